@@ -1,0 +1,79 @@
+package fault
+
+import "slices"
+
+// Schedule is the list of an experiment's faults. They may overlap.
+type Schedule []Fault
+
+// Only returns the faults of one kind.
+func (s Schedule) Only(kind Kind) Schedule {
+	return slices.DeleteFunc(slices.Clone(s), func(f Fault) bool { return f.Kind != kind })
+}
+
+// On returns what the receiver of an arc needs to know: the faults that cover
+// it, without the other links and nodes that they name. Crashes are left out,
+// since the coordinator carries those out.
+func (s Schedule) On(arc Arc) Schedule {
+	var local Schedule
+	for _, f := range s {
+		if f.Kind != Crash && f.Covers(arc) {
+			f.Arcs, f.Nodes = nil, nil
+			local = append(local, f)
+		}
+	}
+	return local
+}
+
+// Profile sums up an arc as if the faults of one round lasted for ever.
+func (s Schedule) Profile(arc Arc, round int) Profile {
+	p := Profile{Delivery: 1}
+	for _, f := range s {
+		if f.Holds(round) && f.Covers(arc) {
+			kinds[f.Kind].summarise(f, &p)
+		}
+	}
+	return p
+}
+
+// Down returns the nodes that are crashed in a round, sorted.
+func (s Schedule) Down(round int) []int {
+	var down []int
+	for _, f := range s {
+		if f.Kind == Crash && f.Holds(round) {
+			down = append(down, f.Nodes...)
+		}
+	}
+	slices.Sort(down)
+	return slices.Compact(down)
+}
+
+// Random reports whether two trials could differ.
+func (s Schedule) Random() bool {
+	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind == Noise || f.Profile().Lossy() })
+}
+
+// Lag returns a bound on any link's delay in rounds.
+func (s Schedule) Lag() int {
+	lag := 0
+	for _, f := range s {
+		lag += f.Rounds
+	}
+	return lag
+}
+
+// Changes returns, sorted, the rounds that behave unlike the round before. Under
+// Hold, give holdRounds: a dead link changes again when its held value expires.
+func (s Schedule) Changes(holdRounds int) []int {
+	var rounds []int
+	for _, f := range s {
+		rounds = append(rounds, f.From)
+		if f.Until > 0 {
+			rounds = append(rounds, f.Until)
+		}
+		if expiry := f.From + holdRounds; holdRounds > 0 && f.Holds(expiry) && f.Profile().Delivery == 0 {
+			rounds = append(rounds, expiry)
+		}
+	}
+	slices.Sort(rounds)
+	return slices.Compact(rounds)
+}

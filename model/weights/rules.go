@@ -1,0 +1,60 @@
+package weights
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/diffnet/diffnet/model/topology"
+)
+
+// Rule builds a matrix whose columns sum to 1 from a graph and its step-sizes.
+type Rule func(g *topology.Graph, steps []float64) Matrix
+
+var rules = map[string]Rule{
+	"identity":        identity,
+	"averaging":       averaging,
+	"relative-degree": relativeDegree,
+	"metropolis":      metropolis,
+	"hastings":        hastings,
+}
+
+// Named returns the rule of that name, or nil.
+func Named(name string) Rule { return rules[name] }
+
+// Names returns the names of all rules, sorted.
+func Names() []string { return slices.Sorted(maps.Keys(rules)) }
+
+// degree returns n_k, which counts node k itself.
+func degree(g *topology.Graph, k int) float64 { return float64(len(g.Neighbours(k)) + 1) }
+
+func identity(g *topology.Graph, _ []float64) Matrix {
+	return Fill(g, func(_, _ int) float64 { return 0 })
+}
+
+// a_lk = 1 / n_k
+func averaging(g *topology.Graph, _ []float64) Matrix {
+	return Fill(g, func(_, k int) float64 { return 1 / degree(g, k) })
+}
+
+// a_lk = n_l / (sum of n_m over k's closed neighbourhood)
+func relativeDegree(g *topology.Graph, _ []float64) Matrix {
+	total := make([]float64, g.Len())
+	for k := range total {
+		total[k] = degree(g, k)
+		for _, m := range g.Neighbours(k) {
+			total[k] += degree(g, m)
+		}
+	}
+	return Fill(g, func(l, k int) float64 { return degree(g, l) / total[k] })
+}
+
+// a_lk = 1 / max(n_l, n_k)
+func metropolis(g *topology.Graph, _ []float64) Matrix {
+	return Fill(g, func(l, k int) float64 { return 1 / max(degree(g, l), degree(g, k)) })
+}
+
+// a_lk = mu_k / max(n_k mu_k, n_l mu_l). It makes theta_k proportional to
+// 1 / mu_k, which meets Assumption 3 for unequal steps.
+func hastings(g *topology.Graph, mu []float64) Matrix {
+	return Fill(g, func(l, k int) float64 { return mu[k] / max(degree(g, k)*mu[k], degree(g, l)*mu[l]) })
+}

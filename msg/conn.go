@@ -1,0 +1,127 @@
+package msg
+
+import (
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+// Server says how to reach a NATS server.
+type Server struct {
+	URL, User, Password string
+}
+
+// Generous, because a thousand processes may be starting on the same cores.
+const serverTimeout = 30 * time.Second
+
+// Conn is a NATS connection whose subscriptions all feed one bounded channel.
+// Open must be called from one goroutine at a time.
+type Conn struct {
+	nats    *nats.Conn
+	inbox   chan *nats.Msg
+	faults  chan error
+	resumed chan struct{}
+
+	overflows atomic.Int64
+	parts     assembler
+	splits    atomic.Int64
+}
+
+// Connect opens a connection that reconnects for as long as it is open.
+// The inbox holds capacity messages; further ones are dropped and counted.
+func Connect(server Server, name string, capacity int) (*Conn, error) {
+	c := &Conn{inbox: make(chan *nats.Msg, capacity), faults: make(chan error, 1), resumed: make(chan struct{}, 1)}
+	options := []nats.Option{
+		nats.Name(name),
+		nats.Timeout(serverTimeout),
+		nats.FlusherTimeout(serverTimeout),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(100 * time.Millisecond),
+		nats.ReconnectJitter(200*time.Millisecond, 500*time.Millisecond),
+		// Buffered messages could go out before peers are back. Asking again covers them.
+		nats.ReconnectBufSize(-1),
+		nats.ReconnectHandler(func(*nats.Conn) { offer(c.resumed, struct{}{}) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			if errors.Is(err, nats.ErrSlowConsumer) {
+				c.overflows.Add(1)
+			} else if errors.Is(err, nats.ErrPermissionViolation) {
+				offer(c.faults, err)
+			}
+		}),
+		nats.ClosedHandler(func(conn *nats.Conn) {
+			offer(c.faults, errors.Join(nats.ErrConnectionClosed, conn.LastError()))
+		}),
+	}
+	if server.User != "" {
+		options = append(options, nats.UserInfo(server.User, server.Password))
+	}
+	var err error
+	if c.nats, err = nats.Connect(server.URL, options...); err != nil {
+		return nil, fmt.Errorf("connecting to NATS: %w", err)
+	}
+	return c, nil
+}
+
+func offer[T any](to chan<- T, value T) {
+	select {
+	case to <- value:
+	default:
+	}
+}
+
+// Subscribe adds a subject to the inbox.
+func (c *Conn) Subscribe(subject string) error {
+	_, err := c.nats.ChanSubscribe(subject, c.inbox)
+	return err
+}
+
+// Answer calls handle for each message on a subject, apart from the inbox, so
+// that a busy process still answers.
+func (c *Conn) Answer(subject string, handle func(data []byte)) error {
+	_, err := c.nats.Subscribe(subject, func(m *nats.Msg) { handle(m.Data) })
+	return err
+}
+
+// Sync returns once the server has seen all subscriptions so far. If the
+// connection is down it returns at once: reconnecting renews them.
+func (c *Conn) Sync() error {
+	reconnects := c.nats.Stats().Reconnects
+	err := c.nats.FlushTimeout(serverTimeout)
+	if c.nats.IsReconnecting() || c.nats.Stats().Reconnects != reconnects {
+		return nil
+	}
+	return err
+}
+
+// Inbox delivers the messages of all subscriptions. Pass each to Open.
+func (c *Conn) Inbox() <-chan *nats.Msg { return c.inbox }
+
+// Faults delivers an error that no reconnection can mend.
+func (c *Conn) Faults() <-chan error { return c.faults }
+
+// Resumed signals that the connection was lost and is back.
+func (c *Conn) Resumed() <-chan struct{} { return c.resumed }
+
+// Overflows returns how often the inbox was full since the last call.
+func (c *Conn) Overflows() int { return int(c.overflows.Swap(0)) }
+
+// Send publishes data, in parts if it is over the server's limit. Delivery is
+// at most once, so a failure is treated as a loss: the protocol asks again, and
+// a connection that is closed for good shows on Faults.
+func (c *Conn) Send(subject string, data []byte) {
+	if err := c.nats.Publish(subject, data); errors.Is(err, nats.ErrMaxPayload) {
+		for _, part := range split(subject, data, int(c.nats.MaxPayload()), c.splits.Add(1)) {
+			_ = c.nats.PublishMsg(part)
+		}
+	}
+}
+
+// Open returns the data of a message from the inbox, and false for a part that
+// does not complete one.
+func (c *Conn) Open(m *nats.Msg) ([]byte, bool) { return c.parts.add(m) }
+
+// Close ends the connection.
+func (c *Conn) Close() { c.nats.Close() }

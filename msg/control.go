@@ -1,0 +1,164 @@
+package msg
+
+import (
+	"math"
+	"time"
+
+	"github.com/fxamacker/cbor/v2"
+	"github.com/google/uuid"
+
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Boot is all that a process is told outside NATS. It travels as JSON on standard
+// input, which keeps the credentials out of command lines and the environment.
+type Boot struct {
+	Server  Server
+	Session Session
+	Process int
+	// Links counts the neighbours of the process's nodes, which sizes its inbox.
+	Links int
+	// ID tells a restarted process from the one that it replaces.
+	ID uuid.UUID
+}
+
+// Seed is what one node knows: only things local to it.
+type Seed struct {
+	Node       int
+	Neighbours []int
+	// Costs holds the costs that Experiments refer to.
+	Costs       []cost.Spec
+	Experiments []Recipe
+	// Under a free clock the node steps once a Period, and a round is one
+	// RoundTime. Both are 0 in lockstep.
+	Period, RoundTime time.Duration
+}
+
+// Recipe is one node's part in one experiment. Each slice that has an entry per
+// neighbour is in the order of Seed.Neighbours.
+type Recipe struct {
+	Step float64
+	// A1 and A2 are nil when the whole matrix is the identity and its exchange is skipped.
+	A1, A2 *Column
+	C      Column
+	// Remote says that neighbours' gradients are asked for. Shares then holds
+	// c_kl, which returns to c_kk when l's gradient is missing.
+	Remote bool
+	Shares []float64
+	// Cost and NeighbourCosts index Seed.Costs. The latter is empty unless the
+	// node evaluates its neighbours' gradients itself.
+	Cost           int
+	NeighbourCosts []int
+
+	Trials     int
+	Seed       int64
+	OnMissing  fault.Policy
+	HoldRounds int
+	// Faults holds the faults on the arc from each neighbour, or is empty.
+	Faults []fault.Schedule
+}
+
+// Column holds the weights that a node gives itself and each neighbour.
+type Column struct {
+	Self   float64
+	Others []float64
+}
+
+// Leg is a stretch of rounds that nodes run with no word from the coordinator.
+type Leg struct {
+	// ID grows with every leg, also when the same rounds are run again.
+	ID int
+	// The leg runs rounds After+1 to Through, which may be none.
+	After, Through int
+	// Experiments lists the ones that run, as indices into Seed.Experiments.
+	Experiments []int
+	// Down lists, sorted, the nodes that take no part.
+	Down []int
+	// Confirm makes every node hear each neighbour once before the first round.
+	Confirm bool
+}
+
+// Order starts a leg in one process. Receiving it twice does no harm.
+type Order struct {
+	Leg Leg
+	// Seeds, if any, replace the process's nodes.
+	Seeds []Seed
+	// Starts replace nodes' states before the leg.
+	Starts []Snapshot
+}
+
+// Snapshot is one node's state in one experiment.
+type Snapshot struct {
+	_          struct{} `cbor:",toarray"`
+	Node       int
+	Experiment int
+	// Trials is empty for the state before round 1.
+	Trials []State
+}
+
+// State is all that a node remembers of one trial. Checkpoints store it under these keys.
+type State struct {
+	// Round is the last round that the node ran.
+	Round int `cbor:"1,keyasint"`
+	// Values is the estimate w, then any held and delayed values. The next
+	// rounds are a smooth function of it, so it can be extrapolated.
+	Values []float64 `cbor:"2,keyasint"`
+	// Stamps holds the round in which each held or delayed vector was sent, or 0.
+	Stamps []int `cbor:"3,keyasint,omitempty"`
+	// Sum is the sum of w over all rounds so far.
+	Sum []float64 `cbor:"4,keyasint"`
+	// Sent counts the messages to any one neighbour.
+	Sent int64 `cbor:"5,keyasint"`
+	// Dropped counts, per neighbour, the messages from it that a fault removed. It may be empty.
+	Dropped []int64 `cbor:"6,keyasint,omitempty"`
+}
+
+// Ping is the coordinator's heartbeat. Each process answers with a Report.
+type Ping struct{ Number int }
+
+// Report is what a process tells the coordinator: at start, on a ping, and at the end of a leg.
+type Report struct {
+	ID uuid.UUID
+	// Ping is the number of the ping that this answers, or 0.
+	Ping int
+	// Leg is the last leg ordered, and Done whether it is over.
+	Leg  int
+	Done bool
+	// Exchanges counts the exchanges completed, as a sign of progress.
+	Exchanges int64
+	// Outcome is present only at the end of a leg.
+	Outcome *Outcome
+}
+
+// Outcome is the result of a leg.
+type Outcome struct {
+	Snapshots []Snapshot
+	// Recovered lists an arc for each frame that was really lost and asked for again.
+	Recovered []fault.Arc
+	// Ignored counts malformed and foreign messages, Overflows the times that
+	// the inbox was full, and Reconnects the connections made anew.
+	Ignored, Overflows, Reconnects int
+}
+
+// Control is any message that is not a frame.
+type Control interface{ Order | Ping | Report }
+
+// A message's size bounds its arrays already, and the default limit is below real use.
+var decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()
+
+// Encode returns a control message as CBOR, which keeps every bit of a float.
+func Encode[T Control](message T) []byte {
+	data, err := cbor.Marshal(message)
+	if err != nil {
+		panic(err) // only a type that CBOR cannot hold fails, and these have none
+	}
+	return data
+}
+
+// Decode is the inverse of Encode.
+func Decode[T Control](data []byte) (T, error) {
+	var message T
+	err := decoder.Unmarshal(data, &message)
+	return message, err
+}

@@ -1,0 +1,94 @@
+package msg
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+)
+
+// Kind says what a frame is for.
+type Kind uint8
+
+// The kinds of frame.
+const (
+	// Data carries one exchange's values for every running experiment.
+	Data Kind = iota + 1
+	// Repeat is a Data frame sent again because a neighbour asked.
+	Repeat
+	// Ask requests the Data frame of its round and slot. It has no values.
+	Ask
+)
+
+// Slots is the most exchanges that a round can take.
+const Slots = 4
+
+// Everyone is the receiver of a frame on a neighbourhood subject.
+const Everyone = -1
+
+const (
+	frameMagic   = 0xd1
+	frameVersion = 1
+	headerSize   = 28
+)
+
+// Header is the fixed part of a frame.
+type Header struct {
+	Kind     Kind
+	Slot     int
+	Session  uint64
+	Leg      int
+	Round    int
+	From, To int
+}
+
+// Frame is a decoded message between nodes.
+type Frame struct {
+	Header
+	// payload aliases the bytes that were decoded.
+	payload []byte
+}
+
+// Append appends the frame that has this header and these values to dst.
+func (h Header) Append(dst []byte, values []float64) []byte {
+	dst = append(dst, frameMagic, frameVersion, byte(h.Kind), byte(h.Slot))
+	dst = binary.LittleEndian.AppendUint64(dst, h.Session)
+	for _, field := range [...]int{h.Leg, h.Round, h.From, h.To} {
+		dst = binary.LittleEndian.AppendUint32(dst, uint32(field))
+	}
+	for _, x := range values {
+		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(x))
+	}
+	return dst
+}
+
+// MarkRepeat turns an encoded Data frame into a Repeat.
+func MarkRepeat(frame []byte) { frame[2] = byte(Repeat) }
+
+var errMalformed = errors.New("malformed frame")
+
+// DecodeFrame checks and decodes a frame without copying its values.
+func DecodeFrame(data []byte) (Frame, error) {
+	if len(data) < headerSize || (len(data)-headerSize)%8 != 0 || data[0] != frameMagic || data[1] != frameVersion {
+		return Frame{}, errMalformed
+	}
+	field := func(at int) int { return int(int32(binary.LittleEndian.Uint32(data[at:]))) }
+	h := Header{
+		Kind: Kind(data[2]), Slot: int(data[3]), Session: binary.LittleEndian.Uint64(data[4:]),
+		Leg: field(12), Round: field(16), From: field(20), To: field(24),
+	}
+	if h.Kind < Data || h.Kind > Ask || h.Slot >= Slots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
+		return Frame{}, errMalformed
+	}
+	return Frame{h, data[headerSize:]}, nil
+}
+
+// Len returns the number of values.
+func (f Frame) Len() int { return len(f.payload) / 8 }
+
+// Values appends the frame's values to dst.
+func (f Frame) Values(dst []float64) []float64 {
+	for p := f.payload; len(p) >= 8; p = p[8:] {
+		dst = append(dst, math.Float64frombits(binary.LittleEndian.Uint64(p)))
+	}
+	return dst
+}

@@ -1,0 +1,185 @@
+package node
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/diffnet/diffnet/msg"
+)
+
+// maxEarly bounds the frames kept for a leg whose order has not come yet.
+// Any more are dropped, and asked for again.
+const maxEarly = 1 << 16
+
+// host holds the machines of one process and routes frames to them. Like them,
+// it does no I/O and reads no clock.
+type host struct {
+	session msg.Session
+	send    func(subject string, data []byte)
+	timers  timers
+
+	machines []*machine
+	byNode   map[int]*machine
+	// listeners lists, for each node, the machines here that are its neighbours.
+	listeners map[int][]*machine
+
+	leg msg.Leg
+	// running counts the machines that have not finished the leg.
+	running int
+	early   []msg.Frame
+	ignored int
+}
+
+// seed replaces the machines, and returns the subjects that they listen on.
+func (h *host) seed(seeds []msg.Seed) ([]string, error) {
+	h.machines, h.byNode, h.listeners = nil, map[int]*machine{}, map[int][]*machine{}
+	var subjects []string
+	for _, seed := range seeds {
+		m, err := newMachine(seed, h.session.Tag(), h.outlet(seed))
+		if err != nil {
+			return nil, fmt.Errorf("node number %d: %w", seed.Node, err)
+		}
+		h.machines, h.byNode[seed.Node] = append(h.machines, m), m
+		subjects = append(subjects, h.session.Inbox(seed.Node))
+		for _, l := range seed.Neighbours {
+			if h.listeners[l] == nil {
+				subjects = append(subjects, h.session.Neighbourhood(l))
+			}
+			h.listeners[l] = append(h.listeners[l], m)
+		}
+	}
+	return subjects, nil
+}
+
+func (h *host) outlet(seed msg.Seed) outlet {
+	everyone, direct := h.session.Neighbourhood(seed.Node), make([]string, len(seed.Neighbours))
+	return func(to int, frame []byte) {
+		if to == msg.Everyone {
+			h.send(everyone, frame)
+			return
+		}
+		if direct[to] == "" {
+			direct[to] = h.session.Direct(seed.Node, seed.Neighbours[to])
+		}
+		h.send(direct[to], frame)
+	}
+}
+
+// start begins a leg, abandoning any that is under way.
+func (h *host) start(order msg.Order) error {
+	for _, snapshot := range order.Starts {
+		m := h.byNode[snapshot.Node]
+		if m == nil {
+			return fmt.Errorf("node number %d is not in this process", snapshot.Node)
+		}
+		if err := m.restore(snapshot); err != nil {
+			return err
+		}
+	}
+	h.leg, h.running = order.Leg, 0
+	h.timers.clear()
+	for _, m := range h.machines {
+		if err := m.start(order.Leg); err != nil {
+			return err
+		}
+		if !m.clock.done() {
+			h.running++
+			if free, ok := m.clock.(*freeClock); ok {
+				h.keepStepping(free)
+			}
+		}
+	}
+	early := h.early
+	h.early = nil
+	for _, f := range early {
+		h.route(f)
+	}
+	return nil
+}
+
+func (h *host) keepStepping(c *freeClock) {
+	h.timers.after(c.seed.Period, func() {
+		if c.step(); c.done() {
+			h.running--
+		} else {
+			h.keepStepping(c)
+		}
+	})
+}
+
+// receive takes the bytes of what should be a frame, and keeps them.
+func (h *host) receive(data []byte) {
+	if f, err := msg.DecodeFrame(data); err != nil || f.Session != h.session.Tag() {
+		h.ignored++
+	} else {
+		h.route(f)
+	}
+}
+
+func (h *host) route(f msg.Frame) {
+	switch {
+	case f.Leg < h.leg.ID: // overtaken
+	case f.Leg > h.leg.ID:
+		if len(h.early) < maxEarly {
+			h.early = append(h.early, f)
+		}
+	case f.To == msg.Everyone && h.listeners[f.From] != nil:
+		for _, m := range h.listeners[f.From] {
+			h.deliver(m, f)
+		}
+	case h.byNode[f.To] != nil:
+		h.deliver(h.byNode[f.To], f)
+	default:
+		h.ignored++
+	}
+}
+
+func (h *host) deliver(m *machine, f msg.Frame) {
+	if len(m.active) == 0 {
+		return // the node is down
+	}
+	j, ok := m.accepts(f)
+	if !ok {
+		h.ignored++
+	} else if wait := m.holdFor(j, f); wait > 0 {
+		h.deliverAfter(wait, m, j, f)
+	} else {
+		h.arrive(m, j, f)
+	}
+}
+
+// deliverAfter stands apart so that a frame is moved to the heap only when it is held back.
+func (h *host) deliverAfter(wait time.Duration, m *machine, j int, f msg.Frame) {
+	h.timers.after(wait, func() { h.arrive(m, j, f) })
+}
+
+func (h *host) arrive(m *machine, j int, f msg.Frame) {
+	was := m.clock.done()
+	if m.clock.receive(j, f); !was && m.clock.done() {
+		h.running--
+	}
+}
+
+func (h *host) tick(urgent bool) {
+	for _, m := range h.machines {
+		m.clock.tick(urgent)
+	}
+}
+
+func (h *host) exchanges() (total int64) {
+	for _, m := range h.machines {
+		total += m.exchanges
+	}
+	return total
+}
+
+// outcome returns the states at the end of the leg, and the counts since the last outcome.
+func (h *host) outcome() *msg.Outcome {
+	outcome := &msg.Outcome{Ignored: h.ignored}
+	h.ignored = 0
+	for _, m := range h.machines {
+		outcome.Snapshots = m.save(outcome.Snapshots)
+		outcome.Recovered, m.recovered = append(outcome.Recovered, m.recovered...), nil
+	}
+	return outcome
+}

@@ -1,0 +1,194 @@
+package node
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/diffnet/diffnet/msg"
+)
+
+// Serve is the life of a node process. It reads a msg.Boot from parent, as one
+// line of JSON, and obeys orders until ctx ends or parent does. The system
+// closes that pipe however the coordinator dies, so no node outlives it.
+func Serve(ctx context.Context, parent io.Reader) error {
+	var boot msg.Boot
+	if err := json.NewDecoder(io.LimitReader(parent, 1<<20)).Decode(&boot); err != nil {
+		return fmt.Errorf("reading start-up settings (this command is for diffnet's own use): %w", err)
+	}
+	ended := make(chan error, 2)
+	go func() {
+		_, _ = io.Copy(io.Discard, parent)
+		ended <- nil
+	}()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() { ended <- connect(ctx, boot) }()
+	return <-ended
+}
+
+// process drives a host over NATS.
+type process struct {
+	host
+	boot       msg.Boot
+	conn       *msg.Conn
+	orders     string
+	subscribed map[string]bool
+	// ticks carries the coordinator's pings, which also pace requests for lost frames.
+	ticks chan struct{}
+	// final is the encoded report that ended the leg, kept in case it gets lost.
+	final      []byte
+	reconnects int
+
+	// status is shared with the goroutine that answers pings.
+	mu     sync.Mutex
+	status msg.Report
+}
+
+func connect(ctx context.Context, boot msg.Boot) error {
+	conn, err := msg.Connect(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*boot.Links)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	p := &process{
+		host: host{session: boot.Session, send: conn.Send},
+		boot: boot, conn: conn, orders: boot.Session.Orders(boot.Process),
+		subscribed: map[string]bool{}, ticks: make(chan struct{}, 1), status: msg.Report{ID: boot.ID},
+	}
+	if err := conn.Answer(boot.Session.Pings(), p.pong); err != nil {
+		return err
+	}
+	if err := p.subscribe([]string{p.orders}); err != nil {
+		return err
+	}
+	p.report(msg.Report{ID: boot.ID})
+	return p.loop(ctx)
+}
+
+func (p *process) loop(ctx context.Context) error {
+	alarm := time.NewTimer(time.Hour)
+	defer alarm.Stop()
+	for {
+		var err error
+		select {
+		case m := <-p.conn.Inbox():
+			err = p.drain(m)
+		case <-p.ticks:
+			p.tick(false)
+			p.publishStatus()
+		case <-p.conn.Resumed():
+			p.reconnects++
+			p.tick(true)
+		case <-alarm.C:
+		case err = <-p.conn.Faults():
+		case <-ctx.Done():
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if len(p.timers.queue) > 0 {
+			p.timers.now = time.Now()
+			if wait := p.timers.run(); wait > 0 {
+				alarm.Reset(wait)
+			}
+		}
+		if p.running == 0 && p.final == nil && p.leg.ID > 0 {
+			outcome := p.outcome()
+			outcome.Overflows, outcome.Reconnects, p.reconnects = p.conn.Overflows(), p.reconnects, 0
+			p.final = p.report(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})
+			p.publishStatus()
+		}
+	}
+}
+
+// drain handles a message and those already queued behind it, which spares a
+// full select for each.
+func (p *process) drain(m *nats.Msg) error {
+	p.timers.now = time.Now()
+	for queued := len(p.conn.Inbox()); ; queued-- {
+		if data, whole := p.conn.Open(m); whole && m.Subject != p.orders {
+			p.receive(data)
+		} else if whole {
+			if err := p.obey(data); err != nil {
+				return err
+			}
+		}
+		if queued == 0 {
+			return nil
+		}
+		m = <-p.conn.Inbox()
+	}
+}
+
+func (p *process) obey(data []byte) error {
+	order, err := msg.Decode[msg.Order](data)
+	switch {
+	case err != nil:
+		p.ignored++
+		return nil //nolint:nilerr // a foreign message is counted, and is no reason to stop
+	case order.Leg.ID <= p.leg.ID:
+		if order.Leg.ID == p.leg.ID && p.final != nil {
+			p.conn.Send(p.session.Reports(p.boot.Process), p.final)
+		}
+		return nil
+	case len(order.Seeds) > 0:
+		subjects, err := p.seed(order.Seeds)
+		if err != nil {
+			return err
+		}
+		if err := p.subscribe(subjects); err != nil {
+			return err
+		}
+	}
+	p.final = nil
+	defer p.publishStatus()
+	return p.start(order)
+}
+
+func (p *process) subscribe(subjects []string) error {
+	for _, subject := range subjects {
+		if !p.subscribed[subject] {
+			p.subscribed[subject] = true
+			if err := p.conn.Subscribe(subject); err != nil {
+				return err
+			}
+		}
+	}
+	return p.conn.Sync()
+}
+
+func (p *process) publishStatus() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.status.Leg, p.status.Done, p.status.Exchanges = p.leg.ID, p.final != nil, p.exchanges()
+}
+
+func (p *process) pong(data []byte) {
+	ping, err := msg.Decode[msg.Ping](data)
+	if err != nil {
+		return
+	}
+	p.mu.Lock()
+	status := p.status
+	p.mu.Unlock()
+	status.Ping = ping.Number
+	p.report(status)
+	select {
+	case p.ticks <- struct{}{}:
+	default:
+	}
+}
+
+func (p *process) report(report msg.Report) []byte {
+	data := msg.Encode(report)
+	p.conn.Send(p.session.Reports(p.boot.Process), data)
+	return data
+}
