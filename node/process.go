@@ -3,8 +3,10 @@ package node
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"net"
 	"strconv"
 	"sync"
 	"time"
@@ -52,7 +54,7 @@ type process struct {
 }
 
 func connect(ctx context.Context, boot msg.Boot) error {
-	conn, err := msg.Connect(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*boot.Links)
+	conn, err := dial(boot)
 	if err != nil {
 		return err
 	}
@@ -70,6 +72,19 @@ func connect(ctx context.Context, boot msg.Boot) error {
 	}
 	p.report(msg.Report{ID: boot.ID})
 	return p.loop(ctx)
+}
+
+// dial tries for a while, since a node may be started while the broker restarts.
+func dial(boot msg.Boot) (*msg.Conn, error) {
+	const tries, pause = 40, 250 * time.Millisecond
+	for try := 1; ; try++ {
+		conn, err := msg.Connect(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*boot.Links)
+		_, network := errors.AsType[net.Error](err)
+		if try == tries || !network && !errors.Is(err, nats.ErrNoServers) && !errors.Is(err, io.EOF) {
+			return conn, err
+		}
+		time.Sleep(pause)
+	}
 }
 
 func (p *process) loop(ctx context.Context) error {

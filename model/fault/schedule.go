@@ -1,6 +1,10 @@
 package fault
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/model/topology"
+)
 
 // Schedule is the list of an experiment's faults. They may overlap.
 type Schedule []Fault
@@ -76,4 +80,14 @@ func (s Schedule) Changes(holdRounds int) []int {
 	}
 	slices.Sort(rounds)
 	return slices.Compact(rounds)
+}
+
+// Fits reports whether a stored schedule has only known kinds, and nodes of the graph.
+func (s Schedule) Fits(g *topology.Graph) bool {
+	outside := func(k int) bool { return k < 0 || k >= g.Len() }
+	return !slices.ContainsFunc(s, func(f Fault) bool {
+		_, known := kinds[f.Kind]
+		return !known || slices.ContainsFunc(f.Nodes, outside) ||
+			slices.ContainsFunc(f.Arcs, func(a Arc) bool { return outside(a[0]) || outside(a[1]) })
+	})
 }

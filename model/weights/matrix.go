@@ -1,11 +1,7 @@
 // Package weights builds the combination matrices A1, A2 and C of recursion (2)-(4).
 package weights
 
-import (
-	"slices"
-
-	"github.com/diffnet/diffnet/model/topology"
-)
+import "github.com/diffnet/diffnet/model/topology"
 
 // Matrix is an N x N matrix that keeps to a graph, stored by column. Entry
 // (l, k) is the weight that node k gives node l.
@@ -15,6 +11,8 @@ type Matrix struct {
 	Self []float64
 	// Others[k][j] is entry (l, k), where l is k's j-th neighbour.
 	Others [][]float64
+
+	coupled bool
 }
 
 // Fill returns the matrix whose off-diagonal entries are entry(l, k), and whose
@@ -27,6 +25,7 @@ func Fill(g *topology.Graph, entry func(l, k int) float64) Matrix {
 		for j, l := range g.Neighbours(k) {
 			m.Others[k][j] = entry(l, k)
 			m.Self[k] -= m.Others[k][j]
+			m.coupled = m.coupled || m.Others[k][j] != 0
 		}
 	}
 	return m
@@ -51,11 +50,7 @@ func (m Matrix) Transpose() Matrix {
 }
 
 // Diagonal reports whether no node gives any weight to another.
-func (m Matrix) Diagonal() bool {
-	return !slices.ContainsFunc(m.Others, func(column []float64) bool {
-		return slices.ContainsFunc(column, func(a float64) bool { return a != 0 })
-	})
-}
+func (m Matrix) Diagonal() bool { return !m.coupled }
 
 // Column yields the row and value of each non-zero entry of column k.
 func (m Matrix) Column(k int) func(yield func(l int, weight float64) bool) {

@@ -1,0 +1,58 @@
+package analysis
+
+import (
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Counts is a number of messages. A message is one trial's vector for one neighbour.
+type Counts struct {
+	Sent int64 `json:"sent"`
+	// Dropped were lost on purpose, to a fault. Lost were really lost, and sent again.
+	Dropped int64 `json:"dropped"`
+	Lost    int64 `json:"lost"`
+}
+
+func (c *Counts) add(more Counts) {
+	c.Sent, c.Dropped, c.Lost = c.Sent+more.Sent, c.Dropped+more.Dropped, c.Lost+more.Lost
+}
+
+// Link holds the counts for one direction of a link.
+type Link struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	Counts
+}
+
+// tally fills in each experiment's counts, and returns their sums by link.
+func tally(experiments []*Experiment, measurements []record.Measurement) []Link {
+	total, place := []Link{}, map[[2]string]int{}
+	for i, e := range experiments {
+		m, g := &measurements[i], e.Plan.Graph
+		dropped, lost := byArc(m.Dropped), byArc(m.Lost)
+		for from, name := range g.Names() {
+			for _, to := range g.Neighbours(from) {
+				arc := fault.Arc{from, to}
+				link := Link{name, g.Names()[to], Counts{m.Sent[from], dropped[arc], lost[arc]}}
+				e.Messages.add(link.Counts)
+				if len(m.Faults) > 0 {
+					e.Links = append(e.Links, link)
+				}
+				if at, seen := place[[2]string{link.From, link.To}]; seen {
+					total[at].add(link.Counts)
+				} else {
+					place[[2]string{link.From, link.To}], total = len(total), append(total, link)
+				}
+			}
+		}
+	}
+	return total
+}
+
+func byArc(counts []record.ArcCount) map[fault.Arc]int64 {
+	table := make(map[fault.Arc]int64, len(counts))
+	for _, c := range counts {
+		table[c.Arc] = c.Count
+	}
+	return table
+}

@@ -1,0 +1,179 @@
+package analysis
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// Result is the document in result.json. docs/results.md describes its keys.
+type Result struct {
+	Format int `json:"format"`
+	// Run is nil for a prediction alone.
+	*Run
+	Scenario string `json:"scenario"`
+	// Graph is that of the first experiment.
+	Graph
+	Warnings    []string      `json:"warnings,omitempty"`
+	Experiments []*Experiment `json:"experiments"`
+}
+
+// Run describes how the measurements were taken.
+type Run struct {
+	ID        string         `json:"run_id"`
+	Simulated bool           `json:"simulated"`
+	Started   time.Time      `json:"started"`
+	Seconds   float64        `json:"seconds"`
+	Processes int            `json:"processes"`
+	Health    record.Health  `json:"health"`
+	Events    []record.Event `json:"events"`
+	// Links sums the experiments' counts.
+	Links []Link `json:"links"`
+}
+
+// Graph is a network by name.
+type Graph struct {
+	Nodes []string    `json:"nodes,omitzero"`
+	Edges [][2]string `json:"edges,omitzero"`
+}
+
+func named(g *topology.Graph) Graph {
+	edges := [][2]string{}
+	for _, e := range g.Edges() {
+		edges = append(edges, [2]string{g.Names()[e[0]], g.Names()[e[1]]})
+	}
+	return Graph{g.Names(), edges}
+}
+
+// Experiment is one point of a sweep.
+type Experiment struct {
+	Parameters Parameters `json:"parameters"`
+	// Graph is empty unless it differs from the result's.
+	Graph
+	// Outcome is nil for a prediction alone.
+	*Outcome
+	Prediction *Prediction `json:"prediction"`
+
+	// Plan is what was run.
+	Plan *scenarios.Experiment `json:"-"`
+}
+
+// Outcome is what was measured in an experiment, and how it compares.
+type Outcome struct {
+	Status      record.Status `json:"status"`
+	Rounds      int           `json:"rounds"`
+	Verdict     Verdict       `json:"verdict"`
+	Reason      string        `json:"reason"`
+	Accelerated bool          `json:"accelerated"`
+	Trials      int           `json:"trials"`
+	Comparison  Comparison    `json:"comparison"`
+	// Down lists the nodes that were not running at the end. Their estimates are their last.
+	Down           []string `json:"down,omitempty"`
+	Estimates      PerNode  `json:"estimates"`
+	StandardErrors PerNode  `json:"standard_errors,omitzero"`
+	Messages       Counts   `json:"messages"`
+	// Links is given only for an experiment that had faults.
+	Links []Link `json:"links,omitempty"`
+}
+
+// Predict returns the theory's side of the result.
+func Predict(plan *scenarios.Plan) *Result {
+	first := plan.Experiments[0].Graph
+	r := &Result{Format: record.Format, Scenario: plan.Name, Graph: named(first), Warnings: plan.Warnings}
+	optima := map[*scenarios.Costs]func() []float64{}
+	for _, e := range plan.Experiments {
+		experiment := &Experiment{Parameters: e.Parameters, Plan: e}
+		if !e.Graph.Equal(first) {
+			experiment.Graph = named(e.Graph)
+		}
+		r.Experiments = append(r.Experiments, experiment)
+		if optima[e.Costs] == nil {
+			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e.Costs.Specs) })
+		}
+	}
+	parallel.For(len(r.Experiments), func(i int) {
+		e := plan.Experiments[i]
+		r.Experiments[i].Prediction = predict(e, e.Faults, optima[e.Costs](), denseLimit)
+	})
+	return r
+}
+
+var errMismatch = errors.New("the measurements do not fit the scenario")
+
+// Compare adds a run's measurements to a prediction, and gives the verdicts.
+// Where faults were injected or nodes really failed, it predicts again.
+func (r *Result) Compare(run *record.Run) error {
+	if len(run.Experiments) != len(r.Experiments) {
+		return errMismatch
+	}
+	for i, e := range r.Experiments {
+		if !fits(&run.Experiments[i], e.Plan) {
+			return errMismatch
+		}
+	}
+	r.Scenario = run.Scenario
+	r.Run = &Run{run.ID, run.Simulated, run.Started, run.Seconds, run.Processes, run.Health, append([]record.Event{}, run.Events...), nil}
+	parallel.For(len(r.Experiments), func(i int) { r.Experiments[i].compare(&run.Experiments[i]) })
+	r.Links = tally(r.Experiments, run.Experiments)
+	return nil
+}
+
+// fits checks stored measurements before they are indexed.
+func fits(m *record.Measurement, e *scenarios.Experiment) bool {
+	n := e.Graph.Len()
+	return len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Faults.Fits(e.Graph) &&
+		(m.Average == nil || len(m.Average.StandardErrors) == len(m.Estimates))
+}
+
+func (e *Experiment) compare(m *record.Measurement) {
+	if len(m.Faults)+len(e.Plan.Faults) > 0 && !reflect.DeepEqual(m.Faults, e.Plan.Faults) {
+		e.Prediction = predict(e.Plan, m.Faults, e.Prediction.Optimum, denseLimit)
+	}
+	names := e.Plan.Graph.Names()
+	e.Outcome = &Outcome{
+		Status: m.Status, Rounds: m.Rounds, Accelerated: m.Accelerated, Trials: e.Plan.Trials,
+		Down: e.Plan.Names(m.Faults.Down(m.Rounds)), Estimates: PerNode{Names: names, Values: m.Estimates},
+	}
+	if m.Average != nil {
+		e.StandardErrors = PerNode{Names: names, Values: m.Average.StandardErrors}
+	}
+	e.judge(e.Plan, e.Prediction, m)
+}
+
+// Failed reports whether the experiment disagrees, diverged or hit its cap.
+func (o *Outcome) Failed() bool {
+	return o.Verdict == Disagrees || o.Status == record.Diverged || o.Status == record.RoundLimit
+}
+
+// Headline gives the verdict on a run in one sentence.
+func (r *Result) Headline() string {
+	if len(r.Experiments) == 1 {
+		e := r.Experiments[0]
+		opening := map[Verdict]string{
+			Agrees:       "The measured bias agrees with the theory",
+			Disagrees:    "The measured bias disagrees with the theory",
+			Inconclusive: "Inconclusive",
+		}
+		return fmt.Sprintf("%s: %s.", opening[e.Verdict], e.Reason)
+	}
+	counts := map[Verdict]int{}
+	for _, e := range r.Experiments {
+		counts[e.Verdict]++
+	}
+	if counts[Agrees] == len(r.Experiments) {
+		worst := slices.MaxFunc(r.Experiments, func(a, b *Experiment) int { return cmp.Compare(a.Comparison.Error, b.Comparison.Error) })
+		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from (8) is %.1e.", len(r.Experiments), worst.Comparison.Error)
+	}
+	return fmt.Sprintf("Of %s: %d in agreement with the theory, %d in disagreement, %d inconclusive.",
+		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive])
+}

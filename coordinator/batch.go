@@ -1,0 +1,146 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// network carries out legs, in memory or on real processes.
+type network interface {
+	// run returns the outcome of a leg, or a *failure after which the leg can be run again.
+	run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
+	// wait keeps watch over the nodes until a command comes. It too can return a *failure.
+	wait(ctx context.Context) (Command, error)
+	// reseed makes the next leg begin by seeding every node anew.
+	reseed()
+	// stride returns how many rounds keep a leg short enough to stay responsive.
+	stride(leg msg.Leg) int
+	close()
+}
+
+// batch runs experiments that share processes and frames.
+type batch struct {
+	*run
+	graph   *topology.Graph
+	tracks  []*track
+	network network
+
+	progress Progress
+}
+
+func newBatch(r *run, tracks []*track) *batch {
+	return &batch{run: r, graph: tracks[0].plan.Graph, tracks: tracks}
+}
+
+func (b *batch) complete(ctx context.Context) (err error) {
+	if b.Simulate {
+		b.network = &simulation{batch: b}
+	} else if b.network, err = newFleet(b); err != nil {
+		return err
+	}
+	defer b.network.close()
+	// The first look at a stretch is costly, so take them all at once.
+	parallel.For(len(b.tracks), func(i int) { b.tracks[i].horizon() })
+	for ctx.Err() == nil {
+		b.obeyPending()
+		leg, ok := b.nextLeg()
+		if !ok {
+			return nil
+		}
+		if b.idle() {
+			err = b.rest(ctx)
+		} else {
+			err = b.advance(ctx, leg)
+		}
+		if failed, ok := errors.AsType[*failure](err); ok {
+			err = b.recover(failed, leg)
+		}
+		if err == nil && time.Now().After(b.nextCheckpoint) {
+			err = b.checkpoint()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if slices.ContainsFunc(b.tracks, (*track).running) {
+		return ctx.Err()
+	}
+	return nil
+}
+
+func (b *batch) advance(ctx context.Context, leg msg.Leg) error {
+	began := time.Now()
+	outcome, err := b.network.run(ctx, leg)
+	if err == nil {
+		b.absorb(leg, outcome)
+		b.report(leg, time.Since(began))
+	}
+	return err
+}
+
+// nextLeg takes the experiments that are furthest behind. Only after a resume
+// can others be ahead, and those join when the leg reaches them.
+func (b *batch) nextLeg() (leg msg.Leg, ok bool) {
+	leg.After, leg.Through = math.MaxInt, math.MaxInt
+	for _, t := range b.tracks {
+		if t.running() && t.Rounds < leg.After {
+			leg.After, leg.Down, ok = t.Rounds, t.Faults.Down(t.Rounds+1), true
+		}
+	}
+	for i, t := range b.tracks {
+		switch {
+		case !t.running():
+		case t.Rounds > leg.After:
+			leg.Through, t.stale = min(leg.Through, t.Rounds), true
+		case slices.Equal(t.Faults.Down(t.Rounds+1), leg.Down):
+			leg.Through, leg.Experiments = min(leg.Through, t.horizon()), append(leg.Experiments, i)
+		default:
+			t.stale = true
+		}
+	}
+	if ok {
+		leg.Through, b.round = min(leg.Through, leg.After+b.network.stride(leg)), leg.After+1
+	}
+	return leg, ok
+}
+
+// starts returns the states that node k must load before a leg: all, or those that it does not hold.
+func (b *batch) starts(k int, leg msg.Leg, all bool) []msg.Snapshot {
+	var starts []msg.Snapshot
+	for _, i := range leg.Experiments {
+		if t := b.tracks[i]; all || t.stale {
+			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.Nodes[k]})
+		}
+	}
+	return starts
+}
+
+func (b *batch) absorb(leg msg.Leg, outcome *msg.Outcome) {
+	b.tell(leg)
+	for _, i := range leg.Experiments {
+		t := b.tracks[i]
+		t.Rounds, t.stale, t.Accelerated = leg.Through, false, t.Accelerated || t.Restarted
+		for _, arc := range outcome.Recovered {
+			t.lose(arc)
+		}
+	}
+	for _, snapshot := range outcome.Snapshots {
+		b.tracks[snapshot.Experiment].store(snapshot, leg.Down)
+	}
+	parallel.For(len(leg.Experiments), func(i int) {
+		t := b.tracks[leg.Experiments[i]]
+		t.review()
+		t.conclude(b.Stay)
+	})
+	health := &b.state.Record.Health
+	health.IgnoredMessages += outcome.Ignored
+	health.InboxOverflows += outcome.Overflows
+	health.Reconnects += outcome.Reconnects
+}

@@ -1,0 +1,148 @@
+package coordinator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/converge"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// This file turns the nodes' states into vectors and counts, and back.
+
+// live yields the states of all trials at the nodes that are not down.
+func (t *track) live(down []int) func(yield func(*msg.State) bool) {
+	return func(yield func(*msg.State) bool) {
+		for k, trials := range t.Nodes {
+			if _, isDown := slices.BinarySearch(down, k); isDown {
+				continue
+			}
+			for i := range trials {
+				if !yield(&trials[i]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// flatten returns the live nodes' values as one vector, and the norm of their estimates.
+func (t *track) flatten(down []int) (state []float64, norm float64) {
+	for s := range t.live(down) {
+		state = append(state, s.Values...)
+		norm = math.Hypot(norm, converge.Norm(s.Values[:t.plan.Costs.Dimension()]))
+	}
+	return state, norm
+}
+
+// restart is the inverse of flatten. A nil state changes nothing.
+func (t *track) restart(state []float64, down []int) {
+	if state == nil {
+		return
+	}
+	t.stale, t.Restarted = true, true
+	for s := range t.live(down) {
+		state = state[copy(s.Values, state):]
+	}
+}
+
+// mean returns the estimates, averaged over trials.
+func (t *track) mean() []float64 {
+	m := t.plan.Costs.Dimension()
+	mean := make([]float64, len(t.Nodes)*m)
+	for k, trials := range t.Nodes {
+		for _, s := range trials {
+			for i, x := range s.Values[:min(m, len(s.Values))] {
+				mean[k*m+i] += x / float64(len(trials))
+			}
+		}
+	}
+	return mean
+}
+
+func (t *track) mark() converge.Mark {
+	m := t.plan.Costs.Dimension()
+	mark := converge.Mark{Round: t.Rounds, Sums: make([][]float64, t.plan.Trials)}
+	for trial := range mark.Sums {
+		mark.Sums[trial] = make([]float64, len(t.Nodes)*m)
+		for k, trials := range t.Nodes {
+			if trial < len(trials) {
+				copy(mark.Sums[trial][k*m:], trials[trial].Sum)
+			}
+		}
+	}
+	return mark
+}
+
+// store takes a node's states at the end of a leg. What it sent to neighbours
+// that were down counts as dropped, since they could not count it.
+func (t *track) store(snapshot msg.Snapshot, down []int) {
+	g, k := t.plan.Graph, snapshot.Node
+	for _, l := range g.Neighbours(k) {
+		if _, isDown := slices.BinarySearch(down, l); !isDown {
+			continue
+		}
+		if t.Nodes[l] == nil {
+			t.Nodes[l] = make([]msg.State, t.plan.Trials)
+		}
+		deaf := &t.Nodes[l][0]
+		if deaf.Dropped == nil {
+			deaf.Dropped = make([]int64, len(g.Neighbours(l)))
+		}
+		j, _ := g.Position(l, k)
+		deaf.Dropped[j] += sent(snapshot.Trials) - sent(t.Nodes[k])
+		t.stale = true
+	}
+	t.Nodes[k] = snapshot.Trials
+}
+
+func sent(trials []msg.State) (total int64) {
+	for _, s := range trials {
+		total += s.Sent
+	}
+	return total
+}
+
+// lose counts a frame that was really lost: one message for each trial.
+func (t *track) lose(arc fault.Arc) {
+	i := slices.IndexFunc(t.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
+	if i < 0 {
+		i, t.Lost = len(t.Lost), append(t.Lost, record.ArcCount{Arc: arc})
+	}
+	t.Lost[i].Count += int64(t.plan.Trials)
+}
+
+// sumUp completes the measurement from the states. It changes no state.
+func (t *track) sumUp() {
+	if t.Nodes == nil || t.Rounds == 0 {
+		return
+	}
+	t.Dropped = nil
+	for k, trials := range t.Nodes {
+		t.Sent[k] = sent(trials)
+		for j, l := range t.plan.Graph.Neighbours(k) {
+			count := record.ArcCount{Arc: fault.Arc{l, k}}
+			for _, s := range trials {
+				if j < len(s.Dropped) {
+					count.Count += s.Dropped[j]
+				}
+			}
+			if count.Count > 0 {
+				t.Dropped = append(t.Dropped, count)
+			}
+		}
+	}
+	pace := t.paceAt(t.Rounds)
+	if !pace.Restless || t.Status == record.Diverged {
+		return
+	}
+	if mean, average := t.Averager.Mean(t.mark(), pace); mean != nil {
+		m := t.plan.Costs.Dimension()
+		for _, k := range pace.Down { // it adds nothing to its sum, and keeps its estimate
+			copy(mean[k*m:(k+1)*m], t.Estimates[k*m:])
+		}
+		t.Estimates, t.Average = mean, average
+	}
+}

@@ -1,0 +1,75 @@
+package coordinator
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/diffnet/diffnet/internal/converge"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/msg"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// State is a run between two legs. It is what a checkpoint holds, under these field names.
+type State struct {
+	Record record.Run
+	// Memories is in the order of Record.Experiments.
+	Memories []memory
+}
+
+// memory is what an experiment needs in order to go on, beyond its measurement.
+type memory struct {
+	// Nodes is indexed by node and trial. A node that has not run yet has no states.
+	Nodes    [][]msg.State
+	Monitor  converge.Monitor
+	Averager converge.Averager
+	// SettledAt is the round of the last check, if that check would have let the experiment end.
+	SettledAt int
+	// Restarted says that Nodes has been given an extrapolated point.
+	Restarted bool
+}
+
+// NewState returns a plan's state before round 1, with a new run id.
+func NewState(plan *scenarios.Plan) *State {
+	s := &State{
+		Record:   record.Run{Format: record.Format, ID: uuid.NewString(), Scenario: plan.Name, Started: time.Now().UTC().Truncate(time.Second)},
+		Memories: make([]memory, len(plan.Experiments)),
+	}
+	for i, e := range plan.Experiments {
+		n := e.Graph.Len()
+		s.Memories[i].Nodes = make([][]msg.State, n)
+		s.Record.Experiments = append(s.Record.Experiments, record.Measurement{
+			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
+			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n),
+		})
+	}
+	return s
+}
+
+// Fits reports whether the state has the shape of a plan's.
+func (s *State) Fits(plan *scenarios.Plan) bool {
+	if len(s.Memories) != len(plan.Experiments) || len(s.Record.Experiments) != len(plan.Experiments) {
+		return false
+	}
+	for i, e := range plan.Experiments {
+		n, m := e.Graph.Len(), &s.Record.Experiments[i]
+		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) ||
+			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
+			return false
+		}
+	}
+	return true
+}
+
+// unfinished returns a track for each experiment that has rounds left to run.
+func (s *State) unfinished(plan *scenarios.Plan) (tracks []*track) {
+	for i, e := range plan.Experiments {
+		if t := (&track{plan: e, Measurement: &s.Record.Experiments[i], memory: &s.Memories[i]}); t.reopen() {
+			tracks = append(tracks, t)
+		}
+	}
+	return tracks
+}

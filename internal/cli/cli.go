@@ -1,0 +1,130 @@
+// Package cli is the command line. docs/commands.md describes it.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/node"
+)
+
+// The exit codes.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitMachinery   = 3
+	exitInterrupted = 130
+)
+
+// errExperiment means that an experiment disagrees, diverged or hit its cap. The summary has said so.
+var errExperiment = errors.New("an experiment failed")
+
+// app is one invocation.
+type app struct {
+	stdout, stderr io.Writer
+	// accepted says that the arguments were well formed.
+	accepted bool
+}
+
+// Main runs the program with the process's arguments, and returns its exit code.
+func Main() int {
+	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
+		if err := node.Serve(context.Background(), os.Stdin); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			return launch.ExitFailed
+		}
+		return exitDone
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	return (&app{stdout: os.Stdout, stderr: os.Stderr}).execute(ctx, os.Args[1:])
+}
+
+func (a *app) execute(ctx context.Context, args []string) int {
+	root := &cobra.Command{
+		Use:   "diffnet",
+		Short: "Run diffusion optimization on real processes, and check its bias against the theory",
+		Example: `  diffnet run quickstart    ten nodes, a few seconds
+  diffnet run paper         the paper's 108 experiments on 50 processes
+  diffnet init my.yaml      a scenario of your own to edit`,
+		Version:          version(),
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.accepted = true },
+	}
+	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(),
+		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand())
+	root.SetArgs(args)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	command, err := root.ExecuteContextC(ctx)
+	_, bad := errors.AsType[*input.Error](err)
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, errExperiment):
+		return exitFailed
+	case errors.Is(err, context.Canceled):
+		return exitInterrupted
+	}
+	a.say("diffnet: %v", err)
+	switch {
+	case !a.accepted:
+		a.say("usage: %s; see %s --help", command.UseLine(), command.CommandPath())
+		return exitBadInput
+	case bad:
+		return exitBadInput
+	}
+	return exitMachinery
+}
+
+// say writes a line to standard error. Nothing can be done if that fails.
+func (a *app) say(format string, args ...any) {
+	_, _ = fmt.Fprintln(a.stderr, printable(fmt.Sprintf(format, args...)))
+}
+
+func (a *app) print(text string) error {
+	_, err := io.WriteString(a.stdout, text)
+	return err
+}
+
+// release is set by the linker in a release build.
+var release string
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && release == "" && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return cmp.Or(release, "(devel)")
+}
+
+// interruptible returns what work does, or gives up on it at Ctrl-C. It is for
+// work that writes nothing, and so can be left behind.
+func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var value T
+	var err error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		value, err = work()
+	}()
+	select {
+	case <-done:
+		return value, err
+	case <-ctx.Done():
+		return *new(T), ctx.Err()
+	}
+}

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Rough costs on a two-core machine. They only decide whether to warn.
+const (
+	secondsPerMessage       = 12e-6
+	secondsPerPackedMessage = 1e-6
+	secondsPerValue         = 15e-9
+	longRun                 = 180
+)
+
+// lengthWarning warns of a plain run that will take many minutes, or returns "".
+func lengthWarning(result *analysis.Result, options coordinator.Options) string {
+	var messaging, computing, rounds float64
+	random := false
+	for _, e := range result.Experiments {
+		plan := e.Plan
+		needed := min(float64(e.Prediction.RoundsNeeded), float64(plan.Stop.Rounds))
+		if plan.Stop.Exact {
+			needed = float64(plan.Stop.Rounds)
+		} else if plan.Accelerate && !plan.Faults.Random() && plan.Periods == nil || !e.Prediction.RoundsNeeded.Finite() {
+			continue
+		}
+		arcs := float64(2*len(plan.Graph.Edges()) + plan.Graph.Len())
+		perRound := arcs * secondsPerMessage
+		if options.Processes > 0 {
+			perRound = arcs * secondsPerPackedMessage
+		}
+		for _, latency := range plan.Faults.Only(fault.Latency) {
+			perRound += latency.Time.Seconds()
+		}
+		if plan.Periods != nil {
+			perRound = max(perRound, slices.Max(plan.Periods).Seconds())
+		}
+		if !options.Simulate {
+			messaging = max(messaging, needed*perRound)
+		}
+		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * secondsPerValue
+		rounds, random = max(rounds, needed), random || plan.Faults.Random()
+	}
+	if messaging+computing < longRun {
+		return ""
+	}
+	remedy := "--set accelerate=true usually needs under 2,000 rounds"
+	if random {
+		remedy = "accelerate does not apply to random faults, so take a larger step, or use simulate"
+	}
+	return fmt.Sprintf("a plain run needs about %s rounds, which may take %s; %s", grouped(rounds), roughly(messaging+computing), remedy)
+}

@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+)
+
+// maxRows keeps a table to about a screen.
+const maxRows = 40
+
+// table has a column for each of some swept keys, and then figures.
+type table struct {
+	keys []string
+	// left is the number of leading columns that are aligned left.
+	left int
+	rows [][]string
+}
+
+func newTable(keys []string, headings ...string) *table {
+	return &table{keys, len(keys), [][]string{slices.Concat(keys, headings)}}
+}
+
+func (t *table) add(e *analysis.Experiment, cells ...string) {
+	var row []string
+	for _, key := range t.keys {
+		if p, ok := e.Parameters.Get(key); ok {
+			row = append(row, input.Shorten(p.Text()))
+		} else {
+			row = append(row, "-")
+		}
+	}
+	t.rows = append(t.rows, append(row, cells...))
+}
+
+func (t *table) String() string {
+	shown := t.rows[:min(len(t.rows), 1+maxRows)]
+	widths := make([]int, len(shown[0]))
+	for _, row := range shown {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var text strings.Builder
+	for _, row := range shown {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			if cells[i] = fmt.Sprintf("%*s", widths[i], cell); i < t.left {
+				cells[i] = fmt.Sprintf("%-*s", widths[i], cell)
+			}
+		}
+		fmt.Fprintln(&text, strings.Join(cells, "  "))
+	}
+	if hidden := len(t.rows) - len(shown); hidden > 0 {
+		fmt.Fprintf(&text, "... and %d more rows; --json gives them all\n", hidden)
+	}
+	return text.String()
+}
+
+// level formats a square-norm in dB.
+func level(db record.Float) string {
+	switch {
+	case db.Finite():
+		return fmt.Sprintf("%.2f", db)
+	case db < 0:
+		return "zero"
+	}
+	return "-"
+}
+
+func withUnit(figure, unit string) string {
+	if _, err := strconv.ParseFloat(figure, 64); err != nil {
+		return figure
+	}
+	return figure + " " + unit
+}
+
+func percent(x record.Float) string {
+	switch {
+	case !x.Finite():
+		return "-"
+	case x >= 1 && x < 1e3:
+		return fmt.Sprintf("%.0f%%", 100*x)
+	}
+	return fmt.Sprintf("%.3g%%", 100*x)
+}
+
+// vector shows the first few coordinates.
+func vector(x []float64, digits int) string {
+	if math.IsNaN(x[0]) {
+		return "-"
+	}
+	var words []string
+	for _, value := range x[:min(len(x), digits+1)] {
+		words = append(words, strconv.FormatFloat(value, 'g', digits, 64))
+	}
+	if len(words) < len(x) {
+		words = append(words, "...")
+	}
+	return "[" + strings.Join(words, " ") + "]"
+}
+
+// grouped formats a count with thousands separators.
+func grouped(x float64) string {
+	if math.IsInf(x, 0) {
+		return "diverges"
+	}
+	digits := strconv.FormatFloat(x, 'f', 0, 64)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+func roughly(seconds float64) string {
+	switch {
+	case seconds < 100:
+		return fmt.Sprintf("%.0f s", math.Ceil(seconds))
+	case seconds < 100*60:
+		return fmt.Sprintf("%.0f minutes", seconds/60)
+	case seconds < 48*3600:
+		return fmt.Sprintf("%.0f hours", seconds/3600)
+	}
+	return grouped(seconds/86400) + " days"
+}
+
+// printable keeps names from a file from sending commands to the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return utf8.RuneError
+		}
+		return r
+	}, text)
+}

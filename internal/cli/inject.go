@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/rundir"
+)
+
+func (a *app) injectCommand() *cobra.Command {
+	var change coordinator.Command
+	command := &cobra.Command{
+		Use:   "inject DIR COMMAND [ARGUMENT...]",
+		Short: "Change a live run: cut, heal, loss, kill, revive or finish",
+		Long: `Change the live run in DIR, and print the round in which the change took effect.
+A link is a pair of nodes. With no link or node named, a command means all.
+
+  cut [A B]...       let nothing pass
+  loss P [A B]...    lose each message with probability P
+  heal [A B]...      lift cuts, partitions and losses
+  kill NODE...       kill the nodes' processes
+  revive [NODE...]   start them again, from the estimates that they had
+  finish             let a run that was started with --stay converge and end
+
+The run directory gets replay.yaml, a scenario that repeats the run to the bit.`,
+		Example: "  diffnet run quickstart --stay --out live &\n  diffnet inject live loss 0.3\n  diffnet inject live finish",
+		Args:    func(_ *cobra.Command, args []string) error { return parseChange(args, &change) },
+		RunE: func(command *cobra.Command, args []string) error {
+			round, err := rundir.Send(command.Context(), args[0], change)
+			if err != nil {
+				return err
+			}
+			return a.print(printable(fmt.Sprintf("%s: in effect from round %d\n", change, round)))
+		},
+	}
+	command.Flags().BoolVar(&change.Oneway, "oneway", false, "change only the direction from A to B")
+	return command
+}
+
+func parseChange(args []string, change *coordinator.Command) error {
+	verbs := []string{"cut", "heal", "loss", "kill", "revive", "finish"}
+	if len(args) < 2 {
+		return errors.New("give a run directory and a command: " + input.List(verbs, len(verbs)))
+	}
+	if !slices.Contains(verbs, args[1]) {
+		return fmt.Errorf("unknown command %q; %s", args[1], input.Suggest(args[1], verbs))
+	}
+	change.Verb, change.Nodes = coordinator.Verb(args[1]), args[2:]
+	if change.Verb == coordinator.Finish && len(args) > 2 {
+		return fmt.Errorf("unexpected argument %q", args[2])
+	}
+	if change.Verb != coordinator.Loss {
+		return nil
+	}
+	if len(args) > 2 {
+		if p, err := strconv.ParseFloat(args[2], 64); err == nil && p >= 0 && p <= 1 {
+			change.Probability, change.Nodes = p, args[3:]
+			return nil
+		}
+	}
+	return errors.New("loss takes a probability between 0 and 1 first, and then any links: loss 0.3 a b")
+}

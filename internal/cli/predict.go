@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+func (a *app) predictCommand() *cobra.Command {
+	var settings []string
+	var asJSON bool
+	command := &cobra.Command{
+		Use:               "predict SCENARIO",
+		Short:             "Give the theory alone: assumptions, bound (7), (8), (24) and the rounds needed",
+		Args:              exactly("a scenario: a file, or a built-in such as quickstart"),
+		ValidArgsFunction: completeScenario,
+		RunE: func(command *cobra.Command, args []string) error {
+			_, result, err := a.predict(command.Context(), args[0], settings)
+			if err != nil {
+				return err
+			}
+			return a.show(result, asJSON, func() string { return theory(result) })
+		},
+	}
+	addJSONFlag(command, &asJSON)
+	addSetFlag(command, &settings)
+	return command
+}
+
+// predict loads a scenario, gives its warnings, and works out the theory.
+func (a *app) predict(ctx context.Context, name string, settings []string) (*scenarios.Plan, *analysis.Result, error) {
+	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range plan.Warnings {
+		a.say("warning: %s", warning)
+	}
+	result, err := predictPlan(ctx, plan)
+	return plan, result, err
+}
+
+func predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
+	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), nil })
+}
+
+func theory(r *analysis.Result) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %s\n\n", r.Scenario, extent(r))
+	if len(r.Experiments) == 1 {
+		describe(&text, r.Experiments[0].Prediction)
+		return text.String()
+	}
+	keys, groups := analysis.Series(r.Experiments, "step.max")
+	t := newTable(keys, "fails", "step.max", "(8) dB", "(24) dB", "(8) off (24)", "plain rounds")
+	for _, group := range groups {
+		e := group[0]
+		p := e.Prediction
+		t.add(e, failing(group), largestStep(e), level(p.BiasDB), level(p.BiasLimitDB), percent(p.DistanceFromLimit), grouped(float64(p.RoundsNeeded)))
+	}
+	text.WriteString(t.String())
+	text.WriteString("\nEach row is at its smallest step; \"fails\" names the paper's conditions that fail at any.\n")
+	text.WriteString("For theta, z and each node's figures, fix the swept keys with --set, or use --json.\n")
+	return text.String()
+}
+
+func failing(group []*analysis.Experiment) string {
+	var names []string
+	for i, assumption := range group[0].Prediction.Assumptions {
+		if slices.ContainsFunc(group, func(e *analysis.Experiment) bool { return !e.Prediction.Assumptions[i].Holds }) {
+			names = append(names, strings.NewReplacer("Assumption ", "A", "Bound ", "").Replace(assumption.Name))
+		}
+	}
+	return cmp.Or(strings.Join(names, " "), "none")
+}
+
+func describe(text *strings.Builder, p *analysis.Prediction) {
+	for _, a := range p.Assumptions {
+		if a.Holds {
+			fmt.Fprintf(text, "%-12s  holds  %s\n", a.Name, a.Meaning)
+		} else {
+			fmt.Fprintf(text, "%-12s  fails  %s\n%21snot at %s: %s\n", a.Name, a.Meaning, "", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 10))
+		}
+	}
+	t := newTable(nil, "node", "step", "bound (7)", "theta", "z", "q = Cz", "bias (8)", "bias (24)")
+	t.left = 1
+	for k, name := range p.Theta.Names {
+		figure := func(values analysis.PerNode) string { return fmt.Sprintf("%.4g", values.Values[k]) }
+		t.add(nil, input.Shorten(name), figure(p.Steps), figure(p.StepBounds), figure(p.Theta), figure(p.Z), figure(p.Q), vector(p.Bias.At(k), 3), vector(p.BiasLimit.At(k), 3))
+	}
+	fmt.Fprintf(text, "\n%s\noptimum                          %s\n", t, vector(p.Optimum, 6))
+	fmt.Fprintf(text, "bias square-norm by (8)          %s\n", withUnit(level(p.BiasDB), "dB"))
+	fmt.Fprintf(text, "its small-step limit, (24)       %s\n", withUnit(level(p.BiasLimitDB), "dB"))
+	fmt.Fprintf(text, "distance of (8) from (24)        %s\n", percent(p.DistanceFromLimit))
+	if p.RoundsNeeded.Finite() {
+		fmt.Fprintf(text, "rounds that a plain run needs    about %s\n", grouped(float64(p.RoundsNeeded)))
+	} else {
+		text.WriteString("The recursion is unstable at these steps: a run would diverge.\n")
+	}
+	for _, caveat := range p.Caveats() {
+		fmt.Fprintln(text, caveat)
+	}
+}

@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// summary compares a run with the theory in a few lines: one for each setting, at its smallest step.
+func summary(r *analysis.Result) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %s; %s\n\n", r.Scenario, extent(r), effort(r))
+	keys, groups := analysis.Series(r.Experiments, "step.max")
+	t := newTable(keys, "agree", "step.max", "measured", "(8)", "(24)", "off (24)", "expected")
+	for _, group := range groups {
+		e, agreeing := group[0], 0
+		for _, member := range group {
+			if member.Verdict == analysis.Agrees {
+				agreeing++
+			}
+		}
+		off, expected := percent(e.Comparison.DistanceFromLimit), percent(e.Prediction.DistanceFromLimit)
+		if len(group) > 1 && math.IsInf(float64(e.Prediction.BiasLimitDB), -1) {
+			decades := math.Log10(slices.Max(group[1].Plan.Steps) / slices.Max(e.Plan.Steps))
+			off = fmt.Sprintf("%.1f/dec", float64(group[1].Comparison.BiasDB-e.Comparison.BiasDB)/decades)
+			expected = fmt.Sprintf("%.1f/dec", float64(group[1].Prediction.BiasDB-e.Prediction.BiasDB)/decades)
+		}
+		t.add(e, fmt.Sprintf("%d/%d", agreeing, len(group)), largestStep(e),
+			level(e.Comparison.BiasDB), level(e.Prediction.BiasDB), level(e.Prediction.BiasLimitDB), off, expected)
+	}
+	text.WriteString(t.String())
+	text.WriteString("\nBias square-norms in dB. (8) is exact at this step and (24) its small-step limit;\n")
+	text.WriteString("\"off (24)\" is the measured bias's distance from (24), beside what (8) expects")
+	if strings.Contains(t.String(), "/dec") {
+		text.WriteString(",\nor where (24) is zero, the dB by which the bias falls for each decade of step")
+	}
+	text.WriteString(".\n\n")
+	for _, line := range remarks(r) {
+		fmt.Fprintln(&text, line)
+	}
+	fmt.Fprintln(&text, r.Headline())
+	return text.String()
+}
+
+func extent(r *analysis.Result) string {
+	text := input.Count(len(r.Nodes), "node") + ", " + input.Count(len(r.Edges), "link")
+	if slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Nodes != nil }) {
+		text = "several networks"
+	}
+	return text + ", " + input.Count(len(r.Experiments), "experiment")
+}
+
+func effort(r *analysis.Result) string {
+	rounds, kind := 0, "rounds"
+	for _, e := range r.Experiments {
+		if rounds = max(rounds, e.Rounds); e.Accelerated {
+			kind = "accelerated rounds"
+		}
+	}
+	where := fmt.Sprintf("on %d processes", r.Processes)
+	if r.Simulated {
+		where = "in memory"
+	} else if r.Processes == 1 {
+		where = "on 1 process"
+	}
+	return fmt.Sprintf("%s %s %s in %.1f s", grouped(float64(rounds)), kind, where, r.Seconds)
+}
+
+// remarks lists what the table does not show: who does not agree and why, and caveats.
+func remarks(r *analysis.Result) []string {
+	const most = 10
+	var lines []string
+	for _, e := range r.Experiments {
+		if e.Verdict != analysis.Agrees && len(r.Experiments) > 1 {
+			lines = append(lines, fmt.Sprintf("%s: %s, %s: %s.", scenarios.Label(e.Parameters), e.Status, e.Verdict, e.Reason))
+		} else if e.Verdict != analysis.Agrees {
+			lines = append(lines, fmt.Sprintf("Status: %s.", e.Status))
+		}
+		caveats := e.Prediction.Caveats()
+		if len(e.Down) > 0 {
+			caveats = append(caveats, "Down at the end, and left out of the comparison: "+input.List(e.Down, 5)+".")
+		}
+		for _, caveat := range caveats {
+			if !slices.Contains(lines, caveat) {
+				lines = append(lines, caveat)
+			}
+		}
+	}
+	if len(lines) > most {
+		lines = append(lines[:most], fmt.Sprintf("... and %d more in result.json.", len(lines)-most))
+	}
+	return lines
+}
+
+func largestStep(e *analysis.Experiment) string { return fmt.Sprintf("%.3g", slices.Max(e.Plan.Steps)) }

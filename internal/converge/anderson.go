@@ -1,0 +1,136 @@
+package converge
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// depth is how many past blocks an extrapolation draws on.
+	depth = 20
+	// independence is the least share of a column that must be new for it to be used.
+	independence = 1e-10
+	// setback is how much larger than the best a residual may be before the
+	// extrapolation is undone.
+	setback = 1e6
+	// fruitless is how many blocks may pass without a new best residual.
+	fruitless = 3 * depth
+)
+
+// Mixer is Anderson mixing (type II) on the map G of one block of plain rounds.
+// It sees nothing but starting points x and outputs g = G(x).
+type Mixer struct {
+	// Output and Residual are the last g and f = g - x.
+	Output, Residual []float64
+	// Past holds differences between successive blocks, newest first.
+	Past []Secant
+
+	// Best is the output whose residual was smallest, BestAge the blocks since then.
+	Best         []float64
+	BestResidual float64
+	BestAge      int
+	// Rest counts the plain blocks still to run after a failure, and Failures those failures.
+	Rest, Failures int
+}
+
+// Secant is the difference between two blocks' outputs and residuals, scaled so
+// that the latter has length 1. Length is the length that it had, and Gain the
+// distance between the starting points over that.
+type Secant struct {
+	Output, Residual []float64
+	Length, Gain     float64
+}
+
+// gain returns the largest measured ratio of a move to the change that it made
+// in the residual. The distance left can be that many times the residual.
+func (m *Mixer) gain(rounding float64) (gain float64) {
+	for _, s := range m.Past {
+		if s.Length > rounding {
+			gain = max(gain, s.Gain)
+		}
+	}
+	return gain
+}
+
+// next returns the next starting point, or nil for the output itself.
+func (m *Mixer) next(start, output []float64) []float64 {
+	if m.Rest > 0 {
+		m.Rest--
+		return nil
+	}
+	residual := difference(output, start)
+	size := Norm(residual)
+	m.BestAge++
+	if m.Best == nil || size < m.BestResidual {
+		m.Best, m.BestResidual, m.BestAge = slices.Clone(output), size, 0
+	}
+	if !(size <= setback*m.BestResidual) || m.BestAge > fruitless {
+		// Go back, and run plain for longer after each failure.
+		best := m.Best
+		*m = Mixer{Rest: 1 << min(m.Failures, 20), Failures: m.Failures + 1}
+		return best
+	}
+	m.remember(slices.Clone(output), residual)
+	if len(m.Past) == 0 {
+		return nil
+	}
+	next := slices.Clone(output)
+	for j, gamma := range m.fit(residual) {
+		addScaled(next, -gamma, m.Past[j].Output)
+	}
+	if norm := Norm(next); math.IsNaN(norm) || math.IsInf(norm, 0) {
+		return nil
+	}
+	return next
+}
+
+func (m *Mixer) remember(output, residual []float64) {
+	if m.Output != nil {
+		s := Secant{Output: difference(output, m.Output), Residual: difference(residual, m.Residual)}
+		if s.Length = Norm(s.Residual); s.Length > 0 {
+			s.Gain = distance(s.Output, s.Residual) / s.Length
+			for i := range s.Output {
+				s.Output[i] /= s.Length
+				s.Residual[i] /= s.Length
+			}
+			m.Past = slices.Insert(m.Past[:min(len(m.Past), depth-1)], 0, s)
+		}
+	}
+	m.Output, m.Residual = output, residual
+}
+
+// fit returns the gamma that minimises |f - sum_j gamma_j Past[j].Residual|, by
+// Gram-Schmidt. Going newest first and skipping dependent columns drops the
+// stalest information. gonum's QR can do neither, nor promise the same bits everywhere.
+func (m *Mixer) fit(f []float64) []float64 {
+	var basis, triangle [][]float64
+	var used []int
+	for j, s := range m.Past {
+		column, coefficients := slices.Clone(s.Residual), make([]float64, len(basis)+1)
+		for range 2 { // the second pass removes what rounding left
+			for i, q := range basis {
+				c := dot(q, column)
+				coefficients[i] += c
+				addScaled(column, -c, q)
+			}
+		}
+		length := Norm(column)
+		if length < independence {
+			continue
+		}
+		for i := range column {
+			column[i] /= length
+		}
+		coefficients[len(basis)] = length
+		basis, triangle, used = append(basis, column), append(triangle, coefficients), append(used, j)
+	}
+	rest, gamma := make([]float64, len(basis)), make([]float64, len(m.Past))
+	for i, q := range basis {
+		rest[i] = dot(q, f)
+	}
+	for i, column := range slices.Backward(triangle) {
+		gamma[used[i]] = rest[i] / column[i]
+		addScaled(rest, -gamma[used[i]], column)
+	}
+	return gamma
+}

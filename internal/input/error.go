@@ -1,0 +1,92 @@
+// Package input reads users' files, however they were saved, and words what is
+// wrong with them.
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Place says where in the input something stands. A Line of 0 means the whole source.
+type Place struct {
+	Source string
+	Line   int
+}
+
+func (p Place) String() string {
+	if p.Line == 0 {
+		return p.Source
+	}
+	return fmt.Sprintf("%s:%d", p.Source, p.Line)
+}
+
+// Error is a fault in what the user gave, as opposed to one in the machinery.
+type Error struct {
+	Place Place
+	Cause string
+}
+
+func (e *Error) Error() string {
+	if e.Place.Source == "" {
+		return e.Cause
+	}
+	return e.Place.String() + ": " + e.Cause
+}
+
+// Errorf returns an *Error at this place.
+func (p Place) Errorf(format string, args ...any) error {
+	return &Error{p, fmt.Sprintf(format, args...)}
+}
+
+// Suggest returns advice for a word that is not among the choices: the nearest
+// one if it is near, or else the choices.
+func Suggest(word string, choices []string) string {
+	word = strings.ToLower(Shorten(word))
+	best, distance := "", 2+len(word)/3
+	for _, choice := range choices {
+		lower := strings.ToLower(Shorten(choice))
+		d := levenshtein.ComputeDistance(word, lower)
+		if len(word) >= 3 && len(lower) >= 3 && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
+			d = min(d, 2)
+		}
+		if d < distance && d < max(len(word), len(lower)) {
+			best, distance = choice, d
+		}
+	}
+	if best != "" {
+		return fmt.Sprintf("did you mean %q?", best)
+	}
+	return "the choices are " + List(choices, 16)
+}
+
+// Shorten cuts text that is too long to quote in a message.
+func Shorten(text string) string {
+	const most = 60
+	if runes := []rune(text); len(runes) > most {
+		return string(runes[:most]) + "..."
+	}
+	return text
+}
+
+// List joins at most the first most words with commas, and counts the rest.
+func List(words []string, most int) string {
+	shown := slices.Clone(words[:min(len(words), most)])
+	for i, word := range shown {
+		shown[i] = Shorten(word)
+	}
+	if len(words) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(words)-most)
+	}
+	return strings.Join(shown, ", ")
+}
+
+// Count returns "1 node" or "2 nodes".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

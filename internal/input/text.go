@@ -1,0 +1,114 @@
+package input
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// ReadFile returns a file's bytes, and refuses more than limit of them.
+func ReadFile(path string, limit int64) ([]byte, error) {
+	place := Place{Source: path}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, place.Errorf("%s", reason(err))
+	}
+	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil && info.Size() > limit {
+		return nil, tooLarge(place, limit)
+	}
+	return readAll(place, file, limit)
+}
+
+func readAll(place Place, r io.Reader, limit int64) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
+	if err != nil {
+		return nil, place.Errorf("%s", reason(err))
+	}
+	if int64(len(data)) > limit {
+		return nil, tooLarge(place, limit)
+	}
+	return data, nil
+}
+
+func tooLarge(place Place, limit int64) error {
+	return place.Errorf("the file is over the limit of %d MiB", limit>>20)
+}
+
+// reason drops the path from a file error, since the place gives it.
+func reason(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathError.Err
+	}
+	return err
+}
+
+// Text returns a file's bytes as UTF-8 with \n line ends. It undoes gzip, and
+// reads UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a byte-order mark.
+func Text(source string, data []byte, limit int64) (string, error) {
+	place := Place{Source: source}
+	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+		unzipped, err := gzip.NewReader(bytes.NewReader(data))
+		if err != nil {
+			return "", place.Errorf("damaged gzip file: %v", err)
+		}
+		if data, err = readAll(place, unzipped, limit); err != nil {
+			return "", err
+		}
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+		return "", place.Errorf("this is a zip archive or a workbook; unpack it, or save the sheet as CSV")
+	}
+	if code := detect(data); code != nil {
+		var err error
+		if data, err = code.NewDecoder().Bytes(data); err != nil {
+			return "", place.Errorf("cannot decode the text: %v", err)
+		}
+	}
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	if at := strings.IndexByte(text, 0); at >= 0 {
+		place.Line = 1 + strings.Count(text[:at], "\n")
+		return "", place.Errorf("this is not a text file: it holds a NUL byte")
+	}
+	return text, nil
+}
+
+// detect returns the encoding of data, or nil for UTF-8. Without a mark, UTF-16
+// shows in the zero halves of its ASCII characters.
+func detect(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	var zeros [2]int
+	sample := data[:min(len(data), 1024)]
+	for i, b := range sample {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe") || zeros[1] > len(sample)/4 && zeros[0] < zeros[1]/8+1:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff") || zeros[0] > len(sample)/4 && zeros[1] < zeros[0]/8+1:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return nil
+	default:
+		return charmap.Windows1252
+	}
+}

@@ -1,0 +1,8 @@
+//go:build unix && !linux
+
+package launch
+
+import "syscall"
+
+// A group of its own keeps a terminal's Ctrl-C from the node.
+func attributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

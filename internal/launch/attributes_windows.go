@@ -1,0 +1,8 @@
+package launch
+
+import "syscall"
+
+// A group of its own keeps a console's Ctrl-C from the node.
+func attributes() *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
+}

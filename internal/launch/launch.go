@@ -1,0 +1,83 @@
+// Package launch starts node processes, which are copies of the running program.
+package launch
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+
+	"github.com/diffnet/diffnet/msg"
+)
+
+// Argument is the first argument of a node process.
+const Argument = "node"
+
+// ExitFailed is the exit code of a node process that reports an error of its own.
+const ExitFailed = 3
+
+// Process is a running node process.
+type Process struct {
+	command *exec.Cmd
+	// lifeline is the process's standard input. The process exits when it closes.
+	lifeline io.WriteCloser
+	done     chan struct{}
+}
+
+// Exit says how a process ended.
+type Exit struct {
+	// Code is -1 if a signal ended it.
+	Code int
+	// Text is how it ended, and the beginning of its standard error.
+	Text string
+}
+
+// Start runs a node process. exited is called once, when it has ended.
+func Start(boot msg.Boot, exited func(Exit)) (*Process, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	// The number is there for people who read a process list.
+	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
+	command.Env = append(os.Environ(), "GOMAXPROCS=1")
+	command.SysProcAttr = attributes()
+	p := &Process{command: command, done: make(chan struct{})}
+	if p.lifeline, err = command.StdinPipe(); err != nil {
+		return nil, err
+	}
+	stderr, err := command.StderrPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := command.Start(); err != nil {
+		return nil, err
+	}
+	go func() {
+		// A failed write means that the process has gone, and its exit says why.
+		_ = json.NewEncoder(p.lifeline).Encode(boot)
+		// Reading to the end first means that Wait does not hold a thread for each process.
+		said, _ := io.ReadAll(io.LimitReader(stderr, 2048))
+		_, _ = io.Copy(io.Discard, stderr)
+		_ = command.Wait()
+		exit := Exit{command.ProcessState.ExitCode(), command.ProcessState.String()}
+		if text := strings.TrimSpace(string(said)); text != "" {
+			exit.Text = fmt.Sprintf("%s (%s)", text, exit.Text)
+		}
+		close(p.done)
+		exited(exit)
+	}()
+	return p, nil
+}
+
+// PID returns the system's number for the process.
+func (p *Process) PID() int { return p.command.Process.Pid }
+
+// Kill ends the process at once, even if it is frozen.
+func (p *Process) Kill() { _ = p.command.Process.Kill() }
+
+// Done is closed when the process has ended.
+func (p *Process) Done() <-chan struct{} { return p.done }

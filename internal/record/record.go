@@ -1,0 +1,123 @@
+// Package record holds what a run measured. The coordinator writes it and the
+// analysis reads it, and neither knows the other.
+//
+// Run directories store these types under their JSON keys, so a key, once
+// released, keeps its meaning.
+package record
+
+import (
+	"time"
+
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Format is the version of the files in a run directory.
+const Format = 1
+
+// Run is everything measured in one run, over all its resumptions.
+type Run struct {
+	Format int    `json:"format"`
+	ID     string `json:"run_id"`
+	// Scenario is the name under which the scenario was given.
+	Scenario  string    `json:"scenario"`
+	Simulated bool      `json:"simulated"`
+	Started   time.Time `json:"started"`
+	Seconds   float64   `json:"seconds"`
+	// Processes is the most node processes that ran at once.
+	Processes int     `json:"processes"`
+	Health    Health  `json:"health"`
+	Events    []Event `json:"events"`
+	// Experiments is in the order of the plan's.
+	Experiments []Measurement `json:"experiments"`
+}
+
+// Health counts what went wrong in the messaging and was put right.
+type Health struct {
+	IgnoredMessages int `json:"ignored_messages"`
+	InboxOverflows  int `json:"inbox_overflows"`
+	Reconnects      int `json:"reconnects"`
+	Restarts        int `json:"restarts"`
+}
+
+// Status says why an experiment ended.
+type Status string
+
+// The statuses.
+const (
+	Converged   Status = "converged"
+	Completed   Status = "completed"
+	RoundLimit  Status = "round-limit"
+	Diverged    Status = "diverged"
+	Interrupted Status = "interrupted"
+)
+
+// Measurement is what one experiment measured.
+type Measurement struct {
+	Status Status `json:"status"`
+	Rounds int    `json:"rounds"`
+	// Accelerated says that the rounds started from an extrapolated point at least once.
+	Accelerated bool `json:"accelerated"`
+	// Estimates holds node 0's estimate, then node 1's, and so on. It is the
+	// output of plain rounds, averaged over trials, and over rounds too if Average is set.
+	Estimates Vector `json:"estimates"`
+	// Distance is the stopping rule's last estimate of the relative distance to the fixed point.
+	Distance Float `json:"distance"`
+	// Stalled says that rounding errors kept the distance above the tolerance.
+	Stalled bool     `json:"stalled,omitempty"`
+	Average *Average `json:"average,omitempty"`
+
+	// Faults is the schedule as it was run: the scenario's, with what was
+	// injected and what really failed.
+	Faults fault.Schedule `json:"faults,omitempty"`
+	// HeldUntil is the round up to which the run was told to stay up.
+	HeldUntil int `json:"held_until,omitempty"`
+
+	// Sent counts each node's messages to any one neighbour, over all trials.
+	Sent    []int64    `json:"sent"`
+	Dropped []ArcCount `json:"dropped,omitempty"`
+	Lost    []ArcCount `json:"lost,omitempty"`
+}
+
+// ArcCount is a number of messages on one direction of a link.
+type ArcCount struct {
+	Arc   fault.Arc `json:"arc"`
+	Count int64     `json:"count"`
+}
+
+// Average describes a mean over trials and over the rounds after the transient.
+type Average struct {
+	// Since is the round of the last change, and From the first round of the mean.
+	Since int `json:"since"`
+	From  int `json:"from"`
+	// Batches is the number of batch means in each trial.
+	Batches int `json:"batches"`
+	// StandardErrors is laid out like Estimates.
+	StandardErrors Vector `json:"standard_errors"`
+}
+
+// EventKind classifies an event.
+type EventKind string
+
+// The kinds of event.
+const (
+	FaultStart    EventKind = "fault-start"
+	FaultEnd      EventKind = "fault-end"
+	Injected      EventKind = "injected"
+	ProcessKilled EventKind = "process-killed"
+	ProcessDied   EventKind = "process-died"
+	ProcessFrozen EventKind = "process-frozen"
+	Restarted     EventKind = "process-restarted"
+	GivenUp       EventKind = "process-given-up"
+	Reconnected   EventKind = "broker-reconnected"
+	Resumed       EventKind = "resumed"
+)
+
+// Event is one entry of the timeline.
+type Event struct {
+	// Round is the first round that the event affects.
+	Round   int       `json:"round"`
+	Seconds float64   `json:"seconds"`
+	Kind    EventKind `json:"kind"`
+	Text    string    `json:"text"`
+	Nodes   []string  `json:"nodes,omitempty"`
+}

@@ -1,0 +1,67 @@
+package rundir
+
+import (
+	"hash/crc32"
+	"math"
+	"path/filepath"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+)
+
+// maxStoredBytes bounds what is read back. The limits on a plan keep files below it.
+const maxStoredBytes = 8 << 30
+
+// envelope is the whole of checkpoint.cbor.
+type envelope struct {
+	Format   int
+	Checksum uint32
+	State    cbor.RawMessage
+}
+
+var decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()
+
+// SaveCheckpoint stores all that is needed to go on.
+func (d *Dir) SaveCheckpoint(state *coordinator.State) error {
+	body, err := cbor.Marshal(state)
+	if err != nil {
+		return err
+	}
+	data, err := cbor.Marshal(envelope{record.Format, crc32.ChecksumIEEE(body), body})
+	if err != nil {
+		return err
+	}
+	return d.Write(checkpointFile, data)
+}
+
+// Checkpoint returns the last state that was stored.
+func (d *Dir) Checkpoint() (*coordinator.State, error) {
+	place := input.Place{Source: filepath.Join(d.Path, checkpointFile)}
+	data, err := input.ReadFile(place.Source, maxStoredBytes)
+	if err != nil {
+		return nil, err
+	}
+	var stored envelope
+	var state coordinator.State
+	if decoder.Unmarshal(data, &stored) != nil || stored.Checksum != crc32.ChecksumIEEE(stored.State) {
+		return nil, place.Errorf("the checkpoint is damaged")
+	}
+	if err := checkFormat(place, stored.Format); err != nil {
+		return nil, err
+	}
+	if err := decoder.Unmarshal(stored.State, &state); err != nil {
+		return nil, place.Errorf("the checkpoint is damaged: %v", err)
+	}
+	state.Record.Started = state.Record.Started.UTC()
+	return &state, nil
+}
+
+func checkFormat(place input.Place, format int) error {
+	if format != record.Format {
+		return place.Errorf("the file has format %d, and this diffnet reads format %d", format, record.Format)
+	}
+	return nil
+}

@@ -1,0 +1,122 @@
+package rundir
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// SaveMeasurements stores what was measured, and a scenario that replays the
+// run if anything unscripted happened in it.
+func (d *Dir) SaveMeasurements(plan *scenarios.Plan, run *record.Run) error {
+	if err := save(d, measurementsFile, run); err != nil {
+		return err
+	}
+	replay, err := plan.Replay(run)
+	if err != nil || replay == nil {
+		return err
+	}
+	return d.Write(replayFile, replay)
+}
+
+// Measurements returns what was measured. A run that was killed has only its checkpoint.
+func (d *Dir) Measurements() (*record.Run, error) {
+	place := input.Place{Source: filepath.Join(d.Path, measurementsFile)}
+	if _, err := os.Stat(place.Source); errors.Is(err, fs.ErrNotExist) {
+		state, err := d.Checkpoint()
+		if err != nil {
+			return nil, err
+		}
+		return &state.Record, nil
+	}
+	data, err := input.ReadFile(place.Source, maxStoredBytes)
+	if err != nil {
+		return nil, err
+	}
+	text, err := input.Text(place.Source, data, maxStoredBytes)
+	if err != nil {
+		return nil, err
+	}
+	var run record.Run
+	if err := json.Unmarshal([]byte(text), &run); err != nil {
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			place.Line = 1 + strings.Count(text[:syntax.Offset], "\n")
+		}
+		return nil, place.Errorf("the measurements are damaged: %v", err)
+	}
+	return &run, checkFormat(place, run.Format)
+}
+
+// SaveResult stores result.json.
+func (d *Dir) SaveResult(result *analysis.Result) error { return save(d, resultFile, result) }
+
+// SaveProcesses stores which process hosts which nodes. With nil it removes the file.
+func (d *Dir) SaveProcesses(placements []coordinator.Placement) error {
+	if placements == nil {
+		return os.RemoveAll(filepath.Join(d.Path, processesFile))
+	}
+	return save(d, processesFile, placements)
+}
+
+// Document is a value that is stored as JSON.
+type Document interface {
+	*record.Run | *analysis.Result | []coordinator.Placement
+}
+
+func save[T Document](d *Dir, name string, document T) error {
+	text, err := JSON(document)
+	if err != nil {
+		return err
+	}
+	return d.Write(name, text)
+}
+
+// JSON returns a document with one line for each key, down to a node's vector.
+// encoding/json would give every number a line of its own.
+func JSON[T Document](document T) ([]byte, error) {
+	compact, err := json.Marshal(document)
+	if err != nil {
+		return nil, err
+	}
+	text := make([]byte, 0, len(compact)*5/4)
+	// broken says of each open bracket whether its entries get lines of their own.
+	var broken []bool
+	newline := func() { text = append(append(text, '\n'), strings.Repeat(" ", len(broken))...) }
+	quoted := false
+	for i := 0; i < len(compact); i++ {
+		switch c := compact[i]; {
+		case quoted && c == '\\':
+			text, i = append(text, c, compact[i+1]), i+1
+		case quoted || c == '"':
+			text, quoted = append(text, c), quoted != (c == '"')
+		case c == '{' || c == '[':
+			breaks := c == '{' && compact[i+1] != '}' || c == '[' && compact[i+1] == '{'
+			if text, broken = append(text, c), append(broken, breaks); breaks {
+				newline()
+			}
+		case c == '}' || c == ']':
+			breaks := broken[len(broken)-1]
+			if broken = broken[:len(broken)-1]; breaks {
+				newline()
+			}
+			text = append(text, c)
+		case c == ',' && broken[len(broken)-1]:
+			text = append(text, c)
+			newline()
+		case c == ':' || c == ',':
+			text = append(text, c, ' ')
+		default:
+			text = append(text, c)
+		}
+	}
+	return append(text, '\n'), nil
+}

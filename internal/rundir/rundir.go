@@ -1,0 +1,153 @@
+// Package rundir reads and writes run directories. docs/results.md lists their files.
+package rundir
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// The files of a run directory.
+const (
+	scenarioFile     = "scenario.yaml"
+	replayFile       = "replay.yaml"
+	checkpointFile   = "checkpoint.cbor"
+	measurementsFile = "measurements.json"
+	resultFile       = "result.json"
+	processesFile    = "processes.json"
+	lockFile         = ".lock"
+)
+
+// Dir is a run directory that this process holds. The system frees the lock
+// however the process ends, so a held lock means a live run.
+type Dir struct {
+	Path string
+	lock *flock.Flock
+}
+
+var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
+
+// Create makes a directory for a new run and stores the plan in it. An empty
+// path means a new folder under runs/. An earlier run is never overwritten.
+func Create(path string, plan *scenarios.Plan) (*Dir, error) {
+	if path == "" {
+		name := unsafeInName.ReplaceAllString(input.Shorten(plan.Name), "-")
+		path = filepath.Join("runs", fmt.Sprintf("%s-%s-%s", name, time.Now().Format("20060102-150405"), strings.ToLower(rand.Text()[:4])))
+	}
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, input.Place{Source: path}.Errorf("cannot make the run directory: %v; choose another with --out", errors.Unwrap(err))
+	}
+	// Checked before the lock so as to leave no trace, and after it because of races.
+	if err := checkEmpty(path); err != nil {
+		return nil, err
+	}
+	d, err := hold(path)
+	if err != nil {
+		return nil, err
+	}
+	if err = checkEmpty(path); err == nil {
+		err = d.SavePlan(plan)
+	}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func checkEmpty(path string) error {
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return input.Place{Source: path}.Errorf("%v", errors.Unwrap(err))
+	}
+	if len(entries) > 1 || len(entries) == 1 && entries[0].Name() != lockFile {
+		return input.Place{Source: path}.Errorf("the folder is not empty, and a run never overwrites anything; choose another with --out, or go on with `diffnet resume`")
+	}
+	return nil
+}
+
+// Open takes hold of an existing run directory.
+func Open(path string) (*Dir, error) {
+	if err := checkExists(path); err != nil {
+		return nil, err
+	}
+	return hold(path)
+}
+
+func checkExists(path string) error {
+	for _, name := range []string{checkpointFile, measurementsFile} {
+		if _, err := os.Stat(filepath.Join(path, name)); err == nil {
+			return nil
+		}
+	}
+	return input.Place{Source: path}.Errorf("not a run directory: it has no %s", checkpointFile)
+}
+
+var errLive = input.Place{}.Errorf("a run is live in this folder; wait for it, or stop it with Ctrl-C")
+
+func hold(path string) (*Dir, error) {
+	d := &Dir{path, flock.New(filepath.Join(path, lockFile))}
+	held, err := d.lock.TryLock()
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, input.Place{Source: path}.Errorf("cannot write to the folder: permission denied")
+	} else if err != nil {
+		return nil, fmt.Errorf("locking %s: %w", path, err)
+	} else if !held {
+		return nil, fmt.Errorf("%s: %w", path, errLive)
+	}
+	return d, nil
+}
+
+// Close lets go of the directory.
+func (d *Dir) Close() { _ = d.lock.Unlock() }
+
+// Plan loads the stored scenario, with further settings.
+func (d *Dir) Plan(settings ...string) (*scenarios.Plan, error) {
+	return scenarios.Load(filepath.Join(d.Path, scenarioFile), settings...)
+}
+
+// SavePlan stores the scenario as it is run.
+func (d *Dir) SavePlan(plan *scenarios.Plan) error {
+	source, err := plan.Source()
+	if err != nil {
+		return err
+	}
+	return d.Write(scenarioFile, source)
+}
+
+// Write replaces a file atomically: after a crash or on a full disk, it is
+// either whole or as it was.
+func (d *Dir) Write(name string, data []byte) error {
+	return writeAtomically(filepath.Join(d.Path, name), data)
+}
+
+func writeAtomically(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	// The name is fixed, so that the next write removes what a crash left.
+	temporary := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
+	file, err := os.Create(temporary)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary)
+	}
+	return err
+}

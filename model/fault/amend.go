@@ -1,0 +1,73 @@
+package fault
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/diffnet/diffnet/model/topology"
+)
+
+// AppendLink appends the arc between two nodes, and unless oneway its reverse.
+func AppendLink(arcs []Arc, g *topology.Graph, from, to int, oneway bool) ([]Arc, error) {
+	if _, linked := g.Position(from, to); !linked {
+		return arcs, fmt.Errorf("there is no link between %q and %q", g.Names()[from], g.Names()[to])
+	}
+	if arcs = append(arcs, Arc{from, to}); !oneway {
+		arcs = append(arcs, Arc{to, from})
+	}
+	return arcs, nil
+}
+
+// Lift returns the schedule in which faults of the given kinds that hold in a
+// round no longer touch the arcs, from that round on. No arcs means all.
+// Earlier rounds stay as they were, to the bit.
+func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) (Schedule, bool) {
+	lifted := Fault{Arcs: arcs}
+	return s.split(round, func(f Fault) (Fault, bool, bool) {
+		if !slices.Contains(kinds, f.Kind) {
+			return f, false, false
+		}
+		rest, touched := f, false
+		if rest.Arcs, rest.Nodes = nil, nil; f.Kind == Partition {
+			rest.Kind = Cut
+		}
+		for k := range g.Len() {
+			for _, l := range g.Neighbours(k) {
+				if arc := (Arc{k, l}); f.Covers(arc) && lifted.Covers(arc) {
+					touched = true
+				} else if f.Covers(arc) {
+					rest.Arcs = append(rest.Arcs, arc)
+				}
+			}
+		}
+		return rest, touched, rest.Arcs != nil
+	})
+}
+
+// Revive returns the schedule in which the nodes, or with none all nodes, are up from a round on.
+func (s Schedule) Revive(nodes []int, round int) (Schedule, bool) {
+	return s.split(round, func(f Fault) (Fault, bool, bool) {
+		rest := f
+		rest.Nodes = slices.DeleteFunc(slices.Clone(f.Nodes), func(k int) bool { return nodes == nil || slices.Contains(nodes, k) })
+		return rest, f.Kind == Crash && len(rest.Nodes) < len(f.Nodes), len(rest.Nodes) > 0
+	})
+}
+
+// split ends each fault that holds in a round and that divide says is touched,
+// and goes on with what remains of it. It reports whether any was touched.
+func (s Schedule) split(round int, divide func(Fault) (rest Fault, touched, remains bool)) (Schedule, bool) {
+	var kept, added Schedule
+	changed := false
+	for _, f := range s {
+		if rest, touched, remains := divide(f); touched && f.Holds(round) {
+			if rest.From = round; remains {
+				added = append(added, rest)
+			}
+			f.Until, changed = round, true
+		}
+		if f.Until != f.From {
+			kept = append(kept, f)
+		}
+	}
+	return append(kept, added...), changed
+}

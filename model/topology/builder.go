@@ -1,0 +1,69 @@
+package topology
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+// Builder collects a graph as a file gives it. The zero value is ready to use.
+type Builder struct {
+	names []string
+	index map[string]int
+	edges [][2]int
+	loops int
+}
+
+// Len returns the number of nodes so far.
+func (b *Builder) Len() int { return len(b.names) }
+
+// Node returns the number of the named node, adding it if it is new.
+func (b *Builder) Node(name string) int {
+	k, ok := b.index[name]
+	if !ok {
+		if b.index == nil {
+			b.index = map[string]int{}
+		}
+		k, b.index[name], b.names = len(b.names), len(b.names), append(b.names, name)
+	}
+	return k
+}
+
+// Edge adds an edge between two nodes.
+func (b *Builder) Edge(k, l int) {
+	if k == l {
+		b.loops++
+	} else {
+		b.edges = append(b.edges, [2]int{k, l})
+	}
+}
+
+// Graph returns the simple graph, and says what was left out to make it so.
+func (b *Builder) Graph() (g *Graph, folded string) {
+	g = New(slices.Clone(b.names), b.edges)
+	var parts []string
+	if repeats := len(b.edges) - len(g.Edges()); repeats > 0 {
+		parts = append(parts, input.Count(repeats, "repeated or reversed edge"))
+	}
+	if b.loops > 0 {
+		parts = append(parts, input.Count(b.loops, "self-loop"))
+	}
+	return g, strings.Join(parts, ", ")
+}
+
+// Subgraph returns the graph on some of g's nodes, which keep their order.
+func (g *Graph) Subgraph(nodes []int) *Graph {
+	nodes = slices.Sorted(slices.Values(nodes))
+	names := make([]string, len(nodes))
+	var edges [][2]int
+	for i, k := range nodes {
+		names[i] = g.names[k]
+		for _, l := range g.neighbours[k] {
+			if j, ok := slices.BinarySearch(nodes, l); ok && i < j {
+				edges = append(edges, [2]int{i, j})
+			}
+		}
+	}
+	return New(names, edges)
+}

@@ -1,0 +1,165 @@
+package scenarios
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+// document is a parsed scenario, with aliases and merges expanded.
+type document struct {
+	source string
+	// folder is what paths are relative to.
+	folder string
+	root   *yaml.Node
+	// origins names the setting from which a node came, if not from the file.
+	origins map[*yaml.Node]string
+}
+
+func (d *document) place(node *yaml.Node) input.Place {
+	if origin, ok := d.origins[node]; ok {
+		return input.Place{Source: origin}
+	}
+	if node == nil {
+		return input.Place{Source: d.source}
+	}
+	return input.Place{Source: d.source, Line: node.Line}
+}
+
+var (
+	yamlPosition  = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	surrogatePair = regexp.MustCompile(`\\\\|\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}`)
+)
+
+// parseYAML returns the one value that text holds, or nil if it holds none.
+func parseYAML(source, text string) (*yaml.Node, error) {
+	if json.Valid([]byte(text)) {
+		// JSON spells some characters as surrogate pairs, and may begin or end
+		// with tabs. YAML has neither.
+		text = surrogatePair.ReplaceAllStringFunc(strings.ReplaceAll(text, "\t", " "), func(escape string) string {
+			character := escape
+			if escape != `\\` {
+				_ = json.Unmarshal([]byte(`"`+escape+`"`), &character)
+			}
+			return character
+		})
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var root *yaml.Node
+	for {
+		var next yaml.Node
+		err := decoder.Decode(&next)
+		switch {
+		case errors.Is(err, io.EOF):
+			if root == nil {
+				return nil, nil
+			}
+			x := expander{source: source, sizes: map[*yaml.Node]int{}}
+			root, _ = x.expand(root, 0)
+			return root, x.err
+		case err != nil:
+			return nil, syntaxError(source, text, err)
+		case len(next.Content) == 0 || isNull(next.Content[0]):
+		case root != nil:
+			return nil, input.Place{Source: source, Line: next.Line}.Errorf("a second YAML document begins here; a file holds one scenario")
+		default:
+			root = next.Content[0]
+		}
+	}
+}
+
+func syntaxError(source, text string, err error) error {
+	place, cause := input.Place{Source: source, Line: 1}, err.Error()
+	if match := yamlPosition.FindStringSubmatch(cause); match != nil {
+		line, _ := strconv.Atoi(match[1])
+		place.Line, cause = max(line, 1), cause[len(match[0]):]
+	}
+	lines := strings.Split(text, "\n")
+	if i := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") }); i >= 0 && i <= place.Line {
+		place.Line, cause = i+1, "this line is indented with a tab; use spaces"
+	}
+	return place.Errorf("not valid YAML: %s", cause)
+}
+
+// expander replaces aliases by what they name, without copying it, and counts
+// the values as if it had.
+type expander struct {
+	source string
+	// sizes holds the size of each anchored node, and 0 while it is being expanded.
+	sizes map[*yaml.Node]int
+	err   error
+}
+
+func (x *expander) fail(node *yaml.Node, format string, args ...any) {
+	if x.err == nil {
+		x.err = input.Place{Source: x.source, Line: node.Line}.Errorf(format, args...)
+	}
+}
+
+func (x *expander) expand(node *yaml.Node, depth int) (expanded *yaml.Node, size int) {
+	if node.Kind == yaml.AliasNode {
+		if x.sizes[node.Alias] == 0 {
+			x.fail(node, "the alias *%s stands inside what it names", node.Value)
+		}
+		return node.Alias, x.sizes[node.Alias]
+	}
+	if depth > maxNesting {
+		x.fail(node, "nested more than %d deep", maxNesting)
+	}
+	size = 1
+	for i := 0; i < len(node.Content) && x.err == nil; i++ {
+		child, n := x.expand(node.Content[i], depth+1)
+		if node.Content[i], size = child, size+n; size > maxValues {
+			x.fail(node, "over the limit of %d values, counting what aliases repeat", maxValues)
+		}
+	}
+	if node.Kind == yaml.MappingNode && x.err == nil {
+		x.merge(node)
+	}
+	if node.Anchor != "" {
+		x.sizes[node] = size
+	}
+	node.Anchor, node.HeadComment, node.LineComment, node.FootComment = "", "", "", ""
+	return node, size
+}
+
+// merge checks a mapping's keys and carries out its merge keys (<<).
+func (x *expander) merge(mapping *yaml.Node) {
+	var own, inherited []*yaml.Node
+	lines := make(map[string]int, len(mapping.Content)/2)
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		key, entry := pair[0], pair[1]
+		switch line, repeated := lines[key.Value]; {
+		case key.Kind != yaml.ScalarNode:
+			x.fail(key, "a key must be plain text")
+		case key.ShortTag() == "!!merge" && entry.Kind == yaml.SequenceNode:
+			inherited = append(inherited, entry.Content...)
+		case key.ShortTag() == "!!merge":
+			inherited = append(inherited, entry)
+		case repeated:
+			x.fail(key, "the key %q is given twice, first on line %d", input.Shorten(key.Value), line)
+		default:
+			lines[key.Value], own = key.Line, append(own, pair...)
+		}
+	}
+	for _, parent := range inherited {
+		if parent.Kind != yaml.MappingNode {
+			x.fail(parent, "only a mapping can be merged with <<")
+			return
+		}
+		for pair := range slices.Chunk(parent.Content, 2) {
+			if _, overridden := lines[pair[0].Value]; !overridden {
+				lines[pair[0].Value], own = pair[0].Line, append(own, pair...)
+			}
+		}
+	}
+	mapping.Content = own
+}

@@ -1,0 +1,21 @@
+package scenarios
+
+// Bounds on input, set above real use. docs/scenarios.md lists them.
+const (
+	maxScenarioBytes = 32 << 20
+	maxNesting       = 32
+	// maxValues counts YAML values after aliases are expanded.
+	maxValues      = 8_000_000
+	maxNodes       = 200_000
+	maxEdges       = 2_000_000
+	maxDimension   = 5_000
+	maxDataValues  = 100_000_000
+	maxExperiments = 10_000
+	maxTrials      = 10_000
+	maxFaults      = 10_000
+	maxDelay       = 10_000
+	maxBurst       = 100_000
+	maxRounds      = 1_000_000_000
+	// maxState bounds the numbers that all nodes of all experiments hold at once.
+	maxState = 200_000_000
+)

@@ -1,0 +1,86 @@
+package scenarios
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+// Load reads the scenario at a path, or else the built-in of that name, applies
+// settings of the form key=value, and checks it.
+func Load(name string, settings ...string) (*Plan, error) {
+	info, err := os.Stat(name)
+	if text, ok := Builtin(name); ok && (err != nil || info.IsDir()) {
+		return Parse(name, []byte(text), settings...)
+	}
+	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`) {
+		return nil, input.Place{Source: name}.Errorf("no such file or built-in scenario; %s", input.Suggest(name, Builtins()))
+	}
+	data, err := input.ReadFile(name, maxScenarioBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, data, settings...)
+}
+
+// Parse is Load for a scenario that is already in memory. Errors call it by
+// path, and the files that it names are found relative to that.
+func Parse(path string, data []byte, settings ...string) (*Plan, error) {
+	text, err := input.Text(path, data, maxScenarioBytes)
+	if err != nil {
+		return nil, err
+	}
+	d := &document{source: path, folder: filepath.Dir(path), origins: map[*yaml.Node]string{}}
+	if d.root, err = parseYAML(path, text); err != nil {
+		return nil, err
+	}
+	if d.root == nil || d.root.Kind != yaml.MappingNode {
+		return nil, d.place(d.root).Errorf("expected a scenario, with keys such as topology and cost; `diffnet init` writes one")
+	}
+	for _, setting := range settings {
+		if err := d.set(setting); err != nil {
+			return nil, err
+		}
+	}
+	plan := &Plan{Name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), document: d}
+	r := newReader(d)
+	for _, point := range readSweep(r.top(d.root).get("sweep")) {
+		if r.err != nil {
+			break
+		}
+		// Grids that differed only in a key that a setting has fixed are now the same.
+		if len(settings) == 0 || !slices.ContainsFunc(plan.Experiments, func(e *Experiment) bool { return samePoint(e.Parameters, point) }) {
+			plan.Experiments = append(plan.Experiments, r.experiment(point))
+		}
+	}
+	if r.err != nil {
+		return nil, r.err
+	}
+	plan.Warnings = slices.Concat(r.notes, warnings(plan.Experiments))
+	return plan, nil
+}
+
+func samePoint(a, b []Parameter) bool {
+	return slices.EqualFunc(a, b, func(p, q Parameter) bool { return p.Key == q.Key && bytes.Equal(p.Value, q.Value) })
+}
+
+// Source returns the scenario as YAML, with the settings applied.
+func (p *Plan) Source() ([]byte, error) { return encode(p.document.root) }
+
+func encode(root *yaml.Node) ([]byte, error) {
+	block := *root
+	block.Style = 0
+	var text bytes.Buffer
+	encoder := yaml.NewEncoder(&text)
+	encoder.SetIndent(2)
+	err := errors.Join(encoder.Encode(&block), encoder.Close())
+	return text.Bytes(), err
+}

@@ -1,0 +1,122 @@
+// Package scenarios turns a scenario and the files that it names into a checked
+// Plan, and embeds the built-in scenarios. docs/scenarios.md lists the keys.
+package scenarios
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/model/weights"
+)
+
+// Plan is a checked scenario with its sweep expanded.
+type Plan struct {
+	// Name is the built-in's name, or the file's without its folder and ending.
+	Name        string
+	Experiments []*Experiment
+	// Warnings are things that the user should hear before a run.
+	Warnings []string
+
+	document *document
+}
+
+// Experiment is one point of a sweep. Experiments share what they have in
+// common, so nothing in one may be changed.
+type Experiment struct {
+	Parameters []Parameter
+	Seed       int64
+	Graph      *topology.Graph
+	Costs      *Costs
+	fault.Network
+	// Steps holds mu_k.
+	Steps      []float64
+	Stop       Stop
+	Accelerate bool
+	Faults     fault.Schedule
+	// Trials is 1 when nothing is random.
+	Trials int
+	// Periods holds each node's period under a free clock, and is nil in lockstep.
+	Periods []time.Duration
+}
+
+// Costs holds one cost for each node, as data and as a function.
+type Costs struct {
+	Specs     []cost.Spec
+	Functions []cost.Cost
+}
+
+// Dimension returns M.
+func (c *Costs) Dimension() int { return c.Specs[0].Dimension }
+
+// Quadratic reports whether every Hessian is constant.
+func (c *Costs) Quadratic() bool {
+	return !slices.ContainsFunc(c.Functions, func(f cost.Cost) bool { return !f.Quadratic() })
+}
+
+// Bounds returns each node's bound (7) on its step-size, 2 / sum_l c_lk lambda_l,max.
+func (c *Costs) Bounds(gradientWeights weights.Matrix) []float64 {
+	bounds := make([]float64, len(c.Functions))
+	for k := range bounds {
+		var sum float64
+		for l, weight := range gradientWeights.Column(k) {
+			_, highest := c.Functions[l].Curvature()
+			sum += weight * highest
+		}
+		bounds[k] = 2 / sum
+	}
+	return bounds
+}
+
+// OverBound returns the nodes whose step breaks (7) under the gradient weights.
+func (e *Experiment) OverBound(gradientWeights weights.Matrix) []int {
+	var over []int
+	for k, bound := range e.Costs.Bounds(gradientWeights) {
+		if e.Steps[k] >= bound {
+			over = append(over, k)
+		}
+	}
+	return over
+}
+
+// Stop says when an experiment ends.
+type Stop struct {
+	// Tolerance bounds the estimated distance to the fixed point, relative to
+	// the norm of all estimates.
+	Tolerance float64
+	// Rounds is the cap, or with Exact the number of rounds to run.
+	Rounds int
+	Exact  bool
+	// Chosen says that Rounds is the user's, not the default cap.
+	Chosen bool
+	// MinRounds is the first round at which the experiment may count as converged.
+	MinRounds int
+}
+
+// Horizon returns the round whose faults decide where the estimates end up.
+func (s Stop) Horizon() int {
+	if s.Exact {
+		return s.Rounds
+	}
+	return math.MaxInt32
+}
+
+// Changes returns the rounds in which a schedule changes this experiment's behaviour.
+func (e *Experiment) Changes(faults fault.Schedule) []int {
+	if e.OnMissing == fault.Hold {
+		return faults.Changes(e.HoldRounds)
+	}
+	return faults.Changes(0)
+}
+
+// Names returns the names of some nodes.
+func (e *Experiment) Names(nodes []int) []string {
+	names := make([]string, len(nodes))
+	for i, k := range nodes {
+		names[i] = e.Graph.Names()[k]
+	}
+	return names
+}

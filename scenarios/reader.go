@@ -1,0 +1,162 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/topology"
+)
+
+// reader decodes the experiments of one document.
+type reader struct {
+	document *document
+	// err is the first error. Nothing that is decoded after it counts.
+	err   error
+	notes []string
+	// What experiments share is built once.
+	graphs map[sharedKey]*topology.Graph
+	costs  map[sharedKey]*Costs
+	// state counts the numbers that the experiments so far need in memory.
+	state float64
+}
+
+type sharedKey struct {
+	identity string
+	seed     int64
+	graph    *topology.Graph
+}
+
+func newReader(d *document) *reader {
+	return &reader{document: d, graphs: map[sharedKey]*topology.Graph{}, costs: map[sharedKey]*Costs{}}
+}
+
+func (r *reader) top(root *yaml.Node) value { return value{reader: r, node: root, anchor: root} }
+
+func (r *reader) report(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func (r *reader) note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(r.notes, note) {
+		r.notes = append(r.notes, note)
+	}
+}
+
+// experiment decodes the scenario at one point of its sweep.
+func (r *reader) experiment(point []Parameter) *Experiment {
+	root := r.document.root
+	for _, p := range point {
+		var err error
+		if root, err = r.document.with(root, p.Key, p.node, p.key); err != nil {
+			r.report(r.document.place(p.key).Errorf("sweep: %s: %v", p.Key, err))
+			return nil
+		}
+	}
+	v := r.top(root)
+	v.allow("version", "seed", "topology", "cost", "strategy", "weights", "gradients", "step", "stop", "accelerate",
+		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep")
+	if version := v.get("version"); version.integer(1, 1, maxRounds) != 1 {
+		version.fail("this diffnet reads version 1; a newer one is needed")
+	}
+	e := &Experiment{Parameters: point, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
+	e.Remote = v.get("gradients").choice("local", "local", "remote") == "remote"
+	e.OnMissing = fault.Policy(v.get("on_missing").choice(string(fault.Self), string(fault.Self), string(fault.Renormalize), string(fault.Hold)))
+	e.HoldRounds = v.get("hold_rounds").integer(1000, 1, maxRounds)
+	e.Trials = v.get("trials").integer(1, 1, maxTrials)
+	for _, stage := range []func(value, *Experiment){readGraph, readCosts, readStepsAndWeights, readClock, readFaults, readStop, checkSize} {
+		if r.err != nil {
+			return nil
+		}
+		stage(v, e)
+	}
+	return e
+}
+
+func readSeed(v value) int64 {
+	if !v.given() {
+		return 1
+	}
+	seed, err := strconv.ParseInt(v.node.Value, 10, 64)
+	if err != nil {
+		return int64(v.integer(1, -maxRounds, maxRounds))
+	}
+	return seed
+}
+
+// The default caps are far above what a run that can converge needs.
+const (
+	plainCap       = 100_000_000
+	acceleratedCap = 1_000_000
+)
+
+func readStop(scenario value, e *Experiment) {
+	v := scenario.get("stop")
+	v.allow("tolerance", "rounds", "min_rounds")
+	tolerance, rounds, limit := v.get("tolerance"), v.get("rounds"), plainCap
+	if e.Accelerate && !e.Faults.Random() {
+		limit = acceleratedCap
+	}
+	if changes := e.Changes(e.Faults); len(changes) > 0 {
+		limit = min(limit+changes[len(changes)-1], maxRounds)
+	}
+	e.Stop = Stop{
+		Tolerance: tolerance.within(1e-8, 1e-15, 0.5),
+		MinRounds: v.get("min_rounds").integer(0, 0, maxRounds),
+		Exact:     rounds.given() && !tolerance.given(),
+		Chosen:    rounds.given(),
+	}
+	e.Stop.Rounds = rounds.integer(min(limit+e.Stop.MinRounds, maxRounds), 1, maxRounds)
+}
+
+// checkSize refuses a plan before its states are allocated.
+func checkSize(scenario value, e *Experiment) {
+	nodes, arcs := float64(e.Graph.Len()), 0.0
+	for k := range e.Graph.Len() {
+		arcs += float64(len(e.Graph.Neighbours(k)))
+	}
+	vectors := nodes
+	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
+		vectors += arcs * float64(1+e.Faults.Lag())
+	}
+	if scenario.state += 3*arcs + vectors*float64(e.Trials*e.Costs.Dimension()); scenario.state > maxState {
+		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
+	}
+}
+
+// nodeIndex returns the node that v names.
+func (v value) nodeIndex(g *topology.Graph) int {
+	name := v.text("a node's name")
+	k, ok := g.Index(name)
+	if !ok && v.err == nil {
+		v.fail("unknown node %q; %s", input.Shorten(name), input.Suggest(name, g.Names()))
+	}
+	return k
+}
+
+// perNode returns a mapping's entries in node order. Every node must have one.
+func (v value) perNode(g *topology.Graph) []value {
+	entries := make([]value, g.Len())
+	for key, entry := range v.entries {
+		entries[key.nodeIndex(g)] = entry
+	}
+	var missing []string
+	for k, entry := range entries {
+		if entry.node == nil {
+			missing = append(missing, g.Names()[k])
+		}
+	}
+	if len(missing) > 0 {
+		v.fail("nothing is given for %s: %s", input.Count(len(missing), "node"), input.List(missing, 8))
+	}
+	if v.err != nil {
+		return nil
+	}
+	return entries
+}

@@ -1,0 +1,67 @@
+package scenarios
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// A check returns its warning about an experiment, or "".
+var checks = []func(e *Experiment) string{overBound, plainUnderFaults, beyondTheEnd}
+
+// warnings gives each kind of warning once, for the first experiment that earns it.
+func warnings(experiments []*Experiment) []string {
+	var all []string
+	for _, check := range checks {
+		first, count := "", 0
+		for _, e := range experiments {
+			if warning := check(e); warning != "" {
+				if count++; count == 1 && len(e.Parameters) > 0 {
+					first = Label(e.Parameters) + ": " + warning
+				} else if count == 1 {
+					first = warning
+				}
+			}
+		}
+		if count > 1 {
+			first += fmt.Sprintf(" (and likewise in %s)", input.Count(count-1, "more experiment"))
+		}
+		if count > 0 {
+			all = append(all, first)
+		}
+	}
+	return all
+}
+
+func overBound(e *Experiment) string {
+	over := e.OverBound(e.C)
+	if len(over) == 0 {
+		return ""
+	}
+	warning := fmt.Sprintf("the step is over bound (7) at %s (%s; the tightest bound is %.3g), so the run may diverge",
+		input.Count(len(over), "node"), input.List(e.Names(over), 5), slices.Min(e.Costs.Bounds(e.C)))
+	if e.Accelerate {
+		warning += "; it runs plain, since extrapolation could hide that"
+	}
+	return warning
+}
+
+func plainUnderFaults(e *Experiment) string {
+	switch {
+	case !e.Accelerate:
+	case e.Periods != nil:
+		return "accelerate does not apply to a free clock; the run is plain"
+	case e.Faults.Random() || slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Kind == fault.Quantize }):
+		return "accelerate does not apply to random faults or quantization; rounds under them run plain"
+	}
+	return ""
+}
+
+func beyondTheEnd(e *Experiment) string {
+	if changes := e.Changes(e.Faults); !e.Stop.Exact && len(changes) > 0 && changes[len(changes)-1] >= e.Stop.Rounds {
+		return fmt.Sprintf("a fault changes the network in round %d, so the run cannot converge within stop.rounds", changes[len(changes)-1])
+	}
+	return ""
+}

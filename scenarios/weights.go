@@ -1,0 +1,93 @@
+package scenarios
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/model/weights"
+)
+
+// safeFraction is the share of bound (7) that the default step takes.
+const safeFraction = 0.1
+
+// readStepsAndWeights reads the two together, since hastings needs the steps'
+// proportions and the default step needs C.
+func readStepsAndWeights(scenario value, e *Experiment) {
+	step, v := scenario.get("step"), scenario.get("weights")
+	if step.given() && !step.isMapping() {
+		step.expect("a mapping such as {max: 1e-3}")
+	}
+	shape := readProfile(step, e, value.positive)
+	v.allow("a", "a1", "a2", "c")
+	strategy := scenario.get("strategy").choice("atc", "atc", "cta", "general")
+	if strategy != "general" && !scenario.get("strategy").overridden(e) {
+		v.forbid("applies only to strategy: general; atc and cta use weights.a", "a1", "a2")
+	}
+	if v.err != nil {
+		return
+	}
+	rule := func(key, fallback string) weights.Matrix {
+		return weights.Named(v.get(key).choice(fallback, weights.Names()...))(e.Graph, shape)
+	}
+	a := v.get("a").choice("metropolis", weights.Names()...)
+	identity := weights.Named("identity")(e.Graph, shape)
+	switch strategy {
+	case "atc":
+		e.A1, e.A2 = identity, rule("a", a)
+	case "cta":
+		e.A1, e.A2 = rule("a", a), identity
+	default:
+		e.A1, e.A2 = rule("a1", a), rule("a2", a)
+	}
+	e.C = rule("c", "identity").Transpose()
+	e.Remote = e.Remote && !e.C.Diagonal()
+
+	e.Steps = shape
+	if largest := step.get("max"); largest.given() {
+		e.Steps = scaled(shape, largest.positive())
+	} else if !step.get("each").given() {
+		e.Steps = scaled(shape, defaultStep(e, shape))
+	}
+}
+
+// readProfile reads {max, spread} or {each}. It returns the values of each, or
+// else proportions: one node at 1, and the rest uniform in [1 - spread, 1].
+func readProfile(v value, e *Experiment, read func(value) float64) []float64 {
+	v.allow("max", "spread", "each")
+	values := make([]float64, e.Graph.Len())
+	if each := v.get("each"); each.given() {
+		v.forbid("cannot be given together with "+each.path, "spread")
+		for k, entry := range each.perNode(e.Graph) {
+			values[k] = read(entry)
+		}
+		return values
+	}
+	spread := v.get("spread").within(0, 0, 1)
+	for k, name := range e.Graph.Names() {
+		values[k] = 1 - spread*random.Named(e.Seed, v.path, name).Uniform()
+	}
+	values[int(random.Named(e.Seed, v.path).Uniform()*float64(len(values)))] = 1
+	return values
+}
+
+// scaled returns values in the same proportions whose largest is exactly largest.
+func scaled(values []float64, largest float64) []float64 {
+	top, result := slices.Max(values), make([]float64, len(values))
+	for i, x := range values {
+		result[i] = x / top * largest
+	}
+	return result
+}
+
+// defaultStep rounds to two digits, so that the last bits of an eigenvalue,
+// which vary from machine to machine, do not reach the result.
+func defaultStep(e *Experiment, shape []float64) float64 {
+	bounds := e.Costs.Bounds(e.C)
+	floats.Div(bounds, shape)
+	step, _ := strconv.ParseFloat(strconv.FormatFloat(safeFraction*min(slices.Min(bounds), math.MaxFloat32), 'e', 1, 64), 64)
+	return step
+}

@@ -1,0 +1,121 @@
+//go:build unix
+
+package tests
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/diffnet/diffnet/coordinator"
+)
+
+// endless would take millions of rounds.
+var endless = []string{"run", "quickstart", "--set", "step.max=1e-7"}
+
+func placements(t testing.TB, dir string) (list []coordinator.Placement) {
+	t.Helper()
+	must(t, json.Unmarshal(read(t, dir, "processes.json"), &list))
+	return list
+}
+
+func ps(field string, pid int) string {
+	text, _ := exec.Command("ps", "-o", field+"=", "-p", strconv.Itoa(pid)).Output()
+	return strings.TrimSpace(string(text))
+}
+
+// gone counts a zombie as gone, since a container may have no init to collect it.
+func gone(pid int) bool {
+	state := ps("stat", pid)
+	return state == "" || state[0] == 'Z'
+}
+
+func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
+	dir := t.TempDir()
+	p := start(t, "diffnet", append(endless, "--out", dir, "--json")...)
+	p.await("--set accelerate=true")
+	p.await("/s")
+	processes := placements(t, dir)
+	must(t, p.command.Process.Signal(os.Interrupt))
+	printed, stored := decode(t, p.ends(130)), decode(t, read(t, dir, "result.json"))
+	e := stored.Experiments[0]
+	if e.Status != "interrupted" || e.Verdict != "inconclusive" || e.Rounds == 0 {
+		t.Fatalf("%s and %s after %d rounds", e.Status, e.Verdict, e.Rounds)
+	}
+	sameBits(t, "printed", printed, stored)
+	exact := result(t, "simulate", filepath.Join(dir, "scenario.yaml"), "--set", fmt.Sprintf("stop={rounds: %d}", e.Rounds))
+	if off := furthest(e.Estimates, exact.Experiments[0].Estimates); off != 0 {
+		t.Errorf("the estimates are %g from those of round %d", off, e.Rounds)
+	}
+	for _, process := range processes {
+		if !gone(process.PID) {
+			t.Errorf("process %d is left", process.PID)
+		}
+	}
+}
+
+func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
+	dir := t.TempDir()
+	p := start(t, "diffnet", append(endless, "--out", dir)...)
+	p.await("/s")
+	processes, shown := placements(t, dir), p.said.String()
+	if len(processes) != 10 {
+		t.Fatalf("%d processes", len(processes))
+	}
+	for _, process := range processes {
+		arguments := ps("args", process.PID)
+		if !strings.HasSuffix(arguments, fmt.Sprint(" node ", process.Process)) {
+			t.Errorf("process %d is %q", process.PID, arguments)
+		}
+		shown += arguments
+	}
+	must(t, p.command.Process.Kill())
+	p.ends(-1)
+	for _, process := range processes {
+		eventually(t, "the nodes have gone", 10*time.Second, func() bool { return gone(process.PID) })
+	}
+	start(t, "diffnet", "analyze", dir).ends(0)
+	shown += string(read(t, dir, "result.json")) + string(read(t, dir, "checkpoint.cbor"))
+	if secret := regexp.MustCompile(`[A-Z2-7]{26}`).FindString(shown); secret != "" {
+		t.Errorf("%s has the form of the broker's credentials", secret)
+	}
+}
+
+func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
+	broker := serve(t, server.Options{MaxConn: 3})
+	p := start(t, "diffnet", "run", "quickstart", "--nats", broker.ClientURL(), "--out", t.TempDir())
+	if p.ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.said.String()) {
+		t.Error(p.said.String())
+	}
+}
+
+func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {
+	shared := serve(t, server.Options{}).ClientURL()
+	for _, flags := range [][]string{nil, {"--nats", shared}} {
+		var programs []*program
+		scenario := write(t, "small.yaml", small)
+		for _, seed := range []string{"seed=1", "seed=2"} {
+			programs = append(programs, start(t, "diffnet", append([]string{"run", scenario, "--set", seed, "--json", "--out", t.TempDir()}, flags...)...))
+		}
+		for i, seed := range []string{"seed=1", "seed=2"} {
+			sameBits(t, seed, decode(t, programs[i].ends(0)), result(t, "simulate", scenario, "--set", seed))
+		}
+	}
+}
+
+func signal(t testing.TB, pid int, which syscall.Signal) {
+	t.Helper()
+	if err := syscall.Kill(pid, which); err != nil {
+		t.Errorf("signalling process %d: %v", pid, err)
+	}
+}

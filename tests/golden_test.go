@@ -1,0 +1,62 @@
+package tests
+
+import (
+	"bytes"
+	"encoding/json"
+	"maps"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// The golden cases come from a separate NumPy implementation.
+func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
+	paths, err := filepath.Glob("testdata/golden/*.expected.json")
+	if err != nil || len(paths) == 0 {
+		t.Fatal("no golden cases", err)
+	}
+	for _, path := range paths {
+		scenario := strings.Replace(path, ".expected", "", 1)
+		t.Run(strings.TrimSuffix(filepath.Base(scenario), ".json"), func(t *testing.T) {
+			want, got := decode(t, read(t, path)), result(t, "run", scenario)
+			if got.Processes != len(got.Nodes) || len(got.Experiments) != len(want.Experiments) {
+				t.Fatalf("%d processes for %d nodes, and %d experiments", got.Processes, len(got.Nodes), len(got.Experiments))
+			}
+			for i, w := range want.Experiments {
+				matchGolden(t, got.Experiments[i], w)
+			}
+			sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)
+			sameBits(t, "simulated", result(t, "simulate", scenario), got)
+		})
+	}
+}
+
+func matchGolden(t *testing.T, got, want experiment) {
+	t.Helper()
+	if got.Status != want.Status || want.Verdict != "" && got.Verdict != want.Verdict {
+		t.Errorf("%s and %s (%s), want %s and %s", got.Status, got.Verdict, got.Reason, want.Status, want.Verdict)
+	}
+	if !maps.EqualFunc(got.Parameters, want.Parameters, func(a, b json.RawMessage) bool { return bytes.Equal(a, b) }) {
+		t.Errorf("parameters %s, want %s", got.Parameters, want.Parameters)
+	}
+	tolerance := 1e-7
+	if want.Status == "completed" {
+		tolerance = 1e-12
+	}
+	g, w := got.Prediction, want.Prediction
+	for _, check := range []struct {
+		name      string
+		got, want vectors
+		tolerance float64
+	}{
+		{"estimates", got.Estimates, want.Estimates, tolerance},
+		{"optimum", vectors{"": g.Optimum[:len(w.Optimum)]}, vectors{"": w.Optimum}, 1e-8},
+		{"bias", g.Bias, w.Bias, 1e-8},
+		{"bias_limit", g.BiasLimit, w.BiasLimit, 1e-8},
+		{"bias_limit_exact", g.BiasLimitExact, w.BiasLimitExact, 1e-8},
+	} {
+		if off := furthest(check.got, check.want); !(off <= check.tolerance) {
+			t.Errorf("%s is off by %g, over %g", check.name, off, check.tolerance)
+		}
+	}
+}

@@ -1,0 +1,37 @@
+// Package tests checks diffnet as a whole: in memory for its logic, and as a
+// program with real processes and a real broker for each seam.
+package tests
+
+import (
+	"os"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/diffnet/diffnet/internal/cli"
+	"github.com/diffnet/diffnet/internal/launch"
+)
+
+// TestMain puts the test binary on the path as diffnet, and lets it serve as a node.
+func TestMain(m *testing.M) {
+	diffnet := func() { os.Exit(cli.Main()) }
+	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
+		diffnet()
+	}
+	testscript.Main(m, map[string]func(){"diffnet": diffnet})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata/scripts",
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exits CODE COMMAND... runs a command that must end with that exit code.
+			"exits": func(script *testscript.TestScript, _ bool, args []string) {
+				if code := exitCode(script.Exec(args[1], args[2:]...)); strconv.Itoa(code) != args[0] {
+					script.Fatalf("exit code %d, want %s", code, args[0])
+				}
+			},
+		},
+	})
+}

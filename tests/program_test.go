@@ -1,0 +1,184 @@
+package tests
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// This file drives diffnet as a user's script would.
+
+// deadline only ends a hang. No test passes or fails by being quick.
+const deadline = 4 * time.Minute
+
+type vectors map[string][]float64
+
+// document is the part of result.json that the tests read. It is spelt out here,
+// apart from the product's types, so that renaming a key fails a test.
+type document struct {
+	Format      int          `json:"format"`
+	RunID       string       `json:"run_id"`
+	Nodes       []string     `json:"nodes"`
+	Edges       [][2]string  `json:"edges"`
+	Processes   int          `json:"processes"`
+	Experiments []experiment `json:"experiments"`
+	Events      []struct {
+		Round int    `json:"round"`
+		Kind  string `json:"kind"`
+		Text  string `json:"text"`
+	} `json:"events"`
+	Health struct {
+		Restarts int `json:"restarts"`
+	} `json:"health"`
+}
+
+type experiment struct {
+	Parameters  map[string]json.RawMessage `json:"parameters"`
+	Status      string                     `json:"status"`
+	Rounds      int                        `json:"rounds"`
+	Verdict     string                     `json:"verdict"`
+	Reason      string                     `json:"reason"`
+	Accelerated bool                       `json:"accelerated"`
+	Estimates   vectors                    `json:"estimates"`
+	Prediction  struct {
+		Optimum        []float64 `json:"optimum"`
+		Bias           vectors   `json:"bias"`
+		BiasLimit      vectors   `json:"bias_limit"`
+		BiasLimitExact vectors   `json:"bias_limit_exact"`
+	} `json:"prediction"`
+}
+
+func exitCode(err error) int {
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return exit.ExitCode()
+	} else if err != nil {
+		return -2
+	}
+	return 0
+}
+
+// program is a running command.
+type program struct {
+	t       testing.TB
+	command *exec.Cmd
+	stdout  bytes.Buffer
+	stderr  *bufio.Scanner
+	said    strings.Builder
+}
+
+func start(t testing.TB, name string, args ...string) *program {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), deadline)
+	p := &program{t: t, command: exec.CommandContext(ctx, name, args...)}
+	p.command.Stdout = &p.stdout
+	stderr, err := p.command.StderrPipe()
+	must(t, err)
+	p.stderr = bufio.NewScanner(stderr)
+	must(t, p.command.Start())
+	t.Cleanup(func() {
+		cancel()
+		_ = p.command.Wait()
+	})
+	return p
+}
+
+// await reads standard error up to a line that holds text.
+func (p *program) await(text string) {
+	p.t.Helper()
+	for p.stderr.Scan() {
+		if p.said.WriteString(p.stderr.Text() + "\n"); strings.Contains(p.stderr.Text(), text) {
+			return
+		}
+	}
+	p.t.Fatalf("%v never said %q:\n%s", p.command.Args, text, &p.said)
+}
+
+// ends waits for the program, which must give that exit code, and returns its standard output.
+func (p *program) ends(code int) []byte {
+	p.t.Helper()
+	for p.stderr.Scan() {
+		p.said.WriteString(p.stderr.Text() + "\n")
+	}
+	if got := exitCode(p.command.Wait()); got != code {
+		p.t.Fatalf("%v: exit code %d, want %d\n%s", p.command.Args, got, code, &p.said)
+	}
+	return p.stdout.Bytes()
+}
+
+// result runs a command of diffnet into a new directory, and returns what it prints for --json.
+func result(t testing.TB, args ...string) document {
+	t.Helper()
+	return decode(t, start(t, "diffnet", append(args, "--json", "--out", t.TempDir())...).ends(0))
+}
+
+func decode(t testing.TB, text []byte) (d document) {
+	t.Helper()
+	must(t, json.Unmarshal(text, &d))
+	return d
+}
+
+func read(t testing.TB, path ...string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(path...))
+	must(t, err)
+	return data
+}
+
+func write(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(text), 0o666))
+	return path
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// eventually polls for something that gives no signal of its own.
+func eventually(t testing.TB, what string, bound time.Duration, holds func() bool) {
+	t.Helper()
+	for end := time.Now().Add(bound); !holds(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// furthest returns the largest difference in any coordinate that want has.
+func furthest(got, want vectors) (worst float64) {
+	for name, vector := range want {
+		if len(got[name]) != len(vector) {
+			return math.Inf(1)
+		}
+		for i, x := range vector {
+			worst = max(worst, math.Abs(got[name][i]-x))
+		}
+	}
+	return worst
+}
+
+func sameBits(t testing.TB, what string, got, want document) {
+	t.Helper()
+	if len(got.Experiments) != len(want.Experiments) {
+		t.Fatalf("%s: %d experiments, want %d", what, len(got.Experiments), len(want.Experiments))
+	}
+	for i, w := range want.Experiments {
+		g := got.Experiments[i]
+		if off := furthest(g.Estimates, w.Estimates); off != 0 || g.Rounds != w.Rounds || g.Status != w.Status || len(w.Estimates) == 0 {
+			t.Errorf("%s, experiment %d: %s after %d rounds, %g away; want %s after %d", what, i, g.Status, g.Rounds, off, w.Status, w.Rounds)
+		}
+	}
+}
