@@ -47,7 +47,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, components []*chain) []
 	}
 	mean := floats.Sum(p.Q.Values) / float64(e.Graph.Len())
 	return []Assumption{
-		strongConvexity: check("Assumption 1", "the cost that each node descends is strongly convex, (6)", func(k int) bool {
+		strongConvexity: check("Assumption 1", "strong convexity of the cost that each node descends, (6)", func(k int) bool {
 			for l := range p.regime.C.Column(k) {
 				if lowest, _ := e.Costs.Functions[l].Curvature(); lowest > 0 {
 					return false
@@ -55,11 +55,11 @@ func assumptions(e *scenarios.Experiment, p *Prediction, components []*chain) []
 			}
 			return true
 		}),
-		primitivity: check("Assumption 2", "A1 A2 is primitive: every node influences every other", func(k int) bool { return !inside[k] }),
-		balance: check("Assumption 3", "every node's cost has the same weight q, (10), so (24) is zero", func(k int) bool {
+		primitivity: check("Assumption 2", "a primitive A1 A2, so that every node influences every other", func(k int) bool { return !inside[k] }),
+		balance: check("Assumption 3", "equal weights q on all nodes' costs, (10), which makes (24) zero", func(k int) bool {
 			return math.Abs(p.Q.Values[k]-mean) > 1e-9*mean || len(components) > 1 && !inside[k]
 		}),
-		stepBound: check("Bound (7)", "every step is small enough to guarantee convergence", func(k int) bool {
+		stepBound: check("Bound (7)", "steps small enough to guarantee convergence", func(k int) bool {
 			return e.Steps[k] >= p.StepBounds.Values[k]
 		}),
 	}

@@ -26,12 +26,13 @@ func Series(experiments []*Experiment, along string) (keys []string, groups [][]
 	place := map[string]int{}
 	for _, e := range experiments {
 		others := e.Parameters.Without(along)
-		label := ""
+		var values []byte
 		for _, p := range others {
-			if label += p.Key + string(p.Value); !slices.Contains(keys, p.Key) {
+			if values = append(append(values, p.Key...), p.Value...); !slices.Contains(keys, p.Key) {
 				keys = append(keys, p.Key)
 			}
 		}
+		label := string(values)
 		if _, seen := place[label]; !seen {
 			place[label], groups = len(groups), append(groups, nil)
 		}

@@ -28,11 +28,17 @@ func (t *track) live(down []int) func(yield func(*msg.State) bool) {
 	}
 }
 
-// flatten returns the live nodes' values as one vector, and the norm of their estimates.
-func (t *track) flatten(down []int) (state []float64, norm float64) {
-	for s := range t.live(down) {
-		state = append(state, s.Values...)
-		norm = math.Hypot(norm, converge.Norm(s.Values[:t.plan.Costs.Dimension()]))
+// flatten returns the live nodes' values as one vector, and the norm of their
+// estimates. Under random faults it leaves out the delayed values, among which
+// gaps come and go however well the estimates have settled.
+func (t *track) flatten(pace converge.Pace) (state []float64, norm float64) {
+	for s := range t.live(pace.Down) {
+		estimate := s.Values[:t.plan.Costs.Dimension()]
+		if norm = math.Hypot(norm, converge.Norm(estimate)); pace.Random {
+			state = append(state, estimate...)
+		} else {
+			state = append(state, s.Values...)
+		}
 	}
 	return state, norm
 }

@@ -80,7 +80,7 @@ func (t *track) review() {
 	if !due && t.Rounds < t.plan.Stop.Rounds {
 		return
 	}
-	state, norm := t.flatten(pace.Down)
+	state, norm := t.flatten(pace)
 	if !(norm <= t.reach(pace)) {
 		t.Status, t.Distance = record.Diverged, record.Float(math.Inf(1))
 		return

@@ -148,7 +148,7 @@ func (p *process) obey(data []byte) error {
 	switch {
 	case err != nil:
 		p.ignored++
-		return nil //nolint:nilerr // a foreign message is counted, and is no reason to stop
+		return nil
 	case order.Leg.ID <= p.leg.ID:
 		if order.Leg.ID == p.leg.ID && p.final != nil {
 			p.conn.Send(p.session.Reports(p.boot.Process), p.final)

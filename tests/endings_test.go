@@ -11,7 +11,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -110,12 +109,5 @@ func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {
 		for i, seed := range []string{"seed=1", "seed=2"} {
 			sameBits(t, seed, decode(t, programs[i].ends(0)), result(t, "simulate", scenario, "--set", seed))
 		}
-	}
-}
-
-func signal(t testing.TB, pid int, which syscall.Signal) {
-	t.Helper()
-	if err := syscall.Kill(pid, which); err != nil {
-		t.Errorf("signalling process %d: %v", pid, err)
 	}
 }

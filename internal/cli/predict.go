@@ -87,7 +87,7 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 		if a.Holds {
 			fmt.Fprintf(text, "%-12s  holds  %s\n", a.Name, a.Meaning)
 		} else {
-			fmt.Fprintf(text, "%-12s  fails  %s\n%21snot at %s: %s\n", a.Name, a.Meaning, "", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 10))
+			fmt.Fprintf(text, "%-12s  fails  %s\n%21sat %s: %s\n", a.Name, a.Meaning, "", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 10))
 		}
 	}
 	t := newTable(nil, "node", "step", "bound (7)", "theta", "z", "q = Cz", "bias (8)", "bias (24)")

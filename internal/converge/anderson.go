@@ -15,6 +15,8 @@ const (
 	setback = 1e6
 	// fruitless is how many blocks may pass without a new best residual.
 	fruitless = 3 * depth
+	// furthest bounds a jump by the residual, which would vanish in the rounding of a far larger point.
+	furthest = 1e12
 )
 
 // Mixer is Anderson mixing (type II) on the map G of one block of plain rounds.
@@ -24,6 +26,9 @@ type Mixer struct {
 	Output, Residual []float64
 	// Past holds differences between successive blocks, newest first.
 	Past []Secant
+
+	// Radius bounds a jump, or is 0 until one has overshot.
+	Radius float64
 
 	// Best is the output whose residual was smallest, BestAge the blocks since then.
 	Best         []float64
@@ -60,8 +65,8 @@ func (m *Mixer) next(start, output []float64) []float64 {
 	}
 	residual := difference(output, start)
 	size := Norm(residual)
-	m.BestAge++
-	if m.Best == nil || size < m.BestResidual {
+	overshot := m.overshot(start, residual)
+	if m.BestAge++; m.Best == nil || size < m.BestResidual && !overshot {
 		m.Best, m.BestResidual, m.BestAge = slices.Clone(output), size, 0
 	}
 	if !(size <= setback*m.BestResidual) || m.BestAge > fruitless {
@@ -74,14 +79,37 @@ func (m *Mixer) next(start, output []float64) []float64 {
 	if len(m.Past) == 0 {
 		return nil
 	}
-	next := slices.Clone(output)
+	jump := make([]float64, len(output))
 	for j, gamma := range m.fit(residual) {
-		addScaled(next, -gamma, m.Past[j].Output)
+		addScaled(jump, -gamma, m.Past[j].Output)
 	}
-	if norm := Norm(next); math.IsNaN(norm) || math.IsInf(norm, 0) {
+	length := Norm(jump)
+	if !(length > 0) || math.IsInf(length, 0) {
 		return nil
 	}
+	allowed := min(length, furthest*size)
+	if m.Radius > 0 && m.Radius < allowed {
+		allowed, m.Radius = m.Radius, 1.25*m.Radius
+	}
+	next := slices.Clone(output)
+	addScaled(next, allowed/length, jump)
 	return next
+}
+
+// overshot reports whether the last jump went so far that the residual now points
+// back as strongly as it pointed forward, and if so shortens later jumps. A linear
+// map never does that, but a cost whose gradient levels off does.
+func (m *Mixer) overshot(start, residual []float64) bool {
+	if m.Output == nil {
+		return false
+	}
+	jump := difference(start, m.Output)
+	forward := dot(jump, m.Residual)
+	if forward <= 0 || dot(jump, residual) > -forward/2 || Norm(residual) < Norm(m.Residual)/2 {
+		return false
+	}
+	m.Radius = Norm(jump) / 2
+	return true
 }
 
 func (m *Mixer) remember(output, residual []float64) {

@@ -98,12 +98,12 @@ var errLive = input.Place{}.Errorf("a run is live in this folder; wait for it, o
 
 func hold(path string) (*Dir, error) {
 	d := &Dir{path, flock.New(filepath.Join(path, lockFile))}
-	held, err := d.lock.TryLock()
-	if errors.Is(err, fs.ErrPermission) {
+	switch held, err := d.lock.TryLock(); {
+	case errors.Is(err, fs.ErrPermission):
 		return nil, input.Place{Source: path}.Errorf("cannot write to the folder: permission denied")
-	} else if err != nil {
+	case err != nil:
 		return nil, fmt.Errorf("locking %s: %w", path, err)
-	} else if !held {
+	case !held:
 		return nil, fmt.Errorf("%s: %w", path, errLive)
 	}
 	return d, nil

@@ -81,7 +81,7 @@ func (r *Regime) usable(net Network, delivery float64, lag int) float64 {
 	if delivery < 1 && net.OnMissing == Hold {
 		stay := 1 - delivery // the chance that a bad spell goes on
 		if r.Burst > 0 {
-			stay = max(stay, 1-1/r.Burst)
+			stay = 1 - delivery/r.Burst // a bound, since spells of several faults run together
 		}
 		age += min((1-delivery)/(1-stay), float64(net.HoldRounds))
 		expired := (1 - delivery) * math.Pow(stay, float64(net.HoldRounds))

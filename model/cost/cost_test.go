@@ -1,0 +1,79 @@
+package cost
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func normals(source *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = source.NormFloat64()
+	}
+	return x
+}
+
+func TestEveryCostConforms(t *testing.T) {
+	const m = 5
+	source := rand.New(rand.NewPCG(5, 6))
+	for _, kind := range Kinds() {
+		for _, rows := range []int{0, 2, 9} {
+			for _, ridge := range []float64{0, 0.3} {
+				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge}
+				t.Run(fmt.Sprint(kind, " ", rows, " rows, ridge ", ridge), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
+			}
+		}
+	}
+}
+
+func conforms(t *testing.T, spec Spec, w []float64) {
+	f, err := New(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := len(w)
+	gradient := make([]float64, m)
+	if n := testing.AllocsPerRun(5, func() { f.Gradient(gradient, w) }); n > 0 {
+		t.Errorf("a gradient allocates %g times", n)
+	}
+	if want := fd.Gradient(nil, f.Value, w, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-7) {
+		t.Errorf("gradient %v, and by differences %v", gradient, want)
+	}
+	hessian, want := mat.NewSymDense(m, nil), mat.NewDense(m, m, nil)
+	f.AddHessian(hessian, 0.25, w)
+	f.AddHessian(hessian, 0.75, w)
+	fd.Jacobian(want, f.Gradient, w, &fd.JacobianSettings{Formula: fd.Central})
+	if !mat.EqualApprox(hessian, want, 1e-7) {
+		t.Errorf("Hessian %v, and by differences %v", hessian, want)
+	}
+	var eigen mat.EigenSym
+	eigen.Factorize(hessian, false)
+	values := eigen.Values(nil)
+	lowest, highest := f.Curvature()
+	slack := [2]float64{values[0] - lowest, highest - values[m-1]}
+	if min(slack[0], slack[1]) < -1e-10 || f.Quadratic() && max(slack[0], slack[1]) > 1e-10 {
+		t.Errorf("eigenvalues %v, and bounds %g and %g", values, lowest, highest)
+	}
+}
+
+func TestLeastSquaresHasNoHalf(t *testing.T) {
+	f, _ := New(Spec{Kind: "least-squares", Dimension: 2, Features: []float64{1, 2}, Targets: []float64{3}, Ridge: 0.5})
+	if got := f.Value([]float64{1, 3}); math.Abs(got-(16+5)) > 1e-14 {
+		t.Error(got)
+	}
+}
+
+func TestSingularIsNotTheSameAsBadlyScaled(t *testing.T) {
+	singular := func(ridge float64, features ...float64) bool {
+		return Stack([]Spec{{Dimension: 2, Features: features, Targets: []float64{1, 2}, Ridge: ridge}}).Singular()
+	}
+	if !singular(0, 1, 2, 2, 4) || !singular(0, 1, 0, 2, 0) || singular(0.1, 1, 2, 2, 4) || singular(0, 1e9, 1e-9, 1e9, 2e-9) {
+		t.Error("wrong about which designs are singular")
+	}
+}

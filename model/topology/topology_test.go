@@ -1,0 +1,47 @@
+package topology
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestShapesAreConnectedWithTheRightEdges(t *testing.T) {
+	for name, c := range map[string]struct {
+		graph        *Graph
+		nodes, edges int
+	}{
+		"path": {Path(5), 5, 4}, "ring": {Ring(5), 5, 5}, "star": {Star(5), 5, 4}, "complete": {Complete(5), 5, 10},
+		"grid": {Grid(3, 4), 12, 17}, "ring of one": {Ring(1), 1, 0}, "ring of two": {Ring(2), 2, 1},
+	} {
+		if g := c.graph; g.Len() != c.nodes || len(g.Edges()) != c.edges || len(g.Components()) != 1 {
+			t.Errorf("%s: %d nodes, %d edges, %d components", name, g.Len(), len(g.Edges()), len(g.Components()))
+		}
+	}
+}
+
+func TestRandomGraphsAreConnectedWithExactlyTheirEdges(t *testing.T) {
+	source := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		n := 1 + source.IntN(30)
+		edges := n - 1 + source.IntN((n-1)*(n-2)/2+1)
+		if g := Random(n, edges, source); len(g.Edges()) != edges || len(g.Components()) != 1 {
+			t.Fatalf("%d nodes: %d edges of %d, %d components", n, len(g.Edges()), edges, len(g.Components()))
+		}
+	}
+}
+
+func TestABuilderFoldsAndSaysWhat(t *testing.T) {
+	var b Builder
+	for _, e := range [][2]string{{"x", "y"}, {"a", "b"}, {"b", "a"}, {"b", "b"}, {"b", "c"}} {
+		b.Edge(b.Node(e[0]), b.Node(e[1]))
+	}
+	g, folded := b.Graph()
+	if folded != "1 repeated or reversed edge, 1 self-loop" {
+		t.Error(folded)
+	}
+	largest := g.Subgraph(g.Components()[0])
+	if !slices.Equal(largest.Names(), []string{"a", "b", "c"}) || !slices.Equal(largest.Edges(), [][2]int{{0, 1}, {1, 2}}) {
+		t.Error(largest.Names(), largest.Edges())
+	}
+}

@@ -1,0 +1,63 @@
+//go:build unix
+
+package tests
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
+	for name, sweep := range map[string]string{"one experiment": "", "a sweep": "sweep: {accelerate: [false, true], on_missing: [self, hold]}"} {
+		t.Run(name, func(t *testing.T) {
+			scenario := write(t, "s.yaml", "topology: {edges: [[a, b], [b, c], [c, 007], [007, a]]}\nstep: {max: 2e-2}\nhold_rounds: 50\n"+sweep)
+			dir := t.TempDir()
+			p := start(t, "diffnet", "run", scenario, "--stay", "--json", "--out", dir)
+			p.await("waiting for commands")
+			inject := func(code int, command string) *program {
+				sent := start(t, "diffnet", append([]string{"inject", dir}, strings.Fields(command)...)...)
+				sent.ends(code)
+				return sent
+			}
+			for command, want := range map[string]string{
+				"cut a c": "no link between", "kill z": `unknown node "z"`, "heal": "nothing to do", "cut a": "a pair of nodes",
+				"loss 2": "between 0 and 1", "kill a b c 007": "no node running", "burn": "unknown command",
+			} {
+				if said := inject(2, command).said.String(); !strings.Contains(said, want) {
+					t.Errorf("%s: %s", command, said)
+				}
+			}
+			start(t, "diffnet", "resume", dir).ends(2) // it is live
+
+			// A failure is noticed also while the run only waits.
+			must(t, syscall.Kill(placements(t, dir)[0].PID, syscall.SIGKILL))
+			p.await("started a new process for node a")
+			victim := placements(t, dir)[3].PID
+			var answers []string
+			for _, command := range []string{"loss 0.3", "kill 007", "cut b a --oneway", "heal b c", "revive 007", "loss 0", "kill c", "finish"} {
+				answers = append(answers, inject(0, command).stdout.String())
+				if command == "kill 007" {
+					p.await("killed the process of node 007")
+					eventually(t, "the process has gone", deadline, func() bool { return gone(victim) })
+				}
+			}
+			got := decode(t, p.ends(0))
+			var recorded []string
+			for _, event := range got.Events {
+				if event.Kind == "injected" {
+					recorded = append(recorded, fmt.Sprintf("%s: in effect from round %d\n", event.Text, event.Round))
+				}
+			}
+			if strings.Join(recorded, "") != strings.Join(answers, "") || got.Experiments[0].Verdict != "agrees" {
+				t.Errorf("%s; recorded %q, answered %q", got.Experiments[0].Reason, recorded, answers)
+			}
+			sameBits(t, "replayed", result(t, "simulate", filepath.Join(dir, "replay.yaml")), got)
+			if said := inject(2, "heal").said.String(); !strings.Contains(said, "no run is live") {
+				t.Error(said)
+			}
+		})
+	}
+}
