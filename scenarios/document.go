@@ -3,6 +3,7 @@ package scenarios
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -35,7 +36,9 @@ func (d *document) place(node *yaml.Node) input.Place {
 }
 
 var (
-	yamlPosition  = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	yamlPosition = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	// Text pasted from a web page has no-break spaces where YAML needs plain ones.
+	pastedSpace   = regexp.MustCompile(`(?m)(^|[:,-])[ \x{a0}]*\x{a0}`)
 	surrogatePair = regexp.MustCompile(`\\\\|\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}`)
 )
 
@@ -51,6 +54,9 @@ func parseYAML(source, text string) (*yaml.Node, error) {
 			}
 			return character
 		})
+	}
+	if strings.Contains(text, "\u00a0") {
+		text = pastedSpace.ReplaceAllStringFunc(text, strings.NewReplacer("\u00a0", " ").Replace)
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root *yaml.Node
@@ -85,6 +91,8 @@ func syntaxError(source, text string, err error) error {
 	lines := strings.Split(text, "\n")
 	if i := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") }); i >= 0 && i <= place.Line {
 		place.Line, cause = i+1, "this line is indented with a tab; use spaces"
+	} else if place.Line <= len(lines) {
+		cause += fmt.Sprintf(", at or after %q", input.Shorten(strings.TrimSpace(lines[place.Line-1])))
 	}
 	return place.Errorf("not valid YAML: %s", cause)
 }

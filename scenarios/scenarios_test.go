@@ -194,6 +194,12 @@ func TestNamesStayNamesAlsoWhenStored(t *testing.T) {
 	}
 }
 
+func TestPastedSpacesAndCapitalsAreRead(t *testing.T) {
+	if e := parsed(t, linked+"strategy:\u00a0CTA\nstop:\n\u00a0\u00a0rounds: 3").Experiments[0]; e.A1.Diagonal() || e.Stop.Rounds != 3 {
+		t.Error(e.Stop)
+	}
+}
+
 func TestAliasesAndMergesAreExpanded(t *testing.T) {
 	e := parsed(t, linked+"faults:\n- &first {kind: cut, links: [[a, b]], from: 5}\n- {<<: *first, from: 9}").Experiments[0]
 	if len(e.Faults) != 2 || e.Faults[1].From != 9 || len(e.Faults[1].Arcs) != 2 {

@@ -150,7 +150,7 @@ func (v value) choice(fallback string, choices ...string) string {
 	if !v.given() && fallback != "" {
 		return fallback
 	}
-	word := v.text("one of " + input.List(choices, len(choices)))
+	word := strings.ToLower(strings.TrimSpace(v.text("one of " + input.List(choices, len(choices)))))
 	if !slices.Contains(choices, word) {
 		v.fail("unknown value %q; %s", input.Shorten(word), input.Suggest(word, choices))
 		return choices[0]

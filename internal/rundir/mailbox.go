@@ -24,6 +24,7 @@ const (
 
 	pollInterval    = 50 * time.Millisecond
 	maxCommandBytes = 1 << 20
+	startTimeout    = 3 * time.Second
 	// replyTimeout allows for a slow launch or a long leg.
 	replyTimeout = 3 * time.Minute
 )
@@ -34,10 +35,8 @@ type reply struct {
 }
 
 // Serve passes the requests in the mailbox on as commands, until ctx ends.
-// Requests from before the call are discarded.
 func (d *Dir) Serve(ctx context.Context, commands chan<- coordinator.Command) (wait func()) {
 	folder := filepath.Join(d.Path, mailbox)
-	_ = os.RemoveAll(folder)
 	_ = os.Mkdir(folder, 0o777) // if it fails, so does Send, which says why
 	done := make(chan struct{})
 	go func() {
@@ -96,8 +95,13 @@ func pause(ctx context.Context) bool {
 // Send gives a command to the live run in a directory, and returns the round in which it took effect.
 func Send(ctx context.Context, path string, command coordinator.Command) (int, error) {
 	place := input.Place{Source: path}
-	if err := checkExists(path); err != nil {
-		return 0, err
+	// A script may send a command right after starting the run in the background.
+	starting, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	for checkExists(path) != nil {
+		if !pause(starting) {
+			return 0, checkExists(path)
+		}
 	}
 	if !live(path) {
 		return 0, place.Errorf("no run is live here; start one with --stay to keep it up for commands")
@@ -111,7 +115,7 @@ func Send(ctx context.Context, path string, command coordinator.Command) (int, e
 		return 0, err
 	}
 	defer func() { _, _ = os.Remove(stem+requestEnding), os.Remove(stem+replyEnding) }()
-	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
+	ctx, cancel = context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
 	for pause(ctx) {
 		stillLive := live(path)

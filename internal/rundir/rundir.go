@@ -82,7 +82,11 @@ func Open(path string) (*Dir, error) {
 	if err := checkExists(path); err != nil {
 		return nil, err
 	}
-	return hold(path)
+	d, err := hold(path)
+	if err == nil {
+		_ = os.RemoveAll(filepath.Join(path, mailbox)) // what is there was meant for an earlier process
+	}
+	return d, err
 }
 
 func checkExists(path string) error {
