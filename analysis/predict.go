@@ -53,33 +53,50 @@ type Prediction struct {
 	decay              float64
 }
 
-// predict returns the prediction for the network that the faults leave in the end.
-func predict(e *scenarios.Experiment, faults fault.Schedule, optimum []float64, denseUpTo int) *Prediction {
-	names, m := e.Graph.Names(), len(optimum)
-	regime := faults.Regime(e.Network, e.Stop.Horizon())
+// question says what to predict.
+type question struct {
+	*scenarios.Experiment
+	// faults replaces the experiment's own. Those that hold in round are taken to last.
+	faults  fault.Schedule
+	round   int
+	optimum []float64
+	// denseUpTo is the most unknowns for which a system is factorised.
+	denseUpTo int
+	// biasOnly leaves out the rate of convergence, which costs the most.
+	biasOnly bool
+}
+
+// ask returns the question of where an experiment ends up.
+func ask(e *scenarios.Experiment, faults fault.Schedule, optimum []float64) question {
+	return question{Experiment: e, faults: faults, round: e.Stop.Horizon(), optimum: optimum, denseUpTo: denseLimit}
+}
+
+func (e question) predict() *Prediction {
+	names, m := e.Graph.Names(), len(e.optimum)
+	regime := e.faults.Regime(e.Network, e.round)
 	p := &Prediction{
-		Optimum: optimum, Approximate: regime.Approximate, regime: regime, decay: math.Inf(1),
+		Optimum: e.optimum, Approximate: regime.Approximate, regime: regime, decay: math.Inf(1),
 		Bias: unknown(names, m), BiasLimit: unknown(names, m),
 		Theta: scalars(names, nil), Z: scalars(names, nil),
 		Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Costs.Bounds(regime.C)),
 	}
 	components := chains(regime)
 	for _, c := range components {
-		if err := p.solve(e, c, denseUpTo); err != nil && len(p.Notes) < 10 {
+		if err := p.solve(e, c); err != nil && len(p.Notes) < 10 {
 			p.Notes = append(p.Notes, fmt.Sprintf("no prediction for %s: %v", input.List(e.Names(c.nodes), 5), err))
 		}
 	}
 	p.Q = scalars(names, regime.C.Times(p.Z.Values))
-	p.Assumptions = assumptions(e, p, components)
-	p.measure(e, faults)
+	p.Assumptions = assumptions(e.Experiment, p, components)
+	p.measure(e)
 	return p
 }
 
 // solve fills in the prediction for one component.
-func (p *Prediction) solve(e *scenarios.Experiment, c *chain, denseUpTo int) error {
+func (p *Prediction) solve(e question, c *chain) error {
 	n, m := len(c.nodes), len(p.Optimum)
-	c.solveTheta(n <= denseUpTo)
-	c.solveReach(n <= denseUpTo)
+	c.solveTheta(n <= e.denseUpTo)
+	c.solveReach(n <= e.denseUpTo)
 	blends := make([]*blend, len(c.classes))
 	for i, class := range c.classes {
 		blends[i] = p.weigh(e, c, class)
@@ -98,7 +115,7 @@ func (p *Prediction) solve(e *scenarios.Experiment, c *chain, denseUpTo int) err
 	scale *= math.Sqrt(float64(n))
 	p.scale = math.Hypot(p.scale, scale)
 
-	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]blend, n), dense: n*m <= denseUpTo}
+	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]blend, n), dense: n*m <= e.denseUpTo}
 	largeSteps, bounded := false, true
 	for i, k := range c.nodes {
 		copy(p.BiasLimit.At(k), limit[i*m:])
@@ -115,7 +132,9 @@ func (p *Prediction) solve(e *scenarios.Experiment, c *chain, denseUpTo int) err
 	for i, k := range c.nodes {
 		copy(p.Bias.At(k), bias[i*m:])
 	}
-	p.uncertainty = math.Hypot(p.uncertainty, uncertainty)
+	if p.uncertainty = math.Hypot(p.uncertainty, uncertainty); e.biasOnly {
+		return nil
+	}
 	decay := s.decay(largeSteps)
 	if decay <= 0 && bounded { // (7) proves stability, so power iteration has met a transient
 		decay = s.decay(false)
@@ -126,7 +145,7 @@ func (p *Prediction) solve(e *scenarios.Experiment, c *chain, denseUpTo int) err
 
 // weigh records a class's theta and z = Omega_0 A2 theta, by (23), and returns
 // the cost that it minimises in the limit: sum_l q_l J_l, q = C z.
-func (p *Prediction) weigh(e *scenarios.Experiment, c *chain, class class) *blend {
+func (p *Prediction) weigh(e question, c *chain, class class) *blend {
 	largest, q := slices.Max(e.Steps), map[int]float64{}
 	for i, weight := range c.a2.times(class.theta) {
 		k := c.nodes[i]
@@ -145,7 +164,7 @@ func (p *Prediction) weigh(e *scenarios.Experiment, c *chain, class class) *blen
 }
 
 // measure derives the summary figures from the vectors.
-func (p *Prediction) measure(e *scenarios.Experiment, faults fault.Schedule) {
+func (p *Prediction) measure(e question) {
 	limit := p.over(p.BiasLimit.Values)
 	if norm(limit) <= 1e-10*p.scale { // rounding is all that is left of it
 		clear(limit)
@@ -160,7 +179,7 @@ func (p *Prediction) measure(e *scenarios.Experiment, faults fault.Schedule) {
 		efold = p.regime.Slowdown / p.decay
 	}
 	settled := 0
-	if changes := e.Changes(faults); len(changes) > 0 {
+	if changes := e.Changes(e.faults); len(changes) > 0 {
 		settled = changes[len(changes)-1]
 	}
 	p.RoundsPerEFold = record.Float(efold)

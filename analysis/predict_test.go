@@ -23,7 +23,9 @@ func planned(t testing.TB, scenario string, settings ...string) *scenarios.Exper
 }
 
 func predicted(e *scenarios.Experiment, denseUpTo int) *Prediction {
-	return predict(e, e.Faults, minimise(e.Costs.Specs), denseUpTo)
+	q := ask(e, e.Faults, minimise(e.Costs.Specs))
+	q.denseUpTo = denseUpTo
+	return q.predict()
 }
 
 func eachScenario(t *testing.T, check func(scenario string)) {

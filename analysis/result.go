@@ -12,6 +12,7 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -84,6 +85,10 @@ type Outcome struct {
 	Messages       Counts   `json:"messages"`
 	// Links is given only for an experiment that had faults.
 	Links []Link `json:"links,omitempty"`
+
+	// Faults is the schedule as it was run, and Curve the measured learning curve.
+	Faults fault.Schedule `json:"-"`
+	Curve  []Sample       `json:"-"`
 }
 
 // Predict returns the theory's side of the result.
@@ -103,7 +108,7 @@ func Predict(plan *scenarios.Plan) *Result {
 	}
 	parallel.For(len(r.Experiments), func(i int) {
 		e := plan.Experiments[i]
-		r.Experiments[i].Prediction = predict(e, e.Faults, optima[e.Costs](), denseLimit)
+		r.Experiments[i].Prediction = ask(e, e.Faults, optima[e.Costs]()).predict()
 	})
 	return r
 }
@@ -132,17 +137,19 @@ func (r *Result) Compare(run *record.Run) error {
 func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 	n := e.Graph.Len()
 	return len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Faults.Fits(e.Graph) &&
+		!slices.ContainsFunc(m.Trace, func(p record.Point) bool { return len(p.Mean) != e.Costs.Dimension() }) &&
 		(m.Average == nil || len(m.Average.StandardErrors) == len(m.Estimates))
 }
 
 func (e *Experiment) compare(m *record.Measurement) {
 	if len(m.Faults)+len(e.Plan.Faults) > 0 && !reflect.DeepEqual(m.Faults, e.Plan.Faults) {
-		e.Prediction = predict(e.Plan, m.Faults, e.Prediction.Optimum, denseLimit)
+		e.Prediction = ask(e.Plan, m.Faults, e.Prediction.Optimum).predict()
 	}
 	names := e.Plan.Graph.Names()
 	e.Outcome = &Outcome{
 		Status: m.Status, Rounds: m.Rounds, Accelerated: m.Accelerated, Trials: e.Plan.Trials,
 		Down: e.Plan.Names(m.Faults.Down(m.Rounds)), Estimates: PerNode{Names: names, Values: m.Estimates},
+		Faults: m.Faults, Curve: e.Learning(m.Trace),
 	}
 	if m.Average != nil {
 		e.StandardErrors = PerNode{Names: names, Values: m.Average.StandardErrors}

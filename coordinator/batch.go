@@ -33,6 +33,8 @@ type batch struct {
 	network network
 
 	progress Progress
+	// notBefore is when the next leg may start, if the speed is limited.
+	notBefore time.Time
 }
 
 func newBatch(r *run, tracks []*track) *batch {
@@ -54,9 +56,12 @@ func (b *batch) complete(ctx context.Context) (err error) {
 		if !ok {
 			return nil
 		}
-		if b.idle() {
+		switch {
+		case b.paused || b.idle():
 			err = b.rest(ctx)
-		} else {
+		case time.Now().Before(b.notBefore):
+			err = b.dawdle(ctx)
+		default:
 			err = b.advance(ctx, leg)
 		}
 		if failed, ok := errors.AsType[*failure](err); ok {
@@ -77,10 +82,14 @@ func (b *batch) complete(ctx context.Context) (err error) {
 
 func (b *batch) advance(ctx context.Context, leg msg.Leg) error {
 	began := time.Now()
+	if b.speed > 0 {
+		leg.Through = min(leg.Through, leg.After+1+int(b.speed/10))
+		b.notBefore = began.Add(time.Duration(float64(leg.Through-leg.After) / b.speed * float64(time.Second)))
+	}
 	outcome, err := b.network.run(ctx, leg)
 	if err == nil {
 		b.absorb(leg, outcome)
-		b.report(leg, time.Since(began))
+		b.report(leg, max(time.Since(began), b.notBefore.Sub(began)))
 	}
 	return err
 }

@@ -7,11 +7,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/diffnet/diffnet/internal/converge"
-	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
 // forever is a round after every scripted one.
@@ -29,23 +27,28 @@ const (
 	Revive Verb = "revive"
 	// Finish lets a run that was told to stay up end when it has converged.
 	Finish Verb = "finish"
+	// Pause, Play and Speed change when rounds run, and nothing in them.
+	Pause Verb = "pause"
+	Play  Verb = "play"
+	Speed Verb = "speed"
 )
 
 // Command changes a live run, between two legs.
 type Command struct {
 	Verb Verb `json:"verb"`
 	// Nodes names nodes, or for a command on links their ends in pairs. None means all.
-	Nodes       []string `json:"nodes,omitempty"`
-	Oneway      bool     `json:"oneway,omitempty"`
-	Probability float64  `json:"probability,omitempty"`
+	Nodes  []string `json:"nodes,omitempty"`
+	Oneway bool     `json:"oneway,omitempty"`
+	// Amount is the probability of a Loss, or the rounds per second of a Speed, where 0 is no limit.
+	Amount float64 `json:"amount,omitempty"`
 	// Reply is called with the round in which the command took effect, or with why it did not.
 	Reply func(round int, err error) `json:"-"`
 }
 
 func (c Command) String() string {
 	words := []string{string(c.Verb)}
-	if c.Verb == Loss {
-		words = append(words, fmt.Sprint(c.Probability))
+	if c.Verb == Loss || c.Verb == Speed {
+		words = append(words, fmt.Sprint(c.Amount))
 	}
 	if words = append(words, c.Nodes...); c.Oneway {
 		words = append(words, "--oneway")
@@ -64,7 +67,7 @@ func (b *batch) obeyPending() {
 	}
 }
 
-// rest waits for a command, when the run stays up with nothing left to do.
+// rest waits for a command.
 func (b *batch) rest(ctx context.Context) error {
 	if err := b.checkpoint(); err != nil {
 		return err
@@ -73,6 +76,19 @@ func (b *batch) rest(ctx context.Context) error {
 	c, err := b.network.wait(ctx)
 	if b.announce(false); err == nil {
 		b.obey(c)
+	}
+	return err
+}
+
+// dawdle waits until the next leg may start, or for a command.
+func (b *batch) dawdle(ctx context.Context) error {
+	limited, cancel := context.WithDeadline(ctx, b.notBefore)
+	defer cancel()
+	c, err := b.network.wait(limited)
+	if err == nil {
+		b.obey(c)
+	} else if errors.Is(err, context.DeadlineExceeded) {
+		return nil
 	}
 	return err
 }
@@ -89,51 +105,42 @@ func (b *batch) idle() bool {
 }
 
 func (b *batch) announce(waiting bool) {
-	if b.progress.Waiting = waiting; b.Progress != nil {
+	if b.progress.Waiting, b.progress.Paused, b.progress.Speed = waiting, b.paused, b.speed; b.Progress != nil {
 		b.Progress(b.progress)
 	}
 }
 
-// carryOut changes the schedule of every running experiment, or of none.
 func (b *batch) carryOut(c Command) error {
 	running := slices.DeleteFunc(slices.Clone(b.tracks), func(t *track) bool { return !t.running() })
 	if len(running) == 0 {
 		return errors.New("the experiments have just ended")
 	}
 	b.round = running[0].Rounds + 1
-	if c.Verb == Finish {
+	switch c.Verb {
+	case Finish:
 		b.finish(running)
 		return nil
+	case Pause, Play, Speed:
+		return b.pace(c)
+	default:
+		return b.change(c, running)
 	}
-	schedules := make([]fault.Schedule, len(running))
-	var idle error
-	changed := false
-	for i, t := range running {
-		var err error
-		if schedules[i], err = b.apply(c, t.Faults, t.Rounds+1); errors.Is(err, errNothing) {
-			idle = err
-		} else if err != nil {
-			return err
-		} else {
-			changed = true
-		}
+}
+
+func (b *batch) pace(c Command) error {
+	if c.Verb != Speed {
+		b.paused = c.Verb == Pause
+	} else if c.Amount == 0 || c.Amount >= 0.1 && c.Amount <= 1e9 {
+		b.speed, b.notBefore, b.progress.RoundsPerSecond = c.Amount, time.Time{}, 0
+	} else {
+		return fmt.Errorf("the speed must be 0, for no limit, or between 0.1 and 1e9 rounds a second, found %g", c.Amount)
 	}
-	if !changed {
-		return idle
-	}
-	for i, t := range running {
-		t.amend(schedules[i])
-	}
-	if c.Verb != Kill && c.Verb != Revive {
-		b.network.reseed()
-	}
-	b.event(record.Injected, c.String(), c.Nodes...)
-	b.nextCheckpoint = b.began // so that the change survives a kill
+	b.announce(false)
 	return nil
 }
 
 func (b *batch) finish(running []*track) {
-	if !b.Stay {
+	if b.paused, b.speed, b.notBefore = false, 0, (time.Time{}); !b.Stay {
 		return
 	}
 	b.Stay = false
@@ -142,78 +149,4 @@ func (b *batch) finish(running []*track) {
 		t.HeldUntil = t.Rounds
 		t.conclude(false)
 	}
-}
-
-var errNothing = errors.New("nothing to do")
-
-// apply returns a schedule as a command changes it from a round on.
-func (b *batch) apply(c Command, s fault.Schedule, round int) (fault.Schedule, error) {
-	nodes, err := b.resolve(c.Nodes)
-	if err != nil {
-		return nil, err
-	}
-	var arcs []fault.Arc
-	if c.Verb != Kill && c.Verb != Revive {
-		if arcs, err = b.arcs(nodes, c.Oneway); err != nil {
-			return nil, err
-		}
-	}
-	s, changed := slices.Clone(s), true
-	switch c.Verb {
-	case Cut:
-		s = append(s, fault.Fault{Kind: fault.Cut, Arcs: arcs, From: round})
-	case Heal:
-		s, changed = s.Lift(b.graph, arcs, round, fault.Cut, fault.Partition, fault.Loss)
-	case Loss:
-		if !(c.Probability >= 0 && c.Probability <= 1) {
-			return nil, fmt.Errorf("the probability must be between 0 and 1, found %g", c.Probability)
-		}
-		if s, changed = s.Lift(b.graph, arcs, round, fault.Loss); c.Probability > 0 {
-			s, changed = append(s, fault.Fault{Kind: fault.Loss, Arcs: arcs, From: round, Probability: c.Probability}), true
-		}
-	case Kill:
-		if len(nodes) == 0 {
-			return nil, errors.New("name the nodes to kill")
-		}
-		slices.Sort(nodes)
-		if s = append(s, fault.Fault{Kind: fault.Crash, Nodes: slices.Compact(nodes), From: round}); len(s.Down(forever)) == b.graph.Len() {
-			return nil, errors.New("that would leave no node running")
-		}
-	case Revive:
-		s, changed = s.Revive(nodes, round)
-	default:
-		return nil, fmt.Errorf("unknown command %q", c.Verb)
-	}
-	if !changed {
-		return s, fmt.Errorf("%w: no fault that %s would lift is in force", errNothing, c)
-	}
-	return s, nil
-}
-
-func (b *batch) resolve(names []string) (nodes []int, err error) {
-	for _, name := range names {
-		k, ok := b.graph.Index(name)
-		if !ok {
-			return nil, fmt.Errorf("unknown node %q; %s", input.Shorten(name), input.Suggest(name, b.graph.Names()))
-		}
-		nodes = append(nodes, k)
-	}
-	return nodes, nil
-}
-
-func (b *batch) arcs(ends []int, oneway bool) (arcs []fault.Arc, err error) {
-	if len(ends)%2 != 0 || oneway && len(ends) == 0 {
-		return nil, errors.New("a link is a pair of nodes, such as: a b")
-	}
-	for pair := range slices.Chunk(ends, 2) {
-		if arcs, err = fault.AppendLink(arcs, b.graph, pair[0], pair[1], oneway); err != nil {
-			return nil, err
-		}
-	}
-	return fault.SortArcs(arcs), nil
-}
-
-// amend replaces the schedule for the rounds to come.
-func (t *track) amend(schedule fault.Schedule) {
-	t.Faults, t.stale, t.pace = schedule, true, converge.Pace{}
 }

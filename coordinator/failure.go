@@ -56,7 +56,7 @@ func (f *fleet) fail(kind record.EventKind, how string, workers ...*worker) erro
 func (b *batch) recover(failed *failure, leg msg.Leg) error {
 	slices.Sort(failed.interrupted)
 	slices.Sort(failed.abandoned)
-	rounds := min(leg.Through-leg.After, outage)
+	rounds := min(b.network.stride(leg), outage)
 	for _, t := range b.tracks {
 		if !t.running() {
 			continue

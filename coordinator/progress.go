@@ -18,8 +18,11 @@ type Progress struct {
 	// Distance is the largest estimated relative distance to a fixed point, and
 	// SecondsLeft a guess for the batch. Each is +Inf while unknown.
 	Distance, SecondsLeft float64
-	// Waiting says that all has settled, and the run stays up for commands.
-	Waiting bool
+	// Waiting says that no round will run before a command comes: all has
+	// settled and the run stays up, or it is Paused.
+	Waiting, Paused bool
+	// Speed is the limit on the rounds per second, or 0.
+	Speed float64
 }
 
 func (b *batch) report(leg msg.Leg, took time.Duration) {

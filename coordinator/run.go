@@ -58,6 +58,9 @@ type run struct {
 	// began is when the run would have begun had it never been stopped.
 	began          time.Time
 	nextCheckpoint time.Time
+	// paused and speed are set by commands. A speed of 0 is no limit.
+	paused bool
+	speed  float64
 	// round is the first round of the leg in hand, for events.
 	round int
 }

@@ -65,9 +65,15 @@ func (t *track) paceAt(round int) converge.Pace {
 
 // horizon returns the last round that the next leg may run for this experiment.
 func (t *track) horizon() int {
-	end := min(t.paceAt(t.Rounds+1).Next(t.Rounds), t.plan.Stop.Rounds)
-	if _, change := t.around(t.Rounds + 1); change > 0 {
-		end = min(end, change-1)
+	pace := t.paceAt(t.Rounds + 1)
+	last, next := t.around(t.Rounds + 1)
+	end := min(pace.Next(t.Rounds), t.plan.Stop.Rounds)
+	if next > 0 {
+		end = min(end, next-1)
+	}
+	// Short legs after a change put its transient into the trace.
+	if age := t.Rounds + 1 - last; age < transient && !pace.Accelerate {
+		end = min(end, t.Rounds+1+age/4)
 	}
 	return end
 }
@@ -76,6 +82,7 @@ func (t *track) horizon() int {
 func (t *track) review() {
 	pace := t.paceAt(t.Rounds)
 	t.Estimates, t.Average = t.mean(), nil
+	t.trace(pace.Down)
 	due := pace.Due(t.Rounds)
 	if !due && t.Rounds < t.plan.Stop.Rounds {
 		return

@@ -16,12 +16,12 @@ weights: {a: averaging}
 step: {max: 1e-4}
 `
 
-// roundRate returns the rounds per second of a run, leaving out its launch and first leg.
+// roundRate returns the rounds per second of a run, leaving out its launch and its short first legs.
 func roundRate(b *testing.B, options coordinator.Options, rounds int, scenario string, settings ...string) float64 {
 	var first, last time.Time
 	var skipped int
 	options.Progress = func(p coordinator.Progress) {
-		if last = time.Now(); first.IsZero() {
+		if last = time.Now(); first.IsZero() && p.Round >= 100 {
 			first, skipped = last, p.Round
 		}
 	}

@@ -25,6 +25,9 @@ func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
 			for i, w := range want.Experiments {
 				matchGolden(t, got.Experiments[i], w)
 			}
+			if testing.Short() {
+				return
+			}
 			sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)
 			sameBits(t, "simulated", result(t, "simulate", scenario), got)
 		})

@@ -24,7 +24,7 @@ func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
 			}
 			for command, want := range map[string]string{
 				"cut a c": "no link between", "kill z": `unknown node "z"`, "heal": "nothing to do", "cut a": "a pair of nodes",
-				"loss 2": "between 0 and 1", "kill a b c 007": "no node running", "burn": "unknown command",
+				"loss 2": "between 0 and 1", "kill a b c 007": "no node running", "burn": "unknown command", "speed -- -1": "the speed must be", "pause a": "unexpected argument",
 			} {
 				if said := inject(2, command).said.String(); !strings.Contains(said, want) {
 					t.Errorf("%s: %s", command, said)

@@ -48,6 +48,9 @@ func newDisplay(a *app, dir string) *display {
 
 func (d *display) progress(p coordinator.Progress) {
 	switch now := time.Now(); {
+	case p.Waiting && p.Paused:
+		d.clear()
+		d.say("round %d: paused; go on with: diffnet inject %s play", p.Round, d.dir)
 	case p.Waiting:
 		d.clear()
 		d.say("round %d: settled, and waiting for commands; end with: diffnet inject %s finish", p.Round, d.dir)

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -17,7 +18,7 @@ func (a *app) injectCommand() *cobra.Command {
 	var change coordinator.Command
 	command := &cobra.Command{
 		Use:   "inject DIR COMMAND [ARGUMENT...]",
-		Short: "Change a live run: cut, heal, loss, kill, revive or finish",
+		Short: "Change a live run: cut, heal, loss, kill, revive, pause, play, speed or finish",
 		Long: `Change the live run in DIR, and print the round in which the change took effect.
 A link is a pair of nodes. With no link or node named, a command means all.
 
@@ -26,6 +27,8 @@ A link is a pair of nodes. With no link or node named, a command means all.
   heal [A B]...      lift cuts, partitions and losses
   kill NODE...       kill the nodes' processes
   revive [NODE...]   start them again, from the estimates that they had
+  pause, play        stop and go on running rounds
+  speed N            run at most N rounds a second; 0 is no limit
   finish             let a run that was started with --stay converge and end
 
 The run directory gets replay.yaml, a scenario that repeats the run to the bit.`,
@@ -44,7 +47,7 @@ The run directory gets replay.yaml, a scenario that repeats the run to the bit.`
 }
 
 func parseChange(args []string, change *coordinator.Command) error {
-	verbs := []string{"cut", "heal", "loss", "kill", "revive", "finish"}
+	verbs := []string{"cut", "heal", "loss", "kill", "revive", "pause", "play", "speed", "finish"}
 	if len(args) < 2 {
 		return errors.New("give a run directory and a command: " + input.List(verbs, len(verbs)))
 	}
@@ -52,17 +55,16 @@ func parseChange(args []string, change *coordinator.Command) error {
 		return fmt.Errorf("unknown command %q; %s", args[1], input.Suggest(args[1], verbs))
 	}
 	change.Verb, change.Nodes = coordinator.Verb(args[1]), args[2:]
-	if change.Verb == coordinator.Finish && len(args) > 2 {
-		return fmt.Errorf("unexpected argument %q", args[2])
-	}
-	if change.Verb != coordinator.Loss {
-		return nil
-	}
-	if len(args) > 2 {
-		if p, err := strconv.ParseFloat(args[2], 64); err == nil && p >= 0 && p <= 1 {
-			change.Probability, change.Nodes = p, args[3:]
-			return nil
+	if change.Verb == coordinator.Loss || change.Verb == coordinator.Speed {
+		var err error
+		change.Amount, err = strconv.ParseFloat(append(change.Nodes, "")[0], 64)
+		if err != nil || math.IsNaN(change.Amount) || math.IsInf(change.Amount, 0) {
+			return fmt.Errorf("%s takes a number first, as in: loss 0.3 a b, or speed 50", change.Verb)
 		}
+		change.Nodes = change.Nodes[1:]
 	}
-	return errors.New("loss takes a probability between 0 and 1 first, and then any links: loss 0.3 a b")
+	if takesNodes := slices.Index(verbs, args[1]) < slices.Index(verbs, "pause"); !takesNodes && len(change.Nodes) > 0 {
+		return fmt.Errorf("unexpected argument %q", change.Nodes[0])
+	}
+	return nil
 }

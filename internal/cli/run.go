@@ -1,21 +1,14 @@
 package cli
 
 import (
-	"cmp"
-	"context"
-	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/rundir"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // runFlags holds the flags of run, simulate and resume.
@@ -23,12 +16,14 @@ type runFlags struct {
 	coordinator.Options
 	settings []string
 	out      string
-	json     bool
+	watch    bool
+	output
 }
 
 func (f *runFlags) addTo(command *cobra.Command) {
 	flags := command.Flags()
-	addJSONFlag(command, &f.json)
+	f.output.addTo(command)
+	flags.BoolVar(&f.watch, "watch", false, "serve a live view in the browser; implies --stay")
 	flags.BoolVar(&f.Stay, "stay", false, "stay up for inject commands, until \"inject DIR finish\"")
 	flags.IntVar(&f.Processes, "processes", 0, "pack the nodes into `P` processes (default: one per node)")
 	flags.StringVar(&f.Server.URL, "nats", "", "use the NATS server at `URL` (default: an embedded one)")
@@ -47,7 +42,8 @@ func (f *runFlags) check(command *cobra.Command) error {
 	if f.Patience < 100*time.Millisecond || f.Patience > time.Hour {
 		return input.Place{Source: "--patience"}.Errorf("must be between 100ms and 1h, found %v", f.Patience)
 	}
-	return nil
+	f.Stay = f.Stay || f.watch
+	return f.output.check()
 }
 
 func addJSONFlag(command *cobra.Command, json *bool) {
@@ -93,85 +89,6 @@ func (a *app) runCommand(simulate bool) *cobra.Command {
 	addSetFlag(command, &f.settings)
 	command.Flags().StringVar(&f.out, "out", "", "write the run to `DIR` (default: a new folder under runs/)")
 	return command
-}
-
-// job is a run that is ready to go.
-type job struct {
-	dir    *rundir.Dir
-	plan   *scenarios.Plan
-	state  *coordinator.State
-	result *analysis.Result
-}
-
-// measure runs a job. However that ends, what was measured is stored and shown.
-func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
-	j.state.Record.Simulated = f.Simulate
-	commands := make(chan coordinator.Command)
-	serving, stopServing := context.WithCancel(ctx)
-	served := j.dir.Serve(serving, commands)
-	display := newDisplay(a, j.dir.Path)
-	options := f.Options
-	options.Commands, options.Checkpoint, options.Progress, options.Event = commands, j.dir.SaveCheckpoint, display.progress, display.event
-	options.Launched = func(placements []coordinator.Placement) {
-		_ = j.dir.SaveProcesses(placements) // a convenience; a full disk shows at the next checkpoint
-	}
-	err := j.dir.SaveCheckpoint(j.state)
-	if err == nil {
-		if f.Stay {
-			a.say("the run stays up; steer it with: diffnet inject %s cut|heal|loss|kill|revive|finish", j.dir.Path)
-		}
-		err = coordinator.Run(ctx, j.plan, j.state, options)
-	}
-	display.clear()
-	stopServing()
-	served()
-	_ = j.dir.SaveProcesses(nil)
-
-	run := &j.state.Record
-	if err != nil && !errors.Is(err, context.Canceled) {
-		if !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
-			return err
-		}
-		err = fmt.Errorf("%w\nOnce that is mended, go on with: diffnet resume %s", err, j.dir.Path)
-	}
-	concluded := j.dir.SaveMeasurements(j.plan, run)
-	if concluded == nil {
-		concluded = a.conclude(j.dir, j.result, run, f.json)
-	} else {
-		concluded = fmt.Errorf("%w\nOnce that is mended, go on with: diffnet resume %s", concluded, j.dir.Path)
-	}
-	if errors.Is(err, context.Canceled) {
-		a.say("interrupted; go on with: diffnet resume %s", j.dir.Path)
-	}
-	return cmp.Or(err, concluded)
-}
-
-// conclude compares, stores the result, and shows it.
-func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run, asJSON bool) error {
-	if err := result.Compare(run); err != nil {
-		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
-	}
-	if err := dir.SaveResult(result); err != nil {
-		return err
-	}
-	if err := a.show(result, asJSON, func() string { return summary(result) + "Results: " + dir.Path + "\n" }); err != nil {
-		return err
-	}
-	if slices.ContainsFunc(result.Experiments, func(e *analysis.Experiment) bool { return e.Failed() }) {
-		return errExperiment
-	}
-	return nil
-}
-
-func (a *app) show(result *analysis.Result, asJSON bool, text func() string) error {
-	if !asJSON {
-		return a.print(printable(text()))
-	}
-	document, err := rundir.JSON(result)
-	if err != nil {
-		return err
-	}
-	return a.print(string(document))
 }
 
 // exactly requires one argument for each description.

@@ -15,12 +15,15 @@ import (
 )
 
 func (a *app) analyzeCommand() *cobra.Command {
-	var asJSON bool
+	var o output
 	command := &cobra.Command{
 		Use:   "analyze DIR",
-		Short: "Compare a stored run with the theory again",
+		Short: "Compare a stored run with the theory again, and redraw its report",
 		Args:  exactly("a run directory"),
 		RunE: func(command *cobra.Command, args []string) error {
+			if err := o.check(); err != nil {
+				return err
+			}
 			dir, err := rundir.Open(args[0])
 			if err != nil {
 				return err
@@ -38,10 +41,10 @@ func (a *app) analyzeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.conclude(dir, result, run, asJSON)
+			return a.conclude(dir, result, run, o)
 		},
 	}
-	addJSONFlag(command, &asJSON)
+	o.addTo(command)
 	return command
 }
 

@@ -65,6 +65,8 @@ type Measurement struct {
 	// Stalled says that rounding errors kept the distance above the tolerance.
 	Stalled bool     `json:"stalled,omitempty"`
 	Average *Average `json:"average,omitempty"`
+	// Trace follows the estimates over the rounds, thinned to a bounded length.
+	Trace []Point `json:"trace,omitempty"`
 
 	// Faults is the schedule as it was run: the scenario's, with what was
 	// injected and what really failed.
@@ -76,6 +78,15 @@ type Measurement struct {
 	Sent    []int64    `json:"sent"`
 	Dropped []ArcCount `json:"dropped,omitempty"`
 	Lost    []ArcCount `json:"lost,omitempty"`
+}
+
+// Point sums up the running nodes' estimates at a round. From it follows their
+// squared distance from any w: Nodes |Mean - w|^2 + Spread.
+type Point struct {
+	Round  int    `json:"round"`
+	Nodes  int    `json:"nodes"`
+	Mean   Vector `json:"mean"`
+	Spread Float  `json:"spread"`
 }
 
 // ArcCount is a number of messages on one direction of a link.

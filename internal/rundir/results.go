@@ -28,6 +28,14 @@ func (d *Dir) SaveMeasurements(plan *scenarios.Plan, run *record.Run) error {
 	return d.Write(replayFile, replay)
 }
 
+// Reproducer returns the name of the scenario that repeats the run.
+func (d *Dir) Reproducer() string {
+	if _, err := os.Stat(filepath.Join(d.Path, replayFile)); err == nil {
+		return replayFile
+	}
+	return scenarioFile
+}
+
 // Measurements returns what was measured. A run that was killed has only its checkpoint.
 func (d *Dir) Measurements() (*record.Run, error) {
 	place := input.Place{Source: filepath.Join(d.Path, measurementsFile)}

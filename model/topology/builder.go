@@ -65,5 +65,11 @@ func (g *Graph) Subgraph(nodes []int) *Graph {
 			}
 		}
 	}
-	return New(names, edges)
+	sub := New(names, edges)
+	for _, k := range nodes {
+		if g.Positions != nil {
+			sub.Positions = append(sub.Positions, g.Positions[k])
+		}
+	}
+	return sub
 }

@@ -12,6 +12,8 @@ type Graph struct {
 	names      []string
 	index      map[string]int
 	neighbours [][]int
+	// Positions holds each node's x and y, or NaNs where a file gave none. It may be nil.
+	Positions [][2]float64
 }
 
 // New returns the graph on the distinct names with the given edges.

@@ -1,12 +1,12 @@
 # Random loss on one node's links, under each policy for a missing value.
 #
-# Node 0 is the hub. The more of its messages are lost, the less its data counts,
+# The more of node 0's messages are lost, the less its data counts,
 # unless its neighbours hold the last value that they heard.
 version: 1
 seed: 7
-topology: {kind: star, nodes: 6}
+topology: {kind: complete, nodes: 6}
 weights: {a: metropolis}
-step: {max: 1e-2}
+step: {max: 3e-3}
 stop: {tolerance: 1e-8}
 trials: 16
 faults:
@@ -16,4 +16,4 @@ faults:
     probability: 0.3
 sweep:
   on_missing: [self, renormalize, hold]
-  faults.0.probability: [0, 0.3, 0.6]
+  faults.0.probability: [0, 0.3, 0.6, 0.9]

@@ -12,11 +12,9 @@ accelerate: true
 sweep:
   - strategy: [atc]
     weights.c: [relative-degree]
-    step.spread: [0.5, 0]
-    weights.a: [averaging, relative-degree, metropolis]
+    step.spread: [0.5]
+    weights.a: &rules [averaging, relative-degree, metropolis]
     step.max: &steps [1e-2, 3.16227766e-3, 1e-3, 3.16227766e-4, 1e-4, 3.16227766e-5, 1e-5, 3.16227766e-6, 1e-6]
-  - strategy: [cta]
-    weights.c: [averaging]
-    step.spread: [0.5, 0]
-    weights.a: [averaging, relative-degree, metropolis]
-    step.max: *steps
+  - {strategy: [cta], weights.c: [averaging], step.spread: [0.5], weights.a: *rules, step.max: *steps}
+  - {strategy: [atc], weights.c: [relative-degree], step.spread: [0], weights.a: *rules, step.max: *steps}
+  - {strategy: [cta], weights.c: [averaging], step.spread: [0], weights.a: *rules, step.max: *steps}

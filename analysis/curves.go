@@ -1,0 +1,50 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Sample is the square-norm of the bias at a round.
+type Sample struct {
+	Round int          `json:"round"`
+	DB    record.Float `json:"db"`
+}
+
+// Learning turns a trace into a learning curve, which starts from zero estimates at round 0.
+func (e *Experiment) Learning(trace []record.Point) []Sample {
+	optimum := e.Prediction.Optimum
+	start := record.Point{Nodes: e.Plan.Graph.Len(), Mean: make(record.Vector, len(optimum))}
+	curve := make([]Sample, 0, 1+len(trace))
+	for _, p := range slices.Concat([]record.Point{start}, trace) {
+		distance := floats.Distance(p.Mean, optimum, 2)
+		curve = append(curve, Sample{p.Round, record.Float(10 * math.Log10(float64(p.Nodes)*distance*distance+float64(p.Spread)))})
+	}
+	return curve
+}
+
+// At returns the bias that the faults of one round would leave if they lasted.
+// The rounds that it would take are left out.
+func (e *Experiment) At(faults fault.Schedule, round int) *Prediction {
+	q := ask(e.Plan, faults, e.Prediction.Optimum)
+	q.round, q.biasOnly = round, true
+	return q.predict()
+}
+
+// AtStep returns (8)'s square-norm with all step-sizes scaled so that this is the largest.
+func (e *Experiment) AtStep(faults fault.Schedule, largest float64) record.Float {
+	plan := *e.Plan
+	plan.Steps = floats.ScaleTo(make([]float64, len(plan.Steps)), largest/slices.Max(plan.Steps), plan.Steps)
+	return (&Experiment{Plan: &plan, Prediction: e.Prediction}).At(faults, plan.Stop.Horizon()).BiasDB
+}
+
+// Periods returns the first round of each stretch without a change, up to a round.
+func (e *Experiment) Periods(faults fault.Schedule, upTo int) []int {
+	starts := slices.Compact(append([]int{1}, e.Plan.Changes(faults)...))
+	return slices.DeleteFunc(starts, func(round int) bool { return round > max(upTo, 1) })
+}

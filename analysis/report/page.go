@@ -1,0 +1,123 @@
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"slices"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+)
+
+//go:embed page.html
+var pageSource string
+
+// maxListedEvents bounds the timeline on the page. events.csv has all.
+const maxListedEvents = 500
+
+type page struct {
+	*analysis.Result
+	Options    Options
+	Tone       analysis.Verdict
+	Repeats    bool
+	Caveats    []string
+	Figures    []pageFigure
+	Conditions []condition
+	Keys       []string
+	Rows       []pageRow
+	Timeline   []record.Event
+}
+
+type pageFigure struct {
+	Name, Title, Caption string
+	SVG                  template.HTML
+}
+
+type condition struct {
+	analysis.Assumption
+	Summary string
+}
+
+type pageRow struct {
+	*analysis.Experiment
+	Settings, Figures []cell
+}
+
+// cell has what is shown, and the number to sort by if there is one.
+type cell struct{ Text, Order string }
+
+func renderPage(r *analysis.Result, options Options, figures []figure, drawings []File) ([]byte, error) {
+	// Parsed here and not at start-up, which every node process would pay for.
+	layout, err := template.New("page").Parse(pageSource)
+	if err != nil {
+		return nil, err
+	}
+	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), Timeline: r.Events[:min(len(r.Events), maxListedEvents)]}
+	for i, f := range figures {
+		// gonum has escaped the text in it. The XML prologue has no place in HTML.
+		svg := drawings[i].Data[bytes.Index(drawings[i].Data, []byte("<svg")):]
+		p.Figures = append(p.Figures, pageFigure{f.name, f.title, f.caption, template.HTML(svg)})
+	}
+	p.Keys, _ = analysis.Series(r.Experiments, "")
+	for _, e := range r.Experiments {
+		if e.Verdict != analysis.Agrees && p.Tone != analysis.Disagrees {
+			p.Tone = e.Verdict
+		}
+		for _, caveat := range e.Prediction.Caveats() {
+			if len(p.Caveats) < 10 && !slices.Contains(p.Caveats, caveat) {
+				p.Caveats = append(p.Caveats, caveat)
+			}
+		}
+		p.Repeats = p.Repeats && e.Plan.Periods == nil
+		p.Rows = append(p.Rows, row(e, p.Keys))
+	}
+	var html bytes.Buffer
+	err = layout.Execute(&html, p)
+	return html.Bytes(), err
+}
+
+func row(e *analysis.Experiment, keys []string) pageRow {
+	r := pageRow{Experiment: e}
+	for _, key := range keys {
+		p, _ := e.Parameters.Get(key)
+		c := cell{Text: input.Shorten(p.Text())}
+		if x, ok := p.Number(); ok {
+			c.Order = number(x)
+		}
+		r.Settings = append(r.Settings, c)
+	}
+	figure := func(format string, x record.Float) cell {
+		if x.Finite() {
+			return cell{fmt.Sprintf(format, x), number(x)}
+		} else if x < 0 {
+			return cell{"zero", "-1e308"}
+		}
+		return cell{"–", "1e308"}
+	}
+	c, p := e.Comparison, e.Prediction
+	r.Figures = []cell{
+		figure("%.0f", record.Float(e.Rounds)), figure("%.2f", c.BiasDB), figure("%.2f", p.BiasDB), figure("%.2f", p.BiasLimitDB),
+		figure("%.1e", c.Error), figure("%.4g%%", 100*c.DistanceFromLimit), figure("%.4g%%", 100*p.DistanceFromLimit),
+	}
+	return r
+}
+
+func conditions(r *analysis.Result) (all []condition) {
+	for i, a := range r.Experiments[0].Prediction.Assumptions {
+		holding := 0
+		for _, e := range r.Experiments {
+			holding += count(e.Prediction.Assumptions[i].Holds)
+		}
+		c := condition{a, "holds"}
+		if c.Holds = holding == len(r.Experiments); len(r.Experiments) > 1 {
+			c.Summary = fmt.Sprintf("holds in %d of %d experiments", holding, len(r.Experiments))
+		} else if !c.Holds {
+			c.Summary = fmt.Sprintf("fails at %s: %s", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 12))
+		}
+		all = append(all, c)
+	}
+	return all
+}

@@ -1,0 +1,56 @@
+// Package report draws a result: figures, the numbers behind them, and one HTML page.
+package report
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/parallel"
+)
+
+// Options says what to draw besides the SVG figures, the CSV files and the page.
+type Options struct {
+	// Formats may hold "pdf" and "png".
+	Formats []string
+	// Scenario is the file in the run directory that reproduces the run.
+	Scenario string
+	// Version is diffnet's.
+	Version string
+}
+
+// File is a file of the run directory, named with forward slashes.
+type File struct {
+	Name string
+	Data []byte
+}
+
+// Render returns the files for a result that has measurements.
+func Render(r *analysis.Result, options Options) ([]File, error) {
+	sweep, learning, network := planSweep(r), planLearning(r), planNetwork(r)
+	figures := append(sweep.figures(), learning.figure(), network.figure())
+	formats := append([]string{"svg"}, options.Formats...)
+	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
+	parallel.For(len(figures), func(f int) {
+		for j, format := range formats {
+			i := j*len(figures) + f
+			files[i].Name = fmt.Sprintf("figures/%s.%s", figures[f].name, format)
+			files[i].Data, errs[i] = figures[f].render(format)
+		}
+	})
+	if err := errors.Join(errs...); err != nil {
+		return nil, fmt.Errorf("drawing the figures: %w", err)
+	}
+	page, err := renderPage(r, options, figures, files[:len(figures)])
+	if err != nil {
+		return nil, fmt.Errorf("writing the report: %w", err)
+	}
+	return append(files, File{"report.html", page},
+		experimentsTable(r), sweep.table(), learning.table(r), learning.levelsTable(),
+		network.nodesTable(), network.linksTable(), estimatesTable(r), eventsTable(r)), nil
+}
+
+// drawable reports whether a level in dB can go on an axis. Beyond this range
+// it is rounding error or divergence, and would flatten all else.
+func drawable(db float64) bool { return math.Abs(db) < 400 }

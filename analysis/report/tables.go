@@ -1,0 +1,159 @@
+package report
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/record"
+)
+
+// table builds a tidy CSV file: one observation a row.
+type table struct {
+	name   string
+	data   bytes.Buffer
+	writer *csv.Writer
+}
+
+func newTable(name string, columns ...string) *table {
+	t := &table{name: "tables/" + name + ".csv"}
+	t.writer = csv.NewWriter(&t.data)
+	t.add(columns...)
+	return t
+}
+
+func (t *table) add(cells ...string) { _ = t.writer.Write(cells) } // a buffer takes all
+
+// file marks the encoding where it matters, since spreadsheets otherwise guess wrong.
+func (t *table) file() File {
+	t.writer.Flush()
+	data := t.data.Bytes()
+	if utf8.RuneCount(data) != len(data) {
+		data = append([]byte("\ufeff"), data...)
+	}
+	return File{t.name, data}
+}
+
+// quoted keeps a spreadsheet from running a user's text as a formula.
+func quoted(s string) string {
+	if trimmed := strings.TrimLeft(s, " "); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@\t\r\n") {
+		return "'" + s
+	}
+	return s
+}
+
+// number writes what pandas and MATLAB both read: nothing for NaN, and Inf.
+func number[T float64 | record.Float](x T) string {
+	if math.IsNaN(float64(x)) {
+		return ""
+	}
+	return strings.TrimPrefix(strconv.FormatFloat(float64(x), 'g', -1, 64), "+")
+}
+
+var whole = strconv.Itoa
+
+func experimentsTable(r *analysis.Result) File {
+	keys, _ := analysis.Series(r.Experiments, "")
+	t := newTable("experiments", slices.Concat([]string{"experiment"}, keys, []string{
+		"status", "verdict", "rounds", "accelerated", "largest_step", "measured_db", "measured_low_db", "measured_high_db",
+		"bias_db", "bias_limit_db", "error", "allowed", "messages",
+	})...)
+	for i, e := range r.Experiments {
+		row := []string{whole(i)}
+		for _, key := range keys {
+			p, _ := e.Parameters.Get(key)
+			if x, ok := p.Number(); ok {
+				row = append(row, number(x))
+			} else {
+				row = append(row, quoted(p.Text()))
+			}
+		}
+		low, high := interval(e)
+		c, p := e.Comparison, e.Prediction
+		t.add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), number(slices.Max(e.Plan.Steps)),
+			number(c.BiasDB), number(low), number(high), number(p.BiasDB), number(p.BiasLimitDB), number(c.Error), number(c.Allowed),
+			strconv.FormatInt(e.Messages.Sent, 10))...)
+	}
+	return t.file()
+}
+
+func (s *sweep) table() File {
+	t := newTable("bias-curves", "figure", "series", "key", "value", "bias_db")
+	for i, p := range s.panels {
+		for _, line := range p.series {
+			for _, point := range line.exact {
+				value := number(point.X)
+				if s.categories != nil {
+					value = quoted(s.categories[int(point.X)])
+				}
+				t.add(whole(i+1), line.label, s.key, value, number(point.Y))
+			}
+		}
+	}
+	return t.file()
+}
+
+func (*learning) table(r *analysis.Result) File {
+	t := newTable("learning", "experiment", "round", "measured_db")
+	for i, e := range r.Experiments {
+		for _, sample := range e.Curve {
+			t.add(whole(i), whole(sample.Round), number(sample.DB))
+		}
+	}
+	return t.file()
+}
+
+func (l *learning) levelsTable() File {
+	t := newTable("learning-levels", "experiment", "from_round", "through_round", "bias_db")
+	for _, c := range l.curves {
+		for _, period := range c.levels {
+			t.add(whole(c.index), whole(period.from), whole(period.through), number(period.db))
+		}
+	}
+	return t.file()
+}
+
+func (n *network) nodesTable() File {
+	t, p := newTable("nodes", "experiment", "node", "x", "y", "step", "theta", "z", "q", "down"), n.Prediction
+	for k, name := range n.Plan.Graph.Names() {
+		t.add(whole(n.index), quoted(name), number(n.points[k][0]), number(n.points[k][1]), number(p.Steps.Values[k]),
+			number(p.Theta.Values[k]), number(p.Z.Values[k]), number(p.Q.Values[k]), strconv.FormatBool(slices.Contains(n.Down, name)))
+	}
+	return t.file()
+}
+
+func (n *network) linksTable() File {
+	t, names := newTable("links", "experiment", "a", "b", "state"), n.Plan.Graph.Names()
+	for i, edge := range n.edges {
+		t.add(whole(n.index), quoted(names[edge[0]]), quoted(names[edge[1]]), linkStyles[n.states[i]].name)
+	}
+	return t.file()
+}
+
+func estimatesTable(r *analysis.Result) File {
+	t := newTable("estimates", "experiment", "node", "coordinate", "estimate", "standard_error", "predicted")
+	for i, e := range r.Experiments {
+		optimum := e.Prediction.Optimum
+		for at, x := range e.Estimates.Values {
+			k, coordinate, standardError := at/len(optimum), at%len(optimum), ""
+			if e.StandardErrors.Values != nil {
+				standardError = number(e.StandardErrors.Values[at])
+			}
+			t.add(whole(i), quoted(e.Estimates.Names[k]), whole(coordinate), number(x), standardError, number(optimum[coordinate]-e.Prediction.Bias.Values[at]))
+		}
+	}
+	return t.file()
+}
+
+func eventsTable(r *analysis.Result) File {
+	t := newTable("events", "round", "seconds", "kind", "text")
+	for _, e := range r.Events {
+		t.add(whole(e.Round), number(e.Seconds), quoted(string(e.Kind)), quoted(e.Text))
+	}
+	return t.file()
+}

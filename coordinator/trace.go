@@ -1,0 +1,48 @@
+package coordinator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/record"
+)
+
+const (
+	// transient is how many rounds after a change are traced closely.
+	transient = 100
+	// A trace has at most maxPoints points, and fewer if they would hold over maxTraced numbers.
+	maxPoints = 400
+	maxTraced = 20_000
+)
+
+// trace adds the present estimates to the trace. It never changes a point in
+// place, so a copy of the measurement stays valid.
+func (t *track) trace(down []int) {
+	m := t.plan.Costs.Dimension()
+	point := record.Point{Round: t.Rounds, Nodes: len(t.Nodes) - len(down), Mean: make(record.Vector, m)}
+	var live [][]float64
+	for k := range t.Nodes {
+		if _, isDown := slices.BinarySearch(down, k); !isDown {
+			live = append(live, t.Estimates[k*m:(k+1)*m])
+		}
+	}
+	for i := range m {
+		for _, w := range live {
+			point.Mean[i] += w[i] / float64(point.Nodes)
+		}
+		for _, w := range live {
+			point.Spread += record.Float((w[i] - point.Mean[i]) * (w[i] - point.Mean[i]))
+		}
+	}
+	if t.Trace = append(t.Trace, point); len(t.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
+		return
+	}
+	// Drop the point that leaves the smallest gap, favouring early rounds a little.
+	crowded, smallest := 0, math.Inf(1)
+	for i := 1; i < len(t.Trace)-1; i++ {
+		if gap := float64(t.Trace[i+1].Round-t.Trace[i-1].Round) / math.Sqrt(float64(t.Trace[i].Round)); gap < smallest {
+			crowded, smallest = i, gap
+		}
+	}
+	t.Trace = slices.Concat(t.Trace[:crowded], t.Trace[crowded+1:])
+}

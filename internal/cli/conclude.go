@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/rundir"
+)
+
+// output holds the flags of every command that ends in a comparison.
+type output struct {
+	json    bool
+	figures []string
+}
+
+func (o *output) addTo(command *cobra.Command) {
+	addJSONFlag(command, &o.json)
+	command.Flags().StringSliceVar(&o.figures, "figures", nil, "draw the figures also in these `FORMATS`: pdf, png")
+}
+
+func (o *output) check() error {
+	known := []string{"svg", "pdf", "png"}
+	for _, format := range o.figures {
+		if !slices.Contains(known, format) {
+			return input.Place{Source: "--figures"}.Errorf("unknown format %q; %s", format, input.Suggest(format, known))
+		}
+	}
+	o.figures = slices.DeleteFunc(o.figures, func(format string) bool { return format == "svg" })
+	return nil
+}
+
+// conclude compares, stores the result and its report, and shows it.
+func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run, o output) error {
+	if err := result.Compare(run); err != nil {
+		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
+	}
+	if err := dir.SaveResult(result); err != nil {
+		return err
+	}
+	files, err := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version()})
+	if err != nil {
+		return err
+	}
+	for _, file := range files {
+		if err := dir.Write(file.Name, file.Data); err != nil {
+			return err
+		}
+	}
+	err = a.show(result, o.json, func() string { return summary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" })
+	if err == nil && slices.ContainsFunc(result.Experiments, func(e *analysis.Experiment) bool { return e.Failed() }) {
+		return errExperiment
+	}
+	return err
+}
+
+func (a *app) show(result *analysis.Result, asJSON bool, text func() string) error {
+	if !asJSON {
+		return a.print(printable(text()))
+	}
+	document, err := rundir.JSON(result)
+	if err != nil {
+		return err
+	}
+	return a.print(string(document))
+}

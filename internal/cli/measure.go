@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/rundir"
+	"github.com/diffnet/diffnet/internal/watch"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// job is a run that is ready to go.
+type job struct {
+	dir    *rundir.Dir
+	plan   *scenarios.Plan
+	state  *coordinator.State
+	result *analysis.Result
+}
+
+// measure runs a job. However that ends, what was measured is stored and shown.
+func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
+	run := &j.state.Record
+	run.Simulated = f.Simulate
+	commands := make(chan coordinator.Command)
+	display := newDisplay(a, j.dir.Path)
+	options := f.Options
+	options.Commands, options.Progress, options.Event = commands, display.progress, display.event
+	ending := "The run failed. The terminal says why."
+	if f.watch {
+		view, err := watch.Start(j.result, run, commands)
+		if err != nil {
+			return err
+		}
+		defer func() { view.Close(ending) }()
+		options.Progress = func(p coordinator.Progress) {
+			view.Update(run, p)
+			display.progress(p)
+		}
+		a.say("watch and steer the run at %s", view.URL)
+	} else if f.Stay {
+		a.say("the run stays up; steer it with: diffnet inject %s cut|heal|loss|kill|revive|finish", j.dir.Path)
+	}
+	err := j.carryOut(ctx, options, commands)
+	display.clear()
+
+	interrupted := errors.Is(err, context.Canceled)
+	resume := "go on with: diffnet resume " + j.dir.Path
+	if err != nil && !interrupted && !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
+		return err
+	}
+	concluded := j.dir.SaveMeasurements(j.plan, run)
+	if concluded == nil {
+		concluded = a.conclude(j.dir, j.result, run, f.output)
+	}
+	if concluded != nil && !errors.Is(concluded, errExperiment) && (err == nil || interrupted) {
+		err, interrupted = concluded, false
+	}
+	if err != nil && !interrupted {
+		return fmt.Errorf("%w\nOnce that is mended, %s", err, resume)
+	}
+	if ending = j.result.Headline(); interrupted {
+		a.say("interrupted; %s", resume)
+	}
+	return cmp.Or(err, concluded)
+}
+
+// carryOut runs the coordinator, with the run directory as its store and mailbox.
+func (j job) carryOut(ctx context.Context, options coordinator.Options, commands chan<- coordinator.Command) error {
+	serving, stopServing := context.WithCancel(ctx)
+	served := j.dir.Serve(serving, commands)
+	defer served()
+	defer stopServing()
+	// The list of processes is a convenience. A full disk shows at the next checkpoint.
+	defer func() { _ = j.dir.SaveProcesses(nil) }()
+	options.Launched = func(placements []coordinator.Placement) { _ = j.dir.SaveProcesses(placements) }
+	options.Checkpoint = j.dir.SaveCheckpoint
+	if err := j.dir.SaveCheckpoint(j.state); err != nil {
+		return err
+	}
+	return coordinator.Run(ctx, j.plan, j.state, options)
+}

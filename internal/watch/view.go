@@ -1,0 +1,181 @@
+package watch
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/layout"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+const (
+	// copyInterval is the least time between two copies of a running state.
+	copyInterval = 50 * time.Millisecond
+	shownEvents  = 100
+	shownPeriods = 24
+)
+
+// view holds the latest copy of the run, and works out what a page shows.
+type view struct {
+	scenario    string
+	experiments []analysis.Experiment
+
+	// mu is held only to swap or read the copy.
+	mu             sync.Mutex
+	run            record.Run
+	progress       coordinator.Progress
+	copied, polled time.Time
+	ending         string
+	// seen receives when a page has fetched the ending.
+	seen chan struct{}
+
+	// predicting is held by requests alone.
+	predicting  sync.Mutex
+	predictions map[string]*analysis.Prediction
+}
+
+func newView(prediction *analysis.Result) *view {
+	v := &view{scenario: prediction.Scenario, seen: make(chan struct{}, 1), predictions: map[string]*analysis.Prediction{}}
+	for _, e := range prediction.Experiments {
+		v.experiments = append(v.experiments, *e)
+	}
+	return v
+}
+
+// Update leaves a copy of the run. The coordinator replaces and appends to what
+// the view reads of a measurement, and never changes it in place.
+func (v *view) Update(run *record.Run, progress coordinator.Progress) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	urgent := progress.Waiting || progress.Running == 0 || len(run.Events) != len(v.run.Events)
+	if v.progress = progress; urgent || time.Since(v.copied) >= copyInterval {
+		v.run, v.copied = *run, time.Now()
+		v.run.Experiments = slices.Clone(run.Experiments)
+	}
+}
+
+// end records the last sentence, and reports whether a page is open to see it.
+func (v *view) end(ending string) bool {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.ending = ending
+	return time.Since(v.polled) < 3*time.Second
+}
+
+type outline struct {
+	Scenario    string   `json:"scenario"`
+	Experiments []string `json:"experiments"`
+}
+
+func (v *view) outline() outline {
+	o := outline{Scenario: v.scenario}
+	for _, e := range v.experiments {
+		o.Experiments = append(o.Experiments, scenarios.Label(e.Parameters))
+	}
+	return o
+}
+
+type network struct {
+	Names     []string     `json:"names"`
+	Positions [][2]float64 `json:"positions"`
+	Edges     [][2]int     `json:"edges"`
+}
+
+func (v *view) network(i int) network {
+	g := v.experiments[i].Plan.Graph
+	return network{g.Names(), layout.Place(g), append([][2]int{}, g.Edges()...)}
+}
+
+type state struct {
+	Round           int            `json:"round"`
+	Status          record.Status  `json:"status"`
+	Accelerated     bool           `json:"accelerated"`
+	RoundsPerSecond float64        `json:"rounds_per_second"`
+	Waiting         bool           `json:"waiting"`
+	Paused          bool           `json:"paused"`
+	Speed           float64        `json:"speed"`
+	Ending          string         `json:"ending"`
+	Events          []record.Event `json:"events"`
+
+	Curve  []analysis.Sample `json:"curve"`
+	Levels []level           `json:"levels"`
+	// Optimum, Estimates and Predicted hold the first two coordinates, or the only one.
+	Optimum   record.Vector   `json:"optimum"`
+	Estimates []record.Vector `json:"estimates"`
+	Predicted []record.Vector `json:"predicted"`
+	Q         record.Vector   `json:"q"`
+	Down      []int           `json:"down"`
+	// Delivery holds, for each edge, the probability that a message passes it in its worse direction.
+	Delivery []float64 `json:"delivery"`
+}
+
+type level struct {
+	From   int          `json:"from"`
+	DB     record.Float `json:"db"`
+	Faulty bool         `json:"faulty"`
+}
+
+func (v *view) state(i int) state {
+	v.mu.Lock()
+	run, progress, ending := v.run, v.progress, v.ending
+	v.polled = time.Now()
+	v.mu.Unlock()
+	if ending != "" {
+		select {
+		case v.seen <- struct{}{}:
+		default:
+		}
+	}
+
+	e, m := &v.experiments[i], run.Experiments[i]
+	now := m.Rounds + 1
+	if m.Status != record.Interrupted {
+		now = m.Rounds
+	}
+	s := state{
+		Round: m.Rounds, Status: m.Status, Accelerated: m.Accelerated, Ending: ending,
+		RoundsPerSecond: progress.RoundsPerSecond, Waiting: progress.Waiting, Paused: progress.Paused, Speed: progress.Speed,
+		Events: run.Events[max(0, len(run.Events)-shownEvents):], Curve: e.Learning(m.Trace), Down: m.Faults.Down(now),
+	}
+	var p *analysis.Prediction
+	starts := e.Periods(m.Faults, now)
+	for _, from := range starts[max(0, len(starts)-shownPeriods):] {
+		holding := slices.DeleteFunc(slices.Clone(m.Faults), func(f fault.Fault) bool { return !f.Holds(from) })
+		p = v.predict(i, holding, from)
+		s.Levels = append(s.Levels, level{from, p.BiasDB, len(holding) > 0})
+	}
+	dimension := len(p.Optimum)
+	s.Optimum, s.Q = p.Optimum[:min(dimension, 2)], p.Q.Values
+	for k := range s.Q {
+		predicted := slices.Clone(s.Optimum)
+		for j := range predicted {
+			predicted[j] -= p.Bias.At(k)[j]
+		}
+		s.Estimates, s.Predicted = append(s.Estimates, m.Estimates[k*dimension:][:len(predicted)]), append(s.Predicted, predicted)
+	}
+	links := slices.DeleteFunc(slices.Clone(m.Faults), func(f fault.Fault) bool { return f.Kind == fault.Crash })
+	for _, edge := range e.Plan.Graph.Edges() {
+		s.Delivery = append(s.Delivery, min(links.Profile(edge, now).Delivery, links.Profile(fault.Arc{edge[1], edge[0]}, now).Delivery))
+	}
+	return s
+}
+
+// predict remembers its answers, since a page asks several times a second.
+func (v *view) predict(i int, holding fault.Schedule, round int) *analysis.Prediction {
+	v.predicting.Lock()
+	defer v.predicting.Unlock()
+	key := fmt.Sprint(i, holding)
+	if v.predictions[key] == nil {
+		if len(v.predictions) > 4*shownPeriods {
+			clear(v.predictions)
+		}
+		v.predictions[key] = v.experiments[i].At(holding, round)
+	}
+	return v.predictions[key]
+}
