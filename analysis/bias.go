@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/model/cost"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -22,11 +24,11 @@ type system struct {
 	m       int
 	optimum []float64
 	// pulls[k] is mu_k sum_l c_lk J_l, and curvatures[k] its Hessian: a block of M R.
-	pulls      []blend
-	curvatures []*mat.SymDense
-	coarse     []*inverse
-	solve      solver
-	dense      bool
+	pulls            []cost.Blend
+	curvatures       []*mat.SymDense
+	coarse           []*cost.Inverse
+	solve            solver
+	dense, quadratic bool
 	// Scratch for apply.
 	phi, change, spread []float64
 }
@@ -38,14 +40,14 @@ func (s *system) linearise(bias []float64) error {
 	s.curvatures, s.coarse = make([]*mat.SymDense, n), nil
 	s.first(bias)
 	for k := range n {
-		s.curvatures[k] = s.pulls[k].hessian(s.estimate(k))
+		s.curvatures[k] = s.pulls[k].Hessian(s.estimate(k))
 	}
 	for _, class := range s.classes {
 		sum := mat.NewSymDense(m, nil)
 		for k, weight := range s.a2.times(class.theta) {
 			floats.AddScaled(sum.RawSymmetric().Data, weight, s.curvatures[k].RawSymmetric().Data)
 		}
-		d, err := invert(sum)
+		d, err := cost.Invert(sum)
 		if err != nil {
 			return err
 		}
@@ -77,7 +79,7 @@ func (s *system) consensus(y []float64) []float64 {
 				mean[j] += class.theta[k] * y[k*m+j]
 			}
 		}
-		level := s.coarse[i].times(mean)
+		level := s.coarse[i].Times(mean)
 		for k, h := range class.reach {
 			for j, x := range level {
 				s.spread[k*m+j] += h * x
@@ -128,7 +130,7 @@ func (s *system) apply(dst, x []float64) {
 func (s *system) defect(bias []float64) []float64 {
 	s.first(bias)
 	for k := range s.pulls {
-		gradient, _ := s.pulls[k].gradient(s.estimate(k))
+		gradient, _ := s.pulls[k].Gradient(s.estimate(k))
 		floats.Add(s.change[k*s.m:(k+1)*s.m], gradient)
 	}
 	defect := make([]float64, len(bias))
@@ -138,23 +140,28 @@ func (s *system) defect(bias []float64) []float64 {
 
 var errUnsolved = errors.New("equation (8) could not be solved accurately: it is too ill-conditioned")
 
-// exactBias solves (8). The first pass is (8) itself, and the others refine it.
-// It returns the size of the last correction, which estimates the error.
-func (s *system) exactBias(scale float64) (bias []float64, uncertainty float64, err error) {
-	bias = make([]float64, len(s.nodes)*s.m)
-	if err := s.linearise(bias); err != nil {
-		return nil, 0, err
-	}
+// exactBias solves (8) by Newton's method from a start. For quadratic costs the
+// first pass is (8) itself, and the others refine it. For the rest, the result
+// is (8) with the integral (9). It returns the size of the last correction,
+// which estimates the error.
+func (s *system) exactBias(bias []float64, scale float64) (_ []float64, uncertainty float64, err error) {
 	uncertainty = math.Inf(1)
-	for range 12 {
+	for pass := range 60 {
+		if pass == 0 || !s.quadratic && uncertainty > 1e-5*scale {
+			if err := s.linearise(bias); err != nil {
+				return nil, 0, err
+			}
+		}
 		defect := s.defect(bias)
-		correction := s.solve(defect, 1e-7)
-		floats.Add(bias, correction)
-		before := uncertainty
+		correction, before := s.solve(defect, 1e-7), uncertainty
 		if uncertainty = norm(correction); uncertainty == 0 && norm(defect) > 1e-12*scale {
 			return nil, 0, errUnsolved
 		}
-		if uncertainty <= 1e-13*scale || uncertainty > before/2 {
+		far := !s.quadratic && uncertainty > 1e-5*scale
+		if far {
+			s.damp(bias, correction)
+		}
+		if floats.Add(bias, correction); uncertainty <= 1e-13*scale || !far && !(uncertainty < before/2) {
 			break
 		}
 	}
@@ -162,6 +169,17 @@ func (s *system) exactBias(scale float64) (bias []float64, uncertainty float64, 
 		return nil, 0, errUnsolved
 	}
 	return bias, uncertainty, nil
+}
+
+// damp halves a correction until the one after it would be smaller than it was.
+func (s *system) damp(bias, correction []float64) {
+	size := norm(correction)
+	for range 20 {
+		if norm(s.solve(s.defect(floats.AddTo(make([]float64, len(bias)), bias, correction)), 1e-3)) < size {
+			return
+		}
+		floats.Scale(0.5, correction)
+	}
 }
 
 // decay returns -log of the spectral radius of I - T: the e-folds of error that

@@ -3,10 +3,12 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
+
+	"github.com/diffnet/diffnet/model/cost"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +25,9 @@ type Prediction struct {
 	// Bias is (8), exact at the step-sizes used. BiasLimit is (24), its limit for small steps.
 	Bias      PerNode `json:"bias"`
 	BiasLimit PerNode `json:"bias_limit"`
+	// BiasLimitExact is the true limit, towards which (24) is one Newton step.
+	// It is given only for costs that are not quadratic.
+	BiasLimitExact PerNode `json:"bias_limit_exact,omitzero"`
 	// The square-norms, summed over nodes. BiasLimitDB is -Inf where (24) is zero.
 	BiasDB      record.Float `json:"bias_db"`
 	BiasLimitDB record.Float `json:"bias_limit_db"`
@@ -80,6 +85,11 @@ func (e question) predict() *Prediction {
 		Theta: scalars(names, nil), Z: scalars(names, nil),
 		Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Costs.Bounds(regime.C)),
 	}
+	if !e.Costs.Quadratic() {
+		if p.BiasLimitExact = unknown(names, m); regime.Restless {
+			p.Approximate = cmp.Or(p.Approximate, "under random faults the mean obeys (8) exactly only for quadratic costs")
+		}
+	}
 	components := chains(regime)
 	for _, c := range components {
 		if err := p.solve(e, c); err != nil && len(p.Notes) < 10 {
@@ -97,35 +107,39 @@ func (p *Prediction) solve(e question, c *chain) error {
 	n, m := len(c.nodes), len(p.Optimum)
 	c.solveTheta(n <= e.denseUpTo)
 	c.solveReach(n <= e.denseUpTo)
-	blends := make([]*blend, len(c.classes))
+	blends := make([]*cost.Blend, len(c.classes))
 	for i, class := range c.classes {
 		blends[i] = p.weigh(e, c, class)
 	}
-	limit, scale := make([]float64, n*m), norm(p.Optimum)
+	quadratic := e.Costs.Quadratic()
+	written, exact, scale := make([]float64, n*m), make([]float64, n*m), norm(p.Optimum)
 	for i, class := range c.classes {
-		bias, size, err := smallStepBias(blends[i], p.Optimum)
+		limit, err := smallStepBias(blends[i], p.Optimum, quadratic)
 		if err != nil {
 			return err
 		}
-		scale = max(scale, size)
+		scale = max(scale, limit.scale)
 		for k, h := range class.reach {
-			floats.AddScaled(limit[k*m:(k+1)*m], h, bias)
+			floats.AddScaled(written[k*m:(k+1)*m], h, limit.written)
+			floats.AddScaled(exact[k*m:(k+1)*m], h, limit.exact)
 		}
 	}
 	scale *= math.Sqrt(float64(n))
 	p.scale = math.Hypot(p.scale, scale)
 
-	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]blend, n), dense: n*m <= e.denseUpTo}
+	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]cost.Blend, n), quadratic: quadratic, dense: n*m <= e.denseUpTo}
 	largeSteps, bounded := false, true
 	for i, k := range c.nodes {
-		copy(p.BiasLimit.At(k), limit[i*m:])
+		if copy(p.BiasLimit.At(k), written[i*m:]); !quadratic {
+			copy(p.BiasLimitExact.At(k), exact[i*m:])
+		}
 		for l, weight := range p.regime.C.Column(k) {
-			s.pulls[i].add(e.Costs.Functions[l], e.Steps[k]*weight)
+			s.pulls[i].Add(e.Costs.Functions[l], e.Steps[k]*weight)
 		}
 		bound := p.StepBounds.Values[k]
 		largeSteps, bounded = largeSteps || e.Steps[k] > bound/2, bounded && e.Steps[k] < bound
 	}
-	bias, uncertainty, err := s.exactBias(scale)
+	bias, uncertainty, err := s.exactBias(exact, scale)
 	if err != nil {
 		return err
 	}
@@ -145,7 +159,7 @@ func (p *Prediction) solve(e question, c *chain) error {
 
 // weigh records a class's theta and z = Omega_0 A2 theta, by (23), and returns
 // the cost that it minimises in the limit: sum_l q_l J_l, q = C z.
-func (p *Prediction) weigh(e question, c *chain, class class) *blend {
+func (p *Prediction) weigh(e question, c *chain, class class) *cost.Blend {
 	largest, q := slices.Max(e.Steps), map[int]float64{}
 	for i, weight := range c.a2.times(class.theta) {
 		k := c.nodes[i]
@@ -156,11 +170,7 @@ func (p *Prediction) weigh(e question, c *chain, class class) *blend {
 			q[l] += share * z
 		}
 	}
-	var b blend
-	for _, l := range slices.Sorted(maps.Keys(q)) {
-		b.add(e.Costs.Functions[l], q[l])
-	}
-	return &b
+	return cost.Weigh(e.Costs.Functions, q)
 }
 
 // measure derives the summary figures from the vectors.

@@ -23,7 +23,7 @@ func planned(t testing.TB, scenario string, settings ...string) *scenarios.Exper
 }
 
 func predicted(e *scenarios.Experiment, denseUpTo int) *Prediction {
-	q := ask(e, e.Faults, minimise(e.Costs.Specs))
+	q := ask(e, e.Faults, minimise(e.Costs))
 	q.denseUpTo = denseUpTo
 	return q.predict()
 }

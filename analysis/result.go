@@ -103,7 +103,7 @@ func Predict(plan *scenarios.Plan) *Result {
 		}
 		r.Experiments = append(r.Experiments, experiment)
 		if optima[e.Costs] == nil {
-			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e.Costs.Specs) })
+			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e.Costs) })
 		}
 	}
 	parallel.For(len(r.Experiments), func(i int) {

@@ -140,10 +140,10 @@ func (t *track) sumUp() {
 			}
 		}
 	}
-	pace := t.paceAt(t.Rounds)
-	if !pace.Restless || t.Status == record.Diverged {
+	if !t.paceAt(t.Rounds).Restless || t.Status == record.Diverged {
 		return
 	}
+	pace := t.present()
 	if mean, average := t.Averager.Mean(t.mark(), pace); mean != nil {
 		m := t.plan.Costs.Dimension()
 		for _, k := range pace.Down { // it adds nothing to its sum, and keeps its estimate

@@ -128,11 +128,12 @@ func (b *batch) carryOut(c Command) error {
 }
 
 func (b *batch) pace(c Command) error {
-	if c.Verb != Speed {
+	switch {
+	case c.Verb != Speed:
 		b.paused = c.Verb == Pause
-	} else if c.Amount == 0 || c.Amount >= 0.1 && c.Amount <= 1e9 {
+	case c.Amount == 0 || c.Amount >= 0.1 && c.Amount <= 1e9:
 		b.speed, b.notBefore, b.progress.RoundsPerSecond = c.Amount, time.Time{}, 0
-	} else {
+	default:
 		return fmt.Errorf("the speed must be 0, for no limit, or between 0.1 and 1e9 rounds a second, found %g", c.Amount)
 	}
 	b.announce(false)

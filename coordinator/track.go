@@ -20,7 +20,8 @@ type track struct {
 	// stale says that the nodes do not hold the states that the track does.
 	stale bool
 	// pace caches the last stretch asked for. Its Since is 0 if there is none.
-	pace converge.Pace
+	pace      converge.Pace
+	curvature converge.Curvature
 	// pull is the size of a first step, which sets the scale of divergence.
 	pull float64
 }
@@ -56,9 +57,19 @@ func (t *track) paceAt(round int) converge.Pace {
 	if since := last + t.Faults.Lag(); since != t.pace.Since {
 		regime := t.Faults.Regime(e.Network, round)
 		t.pace = converge.Pace{Regime: regime, Since: since, Free: e.Periods != nil, Trials: e.Trials}
-		t.pace.Rate = converge.Rate(regime, e.Costs.Functions, e.Steps, make([]float64, e.Costs.Dimension()))
+		t.curvature = converge.NewCurvature(regime, e.Costs.Functions, e.Steps)
+		t.pace.Rate = t.curvature.Rate(make([]float64, len(t.Estimates)), e.Costs.Dimension())
 		// Beyond (7) the fixed point may be unstable, and extrapolation would find it all the same.
 		t.pace.Accelerate = e.Accelerate && !regime.Random && !t.pace.Free && len(e.OverBound(regime.C)) == 0
+	}
+	return t.pace
+}
+
+// present is the pace of the round just run. Where the curvature varies, it is
+// taken at the measured estimates.
+func (t *track) present() converge.Pace {
+	if t.paceAt(t.Rounds); !t.plan.Costs.Quadratic() {
+		t.pace.Rate = t.curvature.Rate(t.mean(), t.plan.Costs.Dimension())
 	}
 	return t.pace
 }
@@ -87,6 +98,7 @@ func (t *track) review() {
 	if !due && t.Rounds < t.plan.Stop.Rounds {
 		return
 	}
+	pace = t.present()
 	state, norm := t.flatten(pace)
 	if !(norm <= t.reach(pace)) {
 		t.Status, t.Distance = record.Diverged, record.Float(math.Inf(1))

@@ -8,6 +8,11 @@ import (
 //go:embed builtin/*.yaml
 var builtins embed.FS
 
+// Schema is the JSON Schema of a scenario. A test holds it to the keys that Load accepts.
+//
+//go:embed schema.json
+var Schema string
+
 // Builtins returns the names of the built-in scenarios, sorted.
 func Builtins() []string {
 	entries, _ := builtins.ReadDir("builtin") // embedded, so it is there

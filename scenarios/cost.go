@@ -2,10 +2,13 @@ package scenarios
 
 import (
 	"math"
+	"slices"
 
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/cost"
 )
+
+var fileKeys = []string{"target", "features", "exclude", "skip", "header", "decimal", "missing", "split", "node_column"}
 
 func readCosts(scenario value, e *Experiment) {
 	v := scenario.get("cost")
@@ -13,22 +16,21 @@ func readCosts(scenario value, e *Experiment) {
 	if e.Costs = v.costs[key]; e.Costs != nil {
 		return
 	}
-	v.allow("kind", "ridge", "dimension", "rows", "data")
-	kind := v.get("kind").choice("least-squares", cost.Kinds()...)
-	ridge := v.get("ridge").within(0, 0, math.MaxFloat64)
-	var specs []cost.Spec
-	if v.get("data").given() {
-		v.forbid("applies only to drawn data; cost.data sets it", "dimension", "rows")
-		specs = readInline(v.get("data"), e)
-	} else {
-		specs = drawData(v, e)
+	v.allow(append([]string{"kind", "ridge", "delta", "dimension", "rows", "data", "file", "standardize", "intercept"}, fileKeys...)...)
+	kind := v.get("kind").choice(cost.LeastSquares, cost.Kinds()...)
+	ridge, delta := v.get("ridge").within(0, 0, table.Largest), 1.0
+	if kind != cost.PseudoHuber && !v.get("kind").overridden(e) {
+		v.forbid("applies only to kind: pseudo-huber", "delta")
+	} else if v.get("delta").given() {
+		delta = v.get("delta").positive()
 	}
+	specs := readData(v, e, kind)
 	if v.err != nil {
 		return
 	}
 	e.Costs = &Costs{Specs: specs, Functions: make([]cost.Cost, len(specs))}
 	for k := range specs {
-		specs[k].Kind, specs[k].Ridge = kind, ridge
+		specs[k].Kind, specs[k].Ridge, specs[k].Delta = kind, ridge, delta
 		var err error
 		if e.Costs.Functions[k], err = cost.New(specs[k]); err != nil {
 			v.fail("%v", err)
@@ -36,79 +38,109 @@ func readCosts(scenario value, e *Experiment) {
 		}
 		v.state += float64(len(specs[k].Features))
 	}
-	if cost.Stack(specs).Singular() {
-		v.fail("the aggregate cost is singular: the nodes' features together do not determine all %d coordinates, so there is no unique optimum; "+
-			"add rows, remove a dependent feature, or give a ridge", e.Costs.Dimension())
-	}
+	checkMinimum(v, e.Costs)
 	v.costs[key] = e.Costs
 }
 
-// drawData draws each node's rows from N(0, 1), from a stream named after the node.
-func drawData(v value, e *Experiment) []cost.Spec {
-	m, rows := v.get("dimension").integer(4, 1, maxDimension), v.get("rows").integer(6, 1, maxDataValues)
-	if float64(m)*float64(rows)*float64(e.Graph.Len()) > maxDataValues {
-		v.fail("%d rows of dimension %d at each of %d nodes are over the limit of %d values", rows, m, e.Graph.Len(), maxDataValues)
+// readData returns each node's rows: from a file, inline or drawn.
+func readData(v value, e *Experiment, kind string) (specs []cost.Spec) {
+	file, inline := v.get("file"), v.get("data")
+	if !file.given() {
+		v.forbid("applies only to data from cost.file", fileKeys...)
 	}
-	if v.err != nil {
-		return nil
+	if (file.given() || inline.given()) && !file.overridden(e) && !inline.overridden(e) {
+		v.forbid("applies only to drawn data", "dimension", "rows")
 	}
-	specs := make([]cost.Spec, e.Graph.Len())
-	for k, name := range e.Graph.Names() {
-		key := random.Named(e.Seed, "cost", name)
-		specs[k] = cost.Spec{Dimension: m, Features: make([]float64, 0, rows*m)}
-		for r := range rows {
-			specs[k].Targets = append(specs[k].Targets, key.At(r).At(0).Normal())
-			for i := range m {
-				specs[k].Features = append(specs[k].Features, key.At(r).At(1+i).Normal())
+	if kind == cost.Quadratic {
+		v.forbid("does not apply to a quadratic cost, which has no rows", "file", "standardize", "intercept")
+		if inline.given() {
+			return readQuadratics(inline, e)
+		}
+	}
+	switch {
+	case v.err != nil:
+	case file.given():
+		if !file.overridden(e) {
+			v.forbid("cannot be given together with cost.file", "data")
+		}
+		specs = readDataFile(v, e, kind == cost.Logistic)
+	case inline.given():
+		specs = readInline(inline, e, kind == cost.Logistic)
+	default:
+		specs = drawData(v, e, kind)
+	}
+	if v.err == nil && v.get("standardize").flag() {
+		standardize(v.get("standardize"), specs)
+	}
+	if v.err == nil && v.get("intercept").flag() {
+		for k, spec := range specs {
+			specs[k].Dimension, specs[k].Features = spec.Dimension+1, nil
+			for r := range spec.Targets {
+				specs[k].Features = append(append(specs[k].Features, spec.Row(r)...), 1)
 			}
 		}
 	}
 	return specs
 }
 
-// largestDatum keeps squares and their sums finite.
-const largestDatum = 1e100
-
-func (v value) datum() float64 {
-	x := v.number()
-	if math.Abs(x) > largestDatum {
-		v.fail("%s is too large to square; rescale the data", v.node.Value)
+// standardize gives each feature mean 0 and variance 1 over all nodes' rows.
+func standardize(v value, specs []cost.Spec) {
+	m := specs[0].Dimension
+	for i := range m {
+		var column []float64
+		for _, spec := range specs {
+			for r := range spec.Targets {
+				column = append(column, spec.Features[r*m+i])
+			}
+		}
+		if slices.Min(column) == slices.Max(column) {
+			v.fail("feature %d is the same in every row, so it cannot be standardized; leave it out", i+1)
+			return
+		}
+		// Plain sums in a fixed order, so that every machine gives the same bits.
+		var mean, variance float64
+		for _, x := range column {
+			mean += x / float64(len(column))
+		}
+		for _, x := range column {
+			variance += (x - mean) * (x - mean) / float64(len(column))
+		}
+		for _, spec := range specs {
+			for r := range spec.Targets {
+				spec.Features[r*m+i] = (spec.Features[r*m+i] - mean) / math.Sqrt(variance)
+			}
+		}
 	}
-	return x
 }
 
-func readInline(v value, e *Experiment) []cost.Spec {
-	specs, m := make([]cost.Spec, e.Graph.Len()), 0
-	for k, data := range v.perNode(e.Graph) {
-		data.allow("features", "targets")
-		rows := data.get("features").items("a list of rows, such as [[1, 2], [3, 4]]")
-		for _, row := range rows {
-			cells := row.items("a row of numbers, such as [1, 2]")
-			if m == 0 {
-				m = len(cells)
-			}
-			if len(cells) == 0 || len(cells) > maxDimension {
-				row.fail("a row needs between 1 and %d numbers", maxDimension)
-			} else if len(cells) != m {
-				row.fail("ragged data: this row has %d numbers, and earlier rows have %d", len(cells), m)
-			}
-			for _, cell := range cells {
-				specs[k].Features = append(specs[k].Features, cell.datum())
-			}
+// illConditioned is where a plain run needs about a million rounds at the default step.
+const illConditioned = 1e4
+
+// checkMinimum refuses costs whose sum has no unique minimiser. It keeps nothing of what it finds.
+func checkMinimum(v value, costs *Costs) {
+	const singular = "the aggregate cost is singular: the nodes' data together does not determine all %d coordinates, so there is no unique optimum; " +
+		"add rows, remove a dependent feature, or give a ridge"
+	first := costs.Specs[0]
+	if first.Kind != cost.Quadratic {
+		design := cost.Stack(costs.Specs)
+		if design.Singular() {
+			v.fail(singular, first.Dimension)
+			return
 		}
-		targets := data.get("targets")
-		for _, target := range targets.items("a list with one number for each row") {
-			specs[k].Targets = append(specs[k].Targets, target.datum())
-		}
-		if len(specs[k].Targets) != len(rows) {
-			targets.fail("ragged data: %d targets for %d rows of features", len(specs[k].Targets), len(rows))
+		if condition := design.Condition(); condition > illConditioned && !v.get("standardize").flag() {
+			v.note("cost: the data is badly scaled, with a condition number of %.1e, so a run may be very slow; standardize: true usually helps", condition)
+		} else if condition > 100*illConditioned {
+			v.note("cost: the features are nearly dependent, with a condition number of %.1e even with standardize; a ridge helps", condition)
 		}
 	}
-	if m == 0 {
-		v.fail("no node has any row")
+	if first.Kind == cost.LeastSquares {
+		return
 	}
-	for k := range specs {
-		specs[k].Dimension = m
+	switch _, err := cost.Sum(costs.Functions).Minimise(make([]float64, first.Dimension)); {
+	case err == nil:
+	case first.Kind == cost.Logistic && first.Ridge == 0:
+		v.fail("the two classes are separable, so the logistic cost falls for ever and has no minimiser; give a ridge, such as ridge: 0.1")
+	default:
+		v.fail(singular, first.Dimension)
 	}
-	return specs
 }

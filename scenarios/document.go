@@ -23,6 +23,8 @@ type document struct {
 	root   *yaml.Node
 	// origins names the setting from which a node came, if not from the file.
 	origins map[*yaml.Node]string
+	// files holds the files that the scenario names, in the order of their first use.
+	files []File
 }
 
 func (d *document) place(node *yaml.Node) input.Place {

@@ -3,11 +3,15 @@ package scenarios
 // Bounds on input, set above real use. docs/scenarios.md lists them.
 const (
 	maxScenarioBytes = 32 << 20
-	maxNesting       = 32
+	// maxFileBytes bounds a graph, matrix or data file, also once it is unzipped.
+	maxFileBytes = 128 << 20
+	maxNesting   = 32
 	// maxValues counts YAML values after aliases are expanded.
-	maxValues      = 8_000_000
-	maxNodes       = 200_000
-	maxEdges       = 2_000_000
+	maxValues = 8_000_000
+	maxNodes  = 200_000
+	maxEdges  = 2_000_000
+	// maxScaleFree is lower because the generator takes quadratic time.
+	maxScaleFree   = 20_000
 	maxDimension   = 5_000
 	maxDataValues  = 100_000_000
 	maxExperiments = 10_000

@@ -72,12 +72,20 @@ func samePoint(a, b []Parameter) bool {
 	return slices.EqualFunc(a, b, func(p, q Parameter) bool { return p.Key == q.Key && bytes.Equal(p.Value, q.Value) })
 }
 
-// Source returns the scenario as YAML, with the settings applied.
-func (p *Plan) Source() ([]byte, error) { return encode(p.document.root) }
+// Source returns the scenario as YAML, with the settings applied. It reads
+// its files from the copies that Files lists.
+func (p *Plan) Source() ([]byte, error) { return p.document.encode(p.document.root) }
 
-func encode(root *yaml.Node) ([]byte, error) {
+func (d *document) encode(root *yaml.Node) ([]byte, error) {
 	block := *root
 	block.Style = 0
+	if dropKeys(&block, "files"); len(d.files) > 0 {
+		copies := &yaml.Node{Kind: yaml.MappingNode}
+		for _, file := range d.files {
+			copies.Content = append(copies.Content, scalar(file.named), scalar(file.Name))
+		}
+		block.Content = append(block.Content, scalar("files"), copies)
+	}
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -49,6 +50,12 @@ func (r *reader) note(format string, args ...any) {
 	}
 }
 
+func (r *reader) noteOn(path string, notes []string) {
+	for _, note := range notes {
+		r.note("%s: %s", filepath.Base(path), note)
+	}
+}
+
 // experiment decodes the scenario at one point of its sweep.
 func (r *reader) experiment(point []Parameter) *Experiment {
 	root := r.document.root
@@ -61,7 +68,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	v := r.top(root)
 	v.allow("version", "seed", "topology", "cost", "strategy", "weights", "gradients", "step", "stop", "accelerate",
-		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep")
+		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep", "files")
 	if version := v.get("version"); version.integer(1, 1, maxRounds) != 1 {
 		version.fail("this diffnet reads version 1; a newer one is needed")
 	}

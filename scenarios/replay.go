@@ -48,7 +48,7 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		return encode(root)
+		return d.encode(root)
 	}
 	root := d.beside(d.root, *d.root)
 	dropKeys(root, "sweep")
@@ -58,7 +58,7 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return encode(root)
+	return d.encode(root)
 }
 
 type replayed struct {

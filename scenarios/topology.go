@@ -2,9 +2,10 @@ package scenarios
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"strconv"
+
+	"github.com/diffnet/diffnet/internal/graphfile"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/random"
@@ -18,13 +19,20 @@ type graphKind struct {
 }
 
 var graphKinds = map[string]graphKind{
-	"edges":    {[]string{"edges", "nodes"}, readEdges},
-	"random":   {[]string{"nodes", "degree"}, readRandom},
-	"ring":     shape(topology.Ring),
-	"path":     shape(topology.Path),
-	"star":     shape(topology.Star),
-	"complete": {[]string{"nodes"}, readComplete},
-	"grid":     {[]string{"nodes", "rows", "columns"}, readGrid},
+	"edges":       {[]string{"edges", "nodes"}, readEdges},
+	"random":      {[]string{"nodes", "degree"}, readRandom},
+	"ring":        shape(topology.Ring),
+	"path":        shape(topology.Path),
+	"star":        shape(topology.Star),
+	"complete":    {[]string{"nodes"}, readComplete},
+	"grid":        {[]string{"nodes", "rows", "columns"}, readGrid},
+	"torus":       {[]string{"nodes", "rows", "columns"}, readTorus},
+	"exponential": shape(topology.Exponential),
+	"geometric":   {[]string{"nodes", "radius"}, readGeometric},
+	"regular":     {[]string{"nodes", "degree"}, readRegular},
+	"small-world": {[]string{"nodes", "degree", "rewire"}, readSmallWorld},
+	"scale-free":  {[]string{"nodes", "degree"}, readScaleFree},
+	"file":        {[]string{"file", "format", "radius", "skip", "header", "decimal"}, readGraphFile},
 }
 
 func readGraph(scenario value, e *Experiment) {
@@ -40,15 +48,20 @@ func readGraph(scenario value, e *Experiment) {
 	}
 	slices.Sort(all)
 	v.allow(slices.Compact(all)...)
-	implied := ""
-	if v.get("edges").given() {
-		implied = "edges"
+	// A file or a list of edges needs no kind, and when it is set from outside it replaces one.
+	chosen, name := v.get("kind"), ""
+	for _, implied := range []string{"edges", "file"} {
+		if key := v.get(implied); key.given() && (!v.get("kind").given() || key.overridden(e) && !v.get("kind").overridden(e)) {
+			chosen, name = key, implied
+		}
 	}
-	name := v.get("kind").choice(implied, names...)
+	if name == "" {
+		name = chosen.choice("", names...)
+	}
 	kind := graphKinds[name]
 	for _, other := range all {
 		// Another kind's key is harmless when kinds are swept, or set from outside.
-		if !slices.Contains(kind.keys, other) && other != "kind" && other != "component" && !v.get("kind").overridden(e) {
+		if !slices.Contains(kind.keys, other) && other != "kind" && other != "component" && !chosen.overridden(e) {
 			v.forbid("does not apply to a topology of kind "+name, other)
 		}
 	}
@@ -86,75 +99,6 @@ func chooseComponent(v value, g *topology.Graph) *topology.Graph {
 	return nil
 }
 
-func nodeCount(v value) int {
-	return v.get("nodes").required("the number of nodes").integer(1, 1, maxNodes)
-}
-
-func shape(build func(n int) *topology.Graph) graphKind {
-	return graphKind{[]string{"nodes"}, func(v value, _ random.Key) *topology.Graph { return build(nodeCount(v)) }}
-}
-
-// fits checks a number of edges before they are made.
-func fits(v value, edges float64) bool {
-	if edges > maxEdges {
-		v.fail("%.0f edges are over the limit of %d", edges, maxEdges)
-	}
-	return v.err == nil
-}
-
-func readComplete(v value, _ random.Key) *topology.Graph {
-	if n := nodeCount(v); fits(v, float64(n)*float64(n-1)/2) {
-		return topology.Complete(n)
-	}
-	return nil
-}
-
-func readRandom(v value, key random.Key) *topology.Graph {
-	n := nodeCount(v)
-	most := float64(n - 1)
-	degree := v.get("degree").within(min(4, most), 0, math.MaxFloat64)
-	edges := math.Round(min(degree, most) * float64(n) / 2)
-	if edges < most {
-		v.get("degree").fail("a connected graph of %d nodes needs a mean degree of at least %.4g", n, 2*most/float64(n))
-	} else if degree > most {
-		v.note("topology: %s cannot have a mean degree of %g, so every pair is linked", input.Count(n, "node"), degree)
-	}
-	if !fits(v, edges) {
-		return nil
-	}
-	return topology.Random(n, int(edges), key.Stream())
-}
-
-// readSides returns a lattice's rows and columns. From nodes alone it makes the squarest one.
-func readSides(v value) (rows, columns int) {
-	rows, columns = v.get("rows").integer(0, 1, maxNodes), v.get("columns").integer(0, 1, maxNodes)
-	n := rows * columns
-	if n == 0 || v.get("nodes").given() {
-		n = v.get("nodes").required("rows and columns, or nodes").integer(1, 1, maxNodes)
-	}
-	if rows == 0 && columns == 0 {
-		for rows = int(math.Sqrt(float64(n))); n%rows != 0; {
-			rows--
-		}
-	}
-	if rows == 0 {
-		rows = n / columns
-	} else if columns == 0 {
-		columns = n / rows
-	}
-	if n > maxNodes {
-		v.fail("%d nodes are over the limit of %d", n, maxNodes)
-	} else if rows*columns != n {
-		v.fail("%d rows of %d columns do not make %d nodes", rows, columns, n)
-	}
-	if v.err != nil {
-		return 1, 1
-	}
-	return rows, columns
-}
-
-func readGrid(v value, _ random.Key) *topology.Graph { return topology.Grid(readSides(v)) }
-
 // readEdges numbers the nodes in the order of the nodes list, or else as they first appear.
 func readEdges(v value, _ random.Key) *topology.Graph {
 	var b topology.Builder
@@ -181,19 +125,33 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 	if v.err != nil {
 		return nil
 	}
-	return finishGraph(v, &b, "topology.edges")
+	g, folded := b.Graph()
+	if g.Len() == 0 {
+		v.fail("the graph has no node")
+	} else if g.Len() > maxNodes {
+		v.fail("%d nodes are over the limit of %d", g.Len(), maxNodes)
+	}
+	if fits(v, float64(len(g.Edges()))) && folded != nil {
+		v.note("topology.edges: %s", topology.FoldingNote(folded))
+	}
+	return g
 }
 
-// finishGraph checks a graph's size, and notes what was folded to make it simple.
-func finishGraph(v value, b *topology.Builder, source string) *topology.Graph {
-	if b.Len() == 0 {
-		v.fail("the graph has no node")
-	} else if b.Len() > maxNodes {
-		v.fail("%d nodes are over the limit of %d", b.Len(), maxNodes)
+func readGraphFile(v value, _ random.Key) *topology.Graph {
+	options := graphfile.Options{Options: readTableOptions(v), MaxNodes: maxNodes, MaxEdges: maxEdges}
+	if format := v.get("format"); format.given() {
+		options.Format = format.choice("", graphfile.Formats()...)
 	}
-	g, folded := b.Graph()
-	if fits(v, float64(len(g.Edges()))) && folded != "" {
-		v.note("%s: folded into a simple undirected graph: %s", source, folded)
+	if radius := v.get("radius"); radius.given() {
+		options.Radius = radius.positive()
+	}
+	path, text := v.get("file").contents()
+	if v.err != nil {
+		return nil
+	}
+	g, notes, err := graphfile.Read(path, text, options)
+	if v.report(err); err == nil && fits(v, float64(len(g.Edges()))) {
+		v.noteOn(path, notes)
 	}
 	return g
 }

@@ -30,20 +30,36 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if v.err != nil {
 		return
 	}
-	rule := func(key, fallback string) weights.Matrix {
-		return weights.Named(v.get(key).choice(fallback, weights.Names()...))(e.Graph, shape)
+	var custom *value
+	// combination reads the first of the keys that is given.
+	combination := func(keys ...string) weights.Matrix {
+		entry := v.get(keys[max(0, slices.IndexFunc(keys, func(key string) bool { return v.get(key).given() }))])
+		if entry.isList() || entry.isMapping() {
+			custom = &entry
+			return readMatrix(entry, e.Graph, false)
+		}
+		return weights.Named(entry.choice("metropolis", weights.Names()...))(e.Graph, shape)
 	}
-	a := v.get("a").choice("metropolis", weights.Names()...)
 	identity := weights.Named("identity")(e.Graph, shape)
 	switch strategy {
 	case "atc":
-		e.A1, e.A2 = identity, rule("a", a)
+		e.A1, e.A2 = identity, combination("a")
 	case "cta":
-		e.A1, e.A2 = rule("a", a), identity
+		e.A1, e.A2 = combination("a"), identity
 	default:
-		e.A1, e.A2 = rule("a1", a), rule("a2", a)
+		e.A1, e.A2 = combination("a1", "a"), combination("a2", "a")
 	}
-	e.C = rule("c", "identity").Transpose()
+	if c := v.get("c"); c.isList() || c.isMapping() {
+		e.C = readMatrix(c, e.Graph, true)
+	} else {
+		e.C = weights.Named(c.choice("identity", weights.Names()...))(e.Graph, shape).Transpose()
+	}
+	if v.err != nil {
+		return
+	}
+	if custom != nil {
+		checkPrimitive(*custom, e)
+	}
 	e.Remote = e.Remote && !e.C.Diagonal()
 
 	e.Steps = shape

@@ -126,3 +126,32 @@ func TestConvergedMeansWithinTheTolerance(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryCostConvergesToItsExactFixedPoint(t *testing.T) {
+	source := rand.New(rand.NewPCG(5, 2))
+	for range 60 {
+		accelerate, step := true, pick(source, 2e-2, 1e-3, 1e-6)
+		if step > 1e-2 {
+			accelerate = source.IntN(2) == 0
+		}
+		scenario := drawScenario(source, 5+source.IntN(8)) + fmt.Sprintf("step: {max: %g, spread: 0.5}\naccelerate: %t\n", step, accelerate)
+		settings := pick(source, []string{"cost.kind=quadratic"}, []string{"cost.kind=logistic", "cost.ridge=0.01"},
+			[]string{"cost.kind=pseudo-huber"}, []string{"cost.kind=pseudo-huber", "cost.delta=0.05"})
+		if allAgree(t, simulate(t, scenario, settings...)); t.Failed() {
+			t.Fatal(scenario, settings)
+		}
+	}
+}
+
+// (24) is only one Newton step towards the limit, so (8) must end closer to the exact one.
+func TestANonQuadraticBiasTendsToTheExactLimit(t *testing.T) {
+	p := analysis.Predict(parse(t, small, "cost.kind=logistic", "step.max=1e-8")).Experiments[0].Prediction
+	if exact, written := floats.Distance(p.Bias.Values, p.BiasLimitExact.Values, 2), floats.Distance(p.Bias.Values, p.BiasLimit.Values, 2); !(exact < 1e-6) || written < 100*exact {
+		t.Errorf("%g from the exact limit, and %g from (24)", exact, written)
+	}
+}
+
+func TestADirectedRingGivenAsAMatrixAgrees(t *testing.T) {
+	plan := parse(t, "topology: {kind: ring, nodes: 3}\nweights: {a: [[0, 0.7, 0], [0, 0.3, 0.4], [1, 0, 0.6]]}\nsweep: {strategy: [atc, cta]}")
+	allAgree(t, compare(t, plan, measure(t, plan, coordinator.Options{})))
+}

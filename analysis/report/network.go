@@ -62,11 +62,12 @@ func planNetwork(r *analysis.Result) *network {
 	n.states = make([]linkState, len(n.edges))
 	for _, f := range e.Faults {
 		state := impaired
-		if f.From > e.Rounds {
+		switch {
+		case f.From > e.Rounds:
 			continue
-		} else if !f.Holds(e.Rounds) {
+		case !f.Holds(e.Rounds):
 			state = healed
-		} else if f.Profile().Delivery == 0 {
+		case f.Profile().Delivery == 0:
 			state = failed
 		}
 		for i, edge := range n.edges {

@@ -58,8 +58,8 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), Timeline: r.Events[:min(len(r.Events), maxListedEvents)]}
 	for i, f := range figures {
 		// gonum has escaped the text in it. The XML prologue has no place in HTML.
-		svg := drawings[i].Data[bytes.Index(drawings[i].Data, []byte("<svg")):]
-		p.Figures = append(p.Figures, pageFigure{f.name, f.title, f.caption, template.HTML(svg)})
+		_, svg, _ := bytes.Cut(drawings[i].Data, []byte("<svg"))
+		p.Figures = append(p.Figures, pageFigure{f.name, f.title, f.caption, "<svg" + template.HTML(svg)})
 	}
 	p.Keys, _ = analysis.Series(r.Experiments, "")
 	for _, e := range r.Experiments {

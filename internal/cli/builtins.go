@@ -56,6 +56,15 @@ func (a *app) scenariosCommand() *cobra.Command {
 	}
 }
 
+func (a *app) schemaCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print the JSON Schema of scenarios, with which editors complete them",
+		Args:  exactly(),
+		RunE:  func(*cobra.Command, []string) error { return a.print(scenarios.Schema) },
+	}
+}
+
 func (a *app) initCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [FILE]",

@@ -66,7 +66,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		PersistentPreRun: func(*cobra.Command, []string) { a.accepted = true },
 	}
 	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(),
-		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand())
+		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand(), a.schemaCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

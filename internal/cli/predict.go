@@ -99,6 +99,9 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 	fmt.Fprintf(text, "\n%s\noptimum                          %s\n", t, vector(p.Optimum, 6))
 	fmt.Fprintf(text, "bias square-norm by (8)          %s\n", withUnit(level(p.BiasDB), "dB"))
 	fmt.Fprintf(text, "its small-step limit, (24)       %s\n", withUnit(level(p.BiasLimitDB), "dB"))
+	if exact := p.BiasLimitExact.Values; exact != nil {
+		fmt.Fprintf(text, "the exact limit, at %-12s %s\n", input.Shorten("node "+p.Theta.Names[0]), vector(p.BiasLimitExact.At(0), 6))
+	}
 	fmt.Fprintf(text, "distance of (8) from (24)        %s\n", percent(p.DistanceFromLimit))
 	if p.RoundsNeeded.Finite() {
 		fmt.Fprintf(text, "rounds that a plain run needs    about %s\n", grouped(float64(p.RoundsNeeded)))

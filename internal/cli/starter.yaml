@@ -3,11 +3,14 @@
 version: 1
 seed: 1                       # every random draw follows from it
 
-# Other kinds: ring, path, star, grid, complete. Or list the links:
+# Other kinds: ring, path, star, grid, torus, complete, regular, geometric, small-world,
+# scale-free, exponential. Or read a file, or list the links:
+#   topology: {file: network.gml}
 #   topology: {edges: [[a, b], [b, c], [c, a]]}
 topology: {kind: random, nodes: 12, degree: 4}
 
-# Each node draws its rows from N(0, 1). Or give them, for every node:
+# Each node draws its rows from N(0, 1). Or share out a table, or give every node's rows:
+#   cost: {kind: logistic, ridge: 0.1, file: data.csv, target: label, standardize: true, intercept: true}
 #   cost: {kind: least-squares, data: {a: {features: [[1, 2], [0, 1]], targets: [3, 1]}, ...}}
 cost: {kind: least-squares, dimension: 4, rows: 6}
 

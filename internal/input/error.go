@@ -59,7 +59,7 @@ func Suggest(word string, choices []string) string {
 	if best != "" {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
-	return "the choices are " + List(choices, 16)
+	return "the choices are " + List(choices, 24)
 }
 
 // Shorten cuts text that is too long to quote in a message.

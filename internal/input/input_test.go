@@ -39,8 +39,15 @@ func TestTextIsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestAnAccentIsTheSameSavedWithOrApartFromItsLetter(t *testing.T) {
+	if got, _ := Text("f", []byte("Zu\u0308rich"), 99); got != "Z\u00fcrich" {
+		t.Errorf("%+q", got)
+	}
+}
+
 func TestWhatIsNotTextOrTooLargeIsRefused(t *testing.T) {
 	for data, want := range map[string]string{
+		"Zürich\nMálaga \xe9":                "f:2: the file is UTF-8 but for the byte 0xe9",
 		"PK\x03\x04...":                      "workbook",
 		"one line\nand a stray \x00 in this": "f:2: this is not a text file",
 		string(zipped(make([]byte, 2<<20))):  "over the limit of 1 MiB",

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -57,7 +59,7 @@ func reason(err error) error {
 // reads UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a byte-order mark.
 func Text(source string, data []byte, limit int64) (string, error) {
 	place := Place{Source: source}
-	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+	if bytes.HasPrefix(data, gzipMark) {
 		unzipped, err := gzip.NewReader(bytes.NewReader(data))
 		if err != nil {
 			return "", place.Errorf("damaged gzip file: %v", err)
@@ -70,6 +72,10 @@ func Text(source string, data []byte, limit int64) (string, error) {
 		return "", place.Errorf("this is a zip archive or a workbook; unpack it, or save the sheet as CSV")
 	}
 	if code := detect(data); code != nil {
+		if stray := strayByte(data); code == charmap.Windows1252 && stray >= 0 {
+			place.Line = 1 + bytes.Count(data[:stray], []byte("\n"))
+			return "", place.Errorf("the file is UTF-8 but for the byte %#x; retype that character", data[stray])
+		}
 		var err error
 		if data, err = code.NewDecoder().Bytes(data); err != nil {
 			return "", place.Errorf("cannot decode the text: %v", err)
@@ -83,8 +89,36 @@ func Text(source string, data []byte, limit int64) (string, error) {
 		place.Line = 1 + strings.Count(text[:at], "\n")
 		return "", place.Errorf("this is not a text file: it holds a NUL byte")
 	}
-	return text, nil
+	// An accent may be saved apart from its letter, and must still make the same name.
+	return norm.NFC.String(text), nil
 }
+
+// strayByte returns the first byte that is not UTF-8 in a text that mostly is, or -1.
+func strayByte(data []byte) int {
+	first, balance := -1, 0
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			if balance--; first < 0 {
+				first = at
+			}
+		}
+		at += size
+	}
+	if balance <= 0 {
+		return -1
+	}
+	return first
+}
+
+// Guessed reports whether Text has nothing to go by but that the file is not Unicode.
+func Guessed(data []byte) bool {
+	return !bytes.HasPrefix(data, gzipMark) && detect(data) == charmap.Windows1252
+}
+
+var gzipMark = []byte{0x1f, 0x8b}
 
 // detect returns the encoding of data, or nil for UTF-8. Without a mark, UTF-16
 // shows in the zero halves of its ASCII characters.

@@ -1,7 +1,7 @@
 // Package layout places a graph's nodes in the plane, the same way every time.
 //
 // gonum's Isomap needs an N x N eigenproblem and its Eades layout leaves rings
-// tangled, so this is pivot MDS (Brandes and Pich) refined by stress majorisation.
+// tangled, so this is pivot MDS refined by stress majorisation.
 package layout
 
 import (

@@ -121,8 +121,13 @@ func (d *Dir) Plan(settings ...string) (*scenarios.Plan, error) {
 	return scenarios.Load(filepath.Join(d.Path, scenarioFile), settings...)
 }
 
-// SavePlan stores the scenario as it is run.
+// SavePlan stores the scenario as it is run, and copies of the files that it names.
 func (d *Dir) SavePlan(plan *scenarios.Plan) error {
+	for _, file := range plan.Files() {
+		if err := d.Write(file.Name, file.Data); err != nil {
+			return err
+		}
+	}
 	source, err := plan.Source()
 	if err != nil {
 		return err

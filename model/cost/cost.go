@@ -18,6 +18,8 @@ type Spec struct {
 	Targets  []float64
 	// Ridge adds Ridge |w|^2.
 	Ridge float64
+	// Delta is the error at which a pseudo-Huber cost turns from quadratic to linear.
+	Delta float64
 }
 
 // Row returns the i-th row of features.
@@ -37,8 +39,19 @@ type Cost interface {
 	Quadratic() bool
 }
 
+// The kinds of cost.
+const (
+	LeastSquares = "least-squares"
+	Quadratic    = "quadratic"
+	Logistic     = "logistic"
+	PseudoHuber  = "pseudo-huber"
+)
+
 var kinds = map[string]func(Spec) Cost{
-	"least-squares": newLeastSquares,
+	LeastSquares: newLeastSquares,
+	Quadratic:    func(s Spec) Cost { return newQuadratic(s) },
+	Logistic:     func(s Spec) Cost { return newRowwise(s, logistic{}) },
+	PseudoHuber:  func(s Spec) Cost { return newRowwise(s, pseudoHuber(s.Delta)) },
 }
 
 // Kinds returns the names of all costs, sorted.
@@ -50,7 +63,7 @@ func New(spec Spec) (Cost, error) {
 	if !ok {
 		return nil, fmt.Errorf("unknown cost %q", spec.Kind)
 	}
-	if spec.Dimension < 1 || len(spec.Features) != spec.Dimension*len(spec.Targets) {
+	if spec.Dimension < 1 || len(spec.Features) != spec.Dimension*len(spec.Targets) || spec.Kind == Quadratic && len(spec.Targets) != spec.Dimension {
 		return nil, fmt.Errorf("%d features do not make %d rows of dimension %d", len(spec.Features), len(spec.Targets), spec.Dimension)
 	}
 	return build(spec), nil

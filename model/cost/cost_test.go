@@ -25,7 +25,13 @@ func TestEveryCostConforms(t *testing.T) {
 	for _, kind := range Kinds() {
 		for _, rows := range []int{0, 2, 9} {
 			for _, ridge := range []float64{0, 0.3} {
-				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge}
+				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge, Delta: 0.7}
+				if kind == Quadratic {
+					spec = spec.NormalEquations()
+				}
+				for i := 0; kind == Logistic && i < rows; i++ {
+					spec.Targets[i] = math.Copysign(1, spec.Targets[i])
+				}
 				t.Run(fmt.Sprint(kind, " ", rows, " rows, ridge ", ridge), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
 			}
 		}

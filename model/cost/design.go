@@ -3,6 +3,8 @@ package cost
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -28,15 +30,14 @@ func (s Spec) gramSpectrum() (lowest, highest float64) {
 // ridge's, stacked. Working on it avoids the normal equations, which square the
 // condition number.
 type Design struct {
-	// X has columns of unit length, or of zeros. It has at least as many rows as columns.
-	X *mat.Dense
-	Y *mat.VecDense
-	// Scale holds the length that each column had.
-	Scale []float64
+	// qr factorises the rows, with each column scaled to length 1 from what scale holds.
+	qr      mat.QR
+	scale   []float64
+	targets *mat.VecDense
 }
 
 // Stack returns the design of the specs, which must share one dimension.
-func Stack(specs []Spec) Design {
+func Stack(specs []Spec) *Design {
 	m := specs[0].Dimension
 	var features, targets []float64
 	var ridge float64
@@ -45,23 +46,41 @@ func Stack(specs []Spec) Design {
 		ridge += s.Ridge
 	}
 	rows := len(targets)
-	d := Design{
-		X:     mat.NewDense(rows+m, m, append(features, make([]float64, m*m)...)),
-		Y:     mat.NewVecDense(rows+m, append(targets, make([]float64, m)...)),
-		Scale: make([]float64, m),
-	}
+	x := mat.NewDense(rows+m, m, append(features, make([]float64, m*m)...))
+	d := &Design{targets: mat.NewVecDense(rows+m, append(targets, make([]float64, m)...)), scale: make([]float64, m)}
 	for j := range m {
-		d.X.Set(rows+j, j, math.Sqrt(ridge))
-		column := d.X.ColView(j).(*mat.VecDense)
-		if d.Scale[j] = column.Norm(2); d.Scale[j] > 0 {
-			column.ScaleVec(1/d.Scale[j], column)
+		x.Set(rows+j, j, math.Sqrt(ridge))
+		column := x.ColView(j).(*mat.VecDense)
+		if d.scale[j] = column.Norm(2); d.scale[j] > 0 {
+			column.ScaleVec(1/d.scale[j], column)
 		}
 	}
+	d.qr.Factorize(x)
 	return d
 }
 
 // Singular reports whether the columns are linearly dependent to working
 // precision, so that the aggregate cost has no unique minimiser.
-func (d Design) Singular() bool {
-	return !(mat.Cond(d.X, 2) < 1e12)
+func (d *Design) Singular() bool { return !(d.qr.Cond() < 1e12) }
+
+// Condition returns the condition number of X'X as the data is, which sets how
+// many rounds a plain run takes. In a large dimension it is an estimate.
+func (d *Design) Condition() float64 {
+	m := len(d.scale)
+	var r mat.Dense
+	d.qr.RTo(&r)
+	top := r.Slice(0, m, 0, m).(*mat.Dense)
+	top.Apply(func(_, j int, x float64) float64 { return x * d.scale[j] }, top)
+	if m > 200 {
+		return math.Pow(mat.Cond(top, 1)/float64(m), 2)
+	}
+	return math.Pow(mat.Cond(top, 2), 2)
+}
+
+// Solve returns the least-squares solution of a design that is not singular.
+func (d *Design) Solve() []float64 {
+	var w mat.VecDense
+	_ = d.qr.SolveVecTo(&w, false, d.targets) // it fails only if the design is singular
+	floats.Div(w.RawVector().Data, d.scale)
+	return w.RawVector().Data
 }

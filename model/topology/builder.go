@@ -39,17 +39,21 @@ func (b *Builder) Edge(k, l int) {
 	}
 }
 
-// Graph returns the simple graph, and says what was left out to make it so.
-func (b *Builder) Graph() (g *Graph, folded string) {
+// Graph returns the simple graph, and lists what was left out to make it so.
+func (b *Builder) Graph() (g *Graph, folded []string) {
 	g = New(slices.Clone(b.names), b.edges)
-	var parts []string
 	if repeats := len(b.edges) - len(g.Edges()); repeats > 0 {
-		parts = append(parts, input.Count(repeats, "repeated or reversed edge"))
+		folded = append(folded, input.Count(repeats, "repeated or reversed edge"))
 	}
 	if b.loops > 0 {
-		parts = append(parts, input.Count(b.loops, "self-loop"))
+		folded = append(folded, input.Count(b.loops, "self-loop"))
 	}
-	return g, strings.Join(parts, ", ")
+	return g, folded
+}
+
+// FoldingNote says in one line what was left out of a graph.
+func FoldingNote(folded []string) string {
+	return "folded into a simple undirected graph, leaving out " + strings.Join(folded, ", ")
 }
 
 // Subgraph returns the graph on some of g's nodes, which keep their order.

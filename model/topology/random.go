@@ -10,7 +10,7 @@ func Random(n, edges int, source *rand.Rand) *Graph {
 	list := make([][2]int, 0, edges)
 	present := make(map[[2]int]bool, edges)
 	add := func(k, l int) {
-		if e := [2]int{min(k, l), max(k, l)}; k != l && !present[e] {
+		if e := ordered(k, l); k != l && !present[e] {
 			present[e] = true
 			list = append(list, e)
 		}

@@ -41,3 +41,34 @@ func Grid(rows, columns int) *Graph {
 	}
 	return numbered(rows*columns, edges)
 }
+
+// Torus returns a Grid whose opposite sides are joined.
+func Torus(rows, columns int) *Graph {
+	edges := Grid(rows, columns).Edges()
+	for r := range rows {
+		edges = append(edges, [2]int{r * columns, (r+1)*columns - 1})
+	}
+	for c := range columns {
+		edges = append(edges, [2]int{c, (rows-1)*columns + c})
+	}
+	return numbered(rows*columns, edges)
+}
+
+// Exponential links each of n nodes on a ring to those 1, 2, 4, ... places on.
+func Exponential(n int) *Graph {
+	var hops []int
+	for hop := 1; hop < n; hop *= 2 {
+		hops = append(hops, hop)
+	}
+	return circulant(n, hops)
+}
+
+func circulant(n int, hops []int) *Graph {
+	var edges [][2]int
+	for _, hop := range hops {
+		for k := range n {
+			edges = append(edges, [2]int{k, (k + hop) % n})
+		}
+	}
+	return numbered(n, edges)
+}

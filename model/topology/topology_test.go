@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -12,7 +13,7 @@ func TestShapesAreConnectedWithTheRightEdges(t *testing.T) {
 		nodes, edges int
 	}{
 		"path": {Path(5), 5, 4}, "ring": {Ring(5), 5, 5}, "star": {Star(5), 5, 4}, "complete": {Complete(5), 5, 10},
-		"grid": {Grid(3, 4), 12, 17}, "ring of one": {Ring(1), 1, 0}, "ring of two": {Ring(2), 2, 1},
+		"grid": {Grid(3, 4), 12, 17}, "torus": {Torus(3, 4), 12, 24}, "exponential": {Exponential(16), 16, 56}, "ring of one": {Ring(1), 1, 0}, "ring of two": {Ring(2), 2, 1},
 	} {
 		if g := c.graph; g.Len() != c.nodes || len(g.Edges()) != c.edges || len(g.Components()) != 1 {
 			t.Errorf("%s: %d nodes, %d edges, %d components", name, g.Len(), len(g.Edges()), len(g.Components()))
@@ -31,13 +32,22 @@ func TestRandomGraphsAreConnectedWithExactlyTheirEdges(t *testing.T) {
 	}
 }
 
+func TestASmallWorldIsARingWithSomeLinksMoved(t *testing.T) {
+	for _, rewire := range []float64{0, 0.2} {
+		moved := slices.DeleteFunc(SmallWorld(1000, 2, rewire, rand.New(rand.NewPCG(1, 2))).Edges(), func(e [2]int) bool { return (e[1]-e[0]+2)%1000 <= 4 })
+		if share := float64(len(moved)) / 2000; math.Abs(share-rewire) > 0.15*rewire {
+			t.Errorf("%g of the links moved, want %g", share, rewire)
+		}
+	}
+}
+
 func TestABuilderFoldsAndSaysWhat(t *testing.T) {
 	var b Builder
 	for _, e := range [][2]string{{"x", "y"}, {"a", "b"}, {"b", "a"}, {"b", "b"}, {"b", "c"}} {
 		b.Edge(b.Node(e[0]), b.Node(e[1]))
 	}
 	g, folded := b.Graph()
-	if folded != "1 repeated or reversed edge, 1 self-loop" {
+	if !slices.Equal(folded, []string{"1 repeated or reversed edge", "1 self-loop"}) {
 		t.Error(folded)
 	}
 	largest := g.Subgraph(g.Components()[0])

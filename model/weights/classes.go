@@ -56,3 +56,26 @@ func closed(g graph.Directed, group []graph.Node) bool {
 	}
 	return true
 }
+
+// Period returns the greatest common divisor of the lengths of the cycles of
+// A1 A2 through a node of a closed class. Assumption 2 asks for 1.
+func Period(a1, a2 Matrix, node int) int {
+	// Vertices are numbered as in Classes. Each round is two edges.
+	n := len(a1.Self)
+	depth, period := map[int]int{node: 0}, 0
+	for queue := []int{node}; len(queue) > 0; queue = queue[1:] {
+		from, a, offset := queue[0], a2, n
+		if from >= n {
+			a, offset = a1, 0
+		}
+		for l := range a.Column(from % n) {
+			if _, seen := depth[l+offset]; !seen {
+				depth[l+offset], queue = depth[from]+1, append(queue, l+offset)
+			}
+			for gap := depth[from] + 1 - depth[l+offset]; gap != 0; {
+				period, gap = gap, period%gap
+			}
+		}
+	}
+	return period / 2
+}

@@ -1,0 +1,99 @@
+package converge
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/weights"
+)
+
+// Curvature holds, for each group of nodes that mix, the step-weighted cost
+// sum_k theta_k mu_k sum_l c_lk J_l.
+//
+// Changes alone cannot stand in for it, because a direction that is slow enough
+// moves less in a round than the rounding of the others.
+type Curvature struct {
+	classes  [][]int
+	blends   []*cost.Blend
+	slowdown float64
+}
+
+// NewCurvature returns the curvature of a regime.
+func NewCurvature(r fault.Regime, costs []cost.Cost, steps []float64) Curvature {
+	c, theta := Curvature{slowdown: r.Slowdown}, roughTheta(r)
+	for _, class := range weights.Classes(r.A1, r.A2) {
+		if _, down := slices.BinarySearch(r.Down, class[0]); down {
+			continue
+		}
+		var mass float64
+		for _, k := range class {
+			mass += theta[k]
+		}
+		share := map[int]float64{}
+		for _, k := range class {
+			for l, weight := range r.C.Column(k) {
+				share[l] += theta[k] / mass * steps[k] * weight
+			}
+		}
+		c.classes, c.blends = append(c.classes, class), append(c.blends, cost.Weigh(costs, share))
+	}
+	return c
+}
+
+// Rate returns the least eigenvalue of any group's Hessian, at the mean of its
+// measured estimates, each of dimension m.
+func (c Curvature) Rate(estimates []float64, m int) float64 {
+	rate := 1.0
+	for i, class := range c.classes {
+		w := make([]float64, m)
+		for _, k := range class {
+			addScaled(w, 1/float64(len(class)), estimates[k*m:(k+1)*m])
+		}
+		if norm := Norm(w); !math.IsNaN(norm) && !math.IsInf(norm, 0) {
+			rate = min(rate, leastCurvature(c.blends[i].Hessian(w)))
+		}
+	}
+	// Rounded, since an eigenvalue's last bits vary from machine to machine.
+	fraction, exponent := math.Frexp(rate / c.slowdown)
+	return math.Ldexp(math.Floor(fraction*1024)/1024, exponent)
+}
+
+// roughTheta returns A2 theta to the accuracy that a rate needs.
+func roughTheta(r fault.Regime) []float64 {
+	theta := slices.Repeat([]float64{1}, len(r.A1.Self))
+	for range 100 {
+		theta = r.A2.Times(r.A1.Times(theta))
+	}
+	return theta
+}
+
+// leastCurvature ignores directions that are flat to working precision: nothing
+// moves along them, so there is nothing to wait for.
+func leastCurvature(hessian *mat.SymDense) float64 {
+	values := eigenvalues(hessian)
+	if len(values) == 0 {
+		return 1
+	}
+	top, flat, noise := values[len(values)-1], 0, 64*epsilon*float64(len(values))
+	if values[0] < noise*top || top == 0 {
+		// Scaling the diagonal to 1 tells a flat direction from a badly scaled one.
+		scaled, _ := cost.Equilibrate(hessian)
+		flat, _ = slices.BinarySearch(eigenvalues(scaled), noise)
+	}
+	if flat == len(values) {
+		return 1
+	}
+	return max(values[flat], epsilon*top)
+}
+
+func eigenvalues(h *mat.SymDense) []float64 {
+	var eigen mat.EigenSym
+	if !eigen.Factorize(h, false) {
+		return nil
+	}
+	return eigen.Values(nil)
+}

@@ -1,0 +1,103 @@
+package graphfile
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/graph/formats/dot"
+	"gonum.org/v1/gonum/graph/formats/dot/ast"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+func readDOT(f *file) error {
+	// Checked first, since gonum's parser recurses without a bound.
+	depth := 0
+	for _, c := range []byte(f.text) {
+		if depth += strings.Count("{", string(c)) - strings.Count("}", string(c)); depth > maxNesting {
+			return f.at(0).Errorf("nested more than %d deep", maxNesting)
+		}
+	}
+	parsed, err := dot.ParseString(f.text)
+	if err != nil {
+		line := 0
+		if match := regexp.MustCompile(`(?:line=|^)(\d+)`).FindStringSubmatch(err.Error()); match != nil {
+			line, _ = strconv.Atoi(match[1])
+		}
+		return f.at(line).Errorf("not valid DOT: %s", input.Shorten(err.Error()))
+	}
+	if len(parsed.Graphs) != 1 {
+		return f.at(0).Errorf("the file has %d graphs, and should hold one", len(parsed.Graphs))
+	}
+	f.directed = parsed.Graphs[0].Directed
+	_, err = f.statements(parsed.Graphs[0].Stmts)
+	return err
+}
+
+// statements returns the nodes that some statements name, which an edge to their subgraph reaches.
+func (f *file) statements(list []ast.Stmt) (all []int, err error) {
+	for _, statement := range list {
+		var nodes []int
+		switch s := statement.(type) {
+		case *ast.NodeStmt:
+			if nodes, err = f.vertex(s.Node); err == nil {
+				f.dotAttributes(nodes[0], s.Attrs)
+			}
+		case *ast.EdgeStmt:
+			nodes, err = f.chain(s)
+		case *ast.Subgraph:
+			nodes, err = f.vertex(s)
+		}
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, nodes...)
+	}
+	return all, nil
+}
+
+func (f *file) vertex(v ast.Vertex) ([]int, error) {
+	if subgraph, ok := v.(*ast.Subgraph); ok {
+		nodes, err := f.statements(subgraph.Stmts)
+		slices.Sort(nodes)
+		return slices.Compact(nodes), err
+	}
+	k, err := f.node(unquote(v.(*ast.Node).ID), 0)
+	return []int{k}, err
+}
+
+func (f *file) chain(s *ast.EdgeStmt) ([]int, error) {
+	from, err := f.vertex(s.From)
+	all := slices.Clone(from)
+	for next := s.To; next != nil && err == nil; next = next.To {
+		var to []int
+		to, err = f.vertex(next.Vertex)
+		for i := 0; i < len(from)*len(to) && err == nil; i++ {
+			err = f.edge(from[i/len(to)], to[i%len(to)], 0)
+		}
+		from, all = to, append(all, to...)
+	}
+	f.weighted = f.weighted || slices.ContainsFunc(s.Attrs, func(a *ast.Attr) bool { return isWeight(unquote(a.Key)) })
+	return all, err
+}
+
+func (f *file) dotAttributes(k int, attributes []*ast.Attr) {
+	for _, a := range attributes {
+		if key, value := unquote(a.Key), unquote(a.Val); key == "pos" {
+			x, y, _ := strings.Cut(strings.TrimSuffix(value, "!"), ",")
+			f.attribute(k, "x", x)
+			f.attribute(k, "y", y)
+		} else if value != `\N` {
+			f.attribute(k, key, value)
+		}
+	}
+}
+
+func unquote(id string) string {
+	if len(id) >= 2 && id[0] == '"' {
+		return strings.ReplaceAll(id[1:len(id)-1], `\"`, `"`)
+	}
+	return id
+}

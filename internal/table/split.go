@@ -1,0 +1,142 @@
+// Package table reads delimited text as people and spreadsheets save it. Data
+// tables, edge lists, matrices and coordinates all come through it.
+//
+// encoding/csv has no runs of blanks as a delimiter, and either refuses a stray
+// quote or lets one swallow the rest of the file.
+package table
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+// blanks is the delimiter that stands for any run of spaces and tabs.
+const blanks = ' '
+
+// Row is one record, with its cells trimmed.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+func (r Row) filled() (count int) {
+	for _, cell := range r.Cells {
+		if cell != "" {
+			count++
+		}
+	}
+	return count
+}
+
+type scanner struct {
+	place     input.Place
+	text      string
+	delimiter byte
+	// comment is the last comment line before the first row, which may name the columns.
+	comment Row
+	// commented counts the comment lines after the first row.
+	rows, commented int
+}
+
+// next returns the next row that has anything in it, or one with no cells at the end.
+func (s *scanner) next() (Row, error) {
+	for s.text != "" {
+		s.place.Line++
+		if line := strings.TrimLeft(s.text, " "); strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "#N/A") || strings.HasPrefix(line, "%") {
+			if line, s.text, _ = strings.Cut(line, "\n"); s.rows == 0 {
+				s.comment, _ = (&scanner{text: strings.TrimLeft(line, "#% "), delimiter: s.delimiter}).record()
+			} else {
+				s.commented++
+			}
+		} else if row, err := s.record(); err != nil || row.filled() > 0 {
+			s.rows++
+			return row, err
+		}
+	}
+	return Row{}, nil
+}
+
+func (s *scanner) record() (Row, error) {
+	row, padding, stops := Row{Line: s.place.Line}, " ", string(s.delimiter)+"\n"
+	if s.delimiter == blanks {
+		padding, stops = " \t", " \t\n"
+	}
+	for {
+		s.text = strings.TrimLeft(s.text, padding)
+		if s.delimiter == blanks && (s.text == "" || s.text[0] == '\n' || s.text[0] == '#' && row.Cells != nil) {
+			_, s.text, _ = strings.Cut(s.text, "\n")
+			return row, nil
+		}
+		quoted, err := s.quoted()
+		if err != nil {
+			return row, err
+		}
+		end := strings.IndexAny(s.text, stops)
+		if end < 0 {
+			end = len(s.text)
+		}
+		row.Cells = append(row.Cells, strings.TrimFunc(quoted+s.text[:end], invisible))
+		if s.text = s.text[end:]; s.text == "" {
+			return row, nil
+		}
+		stop := s.text[0]
+		if s.text = s.text[1:]; stop == '\n' {
+			return row, nil
+		}
+	}
+}
+
+// quoted consumes a quoted text, if one begins here.
+func (s *scanner) quoted() (string, error) {
+	if !strings.HasPrefix(s.text, `"`) {
+		return "", nil
+	}
+	for end := 1; ; end += 2 {
+		length := strings.IndexByte(s.text[end:], '"')
+		if length < 0 {
+			return "", s.place.Errorf("a quote opens here and never closes")
+		}
+		if end += length; !strings.HasPrefix(s.text[end:], `""`) {
+			inside, rest := s.text[1:end], s.text[end+1:]
+			breaks := strings.Count(inside, "\n")
+			if after := strings.TrimLeft(rest, " "); breaks > 0 && after != "" && after[0] != '\n' && after[0] != s.delimiter {
+				return "", s.place.Errorf("a quote opens here and never closes")
+			}
+			s.text, s.place.Line = rest, s.place.Line+breaks
+			return strings.ReplaceAll(inside, `""`, `"`), nil
+		}
+	}
+}
+
+func invisible(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
+
+const sampleRows = 200
+
+// sniff returns the first delimiter that splits most rows alike. One that leaves
+// several numbers in a cell is only part of the spacing, or a decimal comma.
+func sniff(text string) byte {
+	for _, delimiter := range []byte("\t;|,") {
+		s := scanner{text: text[:min(len(text), 1<<20)], delimiter: delimiter}
+		var rows, split, crowded int
+		for row, err := s.next(); err == nil && row.Cells != nil && rows < sampleRows; row, err = s.next() {
+			if rows++; len(row.Cells) > 1 {
+				split++
+			}
+			if slices.ContainsFunc(row.Cells, severalNumbers) {
+				crowded++
+			}
+		}
+		if split > 0 && 2*split >= rows && 2*crowded < rows {
+			return delimiter
+		}
+	}
+	return blanks
+}
+
+func severalNumbers(cell string) bool {
+	words := strings.FieldsFunc(cell, func(r rune) bool { return r == ' ' || r == '\t' })
+	return len(words) > 1 && Numeric(words[0]) && Numeric(words[1])
+}

@@ -1,0 +1,133 @@
+package cost
+
+import (
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Blend is a weighted sum of costs, sum_l q_l J_l. The zero value is the empty sum.
+type Blend struct {
+	costs   []Cost
+	weights []float64
+}
+
+// Sum returns the costs' plain sum, (1).
+func Sum(costs []Cost) *Blend { return &Blend{costs, slices.Repeat([]float64{1}, len(costs))} }
+
+// Weigh returns the blend of the costs that have a weight, in the order of their numbers.
+func Weigh(costs []Cost, weights map[int]float64) *Blend {
+	var b Blend
+	for _, l := range slices.Sorted(maps.Keys(weights)) {
+		b.Add(costs[l], weights[l])
+	}
+	return &b
+}
+
+// Add adds a term.
+func (b *Blend) Add(f Cost, weight float64) {
+	if weight != 0 {
+		b.costs, b.weights = append(b.costs, f), append(b.weights, weight)
+	}
+}
+
+func (b *Blend) value(w []float64) (sum float64) {
+	for l, f := range b.costs {
+		sum += b.weights[l] * f.Value(w)
+	}
+	return sum
+}
+
+// Gradient returns the gradient at w, and the sum of its terms' norms, which sets the scale of its rounding.
+func (b *Blend) Gradient(w []float64) (sum []float64, size float64) {
+	sum = make([]float64, len(w))
+	term := make([]float64, len(w))
+	for l, f := range b.costs {
+		f.Gradient(term, w)
+		floats.AddScaled(sum, b.weights[l], term)
+		size += b.weights[l] * floats.Norm(term, 2)
+	}
+	return sum, size
+}
+
+// Hessian returns the Hessian at w.
+func (b *Blend) Hessian(w []float64) *mat.SymDense {
+	hessian := mat.NewSymDense(len(w), nil)
+	for l, f := range b.costs {
+		f.AddHessian(hessian, b.weights[l], w)
+	}
+	return hessian
+}
+
+// ErrNoMinimum says that a cost has no unique minimiser.
+var ErrNoMinimum = errors.New("the costs do not determine a unique point")
+
+// Minimise is Newton's method with backtracking. It ends when its steps have
+// shrunk to rounding. Where the cost falls for ever, they never shrink.
+func (b *Blend) Minimise(start []float64) ([]float64, error) {
+	w, previous := slices.Clone(start), math.Inf(1)
+	for range 200 {
+		inverse, err := Invert(b.Hessian(w))
+		if err != nil {
+			return nil, err
+		}
+		gradient, _ := b.Gradient(w)
+		step, value := inverse.Times(gradient), b.value(w)
+		size, descent, next := floats.Norm(step, 2), floats.Dot(gradient, step), make([]float64, len(w))
+		for t := 1.0; t > 1e-30; t /= 2 {
+			if floats.AddScaledTo(next, w, -t, step); b.value(next) <= value-t*descent/4+1e-13*math.Abs(value) {
+				break
+			}
+		}
+		// The second test is for a minimiser at zero, which has no scale of its own.
+		if w = next; size >= previous/2 && (size <= 1e-8*floats.Norm(w, 2) || descent <= 1e-28*math.Abs(value) && floats.Norm(w, 2) < 1e-8) || size == 0 {
+			return w, nil
+		}
+		previous = size
+	}
+	return nil, ErrNoMinimum
+}
+
+// Inverse applies the inverse of a positive definite matrix.
+type Inverse struct {
+	cholesky mat.Cholesky
+	// scale makes the diagonal 1, so that badly scaled is not taken for singular.
+	scale []float64
+}
+
+// Invert factorises a Hessian, or returns ErrNoMinimum if it is singular.
+func Invert(h *mat.SymDense) (*Inverse, error) {
+	scaled, scale := Equilibrate(h)
+	v := &Inverse{scale: scale}
+	if !v.cholesky.Factorize(scaled) || !(v.cholesky.Cond() < 1e14) {
+		return nil, ErrNoMinimum
+	}
+	return v, nil
+}
+
+// Equilibrate returns S H S and the diagonal S that makes its diagonal 1, or 0 where H's is.
+func Equilibrate(h *mat.SymDense) (*mat.SymDense, []float64) {
+	m := h.SymmetricDim()
+	scaled, scale := mat.NewSymDense(m, nil), make([]float64, m)
+	for i := range m {
+		if h.At(i, i) > 0 {
+			scale[i] = 1 / math.Sqrt(h.At(i, i))
+		}
+		for j := range i + 1 {
+			scaled.SetSym(j, i, h.At(j, i)*scale[i]*scale[j])
+		}
+	}
+	return scaled, scale
+}
+
+// Times returns H^-1 x.
+func (v *Inverse) Times(x []float64) []float64 {
+	y := mat.NewVecDense(len(x), floats.MulTo(make([]float64, len(x)), x, v.scale))
+	_ = v.cholesky.SolveVecTo(y, y) // it fails only on a condition number that Invert has refused
+	floats.Mul(y.RawVector().Data, v.scale)
+	return y.RawVector().Data
+}

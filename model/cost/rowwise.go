@@ -1,0 +1,65 @@
+package cost
+
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// loss is a convex function of one row's prediction p = x'w and its target y.
+type loss interface {
+	value(p, y float64) float64
+	slope(p, y float64) float64
+	// bend is the second derivative, which lies in (0, mostBend].
+	bend(p, y float64) float64
+	mostBend() float64
+}
+
+// rowwise is the sum of a loss over the rows, plus r |w|^2.
+type rowwise struct {
+	Spec
+	loss     loss
+	spectrum func() (float64, float64)
+}
+
+func newRowwise(spec Spec, l loss) *rowwise {
+	return &rowwise{spec, l, sync.OnceValues(spec.gramSpectrum)}
+}
+
+func (c *rowwise) Value(w []float64) float64 {
+	sum := c.Ridge * dot(w, w)
+	for r, y := range c.Targets {
+		sum += c.loss.value(dot(c.Row(r), w), y)
+	}
+	return sum
+}
+
+func (c *rowwise) Gradient(dst, w []float64) {
+	for i, x := range w {
+		dst[i] = 2 * c.Ridge * x
+	}
+	for r, y := range c.Targets {
+		row := c.Row(r)
+		slope := c.loss.slope(dot(row, w), y)
+		for i, x := range row {
+			dst[i] += float64(slope * x)
+		}
+	}
+}
+
+func (c *rowwise) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
+	for r, y := range c.Targets {
+		dst.SymRankOne(dst, weight*c.loss.bend(dot(c.Row(r), w), y), mat.NewVecDense(c.Dimension, c.Row(r)))
+	}
+	for i := range c.Dimension {
+		dst.SetSym(i, i, dst.At(i, i)+2*weight*c.Ridge)
+	}
+}
+
+// Curvature's lower bound is the ridge's alone, since a loss may flatten far out.
+func (c *rowwise) Curvature() (lowest, highest float64) {
+	_, highest = c.spectrum()
+	return 2 * c.Ridge, c.loss.mostBend()*highest + 2*c.Ridge
+}
+
+func (c *rowwise) Quadratic() bool { return false }

@@ -1,0 +1,45 @@
+package topology
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// WithinRange returns the pairs of points that are at most radius apart, or
+// false if there are more than most. Bucketing makes it linear in their number.
+func WithinRange(points [][2]float64, radius float64, most int) ([][2]int, bool) {
+	// A pair exactly at the radius in decimal must not fall out in binary.
+	radius *= 1 + 1e-12
+	var edges [][2]int
+	buckets := map[[2]float64][]int{}
+	for k, p := range points {
+		home := [2]float64{math.Floor(p[0] / radius), math.Floor(p[1] / radius)}
+		for i := range 9 {
+			for _, l := range buckets[[2]float64{home[0] + float64(i%3-1), home[1] + float64(i/3-1)}] {
+				if math.Hypot(p[0]-points[l][0], p[1]-points[l][1]) <= radius {
+					edges = append(edges, [2]int{l, k})
+				}
+			}
+		}
+		if buckets[home] = append(buckets[home], k); len(edges) > most {
+			return nil, false
+		}
+	}
+	return edges, true
+}
+
+// Geometric scatters n nodes over the unit square and links those within a
+// radius. It returns nil if that makes more than most edges.
+func Geometric(n int, radius float64, most int, source *rand.Rand) *Graph {
+	points := make([][2]float64, n)
+	for k := range points {
+		points[k] = [2]float64{source.Float64(), source.Float64()}
+	}
+	edges, ok := WithinRange(points, radius, most)
+	if !ok {
+		return nil
+	}
+	g := numbered(n, edges)
+	g.Positions = points
+	return g
+}

@@ -1,0 +1,145 @@
+package scenarios
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/model/topology"
+)
+
+func nodeCount(v value) int {
+	return v.get("nodes").required("the number of nodes").integer(1, 1, maxNodes)
+}
+
+func shape(build func(n int) *topology.Graph) graphKind {
+	return graphKind{[]string{"nodes"}, func(v value, _ random.Key) *topology.Graph { return build(nodeCount(v)) }}
+}
+
+// fits checks a number of edges before they are made.
+func fits(v value, edges float64) bool {
+	if edges > maxEdges {
+		v.fail("%.0f edges are over the limit of %d", edges, maxEdges)
+	}
+	return v.err == nil
+}
+
+func readComplete(v value, _ random.Key) *topology.Graph {
+	if n := nodeCount(v); fits(v, float64(n)*float64(n-1)/2) {
+		return topology.Complete(n)
+	}
+	return nil
+}
+
+func readRandom(v value, key random.Key) *topology.Graph {
+	n := nodeCount(v)
+	most := float64(n - 1)
+	degree := v.get("degree").within(min(4, most), 0, math.MaxFloat64)
+	edges := math.Round(min(degree, most) * float64(n) / 2)
+	if edges < most {
+		v.get("degree").fail("a connected graph of %d nodes needs a mean degree of at least %.4g", n, 2*most/float64(n))
+	} else if degree > most {
+		v.note("topology: %s cannot have a mean degree of %g, so every pair is linked", input.Count(n, "node"), degree)
+	}
+	if !fits(v, edges) {
+		return nil
+	}
+	return topology.Random(n, int(edges), key.Stream())
+}
+
+// readSides returns a lattice's rows and columns. From nodes alone it makes the squarest one.
+func readSides(v value) (rows, columns int) {
+	rows, columns = v.get("rows").integer(0, 1, maxNodes), v.get("columns").integer(0, 1, maxNodes)
+	n := rows * columns
+	if n == 0 || v.get("nodes").given() {
+		n = v.get("nodes").required("rows and columns, or nodes").integer(1, 1, maxNodes)
+	}
+	if rows == 0 && columns == 0 {
+		for rows = int(math.Sqrt(float64(n))); n%rows != 0; {
+			rows--
+		}
+	}
+	if rows == 0 {
+		rows = n / columns
+	} else if columns == 0 {
+		columns = n / rows
+	}
+	if n > maxNodes {
+		v.fail("%d nodes are over the limit of %d", n, maxNodes)
+	} else if rows*columns != n {
+		v.fail("%d rows of %d columns do not make %d nodes", rows, columns, n)
+	}
+	if v.err != nil {
+		return 1, 1
+	}
+	return rows, columns
+}
+
+func readGrid(v value, _ random.Key) *topology.Graph { return topology.Grid(readSides(v)) }
+
+func readTorus(v value, _ random.Key) *topology.Graph { return topology.Torus(readSides(v)) }
+
+// connected draws until the graph is connected. After enough tries it returns
+// the last one, which is then refused with its component sizes.
+func connected(v value, key random.Key, draw func(*rand.Rand) (*topology.Graph, error)) (g *topology.Graph) {
+	for try, work := 0, 0; try < 100 && work < maxEdges && v.err == nil; try++ {
+		var err error
+		if g, err = draw(key.At(try).Stream()); err != nil {
+			v.fail("%v", err)
+		} else if work += g.Len() + len(g.Edges()); len(g.Components()) == 1 {
+			break
+		}
+	}
+	return g
+}
+
+func readGeometric(v value, key random.Key) *topology.Graph {
+	n := nodeCount(v)
+	// About one and a half times the radius at which such graphs become connected.
+	radius := 1.5 * math.Sqrt(math.Log(float64(n+1))/(math.Pi*float64(n)))
+	if v.get("radius").given() {
+		radius = v.get("radius").positive()
+	}
+	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
+		if g := topology.Geometric(n, radius, maxEdges, source); g != nil {
+			return g, nil
+		}
+		return nil, fmt.Errorf("a radius of %g gives over the limit of %d edges", radius, maxEdges)
+	})
+}
+
+// readDegree returns the nodes, and a degree below their number. With even, it must be even.
+func readDegree(v value, even bool) (n, degree int) {
+	n = nodeCount(v)
+	switch degree = v.get("degree").integer(4, 1, maxNodes); {
+	case degree >= n:
+		v.get("degree").fail("a degree of %d needs more than %d nodes", degree, n)
+	case even && degree%2 == 1:
+		v.get("degree").fail("must be even for this kind of topology")
+	case n*degree%2 == 1:
+		v.get("degree").fail("an odd degree needs an even number of nodes")
+	}
+	fits(v, float64(n)*float64(degree)/2)
+	return n, degree
+}
+
+func readRegular(v value, key random.Key) *topology.Graph {
+	n, degree := readDegree(v, false)
+	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.Regular(n, degree, source), nil })
+}
+
+func readSmallWorld(v value, key random.Key) *topology.Graph {
+	n, degree := readDegree(v, true)
+	rewire := v.get("rewire").within(0.1, 0, 1)
+	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
+		return topology.SmallWorld(n, degree/2, rewire, source), nil
+	})
+}
+
+func readScaleFree(v value, key random.Key) *topology.Graph {
+	n, degree := readDegree(v, true)
+	v.get("nodes").integer(1, 1, maxScaleFree)
+	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.ScaleFree(n, degree/2, source) })
+}
