@@ -3,6 +3,7 @@ package msg
 import (
 	"errors"
 	"fmt"
+	"net"
 	"sync/atomic"
 	"time"
 
@@ -36,6 +37,7 @@ func Connect(server Server, name string, capacity int) (*Conn, error) {
 	c := &Conn{inbox: make(chan *nats.Msg, capacity), faults: make(chan error, 1), resumed: make(chan struct{}, 1)}
 	options := []nats.Option{
 		nats.Name(name),
+		nats.SetCustomDialer(dialer{}),
 		nats.Timeout(serverTimeout),
 		nats.FlusherTimeout(serverTimeout),
 		nats.MaxReconnects(-1),
@@ -63,6 +65,13 @@ func Connect(server Server, name string, capacity int) (*Conn, error) {
 		return nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
 	return c, nil
+}
+
+type dialer struct{}
+
+func (dialer) Dial(network, address string) (net.Conn, error) {
+	conn, err := net.DialTimeout(network, address, serverTimeout)
+	return quieten(conn), err
 }
 
 func offer[T any](to chan<- T, value T) {

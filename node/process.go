@@ -90,6 +90,10 @@ func dial(boot msg.Boot) (*msg.Conn, error) {
 func (p *process) loop(ctx context.Context) error {
 	alarm := time.NewTimer(time.Hour)
 	defer alarm.Stop()
+	// The connection does not wake the runtime's monitor, which preempts long
+	// computations so that pings are answered. A pending timer does.
+	pulse := time.NewTicker(time.Second)
+	defer pulse.Stop()
 	for {
 		var err error
 		select {
@@ -102,6 +106,7 @@ func (p *process) loop(ctx context.Context) error {
 			p.reconnects++
 			p.tick(true)
 		case <-alarm.C:
+		case <-pulse.C:
 		case err = <-p.conn.Faults():
 		case <-ctx.Done():
 			return nil

@@ -41,6 +41,7 @@ type app struct {
 // Main runs the program with the process's arguments, and returns its exit code.
 func Main() int {
 	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
+		launch.Settle()
 		if err := node.Serve(context.Background(), os.Stdin); err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			return launch.ExitFailed

@@ -6,3 +6,6 @@ import "syscall"
 
 // A group of its own keeps a terminal's Ctrl-C from the node.
 func attributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
+
+// Settle has nothing to tune on this system.
+func Settle() {}

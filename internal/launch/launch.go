@@ -43,7 +43,8 @@ func Start(boot msg.Boot, exited func(Exit)) (*Process, error) {
 	}
 	// The number is there for people who read a process list.
 	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
-	command.Env = append(os.Environ(), "GOMAXPROCS=1")
+	// One thread wakes no other. A node's garbage is a few frames, so it is collected early.
+	command.Env = append(os.Environ(), "GOMAXPROCS=1", "GOGC=50")
 	command.SysProcAttr = attributes()
 	p := &Process{command: command, done: make(chan struct{})}
 	if p.lifeline, err = command.StdinPipe(); err != nil {
