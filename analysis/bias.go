@@ -23,7 +23,9 @@ type system struct {
 	*chain
 	m       int
 	optimum []float64
-	// pulls[k] is mu_k sum_l c_lk J_l, and curvatures[k] its Hessian: a block of M R.
+	// pulls[k] is mu_k sum_l c_lk J_l. Its Hessian at points[k] is a block of M R,
+	// which curvatures holds unless the dimension is too large for that to pay.
+	points           [][]float64
 	pulls            []cost.Blend
 	curvatures       []*mat.SymDense
 	coarse           []*cost.Inverse
@@ -33,19 +35,27 @@ type system struct {
 	phi, change, spread []float64
 }
 
+const maxStoredDimension = 64
+
 // linearise takes the Hessians at the estimates that a bias implies, and prepares solve.
 func (s *system) linearise(bias []float64) error {
 	n, m := len(s.nodes), s.m
 	s.phi, s.change, s.spread = make([]float64, n*m), make([]float64, n*m), make([]float64, n*m)
-	s.curvatures, s.coarse = make([]*mat.SymDense, n), nil
+	s.points, s.curvatures, s.coarse = make([][]float64, n), nil, nil
 	s.first(bias)
 	for k := range n {
-		s.curvatures[k] = s.pulls[k].Hessian(s.estimate(k))
+		if s.points[k] = s.estimate(k); m <= maxStoredDimension {
+			s.curvatures = append(s.curvatures, s.pulls[k].Hessian(s.points[k]))
+		}
 	}
 	for _, class := range s.classes {
 		sum := mat.NewSymDense(m, nil)
 		for k, weight := range s.a2.times(class.theta) {
-			floats.AddScaled(sum.RawSymmetric().Data, weight, s.curvatures[k].RawSymmetric().Data)
+			if s.curvatures != nil {
+				floats.AddScaled(sum.RawSymmetric().Data, weight, s.curvatures[k].RawSymmetric().Data)
+			} else if weight != 0 {
+				s.pulls[k].AddHessian(sum, weight, s.points[k])
+			}
 		}
 		d, err := cost.Invert(sum)
 		if err != nil {
@@ -111,6 +121,9 @@ func (s *system) estimate(k int) []float64 {
 func (s *system) apply(dst, x []float64) {
 	m := s.m
 	s.first(x)
+	for k := 0; k < len(s.pulls) && s.curvatures == nil; k++ {
+		s.pulls[k].AddProduct(s.change[k*m:(k+1)*m], -1, s.points[k], s.phi[k*m:(k+1)*m])
+	}
 	for k, curvature := range s.curvatures {
 		upper, phi, change := curvature.RawSymmetric().Data, s.phi[k*m:(k+1)*m], s.change[k*m:(k+1)*m]
 		for i := range m {

@@ -32,7 +32,7 @@ func BenchmarkTwoProcessesAgainstThePackedFloor(b *testing.B) {
 }
 
 func Benchmark108ExperimentsAgainstOne(b *testing.B) {
-	rates(b, func() figures { return product(b, network(b, 50, 1000), separate) }, func() figures { return product(b, paper(b, 1000), separate) })
+	rates(b, func() figures { return product(b, network(b, 50, 2000), separate) }, func() figures { return product(b, paper(b, 2000), separate) })
 }
 
 func BenchmarkThirtyPercentLossAgainstNoFault(b *testing.B) {
@@ -55,7 +55,7 @@ func BenchmarkMemoryOverALongRun(b *testing.B) {
 	binary, plan := build(b, "./floor"), network(b, 50, 5000)
 	medians(b, func() map[string]float64 {
 		base, own := floor(b, binary, plan, 50), product(b, plan, separate)
-		return map[string]float64{"floor-MB": base.memory, "MB": own.memory, "early-MB": own.early}
+		return map[string]float64{"floor-MB": base.memory, "MB": own.memory, "early-MB": own.early, "sweep-MB": product(b, paper(b, 500), separate).memory}
 	})
 }
 

@@ -73,6 +73,13 @@ func newFleet(b *batch) (_ *fleet, err error) {
 		f.workers = append(f.workers, &worker{index: i, nodes: nodes})
 	}
 	b.state.Record.Processes = max(b.state.Record.Processes, len(f.workers))
+	values := 0
+	for _, t := range b.tracks {
+		values += t.plan.Trials * len(t.Estimates)
+	}
+	if err := launch.Check(len(f.workers), values); err != nil {
+		return nil, err
+	}
 	if f.server.URL == "" {
 		if f.broker, err = broker.Start(); err != nil {
 			return nil, err
@@ -82,7 +89,7 @@ func newFleet(b *batch) (_ *fleet, err error) {
 	if f.conn, err = msg.Connect(f.server, "diffnet coordinator", 4096+16*len(f.workers)); err != nil {
 		return nil, err
 	}
-	f.watch = newWatch(b.Patience)
+	f.watch = newWatch(b.Patience, len(f.workers))
 	for _, subject := range []string{f.session.AllReports(), f.session.Pings()} {
 		if err := f.conn.Subscribe(subject); err != nil {
 			return nil, err
@@ -232,6 +239,9 @@ func (f *fleet) start(w *worker) (err error) {
 	boot := msg.Boot{Server: f.server, Session: f.session, Process: w.index, ID: uuid.New()}
 	for _, k := range w.nodes {
 		boot.Links += len(f.graph.Neighbours(k))
+	}
+	for _, t := range f.tracks {
+		boot.Work += (len(w.nodes) + boot.Links) * t.plan.Trials * (t.plan.Costs.Dimension() + len(t.plan.Costs.Specs[w.nodes[0]].Features))
 	}
 	w.process, err = launch.Start(boot, func(e launch.Exit) {
 		select {

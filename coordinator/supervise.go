@@ -16,7 +16,9 @@ import (
 
 const (
 	defaultPatience = 5 * time.Second
-	longestBeat     = 500 * time.Millisecond
+	usualBeat       = 500 * time.Millisecond
+	// beatPerProcess keeps the answers of a large fleet from crowding out its work.
+	beatPerProcess = 5 * time.Millisecond
 	// The longer bounds, as multiples of the patience.
 	silenceBound = 12 // a process that is silent while most others are too, or the broker
 	stallBound   = 24 // no exchange anywhere
@@ -43,10 +45,10 @@ type watch struct {
 	command  Command
 }
 
-func newWatch(patience time.Duration) watch {
+func newWatch(patience time.Duration, processes int) watch {
 	patience = cmp.Or(patience, defaultPatience)
-	beat := min(patience/10, longestBeat)
-	return watch{ticker: time.NewTicker(beat), beat: beat, patience: int(patience / beat)}
+	beat := max(min(patience/10, usualBeat), time.Duration(processes)*beatPerProcess)
+	return watch{ticker: time.NewTicker(beat), beat: beat, patience: max(int(patience/beat), 4)}
 }
 
 func (w *watch) begin() { w.outcome, w.stuck = &msg.Outcome{}, 0 }

@@ -19,6 +19,8 @@ type Boot struct {
 	Process int
 	// Links counts the neighbours of the process's nodes, which sizes its inbox.
 	Links int
+	// Work is roughly the number of multiplications that a round takes the process.
+	Work int
 	// ID tells a restarted process from the one that it replaces.
 	ID uuid.UUID
 }

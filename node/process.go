@@ -35,6 +35,9 @@ func Serve(ctx context.Context, parent io.Reader) error {
 	return <-ended
 }
 
+// heavyWork is where a leg or a seed may keep a process busy for a noticeable time.
+const heavyWork = 1e5
+
 // process drives a host over NATS.
 type process struct {
 	host
@@ -92,8 +95,10 @@ func (p *process) loop(ctx context.Context) error {
 	defer alarm.Stop()
 	// The connection does not wake the runtime's monitor, which preempts long
 	// computations so that pings are answered. A pending timer does.
-	pulse := time.NewTicker(time.Second)
-	defer pulse.Stop()
+	var pulse <-chan time.Time
+	if p.boot.Work > heavyWork {
+		pulse = time.Tick(time.Second)
+	}
 	for {
 		var err error
 		select {
@@ -106,7 +111,7 @@ func (p *process) loop(ctx context.Context) error {
 			p.reconnects++
 			p.tick(true)
 		case <-alarm.C:
-		case <-pulse.C:
+		case <-pulse:
 		case err = <-p.conn.Faults():
 		case <-ctx.Done():
 			return nil

@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -49,7 +48,7 @@ func usable(t *table.Table, column int) bool {
 	var numbers, words int
 	for _, row := range t.Rows {
 		// 12% or $5 counts as a number, so that it is an error with its line and not a column quietly lost.
-		if cell := row.Cells[column]; table.Numeric(cell) || looksNumeric.MatchString(cell) {
+		if cell := row.Cells[column]; table.Numeric(cell) || looksNumeric().MatchString(cell) {
 			numbers++
 		} else if !table.Missing(cell) {
 			words++
@@ -65,7 +64,7 @@ func usable(t *table.Table, column int) bool {
 	return false
 }
 
-var looksNumeric = regexp.MustCompile(`^[\p{Sc}(+'-]*\s*\d[\d.,'\s\x{a0}\x{202f}]*[%)\p{Sc}-]?$`)
+var looksNumeric = input.Pattern(`^[\p{Sc}(+'-]*\s*\d[\d.,'\s\x{a0}\x{202f}]*[%)\p{Sc}-]?$`)
 
 // column returns the column that v names, or numbers from 1.
 func (v value) column(t *table.Table) int {

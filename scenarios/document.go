@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,10 +37,10 @@ func (d *document) place(node *yaml.Node) input.Place {
 }
 
 var (
-	yamlPosition = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	yamlPosition = input.Pattern(`^yaml: (?:line (\d+): )?`)
 	// Text pasted from a web page has no-break spaces where YAML needs plain ones.
-	pastedSpace   = regexp.MustCompile(`(?m)(^|[:,-])[ \x{a0}]*\x{a0}`)
-	surrogatePair = regexp.MustCompile(`\\\\|\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}`)
+	pastedSpace   = input.Pattern(`(?m)(^|[:,-])[ \x{a0}]*\x{a0}`)
+	surrogatePair = input.Pattern(`\\\\|\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}`)
 )
 
 // parseYAML returns the one value that text holds, or nil if it holds none.
@@ -49,7 +48,7 @@ func parseYAML(source, text string) (*yaml.Node, error) {
 	if json.Valid([]byte(text)) {
 		// JSON spells some characters as surrogate pairs, and may begin or end
 		// with tabs. YAML has neither.
-		text = surrogatePair.ReplaceAllStringFunc(strings.ReplaceAll(text, "\t", " "), func(escape string) string {
+		text = surrogatePair().ReplaceAllStringFunc(strings.ReplaceAll(text, "\t", " "), func(escape string) string {
 			character := escape
 			if escape != `\\` {
 				_ = json.Unmarshal([]byte(`"`+escape+`"`), &character)
@@ -58,7 +57,7 @@ func parseYAML(source, text string) (*yaml.Node, error) {
 		})
 	}
 	if strings.Contains(text, "\u00a0") {
-		text = pastedSpace.ReplaceAllStringFunc(text, strings.NewReplacer("\u00a0", " ").Replace)
+		text = pastedSpace().ReplaceAllStringFunc(text, strings.NewReplacer("\u00a0", " ").Replace)
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var root *yaml.Node
@@ -86,7 +85,7 @@ func parseYAML(source, text string) (*yaml.Node, error) {
 
 func syntaxError(source, text string, err error) error {
 	place, cause := input.Place{Source: source, Line: 1}, err.Error()
-	if match := yamlPosition.FindStringSubmatch(cause); match != nil {
+	if match := yamlPosition().FindStringSubmatch(cause); match != nil {
 		line, _ := strconv.Atoi(match[1])
 		place.Line, cause = max(line, 1), cause[len(match[0]):]
 	}

@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/diffnet/diffnet/msg"
+
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/diffnet/diffnet/coordinator"
@@ -96,6 +98,23 @@ func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
 	if p.ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.said.String()) {
 		t.Error(p.said.String())
 	}
+}
+
+func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
+	p := start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --out "$0"`, t.TempDir())
+	if p.ends(3); !strings.Contains(p.said.String(), "ulimit -Hn), or pack the nodes with --processes 8 or fewer") {
+		t.Error(p.said.String())
+	}
+	start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --processes 8 --set accelerate=true --out "$0"`, t.TempDir()).ends(0)
+}
+
+// Frames of 2.4 kB, and seeds of more, must go through a broker that takes 1 kB.
+func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
+	broker := serve(t, server.Options{MaxPayload: 1024})
+	plan := parse(t, small, "cost={dimension: 100, ridge: 10}", "step.max=2e-3", "sweep.strategy=[atc, cta, general]", "gradients=remote")
+	got := compare(t, plan, measure(t, plan, coordinator.Options{Server: msg.Server{URL: broker.ClientURL()}}))
+	allAgree(t, got)
+	undisturbed(t, plan, got)
 }
 
 func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {

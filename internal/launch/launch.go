@@ -19,6 +19,9 @@ const Argument = "node"
 // ExitFailed is the exit code of a node process that reports an error of its own.
 const ExitFailed = 3
 
+// Below lightWork a node makes so little garbage that collecting it early is free, and saves memory.
+const lightWork = 5000
+
 // Process is a running node process.
 type Process struct {
 	command *exec.Cmd
@@ -43,8 +46,10 @@ func Start(boot msg.Boot, exited func(Exit)) (*Process, error) {
 	}
 	// The number is there for people who read a process list.
 	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
-	// One thread wakes no other. A node's garbage is a few frames, so it is collected early.
-	command.Env = append(os.Environ(), "GOMAXPROCS=1", "GOGC=50")
+	command.Env = append(os.Environ(), "GOMAXPROCS=1") // one thread wakes no other
+	if boot.Work < lightWork {
+		command.Env = append(command.Env, "GOGC=50")
+	}
 	command.SysProcAttr = attributes()
 	p := &Process{command: command, done: make(chan struct{})}
 	if p.lifeline, err = command.StdinPipe(); err != nil {

@@ -36,13 +36,11 @@ type Dir struct {
 	lock *flock.Flock
 }
 
-var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
-
 // Create makes a directory for a new run and stores the plan in it. An empty
 // path means a new folder under runs/. An earlier run is never overwritten.
 func Create(path string, plan *scenarios.Plan) (*Dir, error) {
 	if path == "" {
-		name := unsafeInName.ReplaceAllString(input.Shorten(plan.Name), "-")
+		name := regexp.MustCompile(`[^\pL\pN_-]+`).ReplaceAllString(input.Shorten(plan.Name), "-")
 		path = filepath.Join("runs", fmt.Sprintf("%s-%s-%s", name, time.Now().Format("20060102-150405"), strings.ToLower(rand.Text()[:4])))
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,12 +8,12 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 )
 
-var libsvmRow = regexp.MustCompile(`(?m)^[ \t]*[^\s,;:#]+([ \t]+(qid|\d+):[-+.\deE]+)+[ \t]*(#.*)?$`)
+var libsvmRow = input.Pattern(`(?m)^[ \t]*[^\s,;:#]+([ \t]+(qid|\d+):[-+.\deE]+)+[ \t]*(#.*)?$`)
 
 // IsLIBSVM reports whether text has rows of the form "label index:value ...".
 func IsLIBSVM(text string) bool {
 	sample := text[:min(len(text), 1<<18)]
-	return 2*len(libsvmRow.FindAllStringIndex(sample, 10)) >= min(10, len(slices.Collect(strings.Lines(strings.TrimSpace(sample))))) && sample != ""
+	return 2*len(libsvmRow().FindAllStringIndex(sample, 10)) >= min(10, len(slices.Collect(strings.Lines(strings.TrimSpace(sample))))) && sample != ""
 }
 
 // ReadLIBSVM returns a table whose column i is feature i, and whose last column

@@ -27,16 +27,16 @@ func Numeric(cell string) bool {
 }
 
 // thousands matches a number whose digits are grouped, by decimal mark.
-var thousands = map[byte]*regexp.Regexp{
-	'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`),
-	',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`),
+var thousands = map[byte]func() *regexp.Regexp{
+	'.': input.Pattern(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`),
+	',': input.Pattern(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`),
 }
 
 // Fortran writes its exponents with a D. Some countries group digits with a
 // no-break space or an apostrophe, which cannot be a decimal mark.
 var (
 	spellings = strings.NewReplacer("−", "-", "D", "e", "d", "e", "\u00a0", "'", "\u202f", "'", "’", "'")
-	spaced    = regexp.MustCompile(`^[-+]?\d{1,3}('\d{3})+([.,]\d*)?$`)
+	spaced    = input.Pattern(`^[-+]?\d{1,3}('\d{3})+([.,]\d*)?$`)
 )
 
 func parse(cell string, decimal byte) (float64, bool) {
@@ -48,11 +48,11 @@ func parse(cell string, decimal byte) (float64, bool) {
 			return x, true
 		}
 	}
-	if cell = spellings.Replace(cell); spaced.MatchString(cell) {
+	if cell = spellings.Replace(cell); spaced().MatchString(cell) {
 		cell = strings.ReplaceAll(cell, "'", "")
 	}
 	if group := string('.' + ',' - decimal); strings.Contains(cell, group) {
-		if !thousands[decimal].MatchString(cell) {
+		if !thousands[decimal]().MatchString(cell) {
 			return 0, false
 		}
 		cell = strings.ReplaceAll(cell, group, "")

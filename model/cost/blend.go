@@ -57,10 +57,22 @@ func (b *Blend) Gradient(w []float64) (sum []float64, size float64) {
 // Hessian returns the Hessian at w.
 func (b *Blend) Hessian(w []float64) *mat.SymDense {
 	hessian := mat.NewSymDense(len(w), nil)
-	for l, f := range b.costs {
-		f.AddHessian(hessian, b.weights[l], w)
-	}
+	b.AddHessian(hessian, 1, w)
 	return hessian
+}
+
+// AddHessian is as a Cost's.
+func (b *Blend) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
+	for l, f := range b.costs {
+		f.AddHessian(dst, weight*b.weights[l], w)
+	}
+}
+
+// AddProduct is as a Cost's.
+func (b *Blend) AddProduct(dst []float64, weight float64, w, v []float64) {
+	for l, f := range b.costs {
+		f.AddProduct(dst, weight*b.weights[l], w, v)
+	}
 }
 
 // ErrNoMinimum says that a cost has no unique minimiser.

@@ -33,6 +33,8 @@ type Cost interface {
 	Gradient(dst, w []float64)
 	// AddHessian adds weight times the Hessian at w to dst.
 	AddHessian(dst *mat.SymDense, weight float64, w []float64)
+	// AddProduct adds weight times the Hessian at w times v to dst, without forming the Hessian.
+	AddProduct(dst []float64, weight float64, w, v []float64)
 	// Curvature returns the bounds of (5) on the Hessian's eigenvalues.
 	Curvature() (lowest, highest float64)
 	// Quadratic reports whether the Hessian is the same everywhere.

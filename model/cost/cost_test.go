@@ -58,6 +58,11 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	if !mat.EqualApprox(hessian, want, 1e-7) {
 		t.Errorf("Hessian %v, and by differences %v", hessian, want)
 	}
+	product, column := make([]float64, m), mat.NewVecDense(m, nil)
+	f.AddProduct(product, 1, w, gradient)
+	if column.MulVec(hessian, mat.NewVecDense(m, gradient)); !floats.EqualApprox(product, column.RawVector().Data, 1e-12) {
+		t.Errorf("product %v, and by the Hessian %v", product, column)
+	}
 	var eigen mat.EigenSym
 	eigen.Factorize(hessian, false)
 	values := eigen.Values(nil)

@@ -58,6 +58,14 @@ func (c *leastSquares) AddHessian(dst *mat.SymDense, weight float64, w []float64
 	}
 }
 
+func (c *leastSquares) AddProduct(dst []float64, weight float64, w, v []float64) {
+	if c.normal != nil {
+		c.normal.AddProduct(dst, weight, w, v)
+	} else {
+		c.rowwise.AddProduct(dst, weight, w, v)
+	}
+}
+
 func (c *leastSquares) Curvature() (lowest, highest float64) {
 	lowest, highest = c.spectrum()
 	return 2 * (lowest + c.Ridge), 2 * (highest + c.Ridge)

@@ -60,6 +60,12 @@ func (c *quadratic) AddHessian(dst *mat.SymDense, weight float64, _ []float64) {
 	}
 }
 
+func (c *quadratic) AddProduct(dst []float64, weight float64, _, v []float64) {
+	for i := range dst {
+		dst[i] += weight * dot(c.hessian[i*len(v):(i+1)*len(v)], v)
+	}
+}
+
 func (c *quadratic) Curvature() (lowest, highest float64) { return c.spectrum() }
 
 func (c *quadratic) Quadratic() bool { return true }

@@ -3,6 +3,8 @@ package cost
 import (
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -53,6 +55,14 @@ func (c *rowwise) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	}
 	for i := range c.Dimension {
 		dst.SetSym(i, i, dst.At(i, i)+2*weight*c.Ridge)
+	}
+}
+
+func (c *rowwise) AddProduct(dst []float64, weight float64, w, v []float64) {
+	floats.AddScaled(dst, 2*weight*c.Ridge, v)
+	for r, y := range c.Targets {
+		row := c.Row(r)
+		floats.AddScaled(dst, weight*c.loss.bend(floats.Dot(row, w), y)*floats.Dot(row, v), row)
 	}
 }
 

@@ -1,0 +1,57 @@
+package launch
+
+import "fmt"
+
+// What one node process takes, as measured on Linux.
+const (
+	// Its launcher holds two pipes and a process handle, and the broker a socket.
+	filesEach   = 4
+	spareFiles  = 64
+	threadsEach = 5
+	bytesEach   = 5 << 20
+	// bytesPerValue covers each number's copies in lanes, frames and reports.
+	bytesPerValue = 100
+)
+
+// limit is something of which the system allows only so much. It is absent if unknown.
+type limit struct {
+	resource  resource
+	available float64
+	// raise says how to get more.
+	raise string
+}
+
+type resource int
+
+const (
+	files resource = iota
+	threads
+	memory
+)
+
+// Check returns an error if the system cannot hold so many node processes,
+// whose nodes have so many values of state in all.
+func Check(processes, values int) error { return check(systemLimits(), processes, values) }
+
+func check(limits []limit, processes, values int) error {
+	for _, l := range limits {
+		each, fixed, unit := float64(threadsEach), 0.0, "processes and threads"
+		switch l.resource {
+		case files:
+			each, fixed, unit = filesEach, spareFiles, "open files"
+		case memory:
+			each, fixed, unit, l.available = bytesEach>>20, float64(values)*bytesPerValue/(1<<20), "MiB of memory", l.available/(1<<20)
+		case threads:
+		}
+		needed := fixed + each*float64(processes)
+		if needed <= l.available {
+			continue
+		}
+		remedy := "use fewer nodes, experiments or trials"
+		if fit := int((l.available - fixed) / each); fit > 0 {
+			remedy = fmt.Sprintf("pack the nodes with --processes %d or fewer", fit)
+		}
+		return fmt.Errorf("%d node processes need about %.0f %s, and only %.0f are allowed; %s, or %s", processes, needed, unit, l.available, l.raise, remedy)
+	}
+	return nil
+}

@@ -1,0 +1,4 @@
+package launch
+
+// Windows has no such limits to read.
+func systemLimits() []limit { return nil }
