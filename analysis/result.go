@@ -38,6 +38,8 @@ type Run struct {
 	Processes int            `json:"processes"`
 	Health    record.Health  `json:"health"`
 	Events    []record.Event `json:"events"`
+	// Hosts is empty if all ran on the coordinator's host.
+	Hosts []record.Host `json:"hosts,omitempty"`
 	// Links sums the experiments' counts.
 	Links []Link `json:"links"`
 }
@@ -127,7 +129,7 @@ func (r *Result) Compare(run *record.Run) error {
 		}
 	}
 	r.Scenario = run.Scenario
-	r.Run = &Run{run.ID, run.Simulated, run.Started, run.Seconds, run.Processes, run.Health, append([]record.Event{}, run.Events...), nil}
+	r.Run = &Run{run.ID, run.Simulated, run.Started, run.Seconds, run.Processes, run.Health, append([]record.Event{}, run.Events...), run.Hosts, nil}
 	parallel.For(len(r.Experiments), func(i int) { r.Experiments[i].compare(&run.Experiments[i]) })
 	r.Links = tally(r.Experiments, run.Experiments)
 	return nil

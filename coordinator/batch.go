@@ -44,7 +44,7 @@ func newBatch(r *run, tracks []*track) *batch {
 func (b *batch) complete(ctx context.Context) (err error) {
 	if b.Simulate {
 		b.network = &simulation{batch: b}
-	} else if b.network, err = newFleet(b); err != nil {
+	} else if b.network, err = newFleet(ctx, b); err != nil {
 		return err
 	}
 	defer b.network.close()

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/launch"
+
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -28,11 +30,42 @@ type failure struct {
 
 func (*failure) Error() string { return "a node process failed" }
 
+// mourn turns the exits of processes into a failure to recover from, or into an
+// error if another process would only do the same.
+func (f *fleet) mourn(exits ...exit) error {
+	var dead []*worker
+	var how string
+	for _, e := range exits {
+		switch w := f.byID[e.id]; {
+		case w == nil: // the coordinator killed it
+		case !w.greeted && e.Code >= 0:
+			return fmt.Errorf("%s failed to start: %s", f.name(w), e.Text)
+		case e.Code == launch.ExitFailed:
+			return fmt.Errorf("%s failed: %s", f.name(w), e.Text)
+		default:
+			dead, how = append(dead, w), e.Text
+		}
+	}
+	if dead == nil {
+		return nil
+	}
+	return f.fail(record.ProcessDied, "died: "+how, dead...)
+}
+
+// mournReported takes together all the exits that agents have told of.
+func (f *fleet) mournReported() error {
+	var exits []exit
+	for id, e := range f.reported {
+		exits = append(exits, exit{id, e})
+	}
+	return f.mourn(exits...)
+}
+
 // fail records what happened to some processes, and makes sure that they are gone.
 func (f *fleet) fail(kind record.EventKind, how string, workers ...*worker) error {
 	failed := &failure{}
 	for _, w := range workers {
-		f.event(kind, fmt.Sprintf("the process of %s (pid %d) %s", f.name(w), w.process.PID(), how), f.names(w)...)
+		f.event(kind, fmt.Sprintf("the process of %s (%s) %s", f.name(w), w.where(), how), f.names(w)...)
 		if time.Since(w.lastDeath) > forgiveness {
 			w.deaths = 0
 		}

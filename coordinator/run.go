@@ -29,6 +29,10 @@ type Options struct {
 	Processes int
 	// Server is an existing NATS server to use.
 	Server msg.Server
+	// Agents is how many other hosts to run the processes on. They must answer
+	// on Server within AgentWait, by default a minute.
+	Agents    int
+	AgentWait time.Duration
 	// Patience is how long a process may be silent while others answer. The default is 5 s.
 	Patience time.Duration
 
@@ -41,14 +45,8 @@ type Options struct {
 	Checkpoint func(*State) error
 	Progress   func(Progress)
 	Event      func(record.Event)
+	Notice     func(string)
 	Launched   func([]Placement)
-}
-
-// Placement says which process hosts which nodes.
-type Placement struct {
-	Process int      `json:"process"`
-	PID     int      `json:"pid"`
-	Nodes   []string `json:"nodes"`
 }
 
 // run is one call of Run.

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/diffnet/diffnet/internal/launch"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -71,6 +71,9 @@ func (v *vitals) revive() { v.silent, v.missed, v.exchanges = 0, 0, 0 }
 // await handles messages, exits and pings until done.
 func (f *fleet) await(ctx context.Context, done func() bool) error {
 	for !done() {
+		if err := f.mournReported(); err != nil {
+			return err
+		}
 		var err error
 		select {
 		case m := <-f.conn.Inbox():
@@ -81,8 +84,12 @@ func (f *fleet) await(ctx context.Context, done func() bool) error {
 			err = f.beat()
 		case <-f.conn.Resumed():
 			f.event(record.Reconnected, "the connection to the broker was lost, and is back")
+			// The others are reconnecting too.
 			for _, w := range f.workers {
-				w.missed = 0 // they are reconnecting too
+				w.missed = 0
+			}
+			for _, a := range f.agents {
+				a.silent = 0
 			}
 		case err = <-f.conn.Faults():
 			err = fmt.Errorf("the connection to NATS failed: %w", err)
@@ -120,6 +127,12 @@ func (f *fleet) hear(m *nats.Msg) {
 		}
 		return
 	}
+	if strings.HasPrefix(m.Subject, strings.TrimSuffix(f.session.AllRolls(), "*")) {
+		if roll, err := msg.Decode[msg.Roll](data); err == nil {
+			f.hearAgent(roll)
+		}
+		return
+	}
 	report, err := msg.Decode[msg.Report](data)
 	if err != nil {
 		f.state.Record.Health.IgnoredMessages++
@@ -130,6 +143,9 @@ func (f *fleet) hear(m *nats.Msg) {
 
 func (f *fleet) note(w *worker, report msg.Report) {
 	w.silent, w.missed, w.answered = 0, 0, max(w.answered, report.Ping)
+	if w.agent != nil {
+		w.agent.silent = 0
+	}
 	if !w.greeted {
 		w.greeted, f.watch.stuck = true, 0
 		f.watch.starting--
@@ -148,21 +164,6 @@ func (f *fleet) note(w *worker, report msg.Report) {
 	case report.Ping > w.sentAt+1 && (report.Leg < f.legs || report.Done):
 		f.send(w) // the order or its outcome was lost
 	}
-}
-
-// mourn turns the exit of a process into a failure to recover from, or into an
-// error if another process would only do the same.
-func (f *fleet) mourn(e exit) error {
-	w := f.byID[e.id]
-	switch {
-	case w == nil: // the coordinator killed it
-		return nil
-	case !w.greeted && e.Code >= 0:
-		return fmt.Errorf("%s failed to start: %s", f.name(w), e.Text)
-	case e.Code == launch.ExitFailed:
-		return fmt.Errorf("%s failed: %s", f.name(w), e.Text)
-	}
-	return f.fail(record.ProcessDied, "died: "+e.Text, w)
 }
 
 // beat judges the last ping and sends the next.
@@ -185,6 +186,9 @@ func (f *fleet) beat() error {
 // process only if at least half of the others answered in time: on a slow
 // machine all are late, and nobody is blamed.
 func (f *fleet) takeRoll() error {
+	if err := f.missAgents(); err != nil {
+		return err
+	}
 	watch, running := &f.watch, f.running()
 	prompt := 0
 	for _, w := range running {
@@ -197,7 +201,7 @@ func (f *fleet) takeRoll() error {
 		if w.answered == watch.ping {
 			continue
 		}
-		if w.silent++; w.greeted && 2*prompt >= len(running)-1 {
+		if w.silent++; w.greeted && 2*prompt >= len(running)-1 && (w.agent == nil || w.agent.silent <= 2) {
 			w.missed++
 		}
 		if !w.greeted && w.silent > silenceBound*watch.patience {

@@ -1,19 +1,13 @@
 package msg
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
-	"net"
 	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 )
-
-// Server says how to reach a NATS server.
-type Server struct {
-	URL, User, Password string
-}
 
 // Generous, because a thousand processes may be starting on the same cores.
 const serverTimeout = 30 * time.Second
@@ -35,9 +29,10 @@ type Conn struct {
 // The inbox holds capacity messages; further ones are dropped and counted.
 func Connect(server Server, name string, capacity int) (*Conn, error) {
 	c := &Conn{inbox: make(chan *nats.Msg, capacity), faults: make(chan error, 1), resumed: make(chan struct{}, 1)}
+	dial := &dialer{}
 	options := []nats.Option{
 		nats.Name(name),
-		nats.SetCustomDialer(dialer{}),
+		nats.SetCustomDialer(dial),
 		nats.Timeout(serverTimeout),
 		nats.FlusherTimeout(serverTimeout),
 		nats.MaxReconnects(-1),
@@ -57,21 +52,22 @@ func Connect(server Server, name string, capacity int) (*Conn, error) {
 			offer(c.faults, errors.Join(nats.ErrConnectionClosed, conn.LastError()))
 		}),
 	}
-	if server.User != "" {
-		options = append(options, nats.UserInfo(server.User, server.Password))
-	}
 	var err error
-	if c.nats, err = nats.Connect(server.URL, options...); err != nil {
-		return nil, fmt.Errorf("connecting to NATS: %w", err)
+	if c.nats, err = nats.Connect(server.URL, append(options, server.options()...)...); err != nil {
+		return nil, server.explain(err, *cmp.Or(dial.failure.Load(), new(error)))
 	}
 	return c, nil
 }
 
-type dialer struct{}
-
-func (dialer) Dial(network, address string) (net.Conn, error) {
-	conn, err := net.DialTimeout(network, address, serverTimeout)
-	return quieten(conn), err
+// Reach is Connect, but keeps trying for a while if the server is not there. It
+// may be starting beside the caller, or restarting.
+func Reach(server Server, name string, capacity int) (*Conn, error) {
+	const patience, pause = 10 * time.Second, 250 * time.Millisecond
+	for end := time.Now().Add(patience); ; time.Sleep(pause) {
+		if conn, err := Connect(server, name, capacity); !Unreachable(err) || time.Now().After(end) {
+			return conn, err
+		}
+	}
 }
 
 func offer[T any](to chan<- T, value T) {
@@ -81,10 +77,14 @@ func offer[T any](to chan<- T, value T) {
 	}
 }
 
-// Subscribe adds a subject to the inbox.
-func (c *Conn) Subscribe(subject string) error {
-	_, err := c.nats.ChanSubscribe(subject, c.inbox)
-	return err
+// Subscribe adds subjects to the inbox, and returns once the server knows.
+func (c *Conn) Subscribe(subjects ...string) error {
+	for _, subject := range subjects {
+		if _, err := c.nats.ChanSubscribe(subject, c.inbox); err != nil {
+			return err
+		}
+	}
+	return c.Sync()
 }
 
 // Answer calls handle for each message on a subject, apart from the inbox, so
@@ -94,9 +94,12 @@ func (c *Conn) Answer(subject string, handle func(data []byte)) error {
 	return err
 }
 
-// Sync returns once the server has seen all subscriptions so far. If the
-// connection is down it returns at once: reconnecting renews them.
+// Sync returns once the server has seen all that was sent. If the connection
+// is down it returns no error: reconnecting renews the subscriptions.
 func (c *Conn) Sync() error {
+	if c.nats.IsReconnecting() {
+		return nil
+	}
 	reconnects := c.nats.Stats().Reconnects
 	err := c.nats.FlushTimeout(serverTimeout)
 	if c.nats.IsReconnecting() || c.nats.Stats().Reconnects != reconnects {

@@ -83,6 +83,8 @@ type Leg struct {
 
 // Order starts a leg in one process. Receiving it twice does no harm.
 type Order struct {
+	// For is the process that is meant. One that has been replaced may still be listening.
+	For uuid.UUID
 	Leg Leg
 	// Seeds, if any, replace the process's nodes.
 	Seeds []Seed
@@ -144,7 +146,9 @@ type Outcome struct {
 }
 
 // Control is any message that is not a frame.
-type Control interface{ Order | Ping | Report }
+type Control interface {
+	Order | Ping | Report | Assignment | Roll
+}
 
 // A message's size bounds its arrays already, and the default limit is below real use.
 var decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()

@@ -3,10 +3,9 @@ package node
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"net"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -35,6 +34,9 @@ func Serve(ctx context.Context, parent io.Reader) error {
 	return <-ended
 }
 
+// maxLinks bounds the inbox.
+const maxLinks = 1 << 18
+
 // heavyWork is where a leg or a seed may keep a process busy for a noticeable time.
 const heavyWork = 1e5
 
@@ -57,7 +59,7 @@ type process struct {
 }
 
 func connect(ctx context.Context, boot msg.Boot) error {
-	conn, err := dial(boot)
+	conn, err := msg.Reach(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*min(max(boot.Links, 0), maxLinks))
 	if err != nil {
 		return err
 	}
@@ -75,19 +77,6 @@ func connect(ctx context.Context, boot msg.Boot) error {
 	}
 	p.report(msg.Report{ID: boot.ID})
 	return p.loop(ctx)
-}
-
-// dial tries for a while, since a node may be started while the broker restarts.
-func dial(boot msg.Boot) (*msg.Conn, error) {
-	const tries, pause = 40, 250 * time.Millisecond
-	for try := 1; ; try++ {
-		conn, err := msg.Connect(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*boot.Links)
-		_, network := errors.AsType[net.Error](err)
-		if try == tries || !network && !errors.Is(err, nats.ErrNoServers) && !errors.Is(err, io.EOF) {
-			return conn, err
-		}
-		time.Sleep(pause)
-	}
 }
 
 func (p *process) loop(ctx context.Context) error {
@@ -159,6 +148,8 @@ func (p *process) obey(data []byte) error {
 	case err != nil:
 		p.ignored++
 		return nil
+	case order.For != p.boot.ID: // meant for a successor
+		return nil
 	case order.Leg.ID <= p.leg.ID:
 		if order.Leg.ID == p.leg.ID && p.final != nil {
 			p.conn.Send(p.session.Reports(p.boot.Process), p.final)
@@ -179,15 +170,11 @@ func (p *process) obey(data []byte) error {
 }
 
 func (p *process) subscribe(subjects []string) error {
+	subjects = slices.DeleteFunc(subjects, func(subject string) bool { return p.subscribed[subject] })
 	for _, subject := range subjects {
-		if !p.subscribed[subject] {
-			p.subscribed[subject] = true
-			if err := p.conn.Subscribe(subject); err != nil {
-				return err
-			}
-		}
+		p.subscribed[subject] = true
 	}
-	return p.conn.Sync()
+	return p.conn.Subscribe(subjects...)
 }
 
 func (p *process) publishStatus() {

@@ -183,7 +183,7 @@ func TestTheBrokerDropsConnectionsAndThenRestarts(t *testing.T) {
 		serve(t, server.Options{Port: port})
 	})
 	got, _ := r.run(plan)
-	if undisturbed(t, plan, got); got.Health.Reconnects != 12 || happened(got, record.Reconnected) != 2 {
+	if undisturbed(t, plan, got); got.Health.Reconnects != 12 || happened(got, record.Reconnected) < 4 {
 		t.Errorf("%+v, %+v", got.Health, got.Events)
 	}
 }

@@ -4,7 +4,9 @@ package tests
 
 import (
 	"os"
+	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -18,6 +20,11 @@ func TestMain(m *testing.M) {
 	diffnet := func() { os.Exit(cli.Main()) }
 	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
 		diffnet()
+	}
+	for _, variable := range os.Environ() { // the tests talk only to servers of their own
+		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "NATS_") && filepath.Base(os.Args[0]) != "diffnet" {
+			_ = os.Unsetenv(name)
+		}
 	}
 	testscript.Main(m, map[string]func(){"diffnet": diffnet})
 }

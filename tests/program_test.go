@@ -36,6 +36,10 @@ type document struct {
 		Kind  string `json:"kind"`
 		Text  string `json:"text"`
 	} `json:"events"`
+	Hosts []struct {
+		Agent string   `json:"agent"`
+		Nodes []string `json:"nodes"`
+	} `json:"hosts"`
 	Health struct {
 		Restarts int `json:"restarts"`
 	} `json:"health"`

@@ -2,7 +2,9 @@
 package broker
 
 import (
+	"cmp"
 	"crypto/rand"
+	"crypto/subtle"
 	"errors"
 	"fmt"
 	"sync"
@@ -16,39 +18,73 @@ import (
 // Broker is a running server.
 type Broker struct {
 	server *server.Server
-	// Access holds its address and credentials.
-	Access msg.Server
+	guests *guests
 }
 
 const startTimeout = 30 * time.Second
 
-// Start runs a server on a free loopback port, with random credentials.
+// Start runs a server on a free loopback port. It admits only whom Grant has.
 func Start() (*Broker, error) {
-	access := msg.Server{User: rand.Text(), Password: rand.Text()}
-	s, err := start(&server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT,
-		Username: access.User, Password: access.Password,
-	})
-	if err != nil {
-		return nil, err
-	}
-	access.URL = s.ClientURL()
-	return &Broker{s, access}, nil
+	b := &Broker{guests: &guests{byName: map[string]*server.User{}}}
+	var err error
+	b.server, err = start(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, CustomClientAuthentication: b.guests}, nil)
+	return b, err
 }
 
-func start(options *server.Options) (*server.Server, error) {
+// Grant returns random credentials that can publish and subscribe on those subjects alone.
+func (b *Broker) Grant(publish, subscribe []string) msg.Server {
+	user := &server.User{
+		Username: rand.Text(), Password: rand.Text(),
+		Permissions: &server.Permissions{Publish: only(publish), Subscribe: only(subscribe)},
+	}
+	b.guests.mu.Lock()
+	defer b.guests.mu.Unlock()
+	b.guests.byName[user.Username] = user
+	return msg.Server{URL: b.server.ClientURL(), User: user.Username, Password: user.Password, Embedded: true}
+}
+
+// only denies outright where there is nothing to allow, since an empty list would allow everything.
+func only(subjects []string) *server.SubjectPermission {
+	if len(subjects) == 0 {
+		return &server.SubjectPermission{Deny: []string{">"}}
+	}
+	return &server.SubjectPermission{Allow: subjects}
+}
+
+// guests checks credentials that are granted while the server runs.
+type guests struct {
+	mu     sync.Mutex
+	byName map[string]*server.User
+}
+
+func (g *guests) Check(client server.ClientAuthentication) bool {
+	g.mu.Lock()
+	user := g.byName[client.GetOpts().Username]
+	g.mu.Unlock()
+	if user == nil || subtle.ConstantTimeCompare([]byte(user.Password), []byte(client.GetOpts().Password)) != 1 {
+		return false
+	}
+	client.RegisterUser(user)
+	return true
+}
+
+func start(options *server.Options, notice func(format string, args ...any)) (*server.Server, error) {
 	options.NoSigs = true // or it would exit the process on Ctrl-C
 	options.AuthTimeout = startTimeout.Seconds()
 	s, err := server.NewServer(options)
 	if err != nil {
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
-	log := &fatalLog{}
+	log := &logger{notice: notice}
 	s.SetLogger(log, false, false)
 	s.Start()
-	if log.failure() != nil || !s.ReadyForConnections(startTimeout) {
+	ready := false
+	for end := time.Now().Add(startTimeout); !ready && log.failure() == nil && time.Now().Before(end); {
+		ready = s.ReadyForConnections(100 * time.Millisecond)
+	}
+	if !ready || log.failure() != nil {
 		s.Shutdown()
-		return nil, errors.Join(errors.New("the broker did not start"), log.failure())
+		return nil, fmt.Errorf("the broker did not start: %w", cmp.Or(log.failure(), errors.New("it timed out")))
 	}
 	return s, nil
 }
@@ -59,27 +95,33 @@ func (b *Broker) Close() {
 	b.server.WaitForShutdown()
 }
 
-// fatalLog keeps the server's fatal error, such as a failed bind, which is
-// otherwise silent. It drops all else.
-type fatalLog struct {
-	mu  sync.Mutex
-	err error
+// logger keeps the server's fatal error, such as a failed bind, which is
+// otherwise silent. It passes warnings and errors to notice, if there is one.
+type logger struct {
+	notice func(format string, args ...any)
+	mu     sync.Mutex
+	err    error
 }
 
-func (l *fatalLog) Fatalf(format string, args ...any) {
+func (l *logger) Fatalf(format string, args ...any) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.err = fmt.Errorf(format, args...)
 }
 
-func (l *fatalLog) failure() error {
+func (l *logger) failure() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.err
 }
 
-func (*fatalLog) Noticef(string, ...any) {}
-func (*fatalLog) Warnf(string, ...any)   {}
-func (*fatalLog) Errorf(string, ...any)  {}
-func (*fatalLog) Debugf(string, ...any)  {}
-func (*fatalLog) Tracef(string, ...any)  {}
+func (l *logger) Warnf(format string, args ...any) {
+	if l.notice != nil {
+		l.notice(format, args...)
+	}
+}
+
+func (l *logger) Errorf(format string, args ...any) { l.Warnf(format, args...) }
+func (*logger) Noticef(string, ...any)              {}
+func (*logger) Debugf(string, ...any)               {}
+func (*logger) Tracef(string, ...any)               {}

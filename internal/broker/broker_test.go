@@ -14,6 +14,8 @@ import (
 	"github.com/diffnet/diffnet/msg"
 )
 
+var all = []string{">"}
+
 func started(t *testing.T) *Broker {
 	t.Helper()
 	b, err := Start()
@@ -26,12 +28,12 @@ func started(t *testing.T) *Broker {
 
 func subscribed(t *testing.T, b *Broker, capacity int) *msg.Conn {
 	t.Helper()
-	conn, err := msg.Connect(b.Access, "test", capacity)
+	conn, err := msg.Connect(b.Grant(all, all), "test", capacity)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(conn.Close)
-	if err := errors.Join(conn.Subscribe("subject"), conn.Sync()); err != nil {
+	if err := conn.Subscribe("subject"); err != nil {
 		t.Fatal(err)
 	}
 	return conn
@@ -39,11 +41,11 @@ func subscribed(t *testing.T, b *Broker, capacity int) *msg.Conn {
 
 func TestItListensOnLoopbackOnlyAndNeedsItsOwnCredentials(t *testing.T) {
 	one, other := started(t), started(t)
-	if address := one.server.Addr().(*net.TCPAddr); !address.IP.IsLoopback() || strings.Contains(one.Access.URL, "@") {
-		t.Error(address, one.Access.URL)
+	if address := one.server.Addr().(*net.TCPAddr); !address.IP.IsLoopback() || strings.Contains(one.URL(), "@") {
+		t.Error(address, one.URL())
 	}
-	for _, access := range []msg.Server{{}, other.Access} {
-		access.URL = one.Access.URL
+	for _, access := range []msg.Server{{}, other.Grant(all, all)} {
+		access.URL = one.URL()
 		if _, err := msg.Connect(access, "stranger", 1); !errors.Is(err, nats.ErrAuthorization) {
 			t.Errorf("a stranger got %v", err)
 		}
@@ -52,7 +54,7 @@ func TestItListensOnLoopbackOnlyAndNeedsItsOwnCredentials(t *testing.T) {
 
 func TestAFailedBindIsReported(t *testing.T) {
 	taken := started(t).server.Addr().(*net.TCPAddr)
-	if _, err := start(&server.Options{Host: "127.0.0.1", Port: taken.Port}); err == nil || !strings.Contains(err.Error(), taken.String()) {
+	if _, err := start(&server.Options{Host: "127.0.0.1", Port: taken.Port}, nil); err == nil || !strings.Contains(err.Error(), taken.String()) {
 		t.Error(err)
 	}
 }
@@ -81,5 +83,17 @@ func TestAFullInboxIsCounted(t *testing.T) {
 	}
 	if len(conn.Inbox()) != 2 {
 		t.Errorf("%d messages are queued", len(conn.Inbox()))
+	}
+}
+
+func TestAnEmptyGrantAllowsNothing(t *testing.T) {
+	conn, err := msg.Connect(started(t).Grant(nil, nil), "test", 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	_ = conn.Subscribe("subject")
+	if err := <-conn.Faults(); !errors.Is(err, nats.ErrPermissionViolation) {
+		t.Error(err)
 	}
 }

@@ -2,15 +2,15 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
+
+	"github.com/diffnet/diffnet/internal/version"
 
 	"github.com/spf13/cobra"
 
@@ -61,13 +61,13 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		Example: `  diffnet run quickstart    ten nodes, a few seconds
   diffnet run paper         the paper's 108 experiments on 50 processes
   diffnet init my.yaml      a scenario of your own to edit`,
-		Version:          version(),
+		Version:          version.String(),
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.accepted = true },
 	}
 	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(),
-		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand(), a.schemaCommand())
+		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -100,16 +100,6 @@ func (a *app) say(format string, args ...any) {
 func (a *app) print(text string) error {
 	_, err := io.WriteString(a.stdout, text)
 	return err
-}
-
-// release is set by the linker in a release build.
-var release string
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && release == "" && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return cmp.Or(release, "(devel)")
 }
 
 // interruptible returns what work does, or gives up on it at Ctrl-C. It is for

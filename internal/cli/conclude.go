@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/version"
+
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/analysis"
@@ -43,7 +45,7 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 	if err := dir.SaveResult(result); err != nil {
 		return err
 	}
-	files, err := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version()})
+	files, err := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version.String()})
 	if err != nil {
 		return err
 	}

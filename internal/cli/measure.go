@@ -31,6 +31,10 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	display := newDisplay(a, j.dir.Path)
 	options := f.Options
 	options.Commands, options.Progress, options.Event = commands, display.progress, display.event
+	options.Notice = func(text string) { a.say("%s", text) }
+	if !f.Simulate && f.Server.URL != "" {
+		a.say("using the NATS server at %s", f.Server.Address())
+	}
 	ending := "The run failed. The terminal says why."
 	if f.watch {
 		view, err := watch.Start(j.result, run, commands)

@@ -30,16 +30,8 @@ type Process struct {
 	done     chan struct{}
 }
 
-// Exit says how a process ended.
-type Exit struct {
-	// Code is -1 if a signal ended it.
-	Code int
-	// Text is how it ended, and the beginning of its standard error.
-	Text string
-}
-
 // Start runs a node process. exited is called once, when it has ended.
-func Start(boot msg.Boot, exited func(Exit)) (*Process, error) {
+func Start(boot msg.Boot, exited func(msg.Exit)) (*Process, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -69,7 +61,7 @@ func Start(boot msg.Boot, exited func(Exit)) (*Process, error) {
 		said, _ := io.ReadAll(io.LimitReader(stderr, 2048))
 		_, _ = io.Copy(io.Discard, stderr)
 		_ = command.Wait()
-		exit := Exit{command.ProcessState.ExitCode(), command.ProcessState.String()}
+		exit := msg.Exit{Code: command.ProcessState.ExitCode(), Text: command.ProcessState.String()}
 		if text := strings.TrimSpace(string(said)); text != "" {
 			exit.Text = fmt.Sprintf("%s (%s)", text, exit.Text)
 		}

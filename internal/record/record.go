@@ -27,8 +27,15 @@ type Run struct {
 	Processes int     `json:"processes"`
 	Health    Health  `json:"health"`
 	Events    []Event `json:"events"`
+	Hosts     []Host  `json:"hosts,omitempty"`
 	// Experiments is in the order of the plan's.
 	Experiments []Measurement `json:"experiments"`
+}
+
+// Host lists the nodes that have run on an agent. One that moved is listed on each.
+type Host struct {
+	Agent string   `json:"agent"`
+	Nodes []string `json:"nodes"`
 }
 
 // Health counts what went wrong in the messaging and was put right.
@@ -120,6 +127,8 @@ const (
 	Restarted     EventKind = "process-restarted"
 	GivenUp       EventKind = "process-given-up"
 	Reconnected   EventKind = "broker-reconnected"
+	AgentLost     EventKind = "agent-lost"
+	AgentBack     EventKind = "agent-back"
 	Resumed       EventKind = "resumed"
 )
 

@@ -41,6 +41,28 @@ func TestASmallWorldIsARingWithSomeLinksMoved(t *testing.T) {
 	}
 }
 
+func TestAPartitionHasItsSizesAndCutsFewEdges(t *testing.T) {
+	source := rand.New(rand.NewPCG(1, 2))
+	// Dealt blindly into three, two thirds of the edges would be cut.
+	for most, g := range map[float64]*Graph{0.025: Ring(144), 0.12: Grid(12, 12), 0.2: Geometric(144, 0.17, 1e6, source), 0.36: Random(144, 288, source)} {
+		owner, cut := make([]int, 144), 0.0
+		parts := g.Partition([]int{48, 0, 50, 46})
+		for p, part := range parts {
+			for _, k := range part {
+				owner[k] = p + 1
+			}
+		}
+		for _, e := range g.Edges() {
+			if owner[e[0]] != owner[e[1]] {
+				cut += 1 / float64(len(g.Edges()))
+			}
+		}
+		if cut > most || slices.Contains(owner, 0) || len(parts[1]) != 0 || len(parts[2]) != 50 {
+			t.Errorf("%.3f of the edges are cut, want at most %g", cut, most)
+		}
+	}
+}
+
 func TestABuilderFoldsAndSaysWhat(t *testing.T) {
 	var b Builder
 	for _, e := range [][2]string{{"x", "y"}, {"a", "b"}, {"b", "a"}, {"b", "b"}, {"b", "c"}} {

@@ -1,0 +1,190 @@
+// Package agent offers a host's capacity to coordinators, and runs node processes for them.
+package agent
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/nats-io/nats.go"
+
+	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/internal/version"
+	"github.com/diffnet/diffnet/msg"
+)
+
+const (
+	// memory is how long a silent session is remembered, so that one which
+	// comes back learns that its processes were ended.
+	memory      = 10 * time.Minute
+	maxSessions = 1000
+)
+
+// Options describes an agent.
+type Options struct {
+	Server msg.Server
+	Name   string
+	// Capacity is the most node processes that it runs at once.
+	Capacity int
+	Log      func(format string, args ...any)
+}
+
+type agent struct {
+	Options
+	id       uuid.UUID
+	conn     *msg.Conn
+	sessions map[msg.Session]*session
+	ended    chan ending
+	done     <-chan struct{}
+}
+
+type session struct {
+	number  int
+	renewed time.Time
+	running map[uuid.UUID]*launch.Process
+	exits   map[uuid.UUID]msg.Exit
+}
+
+type ending struct {
+	session msg.Session
+	id      uuid.UUID
+	exit    msg.Exit
+}
+
+// Run serves coordinators until ctx ends or the connection fails for good.
+func Run(ctx context.Context, options Options) error {
+	conn, err := msg.Reach(options.Server, "diffnet agent "+options.Name, 1024)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	a := &agent{options, uuid.New(), conn, map[msg.Session]*session{}, make(chan ending), ctx.Done()}
+	defer a.expire(-1)
+	if err := conn.Subscribe(msg.Calls, msg.Assignments(a.id)); err != nil {
+		return err
+	}
+	a.Log("agent %s is ready at %s, with room for %d processes", a.Name, a.Server.Address(), a.Capacity)
+	ticker := time.NewTicker(msg.Renewal / 2)
+	defer ticker.Stop()
+	for {
+		select {
+		case m := <-conn.Inbox():
+			a.hear(m)
+		case e := <-a.ended:
+			if s := a.sessions[e.session]; s != nil && s.running[e.id] != nil {
+				delete(s.running, e.id)
+				s.exits[e.id] = e.exit
+				a.answer(e.session)
+			}
+		case <-ticker.C:
+			if len(conn.Inbox()) == 0 { // a renewal may be waiting
+				a.expire(msg.Lease)
+			}
+		case err := <-conn.Faults():
+			return fmt.Errorf("the connection to NATS failed: %w", err)
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (a *agent) hear(m *nats.Msg) {
+	data, whole := a.conn.Open(m)
+	assignment, err := msg.Decode[msg.Assignment](data)
+	if !whole || err != nil {
+		return
+	}
+	if m.Subject != msg.Calls {
+		a.reconcile(assignment)
+	}
+	a.answer(assignment.Session)
+}
+
+// reconcile kills the session's processes that the assignment lacks, and starts those that are new.
+func (a *agent) reconcile(assignment msg.Assignment) {
+	s := a.sessions[assignment.Session]
+	if s == nil && len(a.sessions) < maxSessions {
+		s = &session{running: map[uuid.UUID]*launch.Process{}, exits: map[uuid.UUID]msg.Exit{}}
+		a.sessions[assignment.Session] = s
+	}
+	if s == nil || assignment.Number <= s.number {
+		return
+	}
+	s.number, s.renewed = assignment.Number, time.Now()
+	wanted, before := map[uuid.UUID]bool{}, len(s.running)
+	for _, boot := range assignment.Boots {
+		wanted[boot.ID] = true
+	}
+	maps.DeleteFunc(s.exits, func(id uuid.UUID, _ msg.Exit) bool { return !wanted[id] })
+	for id, process := range s.running {
+		if !wanted[id] {
+			process.Kill()
+			delete(s.running, id)
+		}
+	}
+	for _, boot := range assignment.Boots {
+		if _, ended := s.exits[boot.ID]; !ended && s.running[boot.ID] == nil {
+			boot.Session = assignment.Session
+			if err := a.start(s, boot); err != nil {
+				s.exits[boot.ID] = msg.Exit{Code: launch.ExitFailed, Text: fmt.Sprintf("agent %s: %v", a.Name, err)}
+			}
+		}
+	}
+	if (before == 0) != (len(s.running) == 0) {
+		a.Log("session %s %s", uuid.UUID(assignment.Session), map[bool]string{true: "begins", false: "ends"}[before == 0])
+	}
+}
+
+func (a *agent) start(s *session, boot msg.Boot) error {
+	if a.load() >= a.Capacity {
+		return fmt.Errorf("all its %d places are taken", a.Capacity)
+	}
+	boot.Server = a.Server // whatever was sent
+	process, err := launch.Start(boot, func(exit msg.Exit) {
+		select {
+		case a.ended <- ending{boot.Session, boot.ID, exit}:
+		case <-a.done:
+		}
+	})
+	if err == nil {
+		s.running[boot.ID] = process
+	}
+	return err
+}
+
+func (a *agent) load() (processes int) {
+	for _, s := range a.sessions {
+		processes += len(s.running)
+	}
+	return processes
+}
+
+func (a *agent) answer(to msg.Session) {
+	roll := msg.Roll{Agent: a.id, Name: a.Name, Version: version.String(), Protocol: msg.Protocol, Room: a.Capacity - a.load()}
+	if s := a.sessions[to]; s != nil {
+		roll.Room, roll.Exits = roll.Room+len(s.running), s.exits
+	}
+	a.conn.Send(to.Rolls(a.id), msg.Encode(roll))
+}
+
+// expire ends the processes of every session that has been silent for longer than a lease.
+func (a *agent) expire(lease time.Duration) {
+	for key, s := range a.sessions {
+		silence := time.Since(s.renewed)
+		if silence > lease && len(s.running) > 0 {
+			a.Log("session %s: ending its %d processes", uuid.UUID(key), len(s.running))
+			for id, process := range s.running {
+				process.Kill()
+				s.exits[id] = msg.Exit{Code: -1, Text: "its agent lost touch with the coordinator"}
+			}
+			clear(s.running)
+		}
+		if silence > memory || silence > lease && len(s.exits) == 0 {
+			delete(a.sessions, key)
+		}
+	}
+}

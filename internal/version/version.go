@@ -1,0 +1,24 @@
+// Package version says which diffnet this is.
+package version
+
+import (
+	"cmp"
+	"runtime/debug"
+)
+
+const module = "github.com/diffnet/diffnet"
+
+// release is set by the linker in a release build.
+var release string
+
+// String returns the release, the module's version, or "(devel)".
+func String() string {
+	if info, ok := debug.ReadBuildInfo(); ok && release == "" {
+		for _, m := range append(info.Deps, &info.Main) {
+			if m.Path == module && m.Version != "" {
+				return m.Version
+			}
+		}
+	}
+	return cmp.Or(release, "(devel)")
+}

@@ -1,0 +1,113 @@
+//go:build unix
+
+package tests
+
+import (
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+
+	"github.com/diffnet/diffnet/msg"
+)
+
+func startAgent(t *testing.T, url string, flags ...string) *program {
+	p := start(t, "diffnet", append([]string{"agent", "--nats", url}, flags...)...)
+	p.await("is ready")
+	return p
+}
+
+func children(p *program) (pids []int) {
+	listing, _ := exec.Command("pgrep", "-P", strconv.Itoa(p.command.Process.Pid)).Output()
+	for word := range strings.FieldsSeq(string(listing)) {
+		pid, _ := strconv.Atoi(word)
+		pids = append(pids, pid)
+	}
+	return pids
+}
+
+func fails(t *testing.T, want string, command ...string) {
+	t.Helper()
+	p := start(t, command[0], append(command[1:], "--out", t.TempDir())...)
+	if p.ends(3); !regexp.MustCompile(want).MatchString(p.said.String()) || strings.Contains(p.said.String(), "sesame") {
+		t.Errorf("%v said %s", command, &p.said)
+	}
+}
+
+func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
+	broker := start(t, "diffnet", "broker", "--listen", "127.0.0.1:0")
+	broker.await("is ready")
+	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
+	one, other := startAgent(t, url, "--name", "small", "--capacity", "2"), startAgent(t, url, "--name", "large", "--capacity", "8")
+	scenario := write(t, "s.yaml", small+"accelerate: true\nfaults: [{kind: crash, nodes: [1], from: 10, until: 20}]")
+	for processes, shares := range map[string][2]int{"6": {4, 2}, "2": {3, 3}} {
+		got := result(t, "run", scenario, "--nats", url, "--agents", "2", "--processes", processes)
+		sameBits(t, "on agents", got, result(t, "simulate", scenario))
+		if len(got.Hosts) != 2 || got.Hosts[0].Agent != "large" || [2]int{len(got.Hosts[0].Nodes), len(got.Hosts[1].Nodes)} != shares {
+			t.Errorf("%+v", got.Hosts)
+		}
+		eventually(t, "the agents are idle", deadline, func() bool { return len(children(one))+len(children(other)) == 0 })
+	}
+	fails(t, "room for 10 of the 11 processes", "diffnet", "run", scenario, "--set", "topology.nodes=11", "--nats", url, "--agents", "2")
+	fails(t, "only 2 of 3 agents answered", "diffnet", "run", scenario, "--nats", url, "--agents", "3", "--wait", "2s")
+
+	// A killed coordinator sends no farewell, so its lease runs out.
+	p := start(t, "diffnet", append(endless, "--nats", url, "--agents", "2", "--out", t.TempDir())...)
+	p.await("/s")
+	nodes := append(children(one), children(other)...)
+	must(t, p.command.Process.Kill())
+	if len(nodes) != 10 {
+		t.Error(nodes)
+	}
+	for _, pid := range nodes {
+		eventually(t, "the nodes have gone", 10*time.Second, func() bool { return gone(pid) })
+	}
+}
+
+func TestAnAgentOfAnotherVersionIsNamed(t *testing.T) {
+	url := serve(t, server.Options{}).ClientURL()
+	old, err := nats.Connect(url)
+	must(t, err)
+	defer old.Close()
+	id := uuid.New()
+	_, err = old.Subscribe(msg.Calls, func(m *nats.Msg) {
+		call, _ := msg.Decode[msg.Assignment](m.Data)
+		_ = old.Publish(call.Session.Rolls(id), msg.Encode(msg.Roll{Agent: id, Name: "attic", Version: "v0.0.1", Protocol: msg.Protocol, Room: 99}))
+	})
+	must(t, err)
+	fails(t, "version mismatch: agent attic runs diffnet v0.0.1", "diffnet", "run", "quickstart", "--nats", url, "--agents", "1")
+}
+
+func TestCredentialsComeFromTheUsualPlacesAndWrongOnesAreNamed(t *testing.T) {
+	scenario := write(t, "s.yaml", small+"accelerate: true")
+	byToken := serve(t, server.Options{Authorization: "sesame"}).ClientURL()
+	byPassword := serve(t, server.Options{Users: []*server.User{
+		{Username: "ann", Password: "sesame"},
+		{Username: "mute", Password: "sesame", Permissions: &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{"diffnet.*.from.*"}}}},
+		{Username: "deaf", Password: "sesame", Permissions: &server.Permissions{Subscribe: &server.SubjectPermission{Deny: []string{">"}}}},
+	}}).ClientURL()
+	as := func(user string) string { return strings.Replace(byPassword, "://", "://"+user+"@", 1) }
+	for _, variables := range [][]string{
+		{"NATS_URL=" + byToken, "NATS_TOKEN=sesame"},
+		{"NATS_URL=" + byPassword, "NATS_USER=ann", "NATS_PASSWORD=sesame"},
+		{"NATS_URL=" + as("ann:sesame")},
+	} {
+		start(t, "env", append(variables, "diffnet", "run", scenario, "--processes", "2", "--out", t.TempDir())...).ends(0)
+	}
+	closed := serve(t, server.Options{})
+	nowhere := closed.ClientURL()
+	closed.Shutdown()
+	for url, want := range map[string]string{
+		byToken: "Authorization Violation", as("bob:sesame"): "Authorization Violation", nowhere: "connection refused",
+		as("mute:sesame"): "(?i)node .* failed: .*Permissions Violation for Publish", as("deaf:sesame"): "(?i)Permissions Violation for Subscription",
+		"nats://ann:sesame@127.0.0.1:port": "not a valid URL",
+	} {
+		fails(t, want, "diffnet", "run", scenario, "--nats", url)
+	}
+}
