@@ -45,6 +45,10 @@ func assumptions(e *scenarios.Experiment, p *Prediction, components []*chain) []
 			inside[components[0].nodes[i]] = true
 		}
 	}
+	boundName := "Bound (7)"
+	if e.Rival() != nil {
+		boundName = "Step bound"
+	}
 	mean := floats.Sum(p.Q.Values) / float64(e.Graph.Len())
 	return []Assumption{
 		strongConvexity: check("Assumption 1", "strong convexity of the cost that each node descends, (6)", func(k int) bool {
@@ -59,7 +63,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, components []*chain) []
 		balance: check("Assumption 3", "equal weights q on all nodes' costs, (10), which makes (24) zero", func(k int) bool {
 			return math.Abs(p.Q.Values[k]-mean) > 1e-9*mean || len(components) > 1 && !inside[k]
 		}),
-		stepBound: check("Bound (7)", "steps small enough to guarantee convergence", func(k int) bool {
+		stepBound: check(boundName, "steps small enough to guarantee convergence", func(k int) bool {
 			return e.Steps[k] >= p.StepBounds.Values[k]
 		}),
 	}

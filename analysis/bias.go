@@ -31,6 +31,8 @@ type system struct {
 	coarse           []*cost.Inverse
 	solve            solver
 	dense, quadratic bool
+	// dgd takes the gradient before combining: T = I - A1' + M R.
+	dgd bool
 	// Scratch for apply.
 	phi, change, spread []float64
 }
@@ -103,7 +105,9 @@ func (s *system) consensus(y []float64) []float64 {
 func (s *system) first(x []float64) {
 	clear(s.change)
 	s.a1.addPull(s.change, x, s.m)
-	floats.AddTo(s.phi, x, s.change)
+	if floats.AddTo(s.phi, x, s.change); s.dgd {
+		copy(s.phi, x)
+	}
 }
 
 // last sets dst = A2' (x + change) - x.

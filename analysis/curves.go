@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/scenarios"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/record"
@@ -36,11 +38,21 @@ func (e *Experiment) At(faults fault.Schedule, round int) *Prediction {
 	return q.predict()
 }
 
-// AtStep returns (8)'s square-norm with all step-sizes scaled so that this is the largest.
-func (e *Experiment) AtStep(faults fault.Schedule, largest float64) record.Float {
-	plan := *e.Plan
-	plan.Steps = floats.ScaleTo(make([]float64, len(plan.Steps)), largest/slices.Max(plan.Steps), plan.Steps)
-	return (&Experiment{Plan: &plan, Prediction: e.Prediction}).At(faults, plan.Stop.Horizon()).BiasDB
+// AtStep is At the end, with all step-sizes scaled so that this is the largest.
+func (e *Experiment) AtStep(faults fault.Schedule, largest float64) *Prediction {
+	return (&Experiment{Plan: withLargestStep(e.Plan, largest), Prediction: e.Prediction}).At(faults, e.Plan.Stop.Horizon())
+}
+
+func withLargestStep(e *scenarios.Experiment, largest float64) *scenarios.Experiment {
+	scaled := *e
+	scaled.Steps = floats.ScaleTo(make([]float64, len(e.Steps)), largest/slices.Max(e.Steps), e.Steps)
+	return &scaled
+}
+
+// StepBound returns the largest step at which, with all scaled alike, some node reaches its bound.
+func (e *Experiment) StepBound() float64 {
+	steps := e.Plan.Steps
+	return slices.Max(steps) * slices.Min(floats.DivTo(make([]float64, len(steps)), e.Prediction.StepBounds.Values, steps))
 }
 
 // Periods returns the first round of each stretch without a change, up to a round.

@@ -11,10 +11,12 @@ type Counts struct {
 	// Dropped were lost on purpose, to a fault. Lost were really lost, and sent again.
 	Dropped int64 `json:"dropped"`
 	Lost    int64 `json:"lost"`
+	// Bytes counts the values in what was sent, without the frames' headers, which experiments share.
+	Bytes int64 `json:"bytes"`
 }
 
 func (c *Counts) add(more Counts) {
-	c.Sent, c.Dropped, c.Lost = c.Sent+more.Sent, c.Dropped+more.Dropped, c.Lost+more.Lost
+	c.Sent, c.Dropped, c.Lost, c.Bytes = c.Sent+more.Sent, c.Dropped+more.Dropped, c.Lost+more.Lost, c.Bytes+more.Bytes
 }
 
 // Link holds the counts for one direction of a link.
@@ -33,7 +35,7 @@ func tally(experiments []*Experiment, measurements []record.Measurement) []Link 
 		for from, name := range g.Names() {
 			for _, to := range g.Neighbours(from) {
 				arc := fault.Arc{from, to}
-				link := Link{name, g.Names()[to], Counts{m.Sent[from], dropped[arc], lost[arc]}}
+				link := Link{name, g.Names()[to], Counts{m.Sent[from], dropped[arc], lost[arc], 8 * m.Sent[from] * int64(e.Plan.MessageSize())}}
 				e.Messages.add(link.Counts)
 				if len(m.Faults) > 0 {
 					e.Links = append(e.Links, link)

@@ -33,6 +33,8 @@ type Prediction struct {
 	BiasLimitDB record.Float `json:"bias_limit_db"`
 	// DistanceFromLimit is |(8) - (24)| / |(24)|: how far from (24) a correct run ends.
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
+	// VarianceDB is each node's variance under mini-batches, by the small-step formula.
+	VarianceDB record.Float `json:"variance_db"`
 	// Residual estimates the error in solving (8), relative to the norm of the estimates.
 	Residual record.Float `json:"residual"`
 
@@ -50,6 +52,8 @@ type Prediction struct {
 	// Approximate says why Bias is not exact, and Notes why some nodes have none.
 	Approximate string   `json:"approximate,omitempty"`
 	Notes       []string `json:"notes,omitempty"`
+	// Advice is given where Assumption 3 fails or there is a budget; in a sweep, only to some experiments.
+	Advice *Advice `json:"advice,omitempty"`
 
 	regime fault.Regime
 	// uncertainty bounds the absolute error of Bias. scale is the size of the
@@ -83,7 +87,7 @@ func (e question) predict() *Prediction {
 		Optimum: e.optimum, Approximate: regime.Approximate, regime: regime, decay: math.Inf(1),
 		Bias: unknown(names, m), BiasLimit: unknown(names, m),
 		Theta: scalars(names, nil), Z: scalars(names, nil),
-		Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Costs.Bounds(regime.C)),
+		Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 	}
 	if !e.Costs.Quadratic() {
 		if p.BiasLimitExact = unknown(names, m); regime.Restless {
@@ -98,7 +102,11 @@ func (e question) predict() *Prediction {
 	}
 	p.Q = scalars(names, regime.C.Times(p.Z.Values))
 	p.Assumptions = assumptions(e.Experiment, p, components)
+	if e.Exact() {
+		e.makeExact(p)
+	}
 	p.measure(e)
+	p.VarianceDB = record.Float(10 * math.Log10(e.variance(p)))
 	return p
 }
 
@@ -127,7 +135,7 @@ func (p *Prediction) solve(e question, c *chain) error {
 	scale *= math.Sqrt(float64(n))
 	p.scale = math.Hypot(p.scale, scale)
 
-	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]cost.Blend, n), quadratic: quadratic, dense: n*m <= e.denseUpTo}
+	s := &system{chain: c, m: m, optimum: p.Optimum, pulls: make([]cost.Blend, n), quadratic: quadratic, dgd: e.Rival() != nil && !e.Exact(), dense: n*m <= e.denseUpTo}
 	largeSteps, bounded := false, true
 	for i, k := range c.nodes {
 		if copy(p.BiasLimit.At(k), written[i*m:]); !quadratic {
@@ -137,7 +145,7 @@ func (p *Prediction) solve(e question, c *chain) error {
 			s.pulls[i].Add(e.Costs.Functions[l], e.Steps[k]*weight)
 		}
 		bound := p.StepBounds.Values[k]
-		largeSteps, bounded = largeSteps || e.Steps[k] > bound/2, bounded && e.Steps[k] < bound
+		largeSteps, bounded = largeSteps || e.Steps[k] > bound/2 && !e.Exact(), bounded && e.Steps[k] < bound
 	}
 	bias, uncertainty, err := s.exactBias(exact, scale)
 	if err != nil {

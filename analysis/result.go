@@ -112,6 +112,7 @@ func Predict(plan *scenarios.Plan) *Result {
 		e := plan.Experiments[i]
 		r.Experiments[i].Prediction = ask(e, e.Faults, optima[e.Costs]()).predict()
 	})
+	r.advise()
 	return r
 }
 
@@ -131,6 +132,7 @@ func (r *Result) Compare(run *record.Run) error {
 	r.Scenario = run.Scenario
 	r.Run = &Run{run.ID, run.Simulated, run.Started, run.Seconds, run.Processes, run.Health, append([]record.Event{}, run.Events...), run.Hosts, nil}
 	parallel.For(len(r.Experiments), func(i int) { r.Experiments[i].compare(&run.Experiments[i]) })
+	r.advise()
 	r.Links = tally(r.Experiments, run.Experiments)
 	return nil
 }
@@ -181,7 +183,7 @@ func (r *Result) Headline() string {
 	}
 	if counts[Agrees] == len(r.Experiments) {
 		worst := slices.MaxFunc(r.Experiments, func(a, b *Experiment) int { return cmp.Compare(a.Comparison.Error, b.Comparison.Error) })
-		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from (8) is %.1e.", len(r.Experiments), worst.Comparison.Error)
+		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from a prediction is %.1e.", len(r.Experiments), worst.Comparison.Error)
 	}
 	return fmt.Sprintf("Of %s: %d in agreement with the theory, %d in disagreement, %d inconclusive.",
 		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive])

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/model/cost"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -32,6 +35,8 @@ type Comparison struct {
 	Allowed record.Float `json:"allowed"`
 	// DistanceFromLimit is |measured bias - (24)| / |(24)|.
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
+	// VarianceDB is the nodes' mean variance, if they never settle.
+	VarianceDB record.Float `json:"variance_db"`
 	// Test is present when the estimates are a mean.
 	Test *Test `json:"test,omitempty"`
 }
@@ -51,14 +56,29 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 		Error: relative(distance, size), Allowed: relative(allowed, size),
 	}
 	c := &o.Comparison
+	if c.VarianceDB = record.Float(math.NaN()); m.Average != nil {
+		c.VarianceDB = record.Float(10 * math.Log10(float64(m.Average.Variance)))
+	}
+	if measured == nil {
+		c.BiasDB = decibels([]float64{liveNorm(PerNode{Names: o.Estimates.Names, Values: p.fromOptimum(m.Estimates)}, p.regime.Down)})
+		c.Error = record.Float(math.NaN())
+	}
+	// The reasons speak of (8), in whose place a rival has its own prediction.
+	if e.Exact() {
+		defer func() { o.Reason = strings.ReplaceAll(o.Reason, "(8)", "the optimum") }()
+	} else if e.Rival() != nil {
+		defer func() { o.Reason = strings.ReplaceAll(o.Reason, "(8)", "the predicted fixed point") }()
+	}
 	settled := m.Status == record.Converged || m.Status == record.Completed && float64(m.Distance) <= e.Stop.Tolerance
 	switch {
-	case m.Status == record.Diverged && p.Assumptions[stepBound].Holds && measured != nil:
+	case m.Status == record.Diverged && p.Assumptions[stepBound].Holds && measured != nil && guaranteed(e):
 		o.conclude(Disagrees, "the run diverged, though bound (7) holds")
+	case m.Status == record.Diverged && !p.Assumptions[stepBound].Holds:
+		o.conclude(Inconclusive, "the run diverged; its step is over %s, where the theory makes no claim", e.BoundName())
 	case m.Status == record.Diverged:
-		o.conclude(Inconclusive, "the run diverged; its step is over bound (7), where the theory makes no claim")
+		o.conclude(Inconclusive, "the run diverged; the bound on the step is no guarantee here")
 	case measured == nil:
-		o.conclude(Inconclusive, "there is no prediction to compare with")
+		o.conclude(Inconclusive, "there is %s", append(p.Notes, "no prediction")[0])
 	case m.Status == record.Interrupted:
 		o.conclude(Inconclusive, "the run was stopped after %d rounds", m.Rounds)
 	case p.regime.Restless:
@@ -74,6 +94,11 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 	default:
 		o.conclude(Inconclusive, "after %d rounds the estimates are still on their way, %.1e from (8)", m.Rounds, c.Error)
 	}
+}
+
+// guaranteed reports whether a step within the bound is proven to converge.
+func guaranteed(e *scenarios.Experiment) bool {
+	return e.Rival() == nil && e.Batch == 0 && cost.Builtin(e.Costs.Specs[0].Kind)
 }
 
 func (o *Outcome) conclude(verdict Verdict, format string, args ...any) {

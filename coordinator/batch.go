@@ -87,11 +87,17 @@ func (b *batch) advance(ctx context.Context, leg msg.Leg) error {
 		b.notBefore = began.Add(time.Duration(float64(leg.Through-leg.After) / b.speed * float64(time.Second)))
 	}
 	outcome, err := b.network.run(ctx, leg)
-	if err == nil {
-		b.absorb(leg, outcome)
-		b.report(leg, max(time.Since(began), b.notBefore.Sub(began)))
+	if err != nil {
+		return err
 	}
-	return err
+	b.absorb(leg, outcome)
+	b.report(leg, max(time.Since(began), b.notBefore.Sub(began)))
+	for _, i := range leg.Experiments { // the stopping rule asks a user's cost for its curvature
+		if t := b.tracks[i]; t.plan.Costs.Err() != nil {
+			return t.plan.Costs.Err()
+		}
+	}
+	return nil
 }
 
 // nextLeg takes the experiments that are furthest behind. Only after a resume

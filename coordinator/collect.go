@@ -68,8 +68,9 @@ func (t *track) mean() []float64 {
 	return mean
 }
 
+// mark returns the nodes' sums, which for each are those of w and then of |w|^2.
 func (t *track) mark() converge.Mark {
-	m := t.plan.Costs.Dimension()
+	m := t.plan.Costs.Dimension() + 1
 	mark := converge.Mark{Round: t.Rounds, Sums: make([][]float64, t.plan.Trials)}
 	for trial := range mark.Sums {
 		mark.Sums[trial] = make([]float64, len(t.Nodes)*m)
@@ -144,11 +145,20 @@ func (t *track) sumUp() {
 		return
 	}
 	pace := t.present()
-	if mean, average := t.Averager.Mean(t.mark(), pace); mean != nil {
-		m := t.plan.Costs.Dimension()
-		for _, k := range pace.Down { // it adds nothing to its sum, and keeps its estimate
-			copy(mean[k*m:(k+1)*m], t.Estimates[k*m:])
-		}
-		t.Estimates, t.Average = mean, average
+	moments, average := t.Averager.Mean(t.mark(), pace)
+	if moments == nil {
+		return
 	}
+	m, estimates, errors := t.plan.Costs.Dimension(), t.mean(), average.StandardErrors
+	average.StandardErrors = nil
+	for k := range t.Nodes {
+		own := moments[k*(m+1) : (k+1)*(m+1)]
+		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
+		// A node that is down adds nothing to its sums, and keeps its estimate.
+		if _, isDown := slices.BinarySearch(pace.Down, k); !isDown {
+			copy(estimates[k*m:], own[:m])
+			average.Variance += record.Float((own[m] - math.Pow(converge.Norm(own[:m]), 2)) / float64(len(t.Nodes)-len(pace.Down)))
+		}
+	}
+	t.Estimates, t.Average = estimates, average
 }

@@ -29,7 +29,14 @@ func seed(k int, tracks []*track) msg.Seed {
 		r := msg.Recipe{
 			Step: e.Steps[k], A1: column(e.A1, k), A2: column(e.A2, k), C: msg.Column{Self: e.C.Self[k]},
 			Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
-			Trials: e.Trials, Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
+			Batch: e.Batch, Trials: e.Trials, Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
+		}
+		if rival := e.Rival(); rival != nil {
+			a := e.A1
+			if rival.Push {
+				a = e.Push
+			}
+			r.Rival, r.A1 = e.Strategy, &msg.Column{Self: a.Self[k], Others: a.Others[k]}
 		}
 		if e.Remote || slices.ContainsFunc(e.C.Others[k], func(c float64) bool { return c != 0 }) {
 			r.C.Others = e.C.Others[k]

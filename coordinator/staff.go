@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/program"
+
 	"github.com/google/uuid"
 
 	"github.com/diffnet/diffnet/internal/input"
@@ -82,7 +84,7 @@ func (f *fleet) staff(ctx context.Context, down []int) error {
 }
 
 func (f *fleet) boot(w *worker) msg.Boot {
-	boot := msg.Boot{Session: f.session, Process: w.index, ID: uuid.New()}
+	boot := msg.Boot{Session: f.session, Process: w.index, ID: uuid.New(), AllowCommands: program.Allowed()}
 	for _, k := range w.nodes {
 		boot.Links += len(f.graph.Neighbours(k))
 	}

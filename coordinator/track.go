@@ -60,7 +60,7 @@ func (t *track) paceAt(round int) converge.Pace {
 		t.curvature = converge.NewCurvature(regime, e.Costs.Functions, e.Steps)
 		t.pace.Rate = t.curvature.Rate(make([]float64, len(t.Estimates)), e.Costs.Dimension())
 		// Beyond (7) the fixed point may be unstable, and extrapolation would find it all the same.
-		t.pace.Accelerate = e.Accelerate && !regime.Random && !t.pace.Free && len(e.OverBound(regime.C)) == 0
+		t.pace.Accelerate = e.Accelerate && !regime.Random && !t.pace.Free && !e.Exact() && len(e.OverBound(regime.C)) == 0
 	}
 	return t.pace
 }
@@ -136,6 +136,9 @@ func (t *track) reach(pace converge.Pace) float64 {
 		}
 	}
 	pull := t.pull
+	if t.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
+		pull += slices.Max(t.plan.Steps)
+	}
 	for _, f := range t.Faults {
 		pull += f.Profile().Distortion * float64(len(t.Estimates))
 	}

@@ -19,6 +19,8 @@ type Boot struct {
 	Process int
 	// Links counts the neighbours of the process's nodes, which sizes its inbox.
 	Links int
+	// AllowCommands lets the process start a program as a cost.
+	AllowCommands bool
 	// Work is roughly the number of multiplications that a round takes the process.
 	Work int
 	// ID tells a restarted process from the one that it replaces.
@@ -41,6 +43,10 @@ type Seed struct {
 // neighbour is in the order of Seed.Neighbours.
 type Recipe struct {
 	Step float64
+	// Rival names a method other than diffusion. Its weights are A1.
+	Rival string
+	// Batch is the number of rows drawn for each gradient, or 0.
+	Batch int
 	// A1 and A2 are nil when the whole matrix is the identity and its exchange is skipped.
 	A1, A2 *Column
 	C      Column
@@ -105,12 +111,12 @@ type Snapshot struct {
 type State struct {
 	// Round is the last round that the node ran.
 	Round int `cbor:"1,keyasint"`
-	// Values is the estimate w, then any held and delayed values. The next
+	// Values is the estimate w, then any memory of a rival, then any held and delayed values. The next
 	// rounds are a smooth function of it, so it can be extrapolated.
 	Values []float64 `cbor:"2,keyasint"`
 	// Stamps holds the round in which each held or delayed vector was sent, or 0.
 	Stamps []int `cbor:"3,keyasint,omitempty"`
-	// Sum is the sum of w over all rounds so far.
+	// Sum is the sum over all rounds so far of w, and then of |w|^2.
 	Sum []float64 `cbor:"4,keyasint"`
 	// Sent counts the messages to any one neighbour.
 	Sent int64 `cbor:"5,keyasint"`

@@ -35,18 +35,23 @@ type core struct {
 
 	// out holds what was last offered in each slot. The reply slot holds the
 	// frames for all neighbours, one after another.
-	out   [msg.Slots][]float64
-	heard [][]float64
+	out [msg.Slots][]float64
+
+	costs []cost.Cost
+	// prefetching says that some cost prefers its gradients in batches.
+	prefetching bool
 }
 
 func newCore(seed msg.Seed) (*core, error) {
-	c := &core{seed: seed, down: make([]bool, len(seed.Neighbours)), heard: make([][]float64, len(seed.Neighbours))}
+	c := &core{seed: seed, down: make([]bool, len(seed.Neighbours))}
 	costs := make([]cost.Cost, len(seed.Costs))
 	for i, spec := range seed.Costs {
 		var err error
 		if costs[i], err = cost.New(spec); err != nil {
 			return nil, err
 		}
+		_, prefers := costs[i].(cost.Prefetcher)
+		c.costs, c.prefetching = costs, c.prefetching || prefers
 	}
 	for _, r := range seed.Experiments {
 		checked, err := newRecipe(r, &seed, costs)
@@ -116,7 +121,7 @@ func (c *core) begin(leg msg.Leg) error {
 		c.untouched = c.untouched && trials[0].inlets == nil
 		for slot, x := range trials[0].exchanges {
 			if x != none {
-				c.width[slot] += len(trials) * trials[0].dimension
+				c.width[slot] += len(trials) * trials[0].width
 			}
 		}
 	}
@@ -139,6 +144,9 @@ func isDown(leg msg.Leg, node int) bool {
 
 // open does a round's work up to its first exchange.
 func (c *core) open() {
+	if c.prefetching {
+		c.prefetch(int(none))
+	}
 	for _, l := range c.active {
 		l.proceed(none, nil)
 	}
@@ -195,34 +203,42 @@ func (c *core) absorb(round, slot int, frames [][]float64) {
 		if x == none {
 			continue
 		}
-		end := at + l.dimension
 		for j, frame := range frames {
 			if frame != nil {
-				frame = frame[at:end]
+				frame = frame[at : at+l.width]
 			}
 			if !c.untouched || x == replies {
 				frame = l.hear(j, x, round, frame, c.down[j])
 			}
-			c.heard[j] = frame
+			l.heard[j] = frame
 		}
-		if x == requests {
-			c.answer(l, at)
+		at += l.width
+	}
+	if c.prefetching {
+		c.prefetch(slot)
+	}
+	at = 0
+	for _, l := range c.active {
+		if x := l.exchanges[slot]; x != none {
+			if x == requests {
+				c.answer(l, at)
+			}
+			l.proceed(x, l.heard)
+			at += l.width
 		}
-		l.proceed(x, c.heard)
-		at = end
 	}
 }
 
 // answer evaluates the node's own gradient at each neighbour's phi. Requests
 // and replies have the same layout, so at is the lane's place in both.
 func (c *core) answer(l *lane, at int) {
-	for j, phi := range c.heard {
+	for j, phi := range l.heard {
 		reply := c.offered(replySlot, j)[at : at+l.dimension]
 		if phi == nil {
 			clear(reply)
 			reply[0] = math.Float64frombits(noAnswer)
 		} else {
-			l.cost.Gradient(reply, phi)
+			l.gradient(reply, own, phi)
 		}
 	}
 }

@@ -17,10 +17,12 @@ const (
 
 // offer returns what the lane publishes in an exchange other than replies.
 func (l *lane) offer(x exchange) []float64 {
-	switch x {
-	case estimates:
+	switch {
+	case l.method != nil:
+		return l.rival.Message
+	case x == estimates:
 		return l.w
-	case requests:
+	case x == requests:
 		return l.phi
 	default:
 		return l.psi
@@ -30,6 +32,10 @@ func (l *lane) offer(x exchange) []float64 {
 // proceed carries recursion (2)-(4) from the exchange that has just ended to the
 // next one that it needs. heard[j] is what neighbour j sent, or nil.
 func (l *lane) proceed(after exchange, heard [][]float64) {
+	if l.method != nil {
+		l.compete(after, heard)
+		return
+	}
 	switch after {
 	case none:
 		if l.A1 != nil {
@@ -60,42 +66,47 @@ func (l *lane) proceed(after exchange, heard [][]float64) {
 //
 // Here and below, float64() forbids a fused multiply-add, so that every
 // processor gives the same bits.
-func (l *lane) combine(dst, own []float64, a *msg.Column, heard [][]float64) {
+func (l *lane) combine(dst, mine []float64, a *msg.Column, heard [][]float64) {
 	if a == nil {
-		copy(dst, own)
+		copy(dst, mine)
 		return
 	}
+	l.pull(dst, mine, a, heard)
+	for i, xk := range mine {
+		dst[i] += xk
+	}
+}
+
+// pull sets dst = sum_l a_lk (x_l - x_k).
+func (l *lane) pull(dst, mine []float64, a *msg.Column, heard [][]float64) {
 	scale := l.rescale(a, heard)
-	dst = dst[:len(own)]
+	dst = dst[:len(mine)]
 	clear(dst)
 	for j, x := range heard {
 		if x == nil {
 			continue
 		}
-		x, weight := x[:len(own)], a.Others[j]*scale
-		for i, xk := range own {
+		x, weight := x[:len(mine)], a.Others[j]*scale
+		for i, xk := range mine {
 			dst[i] += float64(weight * (x[i] - xk))
 		}
-	}
-	for i, xk := range own {
-		dst[i] += xk
 	}
 }
 
 // adapt sets psi = phi - mu_k sum_l c_lk grad J_l(phi).
 func (l *lane) adapt(heard [][]float64) {
-	own := l.C.Self
+	share := l.C.Self
 	if l.Remote {
 		for j, g := range heard {
 			if g == nil {
-				own += l.Shares[j]
+				share += l.Shares[j]
 			}
 		}
 	}
 	direction, gradient := l.psi, l.scratch
-	l.cost.Gradient(gradient, l.phi)
+	l.gradient(gradient, own, l.phi)
 	for i, g := range gradient {
-		direction[i] = own * g
+		direction[i] = share * g
 	}
 	for j, weight := range l.C.Others {
 		if weight == 0 {
@@ -104,7 +115,7 @@ func (l *lane) adapt(heard [][]float64) {
 		if l.Remote {
 			gradient = heard[j]
 		} else {
-			l.neighbourCosts[j].Gradient(gradient, l.phi)
+			l.gradient(gradient, j, l.phi)
 		}
 		for i, g := range gradient {
 			direction[i] += float64(weight * g)

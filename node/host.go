@@ -1,8 +1,11 @@
 package node
 
 import (
+	"cmp"
 	"fmt"
 	"time"
+
+	"github.com/diffnet/diffnet/model/cost"
 
 	"github.com/diffnet/diffnet/msg"
 )
@@ -164,6 +167,14 @@ func (h *host) tick(urgent bool) {
 	for _, m := range h.machines {
 		m.clock.tick(urgent)
 	}
+}
+
+// failure returns the error of any user's cost that has failed.
+func (h *host) failure() (err error) {
+	for _, m := range h.machines {
+		err = cmp.Or(err, cost.Err(m.costs))
+	}
+	return err
 }
 
 func (h *host) exchanges() (total int64) {

@@ -27,17 +27,17 @@ func (in *inlet) open(r *recipe, faults fault.Schedule, trial int, arc fault.Arc
 		if in.link, err = fault.NewLink(faults, r.Seed, trial, arc); err != nil {
 			return err
 		}
-		in.scratch = make([]float64, r.dimension)
+		in.scratch = make([]float64, r.width)
 	}
 	for _, x := range r.exchanges {
 		if x == none {
 			continue
 		}
 		if lag := faults.Lag(); lag > 0 {
-			in.delayed[x] = newHistory(lag+1, r.dimension)
+			in.delayed[x] = newHistory(lag+1, r.width)
 		}
 		if free || r.holds(x) {
-			in.held[x] = newHistory(1, r.dimension)
+			in.held[x] = newHistory(1, r.width)
 		}
 	}
 	return nil

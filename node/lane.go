@@ -4,6 +4,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/model/strategy"
+
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -13,6 +16,13 @@ type lane struct {
 	*recipe
 	w, phi, psi []float64
 	scratch     []float64
+	// heard holds what the lane uses from each neighbour in the exchange in hand, or nil.
+	heard [][]float64
+	// rival and pulled are used by a rival of diffusion alone.
+	rival  strategy.Node
+	pulled []float64
+	// batches holds the streams of the node's mini-batches, and then its neighbours'.
+	batches []random.Key
 	// inlets has one entry per neighbour, or is nil if values pass untouched.
 	inlets []inlet
 	// memories lists the inlets' histories in the order in which they are saved.
@@ -26,13 +36,23 @@ type lane struct {
 
 func newLane(r *recipe, seed *msg.Seed, trial int) (*lane, error) {
 	m := r.dimension
-	block := make([]float64, 5*m)
+	block := make([]float64, 5*m+1)
 	next := func() []float64 {
 		part := block[:m:m]
 		block = block[m:]
 		return part
 	}
-	l := &lane{recipe: r, w: next(), phi: next(), psi: next(), scratch: next(), sum: next()}
+	l := &lane{recipe: r, w: next(), phi: next(), psi: next(), scratch: next()}
+	l.sum, l.heard = block[:m+1], make([][]float64, len(seed.Neighbours))
+	if r.method != nil {
+		l.rival = strategy.Node{Step: r.Step, W: l.w, Gradient: l.scratch, Memory: make([]float64, r.memory), Message: make([]float64, r.width)}
+		l.pulled = make([]float64, r.width)
+	}
+	if r.Batch > 0 {
+		for _, k := range append([]int{seed.Node}, seed.Neighbours...) {
+			l.batches = append(l.batches, random.Named(r.Seed, "batch").At(trial).At(k))
+		}
+	}
 	free := seed.Period > 0
 	if len(r.Faults) == 0 && r.OnMissing != fault.Hold && !free {
 		return l, nil
@@ -61,11 +81,12 @@ func (l *lane) endRound(round int) {
 	l.round = round
 	for i, x := range l.w {
 		l.sum[i] += x
+		l.sum[len(l.w)] += float64(x * x)
 	}
 }
 
 func (l *lane) save() msg.State {
-	state := msg.State{Round: l.round, Values: slices.Clone(l.w), Sum: slices.Clone(l.sum), Sent: l.sent}
+	state := msg.State{Round: l.round, Values: slices.Concat(l.w, l.rival.Memory), Sum: slices.Clone(l.sum), Sent: l.sent}
 	if slices.ContainsFunc(l.dropped, func(n int64) bool { return n > 0 }) {
 		state.Dropped = slices.Clone(l.dropped)
 	}
@@ -84,17 +105,18 @@ func (l *lane) restore(state msg.State) error {
 		vectors += len(h.stamps)
 	}
 	m := l.dimension
+	size := m + l.memory + vectors*l.width
 	if state.Values == nil {
-		state.Values, state.Stamps, state.Sum = make([]float64, m*(1+vectors)), make([]int, vectors), make([]float64, m)
+		state.Values, state.Stamps, state.Sum = make([]float64, size), make([]int, vectors), make([]float64, m+1)
 	}
-	if len(state.Values) != m*(1+vectors) || len(state.Stamps) != vectors || len(state.Sum) != m {
+	if len(state.Values) != size || len(state.Stamps) != vectors || len(state.Sum) != m+1 {
 		return errState
 	}
 	l.round, l.sent = state.Round, state.Sent
 	copy(l.sum, state.Sum)
 	copy(l.w, state.Values)
 	l.dropped = append(slices.Clone(state.Dropped), make([]int64, max(0, len(l.inlets)-len(state.Dropped)))...)
-	state.Values = state.Values[m:]
+	state.Values = state.Values[m+copy(l.rival.Memory, state.Values[m:]):]
 	for _, h := range l.memories {
 		h.restore(&state)
 	}

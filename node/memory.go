@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/diffnet/diffnet/model/cost"
+
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -49,6 +51,9 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	}
 	var snapshots []msg.Snapshot
 	for _, c := range live {
+		if err := cost.Err(c.costs); err != nil {
+			return nil, err
+		}
 		snapshots = c.save(snapshots)
 	}
 	return snapshots, nil

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/program"
+
 	"github.com/nats-io/nats.go"
 
 	"github.com/diffnet/diffnet/msg"
@@ -22,6 +24,9 @@ func Serve(ctx context.Context, parent io.Reader) error {
 	var boot msg.Boot
 	if err := json.NewDecoder(io.LimitReader(parent, 1<<20)).Decode(&boot); err != nil {
 		return fmt.Errorf("reading start-up settings (this command is for diffnet's own use): %w", err)
+	}
+	if boot.AllowCommands {
+		program.Allow()
 	}
 	ended := make(chan error, 2)
 	go func() {
@@ -115,6 +120,9 @@ func (p *process) loop(ctx context.Context) error {
 			}
 		}
 		if p.running == 0 && p.final == nil && p.leg.ID > 0 {
+			if err := p.failure(); err != nil {
+				return err
+			}
 			outcome := p.outcome()
 			outcome.Overflows, outcome.Reconnects, p.reconnects = p.conn.Overflows(), p.reconnects, 0
 			p.final = p.report(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})

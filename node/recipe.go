@@ -3,6 +3,8 @@ package node
 import (
 	"errors"
 
+	"github.com/diffnet/diffnet/model/strategy"
+
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -11,9 +13,11 @@ import (
 // recipe is a checked msg.Recipe, shared by an experiment's trials.
 type recipe struct {
 	msg.Recipe
-	dimension      int
-	cost           cost.Cost
-	neighbourCosts []cost.Cost
+	// width is the length of a message, and memory that of a rival's memory.
+	dimension, width, memory int
+	method                   *strategy.Method
+	cost                     cost.Cost
+	neighbourCosts           []cost.Cost
 	// exchanges says which exchange travels in each slot of a round.
 	exchanges [msg.Slots]exchange
 }
@@ -39,6 +43,17 @@ func newRecipe(r msg.Recipe, seed *msg.Seed, costs []cost.Cost) (*recipe, error)
 			return nil, errRecipe
 		}
 		checked.neighbourCosts = append(checked.neighbourCosts, costs[i])
+	}
+	if checked.width = checked.dimension; r.Rival != "" {
+		if checked.method = strategy.Named(r.Rival); checked.method == nil || r.A1 == nil || r.A2 != nil || r.Remote {
+			return nil, errRecipe
+		}
+		checked.memory, checked.width = checked.method.Sizes(checked.dimension)
+	}
+	for j := own; j < len(checked.neighbourCosts) && r.Batch > 0; j++ {
+		if _, ok := checked.costOf(j).(cost.Sampler); !ok {
+			return nil, errRecipe
+		}
 	}
 	return checked, nil
 }

@@ -3,6 +3,10 @@ package scenarios
 import (
 	"math"
 	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/program"
 
 	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/cost"
@@ -12,11 +16,12 @@ var fileKeys = []string{"target", "features", "exclude", "skip", "header", "deci
 
 func readCosts(scenario value, e *Experiment) {
 	v := scenario.get("cost")
+	e.Batch = v.get("batch").integer(0, 0, maxBatch)
 	key := sharedKey{v.identity(), e.Seed, e.Graph}
 	if e.Costs = v.costs[key]; e.Costs != nil {
 		return
 	}
-	v.allow(append([]string{"kind", "ridge", "delta", "dimension", "rows", "data", "file", "standardize", "intercept"}, fileKeys...)...)
+	v.allow(append([]string{"kind", "ridge", "delta", "dimension", "rows", "data", "file", "standardize", "intercept", "batch", "command", "timeout"}, fileKeys...)...)
 	kind := v.get("kind").choice(cost.LeastSquares, cost.Kinds()...)
 	ridge, delta := v.get("ridge").within(0, 0, table.Largest), 1.0
 	if kind != cost.PseudoHuber && !v.get("kind").overridden(e) {
@@ -24,6 +29,16 @@ func readCosts(scenario value, e *Experiment) {
 	} else if v.get("delta").given() {
 		delta = v.get("delta").positive()
 	}
+	if e.Batch > 0 && (kind == cost.Quadratic || !cost.Builtin(kind)) {
+		v.get("batch").fail("needs a built-in cost that is a sum over rows")
+	}
+	var command []string
+	if kind == program.Kind {
+		command = readCommand(v.get("command"))
+	} else if !v.get("kind").overridden(e) {
+		v.forbid("applies only to kind: command", "command", "timeout")
+	}
+	timeout := v.get("timeout").duration(30*time.Second, time.Millisecond)
 	specs := readData(v, e, kind)
 	if v.err != nil {
 		return
@@ -31,6 +46,9 @@ func readCosts(scenario value, e *Experiment) {
 	e.Costs = &Costs{Specs: specs, Functions: make([]cost.Cost, len(specs))}
 	for k := range specs {
 		specs[k].Kind, specs[k].Ridge, specs[k].Delta = kind, ridge, delta
+		if !cost.Builtin(kind) {
+			specs[k].Node, specs[k].Command, specs[k].Timeout = e.Graph.Names()[k], command, timeout
+		}
 		var err error
 		if e.Costs.Functions[k], err = cost.New(specs[k]); err != nil {
 			v.fail("%v", err)
@@ -121,7 +139,7 @@ func checkMinimum(v value, costs *Costs) {
 	const singular = "the aggregate cost is singular: the nodes' data together does not determine all %d coordinates, so there is no unique optimum; " +
 		"add rows, remove a dependent feature, or give a ridge"
 	first := costs.Specs[0]
-	if first.Kind != cost.Quadratic {
+	if first.Kind != cost.Quadratic && cost.Builtin(first.Kind) {
 		design := cost.Stack(costs.Specs)
 		if design.Singular() {
 			v.fail(singular, first.Dimension)
@@ -136,8 +154,14 @@ func checkMinimum(v value, costs *Costs) {
 	if first.Kind == cost.LeastSquares {
 		return
 	}
+	// Programs start faster side by side.
+	parallel.For(len(costs.Functions), func(k int) { costs.Functions[k].Curvature() })
 	switch _, err := cost.Sum(costs.Functions).Minimise(make([]float64, first.Dimension)); {
+	case costs.Err() != nil:
+		v.fail("%v", costs.Err())
 	case err == nil:
+	case !cost.Builtin(first.Kind):
+		v.fail("the sum of these costs has no unique minimiser that Newton's method can find; they must be convex and twice differentiable, and a ridge helps")
 	case first.Kind == cost.Logistic && first.Ridge == 0:
 		v.fail("the two classes are separable, so the logistic cost falls for ever and has no minimiser; give a ridge, such as ridge: 0.1")
 	default:

@@ -66,7 +66,7 @@ func readFaults(scenario value, e *Experiment) {
 			e.Faults = append(e.Faults, f)
 		}
 	}
-	if !e.Faults.Random() {
+	if !e.Random() {
 		e.Trials = 1
 	}
 }

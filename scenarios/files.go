@@ -21,8 +21,10 @@ type File struct {
 	named, path string
 }
 
-// Files returns the files that the plan was made from.
-func (p *Plan) Files() []File { return p.document.files }
+// Files returns the files that the plan was made from, other than programs.
+func (p *Plan) Files() []File {
+	return slices.DeleteFunc(slices.Clone(p.document.files), func(f File) bool { return f.Data == nil })
+}
 
 // contents returns the path and text of the file that v names.
 func (v value) contents() (path, text string) {
@@ -31,6 +33,9 @@ func (v value) contents() (path, text string) {
 		return "", ""
 	}
 	i := slices.IndexFunc(d.files, func(f File) bool { return f.named == named })
+	if i >= 0 && d.files[i].Data == nil { // so far only a program's argument
+		d.files, i = slices.Delete(d.files, i, i+1), -1
+	}
 	if i < 0 {
 		file := File{named: named, path: v.locate(named)}
 		var err error

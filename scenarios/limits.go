@@ -16,6 +16,7 @@ const (
 	maxDataValues  = 100_000_000
 	maxExperiments = 10_000
 	maxTrials      = 10_000
+	maxBatch       = 1_000_000
 	maxFaults      = 10_000
 	maxDelay       = 10_000
 	maxBurst       = 100_000

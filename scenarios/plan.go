@@ -3,6 +3,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -31,7 +32,14 @@ type Experiment struct {
 	Seed       int64
 	Graph      *topology.Graph
 	Costs      *Costs
+	Strategy   string
 	fault.Network
+	// Push holds the weights of a strategy that pushes, whose rows sum to 1.
+	Push weights.Matrix
+	// WeightsFollowSteps says that some rule was hastings.
+	WeightsFollowSteps bool
+	// Budget is a bias square-norm in dB, or nil.
+	Budget *float64
 	// Steps holds mu_k.
 	Steps      []float64
 	Stop       Stop
@@ -41,6 +49,9 @@ type Experiment struct {
 	Trials int
 	// Periods holds each node's period under a free clock, and is nil in lockstep.
 	Periods []time.Duration
+
+	// stability bounds step times curvature. For diffusion it is the 2 of (7).
+	stability float64
 }
 
 // Costs holds one cost for each node, as data and as a function.
@@ -57,8 +68,23 @@ func (c *Costs) Quadratic() bool {
 	return !slices.ContainsFunc(c.Functions, func(f cost.Cost) bool { return !f.Quadratic() })
 }
 
-// Bounds returns each node's bound (7) on its step-size, 2 / sum_l c_lk lambda_l,max.
-func (c *Costs) Bounds(gradientWeights weights.Matrix) []float64 {
+// Err returns the failure of a user's own cost, after which nothing computed from it counts.
+func (c *Costs) Err() error { return cost.Err(c.Functions) }
+
+// Err returns the first failure of any experiment's costs.
+func (p *Plan) Err() (err error) {
+	for _, e := range p.Experiments {
+		err = cmp.Or(err, e.Costs.Err())
+	}
+	return err
+}
+
+// Random reports whether two trials could differ.
+func (e *Experiment) Random() bool { return e.Batch > 0 || e.Faults.Random() }
+
+// Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or a rival's own.
+func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
+	c := e.Costs
 	bounds := make([]float64, len(c.Functions))
 	for k := range bounds {
 		var sum float64
@@ -66,7 +92,7 @@ func (c *Costs) Bounds(gradientWeights weights.Matrix) []float64 {
 			_, highest := c.Functions[l].Curvature()
 			sum += weight * highest
 		}
-		bounds[k] = 2 / sum
+		bounds[k] = e.stability / sum
 	}
 	return bounds
 }
@@ -74,7 +100,7 @@ func (c *Costs) Bounds(gradientWeights weights.Matrix) []float64 {
 // OverBound returns the nodes whose step breaks (7) under the gradient weights.
 func (e *Experiment) OverBound(gradientWeights weights.Matrix) []int {
 	var over []int
-	for k, bound := range e.Costs.Bounds(gradientWeights) {
+	for k, bound := range e.Bounds(gradientWeights) {
 		if e.Steps[k] >= bound {
 			over = append(over, k)
 		}

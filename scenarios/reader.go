@@ -68,13 +68,16 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	v := r.top(root)
 	v.allow("version", "seed", "topology", "cost", "strategy", "weights", "gradients", "step", "stop", "accelerate",
-		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep", "files")
+		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep", "files", "bias_budget")
 	if version := v.get("version"); version.integer(1, 1, maxRounds) != 1 {
 		version.fail("this diffnet reads version 1; a newer one is needed")
 	}
 	e := &Experiment{Parameters: point, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
 	e.Remote = v.get("gradients").choice("local", "local", "remote") == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice(string(fault.Self), string(fault.Self), string(fault.Renormalize), string(fault.Hold)))
+	if budget := v.get("bias_budget"); budget.given() {
+		e.Budget = new(budget.number())
+	}
 	e.HoldRounds = v.get("hold_rounds").integer(1000, 1, maxRounds)
 	e.Trials = v.get("trials").integer(1, 1, maxTrials)
 	for _, stage := range []func(value, *Experiment){readGraph, readCosts, readStepsAndWeights, readClock, readFaults, readStop, checkSize} {
@@ -107,7 +110,7 @@ func readStop(scenario value, e *Experiment) {
 	v := scenario.get("stop")
 	v.allow("tolerance", "rounds", "min_rounds")
 	tolerance, rounds, limit := v.get("tolerance"), v.get("rounds"), plainCap
-	if e.Accelerate && !e.Faults.Random() {
+	if e.Accelerate && !e.Random() && !e.Exact() {
 		limit = acceleratedCap
 	}
 	if changes := e.Changes(e.Faults); len(changes) > 0 {
@@ -132,7 +135,7 @@ func checkSize(scenario value, e *Experiment) {
 	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
 		vectors += arcs * float64(1+e.Faults.Lag())
 	}
-	if scenario.state += 3*arcs + vectors*float64(e.Trials*e.Costs.Dimension()); scenario.state > maxState {
+	if scenario.state += 3*arcs + vectors*float64(e.Trials*e.MessageSize()); scenario.state > maxState {
 		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
 	}
 }

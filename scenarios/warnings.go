@@ -40,8 +40,8 @@ func overBound(e *Experiment) string {
 	if len(over) == 0 {
 		return ""
 	}
-	warning := fmt.Sprintf("the step is over bound (7) at %s (%s; the tightest bound is %.3g), so the run may diverge",
-		input.Count(len(over), "node"), input.List(e.Names(over), 5), slices.Min(e.Costs.Bounds(e.C)))
+	warning := fmt.Sprintf("the step is over %s at %s (%s; the tightest bound is %.3g), so the run may diverge",
+		e.BoundName(), input.Count(len(over), "node"), input.List(e.Names(over), 5), slices.Min(e.Bounds(e.C)))
 	if e.Accelerate {
 		warning += "; it runs plain, since extrapolation could hide that"
 	}
@@ -51,6 +51,10 @@ func overBound(e *Experiment) string {
 func plainUnderFaults(e *Experiment) string {
 	switch {
 	case !e.Accelerate:
+	case e.Exact():
+		return "accelerate does not apply to " + e.Strategy + ", which has no bias and so needs no small step; the run is plain"
+	case e.Batch > 0:
+		return "accelerate does not apply to mini-batches; the run is plain"
 	case e.Periods != nil:
 		return "accelerate does not apply to a free clock; the run is plain"
 	case e.Faults.Random() || slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Kind == fault.Quantize }):

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/diffnet/diffnet/model/strategy"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,9 +26,12 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	}
 	shape := readProfile(step, e, value.positive)
 	v.allow("a", "a1", "a2", "c")
-	strategy := scenario.get("strategy").choice("atc", "atc", "cta", "general")
-	if strategy != "general" && !scenario.get("strategy").overridden(e) {
-		v.forbid("applies only to strategy: general; atc and cta use weights.a", "a1", "a2")
+	e.Strategy, e.stability = scenario.get("strategy").choice("atc", append([]string{"atc", "cta", "general"}, strategy.Names()...)...), 2
+	for _, entry := range v.entries {
+		e.WeightsFollowSteps = e.WeightsFollowSteps || strings.EqualFold(entry.node.Value, "hastings")
+	}
+	if e.Strategy != "general" && !scenario.get("strategy").overridden(e) {
+		v.forbid("applies only to strategy: general; the others use weights.a", "a1", "a2")
 	}
 	if v.err != nil {
 		return
@@ -41,13 +47,16 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		return weights.Named(entry.choice("metropolis", weights.Names()...))(e.Graph, shape)
 	}
 	identity := weights.Named("identity")(e.Graph, shape)
-	switch strategy {
-	case "atc":
+	switch rival := e.Rival(); {
+	case e.Strategy == "atc":
 		e.A1, e.A2 = identity, combination("a")
-	case "cta":
-		e.A1, e.A2 = combination("a"), identity
-	default:
+	case e.Strategy == "general":
 		e.A1, e.A2 = combination("a1", "a"), combination("a2", "a")
+	case rival != nil && rival.Push:
+		e.Push = readPush(v.get("a"), e, shape)
+		e.A1, e.A2 = pullForm(e.Push), identity
+	default:
+		e.A1, e.A2 = combination("a"), identity
 	}
 	if c := v.get("c"); c.isList() || c.isMapping() {
 		e.C = readMatrix(c, e.Graph, true)
@@ -59,6 +68,9 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	}
 	if custom != nil {
 		checkPrimitive(*custom, e)
+	}
+	if e.Rival() != nil {
+		prepareRival(scenario, e, shape)
 	}
 	e.Remote = e.Remote && !e.C.Diagonal()
 
@@ -102,7 +114,7 @@ func scaled(values []float64, largest float64) []float64 {
 // defaultStep rounds to two digits, so that the last bits of an eigenvalue,
 // which vary from machine to machine, do not reach the result.
 func defaultStep(e *Experiment, shape []float64) float64 {
-	bounds := e.Costs.Bounds(e.C)
+	bounds := e.Bounds(e.C)
 	floats.Div(bounds, shape)
 	step, _ := strconv.ParseFloat(strconv.FormatFloat(safeFraction*min(slices.Min(bounds), math.MaxFloat32), 'e', 1, 64), 64)
 	return step

@@ -138,8 +138,8 @@ func TestLatencyReallyHoldsFramesBack(t *testing.T) {
 func TestMessagesAreCountedOnEachLink(t *testing.T) {
 	r := simulate(t, byHand+"stop: {rounds: 20}\nfaults: [{kind: cut, links: [[b, a]], oneway: true, from: 3, until: 8}, {kind: crash, nodes: [c], from: 10, until: 13}]")
 	want := []analysis.Link{
-		{From: "a", To: "b", Counts: analysis.Counts{Sent: 20}}, {From: "a", To: "c", Counts: analysis.Counts{Sent: 20, Dropped: 3}},
-		{From: "b", To: "a", Counts: analysis.Counts{Sent: 20, Dropped: 5}}, {From: "c", To: "a", Counts: analysis.Counts{Sent: 17}},
+		{From: "a", To: "b", Counts: analysis.Counts{Bytes: 160, Sent: 20}}, {From: "a", To: "c", Counts: analysis.Counts{Bytes: 160, Sent: 20, Dropped: 3}},
+		{From: "b", To: "a", Counts: analysis.Counts{Bytes: 160, Sent: 20, Dropped: 5}}, {From: "c", To: "a", Counts: analysis.Counts{Bytes: 136, Sent: 17}},
 	}
 	if !slices.Equal(r.Links, want) || !slices.Equal(r.Experiments[0].Links, want) {
 		t.Error(r.Links)

@@ -75,21 +75,18 @@ func (l *learning) figure() figure {
 	var names []entry
 	keys := []entry{{text: "measured", line: stroke(ink, nil)}, {text: "(8) for the period", line: stroke(ink, dashed)}}
 	for i, curve := range l.curves {
-		var points, marked plotter.XYs
+		var points plotter.XYs
 		for _, sample := range curve.Curve {
-			p := plotter.XY{X: float64(sample.Round), Y: float64(sample.DB)}
-			points = append(points, p)
-			// A few markers, staggered between the curves, tell them apart in grey.
-			if p.X >= float64(curve.Rounds)*(float64(len(marked))+float64(i+1)/maxSeries)/5 && len(l.curves) > 1 {
-				marked = append(marked, p)
-			}
+			points = append(points, plotter.XY{X: float64(sample.Round), Y: float64(sample.DB)})
 		}
 		style := stroke(palette[i], nil)
 		if curve.Accelerated {
 			style.Dashes, style.Width = dotted, 1.5
 		}
 		c.line(points, style)
-		c.marks(marked, marker(i))
+		if len(l.curves) > 1 {
+			c.marks(staggered(points, i), marker(i))
+		}
 		c.X.Max = max(c.X.Max, float64(curve.Rounds))
 		for _, period := range curve.levels {
 			c.line(plotter.XYs{{X: float64(period.from - 1), Y: period.db}, {X: float64(period.through), Y: period.db}},
@@ -116,14 +113,24 @@ func (l *learning) figure() figure {
 		keys = append(keys, entry{text: "a fault holds", line: draw.LineStyle{Color: shade, Width: 8}})
 	}
 	// A diverging curve leaves through the top, instead of flattening the others.
-	c.Y.Max = min(c.Y.Max, l.ceiling())
+	c.Y.Max = min(c.Y.Max, ceiling(l.curves))
 	f.legend, f.body = [][]entry{heading, names, keys}, c.body("Nothing to draw: the bias is zero.")
 	return f
 }
 
-func (l *learning) ceiling() float64 {
+// staggered picks a few of a curve's points for markers, which tell curves apart in grey.
+func staggered(points plotter.XYs, series int) (marked plotter.XYs) {
+	for _, p := range points {
+		if p.X >= points[len(points)-1].X*(float64(len(marked))+float64(series+1)/maxSeries)/5 {
+			marked = append(marked, p)
+		}
+	}
+	return marked
+}
+
+func ceiling(curves []curve) float64 {
 	top := math.Inf(-1)
-	for _, c := range l.curves {
+	for _, c := range curves {
 		for i, sample := range c.Curve {
 			if db := float64(sample.DB); drawable(db) && (i == 0 || c.Status != record.Diverged) {
 				top = max(top, db)

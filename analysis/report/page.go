@@ -26,6 +26,7 @@ type page struct {
 	Caveats    []string
 	Figures    []pageFigure
 	Conditions []condition
+	Advised    []advised
 	Keys       []string
 	Rows       []pageRow
 	Timeline   []record.Event
@@ -34,6 +35,11 @@ type page struct {
 type pageFigure struct {
 	Name, Title, Caption string
 	SVG                  template.HTML
+}
+
+type advised struct {
+	Label     string
+	Sentences []string
 }
 
 type condition struct {
@@ -70,6 +76,9 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 			if len(p.Caveats) < 10 && !slices.Contains(p.Caveats, caveat) {
 				p.Caveats = append(p.Caveats, caveat)
 			}
+		}
+		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
+			p.Advised = append(p.Advised, advised{setting(e.Parameters), sentences})
 		}
 		p.Repeats = p.Repeats && e.Plan.Periods == nil
 		p.Rows = append(p.Rows, row(e, p.Keys))

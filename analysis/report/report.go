@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/parallel"
@@ -29,7 +30,7 @@ type File struct {
 // Render returns the files for a result that has measurements.
 func Render(r *analysis.Result, options Options) ([]File, error) {
 	sweep, learning, network := planSweep(r), planLearning(r), planNetwork(r)
-	figures := append(sweep.figures(), learning.figure(), network.figure())
+	figures := slices.Concat(sweep.figures(), varianceFigures(r), trafficFigures(r), []figure{learning.figure(), network.figure()})
 	formats := append([]string{"svg"}, options.Formats...)
 	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
 	parallel.For(len(figures), func(f int) {

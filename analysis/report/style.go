@@ -21,8 +21,8 @@ var (
 	blue      = color.RGBA{0x00, 0x72, 0xb2, 0xff}
 	vermilion = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
 	orange    = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
-	palette   = []color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange}
-	markers   = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
+	palette   = []color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}}
+	markers   = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CircleGlyph{}}
 
 	ink   = color.Gray{0x33}
 	faint = color.Gray{0xe4}
@@ -33,7 +33,7 @@ var (
 )
 
 // maxSeries is how many series one figure can tell apart.
-const maxSeries = 6
+const maxSeries = 7
 
 func textStyle(size vg.Length) text.Style {
 	return text.Style{Color: color.Black, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}

@@ -133,10 +133,7 @@ func (s *sweep) trace(line *series) {
 	if s.key != stepKey || len(first.Estimates.Values) > maxCurveUnknowns || !first.Plan.Costs.Quadratic() && len(first.Estimates.Values) > maxCurveUnknowns/5 {
 		return
 	}
-	bound := math.Inf(1)
-	for k, step := range first.Plan.Steps {
-		bound = min(bound, first.Prediction.StepBounds.Values[k]/step*s.x(first))
-	}
+	bound := first.StepBound()
 	low, high := s.x(first), min(s.x(line.experiments[len(line.experiments)-1]), bound)
 	if len(line.experiments) == 1 {
 		low, high = high/100, min(high*10, max(high, bound/2))
@@ -145,7 +142,7 @@ func (s *sweep) trace(line *series) {
 	for exponent := math.Log10(low); exponent < math.Log10(high)+1e-6; exponent += spacing {
 		x := math.Pow(10, exponent)
 		if !slices.ContainsFunc(line.exact, func(p plotter.XY) bool { return math.Abs(math.Log10(p.X/x)) < spacing/2 }) {
-			line.exact = append(line.exact, plotter.XY{X: x, Y: float64(first.AtStep(first.Faults, x))})
+			line.exact = append(line.exact, plotter.XY{X: x, Y: float64(first.AtStep(first.Faults, x).BiasDB)})
 		}
 	}
 	slices.SortFunc(line.exact, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })

@@ -61,7 +61,7 @@ func experimentsTable(r *analysis.Result) File {
 	keys, _ := analysis.Series(r.Experiments, "")
 	t := newTable("experiments", slices.Concat([]string{"experiment"}, keys, []string{
 		"status", "verdict", "rounds", "accelerated", "largest_step", "measured_db", "measured_low_db", "measured_high_db",
-		"bias_db", "bias_limit_db", "error", "allowed", "messages",
+		"bias_db", "bias_limit_db", "error", "allowed", "messages", "bytes", "measured_variance_db", "variance_db",
 	})...)
 	for i, e := range r.Experiments {
 		row := []string{whole(i)}
@@ -77,7 +77,7 @@ func experimentsTable(r *analysis.Result) File {
 		c, p := e.Comparison, e.Prediction
 		t.add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), number(slices.Max(e.Plan.Steps)),
 			number(c.BiasDB), number(low), number(high), number(p.BiasDB), number(p.BiasLimitDB), number(c.Error), number(c.Allowed),
-			strconv.FormatInt(e.Messages.Sent, 10))...)
+			strconv.FormatInt(e.Messages.Sent, 10), strconv.FormatInt(e.Messages.Bytes, 10), number(c.VarianceDB), number(p.VarianceDB))...)
 	}
 	return t.file()
 }
@@ -99,10 +99,11 @@ func (s *sweep) table() File {
 }
 
 func (*learning) table(r *analysis.Result) File {
-	t := newTable("learning", "experiment", "round", "measured_db")
+	t := newTable("learning", "experiment", "round", "measured_db", "messages", "bytes")
 	for i, e := range r.Experiments {
 		for _, sample := range e.Curve {
-			t.add(whole(i), whole(sample.Round), number(sample.DB))
+			sent := spent(e, sample.Round)
+			t.add(whole(i), whole(sample.Round), number(sample.DB), number(math.Round(sent[0])), number(math.Round(sent[1])))
 		}
 	}
 	return t.file()

@@ -2,10 +2,6 @@
 // processes, and checks the result against the theory.
 package main
 
-import (
-	"os"
+import "github.com/diffnet/diffnet"
 
-	"github.com/diffnet/diffnet/internal/cli"
-)
-
-func main() { os.Exit(cli.Main()) }
+func main() { diffnet.Main() }

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/program"
+
 	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
 
@@ -143,7 +145,7 @@ func (a *agent) start(s *session, boot msg.Boot) error {
 	if a.load() >= a.Capacity {
 		return fmt.Errorf("all its %d places are taken", a.Capacity)
 	}
-	boot.Server = a.Server // whatever was sent
+	boot.Server, boot.AllowCommands = a.Server, program.Allowed() // whatever was sent
 	process, err := launch.Start(boot, func(exit msg.Exit) {
 		select {
 		case a.ended <- ending{boot.Session, boot.ID, exit}:

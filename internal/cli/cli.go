@@ -10,6 +10,8 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/diffnet/diffnet/internal/program"
+
 	"github.com/diffnet/diffnet/internal/version"
 
 	"github.com/spf13/cobra"
@@ -40,7 +42,7 @@ type app struct {
 
 // Main runs the program with the process's arguments, and returns its exit code.
 func Main() int {
-	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
+	if launch.IsNode() {
 		launch.Settle()
 		if err := node.Serve(context.Background(), os.Stdin); err != nil {
 			fmt.Fprintln(os.Stderr, err)
@@ -55,17 +57,24 @@ func Main() int {
 }
 
 func (a *app) execute(ctx context.Context, args []string) int {
+	defer program.CloseAll()
+	var allowCommands bool
 	root := &cobra.Command{
 		Use:   "diffnet",
 		Short: "Run diffusion optimization on real processes, and check its bias against the theory",
 		Example: `  diffnet run quickstart    ten nodes, a few seconds
   diffnet run paper         the paper's 108 experiments on 50 processes
   diffnet init my.yaml      a scenario of your own to edit`,
-		Version:          version.String(),
-		SilenceErrors:    true,
-		SilenceUsage:     true,
-		PersistentPreRun: func(*cobra.Command, []string) { a.accepted = true },
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRun: func(*cobra.Command, []string) {
+			if a.accepted = true; allowCommands {
+				program.Allow()
+			}
+		},
 	}
+	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program as its cost")
 	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(),
 		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
 	root.SetArgs(args)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -42,11 +43,13 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 	if err := result.Compare(run); err != nil {
 		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
 	}
-	if err := dir.SaveResult(result); err != nil {
-		return err
+	files, drawing := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version.String()})
+	for _, e := range result.Experiments {
+		if err := e.Plan.Costs.Err(); err != nil {
+			return err
+		}
 	}
-	files, err := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version.String()})
-	if err != nil {
+	if err := cmp.Or(dir.SaveResult(result), drawing); err != nil {
 		return err
 	}
 	for _, file := range files {
@@ -54,7 +57,7 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 			return err
 		}
 	}
-	err = a.show(result, o.json, func() string { return summary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" })
+	err := a.show(result, o.json, func() string { return summary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" })
 	if err == nil && slices.ContainsFunc(result.Experiments, func(e *analysis.Experiment) bool { return e.Failed() }) {
 		return errExperiment
 	}

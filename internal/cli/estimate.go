@@ -26,7 +26,7 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 		needed := min(float64(e.Prediction.RoundsNeeded), float64(plan.Stop.Rounds))
 		if plan.Stop.Exact {
 			needed = float64(plan.Stop.Rounds)
-		} else if plan.Accelerate && !plan.Faults.Random() && plan.Periods == nil || !e.Prediction.RoundsNeeded.Finite() {
+		} else if plan.Accelerate && !plan.Random() && plan.Periods == nil && !plan.Exact() || !e.Prediction.RoundsNeeded.Finite() {
 			continue
 		}
 		arcs := float64(2*len(plan.Graph.Edges()) + plan.Graph.Len())
@@ -44,14 +44,14 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 			messaging = max(messaging, needed*perRound)
 		}
 		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * secondsPerValue
-		rounds, random = max(rounds, needed), random || plan.Faults.Random()
+		rounds, random = max(rounds, needed), random || plan.Random() || plan.Exact()
 	}
 	if messaging+computing < longRun {
 		return ""
 	}
 	remedy := "--set accelerate=true usually needs under 2,000 rounds"
 	if random {
-		remedy = "accelerate does not apply to random faults, so take a larger step, or use simulate"
+		remedy = "accelerate does not apply here, so take a larger step, or use simulate"
 	}
 	return fmt.Sprintf("a plain run needs about %s rounds, which may take %s; %s", grouped(rounds), roughly(messaging+computing), remedy)
 }

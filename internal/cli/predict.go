@@ -17,12 +17,16 @@ import (
 func (a *app) predictCommand() *cobra.Command {
 	var settings []string
 	var asJSON bool
+	var budget string
 	command := &cobra.Command{
 		Use:               "predict SCENARIO",
 		Short:             "Give the theory alone: assumptions, bound (7), (8), (24) and the rounds needed",
 		Args:              exactly("a scenario: a file, or a built-in such as quickstart"),
 		ValidArgsFunction: completeScenario,
 		RunE: func(command *cobra.Command, args []string) error {
+			if budget != "" {
+				settings = append(settings, "bias_budget="+budget)
+			}
 			_, result, err := a.predict(command.Context(), args[0], settings)
 			if err != nil {
 				return err
@@ -32,6 +36,7 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	addJSONFlag(command, &asJSON)
 	addSetFlag(command, &settings)
+	command.Flags().StringVar(&budget, "budget", "", "find the largest step whose bias square-norm is at most `DB`")
 	return command
 }
 
@@ -49,7 +54,7 @@ func (a *app) predict(ctx context.Context, name string, settings []string) (*sce
 }
 
 func predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
-	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), nil })
+	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), plan.Err() })
 }
 
 func theory(r *analysis.Result) string {
@@ -69,6 +74,11 @@ func theory(r *analysis.Result) string {
 	text.WriteString(t.String())
 	text.WriteString("\nEach row is at its smallest step; \"fails\" names the paper's conditions that fail at any.\n")
 	text.WriteString("For theta, z and each node's figures, fix the swept keys with --set, or use --json.\n")
+	for _, e := range r.Experiments {
+		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
+			fmt.Fprintf(&text, "\n%s\n  %s\n", scenarios.Label(e.Parameters), strings.Join(sentences, "\n  "))
+		}
+	}
 	return text.String()
 }
 
@@ -76,7 +86,7 @@ func failing(group []*analysis.Experiment) string {
 	var names []string
 	for i, assumption := range group[0].Prediction.Assumptions {
 		if slices.ContainsFunc(group, func(e *analysis.Experiment) bool { return !e.Prediction.Assumptions[i].Holds }) {
-			names = append(names, strings.NewReplacer("Assumption ", "A", "Bound ", "").Replace(assumption.Name))
+			names = append(names, strings.NewReplacer("Assumption ", "A", "Bound ", "", "Step ", "").Replace(assumption.Name))
 		}
 	}
 	return cmp.Or(strings.Join(names, " "), "none")
@@ -108,7 +118,10 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 	} else {
 		text.WriteString("The recursion is unstable at these steps: a run would diverge.\n")
 	}
-	for _, caveat := range p.Caveats() {
-		fmt.Fprintln(text, caveat)
+	if p.VarianceDB.Finite() {
+		fmt.Fprintf(text, "variance per node, small steps   %.2f dB\n", p.VarianceDB)
+	}
+	if sentences := append(p.Caveats(), p.Advice.Sentences()...); sentences != nil {
+		fmt.Fprintf(text, "\n%s\n", strings.Join(sentences, "\n"))
 	}
 }

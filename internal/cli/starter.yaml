@@ -14,7 +14,8 @@ topology: {kind: random, nodes: 12, degree: 4}
 #   cost: {kind: least-squares, data: {a: {features: [[1, 2], [0, 1]], targets: [3, 1]}, ...}}
 cost: {kind: least-squares, dimension: 4, rows: 6}
 
-strategy: atc                 # atc | cta | general (with weights a1 and a2)
+strategy: atc                 # atc | cta | general (with weights a1 and a2), or a rival: dgd |
+                              # exact-diffusion | extra | gradient-tracking | push-diging
 
 # Rules: identity | averaging | relative-degree | metropolis | hastings
 weights:

@@ -81,7 +81,12 @@ func remarks(r *analysis.Result) []string {
 		} else if e.Verdict != analysis.Agrees {
 			lines = append(lines, fmt.Sprintf("Status: %s.", e.Status))
 		}
-		caveats := e.Prediction.Caveats()
+		caveats := slices.DeleteFunc(e.Prediction.Caveats(), func(caveat string) bool {
+			return strings.HasSuffix(strings.ToLower(caveat), strings.ToLower(e.Reason)+".")
+		})
+		if e.Prediction.VarianceDB.Finite() && e.Comparison.VarianceDB.Finite() {
+			caveats = append(caveats, fmt.Sprintf("At step %s the variance per node is %.2f dB; the small-step formula gives %.2f.", largestStep(e), e.Comparison.VarianceDB, e.Prediction.VarianceDB))
+		}
 		if len(e.Down) > 0 {
 			caveats = append(caveats, "Down at the end, and left out of the comparison: "+input.List(e.Down, 5)+".")
 		}

@@ -8,9 +8,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// A group of its own keeps a terminal's Ctrl-C from the node. The death signal
+// Attributes are a child's. A group of its own keeps a terminal's Ctrl-C from the node. The death signal
 // reaches even a frozen node, which cannot see its standard input close.
-func attributes() *syscall.SysProcAttr {
+func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }
 

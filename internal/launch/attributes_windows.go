@@ -2,8 +2,8 @@ package launch
 
 import "syscall"
 
-// A group of its own keeps a console's Ctrl-C from the node.
-func attributes() *syscall.SysProcAttr {
+// Attributes are a child's. A group of its own keeps a console's Ctrl-C from the node.
+func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 

@@ -16,6 +16,9 @@ import (
 // Argument is the first argument of a node process.
 const Argument = "node"
 
+// IsNode reports whether this process was started as a node.
+func IsNode() bool { return len(os.Args) > 1 && os.Args[1] == Argument }
+
 // ExitFailed is the exit code of a node process that reports an error of its own.
 const ExitFailed = 3
 
@@ -42,7 +45,7 @@ func Start(boot msg.Boot, exited func(msg.Exit)) (*Process, error) {
 	if boot.Work < lightWork {
 		command.Env = append(command.Env, "GOGC=50")
 	}
-	command.SysProcAttr = attributes()
+	command.SysProcAttr = Attributes()
 	p := &Process{command: command, done: make(chan struct{})}
 	if p.lifeline, err = command.StdinPipe(); err != nil {
 		return nil, err

@@ -111,6 +111,8 @@ type Average struct {
 	Batches int `json:"batches"`
 	// StandardErrors is laid out like Estimates.
 	StandardErrors Vector `json:"standard_errors"`
+	// Variance is the mean over running nodes of E |w - E w|^2.
+	Variance Float `json:"variance"`
 }
 
 // EventKind classifies an event.

@@ -87,21 +87,31 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		gradient, _ := b.Gradient(w)
+		gradient, scale := b.Gradient(w)
 		step, value := inverse.Times(gradient), b.value(w)
 		size, descent, next := floats.Norm(step, 2), floats.Dot(gradient, step), make([]float64, len(w))
 		for t := 1.0; t > 1e-30; t /= 2 {
-			if floats.AddScaledTo(next, w, -t, step); b.value(next) <= value-t*descent/4+1e-13*math.Abs(value) {
+			if floats.AddScaledTo(next, w, -t, step); b.improves(next, step, value, descent, t) {
 				break
 			}
 		}
 		// The second test is for a minimiser at zero, which has no scale of its own.
-		if w = next; size >= previous/2 && (size <= 1e-8*floats.Norm(w, 2) || descent <= 1e-28*math.Abs(value) && floats.Norm(w, 2) < 1e-8) || size == 0 {
+		if w = next; size >= previous/2 && (size <= 1e-8*floats.Norm(w, 2) || norm(gradient) <= 1e-14*scale && norm(w) < 1e-8) || size == 0 {
 			return w, nil
 		}
 		previous = size
 	}
 	return nil, ErrNoMinimum
+}
+
+// improves is Armijo's test of a point t steps along. Without values, it asks
+// that the slope along the step has not turned far back.
+func (b *Blend) improves(next, step []float64, value, descent, t float64) bool {
+	if !math.IsNaN(value) {
+		return b.value(next) <= value-t*descent/4+1e-13*math.Abs(value)
+	}
+	gradient, scale := b.Gradient(next)
+	return floats.Dot(gradient, step) >= -descent/4-1e-13*scale*norm(step)
 }
 
 // Inverse applies the inverse of a positive definite matrix.

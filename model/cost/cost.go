@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -20,14 +21,28 @@ type Spec struct {
 	Ridge float64
 	// Delta is the error at which a pseudo-Huber cost turns from quadratic to linear.
 	Delta float64
+	// A user's own cost is told its Node. If it is a program, that is Command, which has Timeout to answer.
+	Node    string        `cbor:",omitempty"`
+	Command []string      `cbor:",omitempty"`
+	Timeout time.Duration `cbor:",omitempty"`
 }
 
 // Row returns the i-th row of features.
 func (s Spec) Row(i int) []float64 { return s.Features[i*s.Dimension : (i+1)*s.Dimension] }
 
+// Rows returns a copy of the features, row by row.
+func (s Spec) Rows() [][]float64 {
+	return slices.AppendSeq([][]float64{}, slices.Chunk(slices.Clone(s.Features), s.Dimension))
+}
+
+// Builtin reports whether a kind is one of this package's own.
+func Builtin(kind string) bool {
+	return kind == LeastSquares || kind == Quadratic || kind == Logistic || kind == PseudoHuber
+}
+
 // Cost is a convex, twice differentiable function. It is safe for concurrent use.
 type Cost interface {
-	// Value returns J(w).
+	// Value returns J(w), or NaN if only the gradient is known.
 	Value(w []float64) float64
 	// Gradient sets dst to the gradient at w, without allocating.
 	Gradient(dst, w []float64)
@@ -68,7 +83,8 @@ func New(spec Spec) (Cost, error) {
 	if spec.Dimension < 1 || len(spec.Features) != spec.Dimension*len(spec.Targets) || spec.Kind == Quadratic && len(spec.Targets) != spec.Dimension {
 		return nil, fmt.Errorf("%d features do not make %d rows of dimension %d", len(spec.Features), len(spec.Targets), spec.Dimension)
 	}
-	return build(spec), nil
+	f := build(spec)
+	return f, Err([]Cost{f})
 }
 
 // dot sums in index order. The conversion forbids a fused multiply-add, so

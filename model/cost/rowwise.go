@@ -40,12 +40,17 @@ func (c *rowwise) Gradient(dst, w []float64) {
 	for i, x := range w {
 		dst[i] = 2 * c.Ridge * x
 	}
-	for r, y := range c.Targets {
-		row := c.Row(r)
-		slope := c.loss.slope(dot(row, w), y)
-		for i, x := range row {
-			dst[i] += float64(slope * x)
-		}
+	for r := range c.Targets {
+		c.addRow(dst, w, r, 1)
+	}
+}
+
+// addRow adds weight times one row's gradient to dst.
+func (c *rowwise) addRow(dst, w []float64, r int, weight float64) {
+	row := c.Row(r)
+	slope := weight * c.loss.slope(dot(row, w), c.Targets[r])
+	for i, x := range row {
+		dst[i] += float64(slope * x)
 	}
 }
 

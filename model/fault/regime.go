@@ -13,6 +13,8 @@ type Network struct {
 	Remote     bool
 	OnMissing  Policy
 	HoldRounds int
+	// Batch is the number of rows drawn for each gradient, or 0 for exact gradients.
+	Batch int
 }
 
 // Regime is a network as the faults of one round would leave it if they lasted.
@@ -35,7 +37,7 @@ type Regime struct {
 
 // Regime returns what the faults that hold in a round make of a network.
 func (s Schedule) Regime(net Network, round int) Regime {
-	r := Regime{A1: net.A1, A2: net.A2, C: net.C, Down: s.Down(round), Slowdown: 1}
+	r := Regime{A1: net.A1, A2: net.A2, C: net.C, Down: s.Down(round), Slowdown: 1, Random: net.Batch > 0, Restless: net.Batch > 0}
 	if len(s) == 0 {
 		return r
 	}

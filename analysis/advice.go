@@ -1,0 +1,206 @@
+package analysis
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/weights"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+const (
+	// maxAdvised bounds the series of a sweep that get advice.
+	maxAdvised = 12
+	maxNamed   = 3
+)
+
+// Advice says who causes the bias, and what would remove it.
+type Advice struct {
+	Overweighted  []Share  `json:"overweighted,omitempty"`
+	Underweighted []Share  `json:"underweighted,omitempty"`
+	Remedies      []Remedy `json:"remedies,omitempty"`
+	// Budget is present if the scenario has a bias budget.
+	Budget *Budget `json:"budget,omitempty"`
+}
+
+// Share is a node's weight q over the mean weight.
+type Share struct {
+	Node  string  `json:"node"`
+	Share float64 `json:"share"`
+}
+
+// Remedy is a change under which Assumption 3 holds.
+type Remedy struct {
+	Name string `json:"name"`
+	// Settings holds the arguments of --set that make the change.
+	Settings     []string     `json:"settings"`
+	BiasDB       record.Float `json:"bias_db"`
+	RoundsNeeded record.Float `json:"rounds_needed"`
+	Budget       *Budget      `json:"budget,omitempty"`
+}
+
+// Budget gives the largest step.max whose bias is within a budget, or NaNs if there is none.
+type Budget struct {
+	BudgetDB     float64      `json:"budget_db"`
+	Step         record.Float `json:"step"`
+	RoundsNeeded record.Float `json:"rounds_needed"`
+}
+
+// advised returns the experiments that get advice: the smallest step of each of the first series that need it.
+func (r *Result) advised() (chosen []*Experiment) {
+	_, groups := Series(r.Experiments, "step.max")
+	for _, group := range groups {
+		if e := group[0]; len(chosen) < maxAdvised && (!e.Prediction.Assumptions[balance].Holds || e.Plan.Budget != nil) {
+			chosen = append(chosen, e)
+		}
+	}
+	return chosen
+}
+
+// advise gives advice where there is none yet.
+func (r *Result) advise() {
+	chosen := r.advised()
+	parallel.For(len(chosen), func(i int) {
+		if e := chosen[i]; e.Prediction.Advice == nil {
+			faults := e.Plan.Faults
+			if e.Outcome != nil {
+				faults = e.Faults
+			}
+			e.Prediction.Advice = advise(e.Plan, faults, e.Prediction)
+		}
+	})
+}
+
+func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advice {
+	a := &Advice{Budget: budget(e, faults, p)}
+	if p.Assumptions[balance].Holds {
+		return a
+	}
+	n := e.Graph.Len()
+	shares, order := floats.ScaleTo(make([]float64, n), float64(n)/floats.Sum(p.Q.Values), p.Q.Values), make([]int, n)
+	floats.ArgsortStable(shares, order)
+	for i := range min(maxNamed, n) {
+		if shares[i] < 1-1e-9 {
+			a.Underweighted = append(a.Underweighted, Share{p.Q.Names[order[i]], shares[i]})
+		}
+		if shares[n-1-i] > 1+1e-9 {
+			a.Overweighted = append(a.Overweighted, Share{p.Q.Names[order[n-1-i]], shares[n-1-i]})
+		}
+	}
+	for _, propose := range []func(*scenarios.Experiment, *Prediction) (Remedy, bool){hastingsWeights, balancedSteps} {
+		changed := *e
+		// Faults can defeat a remedy, so it is offered only if its own prediction bears it out.
+		if remedy, ok := propose(&changed, p); ok {
+			if after := ask(&changed, faults, p.Optimum).predict(); after.Assumptions[balance].Holds && after.RoundsNeeded.Finite() {
+				remedy.BiasDB, remedy.RoundsNeeded, remedy.Budget = after.BiasDB, after.RoundsNeeded, budget(&changed, faults, after)
+				a.Remedies = append(a.Remedies, remedy)
+			}
+		}
+	}
+	return a
+}
+
+func hastingsWeights(e *scenarios.Experiment, _ *Prediction) (Remedy, bool) {
+	remedy, hastings := Remedy{Name: "hastings weights", Settings: []string{"weights.a=hastings"}}, weights.Named("hastings")(e.Graph, e.Steps)
+	switch e.Strategy {
+	case "general":
+		e.A1, e.A2, remedy.Settings = hastings, hastings, []string{"weights.a1=hastings", "weights.a2=hastings"}
+	case "atc":
+		e.A2 = hastings
+	default:
+		e.A1 = hastings
+	}
+	return remedy, true
+}
+
+// balancedSteps makes z constant, and so q = C z too, since C's rows sum to 1. It keeps the largest step.
+func balancedSteps(e *scenarios.Experiment, p *Prediction) (Remedy, bool) {
+	if e.WeightsFollowSteps || !(slices.Min(p.Z.Values) > 0) {
+		return Remedy{}, false
+	}
+	steps := floats.DivTo(make([]float64, len(e.Steps)), e.Steps, p.Z.Values)
+	floats.Scale(slices.Max(e.Steps)/slices.Max(steps), steps)
+	each, err := json.Marshal(scalars(e.Graph.Names(), steps))
+	e.Steps = steps
+	return Remedy{Name: "balanced steps", Settings: []string{fmt.Sprintf("step={each: %s}", each)}}, err == nil
+}
+
+// budget searches down from the bound on the step, and then bisects.
+func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budget {
+	if e.Budget == nil {
+		return nil
+	}
+	b, probe := &Budget{*e.Budget, record.Float(math.NaN()), record.Float(math.NaN())}, &Experiment{Plan: e, Prediction: p}
+	meets := func(step float64) bool { return float64(probe.AtStep(faults, step).BiasDB) <= b.BudgetDB }
+	low := 0.99 * probe.StepBound()
+	high := low
+	for tries := 0; !meets(low); tries++ {
+		if high, low = low, low/4; tries == 20 {
+			return b
+		}
+	}
+	for high > 1.002*low {
+		if middle := math.Sqrt(low * high); meets(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	// Three digits, rounded down.
+	unit := math.Pow(10, math.Floor(math.Log10(low))-2)
+	step, _ := strconv.ParseFloat(strconv.FormatFloat(math.Floor(low/unit)*unit, 'e', 2, 64), 64)
+	b.Step, b.RoundsNeeded = record.Float(step), ask(withLargestStep(e, step), faults, p.Optimum).predict().RoundsNeeded
+	return b
+}
+
+// Sentences words the advice.
+func (a *Advice) Sentences() (all []string) {
+	if a == nil {
+		return nil
+	}
+	list := func(shares []Share) string {
+		words := make([]string, len(shares))
+		for i, s := range shares {
+			words[i] = fmt.Sprintf("%s (%.2f)", input.Shorten(s.Node), s.Share)
+		}
+		return strings.Join(words, ", ")
+	}
+	if a.Overweighted != nil {
+		all = append(all, fmt.Sprintf("Most over-weighted, as a multiple of a fair share: %s. Most under-weighted: %s.", list(a.Overweighted), list(a.Underweighted)))
+		if a.Remedies == nil {
+			all = append(all, "Neither hastings weights nor other steps remove the bias on this network.")
+		}
+	}
+	if a.Budget != nil {
+		all = append(all, "As it is: "+a.Budget.sentence())
+	}
+	for _, r := range a.Remedies {
+		how := "--set '" + strings.Join(r.Settings, "' --set '") + "'"
+		if len(how) > 100 || strings.Count(how, "'") > 2*len(r.Settings) {
+			how = "their --set is in the JSON result, under prediction.advice"
+		}
+		sentence := fmt.Sprintf("With %s, (24) is zero and the bias is %.2f dB, in about %.0f plain rounds (%s).", r.Name, r.BiasDB, r.RoundsNeeded, how)
+		if r.Budget != nil {
+			sentence += " Then " + r.Budget.sentence()
+		}
+		all = append(all, sentence)
+	}
+	return all
+}
+
+func (b *Budget) sentence() string {
+	if !b.Step.Finite() {
+		return fmt.Sprintf("no step meets the budget of %g dB.", b.BudgetDB)
+	}
+	return fmt.Sprintf("step.max up to %g meets the budget of %g dB, in about %.0f plain rounds.", b.Step, b.BudgetDB, b.RoundsNeeded)
+}

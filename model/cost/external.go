@@ -1,0 +1,165 @@
+package cost
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Oracle returns a user's cost's gradient at each of some points. It is called by one goroutine at a time.
+type Oracle func(points [][]float64) ([][]float64, error)
+
+// Register adds a kind of cost that is known only by its gradients.
+// It must be called before any cost is made.
+func Register(kind string, open func(Spec) (Oracle, error)) error {
+	if _, taken := kinds[kind]; taken || kind == "" || kind != strings.ToLower(kind) {
+		return fmt.Errorf("the name %q is taken, empty or not in lower case", kind)
+	}
+	kinds[kind] = func(spec Spec) Cost {
+		c := &external{spec: spec}
+		if c.oracle, c.err = open(spec); c.err != nil {
+			c.err = fmt.Errorf("the cost of node %q: %w", spec.Node, c.err)
+		}
+		c.spectrum = sync.OnceValues(func() (float64, float64) { return Spectrum(Sum([]Cost{c}).Hessian(make([]float64, spec.Dimension))) })
+		return c
+	}
+	return nil
+}
+
+// Prefetcher is a cost for which many gradients at once are cheaper than one by one.
+type Prefetcher interface {
+	// Prefetch announces the points of the next calls of Gradient.
+	Prefetch(points [][]float64)
+}
+
+// Err returns the first failure of any of the costs. After one, a cost's answers mean nothing.
+func Err(costs []Cost) error {
+	for _, f := range costs {
+		if c, ok := f.(*external); ok {
+			c.mu.Lock()
+			err := c.err
+			c.mu.Unlock()
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// external adds the ridge to an oracle, and takes its Hessians by central differences.
+type external struct {
+	spec     Spec
+	spectrum func() (float64, float64)
+
+	mu     sync.Mutex
+	oracle Oracle
+	err    error
+	// fetched holds the last prefetched gradients, by their points' bits.
+	fetched map[string][]float64
+}
+
+func bits(w []float64) string {
+	key, _ := binary.Append(nil, binary.LittleEndian, w) // floats always encode
+	return string(key)
+}
+
+// gradients asks the oracle. It is spared the points of a run that has diverged.
+func (c *external) gradients(points [][]float64) [][]float64 {
+	wild := func(w []float64) bool { return !(floats.Norm(w, 1) < 1e100) }
+	asked := slices.DeleteFunc(slices.Clone(points), wild)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var answers [][]float64
+	if c.err == nil && len(asked) > 0 {
+		var err error
+		if answers, err = c.oracle(asked); err != nil {
+			c.err = fmt.Errorf("the cost of node %q: %w", c.spec.Node, err)
+		}
+	}
+	all := make([][]float64, len(points))
+	for i, w := range points {
+		if all[i] = slices.Clone(w); !wild(w) && c.err == nil {
+			for j, x := range w {
+				all[i][j] = answers[0][j] + float64(2*c.spec.Ridge*x)
+			}
+			answers = answers[1:]
+		}
+	}
+	return all
+}
+
+func (c *external) Prefetch(points [][]float64) {
+	fetched := make(map[string][]float64, len(points))
+	for i, g := range c.gradients(points) {
+		fetched[bits(points[i])] = g
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.fetched = fetched
+}
+
+func (c *external) Gradient(dst, w []float64) {
+	c.mu.Lock()
+	g := c.fetched[bits(w)]
+	c.mu.Unlock()
+	if g == nil {
+		g = c.gradients([][]float64{w})[0]
+	}
+	copy(dst, g)
+}
+
+// Value is not known.
+func (*external) Value([]float64) float64 { return math.NaN() }
+
+// slopes returns the Hessian at w times each direction, which has length 1.
+func (c *external) slopes(w []float64, directions [][]float64) [][]float64 {
+	h := 1e-5 * max(1, norm(w)) // near the cube root of the rounding error
+	var points [][]float64
+	for _, v := range directions {
+		points = append(points, floats.AddScaledTo(make([]float64, len(w)), w, h, v), floats.AddScaledTo(make([]float64, len(w)), w, -h, v))
+	}
+	gradients, slopes := c.gradients(points), make([][]float64, len(directions))
+	for i := range slopes {
+		slopes[i] = floats.ScaleTo(gradients[2*i], 1/(2*h), floats.SubTo(gradients[2*i], gradients[2*i], gradients[2*i+1]))
+	}
+	return slopes
+}
+
+func norm(x []float64) float64 { return floats.Norm(x, 2) }
+
+func (c *external) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
+	axes := make([][]float64, len(w))
+	for i := range axes {
+		axes[i] = make([]float64, len(w))
+		axes[i][i] = 1
+	}
+	columns := c.slopes(w, axes)
+	for i := range w {
+		for j := i; j < len(w); j++ {
+			dst.SetSym(i, j, dst.At(i, j)+weight*(columns[i][j]+columns[j][i])/2)
+		}
+	}
+}
+
+func (c *external) AddProduct(dst []float64, weight float64, w, v []float64) {
+	if length := norm(v); length > 0 {
+		floats.AddScaled(dst, weight*length, c.slopes(w, [][]float64{floats.ScaleTo(make([]float64, len(v)), 1/length, v)})[0])
+	}
+}
+
+// Curvature is only that at zero, where estimates start.
+func (c *external) Curvature() (lowest, highest float64) {
+	if lowest, highest = c.spectrum(); math.Abs(lowest) < 1e-8*highest {
+		lowest = 0
+	}
+	return lowest, highest
+}
+
+func (*external) Quadratic() bool { return false }

@@ -1,0 +1,37 @@
+package scenarios
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/internal/program"
+)
+
+// readCommand returns a cost's program and its arguments. No shell sees them.
+// Words that name files beside the scenario become full paths, and a run
+// directory points to those files, since a program seldom works as a lone copy.
+func readCommand(v value) (words []string) {
+	if v.isList() {
+		for _, item := range v.items("") {
+			words = append(words, item.text("an argument"))
+		}
+	} else {
+		words = strings.Fields(v.text("a program and its arguments, such as [python3, cost.py]"))
+	}
+	if len(words) == 0 {
+		v.fail("give a program and its arguments, such as [python3, cost.py]")
+	} else if !program.Allowed() {
+		v.fail("this would run %q; %v", strings.Join(words, " "), program.ErrNotAllowed)
+	}
+	for i, word := range words {
+		path, err := filepath.Abs(v.locate(word))
+		if info, missing := os.Stat(path); err == nil && missing == nil && info.Mode().IsRegular() {
+			if words[i] = path; !slices.ContainsFunc(v.document.files, func(f File) bool { return f.named == word }) {
+				v.document.files = append(v.document.files, File{Name: path, named: word, path: path})
+			}
+		}
+	}
+	return words
+}

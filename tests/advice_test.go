@@ -1,0 +1,48 @@
+package tests
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/diffnet/diffnet/analysis"
+)
+
+func TestEachRemedyWorksAsPredicted(t *testing.T) {
+	for _, strategy := range []string{"atc", "cta", "general", "dgd"} {
+		base := []string{"strategy=" + strategy, "step.max=1e-6", "accelerate=true", "bias_budget=-50"}
+		if strategy == "dgd" {
+			base = append(base, "weights.c=identity")
+		}
+		before := simulate(t, small, base...).Experiments[0]
+		advice := before.Prediction.Advice
+		if len(advice.Remedies) != 2 || advice.Budget.Step.Finite() {
+			t.Fatalf("%s: %+v", strategy, advice)
+		}
+		for _, remedy := range advice.Remedies {
+			applied := slices.Concat(base, remedy.Settings)
+			r := simulate(t, small, applied...)
+			if allAgree(t, r); math.Abs(float64(r.Experiments[0].Comparison.BiasDB-remedy.BiasDB)) > 0.01 || remedy.BiasDB > before.Comparison.BiasDB-40 {
+				t.Errorf("%s, %s: from %.2f to %.2f dB; promised %.2f", strategy, remedy.Name, before.Comparison.BiasDB, r.Experiments[0].Comparison.BiasDB, remedy.BiasDB)
+			}
+			// The budget's step meets it in about the rounds promised, and one 2% larger does not.
+			at := func(step float64) *analysis.Experiment {
+				return simulate(t, small, append(applied, fmt.Sprint("step.max=", step), "accelerate=false")...).Experiments[0]
+			}
+			within, over := at(float64(remedy.Budget.Step)), at(1.02*float64(remedy.Budget.Step))
+			if rounds := float64(within.Rounds) / float64(remedy.Budget.RoundsNeeded); within.Comparison.BiasDB > -50 || over.Comparison.BiasDB < -50 || rounds < 0.9 || rounds > 1.4 {
+				t.Errorf("%s, %s: %.2f and %.2f dB, in %.2f of the rounds", strategy, remedy.Name, within.Comparison.BiasDB, over.Comparison.BiasDB, rounds)
+			}
+		}
+	}
+}
+
+func TestAdviceNamesWhoIsOverAndUnderWeighted(t *testing.T) {
+	// With averaging weights theta follows n_k: 4 at the hub and 2 at each leaf.
+	r := simulate(t, "topology: {kind: star, nodes: 4}\nweights: {a: averaging}")
+	says(t, drawn(t, r), "report.html", "fair share: 0 (1.60). Most under-weighted: ", "(0.80)", "weights.a=hastings")
+	if advice := simulate(t, "topology: {kind: star, nodes: 4}").Experiments[0].Prediction.Advice; advice != nil {
+		t.Errorf("advice where Assumption 3 holds: %+v", advice)
+	}
+}

@@ -1,0 +1,101 @@
+//go:build unix
+
+package tests
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats-server/v2/server"
+)
+
+func needPython(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		lacking(t, "there is no python3")
+	}
+}
+
+func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
+	needPython(t)
+	const example = "../examples/command.yaml"
+	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
+	dir := t.TempDir()
+	got := decode(t, start(t, "diffnet", append([]string{"run", example, "--allow-commands", "--json", "--out", dir}, flags...)...).ends(0))
+	for i, want := range result(t, append([]string{"simulate", example, "--set", "cost.kind=least-squares"}, flags...)...).Experiments {
+		e := got.Experiments[i]
+		if furthest(e.Estimates, want.Estimates) > 1e-8 || furthest(e.Prediction.Bias, want.Prediction.Bias) > 1e-10 ||
+			furthest(e.Prediction.BiasLimit, want.Prediction.BiasLimit) > 1e-9 || e.Verdict != "agrees" {
+			t.Errorf("got %+v\nwant %+v", e, want)
+		}
+	}
+	start(t, "diffnet", "analyze", dir).ends(2)
+	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", dir, "--json", "--allow-commands").ends(0)), got)
+}
+
+// withProgram returns a scenario whose cost is the example, with a line added for each request.
+func withProgram(t *testing.T, line string) string {
+	source := strings.Replace(string(read(t, "../examples/least_squares.py")), "    print(", "    "+line+"\n    print(", 1)
+	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [python3, %q]}\nstop: {rounds: 30}",
+		write(t, "cost.py", "import os, time\n"+source)))
+}
+
+func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
+	needPython(t)
+	mark := filepath.Join(t.TempDir(), "started")
+	scenario := withProgram(t, fmt.Sprintf("open(%q, 'w')", mark))
+	for _, command := range []string{"run", "simulate", "predict"} {
+		p := start(t, "diffnet", command, scenario)
+		if p.ends(2); !regexp.MustCompile(`s.yaml:2: cost.command: .*--allow-commands`).MatchString(p.said.String()) {
+			t.Error(p.said.String())
+		}
+	}
+	if _, err := os.Stat(mark); err == nil {
+		t.Error("the program ran")
+	}
+	strict, willing := serve(t, server.Options{}).ClientURL(), serve(t, server.Options{}).ClientURL()
+	startAgent(t, strict)
+	startAgent(t, willing, "--allow-commands")
+	fails(t, `node "[ab]": starting a program takes --allow-commands, on agents too`, "diffnet", "run", scenario, "--allow-commands", "--nats", strict, "--agents", "1")
+	result(t, "run", scenario, "--allow-commands", "--nats", willing, "--agents", "1")
+}
+
+func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
+	needPython(t)
+	for line, want := range map[string]string{
+		`raise ValueError("no such luck")`:               `(?s)ended \(exit status 1\); it said:.*ValueError: no such luck`,
+		`print("hello", flush=True)`:                     `printed "hello"`,
+		`print('{"gradients": [[1]]}', flush=True)`:      `printed .* of 4 finite numbers was expected`,
+		`print("busy", file=sys.stderr); time.sleep(99)`: `(?s)gave no answer in 4s.*busy`,
+	} {
+		p := start(t, "diffnet", "predict", withProgram(t, `if node["node"] == "b": `+line), "--allow-commands", "--set", "cost.timeout=4s")
+		if p.ends(2); !regexp.MustCompile(`node "b": the program cost.py ` + want).MatchString(p.said.String()) {
+			t.Errorf("%s: %s", line, &p.said)
+		}
+	}
+	// Only a node asks for three points at once: one for each experiment.
+	scenario := withProgram(t, `if node["node"] == "a" and len(points) == 3: sys.exit("asked for three")`)
+	for _, command := range []string{"run", "simulate"} {
+		fails(t, `(?s)node "a": the program cost.py ended.*asked for three`, "env", "GOMAXPROCS=1", "diffnet", command, scenario, "--allow-commands", "--set", "sweep.step.max=[1e-2, 1e-3, 1e-4]")
+	}
+}
+
+func TestASeparateModuleRunsItsOwnCostOnRealProcesses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it builds a program without the race detector")
+	}
+	root, _ := filepath.Abs("..")
+	module := filepath.Dir(write(t, "main.go", string(read(t, "testdata/module/main.go"))))
+	requirements := strings.Replace(string(read(t, root, "go.mod")), "module github.com/diffnet/diffnet", "module example.com/own", 1)
+	requirements += fmt.Sprintf("require github.com/diffnet/diffnet v0.0.0\nreplace github.com/diffnet/diffnet => %q\n", root)
+	must(t, os.WriteFile(filepath.Join(module, "go.mod"), []byte(requirements), 0o666))
+	must(t, os.WriteFile(filepath.Join(module, "go.sum"), read(t, root, "go.sum"), 0o666))
+	// Each node pulls towards its own number, so the optimum of nodes 0 to 3 is 1.5.
+	if got := string(start(t, "go", "run", "-C", module, ".").ends(0)); got != "agrees [1.500000]\n" {
+		t.Error(got)
+	}
+}
