@@ -201,7 +201,11 @@ func (p *Prediction) measure(e question) {
 		settled = changes[len(changes)-1]
 	}
 	p.RoundsPerEFold = record.Float(efold)
-	p.RoundsNeeded = record.Float(float64(settled) + math.Ceil(efold*-math.Log(e.Stop.Tolerance)))
+	needed := efold * -math.Log(e.Stop.Tolerance)
+	if p.regime.Restless {
+		needed = p.regime.AveragingRounds(efold+p.regime.Burst, e.Trials)
+	}
+	p.RoundsNeeded = record.Float(float64(settled) + math.Ceil(needed))
 }
 
 // estimates returns the predicted estimates: optimum minus bias.

@@ -1,9 +1,14 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"testing"
+	"time"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report"
 
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/scenarios"
@@ -81,4 +86,19 @@ func BenchmarkGrowth(b *testing.B) {
 			})
 		})
 	}
+}
+
+func BenchmarkDrawingThePaperAgainstSimulatingIt(b *testing.B) {
+	plan, err := scenarios.Load("paper")
+	must(b, err)
+	medians(b, func() map[string]float64 {
+		began, state := time.Now(), coordinator.NewState(plan)
+		result := analysis.Predict(plan)
+		must(b, errors.Join(coordinator.Run(b.Context(), plan, state, inMemory), result.Compare(&state.Record)))
+		base := time.Since(began).Seconds()
+		_, err := report.Render(result, report.Options{})
+		must(b, err)
+		own := time.Since(began).Seconds() - base
+		return map[string]float64{"baseline-s": base, "s": own, "ratio": own / base}
+	})
 }

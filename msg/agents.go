@@ -45,7 +45,7 @@ type Roll struct {
 	Name     string
 	Version  string
 	Protocol int
-	// Room is how many processes it would run for this session.
+	// Room is how many processes it would run for the asking coordinator.
 	Room int
 	// Exits holds the processes of the last assignment that have ended.
 	Exits map[uuid.UUID]Exit

@@ -64,7 +64,7 @@ func Connect(server Server, name string, capacity int) (*Conn, error) {
 func Reach(server Server, name string, capacity int) (*Conn, error) {
 	const patience, pause = 10 * time.Second, 250 * time.Millisecond
 	for end := time.Now().Add(patience); ; time.Sleep(pause) {
-		if conn, err := Connect(server, name, capacity); !Unreachable(err) || time.Now().After(end) {
+		if conn, err := Connect(server, name, capacity); !unreachable(err) || time.Now().After(end) {
 			return conn, err
 		}
 	}

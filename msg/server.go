@@ -73,9 +73,9 @@ func (s Server) explain(err, dialling error) error {
 	return fmt.Errorf("connecting to NATS at %s: %w", s.Address(), err)
 }
 
-// Unreachable reports whether an error from Connect may pass by itself, as when
+// unreachable reports whether an error from Connect may pass by itself, as when
 // the server is still starting. Refused credentials or certificates will not.
-func Unreachable(err error) bool {
+func unreachable(err error) bool {
 	operation, network := errors.AsType[*net.OpError](err)
 	return network && operation.Op != "remote error" || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF)
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/model/strategy"
+	"github.com/diffnet/diffnet/internal/strategy"
 
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"

@@ -3,7 +3,7 @@ package node
 import (
 	"errors"
 
-	"github.com/diffnet/diffnet/model/strategy"
+	"github.com/diffnet/diffnet/internal/strategy"
 
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"

@@ -3,7 +3,7 @@ package scenarios
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/model/strategy"
+	"github.com/diffnet/diffnet/internal/strategy"
 	"github.com/diffnet/diffnet/model/weights"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/diffnet/diffnet/model/strategy"
+	"github.com/diffnet/diffnet/internal/strategy"
 
 	"gonum.org/v1/gonum/floats"
 

@@ -54,7 +54,10 @@ func TestFalseAlarmsAreNoMoreFrequentThanStated(t *testing.T) {
 
 func TestUnevenLossDisagreesWithTheFaultFreePrediction(t *testing.T) {
 	run := measure(t, parse(t, uneven), inMemory)
-	expect(t, compare(t, parse(t, uneven), run).Experiments[0], record.Converged, analysis.Agrees)
+	e := compare(t, parse(t, uneven), run).Experiments[0]
+	if expect(t, e, record.Converged, analysis.Agrees); math.Abs(float64(e.Prediction.RoundsNeeded)/float64(e.Rounds)-1) > 0.3 {
+		t.Errorf("%g rounds were predicted, and %d run", e.Prediction.RoundsNeeded, e.Rounds)
+	}
 	// A faint noise asks for the same test, and leaves the prediction fault-free.
 	faultFree := parse(t, uneven, "faults=[{kind: noise, sigma: 1e-12}]")
 	run.Experiments[0].Faults = faultFree.Experiments[0].Faults

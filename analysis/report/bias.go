@@ -54,7 +54,7 @@ func (s *sweep) draw(p panel) figure {
 		keys[0].text += " (accelerated)"
 	}
 	if notes.unsettled > 0 {
-		keys = append(keys, entry{text: "not converged", glyph: unsettled})
+		keys = append(keys, entry{text: "inconclusive", glyph: unsettled})
 	}
 	f := figure{
 		name: "bias", title: cmp.Or(p.title, "Bias against "+xLabel), height: chartHeight, legend: [][]entry{names, keys},

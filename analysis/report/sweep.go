@@ -97,7 +97,8 @@ func (s *sweep) chooseKey(experiments []*analysis.Experiment) {
 			}
 		}
 		if score > 1 && score >= best {
-			if best, s.key, s.categories = score, key, values; numeric {
+			// Two numbers make no curve, and read better side by side.
+			if best, s.key, s.categories = score, key, values; numeric && (len(values) > 2 || key == stepKey) {
 				s.categories = nil
 			}
 		}

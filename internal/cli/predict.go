@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/diffnet/diffnet/internal/rundir"
+
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/analysis"
@@ -17,7 +19,7 @@ import (
 func (a *app) predictCommand() *cobra.Command {
 	var settings []string
 	var asJSON bool
-	var budget string
+	var budget, out string
 	command := &cobra.Command{
 		Use:               "predict SCENARIO",
 		Short:             "Give the theory alone: assumptions, bound (7), (8), (24) and the rounds needed",
@@ -27,7 +29,10 @@ func (a *app) predictCommand() *cobra.Command {
 			if budget != "" {
 				settings = append(settings, "bias_budget="+budget)
 			}
-			_, result, err := a.predict(command.Context(), args[0], settings)
+			plan, result, err := a.predict(command.Context(), args[0], settings)
+			if err == nil && out != "" {
+				err = store(out, plan, result)
+			}
 			if err != nil {
 				return err
 			}
@@ -36,8 +41,22 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	addJSONFlag(command, &asJSON)
 	addSetFlag(command, &settings)
+	command.Flags().StringVar(&out, "out", "", "also write the scenario and the result to `DIR`")
+	for _, name := range []string{"processes", "nats", "agents"} { // accepted, so that a script can swap run for predict
+		command.Flags().String(name, "", "")
+		command.Flags().Lookup(name).Hidden = true
+	}
 	command.Flags().StringVar(&budget, "budget", "", "find the largest step whose bias square-norm is at most `DB`")
 	return command
+}
+
+func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
+	dir, err := rundir.Create(path, plan)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return dir.SaveResult(result)
 }
 
 // predict loads a scenario, gives its warnings, and works out the theory.

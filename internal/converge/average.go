@@ -4,20 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/model/fault"
+
 	"github.com/diffnet/diffnet/internal/record"
-)
-
-// Lengths, in correlation times.
-const (
-	transientLength = 16
-	batchLength     = 10
-)
-
-const (
-	// wantedBatches is the number of batch means, over all trials, that a run aims for.
-	wantedBatches = 32
-	// wantedEvents is how often the steadiest lossy link should change state.
-	wantedEvents = 100
 )
 
 // correlation returns the rounds over which estimates forget their past.
@@ -25,9 +14,9 @@ func (p Pace) correlation() float64 { return 1/p.Rate + p.Burst }
 
 // Enough returns the round by which a restless stretch gives a trustworthy mean.
 func (p Pace) Enough() int {
-	batches := math.Ceil(wantedBatches / float64(p.Trials))
-	window := max(p.correlation()*max(batchLength*batches, 2*transientLength), block*batches, wantedEvents*p.Rarity/float64(p.Trials))
-	return p.Since + int(min(transientLength*p.correlation()+window+2*block, 1e15))
+	// However short the memory, a batch cannot be shorter than a block.
+	least := float64(block * (fault.Batches/p.Trials + 3))
+	return p.Since + int(min(max(p.AveragingRounds(p.correlation(), p.Trials), least)+2*block, 1e15))
 }
 
 // Averager keeps the nodes' running sums at a bounded number of evenly spaced
@@ -56,13 +45,13 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 		return nil, nil
 	}
 	tau := pace.correlation()
-	settled := float64(pace.Since) + min(transientLength*tau, float64(now.Round-pace.Since)/2)
+	settled := float64(pace.Since) + min(fault.TransientLength*tau, float64(now.Round-pace.Since)/2)
 	for len(marks) > 1 && float64(marks[0].Round) < settled {
 		marks = marks[1:]
 	}
 	window := float64(now.Round - marks[0].Round)
 	// Trials are independent, so one batch each is right at any length.
-	batches := max(1, min(int(window/(batchLength*tau)), len(marks)-1, (2*wantedBatches+pace.Trials-1)/pace.Trials))
+	batches := max(1, min(int(window/(fault.BatchLength*tau)), len(marks)-1, (2*fault.Batches+pace.Trials-1)/pace.Trials))
 	edges := make([]Mark, 0, batches+1)
 	for b := range batches {
 		edges = append(edges, marks[b*len(marks)/batches])

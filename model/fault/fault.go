@@ -123,8 +123,8 @@ type Profile struct {
 	Quantized  bool
 }
 
-// Lossy reports whether some messages arrive and others do not.
-func (p Profile) Lossy() bool { return p.Delivery > 0 && p.Delivery < 1 }
+// lossy reports whether some messages arrive and others do not.
+func (p Profile) lossy() bool { return p.Delivery > 0 && p.Delivery < 1 }
 
 // Policy says what a node does about a value that did not arrive.
 type Policy string

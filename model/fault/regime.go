@@ -64,8 +64,8 @@ func (r *Regime) note(p Profile) float64 {
 	}
 	r.Burst, r.Distortion = max(r.Burst, p.Burst), max(r.Distortion, p.Distortion)
 	r.Restless = r.Restless || p.Distortion > 0
-	r.Random = r.Random || p.Lossy() || p.Distortion > 0
-	if p.Lossy() {
+	r.Random = r.Random || p.lossy() || p.Distortion > 0
+	if p.lossy() {
 		r.Rarity = max(r.Rarity, 1/min(p.Delivery, 1-p.Delivery), p.Burst/(1-p.Delivery))
 	}
 	if p.Quantized {

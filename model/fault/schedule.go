@@ -53,7 +53,7 @@ func (s Schedule) Down(round int) []int {
 
 // Random reports whether two trials could differ.
 func (s Schedule) Random() bool {
-	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind == Noise || f.Profile().Lossy() })
+	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind == Noise || f.Profile().lossy() })
 }
 
 // Lag returns a bound on any link's delay in rounds.

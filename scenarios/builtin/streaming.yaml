@@ -6,4 +6,4 @@ cost: {kind: least-squares, dimension: 3, rows: 10, batch: 2}
 weights: {a: averaging}
 trials: 64
 sweep:
-  step.max: [3e-3, 1e-3, 3e-4, 1e-4]
+  step.max: [3e-3, 1e-3, 3e-4]
