@@ -3,6 +3,7 @@ package coordinator
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
@@ -47,8 +48,9 @@ type exit struct {
 	msg.Exit
 }
 
-// concurrentStarts, for each host, keeps a large launch from timing its own handshakes out.
-const concurrentStarts = 16
+// concurrentStarts, for each host, keeps a large launch from timing its own
+// handshakes out. More than the cores can run only adds switching.
+var concurrentStarts = 2 * runtime.NumCPU()
 
 // staff kills the processes whose nodes are all down, and starts those that are missing.
 func (f *fleet) staff(ctx context.Context, down []int) error {

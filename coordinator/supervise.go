@@ -38,6 +38,8 @@ type watch struct {
 	// stuck counts the pings since any process made progress.
 	stuck int
 
+	// arrived says that a process has started since the last beat.
+	arrived           bool
 	starting, awaited int
 	outcome           *msg.Outcome
 	// commands is nil unless a command is awaited.
@@ -147,7 +149,7 @@ func (f *fleet) note(w *worker, report msg.Report) {
 		w.agent.silent = 0
 	}
 	if !w.greeted {
-		w.greeted, f.watch.stuck = true, 0
+		w.greeted, f.watch.arrived, f.watch.stuck = true, true, 0
 		f.watch.starting--
 	}
 	if report.Exchanges > w.exchanges {
@@ -169,6 +171,10 @@ func (f *fleet) note(w *worker, report msg.Report) {
 // beat judges the last ping and sends the next.
 func (f *fleet) beat() error {
 	watch := &f.watch
+	launching := watch.arrived && watch.starting > 0
+	if watch.arrived = false; launching {
+		return nil // a launch that is getting on needs the cores more than a roll call does
+	}
 	if watch.ping-watch.echo > silenceBound*watch.patience {
 		return fmt.Errorf("the broker has not answered for %v", time.Duration(watch.ping-watch.echo)*watch.beat)
 	}

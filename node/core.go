@@ -42,12 +42,12 @@ type core struct {
 	prefetching bool
 }
 
-func newCore(seed msg.Seed) (*core, error) {
+func newCore(seed msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) (*core, error) {
 	c := &core{seed: seed, down: make([]bool, len(seed.Neighbours))}
 	costs := make([]cost.Cost, len(seed.Costs))
 	for i, spec := range seed.Costs {
 		var err error
-		if costs[i], err = cost.New(spec); err != nil {
+		if costs[i], err = newCost(spec); err != nil {
 			return nil, err
 		}
 		_, prefers := costs[i].(cost.Prefetcher)

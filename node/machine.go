@@ -4,6 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/model/cost"
+
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -39,7 +41,7 @@ type clock interface {
 }
 
 func newMachine(seed msg.Seed, session uint64, send outlet) (*machine, error) {
-	c, err := newCore(seed)
+	c, err := newCore(seed, cost.New)
 	if err != nil {
 		return nil, err
 	}

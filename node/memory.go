@@ -20,9 +20,10 @@ type Memory struct {
 func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	if len(order.Seeds) > 0 {
 		n.cores = make([]*core, len(order.Seeds))
+		newCost := sharedCosts()
 		for k, seed := range order.Seeds {
 			var err error
-			if n.cores[k], err = newCore(seed); err != nil {
+			if n.cores[k], err = newCore(seed, newCost); err != nil {
 				return nil, err
 			}
 		}
@@ -57,6 +58,21 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 		snapshots = c.save(snapshots)
 	}
 	return snapshots, nil
+}
+
+// sharedCosts makes each cost once, for all the nodes that hold the same data.
+// A large network then fits the processor's cache better.
+func sharedCosts() func(cost.Spec) (cost.Cost, error) {
+	made := map[*float64]cost.Cost{}
+	return func(spec cost.Spec) (f cost.Cost, err error) {
+		if len(spec.Features) == 0 {
+			return cost.New(spec)
+		}
+		if made[&spec.Features[0]] == nil {
+			made[&spec.Features[0]], err = cost.New(spec)
+		}
+		return made[&spec.Features[0]], err
+	}
 }
 
 // wired is a core with views of what its neighbours offer it.

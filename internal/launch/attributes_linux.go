@@ -2,8 +2,11 @@ package launch
 
 import (
 	"os"
+	"os/exec"
+	"runtime"
 	"strconv"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -28,4 +31,17 @@ func Settle() {
 			}
 		}
 	}
+}
+
+// spawn starts a command. In a crowd the child inherits a millisecond of timer
+// slack: while a Go program starts, its monitor thread otherwise wakes every
+// 20 µs, which is a sixth of the cost. A crowd's rounds take far longer than that slack.
+func spawn(command *exec.Cmd, crowded bool) error {
+	if crowded {
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(time.Millisecond), 0, 0, 0)
+		defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }() // back to the default
+	}
+	return command.Start()
 }

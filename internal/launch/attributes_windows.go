@@ -1,6 +1,9 @@
 package launch
 
-import "syscall"
+import (
+	"os/exec"
+	"syscall"
+)
 
 // Attributes are a child's. A group of its own keeps a console's Ctrl-C from the node.
 func Attributes() *syscall.SysProcAttr {
@@ -9,3 +12,5 @@ func Attributes() *syscall.SysProcAttr {
 
 // Settle has nothing to tune on this system.
 func Settle() {}
+
+func spawn(command *exec.Cmd, _ bool) error { return command.Start() }

@@ -25,6 +25,9 @@ const ExitFailed = 3
 // Below lightWork a node makes so little garbage that collecting it early is free, and saves memory.
 const lightWork = 5000
 
+// crowd is the number of processes from which each round takes many milliseconds.
+const crowd = 100
+
 // Process is a running node process.
 type Process struct {
 	command *exec.Cmd
@@ -54,7 +57,7 @@ func Start(boot msg.Boot, exited func(msg.Exit)) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := command.Start(); err != nil {
+	if err := spawn(command, boot.Process >= crowd); err != nil {
 		return nil, err
 	}
 	go func() {
