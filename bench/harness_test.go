@@ -38,9 +38,9 @@ func must(b *testing.B, err error) {
 	}
 }
 
-func build(b *testing.B, pkg string) string {
-	path := filepath.Join(b.TempDir(), filepath.Base(pkg))
-	if said, err := exec.Command("go", "build", "-o", path, pkg).CombinedOutput(); err != nil {
+func buildFloor(b *testing.B) string {
+	path := filepath.Join(b.TempDir(), "floor")
+	if said, err := exec.Command("go", "build", "-o", path, "./floor").CombinedOutput(); err != nil {
 		b.Fatalf("%v: %s", err, said)
 	}
 	return path

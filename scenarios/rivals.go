@@ -54,11 +54,12 @@ func pullForm(push weights.Matrix) weights.Matrix {
 // prepareRival checks what a rival needs of the weights, and works out how far its steps may go.
 func prepareRival(scenario value, e *Experiment, shape []float64) {
 	rival, at := e.Rival(), scenario.get("strategy")
-	if !e.C.Diagonal() {
+	switch {
+	case !e.C.Diagonal():
 		at.fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
-	} else if rival.Exact && len(weights.Classes(e.A1, e.A2)) > 1 {
+	case rival.Exact && len(weights.Classes(e.A1, e.A2)) > 1:
 		at.fail("%s reaches the optimum only if the weights connect all nodes", e.Strategy)
-	} else if rival.Check != nil {
+	case rival.Check != nil:
 		if err := rival.Check(e.A1, shape); err != nil {
 			at.fail("%s cannot use these weights and steps: %v", e.Strategy, err)
 		}
