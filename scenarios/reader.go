@@ -22,6 +22,8 @@ type reader struct {
 	// What experiments share is built once.
 	graphs map[sharedKey]*topology.Graph
 	costs  map[sharedKey]*Costs
+	// roots keeps every experiment's tree alive, since those keys hold its addresses.
+	roots []*yaml.Node
 	// state counts the numbers that the experiments so far need in memory.
 	state float64
 }
@@ -66,6 +68,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 			return nil
 		}
 	}
+	r.roots = append(r.roots, root)
 	v := r.top(root)
 	v.allow("version", "seed", "topology", "cost", "strategy", "weights", "gradients", "step", "stop", "accelerate",
 		"faults", "on_missing", "hold_rounds", "trials", "clock", "period", "sweep", "files", "bias_budget")

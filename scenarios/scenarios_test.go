@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -149,6 +150,21 @@ func TestASweepIsAProductOrAListOfThem(t *testing.T) {
 	plan = parsed(t, linked+"sweep: {strategy: [atc, cta], step.max: [1e-2, 1e-3]}", "step.max=0.02", "sweep.seed=[5]")
 	if !slices.Equal(labels(plan), []string{"strategy=atc seed=5", "strategy=cta seed=5"}) || plan.Experiments[1].Steps[0] != 0.02 {
 		t.Error(labels(plan))
+	}
+}
+
+// Shared costs are looked up by the addresses of their YAML, which the collector must not hand out again.
+func TestEachPointOfASweepGetsItsOwnData(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(1))
+	targets := make([]string, 2000)
+	for i := range targets {
+		targets[i] = fmt.Sprint(i)
+	}
+	plan := parsed(t, "topology: {nodes: [a], edges: []}\ncost: {data: {a: {features: [[1]], targets: [0]}}}\nsweep: {cost.data.a.targets.0: ["+strings.Join(targets, ", ")+"]}")
+	for i, e := range plan.Experiments {
+		if got := e.Costs.Specs[0].Targets[0]; got != float64(i) {
+			t.Fatalf("experiment %d has the target %g", i, got)
+		}
 	}
 }
 
