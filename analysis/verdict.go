@@ -56,6 +56,9 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 		Error: relative(distance, size), Allowed: relative(allowed, size),
 	}
 	c := &o.Comparison
+	if size == 0 { // nothing to be relative to
+		c.Allowed = record.Float(e.Stop.Tolerance)
+	}
 	if c.VarianceDB = record.Float(math.NaN()); m.Average != nil {
 		c.VarianceDB = record.Float(10 * math.Log10(float64(m.Average.Variance)))
 	}

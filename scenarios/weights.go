@@ -24,7 +24,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if step.given() && !step.isMapping() {
 		step.expect("a mapping such as {max: 1e-3}")
 	}
-	shape := readProfile(step, e, value.positive)
+	shape := readProfile(step, e, value.step)
 	v.allow("a", "a1", "a2", "c")
 	e.Strategy, e.stability = scenario.get("strategy").choice("atc", append([]string{"atc", "cta", "general"}, strategy.Names()...)...), 2
 	for _, entry := range v.entries {
@@ -76,10 +76,20 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 
 	e.Steps = shape
 	if largest := step.get("max"); largest.given() {
-		e.Steps = scaled(shape, largest.positive())
+		e.Steps = scaled(shape, largest.step())
 	} else if !step.get("each").given() {
 		e.Steps = scaled(shape, defaultStep(e, shape))
 	}
+}
+
+// step keeps a step-size far enough inside float64 for what is computed from it.
+func (v value) step() float64 {
+	x := v.positive()
+	if x < 1e-100 || x > 1e200 {
+		v.expect("a step-size between 1e-100 and 1e200")
+		return 1
+	}
+	return x
 }
 
 // readProfile reads {max, spread} or {each}. It returns the values of each, or

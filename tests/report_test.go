@@ -132,3 +132,14 @@ func TestAMillionRoundsLeaveABoundedTrace(t *testing.T) {
 		t.Errorf("%d points: %v ... %v", len(curve), curve[:6], curve[len(curve)-1])
 	}
 }
+
+func TestExtremeScalesNeitherPanicNorHang(t *testing.T) {
+	for _, scale := range []string{"1e-90", "1e90"} {
+		data := "cost={data: {a: {features: [[S, 0], [S, S]], targets: [1, 2]}}}"
+		r := simulate(t, "topology: {nodes: [a], edges: []}\nstop: {rounds: 50}\nsweep: {step.max: [1e-100, 1, 1e200]}", strings.ReplaceAll(data, "S", scale))
+		_, err := report.Render(r, report.Options{})
+		if optimum := r.Experiments[0].Prediction.Optimum; err != nil || math.Abs(optimum[0]/optimum[1]-1) > 1e-12 {
+			t.Error(optimum, err)
+		}
+	}
+}

@@ -150,10 +150,11 @@ func (s *sweep) scaleAxis(axis *plot.Axis) {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(s.categories[i], textStyle(8.5), vg.Length(290*every/len(s.categories)))})
 		}
 		axis.Tick.Marker, axis.Min, axis.Max = ticks, -0.5, float64(len(s.categories))-0.5
-	case axis.Min > 0 && (s.key == stepKey || axis.Max >= 100*axis.Min && !s.discrete()):
+	case axis.Min > 1e-300 && axis.Max < 1e300 && (s.key == stepKey || axis.Max >= 100*axis.Min && !s.discrete()):
 		room := max(math.Pow(10, 0.03*(math.Log10(axis.Max)-math.Log10(axis.Min))), 2*axis.Min/axis.Max)
-		axis.Scale, axis.Tick.Marker, axis.Min, axis.Max = plot.LogScale{}, decadeTicks{}, axis.Min/room, axis.Max*room
+		axis.Scale, axis.Tick.Marker, axis.Min, axis.Max = plot.LogScale{}, decadeTicks{}, max(axis.Min/room, 1e-305), min(axis.Max*room, 1e305)
 	default:
+		axis.Min, axis.Max = max(min(axis.Min, 1e300), -1e300), min(max(axis.Max, -1e300), 1e300)
 		pad(axis, math.Abs(axis.Max)*1e-3+1e-300)
 	}
 }

@@ -74,7 +74,7 @@ func roughTheta(r fault.Regime) []float64 {
 // leastCurvature ignores directions that are flat to working precision: nothing
 // moves along them, so there is nothing to wait for.
 func leastCurvature(hessian *mat.SymDense) float64 {
-	values := eigenvalues(hessian)
+	values := cost.Eigenvalues(hessian)
 	if len(values) == 0 {
 		return 1
 	}
@@ -82,18 +82,10 @@ func leastCurvature(hessian *mat.SymDense) float64 {
 	if values[0] < noise*top || top == 0 {
 		// Scaling the diagonal to 1 tells a flat direction from a badly scaled one.
 		scaled, _ := cost.Equilibrate(hessian)
-		flat, _ = slices.BinarySearch(eigenvalues(scaled), noise)
+		flat, _ = slices.BinarySearch(cost.Eigenvalues(scaled), noise)
 	}
 	if flat == len(values) {
 		return 1
 	}
 	return max(values[flat], epsilon*top)
-}
-
-func eigenvalues(h *mat.SymDense) []float64 {
-	var eigen mat.EigenSym
-	if !eigen.Factorize(h, false) {
-		return nil
-	}
-	return eigen.Values(nil)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -25,13 +27,29 @@ func newQuadratic(spec Spec) *quadratic {
 	return c
 }
 
-// Spectrum returns a symmetric matrix's extreme eigenvalues. A lowest one that is only rounding is 0.
-func Spectrum(h *mat.SymDense) (lowest, highest float64) {
+// Eigenvalues returns a symmetric matrix's in ascending order, or nil if they cannot be found.
+// It scales the matrix first, since gonum panics where it would have to.
+func Eigenvalues(h *mat.SymDense) []float64 {
+	size := mat.Norm(h, 1)
+	if size < 1e-300 {
+		return make([]float64, h.SymmetricDim())
+	}
+	var scaled mat.SymDense
 	var eigen mat.EigenSym
-	if !eigen.Factorize(h, false) {
-		return 0, mat.Norm(h, 1)
+	if scaled.ScaleSym(1/size, h); !(size < math.MaxFloat64) || !eigen.Factorize(&scaled, false) {
+		return nil
 	}
 	values := eigen.Values(nil)
+	floats.Scale(size, values)
+	return values
+}
+
+// Spectrum returns a symmetric matrix's extreme eigenvalues. A lowest one that is only rounding is 0.
+func Spectrum(h *mat.SymDense) (lowest, highest float64) {
+	values := Eigenvalues(h)
+	if values == nil {
+		return 0, mat.Norm(h, 1)
+	}
 	if lowest, highest = values[0], values[len(values)-1]; math.Abs(lowest) < 1e-14*highest {
 		lowest = 0
 	}
