@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"sync"
 	"time"
@@ -146,7 +145,7 @@ func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 }
 
 func (e *Experiment) compare(m *record.Measurement) {
-	if len(m.Faults)+len(e.Plan.Faults) > 0 && !reflect.DeepEqual(m.Faults, e.Plan.Faults) {
+	if !m.Faults.Equal(e.Plan.Faults) {
 		e.Prediction = ask(e.Plan, m.Faults, e.Prediction.Optimum).predict()
 	}
 	names := e.Plan.Graph.Names()

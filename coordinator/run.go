@@ -11,7 +11,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"time"
 
@@ -110,9 +109,7 @@ func group(tracks []*track) [][]*track {
 }
 
 func compatible(a, b *scenarios.Experiment) bool {
-	same := func(kind fault.Kind) bool {
-		return slices.EqualFunc(a.Faults.Only(kind), b.Faults.Only(kind), func(f, g fault.Fault) bool { return reflect.DeepEqual(f, g) })
-	}
+	same := func(kind fault.Kind) bool { return a.Faults.Only(kind).Equal(b.Faults.Only(kind)) }
 	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && same(fault.Crash) && same(fault.Latency)
 }
 

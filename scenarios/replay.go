@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -19,7 +18,7 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 	grids := &yaml.Node{Kind: yaml.SequenceNode}
 	for i, e := range p.Experiments {
 		m := run.Experiments[i]
-		unscripted = unscripted || m.HeldUntil > 0 || len(m.Faults)+len(e.Faults) > 0 && !reflect.DeepEqual(m.Faults, e.Faults)
+		unscripted = unscripted || m.HeldUntil > 0 || !m.Faults.Equal(e.Faults)
 		// Experiments end at different rounds, so each has a grid with what it saw.
 		grid := &yaml.Node{Kind: yaml.MappingNode}
 		for _, parameter := range e.Parameters {

@@ -1,6 +1,7 @@
 package fault
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/diffnet/diffnet/model/topology"
@@ -8,6 +9,11 @@ import (
 
 // Schedule is the list of an experiment's faults. They may overlap.
 type Schedule []Fault
+
+// Equal reports whether two schedules have the same faults in the same order.
+func (s Schedule) Equal(other Schedule) bool {
+	return slices.EqualFunc(s, other, func(f, g Fault) bool { return reflect.DeepEqual(f, g) })
+}
 
 // Only returns the faults of one kind.
 func (s Schedule) Only(kind Kind) Schedule {
