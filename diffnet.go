@@ -8,15 +8,16 @@ package diffnet
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"os"
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/cli"
 	"github.com/diffnet/diffnet/internal/launch"
 	"github.com/diffnet/diffnet/internal/program"
-	"github.com/diffnet/diffnet/internal/rundir"
+	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -87,8 +88,12 @@ func Run(ctx context.Context, scenario string, options Options) (*Result, error)
 			scenarios.Label(e.Parameters), string(e.Status), string(e.Verdict), e.Rounds, p.Optimum, byName(e.Estimates), byName(p.Bias), byName(p.BiasLimit),
 		})
 	}
-	result.JSON, err = rundir.JSON(compared)
-	return result, err
+	compact, err := json.Marshal(compared)
+	if err != nil {
+		return nil, err
+	}
+	result.JSON = record.Indent(compact)
+	return result, nil
 }
 
 func byName(values analysis.PerNode) map[string][]float64 {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
-
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/scenarios"
 )

@@ -18,8 +18,8 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
+	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/cli"
 	"github.com/diffnet/diffnet/internal/launch"
 	"github.com/diffnet/diffnet/scenarios"
 )

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/launch"
-
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"

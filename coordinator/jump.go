@@ -3,7 +3,7 @@ package coordinator
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/converge"
+	"github.com/diffnet/diffnet/coordinator/internal/converge"
 )
 
 // jump ends a period of random rounds: each trial's nodes are told to move on by a

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/diffnet/diffnet/internal/converge"
+	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"

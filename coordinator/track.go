@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/converge"
+	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/model/cost"
-
 	"github.com/diffnet/diffnet/msg"
 )
 

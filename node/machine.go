@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/model/cost"
-
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )

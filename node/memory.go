@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/model/cost"
-
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/diffnet/diffnet/internal/strategy"
-
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"

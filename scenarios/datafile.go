@@ -8,8 +8,8 @@ import (
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // sample is one row of a data file.

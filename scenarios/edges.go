@@ -1,11 +1,11 @@
 package scenarios
 
 import (
-	"github.com/diffnet/diffnet/internal/graphfile"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios/internal/graphfile"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file reads the topologies that a user gives link by link: inline, or in a file.

@@ -3,10 +3,10 @@ package scenarios
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/graphfile"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios/internal/graphfile"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file reads the entries of a weight matrix, and finds the node of each row and column.

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/arrayfile"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // File is a file that a scenario names, as it was read.

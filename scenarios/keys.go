@@ -8,10 +8,10 @@ import (
 
 	"github.com/diffnet/diffnet/internal/program"
 	"github.com/diffnet/diffnet/internal/strategy"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file declares each key of a scenario. The kinds of topology and of fault declare theirs in their own tables.

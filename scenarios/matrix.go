@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/weights"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // sumSlack is how far from 1 a sum may be: enough for entries written to four digits.

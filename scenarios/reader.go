@@ -6,10 +6,10 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/graphfile"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios/internal/graphfile"
 )
 
 // reader decodes the experiments of one document.

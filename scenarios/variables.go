@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/arrayfile"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file chooses among the variables of a .mat or .npz file. It guesses only where one choice alone makes sense.

@@ -14,11 +14,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/diffnet/diffnet/msg"
-
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/msg"
 )
 
 // endless would take millions of rounds.

@@ -55,8 +55,8 @@ func mayFuse(f fusion) bool {
 
 func TestNoMultiplyAddThatReachesAMeasurementIsFused(t *testing.T) {
 	t.Parallel()
-	fusions := compileForARM(t, "../node", "../model/...", "../scenarios", "../coordinator",
-		"../internal/strategy", "../internal/random", "../internal/converge", "../internal/table", "../internal/graphfile", "../internal/arrayfile")
+	fusions := compileForARM(t, "../node", "../model/...", "../scenarios/...", "../coordinator/...",
+		"../internal/strategy", "../internal/random")
 	for _, f := range slices.DeleteFunc(fusions, mayFuse) {
 		t.Errorf("%s: arm64 fuses a multiply-add in %s; write the product as float64(a*b)", f.place, f.function)
 	}

@@ -14,8 +14,8 @@ func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
 		never           []string
 	}{
 		{"node", "msg", []string{"analysis"}},
-		{"coordinator", "internal/converge", []string{"analysis"}},
-		{"analysis", "scenarios", []string{"node", "coordinator", "internal/converge"}},
+		{"coordinator", "coordinator/internal/converge", []string{"analysis"}},
+		{"analysis", "scenarios", []string{"node", "coordinator"}},
 	} {
 		listing, err := exec.Command("go", "list", "-deps", module+rule.importer+"/...").Output()
 		must(t, err)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/diffnet/diffnet/internal/cli"
+	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/internal/launch"
 )
 

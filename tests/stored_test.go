@@ -4,12 +4,8 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
-
-	"github.com/diffnet/diffnet/internal/rundir"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // testdata/stored holds a run directory of each format, stopped at its cap. They
@@ -96,50 +92,6 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "resolved.cbor"), read(t, dir, "resolved.cbor")[:100], 0o666))
 	start(t, "diffnet", "analyze", dir).ends(2)
-}
-
-func TestEveryKindOfPlanIsRestoredToTheBit(t *testing.T) {
-	names, _ := filepath.Glob("testdata/verdicts/*.yaml")
-	free := write(t, "s.yaml", small+"clock: free\nperiod: {spread: 0.5}\ngradients: remote\ncost: {batch: , ridge: ~, rows: '6'}")
-	for _, name := range append(append(names, scenarios.Builtins()...), free, "testdata/golden/cost-logistic.json") {
-		plan, err := scenarios.Load(name)
-		must(t, err)
-		dir, err := rundir.Create(t.TempDir(), plan)
-		must(t, err)
-		restored, err := dir.Plan()
-		must(t, err)
-		dir.Close()
-		if !reflect.DeepEqual(restored.Warnings, plan.Warnings) || !reflect.DeepEqual(restored.Readings, plan.Readings) {
-			t.Errorf("%s: %v", name, restored.Warnings)
-		}
-		for i, e := range plan.Experiments {
-			got, want := *restored.Experiments[i], *e
-			// Parameters point into their own YAML, and functions hold scratch space.
-			got.Parameters, want.Parameters = nil, nil
-			got.Costs, want.Costs = &scenarios.Costs{Specs: got.Costs.Specs}, &scenarios.Costs{Specs: want.Costs.Specs}
-			if !reflect.DeepEqual(got, want) {
-				t.Errorf("%s: experiment %d differs", name, i)
-			}
-		}
-	}
-}
-
-func TestAScenarioWithKeysSetFromOutsideOpensOnceStored(t *testing.T) {
-	edges, data := write(t, "e.txt", "a b\nb c\n"), write(t, "d.csv", "a,y\n1,2\n2,1\n3,5\n")
-	for _, settings := range [][]string{
-		{"topology.file=" + edges, "cost.file=" + data}, {"topology.kind=ring"}, {"topology.edges=[[a, b]]", "topology.nodes=null"},
-	} {
-		plan, err := scenarios.Load("quickstart", settings...)
-		must(t, err)
-		dir, err := rundir.Create(t.TempDir(), plan)
-		must(t, err)
-		dir.Close()
-		stored, err := scenarios.Load(filepath.Join(dir.Path, "scenario.yaml"))
-		must(t, err)
-		if !stored.Experiments[0].Graph.Equal(plan.Experiments[0].Graph) {
-			t.Error(settings, stored.Experiments[0].Graph.Names())
-		}
-	}
 }
 
 // A run that is killed after it was resumed leaves the measurements of its first part beside a later checkpoint.

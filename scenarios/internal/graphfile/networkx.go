@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // NetworkX separates names with a blank and never quotes them, though they may hold blanks

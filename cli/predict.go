@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/rundir"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

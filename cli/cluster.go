@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/diffnet/diffnet/internal/agent"
+	"github.com/diffnet/diffnet/cli/internal/agent"
 	"github.com/diffnet/diffnet/internal/broker"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/msg"

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file finds the two columns of an edge list that hold its nodes.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // Matrix is a square matrix by its entries other than zero.

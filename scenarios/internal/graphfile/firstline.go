@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file tells whether the first line of an edge list is an edge, a header or the graph's size.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // readCoordinates links the nodes that are within radio range. The columns are

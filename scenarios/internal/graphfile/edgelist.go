@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 func readEdgeList(f *file) error {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // format is one line in the table of formats. Those that have a signature are tried in order.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // networkXStamp matches the comments with which NetworkX begins an adjacency list, and no other format.

@@ -102,50 +102,9 @@ type Document interface {
 }
 
 func save[T Document](d *Dir, name string, document T) error {
-	text, err := JSON(document)
+	text, err := json.Marshal(document)
 	if err != nil {
 		return err
 	}
-	return d.Write(name, text)
-}
-
-// JSON returns a document with one line for each key, down to a node's vector.
-// encoding/json would give every number a line of its own.
-func JSON[T Document](document T) ([]byte, error) {
-	compact, err := json.Marshal(document)
-	if err != nil {
-		return nil, err
-	}
-	text := make([]byte, 0, len(compact)*5/4)
-	// broken says of each open bracket whether its entries get lines of their own.
-	var broken []bool
-	newline := func() { text = append(append(text, '\n'), strings.Repeat(" ", len(broken))...) }
-	quoted := false
-	for i := 0; i < len(compact); i++ {
-		switch c := compact[i]; {
-		case quoted && c == '\\':
-			text, i = append(text, c, compact[i+1]), i+1
-		case quoted || c == '"':
-			text, quoted = append(text, c), quoted != (c == '"')
-		case c == '{' || c == '[':
-			breaks := c == '{' && compact[i+1] != '}' || c == '[' && compact[i+1] == '{'
-			if text, broken = append(text, c), append(broken, breaks); breaks {
-				newline()
-			}
-		case c == '}' || c == ']':
-			breaks := broken[len(broken)-1]
-			if broken = broken[:len(broken)-1]; breaks {
-				newline()
-			}
-			text = append(text, c)
-		case c == ',' && broken[len(broken)-1]:
-			text = append(text, c)
-			newline()
-		case c == ':' || c == ',':
-			text = append(text, c, ' ')
-		default:
-			text = append(text, c)
-		}
-	}
-	return append(text, '\n'), nil
+	return d.Write(name, record.Indent(text))
 }

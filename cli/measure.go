@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/cli/internal/rundir"
+	"github.com/diffnet/diffnet/cli/internal/watch"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/rundir"
-	"github.com/diffnet/diffnet/internal/watch"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

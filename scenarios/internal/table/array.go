@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/diffnet/diffnet/internal/arrayfile"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
 )
 
 // FromArray returns an array as a table, unless it is empty or has over maxCells cells.

@@ -3,8 +3,8 @@ package graphfile
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/arrayfile"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // ReadArray returns the network in an array: an adjacency matrix, an edge list or

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // This file finds the labels of a matrix that is written as a table.

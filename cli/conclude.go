@@ -2,18 +2,18 @@ package cli
 
 import (
 	"cmp"
+	"encoding/json"
 	"path/filepath"
 	"slices"
-
-	"github.com/diffnet/diffnet/internal/version"
 
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
+	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/rundir"
+	"github.com/diffnet/diffnet/internal/version"
 )
 
 // output holds the flags of every command that ends in a comparison.
@@ -68,9 +68,9 @@ func (a *app) show(result *analysis.Result, asJSON bool, text func() string) err
 	if !asJSON {
 		return a.print(printable(text()))
 	}
-	document, err := rundir.JSON(result)
+	document, err := json.Marshal(result)
 	if err != nil {
 		return err
 	}
-	return a.print(string(document))
+	return a.print(string(record.Indent(document)))
 }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/rundir"
 )
 
 func (a *app) injectCommand() *cobra.Command {

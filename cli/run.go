@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/rundir"
 )
 
 // runFlags holds the flags of run, simulate and resume.

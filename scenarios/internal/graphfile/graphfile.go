@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/table"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
 // maxNesting bounds brackets, subgraphs and elements inside one another.
