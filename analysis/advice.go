@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/parallel"
 	"github.com/diffnet/diffnet/internal/record"
@@ -62,7 +63,9 @@ type Budget struct {
 func (r *Result) advised() (chosen []*Experiment) {
 	_, groups := Series(r.Experiments, "step.max")
 	for _, group := range groups {
-		if e := group[0]; len(chosen) < maxAdvised && e.Prediction.changing == "" && (!e.Prediction.Assumptions[balance].Holds || e.Plan.Budget != nil) {
+		e := group[0]
+		predictable := e.Prediction.changing == "" && (algorithm.IsBiased(algorithmOf(e.Plan)) || e.Plan.Exact())
+		if len(chosen) < maxAdvised && predictable && (!e.Prediction.Assumptions[balance].Holds || e.Plan.Budget != nil) {
 			chosen = append(chosen, e)
 		}
 	}
@@ -109,7 +112,8 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 		if e.Budget != nil {
 			findLargestStableStep([]*Experiment{{Plan: &changed, Prediction: after}})
 		}
-		remedy.BiasDB, remedy.RoundsNeeded, remedy.Budget = after.BiasDB, after.RoundsNeeded, budget(&changed, faults, after)
+		remedy.BiasDB, remedy.RoundsNeeded = after.BiasDB, after.RoundsNeeded
+		remedy.Budget = budget(&changed, faults, after)
 		remedy.Worse = after.BiasDB > p.BiasDB
 		a.Remedies = append(a.Remedies, remedy)
 	}
@@ -117,14 +121,18 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 }
 
 func hastingsWeights(e *scenarios.Experiment, _ *Prediction) (Remedy, bool) {
-	remedy, hastings := Remedy{Name: "hastings weights", Settings: []string{"weights.a=hastings"}}, weights.Named("hastings")(e.Graph, e.Steps)
-	switch e.Strategy {
-	case "general":
-		e.A1, e.A2, remedy.Settings = hastings, hastings, []string{"weights.a1=hastings", "weights.a2=hastings"}
-	case "atc":
-		e.A2 = hastings
-	default:
+	remedy, hastings := Remedy{Name: "hastings weights"}, weights.Named("hastings")(e.Graph, e.Steps)
+	keys := algorithmOf(e).Weights()
+	if keys.A1 != "" {
 		e.A1 = hastings
+	}
+	if keys.A2 != "" {
+		e.A2 = hastings
+	}
+	for _, key := range slices.Compact([]string{keys.A1, keys.A2}) {
+		if key != "" {
+			remedy.Settings = append(remedy.Settings, "weights."+key+"=hastings")
+		}
 	}
 	if e.DefaultStep { // it may follow the weights
 		remedy.Settings = append(remedy.Settings, fmt.Sprint("step.max=", slices.Max(e.Steps)))
@@ -152,17 +160,21 @@ func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budg
 	b, probe := &Budget{*e.Budget, record.Float(math.NaN()), record.Float(math.NaN())}, &Experiment{Plan: e, Prediction: p}
 	meets := func(step float64) bool { return float64(probe.AtStep(faults, step).BiasDB) <= b.BudgetDB }
 	ceiling := min(probe.StepBound(), math.MaxFloat32)
-	if limit := float64(p.LargestStableStep); limit == 0 {
+	_, onlyARule := algorithmOf(e).(algorithm.RuleOfThumb)
+	switch limit := float64(p.LargestStableStep); {
+	case limit == 0:
 		return b
-	} else if limit < ceiling || limit > 0 && e.Rival() != nil {
+	case limit < ceiling || limit > 0 && onlyARule:
 		ceiling = limit
 	}
 	low := 0.99 * ceiling
 	high := low
 	for tries := 0; !meets(low); tries++ {
-		if high, low = low, low/4; tries == 20 {
+		if tries == 20 {
 			return b
 		}
+		high = low
+		low /= 4
 	}
 	for high > 1.002*low {
 		if middle := math.Sqrt(low * high); meets(middle) {
@@ -174,7 +186,8 @@ func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budg
 	// Three digits, rounded down.
 	unit := math.Pow(10, math.Floor(math.Log10(low))-2)
 	step, _ := strconv.ParseFloat(strconv.FormatFloat(math.Floor(low/unit)*unit, 'e', 2, 64), 64)
-	b.Step, b.RoundsNeeded = record.Float(step), ask(withLargestStep(e, step), faults, p.Optimum).predict().RoundsNeeded
+	b.Step = record.Float(step)
+	b.RoundsNeeded = ask(withLargestStep(e, step), faults, p.Optimum).predict().RoundsNeeded
 	return b
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
@@ -48,9 +49,11 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 			inside[components[0].Nodes[i]] = true
 		}
 	}
-	boundName := "Bound (7)"
-	if e.Rival() != nil {
-		boundName = "Step bound"
+	boundName := "Step bound"
+	paper, numbered := algorithmOf(e).(algorithm.Numbered)
+	if numbered {
+		_, bound := paper.Equations()
+		boundName = "Bound " + bound
 	}
 	mean := floats.Sum(p.Q.Values) / float64(e.Graph.Len())
 	all := []Assumption{
@@ -70,7 +73,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 			return e.Steps[k] >= p.StepBounds.Values[k]
 		}),
 	}
-	if e.Rival() == nil && all[strongConvexity].Holds && !round.Regime.Restless && e.Dynamics(p.faults).Proven() {
+	if numbered && all[strongConvexity].Holds && !round.Regime.Restless && e.Dynamics(p.faults).Proven() {
 		all[stepBound].Meaning = "steps small enough to guarantee convergence"
 	}
 	return all
@@ -79,7 +82,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 // boundMeaning says what the bound on the step is worth where it is no proof of convergence.
 func boundMeaning(e *scenarios.Experiment, round *dynamics.System) string {
 	switch {
-	case e.Rival() != nil:
+	case !algorithm.InPaper(algorithmOf(e)):
 		return "steps within a rule of thumb for " + e.Strategy + ", which proves nothing"
 	case !cost.Builtin(e.Costs.Specs[0].Kind):
 		return "steps small enough for the curvature at zero, which is all that is known of this cost"

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/internal/random"
@@ -23,14 +24,14 @@ type system struct {
 	*dynamics.Chain
 	m       int
 	optimum []float64
-	// pulls[k] is mu_k sum_l c_lk J_l. Its Hessian is a block of M R, which curvatures holds.
-	pulls            []cost.Blend
+	// descended[k] is mu_k sum_l c_lk J_l. Its Hessian is a block of M R, which curvatures holds.
+	descended        []cost.Blend
 	curvatures       []dynamics.Hessian
 	coarse           []*cost.Inverse
 	solve            linear.Solver
 	dense, quadratic bool
-	// dgd takes the gradient before combining: T = I - A1' + M R.
-	dgd bool
+	// With the gradient at the estimate, T = I - A2' (A1' - M R).
+	gradientPoint algorithm.GradientPoint
 	// Scratch for apply.
 	phi, change, spread []float64
 }
@@ -38,11 +39,14 @@ type system struct {
 // linearise takes the Hessians at the estimates that a bias implies, and prepares solve.
 func (s *system) linearise(bias []float64) error {
 	n, m := len(s.Nodes), s.m
-	s.phi, s.change, s.spread = make([]float64, n*m), make([]float64, n*m), make([]float64, n*m)
-	s.curvatures, s.coarse = make([]dynamics.Hessian, n), nil
-	s.first(bias)
+	s.phi = make([]float64, n*m)
+	s.change = make([]float64, n*m)
+	s.spread = make([]float64, n*m)
+	s.curvatures = make([]dynamics.Hessian, n)
+	s.coarse = nil
+	s.combineFirst(bias)
 	for k := range n {
-		s.curvatures[k] = dynamics.NewHessian(&s.pulls[k], s.estimate(k))
+		s.curvatures[k] = dynamics.NewHessian(&s.descended[k], s.estimate(k))
 	}
 	for _, class := range s.Classes {
 		sum := mat.NewSymDense(m, nil)
@@ -79,20 +83,21 @@ func (s *system) consensus(y []float64) []float64 {
 	return s.spread
 }
 
-// first sets change = (A1' - I) x and phi = A1' x.
-func (s *system) first(x []float64) {
+// combineFirst sets change = (A1' - I) x, and phi to where the gradient is taken.
+func (s *system) combineFirst(x []float64) {
 	clear(s.change)
-	s.A1.AddPull(s.change, x, s.m)
-	if floats.AddTo(s.phi, x, s.change); s.dgd {
+	s.A1.AddDifferences(s.change, x, s.m)
+	floats.AddTo(s.phi, x, s.change)
+	if s.gradientPoint == algorithm.AtEstimate {
 		copy(s.phi, x)
 	}
 }
 
-// last sets dst = A2' (x + change) - x.
-func (s *system) last(dst, x []float64) {
+// combineLast sets dst = A2' (x + change) - x.
+func (s *system) combineLast(dst, x []float64) {
 	copy(dst, s.change)
-	s.A2.AddPull(dst, x, s.m)
-	s.A2.AddPull(dst, s.change, s.m)
+	s.A2.AddDifferences(dst, x, s.m)
+	s.A2.AddDifferences(dst, s.change, s.m)
 }
 
 func (s *system) estimate(k int) []float64 {
@@ -102,23 +107,23 @@ func (s *system) estimate(k int) []float64 {
 // apply sets dst = T x.
 func (s *system) apply(dst, x []float64) {
 	m := s.m
-	s.first(x)
+	s.combineFirst(x)
 	for k := range s.curvatures {
 		s.curvatures[k].AddProduct(s.change[k*m:(k+1)*m], -1, s.phi[k*m:(k+1)*m])
 	}
-	s.last(dst, x)
+	s.combineLast(dst, x)
 	floats.Scale(-1, dst)
 }
 
 // defect returns how much one round of (2)-(4) would change a bias.
 func (s *system) defect(bias []float64) []float64 {
-	s.first(bias)
-	for k := range s.pulls {
-		gradient, _ := s.pulls[k].Gradient(s.estimate(k))
+	s.combineFirst(bias)
+	for k := range s.descended {
+		gradient, _ := s.descended[k].Gradient(s.estimate(k))
 		floats.Add(s.change[k*s.m:(k+1)*s.m], gradient)
 	}
 	defect := make([]float64, len(bias))
-	s.last(defect, bias)
+	s.combineLast(defect, bias)
 	return defect
 }
 
@@ -138,14 +143,16 @@ func (s *system) exactBias(bias []float64, scale float64) (_ []float64, uncertai
 		}
 		defect := s.defect(bias)
 		correction, before := s.solve(defect, 1e-7), uncertainty
-		if uncertainty = norm(correction); uncertainty == 0 && norm(defect) > 1e-12*scale {
+		uncertainty = norm(correction)
+		if uncertainty == 0 && norm(defect) > 1e-12*scale {
 			return nil, 0, errUnsolved
 		}
 		far := !s.quadratic && uncertainty > 1e-5*scale
 		if far {
 			s.damp(bias, correction)
 		}
-		if floats.Add(bias, correction); uncertainty <= 1e-13*scale || !far && !(uncertainty < before/2) {
+		floats.Add(bias, correction)
+		if uncertainty <= 1e-13*scale || !far && !(uncertainty < before/2) {
 			break
 		}
 	}

@@ -25,15 +25,15 @@ func (e question) stillChanging(p *Prediction) string {
 	}
 	// Changes are recent if their effect has not had half the time that it needs to die away, or to grow.
 	const mostFolds = 10
-	memory := math.Inf(1)
+	lasts := math.Inf(1)
 	if !math.IsNaN(p.decay) {
-		memory = min(mostFolds, -math.Log(e.Stop.Tolerance)/2) / math.Abs(p.decay)
+		lasts = min(mostFolds, -math.Log(e.Stop.Tolerance)/2) / math.Abs(p.decay)
 	}
 	var recent []int
 	toCome, longestGap := false, 0
 	for _, round := range e.Changes(faults) {
 		toCome = toCome || round > e.round
-		if round > 1 && round <= e.round && float64(e.round-round) < memory {
+		if round > 1 && round <= e.round && float64(e.round-round) < lasts {
 			recent = append(recent, round)
 		}
 	}
@@ -53,12 +53,8 @@ func withoutLatency(faults fault.Schedule) fault.Schedule {
 
 // withdraw removes what a prediction says of where and when a run ends.
 func (p *Prediction) withdraw(why string) {
-	p.changing, p.Approximate, p.Notes, p.Stable, p.decay = why, "", []string{"no prediction: " + why}, nil, math.NaN()
-	p.fillBias(math.NaN())
-}
-
-func (p *Prediction) fillBias(x float64) {
-	for _, values := range [][]float64{p.Bias.Values, p.BiasLimit.Values, p.BiasLimitExact.Values} {
-		copy(values, slices.Repeat([]float64{x}, len(values)))
-	}
+	p.omitBias(why)
+	p.changing = why
+	p.Stable = nil
+	p.decay = math.NaN()
 }

@@ -31,7 +31,8 @@ func smallStepBias(q *cost.Blend, optimum []float64, quadratic bool) (limit, err
 	}
 	gradient, size := q.Gradient(optimum)
 	l := limit{written: d.Times(gradient), scale: size * float64(len(optimum)) / mat.Trace(hessian)}
-	if l.exact = l.written; !quadratic {
+	l.exact = l.written
+	if !quadratic {
 		if l.exact, err = q.Minimise(optimum); err == nil {
 			floats.SubTo(l.exact, optimum, l.exact)
 		}

@@ -17,7 +17,10 @@ type Counts struct {
 }
 
 func (c *Counts) add(more Counts) {
-	c.Sent, c.Dropped, c.Lost, c.Bytes = c.Sent+more.Sent, c.Dropped+more.Dropped, c.Lost+more.Lost, c.Bytes+more.Bytes
+	c.Sent += more.Sent
+	c.Dropped += more.Dropped
+	c.Lost += more.Lost
+	c.Bytes += more.Bytes
 }
 
 // Link holds the counts for one direction of a link.
@@ -32,14 +35,15 @@ func tally(experiments []*Experiment, measurements []record.Measurement) []Link 
 	total, place := []Link{}, map[[2]string]int{}
 	for i, e := range experiments {
 		m, g := &measurements[i], e.Plan.Graph
-		dropped, lost, setting := byArc(m.Dropped), byArc(m.Lost), e.Plan.Dynamics(nil)
+		dropped, lost := byArc(m.Dropped), byArc(m.Lost)
+		traffic := e.Plan.Dynamics(nil).Traffic()
 		for from, name := range g.Names() {
 			for _, to := range g.Neighbours(from) {
 				arc := fault.Arc{from, to}
 				link := Link{From: name, To: g.Names()[to]}
-				if sent := setting.Needed(m.Sent[from], from, to); sent > 0 {
+				if sent, values := traffic.Needed(m.Sent[from], from, to); sent > 0 {
 					// Older measurements count a dropped message whether or not it was needed.
-					link.Counts = Counts{sent, min(dropped[arc], sent), lost[arc], 8 * sent * int64(e.Plan.MessageSize())}
+					link.Counts = Counts{sent, min(dropped[arc], sent), lost[arc], 8 * values}
 				}
 				e.Messages.add(link.Counts)
 				if len(m.Faults) > 0 {
@@ -48,7 +52,8 @@ func tally(experiments []*Experiment, measurements []record.Measurement) []Link 
 				if at, seen := place[[2]string{link.From, link.To}]; seen {
 					total[at].add(link.Counts)
 				} else {
-					place[[2]string{link.From, link.To}], total = len(total), append(total, link)
+					place[[2]string{link.From, link.To}] = len(total)
+					total = append(total, link)
 				}
 			}
 		}

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/linear"
@@ -117,7 +118,8 @@ func (e question) predict() *Prediction {
 		faults: e.faults, regime: regime, size: round.Size(), decay: math.NaN(),
 	}
 	if !e.Costs.Quadratic() {
-		if p.BiasLimitExact = unknown(names, m); regime.Restless {
+		p.BiasLimitExact = unknown(names, m)
+		if regime.Restless {
 			p.Approximate = cmp.Or(p.Approximate, "under random faults the mean obeys (8) exactly only for quadratic costs")
 		}
 	}
@@ -133,8 +135,12 @@ func (e question) predict() *Prediction {
 	}
 	p.Q = scalars(names, regime.C.Times(p.Z.Values))
 	p.Assumptions = assumptions(e.Experiment, p, round)
-	if e.Exact() {
-		e.makeExact(p)
+	switch known := algorithmOf(e.Experiment).(type) {
+	case algorithm.Exact:
+		e.predictOptimum(known, p)
+	case algorithm.Biased: // solve has done all
+	default:
+		p.omitBias("nothing is known of where " + e.Strategy + " ends")
 	}
 	if e.depth == whole {
 		e.judgeStability(p, round, equations)
@@ -144,7 +150,7 @@ func (e question) predict() *Prediction {
 		}
 		e.countRounds(p, round)
 	}
-	p.measure()
+	p.summarise()
 	if e.depth == whole {
 		p.FaultFreeLimitDB = e.faultFreeLimit(p)
 	}
@@ -166,7 +172,7 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 	c.Solve(e.denseUpTo)
 	blends := make([]*cost.Blend, len(c.Classes))
 	for i, class := range c.Classes {
-		blends[i] = p.weigh(e, c, class)
+		blends[i] = p.recordWeights(e, c, class)
 	}
 	quadratic := e.Costs.Quadratic()
 	written, exact := make([]float64, n*m), make([]float64, n*m)
@@ -183,18 +189,20 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 	scale *= math.Sqrt(float64(n))
 	p.scale = math.Hypot(p.scale, scale)
 	for i, k := range c.Nodes {
-		if copy(p.BiasLimit.At(k), written[i*m:]); !quadratic {
+		copy(p.BiasLimit.At(k), written[i*m:])
+		if !quadratic {
 			copy(p.BiasLimitExact.At(k), exact[i*m:])
 		}
 	}
-	if e.Exact() || e.depth == limitOnly {
+	biased, isBiased := algorithmOf(e.Experiment).(algorithm.Biased)
+	if !isBiased || e.depth == limitOnly {
 		return nil, nil
 	}
 
-	s := &system{Chain: c, m: m, optimum: p.Optimum, pulls: make([]cost.Blend, n), quadratic: quadratic, dgd: e.Rival() != nil, dense: n*m <= e.denseUpTo}
+	s := &system{Chain: c, m: m, optimum: p.Optimum, descended: make([]cost.Blend, n), quadratic: quadratic, gradientPoint: biased.GradientPoint(), dense: n*m <= e.denseUpTo}
 	for i, k := range c.Nodes {
 		for l, weight := range p.regime.C.Column(k) {
-			s.pulls[i].Add(e.Costs.Functions[l], e.Steps[k]*weight)
+			s.descended[i].Add(e.Costs.Functions[l], e.Steps[k]*weight)
 		}
 	}
 	bias, uncertainty, err := s.exactBias(exact, scale)
@@ -208,9 +216,9 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 	return s, nil
 }
 
-// weigh records a class's theta and z = Omega_0 A2 theta, by (23), and returns
+// recordWeights records a class's theta and z = Omega_0 A2 theta, by (23), and returns
 // the cost that it minimises in the limit: sum_l q_l J_l, q = C z.
-func (p *Prediction) weigh(e question, c *dynamics.Chain, class dynamics.Class) *cost.Blend {
+func (p *Prediction) recordWeights(e question, c *dynamics.Chain, class dynamics.Class) *cost.Blend {
 	largest, q := slices.Max(e.Steps), map[int]float64{}
 	for i, weight := range c.A2.Times(class.Theta) {
 		k := c.Nodes[i]
@@ -224,24 +232,25 @@ func (p *Prediction) weigh(e question, c *dynamics.Chain, class dynamics.Class) 
 	return cost.Weigh(e.Costs.Functions, q)
 }
 
-// measure derives the summary figures from the vectors.
-func (p *Prediction) measure() {
+// summarise derives the summary figures from the vectors.
+func (p *Prediction) summarise() {
 	limit := slices.DeleteFunc(slices.Clone(p.BiasLimit.Values), math.IsNaN)
 	if len(limit) == 0 {
 		limit = nil
 	} else if norm(limit) <= 1e-10*p.scale { // rounding is all that is left of it
 		clear(limit)
 	}
-	bias := p.over(p.Bias.Values)
+	bias := p.atPredicted(p.Bias.Values)
 	if norm(bias) <= 64*epsilon*p.scale+2*p.uncertainty {
 		clear(bias)
 	}
 	if bias != nil {
 		p.Exact = new(norm(bias) == 0)
 	}
-	p.BiasDB, p.BiasLimitDB = decibels(bias), decibels(limit)
+	p.BiasDB = decibels(bias)
+	p.BiasLimitDB = decibels(limit)
 	p.DistanceFromLimit = p.distanceFromLimit(bias)
-	p.Residual = relative(p.uncertainty, p.size.Scale(norm(p.over(p.estimates()))))
+	p.Residual = relative(p.uncertainty, p.size.Scale(norm(p.atPredicted(p.estimates()))))
 }
 
 // estimates returns the predicted estimates: optimum minus bias.
@@ -254,8 +263,8 @@ func (p *Prediction) fromOptimum(values []float64) []float64 {
 	return result
 }
 
-// over returns the values of the nodes that have a prediction.
-func (p *Prediction) over(values []float64) []float64 {
+// atPredicted returns the values of the nodes that have a prediction.
+func (p *Prediction) atPredicted(values []float64) []float64 {
 	var kept []float64
 	for i, bias := range p.Bias.Values {
 		if !math.IsNaN(bias) {
@@ -269,7 +278,7 @@ func (p *Prediction) distanceFromLimit(bias []float64) record.Float {
 	if !p.BiasLimitDB.Finite() || bias == nil {
 		return record.Float(math.NaN())
 	}
-	limit := p.over(p.BiasLimit.Values)
+	limit := p.atPredicted(p.BiasLimit.Values)
 	return record.Float(floats.Distance(bias, limit, 2) / norm(limit))
 }
 

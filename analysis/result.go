@@ -196,16 +196,16 @@ func (r *Result) Headline() string {
 	}
 	if counts[Agrees] == len(r.Experiments) {
 		worst := slices.MaxFunc(r.Experiments, func(a, b *Experiment) int { return cmp.Compare(a.Comparison.Error, b.Comparison.Error) })
-		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from a prediction is %.1e.%s", len(r.Experiments), worst.Comparison.Error, r.power())
+		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from a prediction is %.1e.%s", len(r.Experiments), worst.Comparison.Error, r.missableErrors())
 	}
 	return fmt.Sprintf("Of %s: %d in agreement with the theory, %d in disagreement, %d inconclusive.%s",
-		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive], r.power())
+		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive], r.missableErrors())
 }
 
-// power says what the agreeing statistical tests of a sweep could have missed, or returns "".
-func (r *Result) power() string {
+// missableErrors says what the agreeing statistical tests of a sweep could have missed, or returns "".
+func (r *Result) missableErrors() string {
 	var missable record.Float
-	tests, blind := 0, 0
+	tests, unable := 0, 0
 	for _, e := range r.Experiments {
 		test := e.Comparison.Test
 		if test == nil || e.Verdict != Agrees {
@@ -214,15 +214,15 @@ func (r *Result) power() string {
 		tests++
 		missable = max(missable, test.MissableError)
 		if test.TellsFaultFromNone != nil && !*test.TellsFaultFromNone {
-			blind++
+			unable++
 		}
 	}
 	if tests == 0 {
 		return ""
 	}
 	sentence := fmt.Sprintf(" The %s could have missed a relative error of up to %.1e", input.Count(tests, "statistical test"), missable)
-	if blind > 0 {
-		sentence += fmt.Sprintf(", and %d cannot tell the fault from no fault", blind)
+	if unable > 0 {
+		sentence += fmt.Sprintf(", and %d cannot tell the fault from no fault", unable)
 	}
 	return sentence + "."
 }

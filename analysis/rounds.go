@@ -22,11 +22,12 @@ const stallRounds = 17 * checkInterval
 func (e question) countRounds(p *Prediction, round *dynamics.System) {
 	switch {
 	case p.unstable():
-		p.RoundsPerEFold, p.RoundsNeeded = record.Float(math.Inf(1)), record.Float(math.Inf(1))
+		p.RoundsPerEFold = record.Float(math.Inf(1))
+		p.RoundsNeeded = record.Float(math.Inf(1))
 		return
 	case !(p.decay > 0):
 		return
-	case !e.Costs.Quadratic() && p.over(p.Bias.Values) == nil: // the curvature where it ends is not known
+	case !e.Costs.Quadratic() && p.atPredicted(p.Bias.Values) == nil: // the curvature where it ends is not known
 		return
 	}
 	eFold, point := 1/p.decay, p.linearisationPoint()
@@ -40,7 +41,7 @@ func (e question) countRounds(p *Prediction, round *dynamics.System) {
 			needed = max(needed, fault.TransientLength*eFold+spare*noise*noise/float64(e.Trials))
 		}
 	} else {
-		needed = e.roundsToSettle(p) + e.travel(p) + checkInterval
+		needed = e.roundsToSettle(p) + e.roundsToTravel(p) + checkInterval
 		if e.Exact() || p.regime.Random { // to be sure that what is remembered or held has settled too
 			needed += eFold + round.LongestSilence()
 		}
@@ -82,17 +83,17 @@ func (e question) roundsToSettle(p *Prediction) float64 {
 	return max(0, math.Log(max(norm(end), p.size.Update)/distance)) / p.decay
 }
 
-// travel returns the rounds that the estimates would take to arrive at the speed with which
+// roundsToTravel returns the rounds that the estimates would take to arrive at the speed with which
 // they set out. Where a cost's gradient levels off, that can be most of a run.
-func (e question) travel(p *Prediction) float64 {
+func (e question) roundsToTravel(p *Prediction) float64 {
 	if e.Costs.Quadratic() || p.Notes != nil {
 		return 0
 	}
-	var pull cost.Blend
+	var descended cost.Blend
 	for l, f := range e.Costs.Functions {
-		pull.Add(f, p.Q.Values[l]*slices.Max(e.Steps)/floats.Sum(p.Theta.Values))
+		descended.Add(f, p.Q.Values[l]*slices.Max(e.Steps)/floats.Sum(p.Theta.Values))
 	}
-	gradient, _ := pull.Gradient(make([]float64, len(p.Optimum)))
+	gradient, _ := descended.Gradient(make([]float64, len(p.Optimum)))
 	rounds := norm(p.Optimum) / norm(gradient)
 	if !p.Assumptions[primitivity].Holds || !(rounds < math.MaxFloat64) {
 		return 0

@@ -28,13 +28,15 @@ func Series(experiments []*Experiment, along string) (keys []string, groups [][]
 		others := e.Parameters.Without(along)
 		var values []byte
 		for _, p := range others {
-			if values = append(append(values, p.Key...), p.Value...); !slices.Contains(keys, p.Key) {
+			values = append(append(values, p.Key...), p.Value...)
+			if !slices.Contains(keys, p.Key) {
 				keys = append(keys, p.Key)
 			}
 		}
 		label := string(values)
 		if _, seen := place[label]; !seen {
-			place[label], groups = len(groups), append(groups, nil)
+			place[label] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[place[label]] = append(groups[place[label]], e)
 	}

@@ -68,14 +68,14 @@ func (t meanTest) against(predicted []float64) (largest, p float64) {
 	return largest, min(1, 2*float64(len(t.measured))*t.student.Survival(largest))
 }
 
-// reach returns the norm of an error that is that many standard errors beyond the threshold in every coordinate.
-func (t meanTest) reach(beyond float64) float64 {
+// errorNorm returns the norm of an error that is that many standard errors beyond the threshold in every coordinate.
+func (t meanTest) errorNorm(beyond float64) float64 {
 	count := float64(len(t.measured))
 	return (t.student.Quantile(1-falseAlarmRate/(2*count))+beyond)*norm(t.errors) + t.slack*math.Sqrt(count)
 }
 
-// forgetting returns the rounds for an e-fold of the transient, and the correlation time afterwards.
-func (j *judgement) forgetting() (eFold, correlation float64) {
+// timeScales returns the rounds for an e-fold of the transient, and the correlation time afterwards.
+func (j *judgement) timeScales() (eFold, correlation float64) {
 	if jumps := j.m.Average.Jumps; jumps != nil {
 		return jumps.EFold, jumps.Correlation
 	}
@@ -99,21 +99,21 @@ func (j *judgement) judgeMean() {
 		j.tooShort("it has too few independent batches for a standard error")
 		return
 	}
-	eFold, correlation := j.forgetting()
+	eFold, correlation := j.timeScales()
 	transient, window := float64(a.From-a.Since), float64(j.m.Rounds-a.From+1)
 	// What is left of the starting error, averaged over the window.
 	leftover := 4 * j.startingError() * math.Exp(-transient/eFold) * min(1, eFold/window)
 	// An update below the last bit is lost, and jumps cannot make up for that.
 	rounding := p.size.Rounding(j.size) * min(j.plainEFold(), math.MaxFloat32)
-	t := meanTest{j.measured, p.over(a.StandardErrors), j.allowed + leftover + rounding + j.accumulatedRounding(), distuv.StudentsT{Sigma: 1, Nu: float64(a.Batches*trials - 1)}}
+	t := meanTest{j.measured, p.atPredicted(a.StandardErrors), j.allowed + leftover + rounding + j.accumulatedRounding(), distuv.StudentsT{Sigma: 1, Nu: float64(a.Batches*trials - 1)}}
 
 	largest, pValue := t.against(j.predicted)
 	test := &Test{
 		FromRound: a.From, Batches: a.Batches * trials, LargestT: record.Float(largest), PValue: record.Float(pValue),
-		FalseAlarmRate: falseAlarmRate, MissableError: relative(t.reach(sureErrors), j.scale),
+		FalseAlarmRate: falseAlarmRate, MissableError: relative(t.errorNorm(sureErrors), j.scale),
 	}
 	j.Comparison.Test = test
-	j.resolve(t.reach(0))
+	j.resolve(t.errorNorm(0))
 	tolerable, passed := p.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
 	events := window * float64(trials) / p.regime.Rarity
 	switch {
@@ -171,7 +171,7 @@ func (j *judgement) tryWithoutFault(t meanTest) {
 	}
 	q := ask(j.plan, others, j.p.Optimum)
 	q.depth = biasOnly
-	_, pValue := t.against(j.p.over(q.predict().estimates()))
+	_, pValue := t.against(j.p.atPredicted(q.predict().estimates()))
 	j.Comparison.Test.TellsFaultFromNone = new(pValue < falseAlarmRate)
 	if pValue >= falseAlarmRate {
 		j.Reason += ", and it cannot tell the fault from no fault, since the fault-free prediction passes the same test"

@@ -55,7 +55,7 @@ func (p *Prediction) linearisationPoint() []float64 {
 // judgeStability fills in Stable and the decay. equations holds (8) for each component that has it.
 func (e question) judgeStability(p *Prediction, round *dynamics.System, equations []*system) {
 	// Where the curvature varies, there must be a point at which to take it. An exact method aims at the optimum.
-	if math.IsNaN(p.Optimum[0]) || !e.Costs.Quadratic() && !e.Exact() && p.over(p.Bias.Values) == nil {
+	if math.IsNaN(p.Optimum[0]) || !e.Costs.Quadratic() && !e.Exact() && p.atPredicted(p.Bias.Values) == nil {
 		return
 	}
 	contracts, decay := round.Contracts(), linear.Decay{Rate: math.NaN()}
@@ -67,7 +67,8 @@ func (e question) judgeStability(p *Prediction, round *dynamics.System, equation
 	switch {
 	case contracts:
 		p.Stable = new(true)
-		if p.decay = decay.Rate; !decay.Stable() {
+		p.decay = decay.Rate
+		if !decay.Stable() {
 			p.decay = roughDecay(equations, decay.Rate, p.regime.Slowdown)
 		}
 	case e.Periods != nil: // T is that of lockstep rounds, and only suggests a rate
@@ -75,7 +76,8 @@ func (e question) judgeStability(p *Prediction, round *dynamics.System, equation
 			p.decay = decay.Rate
 		}
 	case decay.Decided:
-		p.Stable, p.decay = new(decay.Stable()), decay.Rate
+		p.Stable = new(decay.Stable())
+		p.decay = decay.Rate
 	}
 }
 
@@ -108,7 +110,8 @@ func (e question) largestStableStep(guess float64) float64 {
 			return slices.Repeat(e.optimum, e.Graph.Len())
 		}
 		scaled := e
-		scaled.Experiment, scaled.depth = withLargestStep(e.Experiment, step), biasOnly
+		scaled.Experiment = withLargestStep(e.Experiment, step)
+		scaled.depth = biasOnly
 		if p := scaled.predict(); p.Notes == nil {
 			return p.linearisationPoint()
 		}

@@ -3,10 +3,11 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -60,12 +61,7 @@ type judgement struct {
 
 // judge fills in an outcome's comparison, verdict and reason.
 func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measurement) {
-	j := &judgement{Outcome: o, plan: e, p: p, m: m, target: "(8)", measured: p.over(m.Estimates), predicted: p.over(p.estimates())}
-	if e.Exact() {
-		j.target = "the optimum"
-	} else if e.Rival() != nil {
-		j.target = "the predicted fixed point"
-	}
+	j := &judgement{Outcome: o, plan: e, p: p, m: m, target: targetName(algorithmOf(e)), measured: p.atPredicted(m.Estimates), predicted: p.atPredicted(p.estimates())}
 	j.compare()
 	nextChange := j.nextChange()
 	switch {
@@ -94,13 +90,26 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 	}
 }
 
+// targetName returns what to call the point at which an algorithm is predicted to end.
+func targetName(a algorithm.Algorithm) string {
+	switch known := a.(type) {
+	case algorithm.Numbered:
+		fixedPoint, _ := known.Equations()
+		return fixedPoint
+	case algorithm.Exact:
+		return "the optimum"
+	}
+	return "the predicted fixed point"
+}
+
 var notKnown = record.Float(math.NaN())
 
 // compare fills in the figures that every verdict has.
 func (j *judgement) compare() {
 	p, names := j.p, j.Estimates.Names
-	bias := p.over(p.fromOptimum(j.m.Estimates))
-	j.size, j.distance = liveNorm(j.Estimates, p.regime.Down), floats.Distance(j.measured, j.predicted, 2)
+	bias := p.atPredicted(p.fromOptimum(j.m.Estimates))
+	j.size = liveNorm(j.Estimates, p.regime.Down)
+	j.distance = floats.Distance(j.measured, j.predicted, 2)
 	j.scale = p.size.Scale(j.size)
 	// The tolerance is the run's. The rest is what the prediction itself may be off by.
 	j.allowed = j.plan.Stop.Tolerance*j.scale + p.uncertainty + 16*epsilon*p.scale
@@ -128,7 +137,8 @@ func (j *judgement) compare() {
 // resolve records the least distance that the run can tell from none.
 func (j *judgement) resolve(distance float64) {
 	c := &j.Comparison
-	c.Allowed, c.ResolutionDB = relative(distance, j.scale), decibels([]float64{distance})
+	c.Allowed = relative(distance, j.scale)
+	c.ResolutionDB = decibels([]float64{distance})
 	if j.scale == 0 { // nothing to be relative to
 		c.Allowed = record.Float(j.plan.Stop.Tolerance)
 	}
@@ -179,8 +189,8 @@ func (j *judgement) judgePoint() {
 	m, c := j.m, &j.Comparison
 	near := float64(m.Distance) <= j.plan.Stop.Tolerance && !m.Unconfirmed
 	settled := m.Status == record.Converged || m.Status == record.Completed && near
-	// On a very large network, the stopping rule may not have found the slowest mode.
-	haste := float64(j.p.RoundsPerEFold / m.EFold)
+	// On a very large network, the stopping rule may not have found the slowest mode, which is this much slower than it assumed.
+	slower := float64(j.p.RoundsPerEFold / m.EFold)
 	switch {
 	case j.distance <= j.allowed:
 		j.conclude(Agrees, "the estimates are %.1e from %s, within the tolerance of %.1e", c.Error, j.target, c.Allowed)
@@ -192,7 +202,7 @@ func (j *judgement) judgePoint() {
 		j.conclude(Inconclusive, "after %d rounds the estimates are still on their way, %.1e from %s", m.Rounds, c.Error, j.target)
 	case j.plan.Exact() && j.distance <= j.allowed+j.accumulatedRounding():
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, outside the tolerance of %.1e, but rounding errors that add up in the memory of %s can explain that; loosen stop.tolerance", c.Error, j.target, c.Allowed, j.plan.Strategy)
-	case m.EFold > 0 && haste > 2 && j.distance <= haste*j.allowed:
+	case m.EFold > 0 && slower > 2 && j.distance <= slower*j.allowed:
 		j.conclude(Inconclusive, "the run stopped %.1e from %s, on a network that mixes more slowly than it could tell; tighten stop.tolerance", c.Error, j.target)
 	case j.p.Approximate != "":
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, which is only approximate here: %s", c.Error, j.target, j.p.Approximate)
@@ -207,12 +217,13 @@ func (j *judgement) accumulatedRounding() float64 {
 }
 
 func (o *Outcome) conclude(verdict Verdict, format string, args ...any) {
-	o.Verdict, o.Reason = verdict, fmt.Sprintf(format, args...)
+	o.Verdict = verdict
+	o.Reason = fmt.Sprintf(format, args...)
 }
 
-func liveNorm(estimates PerNode, down []int) (size float64) {
+func liveNorm(estimates PerNode, crashed down.Nodes) (size float64) {
 	for k := range estimates.Names {
-		if _, isDown := slices.BinarySearch(down, k); !isDown {
+		if !crashed.Has(k) {
 			size = math.Hypot(size, norm(estimates.At(k)))
 		}
 	}

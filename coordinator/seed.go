@@ -3,6 +3,7 @@ package coordinator
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -14,31 +15,27 @@ func seed(k int, tracks []*track) msg.Seed {
 	first := tracks[0].plan
 	s := msg.Seed{Node: k, Neighbours: first.Graph.Neighbours(k)}
 	if first.Periods != nil {
-		s.Period, s.RoundTime = first.Periods[k], slices.Max(first.Periods)
+		s.Period = first.Periods[k]
+		s.RoundTime = slices.Max(first.Periods)
 	}
 	// Experiments that share a cost share its entry.
 	entries := map[*cost.Spec]int{}
 	entry := func(spec *cost.Spec) int {
 		if _, ok := entries[spec]; !ok {
-			entries[spec], s.Costs = len(s.Costs), append(s.Costs, *spec)
+			entries[spec] = len(s.Costs)
+			s.Costs = append(s.Costs, *spec)
 		}
 		return entries[spec]
 	}
 	for _, t := range tracks {
 		e := t.plan
+		setting := e.Dynamics(nil)
 		r := msg.Recipe{
-			Step: e.Steps[k], A1: column(e.A1, k), A2: column(e.A2, k), C: msg.Column{Self: e.C.Self[k]},
-			Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
+			Rival: e.Strategy, Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
 			Batch: e.Batch, Trials: e.Trials, Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
-			SummedDelays: e.Dynamics(nil).SummedDelays,
+			SummedDelays: setting.SummedDelays,
 		}
-		if rival := e.Rival(); rival != nil {
-			a := e.A1
-			if rival.Push {
-				a = e.Push
-			}
-			r.Rival, r.A1 = e.Strategy, &msg.Column{Self: a.Self[k], Others: a.Others[k]}
-		}
+		r.A1, r.A2 = columns(setting, k)
 		if e.Remote || slices.ContainsFunc(e.C.Others[k], func(c float64) bool { return c != 0 }) {
 			r.C.Others = e.C.Others[k]
 		}
@@ -59,10 +56,16 @@ func seed(k int, tracks []*track) msg.Seed {
 	return s
 }
 
-// column returns node k's weights, or nil if no node needs the exchange.
-func column(m weights.Matrix, k int) *msg.Column {
-	if m.Diagonal() {
-		return nil
+// columns returns node k's weights in A1 and A2. Each is nil where the whole matrix is the identity.
+func columns(s dynamics.Setting, k int) (a1, a2 *msg.Column) {
+	column := func(m weights.Matrix) *msg.Column {
+		if m.Diagonal() {
+			return nil
+		}
+		return &msg.Column{Self: m.Self[k], Others: m.Others[k]}
 	}
-	return &msg.Column{Self: m.Self[k], Others: m.Others[k]}
+	if s.Algorithm.Weights().Pushes {
+		return column(s.Push), column(s.A2)
+	}
+	return column(s.A1), column(s.A2)
 }

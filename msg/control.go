@@ -47,11 +47,11 @@ type Seed struct {
 // neighbour is in the order of Seed.Neighbours.
 type Recipe struct {
 	Step float64
-	// Rival names a method other than diffusion. Its weights are A1.
+	// Rival names the algorithm, which may be any. Empty means recursion (2)-(4).
 	Rival string
 	// Batch is the number of rows drawn for each gradient, or 0.
 	Batch int
-	// A1 and A2 are nil when the whole matrix is the identity and its exchange is skipped.
+	// A1 and A2 are nil when the whole matrix is the identity.
 	A1, A2 *Column
 	C      Column
 	// Remote says that neighbours' gradients are asked for. Shares then holds
@@ -117,7 +117,7 @@ type Snapshot struct {
 type State struct {
 	// Round is the last round that the node ran.
 	Round int `cbor:"1,keyasint"`
-	// Values is the estimate w, then any memory of a rival, then any held and delayed values. The next
+	// Values is the estimate w, then the algorithm's memory, then any held and delayed values. The next
 	// rounds are a smooth function of it, so it can be extrapolated.
 	Values []float64 `cbor:"2,keyasint"`
 	// Stamps holds the round in which each held or delayed vector was sent, or 0.

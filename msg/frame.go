@@ -20,8 +20,11 @@ const (
 	Ask
 )
 
-// Slots is the most exchanges that a round can take.
+// Slots is the number of exchanges that the paper's recursion can take in a round.
 const Slots = 4
+
+// maxSlots is the most exchanges that any round can take.
+const maxSlots = 16
 
 // Everyone is the receiver of a frame on a neighbourhood subject.
 const Everyone = -1
@@ -82,7 +85,7 @@ func DecodeFrame(data []byte) (Frame, error) {
 		Kind: Kind(data[2]), Slot: int(data[3]), Session: binary.LittleEndian.Uint64(data[4:]),
 		Leg: field(12), Round: field(16), From: field(20), To: field(24),
 	}
-	if h.Kind < Data || h.Kind > Ask || h.Slot >= Slots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
+	if h.Kind < Data || h.Kind > Ask || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
 		return Frame{}, errMalformed
 	}
 	return Frame{h, data[headerSize:]}, nil

@@ -3,6 +3,7 @@ package node
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -15,8 +16,15 @@ type history struct {
 	gradients bool
 }
 
-func newHistory(rounds, dimension int, x exchange) *history {
-	return &history{stamps: make([]int, rounds), values: make([]float64, rounds*dimension), gradients: x == replies}
+func newHistory(rounds int, m *algorithm.Message) *history {
+	return &history{stamps: make([]int, rounds), values: make([]float64, rounds*m.Rows), gradients: m.Gradients}
+}
+
+// resize empties the history, and gives it room for that many rounds.
+func (h *history) resize(rounds int) {
+	rows := len(h.vector(0))
+	h.values = make([]float64, rounds*rows)
+	h.stamps = make([]int, rounds)
 }
 
 func (h *history) vector(place int) []float64 {
@@ -43,10 +51,10 @@ func (h *history) get(round int) []float64 {
 	return h.vector(round % len(h.stamps))
 }
 
-// shift adds to every vector that the history has.
+// shift adds to every estimate that the history has. Gradients stay as they are.
 func (h *history) shift(by []float64) {
 	for place, round := range h.stamps {
-		if round > 0 {
+		if round > 0 && !h.gradients {
 			floats.Add(h.vector(place), by)
 		}
 	}
@@ -55,6 +63,9 @@ func (h *history) shift(by []float64) {
 // save appends the ring in an order relative to the state's round, so that the
 // same entry of two states means the same thing.
 func (h *history) save(state *msg.State) {
+	if start := len(state.Values); h.gradients {
+		state.Gradients = append(state.Gradients, [2]int{start, start + len(h.values)})
+	}
 	for i := range h.stamps {
 		place := (state.Round + i) % len(h.stamps)
 		state.Stamps = append(state.Stamps, h.stamps[place])
@@ -66,7 +77,10 @@ func (h *history) save(state *msg.State) {
 func (h *history) restore(state *msg.State) {
 	for i := range h.stamps {
 		place := (state.Round + i) % len(h.stamps)
-		h.stamps[place], state.Stamps = state.Stamps[0], state.Stamps[1:]
-		state.Values = state.Values[copy(h.vector(place), state.Values):]
+		h.stamps[place] = state.Stamps[0]
+		state.Stamps = state.Stamps[1:]
+		vector := h.vector(place)
+		copy(vector, state.Values)
+		state.Values = state.Values[len(vector):]
 	}
 }

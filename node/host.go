@@ -32,16 +32,19 @@ type host struct {
 	ignored int
 }
 
-// seed replaces the machines, and returns the subjects that they listen on.
-func (h *host) seed(seeds []msg.Seed) ([]string, error) {
-	h.machines, h.byNode, h.listeners = nil, map[int]*machine{}, map[int][]*machine{}
+// replaceMachines makes a machine from each seed, and returns the subjects that they listen on.
+func (h *host) replaceMachines(seeds []msg.Seed) ([]string, error) {
+	h.machines = nil
+	h.byNode = map[int]*machine{}
+	h.listeners = map[int][]*machine{}
 	var subjects []string
 	for _, seed := range seeds {
 		m, err := newMachine(seed, h.session.Tag(), h.outlet(seed))
 		if err != nil {
 			return nil, fmt.Errorf("node number %d: %w", seed.Node, err)
 		}
-		h.machines, h.byNode[seed.Node] = append(h.machines, m), m
+		h.machines = append(h.machines, m)
+		h.byNode[seed.Node] = m
 		subjects = append(subjects, h.session.Inbox(seed.Node))
 		for _, l := range seed.Neighbours {
 			if h.listeners[l] == nil {
@@ -101,7 +104,8 @@ func (h *host) start(order msg.Order) error {
 
 func (h *host) keepStepping(c *freeClock) {
 	h.timers.after(c.seed.Period, func() {
-		if c.step(); c.done() {
+		c.step()
+		if c.done() {
 			h.running--
 		} else {
 			h.keepStepping(c)
@@ -120,7 +124,7 @@ func (h *host) receive(data []byte) {
 
 func (h *host) route(f msg.Frame) {
 	switch {
-	case f.Leg < h.leg.ID: // overtaken
+	case f.Leg < h.leg.ID: // that leg is over, or was abandoned
 	case f.Leg > h.leg.ID:
 		if len(h.early) < maxEarly {
 			h.early = append(h.early, f)
@@ -137,7 +141,7 @@ func (h *host) route(f msg.Frame) {
 }
 
 func (h *host) deliver(m *machine, f msg.Frame) {
-	if len(m.active) == 0 {
+	if m.idle() {
 		return // the node is down
 	}
 	j, ok := m.accepts(f)
@@ -156,8 +160,9 @@ func (h *host) deliverAfter(wait time.Duration, m *machine, j int, f msg.Frame) 
 }
 
 func (h *host) arrive(m *machine, j int, f msg.Frame) {
-	was := m.clock.done()
-	if m.clock.receive(j, f); !was && m.clock.done() {
+	wasDone := m.clock.done()
+	m.clock.receive(j, f)
+	if !wasDone && m.clock.done() {
 		h.running--
 	}
 }
@@ -189,7 +194,8 @@ func (h *host) outcome() *msg.Outcome {
 	h.ignored = 0
 	for _, m := range h.machines {
 		outcome.Snapshots = m.save(outcome.Snapshots)
-		outcome.Recovered, m.recovered = append(outcome.Recovered, m.recovered...), nil
+		outcome.Recovered = append(outcome.Recovered, m.recovered...)
+		m.recovered = nil
 	}
 	return outcome
 }

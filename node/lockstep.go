@@ -1,156 +1,181 @@
 package node
 
 import (
-	"slices"
-
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
 
 const (
-	// lead is how many exchanges a node may run ahead of a neighbour whose
+	// maxLead is how many exchanges a node may run ahead of a neighbour whose
 	// frames it does not need, because faults remove them.
-	lead = 8
-	// ring is how many of a node's frames can then be unused by a neighbour.
-	ring = lead + 2
+	maxLead = 8
+	// window is how many frames each ring holds. A node ends exchange s only when every live
+	// neighbour has published s - maxLead, and then publishes s + 1. So the frames
+	// of one node that a neighbour has yet to use number at most maxLead + 2.
+	window = maxLead + 2
 	// maxBackoff is the most ticks between two requests for the same frame.
 	maxBackoff = 4
 )
 
 // lockstep ends an exchange when every frame that it needs has arrived.
 //
-// A leg's exchanges are numbered from 1. Exchange 0 is an empty greeting, which
-// confirms each edge on its real subject.
+// A leg's exchanges are numbered from 1 to last, round by round and slot by slot.
+// Exchange 0 is an empty greeting, which confirms each edge on its real subject.
 type lockstep struct {
 	*machine
-	// step is the exchange in hand: published, and not yet absorbed.
-	step, last int
-	peers      []peer
-	// ready counts the leading peers that are known not to hold up this step.
-	ready int
-	// sent holds the frames of recent exchanges, to send again on request.
-	sent [ring][]byte
-	// idle counts the ticks since the last progress.
-	idle int
+	// current is the exchange in hand. All before it have been absorbed, it has been
+	// published, and none after it has. 0 <= current <= last + 1, where last + 1 ends the leg.
+	current, last int
+	peers         []peer
+	// cleared says that none of peers[:cleared] holds up the current exchange.
+	cleared int
+	// sent[s%window] holds the frames of exchange s, for current - window < s <= min(current, last).
+	sent [window]outgoing
+	// idleTicks counts the ticks since current last rose.
+	idleTicks int
 }
 
+// peer is what has come from one neighbour in this leg.
 type peer struct {
-	// frames[s%ring] is the frame of exchange s if steps[s%ring] is s.
-	frames [ring]msg.Frame
-	steps  [ring]int
-	// newest is the latest exchange heard, and asked the latest asked for.
-	newest, asked int
+	// exchanges[i] is the latest exchange s with s%window == i whose frame has come, and
+	// s < current + window. frames[i] is that frame, until it is absorbed.
+	exchanges [window]int
+	frames    [window]msg.Frame
+	// newest is the largest of exchanges. The neighbour has published all up to it.
+	newest int
+	// asked is the exchange whose frame was last asked for again. asked <= current.
+	asked int
 }
+
+// noExchange stands in a peer's fields until there is an exchange to name.
+const noExchange = -1
 
 func (c *lockstep) start() {
 	for j := range c.peers {
-		c.peers[j] = peer{newest: -1, asked: -1}
-		c.peers[j].steps[0] = -1
+		c.peers[j] = peer{newest: noExchange, asked: noExchange}
+		for i := range window {
+			c.peers[j].exchanges[i] = noExchange
+		}
 	}
-	c.step, c.last, c.ready, c.idle = 0, (c.leg.Through-c.leg.After)*len(c.slots), 0, 0
-	if len(c.slots) == 0 { // nothing to exchange, so nothing to wait for
+	c.current = 0
+	c.last = (c.leg.Through - c.leg.After) * len(c.slots)
+	c.cleared, c.idleTicks = 0, 0
+	if c.idle() || len(c.slots) == 0 { // nothing to exchange, so nothing to wait for
 		for round := c.leg.After + 1; round <= c.leg.Through; round++ {
-			c.open()
+			c.beginRound()
 			c.endRound(round)
 		}
-		c.step = 1
+		c.current = c.last + 1
 		return
 	}
-	c.sent[0] = c.header(msg.Data, c.leg.After, 0, msg.Everyone).Append(c.sent[0][:0], nil)
+	greeting := &c.sent[0]
+	greeting.reset(false, len(c.peers))
+	greeting.frames[0] = c.header(msg.Data, c.leg.After, 0, msg.Everyone).Append(greeting.frames[0][:0], nil)
 	if c.leg.Confirm {
-		c.send(msg.Everyone, c.sent[0])
+		c.send(msg.Everyone, greeting.frames[0])
 	}
 	c.advance()
 }
 
-func (c *lockstep) done() bool { return c.step > c.last }
+func (c *lockstep) done() bool { return c.current > c.last }
 
 // place returns the round and slot of an exchange.
-func (c *lockstep) place(step int) (round, slot int) {
-	if step == 0 {
+func (c *lockstep) place(exchange int) (round, slot int) {
+	if exchange == 0 {
 		return c.leg.After, 0
 	}
-	return c.leg.After + 1 + (step-1)/len(c.slots), c.slots[(step-1)%len(c.slots)]
+	return c.leg.After + 1 + (exchange-1)/len(c.slots), (exchange - 1) % len(c.slots)
+}
+
+// exchangeOf is the inverse of place.
+func (c *lockstep) exchangeOf(f msg.Header) int {
+	if f.Round == c.leg.After {
+		return 0
+	}
+	return 1 + (f.Round-c.leg.After-1)*len(c.slots) + f.Slot
 }
 
 func (c *lockstep) receive(j int, f msg.Frame) {
 	if len(c.slots) == 0 {
 		return
 	}
-	step := 0
-	if f.Round > c.leg.After {
-		step = 1 + (f.Round-c.leg.After-1)*len(c.slots) + slices.Index(c.slots, f.Slot)
-	}
+	exchange := c.exchangeOf(f.Header)
 	if f.Kind == msg.Ask {
-		c.repeat(j, step)
+		c.repeat(j, exchange)
 		return
 	}
-	p := &c.peers[j]
-	if step >= c.step+ring || p.steps[step%ring] >= step {
-		return // impossible, or a duplicate
+	p, i := &c.peers[j], exchange%window
+	tooFarAhead, duplicate := exchange >= c.current+window, p.exchanges[i] >= exchange
+	if tooFarAhead || duplicate {
+		return
 	}
-	if f.Kind == msg.Repeat && step == p.asked {
+	if f.Kind == msg.Repeat && exchange == p.asked {
 		c.recovered = append(c.recovered, fault.Arc{f.From, c.seed.Node})
 	}
-	p.frames[step%ring], p.steps[step%ring], p.newest = f, step, max(p.newest, step)
+	p.exchanges[i], p.frames[i] = exchange, f
+	p.newest = max(p.newest, exchange)
 	c.advance()
-	// One publisher's frames keep their order, so a later one shows a loss.
-	if p.newest > c.step && p.asked < c.step && !c.done() && c.needs(j) {
-		c.ask(j, c.step)
+	// One publisher's frames keep their order, so a later one shows that the current one was lost.
+	if p.newest > c.current && p.asked < c.current && !c.done() && c.lacks(j) {
+		c.ask(j, c.current)
 	}
 }
 
-// needs reports whether the exchange in hand lacks a frame that it will use.
-func (c *lockstep) needs(j int) bool {
-	if c.peers[j].steps[c.step%ring] == c.step {
+// lacks reports whether the current exchange will use a frame from neighbour j that has not come.
+func (c *lockstep) lacks(j int) bool {
+	if c.peers[j].exchanges[c.current%window] == c.current {
 		return false
 	}
-	if c.step == 0 {
+	if c.current == 0 {
 		return c.leg.Confirm && !c.down[j]
 	}
-	round, slot := c.place(c.step)
+	round, slot := c.place(c.current)
 	return c.expects(j, round, slot)
 }
 
 // lags reports whether a neighbour is too far behind for this node to go on.
 func (c *lockstep) lags(j int) bool {
-	return max(c.peers[j].newest, 0) < c.step-lead && !c.down[j]
+	return max(c.peers[j].newest, 0) < c.current-maxLead && !c.down[j]
 }
 
 // advance ends every exchange that can be ended.
 func (c *lockstep) advance() {
 	for !c.done() {
-		for ; c.ready < len(c.peers); c.ready++ {
-			if c.needs(c.ready) || c.lags(c.ready) {
+		for ; c.cleared < len(c.peers); c.cleared++ {
+			if c.lacks(c.cleared) || c.lags(c.cleared) {
 				return
 			}
 		}
-		if c.step > 0 {
-			c.finish()
+		if c.current > 0 {
+			c.absorbCurrent()
 		}
-		c.step, c.ready, c.idle = c.step+1, 0, 0
+		c.current++
+		c.cleared, c.idleTicks = 0, 0
 		if c.done() {
 			return
 		}
-		round, slot := c.place(c.step)
-		if slot == c.slots[0] {
-			c.open()
+		round, slot := c.place(c.current)
+		if slot == 0 {
+			c.beginRound()
 		}
-		c.sent[c.step%ring] = c.publish(round, slot, c.sent[c.step%ring])
+		c.publish(round, slot, &c.sent[c.current%window])
 	}
 }
 
-func (c *lockstep) finish() {
-	round, slot := c.place(c.step)
+func (c *lockstep) absorbCurrent() {
+	i := c.current % window
 	for j := range c.peers {
-		var frame msg.Frame
-		if p := &c.peers[j]; p.steps[c.step%ring] == c.step {
-			frame, p.frames[c.step%ring] = p.frames[c.step%ring], frame
+		p := &c.peers[j]
+		if p.exchanges[i] == c.current {
+			c.use(j, p.frames[i])
+		} else {
+			c.use(j, msg.Frame{})
 		}
-		c.use(j, frame)
+		p.frames[i] = msg.Frame{} // so that its bytes can be freed
 	}
+	round, slot := c.place(c.current)
 	c.absorb(round, slot, c.frames)
-	if slot == c.slots[len(c.slots)-1] {
+	if slot == len(c.slots)-1 {
 		c.endRound(round)
 	}
 	c.exchanges++
@@ -158,39 +183,36 @@ func (c *lockstep) finish() {
 
 // tick asks for what has been awaited for a whole tick, or with urgent at once.
 func (c *lockstep) tick(urgent bool) {
-	c.idle++
-	if c.done() || !urgent && c.idle != 2 && c.idle%maxBackoff != 0 {
+	c.idleTicks++
+	due := urgent || c.idleTicks == 2 || c.idleTicks%maxBackoff == 0
+	if c.done() || !due {
 		return
 	}
 	for j := range c.peers {
-		if c.needs(j) {
-			c.ask(j, c.step)
+		if c.lacks(j) {
+			c.ask(j, c.current)
 		} else if c.lags(j) {
-			c.ask(j, c.step-lead)
+			c.ask(j, c.current-maxLead)
 		}
 	}
 }
 
-func (c *lockstep) ask(j, step int) {
-	c.peers[j].asked = step
-	round, slot := c.place(step)
+func (c *lockstep) ask(j, exchange int) {
+	c.peers[j].asked = exchange
+	round, slot := c.place(exchange)
 	c.send(j, c.header(msg.Ask, round, slot, j).Append(nil, nil))
 }
 
 // repeat sends a frame again, on the subject that it first took.
-func (c *lockstep) repeat(j, step int) {
-	newest := min(c.step, c.last)
-	if step > newest {
-		return // not lost, just not sent yet
+func (c *lockstep) repeat(j, exchange int) {
+	newest := min(c.current, c.last)
+	if exchange > newest {
+		return // it is not lost, only not sent yet
 	}
-	if step <= newest-ring {
-		step = newest // the asker only needs to learn how far this node has come
+	if exchange <= newest-window {
+		exchange = newest // the neighbour only needs to learn how far this node has come
 	}
-	frame, to := c.sent[step%ring], msg.Everyone
-	if _, slot := c.place(step); slot == replySlot {
-		size := len(frame) / len(c.peers)
-		frame, to = frame[j*size:(j+1)*size], j
-	}
+	frame, to := c.sent[exchange%window].frameFor(j)
 	msg.MarkRepeat(frame)
 	c.send(to, frame)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -19,9 +20,13 @@ type machine struct {
 	session uint64
 	send    outlet
 	clock   clock
-	// frames holds each neighbour's decoded values for the exchange in hand.
+	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
 	frames  [][]float64
 	buffers [][]float64
+	// short and long hold the two forms of a frame whose length varies.
+	short, long []float64
+	// latencies has a link for each neighbour, or is nil if no fault holds frames back.
+	latencies []*fault.Link
 
 	// Counts that the process collects.
 	exchanges int64
@@ -47,16 +52,35 @@ func newMachine(seed msg.Seed, session uint64, send outlet) (*machine, error) {
 	degree := len(seed.Neighbours)
 	m := &machine{core: c, session: session, send: send, frames: make([][]float64, degree), buffers: make([][]float64, degree)}
 	if seed.Period > 0 {
-		m.clock = &freeClock{machine: m, latest: make([][msg.Slots]msg.Frame, degree)}
+		m.clock = &freeClock{machine: m}
 	} else {
 		m.clock = &lockstep{machine: m, peers: make([]peer, degree)}
 	}
-	return m, nil
+	return m, m.openLatencies()
 }
 
-// start begins a leg. A node that is down in it runs no experiment.
+// openLatencies goes by the first experiment, since all that share frames have the same latency faults.
+func (m *machine) openLatencies() error {
+	if len(m.recipes) == 0 {
+		return nil
+	}
+	first := m.recipes[0]
+	if !slices.ContainsFunc(first.Faults, func(s fault.Schedule) bool { return len(s.Only(fault.Latency)) > 0 }) {
+		return nil
+	}
+	for j, from := range m.seed.Neighbours {
+		link, err := fault.NewLink(first.Faults[j].Only(fault.Latency), first.Seed, 0, fault.Arc{from, m.seed.Node})
+		if err != nil {
+			return err
+		}
+		m.latencies = append(m.latencies, link)
+	}
+	return nil
+}
+
+// start begins a leg. A node that is down in it runs no round.
 func (m *machine) start(leg msg.Leg) error {
-	if isDown(leg, m.seed.Node) {
+	if down.Nodes(leg.Down).Has(m.seed.Node) || len(leg.Experiments) == 0 {
 		leg = msg.Leg{ID: leg.ID, After: leg.After, Through: leg.After}
 	}
 	if err := m.begin(leg); err != nil {
@@ -67,27 +91,33 @@ func (m *machine) start(leg msg.Leg) error {
 }
 
 // accepts returns the sender's position if a frame of the current leg fits this node.
-func (m *machine) accepts(f msg.Frame) (int, bool) {
-	j, ok := slices.BinarySearch(m.seed.Neighbours, f.From)
-	if !ok || f.Round < m.leg.After || f.Round > m.leg.Through {
+func (m *machine) accepts(f msg.Frame) (j int, ok bool) {
+	j, linked := slices.BinarySearch(m.seed.Neighbours, f.From)
+	switch {
+	case !linked || f.Round < m.leg.After || f.Round > m.leg.Through:
 		return 0, false
-	}
-	if f.Round == m.leg.After { // a greeting
+	case f.Round == m.leg.After: // a greeting
+		return j, f.Len() == 0
+	case f.Slot >= len(m.slots):
+		return 0, false
+	case f.Kind == msg.Ask:
 		return j, f.Len() == 0
 	}
-	size := m.width[f.Slot]
-	if f.Kind == msg.Ask {
-		return j, size > 0 && f.Len() == 0
+	s := &m.slots[f.Slot]
+	ok = f.Len() == s.size
+	if s.varies {
+		m.short = f.Values(m.short[:0])
+		m.long, ok = s.lengthen(m.long, m.short)
 	}
-	return j, size > 0 && f.Len() == size && (f.Slot == replySlot) == (f.To != msg.Everyone)
+	return j, ok && s.perNeighbour == (f.To != msg.Everyone)
 }
 
 // holdFor returns how long scripted latency keeps a frame from arriving.
 func (m *machine) holdFor(j int, f msg.Frame) time.Duration {
-	if m.untouched || f.Kind == msg.Ask {
+	if m.latencies == nil || f.Kind == msg.Ask {
 		return 0
 	}
-	return m.latency(j, f.Round, f.Slot)
+	return m.latencies[j].Pass(f.Round, f.Slot, nil).Wait
 }
 
 func (m *machine) header(kind msg.Kind, round, slot, to int) msg.Header {
@@ -97,31 +127,65 @@ func (m *machine) header(kind msg.Kind, round, slot, to int) msg.Header {
 	return msg.Header{Kind: kind, Slot: slot, Session: m.session, Leg: m.leg.ID, Round: round, From: m.seed.Node, To: to}
 }
 
-// publish offers a slot's values and sends them. It returns the encoded frames,
-// one after another, in buffer's storage.
-func (m *machine) publish(round, slot int, buffer []byte) []byte {
-	m.offer(slot)
-	if slot != replySlot {
-		buffer = m.header(msg.Data, round, slot, msg.Everyone).Append(buffer[:0], m.out[slot])
-		m.send(msg.Everyone, buffer)
-		return buffer
-	}
-	buffer = buffer[:0]
-	for j, down := range m.down {
-		at := len(buffer)
-		buffer = m.header(msg.Data, round, slot, j).Append(buffer, m.offered(slot, j))
-		if !down {
-			m.send(j, buffer[at:])
-		}
-	}
-	return buffer
+// outgoing holds the encoded frames of one exchange: one for all neighbours, or one for each.
+type outgoing struct {
+	frames       [][]byte
+	perNeighbour bool
 }
 
-// use makes a frame, or with the zero Frame nothing, neighbour j's part in the next absorb.
-func (m *machine) use(j int, f msg.Frame) {
-	m.frames[j] = nil
-	if f.Len() > 0 {
-		m.buffers[j] = f.Values(m.buffers[j][:0])
-		m.frames[j] = m.buffers[j]
+// reset makes room for the frames of an exchange, and keeps the storage of earlier ones.
+func (o *outgoing) reset(perNeighbour bool, degree int) {
+	o.perNeighbour = perNeighbour
+	for len(o.frames) == 0 || perNeighbour && len(o.frames) < degree {
+		o.frames = append(o.frames, nil)
 	}
+}
+
+// frameFor returns neighbour j's frame, and where it is sent.
+func (o *outgoing) frameFor(j int) (frame []byte, to int) {
+	if o.perNeighbour {
+		return o.frames[j], j
+	}
+	return o.frames[0], msg.Everyone
+}
+
+// publish sends a slot's values, and leaves the frames in sent.
+func (m *machine) publish(round, slot int, sent *outgoing) {
+	s := &m.slots[slot]
+	s.offer()
+	sent.reset(s.perNeighbour, len(m.down))
+	encode := func(i, to int) {
+		values := s.offered(i)
+		if s.varies {
+			m.short = s.shorten(m.short[:0], values)
+			values = m.short
+		}
+		sent.frames[i] = m.header(msg.Data, round, slot, to).Append(sent.frames[i][:0], values)
+	}
+	if !s.perNeighbour {
+		encode(0, msg.Everyone)
+		m.send(msg.Everyone, sent.frames[0])
+		return
+	}
+	for j, isDown := range m.down {
+		encode(j, j)
+		if !isDown {
+			m.send(j, sent.frames[j])
+		}
+	}
+}
+
+// use makes an accepted frame, or with the zero Frame nothing, neighbour j's part in the next absorb.
+func (m *machine) use(j int, f msg.Frame) {
+	if f.Len() == 0 {
+		m.frames[j] = nil
+		return
+	}
+	if s := &m.slots[f.Slot]; s.varies {
+		m.short = f.Values(m.short[:0])
+		m.buffers[j], _ = s.lengthen(m.buffers[j], m.short) // accepts has seen that it fits
+	} else {
+		m.buffers[j] = f.Values(m.buffers[j][:0])
+	}
+	m.frames[j] = m.buffers[j]
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -18,13 +19,8 @@ type Memory struct {
 // of its leg. The first order must seed nodes 0 to N-1, in that order.
 func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	if len(order.Seeds) > 0 {
-		n.cores = make([]*core, len(order.Seeds))
-		newCost := sharedCosts()
-		for k, seed := range order.Seeds {
-			var err error
-			if n.cores[k], err = newCore(seed, newCost); err != nil {
-				return nil, err
-			}
+		if err := n.replaceCores(order.Seeds); err != nil {
+			return nil, err
 		}
 	}
 	for _, start := range order.Starts {
@@ -37,7 +33,7 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 		if err := c.begin(order.Leg); err != nil {
 			return nil, err
 		}
-		if !isDown(order.Leg, k) {
+		if !down.Nodes(order.Leg.Down).Has(k) && !c.idle() {
 			live = append(live, &wired{core: c})
 		}
 	}
@@ -49,7 +45,7 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	} else {
 		n.runLockstep(live, order.Leg)
 	}
-	var snapshots []msg.Snapshot
+	snapshots := make([]msg.Snapshot, 0, len(live)*len(order.Leg.Experiments))
 	for _, c := range live {
 		if err := cost.Err(c.costs); err != nil {
 			return nil, err
@@ -57,6 +53,19 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 		snapshots = c.save(snapshots)
 	}
 	return snapshots, nil
+}
+
+func (n *Memory) replaceCores(seeds []msg.Seed) error {
+	n.cores = nil
+	newCost := sharedCosts()
+	for _, seed := range seeds {
+		c, err := newCore(seed, newCost)
+		if err != nil {
+			return err
+		}
+		n.cores = append(n.cores, c)
+	}
+	return nil
 }
 
 // sharedCosts makes each cost once, for all the nodes that hold the same data.
@@ -74,20 +83,21 @@ func sharedCosts() func(cost.Spec) (cost.Cost, error) {
 	}
 }
 
-// wired is a core with views of what its neighbours offer it.
+// wired is a core with views of what its neighbours offer it, by slot and neighbour.
 type wired struct {
 	*core
-	frames [msg.Slots][][]float64
+	frames [][][]float64
 }
 
 // wire points c at the neighbours that have something to offer.
 func (n *Memory) wire(c *wired, offers func(node int) bool) {
-	for _, slot := range c.slots {
-		c.frames[slot] = slices.Grow(c.frames[slot][:0], len(c.down))[:len(c.down)]
+	c.frames = make([][][]float64, len(c.slots))
+	for slot := range c.frames {
+		c.frames[slot] = make([][]float64, len(c.down))
 		for j, l := range c.seed.Neighbours {
 			if offers(l) {
 				back, _ := slices.BinarySearch(n.cores[l].seed.Neighbours, c.seed.Node)
-				c.frames[slot][j] = n.cores[l].offered(slot, back)
+				c.frames[slot][j] = n.cores[l].slots[slot].offered(back)
 			}
 		}
 	}
@@ -95,15 +105,15 @@ func (n *Memory) wire(c *wired, offers func(node int) bool) {
 
 func (n *Memory) runLockstep(live []*wired, leg msg.Leg) {
 	for _, c := range live {
-		n.wire(c, func(l int) bool { return !isDown(leg, l) })
+		n.wire(c, func(l int) bool { return !down.Nodes(leg.Down).Has(l) })
 	}
 	for round := leg.After + 1; round <= leg.Through; round++ {
 		for _, c := range live {
-			c.open()
+			c.beginRound()
 		}
-		for _, slot := range live[0].slots {
+		for slot := range live[0].slots {
 			for _, c := range live {
-				c.offer(slot)
+				c.slots[slot].offer()
 			}
 			for _, c := range live {
 				c.absorb(round, slot, c.frames[slot])
@@ -135,9 +145,9 @@ func (n *Memory) runFree(live []*wired, leg msg.Leg) {
 			if round <= leg.After+2 { // by then every live node has stepped
 				n.wire(c.wired, func(l int) bool { return stepped[l] })
 			}
-			c.open()
-			for _, slot := range c.slots {
-				c.offer(slot)
+			c.beginRound()
+			for slot := range c.slots {
+				c.slots[slot].offer()
 				c.absorb(round, slot, c.frames[slot])
 			}
 			stepped[c.seed.Node] = true

@@ -23,6 +23,7 @@ func drawSeeds(source *rand.Rand, faulty bool) []msg.Seed {
 		seeds[k] = msg.Seed{Node: k, Neighbours: g.Neighbours(k), Costs: []cost.Spec{{Kind: "least-squares", Dimension: 2, Features: features, Targets: []float64{1}}}}
 	}
 	for range 3 {
+		relays := source.IntN(4) == 0
 		shape, policy := source.IntN(8), []fault.Policy{fault.Self, fault.Renormalize, fault.Hold}[source.IntN(3)]
 		for k := range seeds {
 			degree := len(g.Neighbours(k))
@@ -37,6 +38,9 @@ func drawSeeds(source *rand.Rand, faulty bool) []msg.Seed {
 			}
 			if shape&4 != 0 {
 				r.Remote, r.C, r.Shares = true, *column, column.Others
+			}
+			if relays {
+				r.Rival = "relay"
 			}
 			for j := 0; faulty && j < degree; j++ {
 				r.Faults = append(r.Faults, []fault.Schedule{
@@ -66,7 +70,7 @@ func newChaos(t *testing.T, source *rand.Rand, seeds []msg.Seed) *chaos {
 	c := &chaos{source: source, listeners: map[string][]*host{}}
 	for _, seed := range seeds {
 		h := &host{send: c.send}
-		if _, err := h.seed([]msg.Seed{seed}); err != nil {
+		if _, err := h.replaceMachines([]msg.Seed{seed}); err != nil {
 			t.Fatal(err)
 		}
 		c.hosts = append(c.hosts, h)
@@ -164,7 +168,7 @@ func pair(t *testing.T, send func(string, []byte), faults ...fault.Fault) *host 
 	if faults != nil {
 		recipe.Faults = []fault.Schedule{faults}
 	}
-	_, err := h.seed([]msg.Seed{{
+	_, err := h.replaceMachines([]msg.Seed{{
 		Neighbours: []int{1}, Experiments: []msg.Recipe{recipe},
 		Costs: []cost.Spec{{Kind: "least-squares", Dimension: 1, Features: []float64{1}, Targets: []float64{1}}},
 	}})
@@ -178,8 +182,8 @@ var fromNeighbour = msg.Header{Kind: msg.Data, Leg: 1, Round: 1, From: 1, To: ms
 
 func TestAScriptedLossIsNotWaitedForButTheLeadIsBounded(t *testing.T) {
 	h := pair(t, func(string, []byte) {}, fault.Fault{Kind: fault.Cut, From: 1})
-	if h.exchanges() != lead {
-		t.Errorf("%d exchanges without a word from the neighbour, want %d", h.exchanges(), lead)
+	if h.exchanges() != maxLead {
+		t.Errorf("%d exchanges without a word from the neighbour, want %d", h.exchanges(), maxLead)
 	}
 }
 
@@ -214,10 +218,10 @@ func TestASteadyRoundAllocatesNothing(t *testing.T) {
 			h.receive(frame)
 			header.Round++
 		}
-		for range ring {
+		for range window {
 			round()
 		}
-		if n := testing.AllocsPerRun(100, round); n > 0 || h.exchanges() != ring+101 {
+		if n := testing.AllocsPerRun(100, round); n > 0 || h.exchanges() != window+101 {
 			t.Errorf("%g allocations a round, over %d exchanges", n, h.exchanges())
 		}
 	}

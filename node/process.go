@@ -42,8 +42,8 @@ func Serve(ctx context.Context, parent io.Reader) error {
 // maxLinks bounds the inbox.
 const maxLinks = 1 << 18
 
-// minPulse bounds how often a process wakes by itself.
-const minPulse = 10 * time.Millisecond
+// minWakePeriod bounds how often a process wakes by itself.
+const minWakePeriod = 10 * time.Millisecond
 
 // process drives a host over NATS.
 type process struct {
@@ -66,8 +66,8 @@ type process struct {
 }
 
 func connect(ctx context.Context, boot msg.Boot) error {
-	go pulse(ctx, max(boot.Patience/3, minPulse))
-	conn, err := msg.Reach(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*ring*min(max(boot.Links, 0), maxLinks))
+	go keepWaking(ctx, max(boot.Patience/3, minWakePeriod))
+	conn, err := msg.Reach(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*window*min(max(boot.Links, 0), maxLinks))
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func connect(ctx context.Context, boot msg.Boot) error {
 		boot: boot, conn: conn, orders: boot.Session.Orders(boot.Process),
 		subscribed: map[string]bool{}, ticks: make(chan struct{}, 1), status: msg.Report{ID: boot.ID},
 	}
-	if err := conn.Answer(boot.Session.Pings(), p.pong); err != nil {
+	if err := conn.Answer(boot.Session.Pings(), p.answerPing); err != nil {
 		return err
 	}
 	if err := p.subscribe([]string{p.orders}); err != nil {
@@ -88,10 +88,10 @@ func connect(ctx context.Context, boot msg.Boot) error {
 	return p.loop(ctx)
 }
 
-// pulse keeps a timer pending. That wakes the runtime's monitor, which preempts
+// keepWaking keeps a timer pending. That wakes the runtime's monitor, which preempts
 // a long computation so that pings are answered. The connection does not wake it.
-// Nor does a new timer, so the pulse must begin before the process first waits.
-func pulse(ctx context.Context, period time.Duration) {
+// Nor does a new timer, so this must begin before the process first waits.
+func keepWaking(ctx context.Context, period time.Duration) {
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
 	for {
@@ -126,7 +126,7 @@ func (p *process) loop(ctx context.Context) error {
 		switch {
 		case ticked:
 			p.tick(false)
-			p.publishStatus()
+			p.updateStatus()
 		case resumed:
 			p.reconnects++
 			p.tick(true)
@@ -145,13 +145,20 @@ func (p *process) loop(ctx context.Context) error {
 			if err := p.failure(); err != nil {
 				return err
 			}
-			outcome := p.outcome()
-			outcome.Overflows, outcome.Reconnects, p.reconnects = p.conn.Overflows(), p.reconnects, 0
-			p.final = msg.Encode(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})
-			p.sendFinal()
-			p.publishStatus()
+			p.endLeg()
 		}
 	}
+}
+
+// endLeg sends the outcome of the leg.
+func (p *process) endLeg() {
+	outcome := p.outcome()
+	outcome.Overflows = p.conn.Overflows()
+	outcome.Reconnects = p.reconnects
+	p.reconnects = 0
+	p.final = msg.Encode(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})
+	p.sendFinal()
+	p.updateStatus()
 }
 
 // drain handles a message and those already queued behind it, which spares a
@@ -162,7 +169,7 @@ func (p *process) drain(m *nats.Msg) error {
 		if data, whole := p.conn.Open(m); whole && m.Subject != p.orders {
 			p.receive(data)
 		} else if whole {
-			if err := p.obey(data); err != nil {
+			if err := p.takeOrder(data); err != nil {
 				return err
 			}
 		}
@@ -173,7 +180,7 @@ func (p *process) drain(m *nats.Msg) error {
 	}
 }
 
-func (p *process) obey(data []byte) error {
+func (p *process) takeOrder(data []byte) error {
 	order, err := msg.Decode[msg.Order](data)
 	switch {
 	case err != nil:
@@ -187,7 +194,7 @@ func (p *process) obey(data []byte) error {
 		}
 		return nil
 	case len(order.Seeds) > 0:
-		subjects, err := p.seed(order.Seeds)
+		subjects, err := p.replaceMachines(order.Seeds)
 		if err != nil {
 			return err
 		}
@@ -196,7 +203,7 @@ func (p *process) obey(data []byte) error {
 		}
 	}
 	p.final = nil
-	defer p.publishStatus()
+	defer p.updateStatus()
 	return p.start(order)
 }
 
@@ -208,17 +215,16 @@ func (p *process) subscribe(subjects []string) error {
 	return p.conn.Subscribe(subjects...)
 }
 
-func (p *process) publishStatus() {
+func (p *process) updateStatus() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.status.Leg, p.status.Done, p.status.Exchanges = p.leg.ID, p.final != nil, p.exchanges()
-	p.status.Trouble = ""
+	p.status = msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: p.final != nil, Exchanges: p.exchanges()}
 	if err := p.conn.Trouble(); err != nil && p.reconnects > 0 {
 		p.status.Trouble = err.Error()
 	}
 }
 
-func (p *process) pong(data []byte) {
+func (p *process) answerPing(data []byte) {
 	ping, err := msg.Decode[msg.Ping](data)
 	if err != nil {
 		return
@@ -226,7 +232,8 @@ func (p *process) pong(data []byte) {
 	p.mu.Lock()
 	status := p.status
 	p.mu.Unlock()
-	status.Ping, status.Busy = ping.Number, !p.waiting.Load() || p.conn.Fetching()
+	status.Ping = ping.Number
+	status.Busy = !p.waiting.Load() || p.conn.Fetching()
 	p.report(status)
 	select {
 	case p.ticks <- struct{}{}:

@@ -1,112 +1,105 @@
 package node
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 
-	"github.com/diffnet/diffnet/internal/strategy"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
 
-// recipe is a checked msg.Recipe, shared by an experiment's trials.
+// recipe is a checked msg.Recipe.
 type recipe struct {
-	msg.Recipe
-	// width is the length of a message, and memory that of a rival's memory.
-	dimension, width, memory int
-	method                   *strategy.Method
-	cost                     cost.Cost
-	neighbourCosts           []cost.Cost
-	// exchanges says which exchange travels in each slot of a round.
-	exchanges [msg.Slots]exchange
+	*msg.Recipe
+	// experiment is its position in the seed.
+	experiment int
+	form       form
+	// costs holds the node's own cost, and then any of its neighbours'.
+	costs []cost.Cost
 }
 
-// replySlot is the one slot whose frames differ from neighbour to neighbour.
-const replySlot = int(replies)
+// form is what experiments must share to run in one group. It holds only
+// what is the same at every node, so that all nodes lay out their frames alike.
+type form struct {
+	algorithm   string
+	shape       algorithm.Shape
+	renormalize bool
+}
 
 var errRecipe = errors.New("the seed's weights, costs and faults do not match its neighbours")
 
-func newRecipe(r msg.Recipe, seed *msg.Seed, costs []cost.Cost) (*recipe, error) {
-	degree := len(seed.Neighbours)
-	fits := func(column *msg.Column) bool { return column == nil || len(column.Others) == degree }
-	local := len(r.C.Others) > 0 && !r.Remote
-	if !fits(r.A1) || !fits(r.A2) || r.Cost < 0 || r.Cost >= len(costs) || r.Trials < 1 ||
-		local && (!fits(&r.C) || len(r.NeighbourCosts) != degree) ||
-		r.Remote && (!fits(&r.C) || len(r.Shares) != degree) ||
-		len(r.Faults) > 0 && len(r.Faults) != degree {
+func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, error) {
+	r := &recipe{Recipe: &seed.Experiments[experiment], experiment: experiment}
+	if !r.fitsDegree(len(seed.Neighbours)) || r.Trials < 1 {
 		return nil, errRecipe
 	}
-	checked := &recipe{Recipe: r, dimension: seed.Costs[r.Cost].Dimension, cost: costs[r.Cost], exchanges: slots(r)}
-	for _, i := range r.NeighbourCosts {
-		if i < 0 || i >= len(costs) || seed.Costs[i].Dimension != checked.dimension {
+	for _, i := range append([]int{r.Cost}, r.NeighbourCosts...) {
+		if i < 0 || i >= len(costs) || seed.Costs[i].Dimension != seed.Costs[r.Cost].Dimension {
 			return nil, errRecipe
 		}
-		checked.neighbourCosts = append(checked.neighbourCosts, costs[i])
-	}
-	if checked.width = checked.dimension; r.Rival != "" {
-		if checked.method = strategy.Named(r.Rival); checked.method == nil || r.A1 == nil || r.A2 != nil || r.Remote {
+		if _, samples := costs[i].(cost.Sampler); r.Batch > 0 && !samples {
 			return nil, errRecipe
 		}
-		checked.memory, checked.width = checked.method.Sizes(checked.dimension)
+		r.costs = append(r.costs, costs[i])
 	}
-	for j := own; j < len(checked.neighbourCosts) && r.Batch > 0; j++ {
-		if _, ok := checked.costOf(j).(cost.Sampler); !ok {
-			return nil, errRecipe
-		}
+	r.form = form{
+		algorithm:   cmp.Or(r.Rival, algorithm.General),
+		shape:       algorithm.Shape{Dimension: seed.Costs[r.Cost].Dimension, UsesA1: r.A1 != nil, UsesA2: r.A2 != nil, Remote: r.Remote},
+		renormalize: r.OnMissing == fault.Renormalize,
 	}
-	return checked, nil
+	if algorithm.Named(r.form.algorithm) == nil {
+		return nil, fmt.Errorf("unknown algorithm %q", r.form.algorithm)
+	}
+	return r, nil
 }
 
-// slots gives each exchange the slot of its own number, except that a lone
-// exchange takes slot 0. So ATC and CTA experiments share one frame a round.
-func slots(r msg.Recipe) [msg.Slots]exchange {
-	layout := [msg.Slots]exchange{none, none, none, none}
-	if r.A1 != nil {
-		layout[estimates] = estimates
+// fitsDegree reports whether each list that goes by neighbour has an entry for each.
+func (r *recipe) fitsDegree(degree int) bool {
+	fits := func(column *msg.Column) bool { return column == nil || len(column.Others) == degree }
+	switch {
+	case !fits(r.A1) || !fits(r.A2):
+		return false
+	case len(r.Faults) > 0 && len(r.Faults) != degree:
+		return false
+	case r.Remote:
+		return fits(&r.C) && len(r.Shares) == degree
+	case len(r.C.Others) > 0:
+		return fits(&r.C) && len(r.NeighbourCosts) == degree
 	}
-	if r.Remote {
-		layout[requests], layout[replies] = requests, replies
-	}
-	if r.A2 != nil {
-		if r.A1 == nil && !r.Remote {
-			layout[0] = intermediates
-		} else {
-			layout[intermediates] = intermediates
-		}
-	}
-	return layout
+	return true
 }
 
-// weighs reports whether what neighbour j sends in an exchange serves a weight other than zero.
-func (r *recipe) weighs(j int, x exchange) bool {
-	switch x {
-	case estimates:
-		return r.A1.Others[j] != 0
-	case requests:
-		return r.Shares[j] != 0
-	case replies:
-		return r.C.Others[j] != 0
-	default:
-		return r.A2.Others[j] != 0
+// weightsOf returns, by neighbour, the weights that the messages which this node hears serve. It may be nil.
+func (r *recipe) weightsOf(role algorithm.Role) []float64 {
+	switch {
+	case role == algorithm.ForA1 && r.A1 != nil:
+		return r.A1.Others
+	case role == algorithm.ForA2 && r.A2 != nil:
+		return r.A2.Others
+	case role == algorithm.ForC:
+		return r.C.Others
+	case role == algorithm.ForTransposedC:
+		return r.Shares
 	}
+	return nil
 }
 
-// rescale returns the factor on the weights of what arrived: 1, unless the
-// policy is to renormalize and something is missing.
-func (r *recipe) rescale(a *msg.Column, heard [][]float64) float64 {
-	if r.OnMissing != fault.Renormalize {
-		return 1
-	}
-	arrived, whole := a.Self, true
-	for j, x := range heard {
-		if x != nil {
-			arrived += a.Others[j]
-		} else if a.Others[j] != 0 {
-			whole = false
-		}
-	}
-	if whole || arrived <= 0 {
-		return 1
-	}
-	return 1 / arrived
+// counts reports whether a message from neighbour j is counted, which one for a weight of zero is not.
+func (r *recipe) counts(role algorithm.Role, j int) bool {
+	weights := r.weightsOf(role)
+	return role == algorithm.EveryLink || len(weights) > 0 && weights[j] != 0
 }
+
+// faultsFrom returns the faults on the arc from neighbour j.
+func (r *recipe) faultsFrom(j int) fault.Schedule {
+	if len(r.Faults) == 0 {
+		return nil
+	}
+	return r.Faults[j]
+}
+
+// holds reports whether a missing message is replaced by the last one heard.
+func (r *recipe) holds(m *algorithm.Message) bool { return r.OnMissing == fault.Hold && !m.Perishable }

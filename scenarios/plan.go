@@ -94,13 +94,13 @@ func (e *Experiment) Random() bool { return e.Batch > 0 || e.Faults.Random() }
 // Dynamics returns what the experiment's rounds depend on, under a schedule. It is for diffnet's own packages.
 func (e *Experiment) Dynamics(faults fault.Schedule) dynamics.Setting {
 	return dynamics.Setting{
-		Strategy: e.Strategy, Network: e.Network, Push: e.Push, Steps: e.Steps,
+		Algorithm: e.algorithm(), Network: e.Network, Push: e.Push, Steps: e.Steps,
 		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Faults: faults, FreeClock: e.Periods != nil,
 		SummedDelays: e.PlainWhenRandom, // both are rules of the first edition
 	}
 }
 
-// Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or a rival's own.
+// Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or the algorithm's own.
 func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
 	c := e.Costs
 	bounds := make([]float64, len(c.Functions))

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
@@ -29,9 +30,9 @@ func absorbSlack(g *topology.Graph, entry func(l, k int) float64) weights.Matrix
 	return m
 }
 
-// mendForRival returns weights that the experiment's rival accepts, and that differ
-// from its own by no more than rounding. ok is false if it finds none.
-func mendForRival(e *Experiment, steps []float64) (_ weights.Matrix, ok bool) {
+// undoRounding returns weights that meet an algorithm's conditions, and that differ
+// from the experiment's by no more than rounding. ok is false if it finds none.
+func undoRounding(e *Experiment, conditions algorithm.Conditional, steps []float64) (_ weights.Matrix, ok bool) {
 	a := e.A1
 	// Averaging the two directions of each link gives a_lk / mu_k = a_kl / mu_l.
 	reversible := absorbSlack(e.Graph, func(l, k int) float64 { return (a.At(l, k) + a.At(k, l)*steps[k]/steps[l]) / 2 })
@@ -44,7 +45,7 @@ func mendForRival(e *Experiment, steps []float64) (_ weights.Matrix, ok bool) {
 		for k, column := range a.Others {
 			moved = max(moved, floats.Distance(column, mended.Others[k], math.Inf(1)))
 		}
-		if moved <= sumSlack && e.Rival().Check(mended, steps) == nil {
+		if moved <= sumSlack && conditions.Check(mended, steps) == nil {
 			return mended, true
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -17,12 +18,15 @@ func warnings(experiments []*Experiment) []string {
 	for _, check := range checks {
 		first, count := "", 0
 		for _, e := range experiments {
-			if warning := check(e); warning != "" {
-				if count++; count == 1 && len(e.Parameters) > 0 {
-					first = Label(e.Parameters) + ": " + warning
-				} else if count == 1 {
-					first = warning
-				}
+			warning := check(e)
+			if warning == "" {
+				continue
+			}
+			count++
+			if count == 1 && len(e.Parameters) > 0 {
+				first = Label(e.Parameters) + ": " + warning
+			} else if count == 1 {
+				first = warning
 			}
 		}
 		if count > 1 {
@@ -53,6 +57,8 @@ func runsPlain(e *Experiment) string {
 	case !e.Accelerate:
 	case e.Exact():
 		return "accelerate does not apply to " + e.Strategy + ", which has no bias and so needs no small step; the run is plain"
+	case !algorithm.IsBiased(e.algorithm()):
+		return "accelerate does not apply to " + e.Strategy + ", of whose fixed point nothing is known; the run is plain"
 	case e.Periods != nil:
 		return "accelerate does not apply to a free clock; the run is plain"
 	case len(e.Faults.Only(fault.Quantize)) > 0:

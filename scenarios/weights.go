@@ -28,7 +28,6 @@ func readTuning(scenario value, e *Experiment) {
 func readStepsAndWeights(scenario value, e *Experiment) {
 	step, v := scenario.get("step"), scenario.get("weights")
 	shape := readProfile(step, e, value.number)
-	e.stability = 2
 	for _, entry := range v.entries {
 		e.WeightsFollowSteps = e.WeightsFollowSteps || strings.EqualFold(entry.node.Value, "hastings")
 	}
@@ -36,27 +35,29 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		return
 	}
 	var custom *value
-	// combination reads the first of the keys that is given.
-	combination := func(keys ...string) weights.Matrix {
-		entry := v.get(keys[max(0, slices.IndexFunc(keys, func(key string) bool { return v.get(key).given() }))])
+	// combination reads a key, or else weights.a. Without a key the matrix is the identity.
+	combination := func(key string) weights.Matrix {
+		if key == "" {
+			return weights.Named("identity")(e.Graph, shape)
+		}
+		entry := v.get(key)
+		if !entry.given() && v.get("a").given() {
+			entry = v.get("a")
+		}
 		if entry.isList() || entry.isMapping() {
 			custom = &entry
 			return readMatrix(entry, e, false)
 		}
 		return weights.Named(entry.choice())(e.Graph, shape)
 	}
-	identity := weights.Named("identity")(e.Graph, shape)
-	switch rival := e.Rival(); {
-	case e.Strategy == "atc":
-		e.A1, e.A2 = identity, combination("a")
-	case e.Strategy == "general":
-		e.A1, e.A2 = combination("a1", "a"), combination("a2", "a")
-	case rival != nil && rival.Push:
-		e.Push = readPush(v.get("a"), e, shape)
-		e.A1, e.A2 = pullForm(e.Push), identity
-	default:
-		e.A1, e.A2 = combination("a"), identity
+	keys := e.algorithm().Weights()
+	if keys.Pushes {
+		e.Push = readPush(v.get(keys.A1), e, shape)
+		e.A1 = withColumnsNormalised(e.Push)
+	} else {
+		e.A1 = combination(keys.A1)
 	}
+	e.A2 = combination(keys.A2)
 	if c := v.get("c"); c.isList() || c.isMapping() {
 		e.C = readMatrix(c, e, true)
 	} else {
@@ -68,9 +69,8 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if custom != nil {
 		checkPrimitive(*custom, e)
 	}
-	if e.Rival() != nil {
-		prepareRival(scenario, e, shape, custom)
-	}
+	checkWeights(scenario, e, shape, custom)
+	e.stability = stepLimit(e)
 	e.Remote = e.Remote && !e.C.Diagonal()
 
 	e.Steps = shape

@@ -44,10 +44,10 @@ func compileForARM(t *testing.T, packages ...string) (fusions []fusion) {
 	return slices.Compact(fusions)
 }
 
-var curvatureCode = regexp.MustCompile(`/model/cost\.\(\*\w+\)\.(AddProduct|slopes)$|/model/cost\.\(\*Blend\)\.`)
+var curvatureCode = regexp.MustCompile(`/model/cost\.\(\*\w+\)\.(AddProduct|slopes)$|/model/cost\.\(\*Blend\)\.|\.MatrixForm\.`)
 
-// mayFuse leaves out what never computes an estimate: gonum's loops inside the Hessians
-// and Newton's method, and all of the coordinator but the part that follows an experiment.
+// mayFuse leaves out what never computes an estimate: gonum's loops inside the Hessians,
+// Newton's method and the matrix forms, and all of the coordinator but the part that follows an experiment.
 func mayFuse(f fusion) bool {
 	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) ||
 		strings.Contains(f.function, "/coordinator.") && !strings.Contains(f.function, "(*track)")
@@ -56,7 +56,7 @@ func mayFuse(f fusion) bool {
 func TestNoMultiplyAddThatReachesAMeasurementIsFused(t *testing.T) {
 	t.Parallel()
 	fusions := compileForARM(t, "../node", "../model/...", "../scenarios/...", "../coordinator/...",
-		"../internal/strategy", "../internal/random")
+		"../internal/algorithm", "../internal/lanes", "../internal/random")
 	for _, f := range slices.DeleteFunc(fusions, mayFuse) {
 		t.Errorf("%s: arm64 fuses a multiply-add in %s; write the product as float64(a*b)", f.place, f.function)
 	}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/strategy"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -40,7 +40,7 @@ func product(a, b mat.Matrix) *mat.Dense {
 // published runs a rival's recursion as its authors wrote it, on whole matrices.
 func published(e *scenarios.Experiment, rounds int) []float64 {
 	n, m, a := e.Graph.Len(), e.Costs.Dimension(), e.A1
-	if e.Rival().Push {
+	if e.Strategy == "push-diging" {
 		a = e.Push
 	}
 	w, mu := mat.NewDense(n, n, nil), mat.NewDiagDense(n, e.Steps)
@@ -76,6 +76,11 @@ func published(e *scenarios.Experiment, rounds int) []float64 {
 	return x.RawMatrix().Data
 }
 
+// rivals returns every algorithm in the table that is not the paper's.
+func rivals() []string {
+	return slices.DeleteFunc(algorithm.Names(), func(name string) bool { return algorithm.InPaper(algorithm.Named(name)) })
+}
+
 const contest = `
 topology: {kind: random, nodes: 6, degree: 2.5}
 cost: {kind: pseudo-huber}
@@ -90,7 +95,12 @@ sweep:
 func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 	plan := parse(t, contest)
 	got := compare(t, plan, measure(t, plan, coordinator.Options{}))
-	for i, e := range got.Experiments[:len(strategy.Names())] {
+	for _, name := range rivals() {
+		if !slices.ContainsFunc(got.Experiments[:len(rivals())], func(e *analysis.Experiment) bool { return e.Plan.Strategy == name }) {
+			t.Fatalf("add %s to the contest, and its recursion to published", name)
+		}
+	}
+	for i, e := range got.Experiments[:len(rivals())] {
 		if off := floats.Distance(e.Estimates.Values, published(e.Plan, 40), 2); !(off < 1e-12) {
 			t.Errorf("%s is %g from its matrix form", e.Plan.Strategy, off)
 		}
@@ -107,8 +117,7 @@ func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 
 func TestEveryRivalReachesItsOwnPrediction(t *testing.T) {
 	source := rand.New(rand.NewPCG(8, 8))
-	for i := range 100 {
-		name := strategy.Names()[i%5]
+	for _, name := range slices.Repeat(rivals(), 20) {
 		rule := map[string]string{"exact-diffusion": "hastings", "extra": "hastings", "gradient-tracking": "metropolis"}[name]
 		if rule == "" {
 			rule = pick(source, "averaging", "relative-degree", "metropolis")
@@ -116,7 +125,7 @@ func TestEveryRivalReachesItsOwnPrediction(t *testing.T) {
 		scenario := drawScenario(source, 3+source.IntN(8)) + "step: {spread: 0.5}\n"
 		settings := []string{"strategy=" + name, "weights={a: " + rule + "}", pick(source, "cost.kind=least-squares", "cost.kind=pseudo-huber")}
 		r := simulate(t, scenario, settings...)
-		if allAgree(t, r); name != "dgd" && r.Experiments[0].Comparison.BiasDB > -140 || t.Failed() {
+		if allAgree(t, r); r.Experiments[0].Plan.Exact() && r.Experiments[0].Comparison.BiasDB > -140 || t.Failed() {
 			t.Fatal(scenario, settings, r.Experiments[0].Comparison)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -18,9 +19,9 @@ func spent(e *analysis.Experiment, round int) [2]float64 {
 	return [2]float64{share * float64(e.Messages.Sent), share * float64(e.Messages.Bytes)}
 }
 
-// trafficFigures draws error against messages and against bytes, if any rival of diffusion ran.
+// trafficFigures draws error against messages and against bytes, if any algorithm ran that is not the paper's.
 func trafficFigures(r *analysis.Result) (figures []figure) {
-	if !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Plan.Rival() != nil }) {
+	if !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
 		return nil
 	}
 	_, groups := analysis.Series(r.Experiments, "strategy")
@@ -34,7 +35,8 @@ func trafficFigures(r *analysis.Result) (figures []figure) {
 				points := aboveRounding(e, func(round int) float64 { return spent(e, round)[u] / 1e6 })
 				c.line(points, stroke(palette[i], nil))
 				c.marks(staggered(points, i), marker(i))
-				names, curves = append(names, entry{e.Plan.Strategy, stroke(palette[i], nil), marker(i)}), append(curves, curve{Experiment: e})
+				names = append(names, entry{e.Plan.Strategy, stroke(palette[i], nil), marker(i)})
+				curves = append(curves, curve{Experiment: e})
 				if e.Status == record.Diverged {
 					names[i].text += " (diverged)"
 				} else if e.Accelerated {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -21,8 +22,8 @@ type term struct {
 	weight float64
 }
 
-// AddPull adds (A' - I) x to dst, where x holds m values for each node.
-func (a Mixing) AddPull(dst, x []float64, m int) {
+// AddDifferences adds (A' - I) x to dst, where x holds m values for each node.
+func (a Mixing) AddDifferences(dst, x []float64, m int) {
 	for k, column := range a {
 		to, own := dst[k*m:(k+1)*m], x[k*m:(k+1)*m]
 		for _, t := range column {
@@ -72,14 +73,16 @@ func chains(r fault.Regime) []*Chain {
 	owner, local := make([]*Chain, g.Len()), make([]int, g.Len())
 	var all []*Chain
 	for _, nodes := range topology.New(g.Names(), edges).Components() {
-		if _, down := slices.BinarySearch(r.Down, nodes[0]); down {
+		if down.Nodes(r.Down).Has(nodes[0]) {
 			continue
 		}
 		c := &Chain{Nodes: nodes}
 		for i, k := range nodes {
 			owner[k], local[k] = c, i
 		}
-		c.A1, c.A2, all = restrict(r.A1, nodes, local), restrict(r.A2, nodes, local), append(all, c)
+		c.A1 = restrict(r.A1, nodes, local)
+		c.A2 = restrict(r.A2, nodes, local)
+		all = append(all, c)
 	}
 	for _, members := range weights.Classes(r.A1, r.A2) {
 		if c := owner[members[0]]; c != nil {
@@ -153,8 +156,8 @@ func (c *Chain) solveReach(dense bool) {
 	}
 	solve := linear.NewSolver(n, func(dst, x []float64) {
 		clear(dst)
-		c.A1.AddPull(dst, x, 1)
-		c.A2.AddPull(dst, floats.AddTo(make([]float64, n), x, dst), 1)
+		c.A1.AddDifferences(dst, x, 1)
+		c.A2.AddDifferences(dst, floats.AddTo(make([]float64, n), x, dst), 1)
 		floats.Scale(-1, dst)
 		for _, class := range c.Classes {
 			level := floats.Dot(class.Theta, x)

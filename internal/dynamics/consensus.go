@@ -102,6 +102,7 @@ func modesOf(hessian *mat.SymDense) modes {
 		all.directions = append(all.directions, mat.Col(nil, j, &vectors))
 	}
 	flat := m - len(all.rates)
-	all.flat, all.directions = all.directions[:flat], all.directions[flat:]
+	all.flat = all.directions[:flat]
+	all.directions = all.directions[flat:]
 	return all
 }

@@ -1,20 +1,23 @@
 package dynamics
 
-import "github.com/diffnet/diffnet/model/fault"
+import (
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/model/fault"
+)
 
 // Course is a setting that is prepared for looks at many rounds. Each takes a time
 // that goes with the faults that hold then, and not with the whole schedule.
 type Course struct {
 	setting Setting
 	faults  *fault.Index
-	// sharesKnownUntil matters only to a strategy that pushes.
+	// sharesKnownUntil matters only to an algorithm that pushes.
 	sharesKnownUntil int
 }
 
 // Course returns the setting's.
 func (s Setting) Course() *Course {
 	c := &Course{setting: s, faults: s.Faults.Index()}
-	if formOf(s.Strategy).pushes {
+	if s.pushes() {
 		c.sharesKnownUntil = s.sharesKnownUntil()
 	}
 	return c
@@ -27,9 +30,15 @@ func (c *Course) Faults() *fault.Index { return c.faults }
 func (c *Course) At(round int) *System {
 	s, index := c.setting, c.faults.During(round)
 	s.Faults = index.Schedule()
-	system := &System{Setting: s, Regime: index.Regime(s.Network, round), during: round, index: index, form: formOf(s.Strategy), known: true}
+	system := &System{Setting: s, Regime: index.Regime(s.Network, round), during: round, index: index}
 	system.Chains = chains(system.Regime)
-	if system.form.pushes {
+	linear, isLinear := s.Algorithm.(algorithm.Linear)
+	if !isLinear {
+		return system
+	}
+	system.form = linear.MatrixForm()
+	system.known = true
+	if s.pushes() {
 		system.shares, system.known = s.pushedShares(round < c.sharesKnownUntil)
 	}
 	return system

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -68,7 +69,7 @@ type gradients struct {
 }
 
 type staleGradient struct {
-	*tap
+	*staleRead
 	Hessian
 }
 
@@ -77,8 +78,8 @@ func (s *System) newGradients(c *Chain, estimates []float64) *gradients {
 	m := s.Dimension()
 	g := &gradients{channel: channel{m: m}}
 	points := c.gather(estimates, m)
-	if !s.form.adaptsFirst {
-		c.A1.AddPull(points, c.gather(estimates, m), m)
+	if s.form.Gradient == algorithm.AtCombination {
+		c.A1.AddDifferences(points, c.gather(estimates, m), m)
 	}
 	for i, k := range c.Nodes {
 		point, fresh := points[i*m:][:m], &cost.Blend{}
@@ -100,15 +101,15 @@ func (s *System) newGradients(c *Chain, estimates []float64) *gradients {
 	return g
 }
 
-// addSteps adds scale times M R x to dst.
-func (g *gradients) addSteps(dst []float64, scale float64, x []float64) {
+// AddSteps adds scale times M R x to dst.
+func (g *gradients) AddSteps(dst []float64, scale float64, x []float64) {
 	m := g.m
 	for k := range g.fresh {
 		g.fresh[k].AddProduct(dst[k*m:][:m], scale, x[k*m:][:m])
 	}
 	for i := range g.stale {
 		t := &g.stale[i]
-		t.AddProduct(dst[t.sender*m:][:m], scale, g.read(t.tap, x))
+		t.AddProduct(dst[t.sender*m:][:m], scale, g.read(t.staleRead, x))
 	}
 	if g.constant != nil {
 		floats.AddScaled(dst, scale, g.constant)
@@ -116,7 +117,7 @@ func (g *gradients) addSteps(dst []float64, scale float64, x []float64) {
 	g.send(x)
 }
 
-// addConstantTerm makes addSteps add the linearised gradients themselves, and not only their disturbances.
+// addConstantTerm makes AddSteps add the linearised gradients themselves, and not only their disturbances.
 func (g *gradients) addConstantTerm() {
 	m := g.m
 	g.constant = make([]float64, len(g.fresh)*m)

@@ -84,7 +84,8 @@ func (j *Jump) Levels(estimates []float64) (levels []float64) {
 // start and at the end of a period. It also returns the levels after that.
 func (j *Jump) Shifts(before, now []float64) (shifts, after []float64) {
 	m, quadratic := j.system.Dimension(), j.system.Quadratic()
-	shifts, after = make([]float64, len(j.estimates)), slices.Clone(now)
+	shifts = make([]float64, len(j.estimates))
+	after = slices.Clone(now)
 	for i := range j.classes {
 		c, level := &j.classes[i], after[i*m:][:m]
 		move := j.move(c, floats.SubTo(make([]float64, m), level, before[i*m:][:m]))
@@ -132,7 +133,7 @@ func (j *Jump) Decay(budget *linear.Budget) linear.Decay {
 		classes := byChain[r.chain]
 		periods := func(state []float64, times int) {
 			for range times {
-				d := slices.Clone(state[:len(r.x)])
+				d := slices.Clone(state[:len(r.X)])
 				r.run(state, j.period)
 				floats.SubTo(d, state[:len(d)], d)
 				for i, c := range classes {

@@ -56,8 +56,8 @@ func (b *backlog) add(x []float64) {
 	copy(b.values[b.newest:], x)
 }
 
-// tap is one use of a sender's stale value.
-type tap struct {
+// staleRead is one use of a sender's stale value.
+type staleRead struct {
 	sender int
 	staleness
 	// kept is the mean of the held value, or nil if none is held.
@@ -69,14 +69,14 @@ type channel struct {
 	m int
 	// backlogs is indexed by sender. It is nil if nothing is delayed.
 	backlogs []backlog
-	taps     []*tap
+	reads    []*staleRead
 	// steady makes the next exchange behave as if its values had always been sent.
 	steady bool
 }
 
-// open returns a new tap on one of n senders.
-func (c *channel) open(n, sender int, stale staleness) *tap {
-	t := &tap{sender: sender, staleness: stale}
+// open adds a use of the stale value of one of n senders.
+func (c *channel) open(n, sender int, stale staleness) *staleRead {
+	t := &staleRead{sender: sender, staleness: stale}
 	if stale.held > 0 {
 		t.kept = make([]float64, c.m)
 	}
@@ -86,12 +86,12 @@ func (c *channel) open(n, sender int, stale staleness) *tap {
 	if stale.lag > 0 && stale.lag*c.m > len(c.backlogs[sender].values) {
 		c.backlogs[sender].values = make([]float64, stale.lag*c.m)
 	}
-	c.taps = append(c.taps, t)
+	c.reads = append(c.reads, t)
 	return t
 }
 
-// read returns what a tap gives in the round in which x is sent.
-func (c *channel) read(t *tap, x []float64) []float64 {
+// read returns the value that is used in the round in which x is sent.
+func (c *channel) read(t *staleRead, x []float64) []float64 {
 	value := x[t.sender*c.m:][:c.m]
 	if c.steady {
 		copy(t.kept, value)
@@ -127,7 +127,7 @@ func (c *channel) save(state []float64) []float64 {
 	for _, b := range c.backlogs {
 		state = append(append(state, b.values[b.newest:]...), b.values[:b.newest]...)
 	}
-	for _, t := range c.taps {
+	for _, t := range c.reads {
 		state = append(state, t.kept...)
 	}
 	return state
@@ -139,7 +139,7 @@ func (c *channel) load(state []float64) []float64 {
 		c.backlogs[k].newest = 0
 		state = state[copy(c.backlogs[k].values, state):]
 	}
-	for _, t := range c.taps {
+	for _, t := range c.reads {
 		state = state[copy(t.kept, state):]
 	}
 	return state
@@ -155,7 +155,7 @@ type combination struct {
 }
 
 type staleTerm struct {
-	*tap
+	*staleRead
 	receiver int
 	weight   float64
 }
@@ -178,13 +178,13 @@ func (s *System) newCombination(c *Chain, a Mixing) *combination {
 	return x
 }
 
-// addPull adds (A' - I) x to dst, with each neighbour's value as old as its link makes it.
-func (c *combination) addPull(dst, x []float64) {
+// AddDifferences adds (A' - I) x to dst, with each neighbour's value as old as its link makes it.
+func (c *combination) AddDifferences(dst, x []float64) {
 	m := c.m
-	c.fresh.AddPull(dst, x, m)
+	c.fresh.AddDifferences(dst, x, m)
 	for _, t := range c.stale {
 		to, own := dst[t.receiver*m:][:m], x[t.receiver*m:][:m]
-		for i, other := range c.read(t.tap, x) {
+		for i, other := range c.read(t.staleRead, x) {
 			to[i] += t.weight * (other - own[i])
 		}
 	}

@@ -12,10 +12,10 @@ func (s *System) NoiseOfMean(estimates []float64) float64 {
 	var square float64
 	for _, chain := range s.Chains {
 		for _, c := range s.consensusOf(chain) {
-			kick := s.noiseOfLevel(chain, chain.A2, c.Theta) + s.noiseOfLevel(chain, chain.A1, chain.A2.Times(c.Theta))
+			variance := s.noiseOfLevel(chain, chain.A2, c.Theta) + s.noiseOfLevel(chain, chain.A1, chain.A2.Times(c.Theta))
 			for _, rate := range Rates(c.hessian(estimates, s.Dimension())) {
-				pull := c.inertia * rate
-				square += float64(len(c.Members)) * kick / (pull * pull)
+				restoring := c.inertia * rate
+				square += float64(len(c.Members)) * variance / (restoring * restoring)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package dynamics
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -13,11 +14,10 @@ func (s Setting) Proven() bool { return s.Batch == 0 && s.Contracts() }
 
 // Contracts reports whether the mean round is proven not to enlarge the largest
 // error at any node. Combining never does, however stale the values. Adapting does
-// not within (7), provided that the gradients are fresh. For dgd the own weight has
-// to absorb the step: mu_k lambda_k,max < 2 a_kk. Nothing is proven of the rest.
+// not within the algorithm's proven limit, provided that the gradients are fresh.
 func (s Setting) Contracts() bool {
-	limit := formOf(s.Strategy).provenLimit
-	if limit == nil || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() {
+	theorem, proven := s.Algorithm.(algorithm.Proven)
+	if !proven || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() {
 		return false
 	}
 	substitutes := s.Remote && s.losesMessages()
@@ -34,7 +34,7 @@ func (s Setting) Contracts() bool {
 			}
 			curvature += term
 		}
-		if !(step*curvature < limit(s.A1.Self[k])) {
+		if !(step*curvature < theorem.ProvenLimit(s.A1.Self[k])) {
 			return false
 		}
 	}

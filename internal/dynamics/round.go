@@ -5,63 +5,61 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/internal/random"
 )
 
-// round is T on one chain. Its state is x, z and then its channels'.
+// round is T on one chain. Its state is X, Z and then its channels'.
 type round struct {
 	*System
+	algorithm.Disturbance
 	chain *Chain
 	// estimates is the point of linearisation, for the whole network.
 	estimates []float64
-	// stepScale multiplies every step.
-	stepScale float64
 
-	// x is the disturbance of the estimates, and z that of an exact method's memory, or empty.
-	x, z    []float64
-	scratch [2][]float64
-	// stepShares holds mu_k / mu_max, and shares the v_k of a strategy that pushes, laid out like x.
-	stepShares, shares []float64
-
-	// first holds the exchanges with A1, and second the one with A2.
-	first     []*combination
-	second    *combination
-	gradients *gradients
-	channels  []*channel
+	// The Disturbance applies these, and channels holds what is under way in all of them.
+	combinations []*combination
+	gradients    *gradients
+	channels     []*channel
 }
 
 func (s *System) newRound(c *Chain, estimates []float64) *round {
 	m := s.Dimension()
 	size := len(c.Nodes) * m
-	r := &round{
-		System: s, chain: c, estimates: estimates, stepScale: 1,
-		x: make([]float64, size), scratch: [2][]float64{make([]float64, size), make([]float64, size)},
-		second: s.newCombination(c, c.A2), gradients: s.newGradients(c, estimates),
+	second := s.newCombination(c, c.A2)
+	r := &round{System: s, chain: c, estimates: estimates, combinations: []*combination{second}, gradients: s.newGradients(c, estimates)}
+	r.Disturbance = algorithm.Disturbance{
+		X: make([]float64, size), Scratch: [2][]float64{make([]float64, size), make([]float64, size)},
+		StepScale: 1, WithA2: second, Gradients: r.gradients,
 	}
-	r.channels = []*channel{&r.second.channel, &r.gradients.channel}
-	for range s.form.mixes {
+	r.channels = []*channel{&second.channel, &r.gradients.channel}
+	for range s.form.Combinations {
 		first := s.newFirst(c)
-		r.first, r.channels = append(r.first, first), append(r.channels, &first.channel)
+		r.WithA1 = append(r.WithA1, first)
+		r.combinations = append(r.combinations, first)
+		r.channels = append(r.channels, &first.channel)
 	}
-	if s.form.rest == nil {
+	if !r.hasMemory() {
 		return r
 	}
-	r.z = make([]float64, size)
+	r.Z = make([]float64, size)
 	largest := slices.Max(s.Steps)
 	for _, k := range c.Nodes {
-		r.stepShares = append(r.stepShares, slices.Repeat([]float64{s.Steps[k] / largest}, m)...)
-		if s.form.pushes {
-			r.shares = append(r.shares, slices.Repeat(s.shares[k:k+1], m)...)
+		r.StepShares = append(r.StepShares, slices.Repeat([]float64{s.Steps[k] / largest}, m)...)
+		if s.pushes() {
+			r.PushShares = append(r.PushShares, slices.Repeat(s.shares[k:k+1], m)...)
 		}
 	}
 	return r
 }
 
+func (r *round) hasMemory() bool { return r.form.CancelGradients != nil }
+
 // newFirst returns an exchange with A1. That is the pushing weights with each column
-// scaled to sum to 1, so for a strategy that pushes the scaling is undone.
+// scaled to sum to 1, so for an algorithm that pushes the scaling is undone.
 func (s *System) newFirst(c *Chain) *combination {
-	if !s.form.pushes {
+	if !s.pushes() {
 		return s.newCombination(c, c.A1)
 	}
 	pushed, excess := make(Mixing, len(c.Nodes)), make([]float64, len(c.Nodes))
@@ -79,7 +77,7 @@ func (s *System) newFirst(c *Chain) *combination {
 
 // save returns the state, in dst's memory.
 func (r *round) save(dst []float64) []float64 {
-	state := append(append(dst[:0], r.x...), r.z...)
+	state := append(append(dst[:0], r.X...), r.Z...)
 	for _, c := range r.channels {
 		state = c.save(state)
 	}
@@ -87,8 +85,8 @@ func (r *round) save(dst []float64) []float64 {
 }
 
 func (r *round) load(state []float64) {
-	state = state[copy(r.x, state):]
-	state = state[copy(r.z, state):]
+	state = state[copy(r.X, state):]
+	state = state[copy(r.Z, state):]
 	for _, c := range r.channels {
 		state = c.load(state)
 	}
@@ -98,7 +96,7 @@ func (r *round) load(state []float64) {
 func (r *round) run(state []float64, rounds int) {
 	r.load(state)
 	for range rounds {
-		r.form.advance(r)
+		r.form.Advance(&r.Disturbance)
 	}
 	r.save(state)
 }
@@ -106,18 +104,18 @@ func (r *round) run(state []float64, rounds int) {
 // consensus returns the state in which a class has long been disturbed by a level:
 // links hold that level, and an exact method's memory cancels its gradient.
 func (r *round) consensus(class Class, level []float64) []float64 {
-	clear(r.x)
-	class.AddLevel(r.x, level)
-	stepScale := r.stepScale
-	if r.form.rest != nil {
-		clear(r.z)
-		r.gradients.addSteps(r.z, stepScale, r.x)
-		r.form.rest(r)
+	clear(r.X)
+	class.AddLevel(r.X, level)
+	stepScale := r.StepScale
+	if r.hasMemory() {
+		clear(r.Z)
+		r.gradients.AddSteps(r.Z, stepScale, r.X)
+		r.form.CancelGradients(&r.Disturbance)
 	} else {
-		r.stepScale = 0
+		r.StepScale = 0
 	}
 	r.advanceSteadily()
-	r.stepScale = stepScale
+	r.StepScale = stepScale
 	return r.save(nil)
 }
 
@@ -126,7 +124,7 @@ func (r *round) advanceSteadily() {
 	for _, c := range r.channels {
 		c.steady = true
 	}
-	r.form.advance(r)
+	r.form.Advance(&r.Disturbance)
 	for _, c := range r.channels {
 		c.steady = false
 	}
@@ -166,7 +164,7 @@ func orthonormal(vectors [][]float64) [][]float64 {
 func (r *round) work() float64 {
 	m, n := r.Dimension(), len(r.chain.Nodes)
 	terms := 0
-	for _, c := range append([]*combination{r.second}, r.first...) {
+	for _, c := range r.combinations {
 		terms += n + 3*len(c.stale)
 		for _, column := range c.fresh {
 			terms += len(column)

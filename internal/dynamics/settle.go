@@ -11,8 +11,8 @@ import (
 	"github.com/diffnet/diffnet/model/fault"
 )
 
-// maxRehearsed bounds the periods that RoundsToSettle follows.
-const maxRehearsed = 50
+// maxFollowed bounds the periods that RoundsToSettle follows.
+const maxFollowed = 50
 
 // RoundsToSettle returns the rounds, after the last of some changes, until a run moves so
 // slowly that at a decay it has less than a distance to go. A start or a fault may hardly
@@ -34,7 +34,7 @@ func (s Setting) RoundsToSettle(changes []int, estimates []float64, decay, dista
 	}
 	slices.Sort(starts)
 	starts = slices.Compact(starts)
-	if len(starts) > maxRehearsed {
+	if len(starts) > maxFollowed {
 		return math.NaN()
 	}
 
@@ -47,7 +47,7 @@ func (s Setting) RoundsToSettle(changes []int, estimates []float64, decay, dista
 		}
 		for _, r := range rounds {
 			affordable := float64(budget) / float64(len(rounds)) / r.work()
-			state := r.enter(x, z)
+			state := r.takeUp(x, z)
 			if i == len(starts)-1 {
 				longest = max(longest, r.roundsToSettle(state, decay, distance, affordable))
 				continue
@@ -56,21 +56,21 @@ func (s Setting) RoundsToSettle(changes []int, estimates []float64, decay, dista
 			if float64(length) > affordable {
 				return math.NaN()
 			}
-			r.rehearse(state, length)
-			r.leave(state, x, z)
+			r.runWithChance(state, length)
+			r.putBack(state, x, z)
 		}
 	}
 	return longest
 }
 
-// enter returns the state with the chain's part of the network's estimates x and memory z.
+// takeUp returns the state with the chain's part of the network's estimates x and memory z.
 // From then on the round has its constant term, and acts on estimates instead of their disturbances.
-func (r *round) enter(x, z []float64) []float64 {
+func (r *round) takeUp(x, z []float64) []float64 {
 	m := r.Dimension()
 	r.gradients.addConstantTerm()
 	place := func() {
-		copy(r.x, r.chain.gather(x, m))
-		copy(r.z, r.chain.gather(z, m))
+		copy(r.X, r.chain.gather(x, m))
+		copy(r.Z, r.chain.gather(z, m))
 	}
 	place()
 	r.advanceSteadily()
@@ -78,25 +78,25 @@ func (r *round) enter(x, z []float64) []float64 {
 	return r.save(nil)
 }
 
-// leave is the inverse of enter.
-func (r *round) leave(state, x, z []float64) {
+// putBack is the inverse of takeUp.
+func (r *round) putBack(state, x, z []float64) {
 	m := r.Dimension()
 	r.load(state)
 	for i, k := range r.chain.Nodes {
-		copy(x[k*m:][:m], r.x[i*m:])
-		if r.z != nil {
-			copy(z[k*m:][:m], r.z[i*m:])
+		copy(x[k*m:][:m], r.X[i*m:])
+		if r.Z != nil {
+			copy(z[k*m:][:m], r.Z[i*m:])
 		}
 	}
 }
 
-// rehearse runs a period. Chance moves a trial off the mean path, so random rounds end with a push of about that size.
-func (r *round) rehearse(state []float64, rounds int) {
+// runWithChance runs a period. Chance moves a trial off the mean path, so random rounds end with an offset of about that size.
+func (r *round) runWithChance(state []float64, rounds int) {
 	r.run(state, rounds)
-	m, x := r.Dimension(), state[:len(r.x)]
-	push := r.scatter(x) / 30
+	m, x := r.Dimension(), state[:len(r.X)]
+	offset := r.scatter(x) / 30
 	for i := range x {
-		x[i] += push * random.Key(3).At(i%m).Normal()
+		x[i] += offset * random.Key(3).At(i%m).Normal()
 	}
 }
 
@@ -131,12 +131,12 @@ func (s *System) distortion(size float64) (most float64) {
 func (r *round) roundsToSettle(state []float64, decay, distance, affordable float64) float64 {
 	// Behind a long delay the estimates move in stairs, and a block must span one.
 	block := max(25, 2*int(r.oldest().age()+1))
-	r.rehearse(state, 2)
+	r.runWithChance(state, 2)
 	// left is the way still to go, if the last block's change was that of the slowest mode.
 	left, elapsed := math.Inf(1), 0.0
 	for length := block; ; length = max(block, int(elapsed/2)) {
 		r.run(state, length-block)
-		before := slices.Clone(state[:len(r.x)])
+		before := slices.Clone(state[:len(r.X)])
 		r.run(state, block)
 		elapsed += float64(length)
 		previous := left

@@ -28,7 +28,7 @@ func (s *System) Decay(estimates []float64, budget *linear.Budget) linear.Decay 
 
 // linearise returns T on each chain, or nil if it cannot be had.
 func (s *System) linearise(estimates []float64) []*round {
-	if !s.known || s.form.advance == nil || len(estimates)*(1+s.oldest().lag) > maxState {
+	if !s.known || len(estimates)*(1+s.oldest().lag) > maxState {
 		return nil
 	}
 	rounds := make([]*round, len(s.Chains))
@@ -71,7 +71,7 @@ func (r *round) decay(accuracy float64, budget *linear.Budget) linear.Decay {
 		rates := Rates(c.hessian(r.estimates, r.Dimension()))
 		flat = flat || len(rates) < r.Dimension()
 		if len(rates) > 0 {
-			rate = min(rate, r.stepScale*rates[0])
+			rate = min(rate, r.StepScale*rates[0])
 		}
 	}
 	switch {
@@ -79,7 +79,7 @@ func (r *round) decay(accuracy float64, budget *linear.Budget) linear.Decay {
 		return linear.Decay{Rate: rate, Decided: true}
 	case !flat:
 		return linear.Decay{Decided: true}
-	case r.form.rest != nil || len(r.chain.Classes) > 1:
+	case r.hasMemory() || len(r.chain.Classes) > 1:
 		return undecided
 	}
 	return linear.Slowest(r.asMap(r.run, 1, r.flatModes()), accuracy, budget)
@@ -88,12 +88,12 @@ func (r *round) decay(accuracy float64, budget *linear.Budget) linear.Decay {
 // conserved returns the modes of eigenvalue 1 of an exact method: for each class, any
 // consensus with the memory that holds it in place. ok is false if they are too many.
 func (r *round) conserved() (modes [][]float64, ok bool) {
-	if r.form.rest == nil {
+	if !r.hasMemory() {
 		return nil, true
 	}
 	m := r.Dimension()
 	count := float64(len(r.chain.Classes) * m)
-	if count*count*float64(len(r.x)) > maxProjection {
+	if count*count*float64(len(r.X)) > maxProjection {
 		return nil, false
 	}
 	r.chain.Solve(linear.DenseLimit)

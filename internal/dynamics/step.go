@@ -37,7 +37,8 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 		if moves == maxMoves {
 			return 0
 		}
-		low, high = low/2, low
+		high = low
+		low /= 2
 	}
 	for moves := 0; low == high && !failed; moves++ {
 		high *= 2
@@ -97,7 +98,7 @@ func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
 // signAt returns a rough decay with all steps multiplied by a factor.
 func signAt(rounds []*round, factor float64, budget *linear.Budget) linear.Decay {
 	return slowest(rounds, func(r *round) linear.Decay {
-		r.stepScale = factor
+		r.StepScale = factor
 		return r.decay(signAccuracy, budget)
 	})
 }

@@ -11,6 +11,7 @@ package dynamics
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -18,9 +19,9 @@ import (
 
 // Setting is what an experiment's rounds depend on.
 type Setting struct {
-	Strategy string
+	Algorithm algorithm.Algorithm
 	fault.Network
-	// Push holds the weights of a strategy that pushes.
+	// Push holds the weights of an algorithm that pushes.
 	Push  weights.Matrix
 	Steps []float64
 	// Specs and Costs have an entry for each node.
@@ -43,8 +44,10 @@ func (s Setting) Lag() int {
 // Dimension returns M.
 func (s Setting) Dimension() int { return s.Specs[0].Dimension }
 
-// Exact reports whether the strategy keeps a memory that removes its bias.
-func (s Setting) Exact() bool { return formOf(s.Strategy).rest != nil }
+// Exact reports whether the algorithm keeps a memory that removes its bias.
+func (s Setting) Exact() bool { return algorithm.IsExact(s.Algorithm) }
+
+func (s Setting) pushes() bool { return s.Algorithm.Weights().Pushes }
 
 // Quadratic reports whether every Hessian is constant, so that T is the same at all estimates.
 func (s Setting) Quadratic() bool {
@@ -62,10 +65,10 @@ type System struct {
 	// during is the round whose faults these are, and index is theirs.
 	during int
 	index  *fault.Index
-	form   form
-	// shares holds v for a strategy that pushes, and is otherwise nil.
+	form   algorithm.MatrixForm
+	// shares holds v for an algorithm that pushes, and is otherwise nil.
 	shares []float64
-	// known is false where T cannot be written down.
+	// known is false where T cannot be written down, as for an algorithm without a matrix form.
 	known bool
 }
 

@@ -1,27 +1,50 @@
 package dynamics
 
-import "github.com/diffnet/diffnet/model/weights"
+import "github.com/diffnet/diffnet/internal/algorithm"
 
-// Needed returns how many of the messages that node l offered to each neighbour, in
-// whole rounds, the recursion uses at its neighbour k. A weight of zero needs none.
+// Traffic counts an experiment's messages.
+type Traffic struct {
+	setting Setting
+	// Messages holds those of one round.
+	Messages []*algorithm.Message
+}
+
+// Traffic returns the setting's.
+func (s Setting) Traffic() Traffic {
+	shape := algorithm.Shape{Dimension: s.Dimension(), UsesA1: !s.A1.Diagonal(), UsesA2: !s.A2.Diagonal(), Remote: s.Remote}
+	return Traffic{s, algorithm.Outline(s.Algorithm, shape).Messages}
+}
+
+// Needed returns how many of the messages that node l offered to each neighbour, in whole rounds,
+// the recursion uses at its neighbour k, and the values in those. A weight of zero needs none.
+func (t Traffic) Needed(offered int64, l, k int) (messages, values int64) {
+	for _, m := range t.Messages {
+		if t.weight(m.Role, l, k) != 0 {
+			rounds := offered / int64(len(t.Messages))
+			messages += rounds
+			values += rounds * int64(m.Rows)
+		}
+	}
+	return messages, values
+}
+
+// weight returns the weight that a message from node l to node k serves, or 1 if it serves none.
+func (t Traffic) weight(role algorithm.Role, l, k int) float64 {
+	switch role {
+	case algorithm.ForA1:
+		return t.setting.A1.At(l, k)
+	case algorithm.ForA2:
+		return t.setting.A2.At(l, k)
+	case algorithm.ForC:
+		return t.setting.C.At(l, k)
+	case algorithm.ForTransposedC:
+		return t.setting.C.At(k, l)
+	}
+	return 1
+}
+
+// Needed is kept until the coordinator asks Traffic.
 func (s Setting) Needed(offered int64, l, k int) int64 {
-	var exchanges, needed int64
-	add := func(m weights.Matrix, row, column int) {
-		if !m.Diagonal() {
-			exchanges++
-		}
-		if m.At(row, column) != 0 {
-			needed++
-		}
-	}
-	add(s.A1, l, k)
-	add(s.A2, l, k)
-	if s.Remote {
-		add(s.C, k, l) // l asks for k's gradient
-		add(s.C, l, k) // l answers k
-	}
-	if needed == 0 {
-		return 0
-	}
-	return offered / exchanges * needed
+	messages, _ := s.Traffic().Needed(offered, l, k)
+	return messages
 }

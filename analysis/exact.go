@@ -1,0 +1,58 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// This file predicts for the algorithms to which (8) and (24) do not apply.
+
+func algorithmOf(e *scenarios.Experiment) algorithm.Algorithm { return e.Dynamics(nil).Algorithm }
+
+// whyNotExact says why an exact algorithm is not known to reach the optimum under the faults, or returns "".
+func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
+	for _, f := range e.faults {
+		if f.Kind != fault.Latency && f.From <= e.round && !exact.Survives(f, e.OnMissing) {
+			return "under " + f.Describe(e.Graph)
+		}
+	}
+	switch {
+	case e.Periods != nil:
+		return "under a free clock"
+	case !p.Assumptions[primitivity].Holds:
+		return "while the network is split or a node is down"
+	}
+	return ""
+}
+
+// predictOptimum turns diffusion's limit on the same network into the prediction for an algorithm without bias.
+func (e question) predictOptimum(exact algorithm.Exact, p *Prediction) {
+	if why := e.whyNotExact(exact, p); why != "" {
+		p.omitBias(fmt.Sprintf("%s need not reach the optimum %s", e.Strategy, why))
+	} else {
+		p.fillBias(0)
+	}
+	copy(p.Q.Values, slices.Repeat([]float64{floats.Sum(p.Q.Values) / float64(e.Graph.Len())}, e.Graph.Len()))
+	p.Assumptions[balance].Holds = true
+	p.Assumptions[balance].Nodes = nil
+}
+
+// omitBias removes what a prediction says of where a run ends.
+func (p *Prediction) omitBias(why string) {
+	p.Approximate = ""
+	p.Notes = []string{"no prediction: " + why}
+	p.fillBias(math.NaN())
+}
+
+func (p *Prediction) fillBias(x float64) {
+	for _, values := range [][]float64{p.Bias.Values, p.BiasLimit.Values, p.BiasLimitExact.Values} {
+		copy(values, slices.Repeat([]float64{x}, len(values)))
+	}
+}

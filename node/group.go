@@ -1,0 +1,173 @@
+package node
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// group runs the trials of experiments that have the same form, each in a lane of its own.
+type group struct {
+	program algorithm.Program
+	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
+	inlets []inlet
+	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
+	w, sums lanes.Block
+	squares lanes.Row
+	// lastRound is the last round that the group has run since its lanes were brought up to date, or 0.
+	// exchanges counts its exchanges since then.
+	lastRound int
+	exchanges int64
+
+	members []member
+	lanes   int
+	degree  int
+	costs   *groupCosts
+	// By lane: the last round that it ran, and its messages to any one neighbour.
+	rounds []int
+	sent   []int64
+	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j.
+	dropped []int64
+}
+
+// member is an experiment whose trials are the lanes from first on.
+type member struct {
+	*recipe
+	first int
+}
+
+func (m member) end() int { return m.first + m.Trials }
+
+func newGroup(recipes []*recipe, seed *msg.Seed) (*group, error) {
+	g := &group{degree: len(seed.Neighbours)}
+	for _, r := range recipes {
+		g.members = append(g.members, member{r, g.lanes})
+		g.lanes += r.Trials
+	}
+	form := recipes[0].form
+	g.costs = newGroupCosts(g, seed)
+	n := &algorithm.Node{
+		Shape: form.shape, Lanes: g.lanes, Degree: g.degree, Renormalize: form.renormalize, Costs: g.costs,
+		Step: lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{r.Step} })),
+		A1:   g.column(func(r *recipe) *msg.Column { return r.A1 }),
+		A2:   g.column(func(r *recipe) *msg.Column { return r.A2 }),
+		C:    g.column(func(r *recipe) *msg.Column { return &r.C }),
+	}
+	if form.shape.Remote {
+		n.TransposedC = g.spread(g.degree, func(r *recipe) []float64 { return r.Shares })
+	}
+	g.program = n.Compile(algorithm.Named(form.algorithm))
+	if err := checkMessages(g.program.Messages); err != nil {
+		return nil, fmt.Errorf("algorithm %s: %w", form.algorithm, err)
+	}
+	g.w = n.W
+	g.sums = n.Vector()
+	g.squares = lanes.Row(n.Rows(1))
+	g.rounds = make([]int, g.lanes)
+	g.sent = make([]int64, g.lanes)
+	g.dropped = make([]int64, g.degree*g.lanes)
+	return g, g.openInlets(seed)
+}
+
+func checkMessages(messages []*algorithm.Message) error {
+	last := -1
+	for _, m := range messages {
+		if m.Number <= last || m.Number >= algorithm.MaxExchanges {
+			return fmt.Errorf("its exchanges need rising numbers below %d", algorithm.MaxExchanges)
+		}
+		if m.Rows < 1 {
+			return fmt.Errorf("its exchange %d is empty", m.Number)
+		}
+		last = m.Number
+	}
+	return nil
+}
+
+// spread returns a block in which each lane has its experiment's vector, or zeros where that is nil.
+func (g *group) spread(rows int, vectorOf func(*recipe) []float64) lanes.Block {
+	block := make(lanes.Block, rows*g.lanes)
+	for _, m := range g.members {
+		vector := vectorOf(m.recipe)
+		for lane := m.first; lane < m.end(); lane++ {
+			block.Set(vector, lane, g.lanes)
+		}
+	}
+	return block
+}
+
+// column spreads the node's weights in one matrix over the lanes. A nil column is the identity's.
+func (g *group) column(columnOf func(*recipe) *msg.Column) algorithm.Column {
+	of := func(r *recipe) msg.Column {
+		if column := columnOf(r); column != nil {
+			return *column
+		}
+		return msg.Column{Self: 1}
+	}
+	return algorithm.Column{
+		Self:   lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{of(r).Self} })),
+		Others: g.spread(g.degree, func(r *recipe) []float64 { return of(r).Others }),
+	}
+}
+
+// stage returns the steps before a slot's exchange, or none if the group's round is over by then.
+func (g *group) stage(slot int) []algorithm.Step {
+	if slot >= len(g.program.Stages) {
+		return nil
+	}
+	return g.program.Stages[slot]
+}
+
+// hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
+func (g *group) hear(round, slot int, part *part, frames [][]float64, down []bool) {
+	heard := part.message.Heard
+	for j, frame := range frames {
+		if frame != nil {
+			frame = frame[part.from:part.to]
+		}
+		switch {
+		case g.inlets != nil:
+			heard[j] = g.inlets[j].hear(round, slot, frame, down[j])
+		case down[j]:
+			heard[j] = lanes.Partial{}
+		default:
+			heard[j] = lanes.Partial{Values: frame}
+		}
+	}
+	g.exchanges++
+}
+
+func (g *group) endRound(round int) {
+	g.lastRound = round
+	lanes.AddMoments(g.sums, g.squares, g.w)
+}
+
+// roundOf returns the last round that a lane has run.
+func (g *group) roundOf(lane int) int {
+	if g.lastRound > 0 {
+		return g.lastRound
+	}
+	return g.rounds[lane]
+}
+
+// openInlets gives the group inlets if anything can happen to what it hears.
+func (g *group) openInlets(seed *msg.Seed) error {
+	freeClock := seed.Period > 0
+	touched := freeClock || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
+	for _, message := range g.program.Messages {
+		held := slices.ContainsFunc(g.members, func(m member) bool { return m.holds(message) })
+		touched = touched || held || message.MayWithhold
+	}
+	if !touched {
+		return nil
+	}
+	g.inlets = make([]inlet, g.degree)
+	for j := range g.inlets {
+		if err := g.inlets[j].open(g, j, seed); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,203 @@
+package node
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// This file turns a group's lanes into the states that checkpoints hold, and back.
+
+// bringUpToDate adds to each lane what the group has counted for all of them.
+func (g *group) bringUpToDate() {
+	for lane := range g.rounds {
+		g.rounds[lane] = g.roundOf(lane)
+		g.sent[lane] += g.exchanges
+	}
+	g.lastRound, g.exchanges = 0, 0
+	for j := range g.inlets {
+		dropped := g.dropped[j*g.lanes:]
+		for slot, losses := range g.inlets[j].losses {
+			for _, m := range g.members {
+				if !m.counts(g.program.Messages[slot].Role, j) {
+					continue
+				}
+				for lane := m.first; lane < m.end(); lane++ {
+					dropped[lane] += losses[lane]
+				}
+			}
+			clear(losses)
+		}
+	}
+}
+
+// histories yields a lane's histories in the order of a checkpoint, each with its
+// neighbour's position and whether it is of delayed values.
+func (g *group) histories(lane int, yield func(h *history, j int, delayed bool)) {
+	for j := range g.inlets {
+		for _, slot := range g.inlets[j].recollections {
+			if h := slot[lane].delayed; h != nil {
+				yield(h, j, true)
+			}
+		}
+		for _, slot := range g.inlets[j].recollections {
+			if h := slot[lane].held; h != nil {
+				yield(h, j, false)
+			}
+		}
+	}
+}
+
+// ownRows returns the length of a lane's estimate and memory together.
+func (g *group) ownRows() int {
+	size := len(g.w)
+	for _, block := range g.program.Memory {
+		size += len(block)
+	}
+	return size / g.lanes
+}
+
+// eachOwnBlock calls visit with the estimate and each block of the memory, and with its part of a state's values.
+func (g *group) eachOwnBlock(values []float64, visit func(block lanes.Block, vector []float64)) {
+	rows := len(g.w) / g.lanes
+	visit(g.w, values[:rows])
+	for _, block := range g.program.Memory {
+		values = values[rows:]
+		rows = len(block) / g.lanes
+		visit(block, values[:rows])
+	}
+}
+
+// save appends a snapshot for each member.
+func (g *group) save(dst []msg.Snapshot, node int) []msg.Snapshot {
+	g.bringUpToDate()
+	m, ownRows := len(g.w)/g.lanes, g.ownRows()
+	// All lanes' states share one allocation, since a leg may be only a few rounds long.
+	states, numbers := make([]msg.State, g.lanes), make([]float64, g.lanes*(ownRows+m+1))
+	take := func(n int) []float64 {
+		taken := numbers[:n:n]
+		numbers = numbers[n:]
+		return taken
+	}
+	for lane := range states {
+		state := &states[lane]
+		*state = msg.State{Round: g.rounds[lane], Sent: g.sent[lane], Values: take(ownRows), Sum: take(m + 1), Dropped: g.droppedOf(lane)}
+		g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Get(vector, lane, g.lanes) })
+		g.sums.Get(state.Sum[:m], lane, g.lanes)
+		state.Sum[m] = g.squares[lane]
+		g.histories(lane, func(h *history, _ int, _ bool) { h.save(state) })
+	}
+	for _, member := range g.members {
+		dst = append(dst, msg.Snapshot{Node: node, Experiment: member.experiment, Trials: states[member.first:member.end():member.end()]})
+	}
+	return dst
+}
+
+// droppedOf returns a lane's count for each neighbour, or nil if all are zero.
+func (g *group) droppedOf(lane int) (counts []int64) {
+	for j := range g.degree {
+		count := g.dropped[j*g.lanes+lane]
+		if count == 0 {
+			continue
+		}
+		if counts == nil {
+			counts = make([]int64, g.degree)
+		}
+		counts[j] = count
+	}
+	return counts
+}
+
+// load takes over the parked states of the group's members.
+func (g *group) load(parked map[int][]msg.State) error {
+	if len(parked) == 0 {
+		return nil
+	}
+	g.bringUpToDate()
+	for _, m := range g.members {
+		states, isParked := parked[m.experiment]
+		delete(parked, m.experiment)
+		for trial := 0; isParked && trial < m.Trials; trial++ {
+			var state msg.State
+			if trial < len(states) {
+				state = states[trial]
+			}
+			if err := g.loadLane(m, m.first+trial, state); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+var errState = errors.New("the saved state does not fit the experiment")
+
+// loadLane is the inverse of save, for one lane. The zero State is the one before round 1.
+func (g *group) loadLane(owner member, lane int, state msg.State) error {
+	g.sizeHistories(owner, lane, len(state.Stamps))
+	m, ownRows := len(g.w)/g.lanes, g.ownRows()
+	size, vectors, shiftable := ownRows, 0, true
+	g.histories(lane, func(h *history, _ int, _ bool) {
+		size += len(h.values)
+		vectors += len(h.stamps)
+		shiftable = shiftable && len(h.values) == m*len(h.stamps)
+	})
+	if state.Values == nil {
+		state.Values = make([]float64, size)
+		state.Stamps = make([]int, vectors)
+		state.Sum = make([]float64, m+1)
+	}
+	if len(state.Values) != size || len(state.Stamps) != vectors || len(state.Sum) != m+1 || len(state.Dropped) > g.degree {
+		return errState
+	}
+	if len(state.Shift) > 0 && (len(state.Shift) != m || !shiftable) {
+		return errState
+	}
+
+	g.rounds[lane], g.sent[lane] = state.Round, state.Sent
+	g.sums.Set(state.Sum[:m], lane, g.lanes)
+	g.squares[lane] = state.Sum[m]
+	for j := range g.degree {
+		g.dropped[j*g.lanes+lane] = 0
+	}
+	for j, count := range state.Dropped {
+		g.dropped[j*g.lanes+lane] = count
+	}
+	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
+	estimate := state.Values[:m]
+	state.Values = state.Values[ownRows:]
+	g.histories(lane, func(h *history, _ int, _ bool) { h.restore(&state) })
+	if len(state.Shift) > 0 {
+		// The neighbours' estimates that are delayed or held move too, so that they do not draw the estimate back.
+		g.w.Set(floats.AddTo(g.costs.point, estimate, state.Shift), lane, g.lanes)
+		g.histories(lane, func(h *history, _ int, _ bool) { h.shift(state.Shift) })
+	}
+	return nil
+}
+
+// sizeHistories makes each history of delayed values as long as all its link's delays together,
+// if a state of so many vectors has it that way, as older checkpoints do. No estimate depends
+// on the length, but the stopping rule and the extrapolation see the whole state.
+func (g *group) sizeHistories(owner member, lane, savedVectors int) {
+	summed := func(j int) int { return owner.faultsFrom(j).SummedLag() + 1 }
+	vectors, summedVectors := 0, 0
+	g.histories(lane, func(h *history, j int, delayed bool) {
+		vectors += len(h.stamps)
+		if delayed {
+			summedVectors += summed(j)
+		} else {
+			summedVectors += len(h.stamps)
+		}
+	})
+	if summedVectors == vectors || savedVectors != summedVectors {
+		return
+	}
+	g.histories(lane, func(h *history, j int, delayed bool) {
+		if delayed {
+			h.resize(summed(j))
+		}
+	})
+}
