@@ -1,11 +1,17 @@
 package lanes
 
 // In this file dst may be any of the other blocks, and all blocks have the same size.
+// Each function gives a kernel the lanes that fill whole vectors, and does the rest itself.
 
 // Add sets dst = a + b.
 func Add(dst, a, b Block) {
-	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	done := vectorPart(len(dst))
+	if done > 0 {
+		addKernel(&dst[0], &a[0], &b[0], done)
+	}
+	for i := done; i < len(dst); i++ {
 		dst[i] = a[i] + b[i]
 	}
 }
@@ -13,55 +19,107 @@ func Add(dst, a, b Block) {
 // Scale sets dst = factor a.
 func Scale(dst Block, factor float64, a Block) {
 	a = a[:len(dst)]
-	for i := range dst {
+	done := vectorPart(len(dst))
+	if done > 0 {
+		scaleKernel(&dst[0], factor, &a[0], done)
+	}
+	for i := done; i < len(dst); i++ {
 		dst[i] = factor * a[i]
 	}
 }
 
 // Multiply sets dst = factors a, where each lane has its own factor.
 func Multiply(dst Block, factors Row, a Block) {
-	for row := 0; row < len(dst); row += len(factors) {
-		for t, factor := range factors {
-			dst[row+t] = factor * a[row+t]
+	a = a[:len(dst)]
+	lanes, done := len(factors), vectorLanes(dst, factors)
+	if done > 0 {
+		multiplyKernel(&dst[0], &factors[0], &a[0], len(dst), lanes)
+	}
+	for t := done; t < lanes; t++ {
+		factor := factors[t]
+		for i := t; i < len(dst); i += lanes {
+			dst[i] = factor * a[i]
 		}
 	}
 }
 
 // Divide sets dst = a / divisors.
 func Divide(dst, a Block, divisors Row) {
-	for row := 0; row < len(dst); row += len(divisors) {
-		for t, divisor := range divisors {
-			dst[row+t] = a[row+t] / divisor
+	a = a[:len(dst)]
+	lanes, done := len(divisors), vectorLanes(dst, divisors)
+	if done > 0 {
+		divideKernel(&dst[0], &divisors[0], &a[0], len(dst), lanes)
+	}
+	for t := done; t < lanes; t++ {
+		divisor := divisors[t]
+		for i := t; i < len(dst); i += lanes {
+			dst[i] = a[i] / divisor
 		}
 	}
 }
 
 // AddProduct adds factors b to dst, in the lanes that have b.
 func AddProduct(dst Block, factors Row, b Partial) {
-	for row := 0; row < len(b.Values); row += len(factors) {
-		for t, factor := range factors {
-			if b.Has(t) {
-				dst[row+t] += float64(factor * b.Values[row+t])
-			}
+	if b.Values == nil {
+		return
+	}
+	values := b.Values[:len(dst)]
+	lanes, done := len(factors), vectorLanes(dst, factors)
+	if done > 0 {
+		addProductKernel(&dst[0], &factors[0], &values[0], len(dst), lanes, b.Present.first(lanes))
+	}
+	for t := done; t < lanes; t++ {
+		if !b.Has(t) {
+			continue
+		}
+		factor := factors[t]
+		for i := t; i < len(dst); i += lanes {
+			dst[i] += float64(factor * values[i])
 		}
 	}
 }
 
 // SubtractProduct sets dst = a - factors b.
 func SubtractProduct(dst, a Block, factors Row, b Block) {
-	for row := 0; row < len(dst); row += len(factors) {
-		for t, factor := range factors {
-			dst[row+t] = a[row+t] - float64(factor*b[row+t])
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	lanes, done := len(factors), vectorLanes(dst, factors)
+	if done > 0 {
+		subtractProductKernel(&dst[0], &factors[0], &a[0], len(dst), lanes, &b[0])
+	}
+	for t := done; t < lanes; t++ {
+		factor := factors[t]
+		for i := t; i < len(dst); i += lanes {
+			dst[i] = a[i] - float64(factor*b[i])
 		}
 	}
 }
 
 // AddMoments adds x to sums, and each lane's |x|^2 to squares.
 func AddMoments(sums Block, squares Row, x Block) {
-	for row := 0; row < len(x); row += len(squares) {
-		for t := range squares {
-			sums[row+t] += x[row+t]
-			squares[t] += float64(x[row+t] * x[row+t])
+	x = x[:len(sums)]
+	lanes, done := len(squares), vectorLanes(sums, squares)
+	if done > 0 {
+		addMomentsKernel(&sums[0], &squares[0], &x[0], len(sums), lanes)
+	}
+	for t := done; t < lanes; t++ {
+		square := squares[t]
+		for i := t; i < len(sums); i += lanes {
+			sums[i] += x[i]
+			square += float64(x[i] * x[i])
 		}
+		squares[t] = square
+	}
+}
+
+// CountOn adds 1 to the count of each lane that is on.
+func CountOn(counts []int64, m Mask) {
+	m = m[:len(counts)]
+	done := vectorPart(len(counts))
+	if done > 0 {
+		countOnKernel(&counts[0], &m[0], done)
+	}
+	for t := done; t < len(counts); t++ {
+		counts[t] += int64(m[t] & 1)
 	}
 }

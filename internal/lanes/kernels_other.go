@@ -1,0 +1,24 @@
+//go:build !amd64 || purego
+
+package lanes
+
+import "github.com/diffnet/diffnet/internal/random"
+
+func hasKernels() bool { return false }
+
+// The plain loops do all the work here, so none of these is called.
+
+func addKernel(*float64, *float64, *float64, int)                                  {}
+func scaleKernel(*float64, float64, *float64, int)                                 {}
+func quantizeKernel(*float64, float64, int)                                        {}
+func countOnKernel(*int64, *uint64, int)                                           {}
+func multiplyKernel(*float64, *float64, *float64, int, int)                        {}
+func divideKernel(*float64, *float64, *float64, int, int)                          {}
+func addProductKernel(*float64, *float64, *float64, int, int, *uint64)             {}
+func subtractProductKernel(*float64, *float64, *float64, int, int, *float64)       {}
+func addMomentsKernel(*float64, *float64, *float64, int, int)                      {}
+func combineKernel(*float64, *float64, *float64, []Partial, int, int, bool)        {}
+func affineKernel(*float64, int, int, *float64, int, int, *float64, *float64, int) {}
+func childrenKernel(*random.Key, *random.Key, int, int)                            {}
+func clearBelowKernel(*uint64, *random.Key, uint64, int)                           {}
+func addNoiseKernel(*float64, *random.Key, float64, int)                           {}

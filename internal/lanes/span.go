@@ -1,0 +1,51 @@
+package lanes
+
+import "math"
+
+// Span is some adjacent lanes of a block, such as those that share a cost or a fault.
+type Span struct {
+	// Values begins with the first lane's first coordinate. Coordinate i of lane t is at i*Stride + t.
+	Values              []float64
+	Rows, Lanes, Stride int
+}
+
+// Span returns the lanes from <= t < to of a block of that many.
+func (b Block) Span(from, to, lanes int) Span {
+	return Span{Values: b[from:], Rows: len(b) / lanes, Lanes: to - from, Stride: lanes}
+}
+
+// Row returns one coordinate of the span's lanes.
+func (s Span) Row(i int) Row { return s.Values[i*s.Stride:][:s.Lanes] }
+
+// Affine sets dst = H x + b in each lane, where H is given row by row. Each sum runs from
+// 0 through the columns in order, and b comes last. dst must not overlap x.
+func Affine(dst Span, h, b []float64, x Span) {
+	h = h[:dst.Rows*x.Rows]
+	b = b[:dst.Rows]
+	done := vectorPart(dst.Lanes)
+	if done > 0 {
+		// The kernel checks no bounds.
+		_, _ = dst.Row(dst.Rows-1), x.Row(x.Rows - 1)[done-1]
+		affineKernel(&dst.Values[0], dst.Stride, dst.Rows, &x.Values[0], x.Stride, x.Rows, &h[0], &b[0], done)
+	}
+	for t := done; t < dst.Lanes; t++ {
+		for i, constant := range b {
+			var sum float64
+			for j, entry := range h[i*x.Rows:][:x.Rows] {
+				sum += float64(entry * x.Values[j*x.Stride+t])
+			}
+			dst.Values[i*dst.Stride+t] = sum + constant
+		}
+	}
+}
+
+// Quantize rounds each value to the nearest multiple of a resolution, and ties to even.
+func Quantize(values Row, resolution float64) {
+	done := vectorPart(len(values))
+	if done > 0 {
+		quantizeKernel(&values[0], resolution, done)
+	}
+	for t := done; t < len(values); t++ {
+		values[t] = resolution * math.RoundToEven(values[t]/resolution)
+	}
+}

@@ -1,0 +1,37 @@
+package lanes
+
+// vectorWidth is the number of values in one vector register.
+const vectorWidth = 4
+
+// useKernels says that the processor has the vector instructions of the kernels, which
+// give the same bits as the plain loops. Only tests change it.
+var useKernels = hasKernels()
+
+// vectorPart returns how many of n adjacent values a kernel takes.
+func vectorPart(n int) int {
+	if !useKernels {
+		return 0
+	}
+	return n &^ (vectorWidth - 1)
+}
+
+// vectorLanes returns how many lanes of a block a kernel takes. Kernels check
+// no bounds, so it makes sure that the block has whole rows.
+func vectorLanes(block Block, row Row) int {
+	done := vectorPart(len(row))
+	if done == 0 || len(block) == 0 {
+		return 0
+	}
+	if uint32(len(block))%uint32(len(row)) != 0 {
+		panic("lanes: a block does not have whole rows")
+	}
+	return done
+}
+
+// first returns what a kernel takes for a mask of that many lanes: nil if all are on.
+func (m Mask) first(lanes int) *uint64 {
+	if m == nil {
+		return nil
+	}
+	return &m[:lanes][0]
+}
