@@ -19,7 +19,8 @@ import (
 func (s *sweep) figures() []figure {
 	figures := make([]figure, len(s.panels))
 	for i, p := range s.panels {
-		if figures[i] = s.draw(p); len(s.panels) > 1 {
+		figures[i] = s.draw(p)
+		if len(s.panels) > 1 {
 			figures[i].name += fmt.Sprint("-", i+1)
 		}
 	}
@@ -29,8 +30,13 @@ func (s *sweep) figures() []figure {
 	return figures
 }
 
-// remarks counts what a panel's figure has to own up to.
-type remarks struct{ diverged, unsettled, unresolved, zeroBias, zeroLimit, faultFree, zeroFaultFree, bars, accelerated int }
+// remarks counts the special cases in a panel, which its legend or caption must explain.
+type remarks struct {
+	// These count experiments.
+	diverged, inconclusive, unresolved, zeroBias, zeroLimit, bars, accelerated int
+	// These count the series whose limit (24) without the faults is drawn, and those for which it is zero.
+	faultFree, zeroFaultFree int
+}
 
 func (s *sweep) draw(p panel) figure {
 	xLabel := s.key
@@ -58,10 +64,10 @@ func (s *sweep) draw(p panel) figure {
 		keys = append(keys, entry{text: "(24) without the faults", line: stroke(ink, dotted)})
 	}
 	if notes.unresolved > 0 {
-		keys = append(keys, entry{text: "below what the run resolves", glyph: bound(ink)})
+		keys = append(keys, entry{text: "below what the run resolves", glyph: boundGlyph(ink)})
 	}
-	if notes.unsettled > 0 {
-		keys = append(keys, entry{text: "inconclusive", glyph: unsettled})
+	if notes.inconclusive > 0 {
+		keys = append(keys, entry{text: "inconclusive", glyph: inconclusiveGlyph})
 	}
 	f := figure{
 		name: "bias", title: cmp.Or(p.title, "Bias against "+xLabel), height: chartHeight, legend: [][]entry{names, keys},
@@ -85,11 +91,13 @@ func (s *sweep) draw(p panel) figure {
 	return f
 }
 
-var unsettled = draw.GlyphStyle{Color: ink, Shape: draw.PlusGlyph{}, Radius: 5.5}
+var inconclusiveGlyph = draw.GlyphStyle{Color: ink, Shape: draw.PlusGlyph{}, Radius: 5.5}
 
-func (s *sweep) drawSeries(c *chart, line *series, i, of int, notes *remarks) {
-	// Categories and seeds have no in-between, so each gets short level lines, and series stand side by side.
-	width := 0.8 / float64(of)
+// drawSeries draws the i-th of a panel's series, and counts its special cases in notes.
+func (s *sweep) drawSeries(c *chart, line *series, i, seriesCount int, notes *remarks) {
+	// There are no values between two categories or two seeds. So each prediction is a
+	// short horizontal line, and the series stand side by side.
+	width := 0.8 / float64(seriesCount)
 	shift := func(x float64) float64 {
 		if !s.discrete() {
 			return x
@@ -104,7 +112,7 @@ func (s *sweep) drawSeries(c *chart, line *series, i, of int, notes *remarks) {
 	for _, e := range line.experiments {
 		point := plotter.XY{X: shift(s.x(e)), Y: float64(e.Comparison.BiasDB)}
 		limit = append(limit, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasLimitDB)})
-		c.X.Min, c.X.Max = min(c.X.Min, point.X), max(c.X.Max, point.X)
+		include(&c.X, point.X, point.X)
 		notes.zeroLimit += count(math.IsInf(limit[len(limit)-1].Y, -1))
 		notes.accelerated += count(e.Accelerated)
 		faultFree = append(faultFree, plotter.XY{X: s.x(e), Y: float64(e.Prediction.FaultFreeLimitDB)})
@@ -119,17 +127,17 @@ func (s *sweep) drawSeries(c *chart, line *series, i, of int, notes *remarks) {
 			continue
 		}
 		if e.Verdict == analysis.Inconclusive {
-			notes.unsettled++
-			c.marks(plotter.XYs{point}, unsettled)
+			notes.inconclusive++
+			c.marks(plotter.XYs{point}, inconclusiveGlyph)
 		}
 		if low, high := interval(e); drawable(high) {
 			notes.bars++
 			c.Add(errorBar{point.X, low, high, stroke(palette[i], nil)})
-			c.Y.Min, c.Y.Max = min(c.Y.Min, max(low, point.Y-10)), max(c.Y.Max, high)
+			include(&c.Y, max(low, point.Y-10), high)
 		}
 		c.marks(plotter.XYs{point}, glyph)
 	}
-	levels := []plotter.XYs{line.exact, s.span(limit, line)}
+	levels := []plotter.XYs{line.predicted, s.span(limit, line)}
 	if differs(faultFree, limit) {
 		levels = append(levels, s.span(faultFree, line))
 		visible := slices.ContainsFunc(faultFree, func(p plotter.XY) bool { return drawable(p.Y) })
@@ -139,7 +147,9 @@ func (s *sweep) drawSeries(c *chart, line *series, i, of int, notes *remarks) {
 	for j, points := range levels {
 		style := stroke(palette[i], [][]vg.Length{nil, dashed, dotted}[j])
 		if !s.discrete() {
-			if c.line(points, style); len(points) > 1 && len(c.keep(points)) == 1 {
+			c.line(points, style)
+			// One point makes no line, so it gets a dot.
+			if len(points) > 1 && len(drawablePoints(points)) == 1 {
 				c.marks(points, draw.GlyphStyle{Color: palette[i], Shape: draw.CircleGlyph{}, Radius: 1.2})
 			}
 			continue
@@ -152,10 +162,10 @@ func (s *sweep) drawSeries(c *chart, line *series, i, of int, notes *remarks) {
 
 // span extends a level that does not depend on the step over the whole of a series' curve.
 func (s *sweep) span(level plotter.XYs, line *series) plotter.XYs {
-	if s.key != stepKey || len(line.exact) == 0 {
+	if s.key != stepKey || len(line.predicted) == 0 {
 		return level
 	}
-	level = append(slices.Clone(level), plotter.XY{X: line.exact[len(line.exact)-1].X, Y: level[0].Y}, plotter.XY{X: line.exact[0].X, Y: level[0].Y})
+	level = append(slices.Clone(level), plotter.XY{X: line.predicted[len(line.predicted)-1].X, Y: level[0].Y}, plotter.XY{X: line.predicted[0].X, Y: level[0].Y})
 	slices.SortFunc(level, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 	return level
 }
@@ -187,18 +197,25 @@ func (s *sweep) scaleAxis(axis *plot.Axis) {
 		for i := 0; i < len(s.categories); i += every {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(s.categories[i], textStyle(8.5), vg.Length(290*every/len(s.categories)))})
 		}
-		axis.Tick.Marker, axis.Min, axis.Max = ticks, -0.5, float64(len(s.categories))-0.5
+		axis.Tick.Marker = ticks
+		axis.Min = -0.5
+		axis.Max = float64(len(s.categories)) - 0.5
 	case axis.Min > 1e-300 && axis.Max < 1e300 && (s.key == stepKey || axis.Max >= 100*axis.Min && !s.discrete()):
 		room := max(math.Pow(10, 0.03*(math.Log10(axis.Max)-math.Log10(axis.Min))), 2*axis.Min/axis.Max)
-		axis.Scale, axis.Tick.Marker, axis.Min, axis.Max = plot.LogScale{}, decadeTicks{}, max(axis.Min/room, 1e-305), min(axis.Max*room, 1e305)
+		axis.Scale = plot.LogScale{}
+		axis.Tick.Marker = decadeTicks{}
+		axis.Min = max(axis.Min/room, 1e-305)
+		axis.Max = min(axis.Max*room, 1e305)
 	default:
-		axis.Min, axis.Max = max(min(axis.Min, 1e300), -1e300), min(max(axis.Max, -1e300), 1e300)
+		axis.Min = max(min(axis.Min, 1e300), -1e300)
+		axis.Max = min(max(axis.Max, -1e300), 1e300)
 		pad(axis, math.Abs(axis.Max)*1e-3+1e-300)
 	}
 }
 
-// interval returns the measured square-norm two standard errors down and up, or
-// NaNs. It takes the coordinates' errors as fully correlated, which is the widest.
+// interval returns the levels, in dB, two standard errors below and above the measured
+// square-norm, or NaNs if there are none. It treats the errors of the coordinates as
+// fully correlated, which gives the widest interval.
 func interval(e *analysis.Experiment) (low, high float64) {
 	if e.StandardErrors.Values == nil || e.Comparison.Unresolved {
 		return math.NaN(), math.NaN()

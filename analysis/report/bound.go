@@ -15,19 +15,19 @@ type upperBound struct {
 	colour color.Color
 }
 
-// placeBounds draws the chart's upper bounds. One that is far below all else
-// is raised to just under it, so that it does not flatten the rest.
+// placeBounds draws the chart's upper bounds. A bound that is far below everything else is
+// drawn just under the lowest point, so that it does not stretch the axis.
 func (c *chart) placeBounds() {
 	floor := math.Inf(-1)
 	if !c.empty {
 		floor = c.Y.Min - max(1, (c.Y.Max-c.Y.Min)/8)
 	}
 	for _, b := range c.bounds {
-		c.marks(plotter.XYs{{X: b.X, Y: max(b.Y, floor)}}, bound(b.colour))
+		c.marks(plotter.XYs{{X: b.X, Y: max(b.Y, floor)}}, boundGlyph(b.colour))
 	}
 }
 
-func bound(colour color.Color) draw.GlyphStyle {
+func boundGlyph(colour color.Color) draw.GlyphStyle {
 	return draw.GlyphStyle{Color: colour, Shape: arrowGlyph{}, Radius: 4}
 }
 

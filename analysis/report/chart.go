@@ -27,10 +27,15 @@ type chart struct {
 
 func newChart(xLabel string, background ...plot.Plotter) *chart {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = fit(xLabel, textStyle(9), 280), biasAxis
+	p.X.Label.Text = fit(xLabel, textStyle(9), 280)
+	p.Y.Label.Text = biasAxis
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = textStyle(9).Font, textStyle(8.5).Font
-		axis.Padding, axis.Label.Padding, axis.Tick.Length, axis.Tick.Marker = 0, 4, 4, roundTicks{}
+		axis.Padding = 0
+		axis.Label.TextStyle.Font = textStyle(9).Font
+		axis.Label.Padding = 4
+		axis.Tick.Label.Font = textStyle(8.5).Font
+		axis.Tick.Length = 4
+		axis.Tick.Marker = roundTicks{}
 	}
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = faint, faint
@@ -38,23 +43,29 @@ func newChart(xLabel string, background ...plot.Plotter) *chart {
 	return &chart{Plot: p, empty: true}
 }
 
-func (c *chart) keep(points plotter.XYs) (kept plotter.XYs) {
+func drawablePoints(points plotter.XYs) (kept plotter.XYs) {
 	for _, p := range points {
 		if drawable(p.Y) {
-			kept, c.empty = append(kept, p), false
+			kept = append(kept, p)
 		}
 	}
 	return kept
 }
 
 func (c *chart) line(points plotter.XYs, style draw.LineStyle) {
-	if points = c.keep(points); len(points) > 1 {
+	points = drawablePoints(points)
+	if len(points) > 0 {
+		c.empty = false
+	}
+	if len(points) > 1 {
 		c.Add(&plotter.Line{XYs: points, LineStyle: style})
 	}
 }
 
 func (c *chart) marks(points plotter.XYs, style draw.GlyphStyle) {
-	if points = c.keep(points); len(points) > 0 {
+	points = drawablePoints(points)
+	if len(points) > 0 {
+		c.empty = false
 		c.Add(&plotter.Scatter{XYs: points, GlyphStyle: style})
 	}
 }
@@ -66,7 +77,8 @@ func (c *chart) body(why string) func(draw.Canvas) {
 		c.Y.Tick.Marker = plot.ConstantTicks(nil)
 	}
 	return func(canvas draw.Canvas) {
-		if c.Draw(canvas); c.empty {
+		c.Draw(canvas)
+		if c.empty {
 			style := textStyle(9)
 			style.XAlign = draw.XCenter
 			data := c.DataCanvas(canvas)
@@ -88,7 +100,7 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 	for i := range 10 {
 		if x := (math.Ceil(low/step) + float64(i)) * step; x <= high {
-			ticks = append(ticks, plot.Tick{Value: x, Label: short(x)})
+			ticks = append(ticks, plot.Tick{Value: x, Label: tickLabel(x)})
 		}
 	}
 	return ticks
@@ -114,7 +126,8 @@ func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-func short(x float64) string {
+// tickLabel writes a number briefly, with an exponent if it is very small or very large.
+func tickLabel(x float64) string {
 	if size := math.Abs(x); size != 0 && (size < 0.00999 || size >= 1e7) {
 		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', 3, 64), "e")
 		power, _ := strconv.Atoi(exponent)

@@ -24,7 +24,7 @@ const (
 	keyWidth    = 20
 )
 
-// figure is a title, a body, and below it a legend, which so never covers data.
+// figure is a title, a body and a legend. The legend is below the body, so it never covers data.
 type figure struct {
 	name, title, caption string
 	height               vg.Length
@@ -33,7 +33,8 @@ type figure struct {
 	legend [][]entry
 }
 
-// entry is a key and its meaning. Either style may be left zero.
+// entry is one item of a legend: a sample of a line or a marker, and what it means.
+// Either style may be left zero.
 type entry struct {
 	text  string
 	line  draw.LineStyle
@@ -47,6 +48,7 @@ type placed struct {
 	line int
 }
 
+// flowLegend places the entries from left to right, and begins a new line when one is full.
 func (f figure) flowLegend() (entries []placed, lines int) {
 	style := textStyle(8.5)
 	for _, group := range f.legend {
@@ -55,9 +57,11 @@ func (f figure) flowLegend() (entries []placed, lines int) {
 			e.text = fit(e.text, style, figureWidth-2*margin-keyWidth)
 			width := keyWidth + style.Width(e.text)
 			if x+width > figureWidth-margin {
-				x, lines = margin, lines+1
+				x = margin
+				lines++
 			}
-			entries, x = append(entries, placed{e, x, lines}), x+width+12
+			entries = append(entries, placed{e, x, lines})
+			x = x + width + 12
 		}
 	}
 	return entries, lines
@@ -119,7 +123,7 @@ func newSurface(format string, height vg.Length) (surface, error) {
 	return nil, fmt.Errorf("unknown format %q", format)
 }
 
-// pdf encodes text as the embedded font is, in Windows-1252. gonum passes UTF-8 on as it is.
+// pdf converts text to Windows-1252, the encoding of the embedded font. gonum alone would write UTF-8.
 type pdf struct{ *vgpdf.Canvas }
 
 func (p pdf) FillString(face font.Face, at vg.Point, text string) {

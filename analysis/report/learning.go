@@ -19,7 +19,7 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// maxLevels bounds the periods of one curve whose level is predicted.
+// maxLevels bounds the predicted levels on one curve. Each period between two changes of the faults has one.
 const maxLevels = 24
 
 // learning is the plan of the figure of bias against rounds.
@@ -34,13 +34,13 @@ type curve struct {
 	levels []level
 }
 
-// level is (8) for the network of rounds from to through.
+// level is the bias that (8) predicts for the network as it is in a range of rounds, both ends included.
 type level struct {
 	from, through int
 	db            float64
 }
 
-// planLearning spreads its choice evenly over a sweep that has too many experiments to draw.
+// planLearning chooses the curves to draw. If a sweep has too many experiments, it takes evenly spaced ones.
 func planLearning(r *analysis.Result) *learning {
 	n := len(r.Experiments)
 	l := &learning{curves: make([]curve, min(n, maxSeries)), total: n}
@@ -73,14 +73,15 @@ func (l *learning) figure() figure {
 	}
 	labels, heading := l.labels()
 	var names []entry
-	var cut int
+	var shortened int
 	keys := []entry{{text: "measured", line: stroke(ink, nil)}, {text: "(8) for the period", line: stroke(ink, dashed)}}
 	for i, curve := range l.curves {
 		points := aboveRounding(curve.Experiment, func(round int) float64 { return float64(round) })
-		cut += count(len(points) < len(curve.Curve))
+		shortened += count(len(points) < len(curve.Curve))
 		style := stroke(palette[i], nil)
 		if curve.Accelerated {
-			style.Dashes, style.Width = dotted, 1.5
+			style.Dashes = dotted
+			style.Width = 1.5
 		}
 		c.line(points, style)
 		if len(l.curves) > 1 {
@@ -111,12 +112,13 @@ func (l *learning) figure() figure {
 	if len(shading.spans) > 0 {
 		keys = append(keys, entry{text: "a fault holds", line: draw.LineStyle{Color: shade, Width: 8}})
 	}
-	if cut > 0 {
+	if shortened > 0 {
 		f.caption += " Points at which the bias is zero to rounding are left out."
 	}
 	// A diverging curve leaves through the top, instead of flattening the others.
 	c.Y.Max = min(c.Y.Max, ceiling(l.curves))
-	f.legend, f.body = [][]entry{heading, names, keys}, c.body("Nothing to draw: the bias is zero.")
+	f.legend = [][]entry{heading, names, keys}
+	f.body = c.body("Nothing to draw: the bias is zero.")
 	return f
 }
 
@@ -142,6 +144,7 @@ func staggered(points plotter.XYs, series int) (marked plotter.XYs) {
 	return marked
 }
 
+// ceiling returns the highest level to show: 20 dB above all curves. Of one that diverged, only the start counts.
 func ceiling(curves []curve) float64 {
 	top := math.Inf(-1)
 	for _, c := range curves {
@@ -164,9 +167,12 @@ func (l *learning) labels() (labels []string, heading []entry) {
 		parameters := l.varying(c.Parameters)
 		own, words := make([]string, len(parameters)), make([]string, len(parameters))
 		for i, p := range parameters {
-			own[i], words[i] = p.Key, p.Text()
+			own[i] = p.Key
+			words[i] = p.Text()
 		}
-		labels, keys, values = append(labels, setting(parameters)), append(keys, strings.Join(own, ", ")), append(values, strings.Join(words, ", "))
+		labels = append(labels, setting(parameters))
+		keys = append(keys, strings.Join(own, ", "))
+		values = append(values, strings.Join(words, ", "))
 	}
 	if len(slices.Compact(keys)) == 1 && slices.ContainsFunc(labels, func(label string) bool { return len(label) > 60 }) {
 		return values, []entry{{text: keys[0] + ":"}}

@@ -17,7 +17,7 @@ import (
 const (
 	// maxLabelled is the most nodes whose names are written.
 	maxLabelled = 60
-	// maxDrawnLinks bounds the figure's size. Beyond it, sound links are sampled.
+	// maxDrawnLinks bounds the figure's size. A larger graph is drawn with its failed links and a sample of the others.
 	maxDrawnLinks = 20_000
 )
 
@@ -96,7 +96,7 @@ func (d disc) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
 	draw.CircleGlyph{}.DrawGlyph(c, style, at)
 }
 
-// Dark, middling and light, so that they differ in grey too.
+// The discs are dark, middling and light, so that they differ in grey too.
 var (
 	overWeighted  = entry{text: "over-weighted", glyph: draw.GlyphStyle{Color: ink, Radius: 4, Shape: disc{blue}}}
 	evenWeighted  = entry{text: "fair share", glyph: draw.GlyphStyle{Color: ink, Radius: 3.3, Shape: disc{color.Gray{0xb4}}}}
@@ -107,7 +107,8 @@ var (
 func (n *network) figure() figure {
 	var width, height float64
 	for _, p := range n.points {
-		width, height = max(width, p[0]), max(height, p[1])
+		width = max(width, p[0])
+		height = max(height, p[1])
 	}
 	const inset, tallest = 22, 250
 	scale := min((figureWidth-3*margin-2*inset)/max(width, 1e-9), tallest/max(height, 1e-9), 90*float64(len(n.points)))
@@ -149,7 +150,8 @@ func (n *network) drawLinks(c draw.Canvas, at []vg.Point) {
 	}
 	for state, path := range paths {
 		style := linkStyles[state].line
-		if style.Width *= vg.Length(min(1, max(0.25, math.Sqrt(300/float64(len(n.edges)))))); len(path) > 0 {
+		style.Width *= vg.Length(min(1, max(0.25, math.Sqrt(300/float64(len(n.edges))))))
+		if len(path) > 0 {
 			c.SetLineStyle(style)
 			c.Stroke(path)
 		}
@@ -161,7 +163,7 @@ func (n *network) drawNodes(c draw.Canvas, at []vg.Point) {
 	names, radii := n.Plan.Graph.Names(), make([]vg.Length, len(at))
 	order := make([]int, len(at))
 	floats.Argsort(slices.Clone(n.shares), order)
-	// Large discs first, so that none hides a small one.
+	// Large discs are drawn first, so that none hides a small one.
 	for _, k := range slices.Backward(order) {
 		style := evenWeighted.glyph
 		if n.shares[k] > 1.02 {

@@ -57,7 +57,7 @@ type pageRow struct {
 type cell struct{ Text, Order string }
 
 func renderPage(r *analysis.Result, options Options, figures []figure, drawings []File) ([]byte, error) {
-	// Parsed here and not at start-up, which every node process would pay for.
+	// The template is parsed here, since parsing it at start-up would slow every node process.
 	layout, err := template.New("page").Parse(pageSource)
 	if err != nil {
 		return nil, err
@@ -126,11 +126,12 @@ func conditions(r *analysis.Result) (all []condition) {
 			holding += count(e.Prediction.Assumptions[i].Holds)
 		}
 		c := condition{a, "holds"}
-		// What a bound is worth can differ between experiments, and the page must not promise the most.
+		// A bound may prove convergence in some experiments and not in others. The page must not claim it for all.
 		if slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.Assumptions[i].Meaning != a.Meaning }) {
 			c.Meaning = "steps within each experiment's own bound, which is not a proof of convergence in all of them"
 		}
-		if c.Holds = holding == len(r.Experiments); len(r.Experiments) > 1 {
+		c.Holds = holding == len(r.Experiments)
+		if len(r.Experiments) > 1 {
 			c.Summary = fmt.Sprintf("holds in %d of %d experiments", holding, len(r.Experiments))
 		} else if !c.Holds {
 			c.Summary = fmt.Sprintf("fails at %s: %s", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 12))

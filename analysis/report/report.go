@@ -17,7 +17,7 @@ type Options struct {
 	Formats []string
 	// Scenario is the file in the run directory that reproduces the run.
 	Scenario string
-	// Version is diffnet's.
+	// Version is the version of diffnet.
 	Version string
 }
 
@@ -52,6 +52,6 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 		network.nodesTable(), network.linksTable(), estimatesTable(r), eventsTable(r)), nil
 }
 
-// drawable reports whether a level in dB can go on an axis. Beyond this range
-// it is rounding error or divergence, and would flatten all else.
+// drawable reports whether a level in dB can go on an axis. A level beyond this range comes from
+// rounding or divergence, and would stretch the axis until every other curve looked flat.
 func drawable(db float64) bool { return math.Abs(db) < 400 }

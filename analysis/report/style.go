@@ -84,6 +84,7 @@ func wrap(s string, style text.Style, width vg.Length) (lines []string) {
 	return lines
 }
 
+// setting writes parameters as "key=value, key=value".
 func setting(parameters []scenarios.Parameter) string {
 	words := make([]string, len(parameters))
 	for i := range parameters {
@@ -98,5 +99,12 @@ func pad(axis *plot.Axis, least float64) {
 		axis.Min, axis.Max = 0, 0
 	}
 	margin := math.Max((axis.Max-axis.Min)*0.05, (least-(axis.Max-axis.Min))/2)
-	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
+	axis.Min -= margin
+	axis.Max += margin
+}
+
+// include widens an axis so that it reaches down to low and up to high.
+func include(axis *plot.Axis, low, high float64) {
+	axis.Min = min(axis.Min, low)
+	axis.Max = max(axis.Max, high)
 }

@@ -26,7 +26,7 @@ type sweep struct {
 	key        string
 	categories []string
 	panels     []panel
-	// shown counts the series in the panels, of total.
+	// total counts the series of the sweep, and shown those that have a place in a panel.
 	shown, total int
 }
 
@@ -38,8 +38,8 @@ type panel struct {
 type series struct {
 	label       string
 	experiments []*analysis.Experiment
-	// exact is (8) along the x axis.
-	exact plotter.XYs
+	// predicted is the bias by (8) along the x axis.
+	predicted plotter.XYs
 }
 
 func planSweep(r *analysis.Result) *sweep {
@@ -47,7 +47,8 @@ func planSweep(r *analysis.Result) *sweep {
 	s.chooseKey(r.Experiments)
 	_, groups := analysis.Series(r.Experiments, s.key)
 	s.total = len(groups)
-	// The last of the other keys tells series apart, and the rest tell figures apart, unless one figure holds all.
+	// Of the keys that are not on the x axis, the last labels a series and the others title its figure.
+	// If all series fit in one figure, all those keys go into the labels.
 	titles := make([]string, len(groups))
 	labels := make([]string, len(groups))
 	for i, group := range groups {
@@ -56,21 +57,24 @@ func planSweep(r *analysis.Result) *sweep {
 		if len(groups) <= maxSeries {
 			split = 0
 		}
-		titles[i], labels[i] = setting(others[:split]), setting(others[split:])
+		titles[i] = setting(others[:split])
+		labels[i] = setting(others[split:])
 	}
 	var all []*series
 	for i, group := range groups {
 		at := slices.IndexFunc(s.panels, func(p panel) bool { return p.title == titles[i] && len(p.series) < maxSeries })
 		if at < 0 && len(s.panels) == maxPanels {
 			continue
-		} else if at < 0 {
-			at, s.panels = len(s.panels), append(s.panels, panel{title: titles[i]})
+		}
+		if at < 0 {
+			at = len(s.panels)
+			s.panels = append(s.panels, panel{title: titles[i]})
 		}
 		all = append(all, &series{label: labels[i], experiments: group})
 		s.panels[at].series = append(s.panels[at].series, all[len(all)-1])
 	}
 	s.shown = len(all)
-	parallel.For(len(all), func(i int) { s.trace(all[i]) })
+	parallel.For(len(all), func(i int) { s.predict(all[i]) })
 	return s
 }
 
@@ -85,7 +89,8 @@ func (s *sweep) chooseKey(experiments []*analysis.Experiment) {
 		for _, e := range experiments {
 			p, swept := e.Parameters.Get(key)
 			_, isNumber := p.Number()
-			if numeric = numeric && (isNumber || key == stepKey); swept && !slices.Contains(values, p.Text()) {
+			numeric = numeric && (isNumber || key == stepKey)
+			if swept && !slices.Contains(values, p.Text()) {
 				values = append(values, p.Text())
 			}
 		}
@@ -97,8 +102,11 @@ func (s *sweep) chooseKey(experiments []*analysis.Experiment) {
 			}
 		}
 		if score > 1 && score >= best {
-			// Two numbers make no curve, and read better side by side.
-			if best, s.key, s.categories = score, key, values; numeric && (len(values) > 2 || key == stepKey) {
+			best = score
+			s.key = key
+			s.categories = values
+			// Two numbers make no curve, so they stay categories and stand side by side.
+			if numeric && (len(values) > 2 || key == stepKey) {
 				s.categories = nil
 			}
 		}
@@ -122,12 +130,12 @@ func (s *sweep) x(e *analysis.Experiment) float64 {
 	return x
 }
 
-// trace works out (8) for a series. Against the step it fills in between the
-// steps that were run, or around the only one, as far as both bound (7) and stability go.
-func (s *sweep) trace(line *series) {
+// predict works out (8) for a series. If the x axis is the step, it adds points between the steps
+// that were run, or around the only one. It adds none beyond bound (7) or the largest stable step.
+func (s *sweep) predict(line *series) {
 	for _, e := range line.experiments {
 		if unstable := e.Prediction.Stable != nil && !*e.Prediction.Stable; e.Status != record.Diverged && !unstable {
-			line.exact = append(line.exact, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasDB)})
+			line.predicted = append(line.predicted, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasDB)})
 		}
 	}
 	first := line.experiments[0]
@@ -143,14 +151,15 @@ func (s *sweep) trace(line *series) {
 	}
 	low, high := s.x(first), min(s.x(line.experiments[len(line.experiments)-1]), bound)
 	if len(line.experiments) == 1 {
-		low, high = high/100, min(high*10, max(high, bound/2))
+		low = high / 100
+		high = min(high*10, max(high, bound/2))
 	}
 	spacing := max(0.25, math.Log10(high/low)/24)
 	for exponent := math.Log10(low); exponent < math.Log10(high)+1e-6; exponent += spacing {
 		x := math.Pow(10, exponent)
-		if !slices.ContainsFunc(line.exact, func(p plotter.XY) bool { return math.Abs(math.Log10(p.X/x)) < spacing/2 }) {
-			line.exact = append(line.exact, plotter.XY{X: x, Y: float64(first.AtStep(first.Faults, x).BiasDB)})
+		if !slices.ContainsFunc(line.predicted, func(p plotter.XY) bool { return math.Abs(math.Log10(p.X/x)) < spacing/2 }) {
+			line.predicted = append(line.predicted, plotter.XY{X: x, Y: float64(first.AtStep(first.Faults, x).BiasDB)})
 		}
 	}
-	slices.SortFunc(line.exact, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
+	slices.SortFunc(line.predicted, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 }

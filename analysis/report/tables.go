@@ -27,9 +27,10 @@ func newTable(name string, columns ...string) *table {
 	return t
 }
 
-func (t *table) add(cells ...string) { _ = t.writer.Write(cells) } // a buffer takes all
+func (t *table) add(cells ...string) { _ = t.writer.Write(cells) } // writing to a buffer cannot fail
 
-// file marks the encoding where it matters, since spreadsheets otherwise guess wrong.
+// file returns the finished table. If it is not all ASCII it gets a byte-order mark,
+// since spreadsheets otherwise guess the wrong encoding.
 func (t *table) file() File {
 	t.writer.Flush()
 	data := t.data.Bytes()
@@ -55,7 +56,7 @@ func number[T float64 | record.Float](x T) string {
 	return strconv.FormatFloat(float64(x), 'g', -1, 64)
 }
 
-// isZero says whether a level in dB, which number leaves out if so, is that of zero.
+// isZero says whether a level in dB stands for zero. That level is -Inf, for which number writes nothing.
 func isZero[T float64 | record.Float](db T) string {
 	return strconv.FormatBool(math.IsInf(float64(db), -1))
 }
@@ -96,7 +97,7 @@ func (s *sweep) table() File {
 	t := newTable("bias-curves", "figure", "series", "key", "value", "bias_db", "bias_zero")
 	for i, p := range s.panels {
 		for _, line := range p.series {
-			for _, point := range line.exact {
+			for _, point := range line.predicted {
 				value := number(point.X)
 				if s.categories != nil {
 					value = quoted(s.categories[int(point.X)])

@@ -12,17 +12,20 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 )
 
+// maxVarianceFigures bounds the series whose variance is drawn.
+const maxVarianceFigures = 4
+
 // varianceFigures draws squared bias and variance, per node, for the first few series with mini-batches.
 func varianceFigures(r *analysis.Result) (figures []figure) {
 	_, groups := analysis.Series(r.Experiments, stepKey)
 	groups = slices.DeleteFunc(groups, func(group []*analysis.Experiment) bool { return group[0].Plan.Batch == 0 })
-	for g, group := range groups[:min(len(groups), maxContests)] {
+	for g, group := range groups[:min(len(groups), maxVarianceFigures)] {
 		c := newChart("largest step-size")
 		c.Y.Label.Text = "per node (dB)"
 		var measured, predicted [2]plotter.XYs
 		for _, e := range group {
 			x, perNode := slices.Max(e.Plan.Steps), 10*math.Log10(float64(e.Plan.Graph.Len()-len(e.Down)))
-			c.X.Min, c.X.Max = min(c.X.Min, x), max(c.X.Max, x)
+			include(&c.X, x, x)
 			if e.Comparison.Unresolved {
 				c.bounds = append(c.bounds, upperBound{plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB) - perNode}, palette[0]})
 			} else {
@@ -35,13 +38,14 @@ func varianceFigures(r *analysis.Result) (figures []figure) {
 		var keys [][]entry
 		for i, names := range [][2]string{{"squared bias, measured", "by (8)"}, {"variance, measured", "by the small-step formula"}} {
 			c.marks(measured[i], marker(i))
-			if c.line(predicted[i], stroke(palette[i], nil)); len(group) == 1 {
+			c.line(predicted[i], stroke(palette[i], nil))
+			if len(group) == 1 {
 				c.marks(predicted[i], draw.GlyphStyle{Color: palette[i], Shape: draw.CircleGlyph{}, Radius: 1.2})
 			}
 			keys = append(keys, []entry{{text: names[0], glyph: marker(i)}, {text: names[1], line: stroke(palette[i], nil)}})
 		}
 		if c.bounds != nil {
-			keys[0] = append(keys[0], entry{text: "below what the run resolves", glyph: bound(palette[0])})
+			keys[0] = append(keys[0], entry{text: "below what the run resolves", glyph: boundGlyph(palette[0])})
 		}
 		c.placeBounds()
 		(&sweep{key: stepKey}).scaleAxis(&c.X)
