@@ -1,5 +1,5 @@
-// Package input reads users' files, however they were saved, and words what is
-// wrong with them.
+// Package input reads users' files, however they were saved, and helps to write
+// the messages that say what is wrong with them.
 package input
 
 import (
@@ -23,7 +23,7 @@ func (p Place) String() string {
 	return fmt.Sprintf("%s:%d", p.Source, p.Line)
 }
 
-// Error is a fault in what the user gave, as opposed to one in the machinery.
+// Error is a mistake in the user's input, as opposed to a failure of diffnet or of the system.
 type Error struct {
 	Place Place
 	Cause string
@@ -71,14 +71,14 @@ func Shorten(text string) string {
 	return text
 }
 
-// List joins at most the first most words with commas, and counts the rest.
-func List(words []string, most int) string {
-	shown := slices.Clone(words[:min(len(words), most)])
+// List joins words with commas. It shows at most limit of them, and counts the rest.
+func List(words []string, limit int) string {
+	shown := slices.Clone(words[:min(len(words), limit)])
 	for i, word := range shown {
 		shown[i] = Shorten(word)
 	}
-	if len(words) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(words)-most)
+	if len(words) > limit {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(words)-limit)
 	}
 	return strings.Join(shown, ", ")
 }

@@ -51,7 +51,7 @@ func refuseForeign(place Place, data []byte) error {
 		if !bytes.HasPrefix(data[min(format.offset, len(data)):], []byte(format.mark)) {
 			continue
 		}
-		// A heading such as PAR1 may begin a text too.
+		// A text may begin with a heading such as PAR1, so a printable mark counts only in data that looks binary.
 		if !utf8.ValidString(format.mark) || bytes.IndexByte(data, 0) >= 0 || bytes.ContainsAny(data, "\x01\x02\x03\x04") {
 			return place.Errorf("this is %s, which is not read; %s", format.name, format.advice)
 		}

@@ -105,7 +105,8 @@ func Text(source string, data []byte, limit int64) (string, error) {
 	return norm.NFC.String(text), nil
 }
 
-// strayByte returns the first byte that is not UTF-8 in a text that mostly is, or -1.
+// strayByte returns the offset of the first byte that is not UTF-8, if the text has more
+// valid characters beyond ASCII than such bytes. Otherwise it returns -1.
 func strayByte(data []byte) int {
 	first, balance := -1, 0
 	for at := 0; at < len(data); {
@@ -113,7 +114,8 @@ func strayByte(data []byte) int {
 		if size > 1 {
 			balance++
 		} else if r == utf8.RuneError {
-			if balance--; first < 0 {
+			balance--
+			if first < 0 {
 				first = at
 			}
 		}
@@ -125,13 +127,14 @@ func strayByte(data []byte) int {
 	return first
 }
 
-// Guessed reports whether Text has nothing to go by but that the unzipped data is not Unicode.
+// Guessed reports whether Text would have to guess the encoding of unzipped data.
+// It takes whatever is not Unicode for Windows-1252.
 func Guessed(data []byte) bool { return detect(data) == charmap.Windows1252 }
 
 var gzipMark = []byte{0x1f, 0x8b}
 
-// detect returns the encoding of data, or nil for UTF-8. Without a mark, UTF-16
-// shows in the zero halves of its ASCII characters.
+// detect returns the encoding of data, or nil for UTF-8. It recognises UTF-16 without
+// a byte-order mark by the zero byte in each ASCII character.
 func detect(data []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	var zeros [2]int

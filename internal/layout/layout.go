@@ -23,14 +23,15 @@ const (
 // Place returns each node's position, with y upwards. Both coordinates start at
 // 0 and the larger ends at 1. A file's coordinates are used if most nodes have them.
 func Place(g *topology.Graph) [][2]float64 {
-	points := given(g)
+	points := filePositions(g)
 	if points == nil {
 		points = project(g)
-		relax(g, points)
+		reduceStress(g, points)
 	}
 	low, high := points[0], points[0]
 	for _, p := range points {
-		low, high = [2]float64{min(low[0], p[0]), min(low[1], p[1])}, [2]float64{max(high[0], p[0]), max(high[1], p[1])}
+		low = [2]float64{min(low[0], p[0]), min(low[1], p[1])}
+		high = [2]float64{max(high[0], p[0]), max(high[1], p[1])}
 	}
 	size := max(high[0]-low[0], high[1]-low[1], 1e-300)
 	for k, p := range points {
@@ -39,8 +40,9 @@ func Place(g *topology.Graph) [][2]float64 {
 	return points
 }
 
-// given returns the file's positions. A node without one goes among its neighbours.
-func given(g *topology.Graph) [][2]float64 {
+// filePositions returns the positions that the graph's file gives, or nil unless most nodes
+// have a distinct one. A node without one goes among its neighbours.
+func filePositions(g *topology.Graph) [][2]float64 {
 	points := slices.Clone(g.Positions)
 	var missing []int
 	var centre, square [2]float64
@@ -52,7 +54,8 @@ func given(g *topology.Graph) [][2]float64 {
 		}
 		distinct[p] = true
 		for i, x := range p {
-			centre[i], square[i] = centre[i]+x, square[i]+x*x
+			centre[i] += x
+			square[i] += x * x
 		}
 	}
 	if 2*len(distinct) <= g.Len() {
@@ -79,13 +82,14 @@ func given(g *topology.Graph) [][2]float64 {
 	return points
 }
 
-// nudge parts nodes that would otherwise coincide.
+// nudge moves node k a little in a direction of its own, so that no two nodes coincide.
 func nudge(p *[2]float64, k int, by float64) {
 	sine, cosine := math.Sincos(2 * math.Pi * random.Key(0).At(k).Uniform())
-	p[0], p[1] = p[0]+by*cosine, p[1]+by*sine
+	p[0] += by * cosine
+	p[1] += by * sine
 }
 
-// hops returns the distances from a node. Other components are a little beyond the furthest.
+// hops returns the distances from a node. Nodes that it cannot reach count as two hops beyond the furthest.
 func hops(g *topology.Graph, from int) []float64 {
 	distance := slices.Repeat([]float64{-1}, g.Len())
 	distance[from] = 0
@@ -93,7 +97,8 @@ func hops(g *topology.Graph, from int) []float64 {
 	for i := 0; i < len(queue); i++ {
 		for _, l := range g.Neighbours(queue[i]) {
 			if distance[l] < 0 {
-				distance[l], queue = distance[queue[i]]+1, append(queue, l)
+				distance[l] = distance[queue[i]] + 1
+				queue = append(queue, l)
 			}
 		}
 	}
@@ -138,8 +143,8 @@ func project(g *topology.Graph) [][2]float64 {
 	return points
 }
 
-// relax moves each node to where its distances to the others best match their hops.
-func relax(g *topology.Graph, points [][2]float64) {
+// reduceStress moves each node to where its distances to the others best match their hops.
+func reduceStress(g *topology.Graph, points [][2]float64) {
 	n := g.Len()
 	sweeps := min(200, int(stressBudget/float64(n)/float64(n)))
 	if sweeps < 10 || n < 2 {
@@ -157,7 +162,9 @@ func relax(g *topology.Graph, points [][2]float64) {
 				if apart := math.Sqrt(dx*dx + dy*dy); apart > 0 {
 					want := distances[k][l]
 					weight, stretch := 1/(want*want), want/apart
-					x, y, total = x+weight*(q[0]+stretch*dx), y+weight*(q[1]+stretch*dy), total+weight
+					x += weight * (q[0] + stretch*dx)
+					y += weight * (q[1] + stretch*dy)
+					total += weight
 				}
 			}
 			if total > 0 {

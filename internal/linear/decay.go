@@ -37,21 +37,18 @@ func (d Decay) Unstable() bool { return d.Decided && d.Rate <= 0 }
 // Counting operations and not time makes the outcome the same on every run.
 type Budget float64
 
-// spend takes the operations from the budget, or reports that too few are left.
-func (b *Budget) spend(operations float64) bool {
-	if operations > float64(*b) {
-		return false
-	}
-	*b -= Budget(operations)
-	return true
-}
+// covers reports whether enough operations are left. A budget that is NaN sets no limit.
+func (b *Budget) covers(operations float64) bool { return !(operations > float64(*b)) }
+
+func (b *Budget) spend(operations float64) { *b -= Budget(operations) }
 
 const (
 	// krylovSize is the number of vectors in one pass of Arnoldi's method.
 	krylovSize = 30
-	// alwaysDense is the size up to which all eigenvalues cost less than one such pass.
+	// alwaysDense is the size up to which finding all eigenvalues costs less than one such pass.
 	alwaysDense = 40
-	// conclusiveFolds is how far a vector must have shrunk or grown for its own rate to be the slowest mode's.
+	// conclusiveFolds is the number of e-folds by which a vector must shrink or grow before
+	// its rate is taken for that of the slowest mode.
 	conclusiveFolds = 40
 	// extremeRate stands for a radius that overflows or vanishes.
 	extremeRate = 700
@@ -60,8 +57,8 @@ const (
 // Slowest returns the decay of a map, to a relative accuracy.
 //
 // It runs Arnoldi's method on ever higher powers of the map. A power spreads out
-// the eigenvalues near the unit circle and crushes the rest. For a small map, it
-// turns to all eigenvalues once that has become the cheaper way.
+// the eigenvalues near the unit circle and takes the rest towards zero. For a small
+// map, it finds all eigenvalues instead once that has become the cheaper way.
 func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 	n := float64(len(t.Start))
 	denseWork := n*t.Work + 10*n*n*n
@@ -69,12 +66,14 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 	for power := 4; ; power *= 4 {
 		work := krylovSize * (float64(power)*t.Work + 2*krylovSize*n)
 		small := n <= alwaysDense || n <= DenseLimit && denseWork < 4*work
-		if small && budget.spend(denseWork) {
+		if small && budget.covers(denseWork) {
+			budget.spend(denseWork)
 			return denseDecay(t)
 		}
-		if !budget.spend(work) {
+		if !budget.covers(work) {
 			return Decay{Rate: guess}
 		}
+		budget.spend(work)
 		k := newKrylov(t, power, x)
 		if k == nil {
 			return Decay{-extremeRate, true}
@@ -84,7 +83,7 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 		if bound-radius <= accuracy*math.Abs(1-radius)+1e-14 {
 			return Decay{guess, true}
 		}
-		folds := k.follow(x)
+		folds := k.powerIterate(x)
 		if math.Abs(folds)*krylovSize >= conclusiveFolds {
 			return Decay{folds / float64(power), true}
 		}

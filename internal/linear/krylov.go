@@ -58,15 +58,16 @@ func (k *krylov) radius() (radius, bound float64) {
 	eigen.VectorsTo(&vectors)
 	for i, value := range eigen.Values(nil) {
 		modulus, residual := scale*cmplx.Abs(value), k.hessenberg.At(m, m-1)*cmplx.Abs(vectors.At(m-1, i))
-		radius, bound = max(radius, modulus), max(bound, modulus+residual)
+		radius = max(radius, modulus)
+		bound = max(bound, modulus+residual)
 	}
 	return radius, bound
 }
 
-// follow sets dst to where the decomposition's applications of P take its start,
-// scaled to length 1. Unlike a Ritz vector, that loses no slow mode. It returns
-// the mean e-folds by which the later half of them shrank it.
-func (k *krylov) follow(dst []float64) (folds float64) {
+// powerIterate sets dst to P^m times the start, scaled to length 1, where m is the number of
+// Arnoldi steps. That vector keeps every slow mode, which a Ritz vector would not. It returns
+// the mean number of e-folds by which each of the last m/2 applications of P shrank the vector.
+func (k *krylov) powerIterate(dst []float64) (folds float64) {
 	m := len(k.basis) - 1
 	coordinates := mat.NewVecDense(krylovSize+1, nil)
 	coordinates.SetVec(0, 1)

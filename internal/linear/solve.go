@@ -35,7 +35,8 @@ func NewSolver(n int, apply Operator, dense bool) Solver {
 	lu.Factorize(transpose)
 	return func(rhs []float64, _ float64) []float64 {
 		x := make([]float64, n)
-		// A poor condition number is an error to gonum. Callers check the residual instead.
+		// gonum returns an error for any poor condition number. Only a singular matrix
+		// gives NaNs here, since callers check the residual.
 		if err := lu.SolveVecTo(mat.NewVecDense(n, x), true, mat.NewVecDense(n, rhs)); err != nil && math.IsInf(lu.Cond(), 1) {
 			floats.AddConst(math.NaN(), x)
 		}
@@ -53,7 +54,8 @@ func iterate(apply Operator, rhs []float64, accuracy float64) []float64 {
 		apply(residual, next)
 		floats.SubTo(residual, rhs, residual)
 		before := size
-		if size = norm(residual); size < before {
+		size = norm(residual)
+		if size < before {
 			x = next
 		}
 		if !(size < before/2) {

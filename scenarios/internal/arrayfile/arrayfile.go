@@ -100,14 +100,14 @@ func Open(source string, data []byte, limits Limits) ([]Variable, error) {
 		if len(variables) == 0 {
 			return nil, place.Errorf("the file holds no variables; save it again")
 		}
-		admit(variables, source, limits.MaxValues)
+		checkVariables(variables, source, limits.MaxValues)
 		return variables, nil
 	}
 	return nil, place.Errorf("this is not a MATLAB .mat file or a NumPy .npy or .npz file")
 }
 
-// admit applies the rules that hold in every format.
-func admit(variables []Variable, source string, maxValues int) {
+// checkVariables gives each variable its source, and marks it unreadable if it shares a name or is too large.
+func checkVariables(variables []Variable, source string, maxValues int) {
 	uses := map[string]int{}
 	for _, v := range variables {
 		uses[v.Name]++

@@ -153,7 +153,9 @@ func parseMATArray(parts *elements) (matArray, error) {
 		if min(rows, columns) < 0 || max(rows, columns) > maxSide {
 			return matArray{}, damaged("an array is %d x %d", rows, columns)
 		}
-		a.rows, a.columns, a.dimensions = int(rows), int(columns), sides.len()
+		a.rows = int(rows)
+		a.columns = int(columns)
+		a.dimensions = sides.len()
 	}
 	a.name, err = parts.nextText()
 	return a, err
@@ -255,8 +257,8 @@ func (a matArray) variable() (Variable, error) {
 	return v, err
 }
 
-// isSparse allows for Octave, which gives a logical sparse matrix the class of a
-// dense one. A dense one has a single part.
+// isSparse reports whether the array is sparse. Octave gives a logical sparse matrix the
+// class of a dense one, so it is recognised by having more than one part.
 func (a matArray) isSparse() bool {
 	if a.class == sparseClass {
 		return true

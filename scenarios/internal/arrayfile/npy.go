@@ -140,7 +140,8 @@ func (a *npy) setShape(shape literal) error {
 			sides[i] = int(side)
 		}
 	}
-	a.rows, a.columns, a.dimensions = sides[0], sides[1], len(shape.items)
+	a.rows, a.columns = sides[0], sides[1]
+	a.dimensions = len(shape.items)
 	if a.dimensions > 2 {
 		a.refuse(fmt.Sprintf("it has %d dimensions; save a slice of it, or x.reshape(len(x), -1)", a.dimensions))
 	}

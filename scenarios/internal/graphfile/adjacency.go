@@ -9,8 +9,8 @@ import (
 	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
-// looksLikeMatrix reports whether a table is square but for labels. Up to four
-// columns, an edge list can be that too, so the entries must look like adjacency.
+// looksLikeMatrix reports whether a table is square, apart from its labels. An edge list of up
+// to four columns can be square too, so a small table must also have the entries of a matrix.
 func (f *file) looksLikeMatrix() bool {
 	t := f.table
 	rows, width := len(t.Rows), t.Width()
@@ -29,7 +29,7 @@ func (f *file) looksLikeMatrix() bool {
 	}
 	// A list of edges with their attributes may be square by chance.
 	listsEdges := !f.FirstEdition && f.namesEnds() && !f.symmetric(top, left)
-	binary, hollow, laplacian, fractional := true, true, true, false
+	binary, zeroDiagonal, laplacian, fractional := true, true, true, false
 	for i, row := range t.Rows[top:] {
 		for j, cell := range row.Cells[left:] {
 			if !f.FirstEdition {
@@ -40,13 +40,13 @@ func (f *file) looksLikeMatrix() bool {
 				return width > 5 && !listsEdges
 			}
 			binary = binary && x >= 0 && x <= 1
-			hollow = hollow && (i != j || x == 0)
+			zeroDiagonal = zeroDiagonal && (i != j || x == 0)
 			laplacian = laplacian && (i == j && x > 0 || i != j && x <= 0)
 			fractional = fractional || j == 0 && x != float64(int(x))
 		}
 	}
 	// Two rows of "a b 1" would pass for a labelled matrix, if not for its diagonal.
-	if width > 4 && !listsEdges || binary && left == top || hollow && (rows-top > 2 || binary) {
+	if width > 4 && !listsEdges || binary && left == top || zeroDiagonal && (rows-top > 2 || binary) {
 		return true
 	}
 	return !f.FirstEdition && (laplacian || fractional && f.symmetric(top, left))
@@ -110,7 +110,8 @@ func readAdjacency(f *file) error {
 	}
 	for _, e := range m.Entries {
 		mirrored := present[[2]int{e.Column, e.Row}]
-		f.directed, f.weighted = f.directed || !mirrored, f.weighted || e.Value != 1
+		f.directed = f.directed || !mirrored
+		f.weighted = f.weighted || e.Value != 1
 		if mirrored && e.Row > e.Column {
 			continue // a symmetric pair is one edge, not a repeat
 		}

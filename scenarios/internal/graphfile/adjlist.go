@@ -19,7 +19,8 @@ func readAdjacencyList(f *file) error {
 	stamped, dictionaries := regexp.MustCompile(networkXStamp).MatchString(f.text), len(dictionary().FindAllStringIndex(f.text, -1))
 	f.dropDictionaries()
 	if tupleLine().MatchString(f.text) {
-		f.text, f.Delimiter = quoteTuples(f.text), ' '
+		f.text = quoteTuples(f.text)
+		f.Delimiter = ' '
 	} else {
 		f.Delimiter = listDelimiter(f.text)
 	}
@@ -34,7 +35,7 @@ func readAdjacencyList(f *file) error {
 			return err
 		}
 	}
-	// Pairs mean the same in an edge list, where a node may begin many lines.
+	// A file with at most two names on each line may be an edge list, in which a node may begin many lines.
 	pairs := !stamped && !slices.ContainsFunc(rows, func(r table.Row) bool { return len(r.Cells) > 2 })
 	for _, row := range rows {
 		nodes := f.Len()
@@ -73,7 +74,8 @@ func (f *file) linkNeighbours(rows []table.Row, complete bool) error {
 
 var separatedLine = input.Pattern(`(?m)^[^#%\n][^\n]*?([\t,;])`)
 
-// listDelimiter cannot go by most lines, since many hold one name only.
+// listDelimiter returns the first tab, comma or semicolon, or else a blank. It cannot go
+// by what most lines have, as a table does, since many lines hold only one name.
 func listDelimiter(text string) byte {
 	if match := separatedLine().FindStringSubmatch(text); match != nil {
 		return match[1][0]

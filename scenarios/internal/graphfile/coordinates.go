@@ -72,7 +72,8 @@ func (f *file) coordinateColumns() (name int, axes [2]int, ok bool) {
 			columns = append(columns, column)
 		}
 	}
-	name, axes = t.Column("id", "name", "node", "label", "moteid"), f.namedAxes()
+	name = t.Column("id", "name", "node", "label", "moteid")
+	axes = f.namedAxes()
 	switch {
 	case axes[0] >= 0 && axes[1] >= 0:
 		if name < 0 && min(axes[0], axes[1]) > columns[0] {

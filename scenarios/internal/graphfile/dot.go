@@ -13,10 +13,16 @@ import (
 )
 
 func readDOT(f *file) error {
-	// Checked first, since gonum's parser recurses without a bound.
+	// The depth is checked first, since gonum's parser recurses without a bound.
 	depth := 0
 	for _, c := range []byte(f.text) {
-		if depth += strings.Count("{", string(c)) - strings.Count("}", string(c)); depth > maxNesting {
+		switch c {
+		case '{':
+			depth++
+		case '}':
+			depth--
+		}
+		if depth > maxNesting {
 			return f.at(0).Errorf("nested more than %d deep", maxNesting)
 		}
 	}
@@ -36,13 +42,15 @@ func readDOT(f *file) error {
 	return err
 }
 
-// statements returns the nodes that some statements name, which an edge to their subgraph reaches.
+// statements adds the nodes and edges of some statements. It returns all the nodes that
+// they name, since an edge to a subgraph goes to each of its nodes.
 func (f *file) statements(list []ast.Stmt) (all []int, err error) {
 	for _, statement := range list {
 		var nodes []int
 		switch s := statement.(type) {
 		case *ast.NodeStmt:
-			if nodes, err = f.vertex(s.Node); err == nil {
+			nodes, err = f.vertex(s.Node)
+			if err == nil {
 				f.dotAttributes(nodes[0], s.Attrs)
 			}
 		case *ast.EdgeStmt:
@@ -77,7 +85,8 @@ func (f *file) chain(s *ast.EdgeStmt) ([]int, error) {
 		for i := 0; i < len(from)*len(to) && err == nil; i++ {
 			err = f.edge(from[i/len(to)], to[i%len(to)], 0)
 		}
-		from, all = to, append(all, to...)
+		all = append(all, to...)
+		from = to
 	}
 	f.weighted = f.weighted || slices.ContainsFunc(s.Attrs, func(a *ast.Attr) bool { return isWeight(unquote(a.Key)) })
 	return all, err

@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,7 +27,7 @@ func readEdgeList(f *file) error {
 	if err := f.settleFirstLine(); err != nil {
 		return err
 	}
-	// Checked first, so that coordinates get no question about their ends.
+	// This comes before chooseEnds, whose errors would make no sense for a file of coordinates.
 	if f.Format == "" && f.Ends == nil && f.looksLikeCoordinates() {
 		advice := "give the radio range as topology.radius"
 		if t.Header == nil {
@@ -55,7 +54,10 @@ func readEdgeList(f *file) error {
 			return err
 		}
 		l, err := f.node(sides[1]+row.Cells[ends[1]], row.Line)
-		if err := cmp.Or(err, f.edge(k, l, row.Line)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := f.edge(k, l, row.Line); err != nil {
 			return err
 		}
 	}
@@ -70,7 +72,8 @@ func (f *file) explainRagged(err error) error {
 	return err
 }
 
-// looksLikeCoordinates reports whether no first name repeats, and the headings name axes or some second name is a fraction.
+// looksLikeCoordinates reports whether a table seems to list positions and not edges. The signs are headings
+// that name axes, or a first column without repeats beside a second one that has a fraction.
 func (f *file) looksLikeCoordinates() bool {
 	t := f.table
 	ends, named := f.namedEnds(t.Header)

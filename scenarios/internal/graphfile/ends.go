@@ -24,7 +24,7 @@ var (
 		{"src", "tgt"}, {"origin", "destination"}, {"origin", "dest"}, {"sender", "receiver"}, {"tx", "rx"}, {"parent", "child"},
 		{"tail", "head"}, {"start", "end"}, {"fbus", "tbus"}, {"frombus", "tobus"}, {"u", "v"}, {"i", "j"}, {"row", "col"},
 	}
-	// ordinals say less, so the rest of such a heading must speak of a node.
+	// A pair of ordinals is weaker evidence, so the rest of the heading must have one of the nodeWords.
 	ordinals  = [][2]string{{"1", "2"}, {"0", "1"}, {"a", "b"}, {"f", "t"}}
 	nodeWords = []string{"node", "nodes", "bus", "vertex", "end", "endpoint", "id", "name", "sensor", "mote", "router", "station", "host", "site", "agent"}
 	timeWords = []string{"time", "date", "day", "year", "valid", "timestamp"}
@@ -157,7 +157,7 @@ func (f *file) labelsEdges(columns [3]int) (bool, error) {
 	doubt := t.Name(columns[0]) + " counts the rows, so it may be an index or hold nodes"
 	answer := fmt.Sprintf("give source: %[2]d and target: %[3]d for an index, source: %[1]d and target: %[2]d for nodes, or format: %[4]s",
 		columns[0]+1, columns[1]+1, columns[2]+1, adjacencyList)
-	if f.foldsEdges(columns[0], columns[1]) {
+	if f.hasLoopOrRepeat(columns[0], columns[1]) {
 		return false, place.Errorf("%s; %s", doubt, answer)
 	}
 	t.Note("%s, and was taken for nodes; to settle that, %s", doubt, answer)
@@ -195,8 +195,8 @@ func (s nameSet) meets(other nameSet) bool {
 	return !s.all(func(name string) bool { return !other[name] })
 }
 
-// foldsEdges reports whether two columns, read as ends, would give a self-loop or an edge twice.
-func (f *file) foldsEdges(from, to int) bool {
+// hasLoopOrRepeat reports whether two columns, read as ends, would give a self-loop or an edge twice.
+func (f *file) hasLoopOrRepeat(from, to int) bool {
 	seen := map[[2]string]bool{}
 	for _, row := range f.table.Rows {
 		a, b := f.name(row.Cells[from]), f.name(row.Cells[to])

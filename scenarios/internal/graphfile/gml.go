@@ -32,7 +32,8 @@ func (p *gml) token() (string, error) {
 	for {
 		trimmed := strings.TrimLeft(p.rest, " \t\n\u00a0")
 		p.line += strings.Count(p.rest[:len(p.rest)-len(trimmed)], "\n")
-		if p.rest = trimmed; !strings.HasPrefix(p.rest, "#") {
+		p.rest = trimmed
+		if !strings.HasPrefix(p.rest, "#") {
 			break
 		}
 		_, p.rest, _ = strings.Cut(p.rest, "\n")
@@ -44,7 +45,8 @@ func (p *gml) token() (string, error) {
 			return "", p.at(p.line).Errorf("a quote opens here and never closes")
 		}
 		token := p.rest[:1+len(text)]
-		p.rest, p.line = rest, p.line+strings.Count(text, "\n")
+		p.rest = rest
+		p.line += strings.Count(text, "\n")
 		return token, nil
 	}
 	end := strings.IndexAny(p.rest, " \t\n[]\"\u00a0")
@@ -58,7 +60,8 @@ func (p *gml) token() (string, error) {
 	return token, nil
 }
 
-// list reads up to the end of the list at a path, and returns its plain pairs.
+// list reads to the end of a list, and returns the pairs in it whose values are not lists.
+// path holds the keys of this list and of those around it, and is nil for the whole file.
 func (p *gml) list(path []string) (pairs []gmlPair, err error) {
 	opened := p.line
 	if len(path) > maxNesting {
@@ -75,11 +78,14 @@ func (p *gml) list(path []string) (pairs []gmlPair, err error) {
 			return nil, p.at(p.line).Errorf("not valid GML: expected a key, found %q", input.Shorten(key))
 		}
 		value, err := p.token()
-		if key = strings.ToLower(key); err != nil {
+		if err != nil {
 			return nil, err
-		} else if value == "" || value == "]" {
+		}
+		key = strings.ToLower(key)
+		if value == "" || value == "]" {
 			return nil, p.at(p.line).Errorf("not valid GML: %q has no value", input.Shorten(key))
-		} else if value != "[" {
+		}
+		if value != "[" {
 			pairs = append(pairs, gmlPair{key, html.UnescapeString(strings.TrimPrefix(value, `"`))})
 			continue
 		}
@@ -111,7 +117,8 @@ func (p *gml) take(path string, pairs []gmlPair, line int) error {
 	}
 	switch path {
 	case "graph":
-		p.found, p.directed = true, get("directed") == "1"
+		p.found = true
+		p.directed = get("directed") == "1"
 	case "graph node":
 		k, err := p.declare(get("id"), line)
 		for _, pair := range pairs {
@@ -119,7 +126,8 @@ func (p *gml) take(path string, pairs []gmlPair, line int) error {
 		}
 		return err
 	case "graph edge":
-		p.edges, p.weighted = append(p.edges, reference{[2]string{get("source"), get("target")}, line}), p.weighted || get("weight")+get("value") != ""
+		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, line})
+		p.weighted = p.weighted || get("weight")+get("value") != ""
 	}
 	return nil
 }

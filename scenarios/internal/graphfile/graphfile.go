@@ -91,9 +91,10 @@ func (f *file) readAs(chosen format) (*Network, error) {
 	n := &Network{Graph: g, FileOrder: g.Names(), MayHaveHeader: f.mayHaveHeader}
 	order := "in the file's order"
 	if !f.FirstEdition && Numbered(g.Names()) {
-		n.Graph, order = inNumericOrder(g), "in numeric order"
+		n.Graph = inNumericOrder(g)
+		order = "in numeric order"
 	}
-	f.noteTwins(g.Names())
+	f.noteSimilarNames(g.Names())
 	n.Notes = f.notes
 	n.Reading = fmt.Sprintf("%s; %s; %s %s (%s)",
 		f.kind, input.Count(len(g.Edges()), "link"), input.Count(g.Len(), "node"), order, input.List(n.Graph.Names(), 4))
@@ -121,13 +122,13 @@ func (f *file) simpleGraph() *topology.Graph {
 	return g
 }
 
-// noteTwins notes the first two names that differ only as a slip in typing would make them.
-func (f *file) noteTwins(names []string) {
+// noteSimilarNames notes the first two names that differ only in case, spacing or a final full stop, which may be a typo.
+func (f *file) noteSimilarNames(names []string) {
 	spelt := map[string]string{}
 	for _, name := range names {
 		folded := table.Fold(strings.TrimSuffix(name, "."))
-		if twin, ok := spelt[folded]; ok && !table.Numeric(name) {
-			f.note("%q and %q are different nodes", input.Shorten(twin), input.Shorten(name))
+		if similar, ok := spelt[folded]; ok && !table.Numeric(name) {
+			f.note("%q and %q are different nodes", input.Shorten(similar), input.Shorten(name))
 			return
 		}
 		spelt[folded] = name

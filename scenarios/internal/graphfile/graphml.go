@@ -81,8 +81,10 @@ func (p *graphML) start(token xml.StartElement, line int) (err error) {
 	case e.name == "key":
 		p.keys[get("id")] = get("attr.name")
 	case e.name == "graph":
-		if p.directed = p.directed || get("edgedefault") == "directed"; parent.name == "graphml" {
-			if p.graphs++; p.graphs > 1 {
+		p.directed = p.directed || get("edgedefault") == "directed"
+		if parent.name == "graphml" {
+			p.graphs++
+			if p.graphs > 1 {
 				err = p.at(line).Errorf("a second graph begins here; a file holds one")
 			}
 		}
@@ -90,11 +92,12 @@ func (p *graphML) start(token xml.StartElement, line int) (err error) {
 	case e.name == "node":
 		e.node, err = p.declare(get("id"), line)
 	case e.name == "edge":
-		p.edges, p.directed = append(p.edges, reference{[2]string{get("source"), get("target")}, line}), p.directed || get("directed") == "true"
+		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, line})
+		p.directed = p.directed || get("directed") == "true"
 	case e.name == "data":
 		e.key = cmp.Or(p.keys[get("key")], get("key"))
 		p.weighted = p.weighted || parent.name == "edge" && isWeight(e.key)
-	case e.name == "NodeLabel": // yEd's
+	case e.name == "NodeLabel": // yEd keeps a node's label here
 		e.key = "label"
 	}
 	p.open = append(p.open, e)

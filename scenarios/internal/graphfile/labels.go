@@ -12,7 +12,8 @@ import (
 
 // This file finds the labels of a matrix that is written as a table.
 
-// spellLabelsPlainly makes 2.0 and 2 the same along the edges of a table with an empty corner. If they are entries, their values stay.
+// spellLabelsPlainly rewrites 2.0 as 2 in the first row and column of a table with an empty corner,
+// so that labels match. If those cells turn out to be entries, their values have not changed.
 func spellLabelsPlainly(t *table.Table) {
 	if t.Rows[0].Cells[0] != "" {
 		return
@@ -133,7 +134,8 @@ func (f *file) matchLabels(top, side []string) (names []string, rows []int, err 
 	return nil, nil, t.At(t.Rows[unmatched]).Errorf("the row %q has no column of that name", input.Shorten(side[unmatched]))
 }
 
-// sharesWord reports whether some label that is a word stands on both sides, so that one which does not is a slip.
+// sharesWord reports whether both lists have some label that is not a number. They are then
+// meant to be the same, and a label that is in only one of them is a mistake.
 func sharesWord(top, side []string) bool {
 	return slices.ContainsFunc(side, func(label string) bool { return !table.Whole(label) && slices.Contains(top, label) })
 }

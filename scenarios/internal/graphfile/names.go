@@ -14,7 +14,7 @@ import (
 
 var (
 	wholeWithMark = input.Pattern(`^(-?(?:0|[1-9]\d*))(?:\.0*|,00?)$`)
-	// Programs sign their exponents, so a name such as 1e3 stays a name.
+	// Programs write a sign in an exponent, so 1e3, which has none, stays a name.
 	wholeWithExponent = input.Pattern(`^-?\d(\.\d+)?[eE]\+\d{2,3}$`)
 )
 
@@ -78,7 +78,8 @@ func Counting(labels []string) (stem string, counts bool) {
 	start := 1
 	stem, found := strings.CutSuffix(labels[0], "1")
 	if !found {
-		stem, start = strings.TrimSuffix(labels[0], "0"), 0
+		stem = strings.TrimSuffix(labels[0], "0")
+		start = 0
 	}
 	for i, label := range labels {
 		if label != stem+strconv.Itoa(start+i) {

@@ -35,7 +35,8 @@ func (f *file) quoteNetworkXNames() error {
 	switch {
 	case tupleLine().MatchString(head):
 		f.dropDictionaries()
-		f.text, f.Delimiter = quoteTuples(f.text), ' '
+		f.text = quoteTuples(f.text)
+		f.Delimiter = ' '
 	case strings.Contains(head, " {") && blankEdge().MatchString(f.text):
 		return f.quoteNamesWithBlanks()
 	}
@@ -124,11 +125,14 @@ func (f *file) quoteNamesWithBlanks() error {
 	}
 	f.note("names hold blanks, so each line was divided where other lines confirm a name, as in %s", example)
 	f.dropDictionaries()
-	f.text, f.Delimiter, f.Header = strings.Join(lines, "\n"), ' ', new(false)
+	f.text = strings.Join(lines, "\n")
+	f.Delimiter = ' '
+	f.Header = new(false)
 	return nil
 }
 
-// settleLines begins with the names that could stand on the left of one line and on the right of another.
+// settleLines chooses where each line divides. At first, a name is known if it could stand on
+// the left of one line and on the right of another. Each line that is settled adds its two names.
 func settleLines(lines []*edgeLine) {
 	left, known := nameSet{}, nameSet{}
 	for _, line := range lines {
@@ -159,7 +163,8 @@ func (l *edgeLine) settle(known nameSet) bool {
 			}
 		}
 		if count > most {
-			best, most = nil, count
+			best = nil
+			most = count
 		}
 		if count == most {
 			best = append(best, split)

@@ -11,13 +11,14 @@ func (t *Table) TakeHeader() error {
 	if len(t.Rows) == 1 {
 		return t.At(t.Rows[0]).Errorf("the file has a header and no rows")
 	}
-	t.Header, t.Rows = t.Rows[0].Cells, t.Rows[1:]
+	t.Header = t.Rows[0].Cells
+	t.Rows = t.Rows[1:]
 	return nil
 }
 
 // FindHeader takes the first row for a header if it has words over most columns of numbers, or
 // stands over an index. Failing that, a comment above the rows may name the columns. A first row
-// that counts, as the header of unnamed columns does, gets a question or a note.
+// such as 0, 1, 2 may be the header of unnamed columns, so it gives an error or a note.
 func (t *Table) FindHeader(stated *bool) error {
 	if t.array {
 		return nil
@@ -84,7 +85,7 @@ func (t *Table) firstRowCounts() (start int, counts bool) {
 	return start, true
 }
 
-// doubtNumberedRow asks about a first row of numbers that is much like a header, and notes one that could be.
+// doubtNumberedRow returns an error if a first row of numbers is probably a header, and adds a note if it only might be.
 func (t *Table) doubtNumberedRow() error {
 	first := t.Rows[0]
 	start, counts := t.firstRowCounts()

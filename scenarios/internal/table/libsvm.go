@@ -36,9 +36,11 @@ func ReadLIBSVM(source, text string, skip, maxColumns, maxCells int) (*Table, er
 			if !ok || index > maxColumns {
 				return nil, t.At(row).Errorf("expected index:value with an index up to the limit of %d, found %q", maxColumns, input.Shorten(cell))
 			}
-			first, last = min(first, index), max(last, index)
+			first = min(first, index)
+			last = max(last, index)
 		}
-		if t.Rows = append(t.Rows, row); len(t.Rows)*(last+2) > maxCells {
+		t.Rows = append(t.Rows, row)
+		if len(t.Rows)*(last+2) > maxCells {
 			return nil, t.At(row).Errorf("over the limit of %d values, counting the zeros", maxCells)
 		}
 	}

@@ -20,7 +20,8 @@ func IsMatrixMarket(text string) bool { return marketBanner().MatchString(text[:
 // market is a Matrix Market file being read.
 type market struct {
 	Sparse
-	// A bare banner says none of these. The size line then tells whether the file is dense, and each entry whether it has a value.
+	// bare means that the banner does not describe the matrix. The size line then tells whether
+	// the file is dense, and the first entry whether it is a pattern, which has no values.
 	dense, pattern, symmetric, bare bool
 	promised, found                 int
 	// row and column are the next place in a dense matrix, which goes column by column.
@@ -46,15 +47,18 @@ func ReadMatrixMarket(source, text string, maxEntries int) (*Sparse, error) {
 			continue
 		}
 		numbers, err := finiteNumbers(fields, place)
-		switch {
-		case err != nil:
-		case m.Rows == 0:
-			err = m.readSize(numbers, place, maxEntries)
-		case !m.readEntry(numbers, place):
-			err = place.Errorf("expected an entry inside the %d x %d matrix, found %q", m.Rows, m.Columns, input.Shorten(strings.TrimSpace(line)))
-		}
 		if err != nil {
 			return nil, err
+		}
+		if m.Rows == 0 {
+			if err := m.readSize(numbers, place, maxEntries); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		valid := m.readEntry(numbers, place)
+		if !valid {
+			return nil, place.Errorf("expected an entry inside the %d x %d matrix, found %q", m.Rows, m.Columns, input.Shorten(strings.TrimSpace(line)))
 		}
 	}
 	if m.Rows == 0 {
@@ -92,11 +96,13 @@ func (m *market) readSize(numbers []float64, place input.Place, maxEntries int) 
 	if slices.Max(numbers) > float64(maxEntries) {
 		return place.Errorf("over the limit of %d entries", maxEntries)
 	}
-	m.Rows, m.Columns, m.promised = int(numbers[0]), int(numbers[1]), int(numbers[2])
+	m.Rows = int(numbers[0])
+	m.Columns = int(numbers[1])
+	m.promised = int(numbers[2])
 	return nil
 }
 
-// readEntry reports whether the numbers of a line are an entry.
+// readEntry adds the entry on a line. It returns false if the numbers are not an entry of this matrix.
 func (m *market) readEntry(numbers []float64, place input.Place) bool {
 	if m.bare && m.found == 0 {
 		m.pattern = len(numbers) == 2

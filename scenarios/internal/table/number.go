@@ -62,9 +62,11 @@ func parse(cell string, decimal byte) (float64, bool) {
 			return x, true
 		}
 	}
-	if cell = spellings.Replace(cell); spaced().MatchString(cell) {
+	cell = spellings.Replace(cell)
+	if spaced().MatchString(cell) {
 		cell = strings.ReplaceAll(cell, "'", "")
 	}
+	// Whichever of the point and the comma is not the decimal mark groups thousands.
 	if group := string('.' + ',' - decimal); strings.Contains(cell, group) {
 		if !thousands[decimal]().MatchString(cell) {
 			return 0, false
@@ -99,7 +101,8 @@ func (t *Table) Numbers(columns []int, decimal byte) (Numbers, error) {
 				continue
 			}
 			_, asPoint := parse(cell, '.')
-			switch _, asComma := parse(cell, ','); {
+			_, asComma := parse(cell, ',')
+			switch {
 			case asPoint && asComma && hasComma && either == nil:
 				either = &sighting{row, cell}
 			case asPoint && !asComma && point == nil:
@@ -120,7 +123,7 @@ func (t *Table) Numbers(columns []int, decimal byte) (Numbers, error) {
 	return Numbers{t, '.'}, nil
 }
 
-// Largest keeps squares and their sums finite.
+// Largest bounds the size of a number in a table, so that squares and their sums stay finite.
 const Largest = 1e100
 
 // At returns the number in a cell.

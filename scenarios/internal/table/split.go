@@ -1,8 +1,8 @@
 // Package table reads tables as people and their tools save them. Data
 // tables, edge lists, matrices and coordinates all come through it.
 //
-// encoding/csv has no runs of blanks as a delimiter, and either refuses a stray
-// quote or lets one swallow the rest of the file.
+// It does not use encoding/csv, which cannot split on runs of blanks, and which
+// either refuses a stray quote or reads the rest of the file as one cell.
 package table
 
 import (
@@ -128,11 +128,13 @@ func (s *scanner) record() (Row, error) {
 			end = len(s.text)
 		}
 		row.Cells = append(row.Cells, strings.TrimFunc(quoted+s.text[:end], invisible))
-		if s.text = s.text[end:]; s.text == "" {
+		s.text = s.text[end:]
+		if s.text == "" {
 			return row, nil
 		}
 		stop := s.text[0]
-		if s.text = s.text[1:]; stop == '\n' {
+		s.text = s.text[1:]
+		if stop == '\n' {
 			return row, nil
 		}
 	}
@@ -148,13 +150,15 @@ func (s *scanner) quoted() (string, error) {
 		if length < 0 {
 			return "", s.place.Errorf("a quote opens here and never closes")
 		}
-		if end += length; !strings.HasPrefix(s.text[end:], `""`) {
+		end += length
+		if !strings.HasPrefix(s.text[end:], `""`) {
 			inside, rest := s.text[1:end], s.text[end+1:]
 			breaks := strings.Count(inside, "\n")
 			if after := strings.TrimLeft(rest, " "); breaks > 0 && after != "" && after[0] != '\n' && after[0] != s.delimiter {
 				return "", s.place.Errorf("a quote opens here and never closes")
 			}
-			s.text, s.place.Line = rest, s.place.Line+breaks
+			s.text = rest
+			s.place.Line += breaks
 			return strings.ReplaceAll(inside, `""`, `"`), nil
 		}
 	}
@@ -164,14 +168,15 @@ func invisible(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r ==
 
 const sampleRows = 200
 
-// sniff returns the first delimiter that splits most rows alike. One that leaves
-// several numbers in a cell is only part of the spacing, or a decimal comma.
-func sniff(text string, firstEdition bool) byte {
+// guessDelimiter returns the first delimiter that splits most rows. It passes over one that leaves
+// several numbers in a cell, since that character is only part of the spacing, or a decimal comma.
+func guessDelimiter(text string, firstEdition bool) byte {
 	for _, delimiter := range []byte("\t;|,") {
 		s := scanner{text: text[:min(len(text), 1<<20)], delimiter: delimiter, firstEdition: firstEdition}
 		var rows, split, crowded int
 		for row, err := s.next(); err == nil && row.Cells != nil && rows < sampleRows; row, err = s.next() {
-			if rows++; len(row.Cells) > 1 {
+			rows++
+			if len(row.Cells) > 1 {
 				split++
 			}
 			if slices.ContainsFunc(row.Cells, severalNumbers) {

@@ -59,7 +59,7 @@ func Split(source, text string, options Options) (*Table, error) {
 	case options.Delimiter != 0:
 		s.delimiter = options.Delimiter
 	default:
-		s.delimiter = sniff(s.text, options.FirstEdition)
+		s.delimiter = guessDelimiter(s.text, options.FirstEdition)
 	}
 	rows, err := s.all()
 	if err != nil {
@@ -84,7 +84,7 @@ func Read(source, text string, options Options) (*Table, error) {
 	if !t.firstEdition {
 		t.findRowNames(width)
 	}
-	return t, t.even(width)
+	return t, t.requireWidth(width)
 }
 
 // Note adds a note.
@@ -144,8 +144,8 @@ type RaggedError struct{ error }
 
 func (e *RaggedError) Unwrap() error { return e.error }
 
-// even makes sure that all rows are as wide, but for empty cells at their ends.
-func (t *Table) even(width int) error {
+// requireWidth drops spare empty cells from the ends of rows, and then refuses any row of another width.
+func (t *Table) requireWidth(width int) error {
 	for i, row := range t.Rows {
 		cells := row.Cells
 		for len(cells) > width && cells[len(cells)-1] == "" {
