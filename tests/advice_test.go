@@ -2,7 +2,6 @@ package tests
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"testing"
 
@@ -23,7 +22,8 @@ func TestEachRemedyWorksAsPredicted(t *testing.T) {
 		for _, remedy := range advice.Remedies {
 			applied := slices.Concat(base, remedy.Settings)
 			r := simulate(t, small, applied...)
-			if allAgree(t, r); math.Abs(float64(r.Experiments[0].Comparison.BiasDB-remedy.BiasDB)) > 0.01 || remedy.BiasDB > before.Comparison.BiasDB-40 {
+			allAgree(t, r)
+			if !near(r.Experiments[0].Comparison.BiasDB, remedy.BiasDB, 0.01) || !(remedy.BiasDB <= before.Comparison.BiasDB-40) {
 				t.Errorf("%s, %s: from %.2f to %.2f dB; promised %.2f", strategy, remedy.Name, before.Comparison.BiasDB, r.Experiments[0].Comparison.BiasDB, remedy.BiasDB)
 			}
 			// The budget's step meets it in about the rounds promised, and one 2% larger does not.
@@ -31,7 +31,8 @@ func TestEachRemedyWorksAsPredicted(t *testing.T) {
 				return simulate(t, small, append(applied, fmt.Sprint("step.max=", step), "accelerate=false")...).Experiments[0]
 			}
 			within, over := at(float64(remedy.Budget.Step)), at(1.02*float64(remedy.Budget.Step))
-			if rounds := float64(within.Rounds) / float64(remedy.Budget.RoundsNeeded); within.Comparison.BiasDB > -50 || over.Comparison.BiasDB < -50 || rounds < 0.9 || rounds > 1.4 {
+			rounds := float64(within.Rounds) / float64(remedy.Budget.RoundsNeeded)
+			if !between(float64(within.Comparison.BiasDB), -50, float64(over.Comparison.BiasDB)) || !between(0.9, rounds, 1.4) {
 				t.Errorf("%s, %s: %.2f and %.2f dB, in %.2f of the rounds", strategy, remedy.Name, within.Comparison.BiasDB, over.Comparison.BiasDB, rounds)
 			}
 		}

@@ -3,12 +3,10 @@
 package tests
 
 import (
-	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/uuid"
 	"github.com/nats-io/nats-server/v2/server"
@@ -24,8 +22,8 @@ func startAgent(t *testing.T, url string, flags ...string) *program {
 }
 
 func children(p *program) (pids []int) {
-	listing, _ := exec.Command("pgrep", "-P", strconv.Itoa(p.command.Process.Pid)).Output()
-	for word := range strings.FieldsSeq(string(listing)) {
+	p.t.Helper()
+	for word := range strings.FieldsSeq(listProcesses(p.t, "pgrep", "-P", strconv.Itoa(p.command.Process.Pid))) {
 		pid, _ := strconv.Atoi(word)
 		pids = append(pids, pid)
 	}
@@ -52,7 +50,7 @@ func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 		if len(got.Hosts) != 2 || got.Hosts[0].Agent != "large" || [2]int{len(got.Hosts[0].Nodes), len(got.Hosts[1].Nodes)} != shares {
 			t.Errorf("%+v", got.Hosts)
 		}
-		eventually(t, "the agents are idle", deadline, func() bool { return len(children(one))+len(children(other)) == 0 })
+		eventually(t, "the agents are idle", func() bool { return len(children(one))+len(children(other)) == 0 })
 	}
 	fails(t, "room for 10 of the 11 processes", "diffnet", "run", scenario, "--set", "topology.nodes=11", "--nats", url, "--agents", "2")
 	fails(t, "only 2 of 3 agents answered", "diffnet", "run", scenario, "--nats", url, "--agents", "3", "--wait", "2s")
@@ -66,7 +64,7 @@ func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 		t.Error(nodes)
 	}
 	for _, pid := range nodes {
-		eventually(t, "the nodes have gone", 10*time.Second, func() bool { return gone(pid) })
+		eventually(t, "the nodes have gone", func() bool { return gone(t, pid) })
 	}
 }
 

@@ -88,7 +88,7 @@ func (b *tab) text(expression string) string {
 
 func (b *tab) until(expression string) {
 	b.t.Helper()
-	eventually(b.t, expression, deadline, func() bool { return b.text("Boolean("+expression+")") == "true" })
+	eventually(b.t, expression, func() bool { return b.text("Boolean("+expression+")") == "true" })
 }
 
 // click presses the mouse on the middle of an element, as a person would.

@@ -22,15 +22,17 @@ func newCluster(t *testing.T) *cluster {
 	if testing.Short() {
 		t.Skip("containers hold no code that the race detector could watch")
 	}
-	if exec.Command("docker", "info").Run() != nil {
+	if _, err := ask("docker", "info"); err != nil {
 		lacking(t, "there is no Docker engine")
 	}
-	if _, err := exec.LookPath("docker-compose"); err != nil && exec.Command("docker", "compose", "version").Run() != nil {
-		lacking(t, "there is no Docker Compose")
+	if _, err := exec.LookPath("docker-compose"); err != nil {
+		if _, err := ask("docker", "compose", "version"); err != nil {
+			lacking(t, "there is no Docker Compose")
+		}
 	}
 	c := &cluster{t: t, folder: t.TempDir(), image: "diffnet-test-" + strings.ToLower(rand.Text()[:8])}
 	must(t, os.Chmod(c.folder, 0o755))
-	t.Cleanup(func() { _ = exec.Command("docker", "rmi", "--force", c.image).Run() })
+	t.Cleanup(func() { _, _ = ask("docker", "rmi", "--force", c.image) })
 	return c
 }
 
@@ -46,9 +48,9 @@ func (c *cluster) run(scenario string, flags ...string) *program {
 	c.project = project
 	must(c.t, os.WriteFile(filepath.Join(c.folder, "s.yaml"), []byte(scenario), 0o644))
 	c.t.Cleanup(func() { // for a test that fails before the script has cleaned up
-		ids, _ := exec.Command("docker", "ps", "-aq", "--filter", "label=com.docker.compose.project="+project).Output()
-		_ = exec.Command("docker", append([]string{"rm", "--force"}, strings.Fields(string(ids))...)...).Run()
-		_ = exec.Command("docker", "network", "rm", project+"_default").Run()
+		ids, _ := ask("docker", "ps", "-aq", "--filter", "label=com.docker.compose.project="+project)
+		_, _ = ask("docker", append([]string{"rm", "--force"}, strings.Fields(ids)...)...)
+		_, _ = ask("docker", "network", "rm", project+"_default")
 	})
 	return start(c.t, "env", append([]string{"-C", c.folder, "COMPOSE_PROJECT_NAME=" + project, "DIFFNET_IMAGE=" + c.image,
 		script, "s.yaml", "--json", "--out", "runs/" + project}, flags...)...)

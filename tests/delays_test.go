@@ -62,7 +62,7 @@ func TestTheSizeLimitCountsEachLinksOwnDelay(t *testing.T) {
 		"{kind: delay, rounds: 4000}, " + linkByLink(500, "kind: delay, rounds: 4000"): false,
 	} {
 		_, err := scenarios.Parse("test.yaml", []byte(ring+"faults: ["+faults+"]"))
-		if refused := err != nil && strings.Contains(err.Error(), "numbers in memory"); refused == fits {
+		if fits && err != nil || !fits && !strings.Contains(fmt.Sprint(err), "numbers in memory") {
 			t.Errorf("%.60s: %v", faults, err)
 		}
 	}

@@ -14,6 +14,9 @@ func TestWhichDrawsFollowANodesNameAndWhichItsPosition(t *testing.T) {
 	base := simulate(t, ring("[a, b, c]", "a", "b", "c"))
 	renamed, reordered := simulate(t, ring("[x, y, z]", "x", "y", "z")), simulate(t, ring("[c, a, b]", "a", "b", "c"))
 
+	if len(base.Links) != 6 || base.Links[0].Dropped == 0 {
+		t.Fatalf("there are no losses to compare: %+v", base.Links)
+	}
 	for i, link := range base.Links {
 		if renamed.Links[i].Counts != link.Counts || reordered.Links[i].Counts != link.Counts {
 			t.Errorf("the losses of %+v did not stay in their position", link)

@@ -6,13 +6,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -26,17 +24,31 @@ var endless = []string{"run", "quickstart", "--set", "step.max=1e-7"}
 func placements(t testing.TB, dir string) (list []coordinator.Placement) {
 	t.Helper()
 	must(t, json.Unmarshal(read(t, dir, "processes.json"), &list))
+	if len(list) == 0 {
+		t.Fatal("processes.json lists no process")
+	}
 	return list
 }
 
-func ps(field string, pid int) string {
-	text, _ := exec.Command("ps", "-o", field+"=", "-p", strconv.Itoa(pid)).Output()
-	return strings.TrimSpace(string(text))
+// listProcesses runs ps or pgrep, which exit with 1 if nothing matches. Any other failure must not pass for an empty list.
+func listProcesses(t testing.TB, name string, args ...string) string {
+	t.Helper()
+	listing, err := ask(name, args...)
+	if exitCode(err) != 1 {
+		must(t, err)
+	}
+	return listing
+}
+
+func ps(t testing.TB, field string, pid int) string {
+	t.Helper()
+	return listProcesses(t, "ps", "-o", field+"=", "-p", strconv.Itoa(pid))
 }
 
 // gone counts a zombie as gone, since a container may have no init to collect it.
-func gone(pid int) bool {
-	state := ps("stat", pid)
+func gone(t testing.TB, pid int) bool {
+	t.Helper()
+	state := ps(t, "stat", pid)
 	return state == "" || state[0] == 'Z'
 }
 
@@ -46,6 +58,11 @@ func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 	p.await("--set accelerate=true")
 	p.await("/s")
 	processes := placements(t, dir)
+	for _, process := range processes {
+		if gone(t, process.PID) {
+			t.Fatalf("process %d is not running", process.PID)
+		}
+	}
 	must(t, p.command.Process.Signal(os.Interrupt))
 	printed, stored := decode(t, p.ends(130)), decode(t, read(t, dir, "result.json"))
 	e := stored.Experiments[0]
@@ -58,7 +75,7 @@ func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 		t.Errorf("the estimates are %g from those of round %d", off, e.Rounds)
 	}
 	for _, process := range processes {
-		if !gone(process.PID) {
+		if !gone(t, process.PID) {
 			t.Errorf("process %d is left", process.PID)
 		}
 	}
@@ -73,7 +90,7 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 		t.Fatalf("%d processes", len(processes))
 	}
 	for _, process := range processes {
-		arguments := ps("args", process.PID)
+		arguments := ps(t, "args", process.PID)
 		if !strings.HasSuffix(arguments, fmt.Sprint(" node ", process.Process)) {
 			t.Errorf("process %d is %q", process.PID, arguments)
 		}
@@ -82,7 +99,7 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 	must(t, p.command.Process.Kill())
 	p.ends(-1)
 	for _, process := range processes {
-		eventually(t, "the nodes have gone", 10*time.Second, func() bool { return gone(process.PID) })
+		eventually(t, "the nodes have gone", func() bool { return gone(t, process.PID) })
 	}
 	start(t, "diffnet", "analyze", dir).ends(0)
 	shown += string(read(t, dir, "result.json")) + string(read(t, dir, "checkpoint.cbor"))

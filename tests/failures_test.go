@@ -80,8 +80,31 @@ func (r *rig) listen(subject string, hear func(*nats.Msg)) {
 	must(r.t, r.spy.Flush())
 }
 
-// at strikes once, when node 2 has published in a round.
+// at strikes once, when node 2 has published in a round. However late the test hears of that,
+// the run does not get past the end of that leg before the strike is over.
 func (r *rig) at(round int, strike func(*nats.Msg)) {
+	ctx, struck, earlier := bounded(r.t), make(chan struct{}), r.options.Progress
+	r.ifReached(round, func(m *nats.Msg) {
+		defer close(struck)
+		strike(m)
+	})
+	r.options.Progress = func(p coordinator.Progress) {
+		if earlier != nil {
+			earlier(p)
+		}
+		if p.Round < round {
+			return
+		}
+		select {
+		case <-struck:
+		case <-ctx.Done():
+			r.t.Errorf("the strike in round %d never came", round)
+		}
+	}
+}
+
+// ifReached strikes once, if node 2 ever publishes in a round or a later one. The run does not wait for it.
+func (r *rig) ifReached(round int, strike func(*nats.Msg)) {
 	var once sync.Once
 	r.listen("diffnet.*.from.2", func(m *nats.Msg) {
 		if f, err := msg.DecodeFrame(m.Data); err == nil && f.Round >= round {
@@ -100,8 +123,12 @@ func replays(t testing.TB, plan *scenarios.Plan, run *record.Run) {
 	t.Helper()
 	replay, err := plan.Replay(run)
 	must(t, err)
-	for i, e := range simulate(t, string(replay)).Experiments {
-		identical(t, "replayed", e, compare(t, plan, run).Experiments[i])
+	got, want := simulate(t, string(replay)).Experiments, compare(t, plan, run).Experiments
+	if len(got) != len(want) {
+		t.Fatalf("the replay has %d experiments, and the run %d", len(got), len(want))
+	}
+	for i := range want {
+		identical(t, "replayed", got[i], want[i])
 	}
 }
 
@@ -178,22 +205,42 @@ func TestASlowMachineIsNotTakenForAFailure(t *testing.T) {
 func TestTheBrokerDropsConnectionsAndThenRestarts(t *testing.T) {
 	r, plan := newRig(t), parse(t, small, "gradients=remote")
 	r.at(60, func(*nats.Msg) { r.disconnect("diffnet") })
+	var restarted atomic.Pointer[server.Server]
 	r.at(310, func(*nats.Msg) {
 		port := r.broker.Addr().(*net.TCPAddr).Port
 		r.broker.Shutdown()
-		serve(t, server.Options{Port: port})
+		restarted.Store(serve(t, server.Options{Port: port}))
 	})
 	got, _ := r.run(plan)
-	if undisturbed(t, plan, got); got.Health.Reconnects != 12 || happened(got, record.Reconnected) < 4 {
-		t.Errorf("%+v, %+v", got.Health, got.Events)
+	undisturbed(t, plan, got)
+
+	// Each process reconnects twice at least, and more often if a new connection breaks too. The
+	// brokers know how often that can have been: of all their connections, one was the spy's, one
+	// was each process's first, and at least three were the coordinator's.
+	const processes = 6
+	most := accepted(t, r.broker) + accepted(t, restarted.Load()) - 1 - processes - 3
+	if n := got.Health.Reconnects; n < 2*processes || n > most || happened(got, record.Reconnected) < 4 {
+		t.Errorf("%d reconnects, want %d to %d; %+v", n, 2*processes, most, got.Events)
 	}
+}
+
+// accepted returns the number of connections that a broker has ever had.
+func accepted(t testing.TB, broker *server.Server) int {
+	t.Helper()
+	if broker == nil {
+		t.Fatal("the broker never started")
+	}
+	counters, err := broker.Varz(nil)
+	must(t, err)
+	return int(counters.TotalConnections)
 }
 
 func TestABrokerThatStaysDownEndsTheRun(t *testing.T) {
 	r, plan := newRig(t), parse(t, small)
 	r.options.Patience = 300 * time.Millisecond
 	r.at(60, func(*nats.Msg) { r.broker.Shutdown() })
-	if err := coordinator.Run(t.Context(), plan, coordinator.NewState(plan), r.options); err == nil || !regexp.MustCompile("the broker has not answered.*connection refused").MatchString(err.Error()) {
+	err := coordinator.Run(bounded(t), plan, coordinator.NewState(plan), r.options)
+	if err == nil || !regexp.MustCompile("the broker has not answered.*connection refused").MatchString(err.Error()) {
 		t.Error(err)
 	}
 }
@@ -209,6 +256,7 @@ func TestMalformedAndForeignMessagesAreCountedAndIgnored(t *testing.T) {
 				_ = r.spy.Publish(prefix+subject, data)
 			}
 		}
+		_ = r.spy.FlushTimeout(deadline)
 	})
 	got, _ := r.run(plan)
 	want := 2 * (len(plan.Experiments[0].Graph.Neighbours(2)) + 3)

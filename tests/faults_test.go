@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -42,7 +42,7 @@ func TestWhatANodeDoesWithoutItsNeighbour(t *testing.T) {
 		{[]string{"faults=[{kind: delay, rounds: 2}]", "stop.rounds=3"}, 8.0 / 3},
 		{[]string{"faults=[{kind: quantize, resolution: 3}]", "stop.rounds=1"}, 3},
 	} {
-		if got := simulate(t, byHand, c.settings...).Experiments[0].Estimates.At(0)[0]; math.Abs(got-c.want) > 1e-14 {
+		if got := simulate(t, byHand, c.settings...).Experiments[0].Estimates.At(0)[0]; !near(got, c.want, 1e-14) {
 			t.Errorf("%v: %g, want %g", c.settings, got, c.want)
 		}
 	}
@@ -51,7 +51,7 @@ func TestWhatANodeDoesWithoutItsNeighbour(t *testing.T) {
 func TestProbabilityZeroGivesTheSameBitsAsNoFault(t *testing.T) {
 	r := simulate(t, small+"trials: 4\nfaults: [{kind: loss, probability: 0.5}]\nsweep: {faults.0.probability: [0.2, 0]}")
 	identical(t, "probability 0", r.Experiments[1], simulate(t, small).Experiments[0])
-	if lossy := r.Experiments[0]; math.Abs(float64(lossy.Messages.Dropped)/float64(lossy.Messages.Sent)-0.2) > 0.005 || lossy.Trials != 4 {
+	if lossy := r.Experiments[0]; !near(float64(lossy.Messages.Dropped)/float64(lossy.Messages.Sent), 0.2, 0.005) || lossy.Trials != 4 {
 		t.Errorf("%+v in %d trials", lossy.Messages, lossy.Trials)
 	}
 }
@@ -72,13 +72,12 @@ func TestStaleValuesLeaveTheFixedPointWhereItWas(t *testing.T) {
 		{"faults=[{kind: delay, rounds: 7}]", "accelerate=true"},
 		{"faults=[{kind: loss, probability: 0.5, burst: 5}]", "on_missing=hold"},
 		{"faults=[{kind: loss, probability: 0.3}, {kind: delay, rounds: 3}]", "on_missing=hold"},
-		{"faults=[{kind: latency, time: 1s}]"},
 		{"clock=free", "period={max: 5ms, spread: 0.9}"},
 	} {
 		r := simulate(t, small+"sweep: {gradients: [local, remote]}", settings...)
 		allAgree(t, r)
 		for _, e := range r.Experiments {
-			if off := floats.Distance(e.Estimates.Values, want, 2) / floats.Norm(want, 2); off > 2e-8 {
+			if off := floats.Distance(e.Estimates.Values, want, 2) / floats.Norm(want, 2); !(off <= 2e-8) {
 				t.Errorf("%v: %g from the fault-free point", settings, off)
 			}
 		}
@@ -127,11 +126,29 @@ sweep: {on_missing: [self, renormalize, hold], gradients: [local, remote]}`)
 	}
 }
 
+// Latency does nothing in memory, so this takes real processes. The jitter makes frames overtake each other.
+func TestLatencyChangesNoBit(t *testing.T) {
+	const scenario = small + "accelerate: true\nsweep: {gradients: [local, remote]}"
+	plan := parse(t, scenario, "faults=[{kind: latency, time: 500us, jitter: 500us}]")
+	got := compare(t, plan, measure(t, plan, coordinator.Options{Processes: 3}))
+	allAgree(t, got)
+	for i, want := range simulate(t, scenario).Experiments {
+		identical(t, "with latency", got.Experiments[i], want)
+	}
+}
+
 // Latency can only add time, so a lower bound holds on the slowest machine too.
+// The clock starts after round 1, so that the time that the processes take to start does not count.
 func TestLatencyReallyHoldsFramesBack(t *testing.T) {
-	plan := parse(t, "topology: {kind: path, nodes: 2}\nstop: {rounds: 10}\nfaults: [{kind: latency, time: 60ms}]")
-	if run := measure(t, plan, coordinator.Options{}); run.Seconds < 0.6 {
-		t.Errorf("ten rounds took %g s", run.Seconds)
+	t.Parallel()
+	plan := parse(t, "topology: {kind: path, nodes: 2}\nstop: {rounds: 11}\nfaults: [{kind: latency, time: 60ms, from: 2}]")
+	ended := map[int]time.Time{}
+	measure(t, plan, coordinator.Options{Progress: func(p coordinator.Progress) { ended[p.Round] = time.Now() }})
+	if ended[1].IsZero() || ended[11].IsZero() {
+		t.Fatalf("no leg ended in round 1, or none in round 11: %v", ended)
+	}
+	if took := ended[11].Sub(ended[1]); took < 600*time.Millisecond {
+		t.Errorf("ten rounds took %v", took)
 	}
 }
 
@@ -199,7 +216,7 @@ func TestChaosInMemory(t *testing.T) {
 			expect(t, e, record.Converged, analysis.Agrees)
 		}
 
-		ctx, cancel := context.WithCancel(t.Context())
+		ctx, cancel := context.WithCancel(bounded(t))
 		state, stopAt := coordinator.NewState(plan), source.IntN(e.Rounds)
 		err := coordinator.Run(ctx, plan, state, coordinator.Options{Simulate: true, Progress: func(p coordinator.Progress) {
 			if p.Round > stopAt {
@@ -209,7 +226,7 @@ func TestChaosInMemory(t *testing.T) {
 		if cancel(); !errors.Is(err, context.Canceled) {
 			must(t, err)
 		}
-		must(t, coordinator.Run(t.Context(), plan, state, inMemory))
+		must(t, coordinator.Run(bounded(t), plan, state, inMemory))
 		if identical(t, "resumed", compare(t, plan, &state.Record).Experiments[0], e); t.Failed() {
 			t.Fatalf("seed %d:\n%s", seed, scenario)
 		}

@@ -41,7 +41,7 @@ func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
 				answers = append(answers, inject(0, command).stdout.String())
 				if command == "kill 007" {
 					p.await("killed the process of node 007")
-					eventually(t, "the process has gone", deadline, func() bool { return gone(victim) })
+					eventually(t, "the process has gone", func() bool { return gone(t, victim) })
 				}
 			}
 			got := decode(t, p.ends(0))

@@ -35,7 +35,7 @@ func TestHardCasesAgree(t *testing.T) {
 	} {
 		for _, e := range runHardCase(t, name).Experiments {
 			ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded)
-			if e.Verdict != analysis.Agrees || e.Failed() || !(e.Comparison.Error < 0.01) || ratio > 3 || ratio < 1.0/3 && !e.Accelerated {
+			if e.Verdict != analysis.Agrees || e.Failed() || !(e.Comparison.Error < 0.01) || !(ratio <= 3) || ratio < 1.0/3 && !e.Accelerated {
 				t.Errorf("%s: %s after %.2f of the rounds predicted: %s", name, e.Status, ratio, e.Reason)
 			}
 		}
@@ -50,7 +50,7 @@ func TestDelaysThatMakeTheRoundUnstableAreForeseen(t *testing.T) {
 		}
 	}
 	// With a delay, dgd needs step x curvature < 2 a_kk = 0.4.
-	if limit := analysis.Predict(hardCase(t, "dgd-delay-unstable")).Experiments[0].Prediction.LargestStableStep; math.Abs(float64(limit)/0.2-1) > 2e-3 {
+	if limit := analysis.Predict(hardCase(t, "dgd-delay-unstable")).Experiments[0].Prediction.LargestStableStep; !near(limit/0.2, 1, 2e-3) {
 		t.Error(limit)
 	}
 }
@@ -58,7 +58,7 @@ func TestDelaysThatMakeTheRoundUnstableAreForeseen(t *testing.T) {
 func TestGradientTrackingOnAPathTakesTheRoundsPredicted(t *testing.T) {
 	e := runHardCase(t, "tracking-rounds-needed", "topology.nodes=50").Experiments[0]
 	diffusion := analysis.Predict(hardCase(t, "tracking-rounds-needed", "topology.nodes=50", "strategy=atc")).Experiments[0].Prediction
-	if ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded); math.Abs(ratio-1) > 0.2 || e.Prediction.RoundsNeeded < 20*diffusion.RoundsNeeded {
+	if ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded); !near(ratio, 1, 0.2) || !(e.Prediction.RoundsNeeded >= 20*diffusion.RoundsNeeded) {
 		t.Errorf("%d rounds, %g predicted, and %g for diffusion", e.Rounds, e.Prediction.RoundsNeeded, diffusion.RoundsNeeded)
 	}
 }
@@ -66,7 +66,8 @@ func TestGradientTrackingOnAPathTakesTheRoundsPredicted(t *testing.T) {
 func TestTheRoundsNeededAllowForALongDelay(t *testing.T) {
 	for _, rest := range []string{"faults: [{kind: delay, rounds: 100}]", "faults: [{kind: delay, rounds: 100}, {kind: loss, probability: 0.5}]\non_missing: hold"} {
 		e := simulate(t, "topology: {kind: ring, nodes: 4}\ncost: {dimension: 1}\n"+rest).Experiments[0]
-		if expect(t, e, record.Converged, analysis.Agrees); math.Abs(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded)-1) > 0.3 {
+		expect(t, e, record.Converged, analysis.Agrees)
+		if !near(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded), 1, 0.3) {
 			t.Errorf("%s: %d rounds, and %g predicted", rest, e.Rounds, e.Prediction.RoundsNeeded)
 		}
 	}
@@ -124,7 +125,8 @@ func TestAStatisticalAgreementSaysWhatItCouldHaveMissed(t *testing.T) {
 func TestStrongNoiseProlongsARunOrEndsItAsHopeless(t *testing.T) {
 	faint := simulate(t, uneven, "trials=8", "faults=[{kind: noise, sigma: 0.01}]").Experiments[0]
 	strong := simulate(t, uneven, "trials=8", "faults=[{kind: noise, sigma: 5}]").Experiments[0]
-	if expect(t, strong, record.Converged, analysis.Agrees); strong.Rounds < 5*faint.Rounds || float64(strong.Rounds) > 3*float64(strong.Prediction.RoundsNeeded) {
+	expect(t, strong, record.Converged, analysis.Agrees)
+	if !between(5*float64(faint.Rounds), float64(strong.Rounds), 3*float64(strong.Prediction.RoundsNeeded)) {
 		t.Errorf("%d rounds, where %g were predicted and faint noise takes %d", strong.Rounds, strong.Prediction.RoundsNeeded, faint.Rounds)
 	}
 	hopeless := simulate(t, uneven, "faults=[{kind: noise, sigma: 1e4}]").Experiments[0]
@@ -158,7 +160,7 @@ func TestARemedyGivesItsFiguresAndSaysIfItIsWorse(t *testing.T) {
 	before := analysis.Predict(hardCase(t, "dgd-remedy-wrong")).Experiments[0].Prediction
 	for _, remedy := range before.Advice.Remedies {
 		after := analysis.Predict(hardCase(t, "dgd-remedy-wrong", remedy.Settings...)).Experiments[0].Prediction
-		if math.Abs(float64(after.BiasDB-remedy.BiasDB)) > 1e-9 || after.RoundsNeeded != remedy.RoundsNeeded || remedy.Worse != (after.BiasDB > before.BiasDB) {
+		if !near(after.BiasDB, remedy.BiasDB, 1e-9) || after.RoundsNeeded != remedy.RoundsNeeded || remedy.Worse != (after.BiasDB > before.BiasDB) {
 			t.Errorf("%+v gives %g dB in %g rounds", remedy, after.BiasDB, after.RoundsNeeded)
 		}
 	}
@@ -185,8 +187,9 @@ func TestWeightsThatWereRoundedSuitTheExactMethods(t *testing.T) {
 	} {
 		allAgree(t, runHardCase(t, "rounded-weights", settings...))
 	}
-	if _, err := scenarios.Load("testdata/verdicts/rounded-weights.yaml", "weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]"); err == nil {
-		t.Error("weights that are 0.03 from symmetric were taken for rounded")
+	_, err := scenarios.Load("testdata/verdicts/rounded-weights.yaml", "weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]")
+	if !strings.Contains(fmt.Sprint(err), "extra cannot use these weights") {
+		t.Error("weights that are 0.03 from symmetric were taken for rounded:", err)
 	}
 }
 
@@ -214,6 +217,9 @@ func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
 func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 	notFinite := regexp.MustCompile(`.{0,60}\b(NaN|Inf)\b`)
 	paths, _ := filepath.Glob("testdata/verdicts/*.yaml")
+	if len(paths) == 0 {
+		t.Fatal("no hard case was found")
+	}
 	for _, path := range slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "tracking") || strings.Contains(path, "loss-") }) {
 		for _, command := range []string{"predict", "simulate"} {
 			dir, code := t.TempDir(), 0
@@ -224,6 +230,9 @@ func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 			shown := string(p.ends(code)) + p.said.String()
 			for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
 				files, _ := filepath.Glob(filepath.Join(dir, pattern))
+				if len(files) == 0 && (command == "simulate" || pattern == "result.json") {
+					t.Errorf("%s %s wrote no %s", command, path, pattern)
+				}
 				for _, file := range files {
 					shown += string(read(t, file))
 				}

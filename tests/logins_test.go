@@ -46,6 +46,7 @@ func TestNoPartOfASecretIsShown(t *testing.T) {
 	agent, dir := startAgent(t, login), t.TempDir()
 	p := with(t, []string{"NATS_URL=" + login}, "run", write(t, "s.yaml", twoNodes), "--agents", "1", "--out", dir, "--stay", "--set", "stop={}", "--set", "accelerate=true")
 	agent.await("begins")
+	eventually(t, "the agent has started both nodes", func() bool { return len(children(agent)) == 2 })
 	for _, pid := range append(children(agent), agent.command.Process.Pid) {
 		hidden("a command line", string(read(t, fmt.Sprint("/proc/", pid, "/cmdline"))))
 	}

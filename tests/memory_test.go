@@ -1,7 +1,6 @@
 package tests
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -20,15 +19,16 @@ func parse(t testing.TB, scenario string, settings ...string) *scenarios.Plan {
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, scenario)
 	}
+	if len(plan.Experiments) == 0 {
+		t.Fatalf("no experiment in\n%s", scenario)
+	}
 	return plan
 }
 
 func measure(t testing.TB, plan *scenarios.Plan, options coordinator.Options) *record.Run {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), deadline)
-	defer cancel()
 	state := coordinator.NewState(plan)
-	must(t, coordinator.Run(ctx, plan, state, options))
+	must(t, coordinator.Run(bounded(t), plan, state, options))
 	return &state.Record
 }
 
@@ -36,8 +36,19 @@ func compare(t testing.TB, plan *scenarios.Plan, run *record.Run) *analysis.Resu
 	t.Helper()
 	r := analysis.Predict(plan)
 	must(t, r.Compare(run))
+	if len(r.Experiments) == 0 || len(r.Experiments) != len(plan.Experiments) {
+		t.Fatalf("the result has %d experiments, and the plan %d", len(r.Experiments), len(plan.Experiments))
+	}
 	return r
 }
+
+// near reports whether two numbers are within a tolerance. It is false for NaN, which a test for "too far" lets pass.
+func near[T ~float64](got, want, tolerance T) bool {
+	return math.Abs(float64(got-want)) <= float64(tolerance)
+}
+
+// between reports whether a number is in a range, ends included. It is false for NaN.
+func between(low, x, high float64) bool { return low <= x && x <= high }
 
 var inMemory = coordinator.Options{Simulate: true}
 
@@ -64,6 +75,9 @@ func allAgree(t testing.TB, r *analysis.Result) {
 func identical(t testing.TB, what string, got, want *analysis.Experiment) {
 	t.Helper()
 	same := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+	if len(want.Estimates.Values) == 0 {
+		t.Fatalf("%s: there are no estimates to compare", what)
+	}
 	if got.Rounds != want.Rounds || got.Status != want.Status || !slices.EqualFunc(got.Estimates.Values, want.Estimates.Values, same) {
 		t.Errorf("%s: %s after %d rounds at %v; want %s after %d at %v", what,
 			got.Status, got.Rounds, got.Estimates.At(0), want.Status, want.Rounds, want.Estimates.At(0))

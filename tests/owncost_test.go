@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -37,11 +38,16 @@ func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", dir, "--json", "--allow-commands").ends(0)), got)
 }
 
+// interpreter is Python's own path. The python3 on the search path may be a wrapper that is slow to start.
+var interpreter = sync.OnceValues(func() (string, error) { return ask("python3", "-c", "import sys; print(sys.executable)") })
+
 // withProgram returns a scenario whose cost is the example, with a line added for each request.
 func withProgram(t *testing.T, line string) string {
+	python, err := interpreter()
+	must(t, err)
 	source := strings.Replace(string(read(t, "../examples/least_squares.py")), "    print(", "    "+line+"\n    print(", 1)
-	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [python3, %q]}\nstop: {rounds: 30}",
-		write(t, "cost.py", "import os, time\n"+source)))
+	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [%q, %q]}\nstop: {rounds: 30}",
+		python, write(t, "cost.py", "import os, time\n"+source)))
 }
 
 func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
@@ -62,6 +68,9 @@ func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 	startAgent(t, willing, "--allow-commands")
 	fails(t, `node "[ab]": starting a program takes --allow-commands, on agents too`, "diffnet", "run", scenario, "--allow-commands", "--nats", strict, "--agents", "1")
 	result(t, "run", scenario, "--allow-commands", "--nats", willing, "--agents", "1")
+	if _, err := os.Stat(mark); err != nil {
+		t.Error("the program leaves no mark when it does run:", err)
+	}
 }
 
 func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {

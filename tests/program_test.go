@@ -20,6 +20,26 @@ import (
 // deadline only ends a hang. No test passes or fails by being quick.
 const deadline = 4 * time.Minute
 
+// bounded returns a context that ends at the deadline, or with the test.
+func bounded(t testing.TB) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), deadline)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+// ask runs a short command, such as ps, and returns its standard output. It also works while a test cleans up.
+func ask(name string, args ...string) (string, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), deadline)
+	defer cancel()
+	command := exec.CommandContext(ctx, name, args...)
+	command.WaitDelay = pipeGrace
+	output, err := command.Output()
+	return strings.TrimSpace(string(output)), err
+}
+
+// pipeGrace bounds the wait for a command's output after it has ended. A child that it left behind may hold the pipe open.
+const pipeGrace = 30 * time.Second
+
 type vectors map[string][]float64
 
 // document is the part of result.json that the tests read. It is spelt out here,
@@ -81,17 +101,17 @@ type program struct {
 
 func start(t testing.TB, name string, args ...string) *program {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), deadline)
+	ctx := bounded(t)
 	p := &program{t: t, command: exec.CommandContext(ctx, name, args...)}
 	p.command.Stdout = &p.stdout
+	p.command.WaitDelay = pipeGrace
 	stderr, err := p.command.StderrPipe()
 	must(t, err)
 	p.stderr = bufio.NewScanner(stderr)
 	must(t, p.command.Start())
-	t.Cleanup(func() {
-		cancel()
-		_ = p.command.Wait()
-	})
+	// The deadline kills only the program itself. Its children could keep a reader of the pipe waiting.
+	context.AfterFunc(ctx, func() { _ = stderr.Close() })
+	t.Cleanup(func() { _ = p.command.Wait() }) // the test's context has ended by then
 	return p
 }
 
@@ -112,6 +132,9 @@ func (p *program) ends(code int) []byte {
 	for p.stderr.Scan() {
 		p.said.WriteString(p.stderr.Text() + "\n")
 	}
+	if err := p.stderr.Err(); err != nil {
+		p.t.Fatalf("%v: gave up waiting for its end: %v\n%s", p.command.Args, err, &p.said)
+	}
 	if got := exitCode(p.command.Wait()); got != code {
 		p.t.Fatalf("%v: exit code %d, want %d\n%s", p.command.Args, got, code, &p.said)
 	}
@@ -124,9 +147,13 @@ func result(t testing.TB, args ...string) document {
 	return decode(t, start(t, "diffnet", append(args, "--json", "--out", t.TempDir())...).ends(0))
 }
 
+// decode refuses a result without experiments, on which every loop over them would pass.
 func decode(t testing.TB, text []byte) (d document) {
 	t.Helper()
 	must(t, json.Unmarshal(text, &d))
+	if len(d.Experiments) == 0 {
+		t.Fatalf("no experiment in %.200s", text)
+	}
 	return d
 }
 
@@ -152,9 +179,9 @@ func must(t testing.TB, err error) {
 }
 
 // eventually polls for something that gives no signal of its own.
-func eventually(t testing.TB, what string, bound time.Duration, holds func() bool) {
+func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for end := time.Now().Add(bound); !holds(); time.Sleep(10 * time.Millisecond) {
+	for end := time.Now().Add(deadline); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(end) {
 			t.Fatalf("gave up waiting until %s", what)
 		}

@@ -6,12 +6,12 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
@@ -114,7 +114,7 @@ func TestTheLearningCurveReachesEachPeriodsLevel(t *testing.T) {
 	ends, levels := column(t, files["tables/learning-levels.csv"], "through_round"), column(t, files["tables/learning-levels.csv"], "bias_db")
 	for i, end := range ends {
 		at := slices.IndexFunc(curve, func(s analysis.Sample) bool { return strconv.Itoa(s.Round) == end })
-		if level, _ := strconv.ParseFloat(levels[i], 64); math.Abs(float64(curve[at].DB)-level) > 1e-3 {
+		if level, _ := strconv.ParseFloat(levels[i], 64); !near(float64(curve[at].DB), level, 1e-3) {
 			t.Errorf("round %s: measured %g dB, predicted %g", end, curve[at].DB, level)
 		}
 	}
@@ -137,9 +137,19 @@ func TestExtremeScalesNeitherPanicNorHang(t *testing.T) {
 	for _, scale := range []string{"1e-90", "1e90"} {
 		data := "cost={data: {a: {features: [[S, 0], [S, S]], targets: [1, 2]}}}"
 		r := simulate(t, "topology: {nodes: [a], edges: []}\nstop: {rounds: 50}\nsweep: {step.max: [1e-100, 1, 1e200]}", strings.ReplaceAll(data, "S", scale))
-		_, err := report.Render(r, report.Options{})
-		if optimum := r.Experiments[0].Prediction.Optimum; err != nil || math.Abs(optimum[0]/optimum[1]-1) > 1e-12 {
-			t.Error(optimum, err)
+		if optimum := r.Experiments[0].Prediction.Optimum; !near(optimum[0]/optimum[1], 1, 1e-12) {
+			t.Error(optimum)
+		}
+		rendered := make(chan error, 1)
+		go func() {
+			_, err := report.Render(r, report.Options{})
+			rendered <- err
+		}()
+		select {
+		case err := <-rendered:
+			must(t, err)
+		case <-time.After(deadline):
+			t.Fatal("gave up waiting for the figures at a scale of", scale)
 		}
 	}
 }

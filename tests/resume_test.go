@@ -21,7 +21,7 @@ func TestAKilledCoordinatorResumesToTheSameBits(t *testing.T) {
 	p := start(t, "diffnet", "run", scenario, "--out", dir)
 	p.await("latency")
 	first := read(t, dir, "checkpoint.cbor")
-	eventually(t, "there is a checkpoint", deadline, func() bool { return !bytes.Equal(first, read(t, dir, "checkpoint.cbor")) })
+	eventually(t, "there is a checkpoint", func() bool { return !bytes.Equal(first, read(t, dir, "checkpoint.cbor")) })
 	must(t, p.command.Process.Kill())
 	p.ends(-1)
 

@@ -41,7 +41,7 @@ func TestChaosOnRealProcesses(t *testing.T) {
 			}
 			for range 3 {
 				strike, process := source.IntN(3), source.IntN(plan.Experiments[0].Graph.Len())
-				r.at(1+source.IntN(300), func(*nats.Msg) { r.strike(strike, process) })
+				r.ifReached(1+source.IntN(300), func(*nats.Msg) { r.strike(strike, process) })
 			}
 			got, run := r.run(plan)
 			e := got.Experiments[0]
@@ -54,7 +54,7 @@ func TestChaosOnRealProcesses(t *testing.T) {
 				expect(t, e, record.Converged, analysis.Agrees)
 			}
 			for _, pid := range started {
-				if !gone(pid) {
+				if !gone(t, pid) {
 					t.Errorf("process %d is left", pid)
 				}
 			}

@@ -64,7 +64,7 @@ func TestTheNodesForgetAtThePredictedRate(t *testing.T) {
 		eFold := float64(p.RoundsPerEFold)
 		const first, last = 9, 21
 		folds := math.Log(motion(t, scenario, int(first*eFold)) / motion(t, scenario, int(last*eFold)))
-		if math.Abs(folds/(last-first)-1) > 0.15 {
+		if !near(folds/(last-first), 1, 0.15) {
 			t.Errorf("%.1f e-folds where %d were predicted", folds, last-first)
 		}
 	})
@@ -161,7 +161,8 @@ func TestASlowDivergenceEndsTheRunEarly(t *testing.T) {
 // Equal data never excites the mode in which the two nodes differ, and that mode is unstable.
 func TestARunThatRestsAtAnUnstableFixedPointDoesNotAgree(t *testing.T) {
 	e := simulate(t, "topology: {kind: path, nodes: 2}\ncost: {data: {0: &a {features: [[1]], targets: [1]}, 1: *a}}\nstrategy: dgd\nstep: {max: 0.6}").Experiments[0]
-	if expect(t, e, record.Converged, analysis.Inconclusive); !strings.Contains(e.Reason, "unstable") || e.Comparison.Error > 1e-8 {
+	expect(t, e, record.Converged, analysis.Inconclusive)
+	if !strings.Contains(e.Reason, "unstable") || !(e.Comparison.Error <= 1e-8) {
 		t.Error(e.Reason)
 	}
 }

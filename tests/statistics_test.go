@@ -61,7 +61,7 @@ func expectCalibrated(t *testing.T, experiments []*analysis.Experiment) {
 	runs := float64(len(experiments))
 	spread := math.Sqrt(squares / runs)
 	t.Logf("of %g runs, %g disagree and %g have p < 0.05; errors are %.2f standard errors, rms", runs, alarms, belowFivePercent, spread)
-	if alarms > 0.004*runs || belowFivePercent > 0.07*runs || math.Abs(spread-1) > 0.1 {
+	if alarms > 0.004*runs || belowFivePercent > 0.07*runs || !near(spread, 1, 0.1) {
 		t.Fail()
 	}
 }
@@ -69,7 +69,8 @@ func expectCalibrated(t *testing.T, experiments []*analysis.Experiment) {
 func TestUnevenLossDisagreesWithTheFaultFreePrediction(t *testing.T) {
 	run := measure(t, parse(t, uneven), inMemory)
 	e := compare(t, parse(t, uneven), run).Experiments[0]
-	if expect(t, e, record.Converged, analysis.Agrees); math.Abs(float64(e.Prediction.RoundsNeeded)/float64(e.Rounds)-1) > 0.3 {
+	expect(t, e, record.Converged, analysis.Agrees)
+	if !near(float64(e.Prediction.RoundsNeeded)/float64(e.Rounds), 1, 0.3) {
 		t.Errorf("%g rounds were predicted, and %d run", e.Prediction.RoundsNeeded, e.Rounds)
 	}
 	// A faint noise asks for the same test, and leaves the prediction fault-free.
@@ -98,7 +99,7 @@ func TestEvenLossLeavesTheLimitAndApproximationsSaySo(t *testing.T) {
 		return analysis.Predict(parse(t, small, "faults="+faults)).Experiments[0].Prediction
 	}
 	none, even := predict("[]"), predict("[{kind: loss, probability: 0.4}]")
-	if math.Abs(float64(even.BiasLimitDB-none.BiasLimitDB)) > 1e-9 || even.BiasDB == none.BiasDB || even.Approximate != "" {
+	if !near(even.BiasLimitDB, none.BiasLimitDB, 1e-9) || even.BiasDB == none.BiasDB || even.Approximate != "" {
 		t.Errorf("(24) moved from %g to %g dB", none.BiasLimitDB, even.BiasLimitDB)
 	}
 	for _, faults := range []string{"[{kind: loss, probability: 0.4, burst: 9}]", "[{kind: quantize, resolution: 0.01}]"} {

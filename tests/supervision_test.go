@@ -54,9 +54,13 @@ func endThreads() {
 
 func TestNodesOutliveTheThreadsOfAGoProgram(t *testing.T) {
 	plan := parse(t, small, "stop={rounds: 100}")
-	got := measure(t, plan, coordinator.Options{Launched: func([]coordinator.Placement) { endThreads() }})
-	if len(got.Events) > 0 {
-		t.Errorf("%+v", got.Events)
+	launched := false
+	got := measure(t, plan, coordinator.Options{Launched: func([]coordinator.Placement) {
+		launched = true
+		endThreads()
+	}})
+	if !launched || len(got.Events) > 0 {
+		t.Errorf("launched: %t; %+v", launched, got.Events)
 	}
 }
 
@@ -75,8 +79,10 @@ func TestClosingTheCommandsLetsTheRunFinish(t *testing.T) {
 					commands <- coordinator.Command{Verb: coordinator.Pause}
 				}
 				options := coordinator.Options{Simulate: simulate, Processes: 1, Commands: commands, Stay: when == "staying"}
+				waited := false
 				options.Progress = func(p coordinator.Progress) {
 					if p.Waiting {
+						waited = true
 						end()
 					}
 				}
@@ -84,6 +90,9 @@ func TestClosingTheCommandsLetsTheRunFinish(t *testing.T) {
 					if e.Status != record.Converged {
 						t.Error(e.Status)
 					}
+				}
+				if !waited && when != "at once" {
+					t.Error("the run never waited, so the channel was never closed")
 				}
 			})
 		}

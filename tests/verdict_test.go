@@ -72,10 +72,10 @@ func TestAcceleratedAndPlainRunsReachTheSamePoint(t *testing.T) {
 	allAgree(t, r)
 	plain, fast := r.Experiments[0], r.Experiments[1]
 	off := floats.Distance(plain.Estimates.Values, fast.Estimates.Values, 2) / floats.Norm(plain.Estimates.Values, 2)
-	if off > 2e-8 || plain.Accelerated || !fast.Accelerated || fast.Rounds*20 > plain.Rounds {
+	if !(off <= 2e-8) || plain.Accelerated || !fast.Accelerated || fast.Rounds*20 > plain.Rounds {
 		t.Errorf("%g apart, after %d and %d rounds", off, plain.Rounds, fast.Rounds)
 	}
-	if needed := float64(plain.Prediction.RoundsNeeded); needed > float64(plain.Rounds) || needed < float64(plain.Rounds)/1.4 {
+	if needed := float64(plain.Prediction.RoundsNeeded); !between(float64(plain.Rounds)/1.4, needed, float64(plain.Rounds)) {
 		t.Errorf("%g rounds were predicted, and %d needed", needed, plain.Rounds)
 	}
 }
@@ -146,7 +146,8 @@ func TestEveryCostConvergesToItsExactFixedPoint(t *testing.T) {
 // (24) is only one Newton step towards the limit, so (8) must end closer to the exact one.
 func TestANonQuadraticBiasTendsToTheExactLimit(t *testing.T) {
 	p := analysis.Predict(parse(t, small, "cost.kind=logistic", "step.max=1e-8")).Experiments[0].Prediction
-	if exact, written := floats.Distance(p.Bias.Values, p.BiasLimitExact.Values, 2), floats.Distance(p.Bias.Values, p.BiasLimit.Values, 2); !(exact < 1e-6) || written < 100*exact {
+	exact, written := floats.Distance(p.Bias.Values, p.BiasLimitExact.Values, 2), floats.Distance(p.Bias.Values, p.BiasLimit.Values, 2)
+	if !(exact < 1e-6) || !(written >= 100*exact) {
 		t.Errorf("%g from the exact limit, and %g from (24)", exact, written)
 	}
 }

@@ -25,7 +25,7 @@ func TestTheLiveViewRefusesStrangersAndIgnoresAStuckBrowser(t *testing.T) {
 		_, _ = io.WriteString(stuck, strings.Repeat(fmt.Sprintf("GET %sdraw.js HTTP/1.1\r\nHost: %s\r\n\r\n", parsed.Path, parsed.Host), 3000))
 	}()
 	post := func(target, host, origin, body string) int {
-		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, target, strings.NewReader(body))
+		request, err := http.NewRequestWithContext(bounded(t), http.MethodPost, target, strings.NewReader(body))
 		must(t, err)
 		request.Host, request.Header["Origin"] = host, []string{origin}
 		response, err := http.DefaultClient.Do(request)
