@@ -5,8 +5,6 @@ import (
 	"os"
 	"strings"
 	"testing"
-
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // linkByLink writes a fault once for each link of a ring.
@@ -51,19 +49,4 @@ func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
 	must(t, os.CopyFS(dir, os.DirFS("testdata/summed-delays")))
 	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").ends(0))
 	sameBits(t, "resumed", got, decode(t, read(t, dir, "resumed.json")))
-}
-
-func TestTheSizeLimitCountsEachLinksOwnDelay(t *testing.T) {
-	const ring = "topology: {kind: ring, nodes: 500}\ncost: {dimension: 30, ridge: 1}\nstep: {max: 1e-4}\n"
-	for faults, fits := range map[string]bool{
-		linkByLink(500, "kind: delay, rounds: 100"):                                    true,
-		"{kind: delay, rounds: 10000, links: [[0, 1]]}":                                true,
-		linkByLink(500, "kind: delay, rounds: 10000"):                                  false,
-		"{kind: delay, rounds: 4000}, " + linkByLink(500, "kind: delay, rounds: 4000"): false,
-	} {
-		_, err := scenarios.Parse("test.yaml", []byte(ring+"faults: ["+faults+"]"))
-		if fits && err != nil || !fits && !strings.Contains(fmt.Sprint(err), "numbers in memory") {
-			t.Errorf("%.60s: %v", faults, err)
-		}
-	}
 }

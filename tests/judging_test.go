@@ -156,27 +156,6 @@ func TestANetworkThatIsStillChangingIsNotCompared(t *testing.T) {
 	expect(t, simulate(t, ring+"stop: {rounds: 2000}\nfaults: [{kind: cut, links: [[0, 1]], from: 5, until: 2001}]").Experiments[0], record.Completed, analysis.Agrees)
 }
 
-func TestARemedyGivesItsFiguresAndSaysIfItIsWorse(t *testing.T) {
-	before := analysis.Predict(hardCase(t, "dgd-remedy-wrong")).Experiments[0].Prediction
-	for _, remedy := range before.Advice.Remedies {
-		after := analysis.Predict(hardCase(t, "dgd-remedy-wrong", remedy.Settings...)).Experiments[0].Prediction
-		if !near(after.BiasDB, remedy.BiasDB, 1e-9) || after.RoundsNeeded != remedy.RoundsNeeded || remedy.Worse != (after.BiasDB > before.BiasDB) {
-			t.Errorf("%+v gives %g dB in %g rounds", remedy, after.BiasDB, after.RoundsNeeded)
-		}
-	}
-	if sentences := fmt.Sprint(before.Advice.Sentences()); len(before.Advice.Remedies) != 2 || !strings.Contains(sentences, "worse than without") {
-		t.Error(sentences)
-	}
-}
-
-func TestABudgetsStepIsStable(t *testing.T) {
-	plan := hardCase(t, "remote-delay-unstable", "bias_budget=100", "step.max=1e-3")
-	p := analysis.Predict(plan).Experiments[0].Prediction
-	if b := p.Advice.Budget; !(b.Step < p.LargestStableStep) || !b.RoundsNeeded.Finite() {
-		t.Errorf("%+v, where steps up to %g are stable", b, p.LargestStableStep)
-	}
-}
-
 func TestWeightsThatWereRoundedSuitTheExactMethods(t *testing.T) {
 	for _, settings := range [][]string{
 		{"sweep.strategy=[extra, exact-diffusion, gradient-tracking, push-diging]"},

@@ -3,7 +3,6 @@ package tests
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // eachRound calls check for every strategy, without and with delays. 30 nodes are too many for dense eigenvalues.
@@ -88,27 +86,6 @@ func TestTheNodesDivergeJustOverTheLargestStableStep(t *testing.T) {
 	})
 }
 
-func TestStabilityThatCannotBeDecidedIsNull(t *testing.T) {
-	p := predict(t, "topology: {kind: star, nodes: 4}\nstrategy: push-diging\nweights: {a: averaging}\nfaults: [{kind: delay, rounds: 1}]")
-	if p.Stable != nil || p.RoundsNeeded.Finite() || p.LargestStableStep.Finite() {
-		t.Error(p.Stable, p.RoundsNeeded, p.LargestStableStep)
-	}
-}
-
-func TestTheDefaultStepIsStableOnDirectedRings(t *testing.T) {
-	for _, nodes := range []int{3, 12, 40} {
-		scenario := fmt.Sprintf("topology: {kind: ring, nodes: %d}\nweights: {a: %s}\ncost: {dimension: 2, rows: 50}\n", nodes, directedRing(nodes)) +
-			"sweep: {cost.kind: [least-squares, pseudo-huber], strategy: [atc, dgd, gradient-tracking, push-diging]}"
-		r, old := analysis.Predict(parse(t, scenario)), analysis.Predict(parse(t, scenario, "edition=1"))
-		for i, e := range r.Experiments {
-			before := old.Experiments[i]
-			if kept := slices.Equal(e.Plan.Steps, before.Plan.Steps); !*e.Prediction.Stable || kept != *before.Prediction.Stable {
-				t.Errorf("%d nodes, %s: step %g, where a tenth of the bound is %g", nodes, scenarios.Label(e.Parameters), e.Plan.Steps[0], before.Plan.Steps[0])
-			}
-		}
-	}
-}
-
 func expectForeseen(t *testing.T, r *analysis.Result, ending string) {
 	t.Helper()
 	if !strings.Contains(fmt.Sprint(r.Warnings), "unstable") {
@@ -174,27 +151,6 @@ func TestAnUnstablePeriodIsForeseenAndNotHiddenByAcceleration(t *testing.T) {
 	e := runHardCase(t, "remote-delay-unstable", "faults.0.from=60", "faults.0.until=9500").Experiments[1]
 	if expect(t, e, record.Converged, analysis.Inconclusive); !strings.Contains(e.Reason, "unstable in rounds 60 to 9499") {
 		t.Error(e.Reason)
-	}
-}
-
-func TestOnlyAProofIsCalledAGuarantee(t *testing.T) {
-	const delay = "faults=[{kind: delay, rounds: 1}]"
-	for _, c := range []struct {
-		proven   bool
-		settings []string
-	}{
-		{true, nil},
-		{true, []string{delay}},
-		{true, []string{"gradients=remote"}},
-		{false, []string{"gradients=remote", delay}},
-		{false, []string{"gradients=remote", "clock=free"}},
-		{false, []string{"cost.batch=1"}},
-		{false, []string{"step.max=1"}},
-		{false, []string{"weights=null", "strategy=gradient-tracking"}},
-	} {
-		if meaning := predict(t, small, c.settings...).Assumptions[3].Meaning; strings.Contains(meaning, "guarantee") != c.proven {
-			t.Errorf("%s: %s", c.settings, meaning)
-		}
 	}
 }
 

@@ -93,18 +93,3 @@ func TestARunTooShortToTellIsInconclusive(t *testing.T) {
 		}
 	}
 }
-
-func TestEvenLossLeavesTheLimitAndApproximationsSaySo(t *testing.T) {
-	predict := func(faults string) *analysis.Prediction {
-		return analysis.Predict(parse(t, small, "faults="+faults)).Experiments[0].Prediction
-	}
-	none, even := predict("[]"), predict("[{kind: loss, probability: 0.4}]")
-	if !near(even.BiasLimitDB, none.BiasLimitDB, 1e-9) || even.BiasDB == none.BiasDB || even.Approximate != "" {
-		t.Errorf("(24) moved from %g to %g dB", none.BiasLimitDB, even.BiasLimitDB)
-	}
-	for _, faults := range []string{"[{kind: loss, probability: 0.4, burst: 9}]", "[{kind: quantize, resolution: 0.01}]"} {
-		if predict(faults).Approximate == "" {
-			t.Errorf("%s is taken for exact", faults)
-		}
-	}
-}

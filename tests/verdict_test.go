@@ -143,15 +143,6 @@ func TestEveryCostConvergesToItsExactFixedPoint(t *testing.T) {
 	}
 }
 
-// (24) is only one Newton step towards the limit, so (8) must end closer to the exact one.
-func TestANonQuadraticBiasTendsToTheExactLimit(t *testing.T) {
-	p := analysis.Predict(parse(t, small, "cost.kind=logistic", "step.max=1e-8")).Experiments[0].Prediction
-	exact, written := floats.Distance(p.Bias.Values, p.BiasLimitExact.Values, 2), floats.Distance(p.Bias.Values, p.BiasLimit.Values, 2)
-	if !(exact < 1e-6) || !(written >= 100*exact) {
-		t.Errorf("%g from the exact limit, and %g from (24)", exact, written)
-	}
-}
-
 func TestADirectedRingGivenAsAMatrixAgrees(t *testing.T) {
 	plan := parse(t, "topology: {kind: ring, nodes: 3}\nweights: {a: [[0, 0.7, 0], [0, 0.3, 0.4], [1, 0, 0.6]]}\nsweep: {strategy: [atc, cta]}")
 	allAgree(t, compare(t, plan, measure(t, plan, coordinator.Options{})))

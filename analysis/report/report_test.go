@@ -1,0 +1,159 @@
+package report_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report"
+	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// deadline only ends a hang.
+const deadline = 4 * time.Minute
+
+// simulate runs a scenario in memory, which gives a result to draw.
+func simulate(t *testing.T, scenario string, settings ...string) *analysis.Result {
+	t.Helper()
+	plan, err := scenarios.Parse("test.yaml", []byte(scenario), settings...)
+	must(t, err)
+	ctx, cancel := context.WithTimeout(t.Context(), deadline)
+	defer cancel()
+	state := coordinator.NewState(plan)
+	must(t, coordinator.Run(ctx, plan, state, coordinator.Options{Simulate: true}))
+	r := analysis.Predict(plan)
+	must(t, r.Compare(&state.Record))
+	return r
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// drawn renders a result, and checks that each figure is sound XML with finite coordinates.
+func drawn(t *testing.T, r *analysis.Result, formats ...string) map[string][]byte {
+	t.Helper()
+	list, err := report.Render(r, report.Options{Formats: formats})
+	must(t, err)
+	files := map[string][]byte{}
+	for _, file := range list {
+		if files[file.Name] = file.Data; !strings.HasSuffix(file.Name, ".svg") {
+			continue
+		}
+		for decoder := xml.NewDecoder(bytes.NewReader(file.Data)); err == nil; {
+			_, err = decoder.Token()
+		}
+		if !errors.Is(err, io.EOF) || regexp.MustCompile(`NaN|Inf|\de\+\d`).Match(file.Data) {
+			t.Errorf("%s is not a sound drawing: %v", file.Name, err)
+		}
+		err = nil
+	}
+	return files
+}
+
+// column returns one column of a CSV file.
+func column(t *testing.T, data []byte, name string) (cells []string) {
+	t.Helper()
+	rows, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(data, []byte("\ufeff")))).ReadAll()
+	must(t, err)
+	for _, row := range rows[1:] {
+		cells = append(cells, row[slices.Index(rows[0], name)])
+	}
+	return cells
+}
+
+func says(t *testing.T, files map[string][]byte, name string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if !bytes.Contains(files[name], []byte(phrase)) {
+			t.Errorf("%s lacks %q", name, phrase)
+		}
+	}
+}
+
+func TestThePaperGetsItsFourFigures(t *testing.T) {
+	paper, _ := scenarios.Builtin("paper")
+	files := drawn(t, simulate(t, paper))
+	for i, title := range []string{"atc, weights.c=relative-degree, step.spread=0.5<", "cta, weights.c=averaging, step.spread=0.5<", "atc, weights.c=relative-degree, step.spread=0<", "cta, weights.c=averaging, step.spread=0<"} {
+		says(t, files, "figures/bias-"+strconv.Itoa(i+1)+".svg", title, "weights.a=metropolis", "largest step-size", "measured (accelerated)")
+	}
+	if says(t, files, "figures/learning.svg", "accelerated"); files["figures/bias-5.svg"] != nil || len(column(t, files["tables/experiments.csv"], "measured_db")) != 108 {
+		t.Error("there should be four figures and 108 rows")
+	}
+}
+
+const hostile = `<img src=x onerror=alert(1)>`
+
+const hostileRing = `
+topology: {edges: [["` + hostile + `", "=1+1"], ["=1+1", Zürich], [Zürich, "</svg>\u0001"], ["</svg>\u0001", "` + hostile + `"]]}
+weights: {a: averaging}
+step: {max: 1e-2, spread: 0.5}
+`
+
+func TestNamesStayTextInFiguresAndTables(t *testing.T) {
+	files := drawn(t, simulate(t, hostileRing), "pdf", "png")
+	says(t, files, "figures/network.svg", "&lt;img src=x", "=1+1", "Zürich")
+	if names := column(t, files["tables/nodes.csv"], "node"); !slices.Equal(names[:3], []string{hostile, "'=1+1", "Zürich"}) {
+		t.Errorf("%q", names)
+	}
+	for name, data := range files {
+		if strings.HasSuffix(name, ".csv") && regexp.MustCompile(`(?m)(^|,)"?=`).Match(data) || !strings.HasSuffix(name, ".csv") && bytes.Contains(data, []byte("<img")) {
+			t.Errorf("%s has a name that is not text", name)
+		}
+	}
+	if !bytes.HasPrefix(files["figures/bias.pdf"], []byte("%PDF")) || !bytes.HasPrefix(files["figures/bias.png"], []byte("\x89PNG")) {
+		t.Error("a requested format is missing")
+	}
+}
+
+func TestTheLearningCurveReachesEachPeriodsLevel(t *testing.T) {
+	text, _ := scenarios.Builtin("node-crash")
+	r := simulate(t, text, "step.max=1e-2")
+	files, curve := drawn(t, r), r.Experiments[0].Curve
+	ends, levels := column(t, files["tables/learning-levels.csv"], "through_round"), column(t, files["tables/learning-levels.csv"], "bias_db")
+	for i, end := range ends {
+		at := slices.IndexFunc(curve, func(s analysis.Sample) bool { return strconv.Itoa(s.Round) == end })
+		if level, _ := strconv.ParseFloat(levels[i], 64); !(math.Abs(float64(curve[at].DB)-level) <= 1e-3) {
+			t.Errorf("round %s: measured %g dB, predicted %g", end, curve[at].DB, level)
+		}
+	}
+	if says(t, files, "figures/network.svg", "link failed", ">down<"); len(ends) != 4 {
+		t.Error(ends)
+	}
+}
+
+func TestExtremeScalesNeitherPanicNorHang(t *testing.T) {
+	for _, scale := range []string{"1e-90", "1e90"} {
+		data := "cost={data: {a: {features: [[S, 0], [S, S]], targets: [1, 2]}}}"
+		r := simulate(t, "topology: {nodes: [a], edges: []}\nstop: {rounds: 50}\nsweep: {step.max: [1e-100, 1, 1e200]}", strings.ReplaceAll(data, "S", scale))
+		if optimum := r.Experiments[0].Prediction.Optimum; !(math.Abs(optimum[0]/optimum[1]-1) <= 1e-12) {
+			t.Error(optimum)
+		}
+		rendered := make(chan error, 1)
+		go func() {
+			_, err := report.Render(r, report.Options{})
+			rendered <- err
+		}()
+		select {
+		case err := <-rendered:
+			must(t, err)
+		case <-time.After(deadline):
+			t.Fatal("gave up waiting for the figures at a scale of", scale)
+		}
+	}
+}
