@@ -59,7 +59,11 @@ func TestStabilityThatCannotBeDecidedIsNull(t *testing.T) {
 }
 
 func TestTheDefaultStepIsStableOnDirectedRings(t *testing.T) {
-	for _, nodes := range []int{3, 12, 40} {
+	sizes := []int{3, 12, 40}
+	if testing.Short() {
+		sizes = sizes[:2]
+	}
+	for _, nodes := range sizes {
 		scenario := fmt.Sprintf("topology: {kind: ring, nodes: %d}\nweights: {a: %s}\ncost: {dimension: 2, rows: 50}\n", nodes, directedRing(nodes)) +
 			"sweep: {cost.kind: [least-squares, pseudo-huber], strategy: [atc, dgd, gradient-tracking, push-diging]}"
 		r, old := predictAll(t, scenario), predictAll(t, scenario, "edition=1")

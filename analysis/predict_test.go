@@ -32,7 +32,11 @@ func predicted(e *scenarios.Experiment, denseUpTo int) *Prediction {
 func eachScenario(t *testing.T, check func(scenario string)) {
 	source := rand.New(rand.NewPCG(9, 10))
 	pick := func(choices ...string) string { return choices[source.IntN(len(choices))] }
-	for seed := range 40 {
+	seeds := 40
+	if testing.Short() {
+		seeds = 5
+	}
+	for seed := range seeds {
 		rules := []string{"averaging", "relative-degree", "metropolis"}
 		scenario := fmt.Sprintf("seed: %d\ntopology: {kind: %s, nodes: %d}\ncost: {dimension: 3}\nstrategy: %s\nweights: {a: %s, c: %s}\nstep: {max: 1e-3, spread: 0.5}\n",
 			seed, pick("random", "ring", "star", "path"), 8+source.IntN(10), pick("atc", "cta", "general"), pick(rules...), pick(append(rules, "identity")...))

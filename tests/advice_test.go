@@ -9,6 +9,7 @@ import (
 )
 
 func TestEachRemedyWorksAsPredicted(t *testing.T) {
+	slow(t)
 	for _, strategy := range []string{"atc", "cta", "general", "dgd"} {
 		base := []string{"strategy=" + strategy, "step.max=1e-6", "accelerate=true", "bias_budget=-50"}
 		if strategy == "dgd" {

@@ -39,6 +39,8 @@ func fails(t *testing.T, want string, command ...string) {
 }
 
 func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	broker := start(t, "diffnet", "broker", "--listen", "127.0.0.1:0")
 	broker.await("is ready")
 	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
@@ -69,6 +71,8 @@ func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 }
 
 func TestAnAgentOfAnotherVersionIsNamed(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	url := serve(t, server.Options{}).ClientURL()
 	old, err := nats.Connect(url)
 	must(t, err)
@@ -83,6 +87,7 @@ func TestAnAgentOfAnotherVersionIsNamed(t *testing.T) {
 }
 
 func TestCredentialsComeFromTheUsualPlacesAndWrongOnesAreNamed(t *testing.T) {
+	slow(t)
 	scenario := write(t, "s.yaml", small+"accelerate: true")
 	byToken := serve(t, server.Options{Authorization: "sesame"}).ClientURL()
 	byPassword := serve(t, server.Options{Users: []*server.User{

@@ -38,6 +38,7 @@ type tab struct {
 }
 
 func openTab(t *testing.T) *tab {
+	slow(t)
 	names := []string{"chromium", "chromium-browser", "google-chrome"}
 	found := slices.IndexFunc(names, func(name string) bool {
 		_, err := exec.LookPath(name)

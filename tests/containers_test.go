@@ -19,9 +19,7 @@ type cluster struct {
 }
 
 func newCluster(t *testing.T) *cluster {
-	if testing.Short() {
-		t.Skip("containers hold no code that the race detector could watch")
-	}
+	slow(t)
 	if _, err := ask("docker", "info"); err != nil {
 		lacking(t, "there is no Docker engine")
 	}

@@ -53,6 +53,7 @@ func gone(t testing.TB, pid int) bool {
 }
 
 func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
+	slow(t)
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir, "--json")...)
 	p.await("--set accelerate=true")
@@ -82,6 +83,7 @@ func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 }
 
 func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
+	slow(t)
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir)...)
 	p.await("/s")
@@ -109,6 +111,7 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 }
 
 func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
+	slow(t)
 	broker := serve(t, server.Options{MaxConn: 3})
 	p := start(t, "diffnet", "run", "quickstart", "--nats", broker.ClientURL(), "--out", t.TempDir())
 	if p.ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.said.String()) {
@@ -117,6 +120,7 @@ func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
 }
 
 func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
+	slow(t)
 	p := start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --out "$0"`, t.TempDir())
 	if p.ends(3); !strings.Contains(p.said.String(), "ulimit -Hn), or pack the nodes with --processes 8 or fewer") {
 		t.Error(p.said.String())
@@ -126,6 +130,7 @@ func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
 
 // Frames of 2.4 kB, and seeds of more, must go through a broker that takes 1 kB.
 func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
+	slow(t)
 	broker := serve(t, server.Options{MaxPayload: 1024})
 	plan := parse(t, small, "cost={dimension: 100, ridge: 10}", "step.max=2e-3", "sweep.strategy=[atc, cta, general]", "gradients=remote")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{Server: msg.Server{URL: broker.ClientURL()}}))
@@ -134,6 +139,7 @@ func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
 }
 
 func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {
+	slow(t)
 	shared := serve(t, server.Options{}).ClientURL()
 	for _, flags := range [][]string{nil, {"--nats", shared}} {
 		var programs []*program

@@ -142,6 +142,7 @@ func undisturbed(t testing.TB, plan *scenarios.Plan, got *analysis.Result) {
 }
 
 func TestAKilledOrFrozenNodeIsReplacedAndTheRunStillAgrees(t *testing.T) {
+	slow(t)
 	for _, c := range []struct {
 		signal    syscall.Signal
 		noticed   record.EventKind
@@ -179,6 +180,7 @@ func TestANodeThatKeepsDyingIsGivenUpOnAndThePredictionFollows(t *testing.T) {
 
 // Every node stands still for three times the patience, as on a machine that is swapping.
 func TestASlowMachineIsNotTakenForAFailure(t *testing.T) {
+	slow(t)
 	r, plan := newRig(t), parse(t, small)
 	r.options.Patience = time.Second
 	all := func(which syscall.Signal) {
@@ -203,6 +205,7 @@ func TestASlowMachineIsNotTakenForAFailure(t *testing.T) {
 }
 
 func TestTheBrokerDropsConnectionsAndThenRestarts(t *testing.T) {
+	slow(t)
 	r, plan := newRig(t), parse(t, small, "gradients=remote")
 	r.at(60, func(*nats.Msg) { r.disconnect("diffnet") })
 	var restarted atomic.Pointer[server.Server]
@@ -236,6 +239,7 @@ func accepted(t testing.TB, broker *server.Server) int {
 }
 
 func TestABrokerThatStaysDownEndsTheRun(t *testing.T) {
+	slow(t)
 	r, plan := newRig(t), parse(t, small)
 	r.options.Patience = 300 * time.Millisecond
 	r.at(60, func(*nats.Msg) { r.broker.Shutdown() })
@@ -246,6 +250,7 @@ func TestABrokerThatStaysDownEndsTheRun(t *testing.T) {
 }
 
 func TestMalformedAndForeignMessagesAreCountedAndIgnored(t *testing.T) {
+	slow(t)
 	r, plan := newRig(t), parse(t, small)
 	r.at(60, func(m *nats.Msg) {
 		f, _ := msg.DecodeFrame(m.Data)
@@ -303,6 +308,7 @@ func lossyProxy(t *testing.T, broker net.Addr, drop func(subject string, payload
 }
 
 func TestReallyLostFramesOrdersAndReportsAreAskedForAgain(t *testing.T) {
+	slow(t)
 	r, plan := newRig(t), parse(t, small, "gradients=remote", "stop={rounds: 100}")
 	var frames, orders, outcomes atomic.Int64
 	r.options.Server.URL = lossyProxy(t, r.broker.Addr(), func(subject string, payload []byte) bool {

@@ -85,6 +85,7 @@ func TestStaleValuesLeaveTheFixedPointWhereItWas(t *testing.T) {
 }
 
 func TestFreeClocksOnRealProcessesReachTheSameFixedPoint(t *testing.T) {
+	slow(t)
 	plan := parse(t, small+"clock: free\nperiod: {max: 2ms, spread: 0.75}\nsweep: {gradients: [local, remote]}", "step.max=2e-2")
 	r := compare(t, plan, measure(t, plan, coordinator.Options{}))
 	allAgree(t, r)
@@ -128,6 +129,7 @@ sweep: {on_missing: [self, renormalize, hold], gradients: [local, remote]}`)
 
 // Latency does nothing in memory, so this takes real processes. The jitter makes frames overtake each other.
 func TestLatencyChangesNoBit(t *testing.T) {
+	slow(t)
 	const scenario = small + "accelerate: true\nsweep: {gradients: [local, remote]}"
 	plan := parse(t, scenario, "faults=[{kind: latency, time: 500us, jitter: 500us}]")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{Processes: 3}))
@@ -164,6 +166,7 @@ func TestMessagesAreCountedOnEachLink(t *testing.T) {
 }
 
 func TestTheFaultBuiltinsAgree(t *testing.T) {
+	slow(t)
 	for _, name := range []string{"lossy-links", "partition-and-heal", "node-crash"} {
 		text, _ := scenarios.Builtin(name)
 		allAgree(t, simulate(t, text))
@@ -200,10 +203,7 @@ func drawFaultyScenario(t testing.TB, source *rand.Rand) string {
 
 // Every schedule must end, agree, and give the same bits when it is stopped at random and resumed.
 func TestChaosInMemory(t *testing.T) {
-	schedules, alarms := 400, 0
-	if testing.Short() {
-		schedules = 25
-	}
+	schedules, alarms := samples(400), 0
 	for seed := range uint64(schedules) {
 		source := rand.New(rand.NewPCG(seed, 3))
 		scenario := drawFaultyScenario(t, source)

@@ -5,9 +5,13 @@ import (
 	"encoding/json"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
+
+// quickGoldenCases run under -short too.
+var quickGoldenCases = []string{"core-general-remote-30-rounds.json", "fault-crash.json"}
 
 // The golden cases come from a separate NumPy implementation.
 func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
@@ -15,9 +19,15 @@ func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no golden cases", err)
 	}
+	for _, name := range quickGoldenCases {
+		read(t, "testdata/golden", name) // a case that was renamed must not drop out silently
+	}
 	for _, path := range paths {
 		scenario := strings.Replace(path, ".expected", "", 1)
 		t.Run(strings.TrimSuffix(filepath.Base(scenario), ".json"), func(t *testing.T) {
+			if !slices.Contains(quickGoldenCases, filepath.Base(scenario)) {
+				slow(t)
+			}
 			want, got := decode(t, read(t, path)), result(t, "run", scenario)
 			if got.Processes != len(got.Nodes) || len(got.Experiments) != len(want.Experiments) {
 				t.Fatalf("%d processes for %d nodes, and %d experiments", got.Processes, len(got.Nodes), len(got.Experiments))
@@ -25,7 +35,7 @@ func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
 			for i, w := range want.Experiments {
 				matchGolden(t, got.Experiments[i], w)
 			}
-			if testing.Short() {
+			if short() {
 				return
 			}
 			sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)

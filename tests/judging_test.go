@@ -29,6 +29,7 @@ func runHardCase(t *testing.T, name string, settings ...string) *analysis.Result
 }
 
 func TestHardCasesAgree(t *testing.T) {
+	slow(t)
 	for _, name := range []string{
 		"agrees-without-power", "delay-stalls", "directed-default-step", "exact-method-sweep-prints-nan", "loss-run-too-short", "loss-small-step-slow",
 		"rounded-weights", "small-world-isolates-nodes", "stops-early-after-heal", "zero-optimum-disagrees", "zero-optimum-endless", "zero-optimum-inf-text",
@@ -56,6 +57,7 @@ func TestDelaysThatMakeTheRoundUnstableAreForeseen(t *testing.T) {
 }
 
 func TestGradientTrackingOnAPathTakesTheRoundsPredicted(t *testing.T) {
+	slow(t)
 	e := runHardCase(t, "tracking-rounds-needed", "topology.nodes=50").Experiments[0]
 	diffusion := analysis.Predict(hardCase(t, "tracking-rounds-needed", "topology.nodes=50", "strategy=atc")).Experiments[0].Prediction
 	if ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded); !near(ratio, 1, 0.2) || !(e.Prediction.RoundsNeeded >= 20*diffusion.RoundsNeeded) {
@@ -107,6 +109,7 @@ func TestARunThatRoundingStallsWithinTheToleranceAgrees(t *testing.T) {
 }
 
 func TestAStatisticalAgreementSaysWhatItCouldHaveMissed(t *testing.T) {
+	slow(t)
 	plan := hardCase(t, "agrees-without-power")
 	run := measure(t, plan, inMemory)
 	e := compare(t, plan, run).Experiments[0]
@@ -180,6 +183,7 @@ func TestJitterIsNamedAndNoted(t *testing.T) {
 }
 
 func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
+	slow(t)
 	text, _ := scenarios.Builtin("lossy-links")
 	r := simulate(t, text)
 	if e := r.Experiments[0]; !e.Comparison.Unresolved || !*e.Prediction.Exact || r.Experiments[1].Comparison.Unresolved || *r.Experiments[1].Prediction.Exact {
@@ -194,6 +198,7 @@ func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
 }
 
 func TestNoNaNOrInfReachesTheReader(t *testing.T) {
+	slow(t)
 	notFinite := regexp.MustCompile(`.{0,60}\b(NaN|Inf)\b`)
 	paths, _ := filepath.Glob("testdata/verdicts/*.yaml")
 	if len(paths) == 0 {
@@ -201,24 +206,27 @@ func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 	}
 	for _, path := range slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "tracking") || strings.Contains(path, "loss-") }) {
 		for _, command := range []string{"predict", "simulate"} {
-			dir, code := t.TempDir(), 0
-			if strings.Contains(path, "unstable") && command == "simulate" {
-				code = 1
-			}
-			p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
-			shown := string(p.ends(code)) + p.said.String()
-			for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
-				files, _ := filepath.Glob(filepath.Join(dir, pattern))
-				if len(files) == 0 && (command == "simulate" || pattern == "result.json") {
-					t.Errorf("%s %s wrote no %s", command, path, pattern)
+			t.Run(command+" "+filepath.Base(path), func(t *testing.T) {
+				t.Parallel()
+				dir, code := t.TempDir(), 0
+				if strings.Contains(path, "unstable") && command == "simulate" {
+					code = 1
 				}
-				for _, file := range files {
-					shown += string(read(t, file))
+				p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
+				shown := string(p.ends(code)) + p.said.String()
+				for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
+					files, _ := filepath.Glob(filepath.Join(dir, pattern))
+					if len(files) == 0 && (command == "simulate" || pattern == "result.json") {
+						t.Errorf("%s %s wrote no %s", command, path, pattern)
+					}
+					for _, file := range files {
+						shown += string(read(t, file))
+					}
 				}
-			}
-			if found := notFinite.FindString(shown); found != "" || strings.Contains(path, "exact-method") && strings.Contains(shown, "/dec") {
-				t.Errorf("%s %s shows %q", command, path, found)
-			}
+				if found := notFinite.FindString(shown); found != "" || strings.Contains(path, "exact-method") && strings.Contains(shown, "/dec") {
+					t.Errorf("%s %s shows %q", command, path, found)
+				}
+			})
 		}
 	}
 }

@@ -18,9 +18,7 @@ var jumpSeeds = flag.Int("jump-seeds", 50, "how many seeds to draw for each acce
 var tinyStep = []string{"step.max=1e-7", "accelerate=true", "trials=16"}
 
 func TestPaperLossyOnFiftyProcesses(t *testing.T) {
-	if testing.Short() {
-		t.Skip("smaller runs show the race detector the same code")
-	}
+	slow(t)
 	dir := t.TempDir()
 	got := decode(t, start(t, "diffnet", "run", "paper-lossy", "--json", "--out", dir).ends(0))
 	if got.Processes != 50 || len(got.Experiments) != 15 {
@@ -42,6 +40,7 @@ func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 }
 
 func TestRandomRoundsTakeUnder6000AtAnyStep(t *testing.T) {
+	slow(t)
 	const steps = "sweep.step.max=[1e-2, 3e-3, 1e-3, 1e-5, 1e-7]"
 	for _, settings := range [][]string{
 		{"strategy=atc"},
@@ -68,9 +67,7 @@ func TestRandomRoundsTakeUnder6000AtAnyStep(t *testing.T) {
 }
 
 func TestJumpsRaiseFalseAlarmsNoMoreOftenThanStated(t *testing.T) {
-	if testing.Short() {
-		t.Skip("statistics gain nothing from the race detector")
-	}
+	slow(t)
 	const slow = "topology={kind: path, nodes: 16}"
 	var all []*analysis.Experiment
 	for _, settings := range [][]string{
@@ -104,6 +101,7 @@ func TestAnAcceleratedLossyRunDisagreesWithTheFaultFreePrediction(t *testing.T) 
 }
 
 func TestJumpsGiveTheSameBitsEverywhere(t *testing.T) {
+	slow(t)
 	const jumping = `
 topology: {kind: ring, nodes: 5}
 weights: {c: averaging}
@@ -145,6 +143,7 @@ func TestJumpsWaitForARareRow(t *testing.T) {
 }
 
 func TestQuantizedRoundsRunPlain(t *testing.T) {
+	slow(t)
 	const quantized = "faults=[{kind: quantize, resolution: 1e-3}]"
 	r := simulate(t, uneven, quantized, "step.max=1e-4", "accelerate=true")
 	identical(t, "asked to accelerate", r.Experiments[0], simulate(t, uneven, quantized, "step.max=1e-4").Experiments[0])

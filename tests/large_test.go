@@ -29,6 +29,7 @@ func sameEstimates(t *testing.T, got, want *record.Run) {
 
 // The servers' limits are scaled down, so that a few megabytes are many times too much for one burst.
 func TestLargeSeedsStatesAndFramesArriveThroughANarrowServer(t *testing.T) {
+	slow(t)
 	const (
 		seeds  = "topology: {kind: ring, nodes: 3}\ncost: {dimension: 4, rows: 80000}\nstep: {max: 1e-8}\nstop: {rounds: 3}"
 		frames = "topology: {kind: complete, nodes: 4}\ncost: {dimension: 50, rows: 2, ridge: 1, batch: 1}\nstep: {max: 1e-4}\ntrials: 700\nstop: {rounds: 3}\n"
@@ -88,6 +89,7 @@ func TestLostPartsAndNoticesAreAskedForAgain(t *testing.T) {
 }
 
 func TestATransferSurvivesALostConnectionAndADeadReceiver(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r, plan := newRig(t), parse(t, "topology: {kind: ring, nodes: 3}\ncost: {dimension: 4, rows: 60000}\nstep: {max: 1e-8}\nstop: {rounds: 30}")
 	var parts atomic.Int64
@@ -107,6 +109,7 @@ func TestATransferSurvivesALostConnectionAndADeadReceiver(t *testing.T) {
 }
 
 func TestAgentsGetAssignmentsAndSeedsOverThePayloadLimit(t *testing.T) {
+	slow(t)
 	url := serve(t, server.Options{MaxPayload: 256}).ClientURL()
 	startAgent(t, url)
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 3}\nstop: {rounds: 5}")
@@ -114,6 +117,7 @@ func TestAgentsGetAssignmentsAndSeedsOverThePayloadLimit(t *testing.T) {
 }
 
 func TestAServersRefusalEndsTheRunWithItsCause(t *testing.T) {
+	slow(t)
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 3}\ncost: {rows: 100}\nstop: {rounds: 5}")
 	noParts := &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{"diffnet.parts.>"}}}
 	for want, limits := range map[string]*server.Options{

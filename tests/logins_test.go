@@ -87,6 +87,7 @@ func TestNoPartOfASecretIsShown(t *testing.T) {
 }
 
 func TestAUserWithNoPasswordIsAToken(t *testing.T) {
+	slow(t)
 	broker := with(t, []string{"NATS_USER=sesame"}, "broker", "--listen", "127.0.0.1:0")
 	broker.await("is ready")
 	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
@@ -112,6 +113,7 @@ func saveContexts(t *testing.T, home, selected string, contexts map[string]strin
 }
 
 func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
+	slow(t)
 	files := &cluster{t: t, folder: t.TempDir()}
 	files.certify("server")
 	user, err := nkeys.CreateUser()
@@ -135,6 +137,7 @@ func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
 }
 
 func TestFlagsComeBeforeVariablesAndThoseBeforeAContext(t *testing.T) {
+	slow(t)
 	one, other := serve(t, server.Options{Authorization: "sesame"}).ClientURL(), serve(t, server.Options{Authorization: "sesame"}).ClientURL()
 	folder := t.TempDir()
 	home := saveContexts(t, folder, "one", map[string]string{

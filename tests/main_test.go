@@ -27,6 +27,26 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"diffnet": diffnet})
 }
 
+// short reports whether tests should save time. DIFFNET_TEST_ALL overrides -short, so that
+// a test which CI names for the race detector always runs.
+func short() bool { return testing.Short() && os.Getenv("DIFFNET_TEST_ALL") == "" }
+
+// slow skips a test under -short. Each seam must keep a test that does not call it.
+func slow(t *testing.T) {
+	t.Helper()
+	if short() {
+		t.Skip("slow; it runs without -short")
+	}
+}
+
+// samples returns how many random cases a test should draw: all, or a twentieth under -short.
+func samples(all int) int {
+	if short() {
+		return all / 20
+	}
+	return all
+}
+
 // forgetServers hides the developer's NATS variables and contexts, since the tests talk only to servers of their own.
 func forgetServers() {
 	for _, variable := range os.Environ() {

@@ -199,9 +199,7 @@ func checkMixed(t *testing.T, scenario string, seen *tally) {
 }
 
 func TestMixedScenariosNeverGetAWrongVerdict(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the sweep gains nothing from the race detector")
-	}
+	slow(t)
 	seen := &tally{counts: map[string]int{}, fewest: math.Inf(1)}
 	parallel.For(*mixedCount, func(i int) {
 		seed := *mixedFirst + i

@@ -22,6 +22,7 @@ func needPython(t *testing.T) {
 }
 
 func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
+	slow(t)
 	needPython(t)
 	const example = "../examples/command.yaml"
 	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
@@ -74,6 +75,8 @@ func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 }
 
 func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	needPython(t)
 	for line, want := range map[string]string{
 		`raise ValueError("no such luck")`:               `(?s)ended \(exit status 1\); it said:.*ValueError: no such luck`,
@@ -94,9 +97,7 @@ func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
 }
 
 func TestASeparateModuleRunsItsOwnCostOnRealProcesses(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it builds a program without the race detector")
-	}
+	slow(t)
 	root, _ := filepath.Abs("..")
 	module := filepath.Dir(write(t, "main.go", string(read(t, "testdata/module/main.go"))))
 	requirements := strings.Replace(string(read(t, root, "go.mod")), "module github.com/diffnet/diffnet", "module example.com/own", 1)

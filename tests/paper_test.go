@@ -18,9 +18,7 @@ func squareNorm(v vectors, centre []float64) float64 {
 }
 
 func TestSection4OnFiftyProcesses(t *testing.T) {
-	if testing.Short() {
-		t.Skip("smaller runs show the race detector the same code")
-	}
+	slow(t)
 	got := result(t, "run", "paper")
 	if got.Processes != 50 || len(got.Edges) != 100 || len(got.Experiments) != 108 || got.Health.Restarts != 0 {
 		t.Fatalf("%d processes, %d edges, %d experiments, %d restarts", got.Processes, len(got.Edges), len(got.Experiments), got.Health.Restarts)

@@ -25,6 +25,7 @@ func public(t testing.TB) string {
 }
 
 func TestPublicNetworksHaveTheirListedCounts(t *testing.T) {
+	slow(t)
 	folder, checked := public(t), 0
 	for line := range strings.Lines(string(read(t, folder, "SOURCES.tsv"))) {
 		if fields := strings.Split(line, "\t"); strings.HasPrefix(line, "topologies/") && fields[5] != "" {
@@ -57,9 +58,7 @@ func TestPublicOptimaMatchNISTsCertifiedValues(t *testing.T) {
 }
 
 func TestPublicDataOnPublicNetworksAgreesOnRealProcesses(t *testing.T) {
-	if testing.Short() {
-		t.Skip("smaller runs show the race detector the same code")
-	}
+	slow(t)
 	for _, scenario := range []string{
 		"topology: {file: @/topologies/Geant2012.gml}\ncost: {file: @/tables/winequality-red.csv, target: Quality, standardize: true, intercept: true, split: sorted}\n" +
 			"faults: [{kind: crash, nodes: [NO], until: 10}]",

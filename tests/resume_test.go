@@ -17,6 +17,8 @@ sweep: {accelerate: [false, true], on_missing: [self, hold]}
 `
 
 func TestAKilledCoordinatorResumesToTheSameBits(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	scenario, dir := write(t, "s.yaml", slowAtFirst), t.TempDir()
 	p := start(t, "diffnet", "run", scenario, "--out", dir)
 	p.await("latency")
@@ -34,6 +36,8 @@ func TestAKilledCoordinatorResumesToTheSameBits(t *testing.T) {
 
 // A limit on file size fails writes just as a full disk does, and needs no privilege.
 func TestARunThatFillsTheDiskResumesToTheSameBits(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	scenario, dir := write(t, "s.yaml", slowAtFirst), t.TempDir()
 	p := start(t, "sh", "-c", `ulimit -f 8 && exec diffnet run "$0" --out "$1"`, scenario, dir)
 	if p.ends(3); !strings.Contains(p.said.String(), "cannot write a checkpoint") || !strings.Contains(p.said.String(), "diffnet resume") {
@@ -43,6 +47,7 @@ func TestARunThatFillsTheDiskResumesToTheSameBits(t *testing.T) {
 }
 
 func TestResumeExtendsARunThatHitItsCap(t *testing.T) {
+	slow(t)
 	scenario := write(t, "s.yaml", small+"sweep: [{accelerate: [false, true]}, {faults: [[{kind: loss, probability: 0.3}]], trials: [32]}]")
 	dir := t.TempDir()
 	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=83", "--out", dir).ends(1)

@@ -26,7 +26,12 @@ func eachRound(t *testing.T, check func(t *testing.T, scenario string)) {
 				}
 				scenario := fmt.Sprintf("topology: {kind: path, nodes: %d}\ncost: {dimension: 2}\nstep: {spread: 0.5}\nfaults: %s\nstrategy: %s\n", nodes, faults, strategy)
 				t.Run("", func(t *testing.T) {
-					if check(t, scenario); t.Failed() {
+					t.Parallel()
+					if nodes == 30 {
+						slow(t)
+					}
+					check(t, scenario)
+					if t.Failed() {
 						t.Log(scenario)
 					}
 				})
@@ -69,6 +74,7 @@ func TestTheNodesForgetAtThePredictedRate(t *testing.T) {
 }
 
 func TestTheNodesDivergeJustOverTheLargestStableStep(t *testing.T) {
+	slow(t)
 	eachRound(t, func(t *testing.T, scenario string) {
 		limit := float64(predict(t, scenario).LargestStableStep)
 		sizes := []float64{0.97 * limit, 1.03 * limit}
@@ -145,6 +151,7 @@ func TestARunThatRestsAtAnUnstableFixedPointDoesNotAgree(t *testing.T) {
 }
 
 func TestAnUnstablePeriodIsForeseenAndNotHiddenByAcceleration(t *testing.T) {
+	slow(t)
 	expectForeseen(t, runHardCase(t, "dgd-delay-unstable", "faults.0.until=600"), "the run diverged")
 	expectForeseen(t, runHardCase(t, "dgd-delay-unstable", "faults.0.from=3", "faults.0.until=600", "stop.rounds=500"), "the run diverged")
 	// Extrapolation leaves next to no error for the period to amplify.

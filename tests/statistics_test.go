@@ -30,9 +30,7 @@ func seedList(n int) string {
 }
 
 func TestFalseAlarmsAreNoMoreFrequentThanStated(t *testing.T) {
-	if testing.Short() {
-		t.Skip("statistics gain nothing from the race detector")
-	}
+	slow(t)
 	r := simulate(t, uneven+"sweep: {on_missing: [self, renormalize], trials: [1, 16], seed: "+seedList(250)+"}")
 	expectCalibrated(t, r.Experiments)
 }

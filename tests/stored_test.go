@@ -40,6 +40,7 @@ func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
 // weights with an unstable default step, a small world, files that it misread, and a file set from outside.
 // resumed.json is where that release took each in 200 rounds.
 func TestRunsOfTheFirstEditionKeepTheirMeaning(t *testing.T) {
+	slow(t)
 	for _, name := range []string{"rounded-weights", "small-world", "misread-files", "set-from-outside"} {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS("testdata/first-edition/"+name)))
@@ -61,6 +62,7 @@ func TestRunsOfTheFirstEditionKeepTheirMeaning(t *testing.T) {
 
 // Changing the stored copy of a file stands in for a reader that changes, and changing the edition for a generator that does.
 func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
+	slow(t)
 	data := write(t, "d.csv", "a,b,y\n1,0,2\n0,1,-1\n1,1,4\n2,1,3\n1,3,0\n")
 	scenario := write(t, "s.yaml", "topology: {kind: small-world, nodes: 8, rewire: 0.5}\nweights: {a: averaging}\ncost: {file: "+data+"}")
 	dir := t.TempDir()
@@ -96,6 +98,7 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 
 // A run that is killed after it was resumed leaves the measurements of its first part beside a later checkpoint.
 func TestAnalyzeTakesTheCheckpointWhenThatIsFurtherOn(t *testing.T) {
+	slow(t)
 	dir := t.TempDir()
 	start(t, "diffnet", "simulate", "quickstart", "--set", "stop={rounds: 20}", "--out", dir).ends(0)
 	early, earlyCheckpoint := read(t, dir, "measurements.json"), read(t, dir, "checkpoint.cbor")
@@ -114,6 +117,7 @@ func TestAnalyzeTakesTheCheckpointWhenThatIsFurtherOn(t *testing.T) {
 
 // Seen from inside the directory, a stored copy's path is its name.
 func TestARunThatIsResumedFromInsideKeepsItsFiles(t *testing.T) {
+	slow(t)
 	data := write(t, "d.csv", "a,y\n1.5,2\n2,1\n4,5\n")
 	dir := t.TempDir()
 	start(t, "diffnet", "simulate", write(t, "s.yaml", "topology: {kind: path, nodes: 2}\nstop: {rounds: 10}\ncost: {file: "+data+"}"), "--out", dir).ends(0)

@@ -9,9 +9,7 @@ import (
 )
 
 func TestVarianceMatchesTheSmallStepFormula(t *testing.T) {
-	if testing.Short() {
-		t.Skip("statistics gain nothing from the race detector")
-	}
+	slow(t)
 	streaming, _ := scenarios.Builtin("streaming")
 	for _, settings := range [][]string{
 		{"step.max=2e-4"},
@@ -29,6 +27,7 @@ func TestVarianceMatchesTheSmallStepFormula(t *testing.T) {
 }
 
 func TestMiniBatchesGiveTheSameBitsWhoeverEvaluatesThem(t *testing.T) {
+	slow(t)
 	plan := parse(t, small+"cost: {batch: 2}\ntrials: 2\nsweep: {gradients: [local, remote]}", "stop={rounds: 50}")
 	got, want := compare(t, plan, measure(t, plan, coordinator.Options{})), compare(t, plan, measure(t, plan, inMemory)).Experiments[0]
 	for _, e := range got.Experiments {

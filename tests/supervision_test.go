@@ -17,6 +17,7 @@ import (
 const leastPatience = 100 * time.Millisecond
 
 func TestAFreeClocksLongPeriodIsNotAStall(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	plan := parse(t, "topology: {kind: path, nodes: 2}\nclock: free\nperiod: {max: 3500ms}\nstop: {rounds: 1}")
 	if got := measure(t, plan, coordinator.Options{Patience: leastPatience}).Experiments[0]; got.Status != record.Completed {
@@ -25,6 +26,7 @@ func TestAFreeClocksLongPeriodIsNotAStall(t *testing.T) {
 }
 
 func TestASlowGradientIsNotAStall(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	needPython(t)
 	// Only a node's program has GOMAXPROCS=1, and it is slow once.
@@ -37,6 +39,7 @@ func TestASlowGradientIsNotAStall(t *testing.T) {
 
 // One gradient takes longer than the patience, and makes no system call.
 func TestAComputingProcessIsNotTakenForFrozen(t *testing.T) {
+	slow(t)
 	plan := parse(t, "topology: {kind: path, nodes: 2}\ncost: {batch: 1000000}\nstep: {max: 1e-3}\ntrials: 70\nstop: {rounds: 1}")
 	if got := measure(t, plan, coordinator.Options{Processes: 1, Patience: time.Second}); len(got.Events) > 0 {
 		t.Errorf("%+v", got.Events)
@@ -53,6 +56,7 @@ func endThreads() {
 }
 
 func TestNodesOutliveTheThreadsOfAGoProgram(t *testing.T) {
+	slow(t)
 	plan := parse(t, small, "stop={rounds: 100}")
 	launched := false
 	got := measure(t, plan, coordinator.Options{Launched: func([]coordinator.Placement) {

@@ -15,6 +15,7 @@ import (
 )
 
 func TestANodeSeededWithAWrongWeightDisagrees(t *testing.T) {
+	slow(t)
 	for _, accelerate := range []string{"accelerate=false", "accelerate=true"} {
 		wrong := parse(t, small, accelerate)
 		wrong.Experiments[0].A2.Others[2][0] *= 1.001
@@ -24,6 +25,7 @@ func TestANodeSeededWithAWrongWeightDisagrees(t *testing.T) {
 }
 
 func TestATinyStepIsNeverTakenForConvergence(t *testing.T) {
+	slow(t)
 	paper, _ := scenarios.Builtin("paper")
 	for _, accelerate := range []string{"accelerate=false", "accelerate=true"} {
 		for _, e := range simulate(t, paper, accelerate, "step.max=1e-9", "stop.rounds=400").Experiments {
@@ -51,6 +53,7 @@ func TestAToleranceBelowRoundingEndsAndSaysSo(t *testing.T) {
 }
 
 func TestADivergingExperimentLeavesTheOthersAlone(t *testing.T) {
+	slow(t)
 	for _, accelerate := range []string{"accelerate=false", "accelerate=true"} {
 		// 0.3 diverges slowly enough for extrapolation to find the unstable fixed point.
 		plan := parse(t, small+"sweep: {step.max: [1e6, 4e-3, 0.3]}", accelerate)
@@ -94,6 +97,7 @@ func TestLocalAndRemoteGradientsGiveTheSameBits(t *testing.T) {
 }
 
 func TestTheSmallestNetworksAndSeveralGraphsOnRealProcesses(t *testing.T) {
+	slow(t)
 	plan := parse(t, "topology: {kind: path}\nsweep: {topology.nodes: [1, 2, 3], cost.dimension: [1, 3], weights.a: [metropolis, identity]}")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{}))
 	allAgree(t, got)
@@ -114,7 +118,7 @@ func drawScenario(source *rand.Rand, nodes int) string {
 
 func TestConvergedMeansWithinTheTolerance(t *testing.T) {
 	source := rand.New(rand.NewPCG(1, 2))
-	for range 150 {
+	for range samples(150) {
 		accelerate, step := true, pick(source, 1e-2, 1e-3, 1e-5, 1e-7)
 		if step > 1e-4 {
 			accelerate = source.IntN(2) == 0
@@ -129,7 +133,7 @@ func TestConvergedMeansWithinTheTolerance(t *testing.T) {
 
 func TestEveryCostConvergesToItsExactFixedPoint(t *testing.T) {
 	source := rand.New(rand.NewPCG(5, 2))
-	for range 60 {
+	for range samples(60) {
 		accelerate, step := true, pick(source, 2e-2, 1e-3, 1e-6)
 		if step > 1e-2 {
 			accelerate = source.IntN(2) == 0
@@ -144,6 +148,7 @@ func TestEveryCostConvergesToItsExactFixedPoint(t *testing.T) {
 }
 
 func TestADirectedRingGivenAsAMatrixAgrees(t *testing.T) {
+	slow(t)
 	plan := parse(t, "topology: {kind: ring, nodes: 3}\nweights: {a: [[0, 0.7, 0], [0, 0.3, 0.4], [1, 0, 0.6]]}\nsweep: {strategy: [atc, cta]}")
 	allAgree(t, compare(t, plan, measure(t, plan, coordinator.Options{})))
 }

@@ -87,6 +87,9 @@ func says(t *testing.T, files map[string][]byte, name string, phrases ...string)
 }
 
 func TestThePaperGetsItsFourFigures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates 108 experiments")
+	}
 	paper, _ := scenarios.Builtin("paper")
 	files := drawn(t, simulate(t, paper))
 	for i, title := range []string{"atc, weights.c=relative-degree, step.spread=0.5<", "cta, weights.c=averaging, step.spread=0.5<", "atc, weights.c=relative-degree, step.spread=0<", "cta, weights.c=averaging, step.spread=0<"} {
