@@ -11,6 +11,7 @@ import (
 )
 
 func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
+	slow(t)
 	for name, sweep := range map[string]string{"one experiment": "", "a sweep": "sweep: {accelerate: [false, true], on_missing: [self, hold]}"} {
 		t.Run(name, func(t *testing.T) {
 			scenario := write(t, "s.yaml", "topology: {edges: [[a, b], [b, c], [c, 007], [007, a]]}\nstep: {max: 2e-2}\nhold_rounds: 50\n"+sweep)
@@ -41,7 +42,7 @@ func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
 				answers = append(answers, inject(0, command).stdout.String())
 				if command == "kill 007" {
 					p.await("killed the process of node 007")
-					eventually(t, "the process has gone", deadline, func() bool { return gone(victim) })
+					eventually(t, "the process has gone", func() bool { return gone(t, victim) })
 				}
 			}
 			got := decode(t, p.ends(0))

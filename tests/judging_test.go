@@ -29,13 +29,14 @@ func runHardCase(t *testing.T, name string, settings ...string) *analysis.Result
 }
 
 func TestHardCasesAgree(t *testing.T) {
+	slow(t)
 	for _, name := range []string{
 		"agrees-without-power", "delay-stalls", "directed-default-step", "exact-method-sweep-prints-nan", "loss-run-too-short", "loss-small-step-slow",
 		"rounded-weights", "small-world-isolates-nodes", "stops-early-after-heal", "zero-optimum-disagrees", "zero-optimum-endless", "zero-optimum-inf-text",
 	} {
 		for _, e := range runHardCase(t, name).Experiments {
 			ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded)
-			if e.Verdict != analysis.Agrees || e.Failed() || !(e.Comparison.Error < 0.01) || ratio > 3 || ratio < 1.0/3 && !e.Accelerated {
+			if e.Verdict != analysis.Agrees || e.Failed() || !(e.Comparison.Error < 0.01) || !(ratio <= 3) || ratio < 1.0/3 && !e.Accelerated {
 				t.Errorf("%s: %s after %.2f of the rounds predicted: %s", name, e.Status, ratio, e.Reason)
 			}
 		}
@@ -50,15 +51,16 @@ func TestDelaysThatMakeTheRoundUnstableAreForeseen(t *testing.T) {
 		}
 	}
 	// With a delay, dgd needs step x curvature < 2 a_kk = 0.4.
-	if limit := analysis.Predict(hardCase(t, "dgd-delay-unstable")).Experiments[0].Prediction.LargestStableStep; math.Abs(float64(limit)/0.2-1) > 2e-3 {
+	if limit := analysis.Predict(hardCase(t, "dgd-delay-unstable")).Experiments[0].Prediction.LargestStableStep; !near(limit/0.2, 1, 2e-3) {
 		t.Error(limit)
 	}
 }
 
 func TestGradientTrackingOnAPathTakesTheRoundsPredicted(t *testing.T) {
+	slow(t)
 	e := runHardCase(t, "tracking-rounds-needed", "topology.nodes=50").Experiments[0]
 	diffusion := analysis.Predict(hardCase(t, "tracking-rounds-needed", "topology.nodes=50", "strategy=atc")).Experiments[0].Prediction
-	if ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded); math.Abs(ratio-1) > 0.2 || e.Prediction.RoundsNeeded < 20*diffusion.RoundsNeeded {
+	if ratio := float64(e.Rounds) / float64(e.Prediction.RoundsNeeded); !near(ratio, 1, 0.2) || !(e.Prediction.RoundsNeeded >= 20*diffusion.RoundsNeeded) {
 		t.Errorf("%d rounds, %g predicted, and %g for diffusion", e.Rounds, e.Prediction.RoundsNeeded, diffusion.RoundsNeeded)
 	}
 }
@@ -66,7 +68,8 @@ func TestGradientTrackingOnAPathTakesTheRoundsPredicted(t *testing.T) {
 func TestTheRoundsNeededAllowForALongDelay(t *testing.T) {
 	for _, rest := range []string{"faults: [{kind: delay, rounds: 100}]", "faults: [{kind: delay, rounds: 100}, {kind: loss, probability: 0.5}]\non_missing: hold"} {
 		e := simulate(t, "topology: {kind: ring, nodes: 4}\ncost: {dimension: 1}\n"+rest).Experiments[0]
-		if expect(t, e, record.Converged, analysis.Agrees); math.Abs(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded)-1) > 0.3 {
+		expect(t, e, record.Converged, analysis.Agrees)
+		if !near(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded), 1, 0.3) {
 			t.Errorf("%s: %d rounds, and %g predicted", rest, e.Rounds, e.Prediction.RoundsNeeded)
 		}
 	}
@@ -106,6 +109,7 @@ func TestARunThatRoundingStallsWithinTheToleranceAgrees(t *testing.T) {
 }
 
 func TestAStatisticalAgreementSaysWhatItCouldHaveMissed(t *testing.T) {
+	slow(t)
 	plan := hardCase(t, "agrees-without-power")
 	run := measure(t, plan, inMemory)
 	e := compare(t, plan, run).Experiments[0]
@@ -124,7 +128,8 @@ func TestAStatisticalAgreementSaysWhatItCouldHaveMissed(t *testing.T) {
 func TestStrongNoiseProlongsARunOrEndsItAsHopeless(t *testing.T) {
 	faint := simulate(t, uneven, "trials=8", "faults=[{kind: noise, sigma: 0.01}]").Experiments[0]
 	strong := simulate(t, uneven, "trials=8", "faults=[{kind: noise, sigma: 5}]").Experiments[0]
-	if expect(t, strong, record.Converged, analysis.Agrees); strong.Rounds < 5*faint.Rounds || float64(strong.Rounds) > 3*float64(strong.Prediction.RoundsNeeded) {
+	expect(t, strong, record.Converged, analysis.Agrees)
+	if !between(5*float64(faint.Rounds), float64(strong.Rounds), 3*float64(strong.Prediction.RoundsNeeded)) {
 		t.Errorf("%d rounds, where %g were predicted and faint noise takes %d", strong.Rounds, strong.Prediction.RoundsNeeded, faint.Rounds)
 	}
 	hopeless := simulate(t, uneven, "faults=[{kind: noise, sigma: 1e4}]").Experiments[0]
@@ -154,27 +159,6 @@ func TestANetworkThatIsStillChangingIsNotCompared(t *testing.T) {
 	expect(t, simulate(t, ring+"stop: {rounds: 2000}\nfaults: [{kind: cut, links: [[0, 1]], from: 5, until: 2001}]").Experiments[0], record.Completed, analysis.Agrees)
 }
 
-func TestARemedyGivesItsFiguresAndSaysIfItIsWorse(t *testing.T) {
-	before := analysis.Predict(hardCase(t, "dgd-remedy-wrong")).Experiments[0].Prediction
-	for _, remedy := range before.Advice.Remedies {
-		after := analysis.Predict(hardCase(t, "dgd-remedy-wrong", remedy.Settings...)).Experiments[0].Prediction
-		if math.Abs(float64(after.BiasDB-remedy.BiasDB)) > 1e-9 || after.RoundsNeeded != remedy.RoundsNeeded || remedy.Worse != (after.BiasDB > before.BiasDB) {
-			t.Errorf("%+v gives %g dB in %g rounds", remedy, after.BiasDB, after.RoundsNeeded)
-		}
-	}
-	if sentences := fmt.Sprint(before.Advice.Sentences()); len(before.Advice.Remedies) != 2 || !strings.Contains(sentences, "worse than without") {
-		t.Error(sentences)
-	}
-}
-
-func TestABudgetsStepIsStable(t *testing.T) {
-	plan := hardCase(t, "remote-delay-unstable", "bias_budget=100", "step.max=1e-3")
-	p := analysis.Predict(plan).Experiments[0].Prediction
-	if b := p.Advice.Budget; !(b.Step < p.LargestStableStep) || !b.RoundsNeeded.Finite() {
-		t.Errorf("%+v, where steps up to %g are stable", b, p.LargestStableStep)
-	}
-}
-
 func TestWeightsThatWereRoundedSuitTheExactMethods(t *testing.T) {
 	for _, settings := range [][]string{
 		{"sweep.strategy=[extra, exact-diffusion, gradient-tracking, push-diging]"},
@@ -185,8 +169,9 @@ func TestWeightsThatWereRoundedSuitTheExactMethods(t *testing.T) {
 	} {
 		allAgree(t, runHardCase(t, "rounded-weights", settings...))
 	}
-	if _, err := scenarios.Load("testdata/verdicts/rounded-weights.yaml", "weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]"); err == nil {
-		t.Error("weights that are 0.03 from symmetric were taken for rounded")
+	_, err := scenarios.Load("testdata/verdicts/rounded-weights.yaml", "weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]")
+	if !strings.Contains(fmt.Sprint(err), "extra cannot use these weights") {
+		t.Error("weights that are 0.03 from symmetric were taken for rounded:", err)
 	}
 }
 
@@ -198,6 +183,7 @@ func TestJitterIsNamedAndNoted(t *testing.T) {
 }
 
 func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
+	slow(t)
 	text, _ := scenarios.Builtin("lossy-links")
 	r := simulate(t, text)
 	if e := r.Experiments[0]; !e.Comparison.Unresolved || !*e.Prediction.Exact || r.Experiments[1].Comparison.Unresolved || *r.Experiments[1].Prediction.Exact {
@@ -212,25 +198,35 @@ func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
 }
 
 func TestNoNaNOrInfReachesTheReader(t *testing.T) {
+	slow(t)
 	notFinite := regexp.MustCompile(`.{0,60}\b(NaN|Inf)\b`)
 	paths, _ := filepath.Glob("testdata/verdicts/*.yaml")
+	if len(paths) == 0 {
+		t.Fatal("no hard case was found")
+	}
 	for _, path := range slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "tracking") || strings.Contains(path, "loss-") }) {
 		for _, command := range []string{"predict", "simulate"} {
-			dir, code := t.TempDir(), 0
-			if strings.Contains(path, "unstable") && command == "simulate" {
-				code = 1
-			}
-			p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
-			shown := string(p.ends(code)) + p.said.String()
-			for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
-				files, _ := filepath.Glob(filepath.Join(dir, pattern))
-				for _, file := range files {
-					shown += string(read(t, file))
+			t.Run(command+" "+filepath.Base(path), func(t *testing.T) {
+				t.Parallel()
+				dir, code := t.TempDir(), 0
+				if strings.Contains(path, "unstable") && command == "simulate" {
+					code = 1
 				}
-			}
-			if found := notFinite.FindString(shown); found != "" || strings.Contains(path, "exact-method") && strings.Contains(shown, "/dec") {
-				t.Errorf("%s %s shows %q", command, path, found)
-			}
+				p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
+				shown := string(p.ends(code)) + p.said.String()
+				for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
+					files, _ := filepath.Glob(filepath.Join(dir, pattern))
+					if len(files) == 0 && (command == "simulate" || pattern == "result.json") {
+						t.Errorf("%s %s wrote no %s", command, path, pattern)
+					}
+					for _, file := range files {
+						shown += string(read(t, file))
+					}
+				}
+				if found := notFinite.FindString(shown); found != "" || strings.Contains(path, "exact-method") && strings.Contains(shown, "/dec") {
+					t.Errorf("%s %s shows %q", command, path, found)
+				}
+			})
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -21,6 +22,7 @@ func needPython(t *testing.T) {
 }
 
 func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
+	slow(t)
 	needPython(t)
 	const example = "../examples/command.yaml"
 	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
@@ -37,11 +39,16 @@ func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", dir, "--json", "--allow-commands").ends(0)), got)
 }
 
+// interpreter is Python's own path. The python3 on the search path may be a wrapper that is slow to start.
+var interpreter = sync.OnceValues(func() (string, error) { return ask("python3", "-c", "import sys; print(sys.executable)") })
+
 // withProgram returns a scenario whose cost is the example, with a line added for each request.
 func withProgram(t *testing.T, line string) string {
+	python, err := interpreter()
+	must(t, err)
 	source := strings.Replace(string(read(t, "../examples/least_squares.py")), "    print(", "    "+line+"\n    print(", 1)
-	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [python3, %q]}\nstop: {rounds: 30}",
-		write(t, "cost.py", "import os, time\n"+source)))
+	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [%q, %q]}\nstop: {rounds: 30}",
+		python, write(t, "cost.py", "import os, time\n"+source)))
 }
 
 func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
@@ -62,9 +69,14 @@ func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 	startAgent(t, willing, "--allow-commands")
 	fails(t, `node "[ab]": starting a program takes --allow-commands, on agents too`, "diffnet", "run", scenario, "--allow-commands", "--nats", strict, "--agents", "1")
 	result(t, "run", scenario, "--allow-commands", "--nats", willing, "--agents", "1")
+	if _, err := os.Stat(mark); err != nil {
+		t.Error("the program leaves no mark when it does run:", err)
+	}
 }
 
 func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
+	slow(t)
+	t.Parallel()
 	needPython(t)
 	for line, want := range map[string]string{
 		`raise ValueError("no such luck")`:               `(?s)ended \(exit status 1\); it said:.*ValueError: no such luck`,
@@ -85,9 +97,7 @@ func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
 }
 
 func TestASeparateModuleRunsItsOwnCostOnRealProcesses(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it builds a program without the race detector")
-	}
+	slow(t)
 	root, _ := filepath.Abs("..")
 	module := filepath.Dir(write(t, "main.go", string(read(t, "testdata/module/main.go"))))
 	requirements := strings.Replace(string(read(t, root, "go.mod")), "module github.com/diffnet/diffnet", "module example.com/own", 1)

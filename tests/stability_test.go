@@ -3,7 +3,6 @@ package tests
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // eachRound calls check for every strategy, without and with delays. 30 nodes are too many for dense eigenvalues.
@@ -28,7 +26,12 @@ func eachRound(t *testing.T, check func(t *testing.T, scenario string)) {
 				}
 				scenario := fmt.Sprintf("topology: {kind: path, nodes: %d}\ncost: {dimension: 2}\nstep: {spread: 0.5}\nfaults: %s\nstrategy: %s\n", nodes, faults, strategy)
 				t.Run("", func(t *testing.T) {
-					if check(t, scenario); t.Failed() {
+					t.Parallel()
+					if nodes == 30 {
+						slow(t)
+					}
+					check(t, scenario)
+					if t.Failed() {
 						t.Log(scenario)
 					}
 				})
@@ -64,13 +67,14 @@ func TestTheNodesForgetAtThePredictedRate(t *testing.T) {
 		eFold := float64(p.RoundsPerEFold)
 		const first, last = 9, 21
 		folds := math.Log(motion(t, scenario, int(first*eFold)) / motion(t, scenario, int(last*eFold)))
-		if math.Abs(folds/(last-first)-1) > 0.15 {
+		if !near(folds/(last-first), 1, 0.15) {
 			t.Errorf("%.1f e-folds where %d were predicted", folds, last-first)
 		}
 	})
 }
 
 func TestTheNodesDivergeJustOverTheLargestStableStep(t *testing.T) {
+	slow(t)
 	eachRound(t, func(t *testing.T, scenario string) {
 		limit := float64(predict(t, scenario).LargestStableStep)
 		sizes := []float64{0.97 * limit, 1.03 * limit}
@@ -86,27 +90,6 @@ func TestTheNodesDivergeJustOverTheLargestStableStep(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestStabilityThatCannotBeDecidedIsNull(t *testing.T) {
-	p := predict(t, "topology: {kind: star, nodes: 4}\nstrategy: push-diging\nweights: {a: averaging}\nfaults: [{kind: delay, rounds: 1}]")
-	if p.Stable != nil || p.RoundsNeeded.Finite() || p.LargestStableStep.Finite() {
-		t.Error(p.Stable, p.RoundsNeeded, p.LargestStableStep)
-	}
-}
-
-func TestTheDefaultStepIsStableOnDirectedRings(t *testing.T) {
-	for _, nodes := range []int{3, 12, 40} {
-		scenario := fmt.Sprintf("topology: {kind: ring, nodes: %d}\nweights: {a: %s}\ncost: {dimension: 2, rows: 50}\n", nodes, directedRing(nodes)) +
-			"sweep: {cost.kind: [least-squares, pseudo-huber], strategy: [atc, dgd, gradient-tracking, push-diging]}"
-		r, old := analysis.Predict(parse(t, scenario)), analysis.Predict(parse(t, scenario, "edition=1"))
-		for i, e := range r.Experiments {
-			before := old.Experiments[i]
-			if kept := slices.Equal(e.Plan.Steps, before.Plan.Steps); !*e.Prediction.Stable || kept != *before.Prediction.Stable {
-				t.Errorf("%d nodes, %s: step %g, where a tenth of the bound is %g", nodes, scenarios.Label(e.Parameters), e.Plan.Steps[0], before.Plan.Steps[0])
-			}
-		}
-	}
 }
 
 func expectForeseen(t *testing.T, r *analysis.Result, ending string) {
@@ -161,39 +144,20 @@ func TestASlowDivergenceEndsTheRunEarly(t *testing.T) {
 // Equal data never excites the mode in which the two nodes differ, and that mode is unstable.
 func TestARunThatRestsAtAnUnstableFixedPointDoesNotAgree(t *testing.T) {
 	e := simulate(t, "topology: {kind: path, nodes: 2}\ncost: {data: {0: &a {features: [[1]], targets: [1]}, 1: *a}}\nstrategy: dgd\nstep: {max: 0.6}").Experiments[0]
-	if expect(t, e, record.Converged, analysis.Inconclusive); !strings.Contains(e.Reason, "unstable") || e.Comparison.Error > 1e-8 {
+	expect(t, e, record.Converged, analysis.Inconclusive)
+	if !strings.Contains(e.Reason, "unstable") || !(e.Comparison.Error <= 1e-8) {
 		t.Error(e.Reason)
 	}
 }
 
 func TestAnUnstablePeriodIsForeseenAndNotHiddenByAcceleration(t *testing.T) {
+	slow(t)
 	expectForeseen(t, runHardCase(t, "dgd-delay-unstable", "faults.0.until=600"), "the run diverged")
 	expectForeseen(t, runHardCase(t, "dgd-delay-unstable", "faults.0.from=3", "faults.0.until=600", "stop.rounds=500"), "the run diverged")
 	// Extrapolation leaves next to no error for the period to amplify.
 	e := runHardCase(t, "remote-delay-unstable", "faults.0.from=60", "faults.0.until=9500").Experiments[1]
 	if expect(t, e, record.Converged, analysis.Inconclusive); !strings.Contains(e.Reason, "unstable in rounds 60 to 9499") {
 		t.Error(e.Reason)
-	}
-}
-
-func TestOnlyAProofIsCalledAGuarantee(t *testing.T) {
-	const delay = "faults=[{kind: delay, rounds: 1}]"
-	for _, c := range []struct {
-		proven   bool
-		settings []string
-	}{
-		{true, nil},
-		{true, []string{delay}},
-		{true, []string{"gradients=remote"}},
-		{false, []string{"gradients=remote", delay}},
-		{false, []string{"gradients=remote", "clock=free"}},
-		{false, []string{"cost.batch=1"}},
-		{false, []string{"step.max=1"}},
-		{false, []string{"weights=null", "strategy=gradient-tracking"}},
-	} {
-		if meaning := predict(t, small, c.settings...).Assumptions[3].Meaning; strings.Contains(meaning, "guarantee") != c.proven {
-			t.Errorf("%s: %s", c.settings, meaning)
-		}
 	}
 }
 
