@@ -1,10 +1,12 @@
 package coordinator
 
 import (
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -12,11 +14,11 @@ import (
 
 // This file turns the nodes' states into vectors and counts, and back.
 
-// live yields the states of all trials at the nodes that are not down.
-func (t *track) live(down []int) func(yield func(*msg.State) bool) {
+// liveStates yields the states of all trials at the nodes that are not down.
+func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
 	return func(yield func(*msg.State) bool) {
 		for k, trials := range t.Nodes {
-			if _, isDown := slices.BinarySearch(down, k); isDown {
+			if crashed.Has(k) {
 				continue
 			}
 			for i := range trials {
@@ -28,36 +30,38 @@ func (t *track) live(down []int) func(yield func(*msg.State) bool) {
 	}
 }
 
-// sight returns the live nodes' values as vectors. Under random faults its state leaves
-// out the delayed values, among which gaps come and go however well the estimates have
-// settled. For an exact method it leaves out the memory too, which has other units.
-func (t *track) sight(pace converge.Pace) (sight converge.Sight) {
+// observe returns the live nodes' values as vectors. In two cases its State holds the estimates
+// alone. Under random faults, gaps come and go among the delayed values, however well the
+// estimates have settled. And the memory of an exact method has other units than they have.
+func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
 	m := t.plan.Costs.Dimension()
-	for s := range t.live(pace.Down) {
-		sight.Norm = math.Hypot(sight.Norm, converge.Norm(s.Values[:m]))
-		sight.Estimates, sight.Sums = append(sight.Estimates, s.Values[:m]...), append(sight.Sums, s.Sum[:m]...)
-		if pace.Random || pace.Exact {
+	for s := range t.liveStates(pace.Down) {
+		observed.Norm = math.Hypot(observed.Norm, converge.Norm(s.Values[:m]))
+		observed.Estimates = append(observed.Estimates, s.Values[:m]...)
+		observed.Sums = append(observed.Sums, s.Sum[:m]...)
+		if pace.Random || pace.ExactMethod {
 			continue
 		}
 		for _, span := range s.Gradients {
-			sight.Gradients = append(sight.Gradients, [2]int{len(sight.State) + span[0], len(sight.State) + span[1]})
+			observed.Gradients = append(observed.Gradients, [2]int{len(observed.State) + span[0], len(observed.State) + span[1]})
 		}
-		sight.State = append(sight.State, s.Values...)
+		observed.State = append(observed.State, s.Values...)
 	}
-	if sight.State == nil {
-		sight.State = sight.Estimates
+	if observed.State == nil {
+		observed.State = observed.Estimates
 	}
-	sight.Step = slices.Max(t.plan.Steps)
-	return sight
+	observed.Step = slices.Max(t.plan.Steps)
+	return observed
 }
 
-// restart gives the nodes a new state, laid out like that of a sight. A nil state changes nothing.
-func (t *track) restart(state []float64, down []int) {
+// restart gives the nodes a new state, laid out like that of an observation. A nil state changes nothing.
+func (t *track) restart(state []float64, crashed down.Nodes) {
 	if state == nil {
 		return
 	}
-	t.stale, t.Restarted = true, true
-	for s := range t.live(down) {
+	t.stale = true
+	t.Restarted = true
+	for s := range t.liveStates(crashed) {
 		state = state[copy(s.Values, state):]
 	}
 }
@@ -76,8 +80,8 @@ func (t *track) mean() []float64 {
 	return mean
 }
 
-// mark returns the nodes' sums, which for each are those of w and then of |w|^2.
-func (t *track) mark() converge.Mark {
+// runningSums returns, for each trial and node, the sum of w over all rounds and then that of |w|^2.
+func (t *track) runningSums() converge.Mark {
 	m := t.plan.Costs.Dimension() + 1
 	mark := converge.Mark{Round: t.Rounds, Sums: make([][]float64, t.plan.Trials)}
 	for trial := range mark.Sums {
@@ -93,21 +97,22 @@ func (t *track) mark() converge.Mark {
 
 // store takes a node's states at the end of a leg. What it sent to neighbours
 // that were down counts as dropped, since they could not count it.
-func (t *track) store(snapshot msg.Snapshot, down []int) {
-	g, k := t.plan.Graph, snapshot.Node
+func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
+	g := t.plan.Graph
+	k := snapshot.Node
 	for _, l := range g.Neighbours(k) {
-		if _, isDown := slices.BinarySearch(down, l); !isDown {
+		if !crashed.Has(l) {
 			continue
 		}
 		if t.Nodes[l] == nil {
 			t.Nodes[l] = make([]msg.State, t.plan.Trials)
 		}
-		deaf := &t.Nodes[l][0]
-		if deaf.Dropped == nil {
-			deaf.Dropped = make([]int64, len(g.Neighbours(l)))
+		receiver := &t.Nodes[l][0]
+		if receiver.Dropped == nil {
+			receiver.Dropped = make([]int64, len(g.Neighbours(l)))
 		}
 		j, _ := g.Position(l, k)
-		deaf.Dropped[j] += t.plan.Dynamics(nil).Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), k, l)
+		receiver.Dropped[j] += t.plan.Dynamics(nil).Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), k, l)
 		t.stale = true
 	}
 	t.Nodes[k] = snapshot.Trials
@@ -120,17 +125,18 @@ func sent(trials []msg.State) (total int64) {
 	return total
 }
 
-// lose counts a frame that was really lost: one message for each trial.
-func (t *track) lose(arc fault.Arc) {
+// countLostFrame counts a frame that was really lost: one message for each trial.
+func (t *track) countLostFrame(arc fault.Arc) {
 	i := slices.IndexFunc(t.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
 	if i < 0 {
-		i, t.Lost = len(t.Lost), append(t.Lost, record.ArcCount{Arc: arc})
+		i = len(t.Lost)
+		t.Lost = append(t.Lost, record.ArcCount{Arc: arc})
 	}
 	t.Lost[i].Count += int64(t.plan.Trials)
 }
 
-// sumUp completes the measurement from the states. It changes no state.
-func (t *track) sumUp() {
+// completeMeasurement fills in the counts of messages and any steady-state mean. It changes no state.
+func (t *track) completeMeasurement() {
 	if t.Nodes == nil || t.Rounds == 0 {
 		return
 	}
@@ -152,24 +158,26 @@ func (t *track) sumUp() {
 	if !t.paceAt(t.Rounds).Restless || t.Status == record.Diverged {
 		return
 	}
-	if estimates, average := t.average(t.present()); average != nil {
+	if estimates, average := t.average(t.currentPace()); average != nil {
 		t.Estimates, t.Average = estimates, average
 	}
 }
 
 // average returns the steady-state mean of the estimates so far, or nils if the stretch has only just begun.
 func (t *track) average(pace converge.Pace) ([]float64, *record.Average) {
-	moments, average := t.Averager.Mean(t.mark(), pace)
+	moments, average := t.Averager.Mean(t.runningSums(), pace)
 	if moments == nil {
 		return nil, nil
 	}
-	m, estimates, errors := t.plan.Costs.Dimension(), t.mean(), average.StandardErrors
+	m := t.plan.Costs.Dimension()
+	estimates := t.mean()
+	errors := average.StandardErrors
 	average.StandardErrors = nil
 	for k := range t.Nodes {
 		own := moments[k*(m+1) : (k+1)*(m+1)]
 		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
 		// A node that is down adds nothing to its sums, and keeps its estimate.
-		if _, isDown := slices.BinarySearch(pace.Down, k); !isDown {
+		if !down.Nodes(pace.Down).Has(k) {
 			copy(estimates[k*m:], own[:m])
 			average.Variance += record.Float((own[m] - math.Pow(converge.Norm(own[:m]), 2)) / float64(len(t.Nodes)-len(pace.Down)))
 		}

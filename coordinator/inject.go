@@ -8,107 +8,122 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/topology"
 )
 
-// change amends the schedule of every running experiment, or of none.
-func (b *batch) change(c Command, running []*track) error {
+var errNothingToDo = errors.New("nothing to do")
+
+// inject amends the schedule of every running experiment, or after an error of none.
+// That a command changes nothing is an error only if it is so for all experiments.
+func (c *cohort) inject(command Command, running []*track) error {
 	schedules := make([]fault.Schedule, len(running))
-	var idle error
+	var nothingToDo error
 	changed := false
 	for i, t := range running {
-		var err error
-		if schedules[i], err = b.apply(c, t.Faults, t.Rounds+1); errors.Is(err, errNothing) {
-			idle = err
-		} else if err != nil {
-			return err
-		} else {
+		schedule, err := amendedSchedule(c.graph, t.Faults, command, t.Rounds+1)
+		switch {
+		case err == nil:
 			changed = true
+		case errors.Is(err, errNothingToDo):
+			nothingToDo = err
+		default:
+			return err
 		}
+		schedules[i] = schedule
 	}
 	if !changed {
-		return idle
+		return nothingToDo
 	}
 	for i, t := range running {
 		t.amend(schedules[i])
 	}
-	if c.Verb != Kill && c.Verb != Revive {
-		b.network.reseed()
+	if actsOnLinks(command.Verb) { // nodes learn of faults on links from their seeds
+		c.network.reseed()
 	}
-	b.event(record.Injected, c.String(), c.Nodes...)
-	b.nextCheckpoint = b.began // so that the change survives a kill
+	c.journal.event(record.Injected, command.String(), command.Nodes...)
+	c.journal.makeCheckpointDue() // so that the change survives if the coordinator is killed
 	return nil
 }
 
-var errNothing = errors.New("nothing to do")
+func actsOnLinks(verb Verb) bool { return verb != Kill && verb != Revive }
 
-// apply returns a schedule as a command changes it from a round on.
-func (b *batch) apply(c Command, s fault.Schedule, round int) (fault.Schedule, error) {
-	nodes, err := b.resolve(c.Nodes)
+// amendedSchedule returns a copy of a schedule, as a command changes it from a round on.
+// With errNothingToDo it still returns the copy.
+func amendedSchedule(graph *topology.Graph, s fault.Schedule, command Command, round int) (fault.Schedule, error) {
+	nodes, err := nodesNamed(graph, command.Nodes)
 	if err != nil {
 		return nil, err
 	}
 	var arcs []fault.Arc
-	if c.Verb != Kill && c.Verb != Revive {
-		if arcs, err = b.arcs(nodes, c.Oneway); err != nil {
+	if actsOnLinks(command.Verb) {
+		if arcs, err = arcsBetween(graph, nodes, command.Oneway); err != nil {
 			return nil, err
 		}
 	}
-	s, changed := slices.Clone(s), true
-	switch c.Verb {
+	s = slices.Clone(s)
+	changed := true
+	switch command.Verb {
 	case Cut:
 		s = append(s, fault.Fault{Kind: fault.Cut, Arcs: arcs, From: round})
 	case Heal:
-		s, changed = s.Lift(b.graph, arcs, round, fault.Cut, fault.Partition, fault.Loss)
+		s, changed = s.Lift(graph, arcs, round, fault.Cut, fault.Partition, fault.Loss)
 	case Loss:
-		if !(c.Amount >= 0 && c.Amount <= 1) {
-			return nil, fmt.Errorf("the probability must be between 0 and 1, found %g", c.Amount)
+		if !(command.Amount >= 0 && command.Amount <= 1) {
+			return nil, fmt.Errorf("the probability must be between 0 and 1, found %g", command.Amount)
 		}
-		if s, changed = s.Lift(b.graph, arcs, round, fault.Loss); c.Amount > 0 {
-			s, changed = append(s, fault.Fault{Kind: fault.Loss, Arcs: arcs, From: round, Probability: c.Amount}), true
+		s, changed = s.Lift(graph, arcs, round, fault.Loss)
+		if command.Amount > 0 {
+			s = append(s, fault.Fault{Kind: fault.Loss, Arcs: arcs, From: round, Probability: command.Amount})
+			changed = true
 		}
 	case Kill:
 		if len(nodes) == 0 {
 			return nil, errors.New("name the nodes to kill")
 		}
 		slices.Sort(nodes)
-		if s = append(s, fault.Fault{Kind: fault.Crash, Nodes: slices.Compact(nodes), From: round}); len(s.Down(forever)) == b.graph.Len() {
+		s = append(s, fault.Fault{Kind: fault.Crash, Nodes: slices.Compact(nodes), From: round})
+		if len(s.Down(forever)) == graph.Len() {
 			return nil, errors.New("that would leave no node running")
 		}
 	case Revive:
 		s, changed = s.Revive(nodes, round)
 	default:
-		return nil, fmt.Errorf("unknown command %q", c.Verb)
+		return nil, fmt.Errorf("unknown command %q", command.Verb)
 	}
 	if !changed {
-		return s, fmt.Errorf("%w: no fault that %s would lift is in force", errNothing, c)
+		return s, fmt.Errorf("%w: no fault that %s would lift is in force", errNothingToDo, command)
 	}
 	return s, nil
 }
 
-func (b *batch) resolve(names []string) (nodes []int, err error) {
+func nodesNamed(graph *topology.Graph, names []string) (nodes []int, err error) {
 	for _, name := range names {
-		k, ok := b.graph.Index(name)
+		k, ok := graph.Index(name)
 		if !ok {
-			return nil, fmt.Errorf("unknown node %q; %s", input.Shorten(name), input.Suggest(name, b.graph.Names()))
+			return nil, fmt.Errorf("unknown node %q; %s", input.Shorten(name), input.Suggest(name, graph.Names()))
 		}
 		nodes = append(nodes, k)
 	}
 	return nodes, nil
 }
 
-func (b *batch) arcs(ends []int, oneway bool) (arcs []fault.Arc, err error) {
+// arcsBetween returns the arcs of the links whose ends are listed in pairs.
+func arcsBetween(graph *topology.Graph, ends []int, oneway bool) (arcs []fault.Arc, err error) {
 	if len(ends)%2 != 0 || oneway && len(ends) == 0 {
 		return nil, errors.New("a link is a pair of nodes, such as: a b")
 	}
 	for pair := range slices.Chunk(ends, 2) {
-		if arcs, err = fault.AppendLink(arcs, b.graph, pair[0], pair[1], oneway); err != nil {
+		if arcs, err = fault.AppendLink(arcs, graph, pair[0], pair[1], oneway); err != nil {
 			return nil, err
 		}
 	}
 	return fault.SortArcs(arcs), nil
 }
 
-// amend replaces the schedule for the rounds to come.
+// amend replaces the schedule for the rounds to come, and drops what was derived from the old one.
 func (t *track) amend(schedule fault.Schedule) {
-	t.Faults, t.stale, t.indexed, t.stretch = schedule, true, nil, nil
+	t.Faults = schedule
+	t.stale = true
+	t.cachedTimeline = nil
+	t.stretch = nil
 }

@@ -1,31 +1,34 @@
 package coordinator
 
 import (
-	"slices"
-
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/internal/down"
 )
 
 // jump ends a period of random rounds: each trial's nodes are told to move on by a
-// multiple of how far they have come in it. With rest set they stay where they are.
-// It returns the shifts of the live nodes, laid out like a sight's estimates, or nil.
-func (t *track) jump(pace converge.Pace, rest bool) (flat []float64) {
-	jump, m := t.stretch.Jump(pace, t.Rounds, t.Estimates), t.plan.Costs.Dimension()
-	whole := t.Rounds > pace.Jumps.Begin && len(t.Levels) == t.plan.Trials
-	levels, shifts := make([][]float64, t.plan.Trials), make([][]float64, t.plan.Trials)
+// multiple of how far they have come in it. With stayPut set they stay where they are.
+// It returns the shifts of the live nodes, laid out like an observation's estimates, or nil.
+func (t *track) jump(pace converge.Pace, stayPut bool) (flat []float64) {
+	jump := t.stretch.Jump(pace, t.Rounds, t.Estimates)
+	m := t.plan.Costs.Dimension()
+	// The first call of a stretch only records where its first period begins.
+	fullPeriod := t.Rounds > pace.Jumps.Begin && len(t.Levels) == t.plan.Trials
+	levels := make([][]float64, t.plan.Trials)
+	shifts := make([][]float64, t.plan.Trials)
 	for trial := range levels {
 		levels[trial] = jump.Levels(t.estimatesOf(trial))
-		if whole && !rest {
+		if fullPeriod && !stayPut {
 			shifts[trial], levels[trial] = jump.Shifts(t.Levels[trial], levels[trial])
 		}
 	}
 	t.Levels = levels
-	if !whole || rest {
+	if !fullPeriod || stayPut {
 		return nil
 	}
-	t.stale, t.Restarted = true, true
+	t.stale = true
+	t.Restarted = true
 	for k, trials := range t.Nodes {
-		if _, down := slices.BinarySearch(pace.Down, k); down {
+		if down.Nodes(pace.Down).Has(k) {
 			continue
 		}
 		for trial := range trials {

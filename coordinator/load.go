@@ -2,45 +2,40 @@ package coordinator
 
 import (
 	"slices"
+	"time"
 
-	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
-// weigh works out how much each process will hold and hear, and checks that this host has room.
-func (f *fleet) weigh() error {
-	stateEach := 0
-	for _, t := range f.tracks {
-		stateEach += t.plan.Trials * t.plan.Costs.Dimension()
+// loadOf describes a cohort to the supervisor, in sizes and times alone.
+func loadOf(tracks []*track) supervisor.Load {
+	load := supervisor.Load{
+		Nodes:        make([]supervisor.NodeLoad, tracks[0].plan.Graph.Len()),
+		FramePerLink: slices.ContainsFunc(tracks, func(t *track) bool { return t.plan.Remote }),
+		LongestWait:  longestWait(tracks[0]),
 	}
-	f.fanIn = len(f.workers) // their reports
-	var total float64
-	for _, w := range f.workers {
-		data := 0
-		for _, k := range w.nodes {
-			for _, spec := range seed(k, f.tracks).Costs {
-				data += len(spec.Features) + len(spec.Targets)
-			}
+	for k := range load.Nodes {
+		node := &load.Nodes[k]
+		for _, t := range tracks {
+			costs := t.plan.Costs
+			node.State += t.plan.Trials * costs.Dimension()
+			node.Work += t.plan.Trials * (costs.Dimension() + len(costs.Specs[k].Features))
 		}
-		w.bytes = launch.Memory(stateEach*len(w.nodes), data)
-		total += w.bytes
-		// A neighbour can be one exchange ahead.
-		f.fanIn = max(f.fanIn, 2*f.framesHeard(w))
+		for _, spec := range seed(k, tracks).Costs {
+			node.Data += len(spec.Features) + len(spec.Targets)
+		}
 	}
-	if f.agents != nil {
-		return nil
-	}
-	return launch.Check(len(f.workers), total)
+	return load
 }
 
-// framesHeard returns how many frames reach a process in one exchange.
-func (f *fleet) framesHeard(w *worker) int {
-	var senders []int
-	for _, k := range w.nodes {
-		senders = append(senders, f.graph.Neighbours(k)...)
+// longestWait bounds the scripted time that can pass before an exchange ends. It is the
+// same for all of a cohort and for the whole run, since no command changes a latency.
+func longestWait(t *track) time.Duration {
+	latency := time.Duration(t.Faults.Peak(func(f fault.Fault) int64 { return int64(f.Time + f.Jitter) }))
+	wait := 2 * latency // after seeding, an empty frame crosses each link before the first real one
+	if t.plan.Periods != nil {
+		wait += slices.Max(t.plan.Periods)
 	}
-	if slices.ContainsFunc(f.tracks, func(t *track) bool { return t.plan.Remote }) {
-		return len(senders) // a gradient for each link
-	}
-	slices.Sort(senders)
-	return len(slices.Compact(senders))
+	return wait
 }

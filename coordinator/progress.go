@@ -9,7 +9,7 @@ import (
 
 // Progress describes a run after a leg.
 type Progress struct {
-	// Batch counts from 1.
+	// A batch is a set of experiments that share processes. Batch counts from 1, up to Batches.
 	Batch, Batches int
 	Round          int
 	// Running counts the batch's experiments that have not ended, of Experiments.
@@ -25,22 +25,38 @@ type Progress struct {
 	Speed float64
 }
 
-func (b *batch) report(leg msg.Leg, took time.Duration) {
-	p := &b.progress
+// reportProgress updates the progress after a leg, and passes it to the hook.
+func (c *cohort) reportProgress(leg msg.Leg, took time.Duration) {
+	p := &c.progress
 	rate := float64(leg.Through-leg.After) / max(took.Seconds(), 1e-9)
 	if p.RoundsPerSecond > 0 { // smooth over about a second
 		rate += (p.RoundsPerSecond - rate) * math.Exp(-took.Seconds())
 	}
-	p.Round, p.RoundsPerSecond, p.Experiments = leg.Through, rate, len(b.tracks)
-	p.Running, p.Distance, p.SecondsLeft = 0, 0, 0
-	if b.Progress == nil {
+	p.Round = leg.Through
+	p.RoundsPerSecond = rate
+	p.Experiments = len(c.tracks)
+	p.Running = 0
+	p.Distance = 0
+	p.SecondsLeft = 0
+	if c.onProgress == nil {
 		return
 	}
-	for _, t := range b.tracks {
+	for _, t := range c.tracks {
 		if t.running() {
 			p.Running++
-			p.Distance, p.SecondsLeft = max(p.Distance, float64(t.Distance)), max(p.SecondsLeft, t.roundsLeft()/rate)
+			p.Distance = max(p.Distance, float64(t.Distance))
+			p.SecondsLeft = max(p.SecondsLeft, t.roundsLeft()/rate)
 		}
 	}
-	b.Progress(*p)
+	c.onProgress(*p)
+}
+
+// reportWaiting passes the last progress to the hook again, with what commands have changed since.
+func (c *cohort) reportWaiting(waiting bool) {
+	c.progress.Waiting = waiting
+	c.progress.Paused = c.steering.paused
+	c.progress.Speed = c.steering.speed
+	if c.onProgress != nil {
+		c.onProgress(c.progress)
+	}
 }

@@ -8,18 +8,21 @@ import (
 	"github.com/diffnet/diffnet/internal/record"
 )
 
-// review looks at the states after a leg.
+// review updates the measurement after a leg, and applies the stopping rule if a check is due.
 func (t *track) review() {
 	pace := t.paceAt(t.Rounds)
-	t.Estimates, t.Average = t.mean(), nil
+	t.Estimates = t.mean()
+	t.Average = nil
 	t.trace(pace.Down)
 	due := pace.Due(t.Rounds)
 	if !due && !pace.JumpsAt(t.Rounds) && t.Rounds < t.plan.Stop.Rounds {
 		return
 	}
-	sight := t.sight(pace)
-	if !(sight.Norm <= t.reach(t.present())) {
-		t.Status, t.Distance = record.Diverged, record.Float(math.Inf(1))
+	observed := t.observe(pace)
+	bound := t.divergenceBound(t.currentPace())
+	if !(observed.Norm <= bound) { // a NaN counts as beyond it
+		t.Status = record.Diverged
+		t.Distance = record.Float(math.Inf(1))
 		return
 	}
 	if due && t.stretch.Outdated(t.Study, t.Rounds) {
@@ -28,60 +31,64 @@ func (t *track) review() {
 	if pace.Restless {
 		t.reviewMean(due)
 	} else {
-		t.reviewDistance(sight, due)
+		t.reviewDistance(observed, due)
 	}
 }
 
 func (t *track) study() { t.Study = t.stretch.Study(t.Study, t.Rounds, t.Estimates) }
 
-// confirm studies the stretch again before it first counts as settled, if the
-// curvature varies and the last study was made elsewhere. It reports whether it did.
-func (t *track) confirm() bool {
-	again := !t.plan.Costs.Quadratic() && t.SettledAt < t.stretch.Since() && t.Study.Round < t.Rounds
-	if again {
-		t.study()
-	}
-	return again
+// needsFreshStudy reports whether the stretch must be studied again before it first counts as
+// settled. That is so if the curvature varies, and the last study was made at earlier estimates.
+func (t *track) needsFreshStudy() bool {
+	return !t.plan.Costs.Quadratic() && t.SettledAt < t.stretch.Since() && t.Study.Round < t.Rounds
 }
 
-// reviewDistance checks estimates that should settle. A check that is not due is
-// one at the cap. It records nothing, so that the run resumes as if it had never stopped.
-func (t *track) reviewDistance(sight converge.Sight, due bool) {
-	pace, tolerance := t.paceAt(t.Rounds), t.plan.Stop.Tolerance
-	reading := t.Monitor.Read(t.Rounds, sight, pace)
-	if due && reading.Distance <= tolerance && t.confirm() {
+// reviewDistance checks estimates that should settle. A check that is not due happens only at
+// the cap. It leaves the monitor as it is, so that the run resumes as if it had never stopped.
+func (t *track) reviewDistance(observed converge.Observation, due bool) {
+	pace := t.paceAt(t.Rounds)
+	tolerance := t.plan.Stop.Tolerance
+	reading := t.Monitor.Read(t.Rounds, observed, pace)
+	if due && reading.Distance <= tolerance && t.needsFreshStudy() {
+		t.study()
 		pace = t.paceAt(t.Rounds)
-		reading = t.Monitor.Read(t.Rounds, sight, pace)
+		reading = t.Monitor.Read(t.Rounds, observed, pace)
 	}
 	near := reading.Distance <= tolerance
-	t.Distance, t.EFold = record.Float(reading.Distance), record.Float(1/pace.Rate)
-	t.settle(near && t.Monitor.LongEnough(t.Rounds, pace))
+	t.Distance = record.Float(reading.Distance)
+	t.EFold = record.Float(1 / pace.Rate)
+	t.setSettled(near && t.Monitor.LongEnough(t.Rounds, pace))
 	t.Unconfirmed = near && t.SettledAt == 0
 	if !due {
 		return
 	}
-	t.restart(t.Monitor.Advance(t.Rounds, sight, reading, near, pace), pace.Down)
+	extrapolated := t.Monitor.Advance(t.Rounds, observed, reading, near, pace)
+	t.restart(extrapolated, pace.Down)
 	if pace.JumpsAt(t.Rounds) {
-		t.Monitor.Shift(t.jump(pace, near))
+		shifts := t.jump(pace, near)
+		t.Monitor.Shift(shifts)
 	}
 }
 
 // reviewMean checks estimates that never settle, of which the mean is wanted.
 func (t *track) reviewMean(due bool) {
 	pace := t.paceAt(t.Rounds)
-	t.Distance, t.Monitor = record.Float(math.Inf(1)), converge.Monitor{Round: t.Rounds}
-	t.EFold, t.Unconfirmed = record.Float(1/pace.Rate), false
+	t.Distance = record.Float(math.Inf(1))
+	t.Monitor = converge.Monitor{Round: t.Rounds}
+	t.EFold = record.Float(1 / pace.Rate)
+	t.Unconfirmed = false
 	if due {
-		t.Averager.Add(t.mark(), pace)
+		t.Averager.Add(t.runningSums(), pace)
 	}
-	if due && t.Rounds >= t.Averager.Enough(pace) && t.confirm() {
+	if due && t.Rounds >= t.Averager.Enough(pace) && t.needsFreshStudy() {
+		t.study()
 		pace = t.paceAt(t.Rounds)
 	}
 	if due && t.Rounds >= t.Averager.Enough(pace) && t.SettledAt < pace.Since {
 		t.prolong(pace)
 	}
 	if due || t.Rounds >= t.plan.Stop.Rounds {
-		t.settle(t.Rounds >= t.Averager.Enough(pace) && (due || t.SettledAt >= pace.Since))
+		t.setSettled(t.Rounds >= t.Averager.Enough(pace) && (due || t.SettledAt >= pace.Since))
 	}
 	if pace.JumpsAt(t.Rounds) {
 		t.jump(pace, false)
@@ -92,40 +99,42 @@ func (t *track) reviewMean(due bool) {
 // That would not help an unstable run, nor an exact method under faults, whose trials drift apart for good.
 func (t *track) prolong(pace converge.Pace) {
 	estimates, average := t.average(pace)
-	drifts := pace.Decay.Unstable() || pace.Exact && t.Faults.Random()
+	drifts := pace.Decay.Unstable() || pace.ExactMethod && t.Faults.Random()
 	if average != nil && !drifts {
 		t.Averager.Prolong(t.Rounds, estimates, average, pace)
 	}
 }
 
-func (t *track) settle(settled bool) {
+func (t *track) setSettled(settled bool) {
 	t.SettledAt = 0
 	if settled {
 		t.SettledAt = t.Rounds
 	}
 }
 
-// reach returns a norm that no stable recursion comes near: a million times
+// divergenceBound returns a norm that no stable recursion comes near: a million times
 // what the first step, repeated for as long as the slowest error lasts, adds up to.
-func (t *track) reach(pace converge.Pace) float64 {
-	if t.pull == 0 {
-		t.pull = t.firstPull()
+func (t *track) divergenceBound(pace converge.Pace) float64 {
+	if t.stepScale == 0 {
+		t.stepScale = t.firstStepSize()
 	}
-	return 1e6 * t.pull * math.Sqrt(float64(t.plan.Trials)) * max(1/pace.Rate, float64(t.Rounds))
+	return 1e6 * t.stepScale * math.Sqrt(float64(t.plan.Trials)) * max(1/pace.Rate, float64(t.Rounds))
 }
 
-func (t *track) firstPull() (pull float64) {
-	m, step := t.plan.Costs.Dimension(), slices.Max(t.plan.Steps)
+// firstStepSize returns roughly how far the first round moves the estimates, with what the links add to them.
+func (t *track) firstStepSize() (size float64) {
+	m := t.plan.Costs.Dimension()
+	step := slices.Max(t.plan.Steps)
 	zero, gradient := make([]float64, m), make([]float64, m)
 	for _, f := range t.plan.Costs.Functions {
 		f.Gradient(gradient, zero)
-		pull += float64(step * converge.Norm(gradient))
+		size += float64(step * converge.Norm(gradient))
 	}
 	if t.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
-		pull += step
+		size += step
 	}
 	for _, f := range t.Faults {
-		pull += float64(f.Profile().Distortion * float64(len(t.Estimates)))
+		size += float64(f.Profile().Distortion * float64(len(t.Estimates)))
 	}
-	return pull
+	return size
 }

@@ -10,10 +10,11 @@ import (
 	"github.com/diffnet/diffnet/node"
 )
 
-// simulation runs a batch in memory. Each core gets a copy of the network, and
+// simulation runs a cohort inside this process. Each core gets a copy of the network, and
 // experiment i runs in copy i mod the number of copies.
 type simulation struct {
-	batch  *batch
+	tracks []*track
+	// copies is nil until the nodes are seeded.
 	copies []node.Memory
 }
 
@@ -21,9 +22,9 @@ func (s *simulation) reseed() { s.copies = nil }
 
 func (s *simulation) close() {}
 
-func (s *simulation) wait(ctx context.Context) (Command, error) {
+func (s *simulation) awaitCommand(ctx context.Context, commands <-chan Command) (Command, error) {
 	select {
-	case c, open := <-s.batch.Commands:
+	case c, open := <-commands:
 		if !open {
 			return c, errCommandsClosed
 		}
@@ -33,12 +34,13 @@ func (s *simulation) wait(ctx context.Context) (Command, error) {
 	}
 }
 
-// stride goes by work rather than by time, so that a free clock repeats too.
-func (s *simulation) stride(leg msg.Leg) int {
+// maxRounds goes by work and not by time. So legs are cut at the same rounds in
+// every run, and even a simulation with a free clock can be repeated.
+func (s *simulation) maxRounds(leg msg.Leg) int {
 	const operationsPerLeg = 1e7
 	var operations float64
 	for _, i := range leg.Experiments {
-		t := s.batch.tracks[i]
+		t := s.tracks[i]
 		operations += float64(t.plan.Trials * len(t.Estimates))
 	}
 	return max(1, int(operationsPerLeg/operations))
@@ -47,10 +49,11 @@ func (s *simulation) stride(leg msg.Leg) int {
 func (s *simulation) run(_ context.Context, leg msg.Leg) (*msg.Outcome, error) {
 	fresh := s.copies == nil
 	if fresh {
-		s.copies = make([]node.Memory, min(runtime.GOMAXPROCS(0), len(s.batch.tracks)))
+		s.copies = make([]node.Memory, min(runtime.GOMAXPROCS(0), len(s.tracks)))
 	}
 	n := len(s.copies)
-	snapshots, errs := make([][]msg.Snapshot, n), make([]error, n)
+	snapshots := make([][]msg.Snapshot, n)
+	errs := make([]error, n)
 	parallel.For(n, func(c int) {
 		snapshots[c], errs[c] = s.copies[c].Run(s.order(c, leg, fresh))
 	})
@@ -68,25 +71,26 @@ func (s *simulation) run(_ context.Context, leg msg.Leg) (*msg.Outcome, error) {
 func (s *simulation) order(c int, whole msg.Leg, fresh bool) msg.Order {
 	n := len(s.copies)
 	var own []*track
-	for i := c; i < len(s.batch.tracks); i += n {
-		own = append(own, s.batch.tracks[i])
+	for i := c; i < len(s.tracks); i += n {
+		own = append(own, s.tracks[i])
 	}
 	order := msg.Order{Leg: whole}
-	part := msg.Leg{}
 	order.Leg.Experiments = nil
+	var experiments []int // in the cohort's numbering
 	for _, i := range whole.Experiments {
 		if i%n == c {
-			part.Experiments, order.Leg.Experiments = append(part.Experiments, i), append(order.Leg.Experiments, i/n)
+			experiments = append(experiments, i)
+			order.Leg.Experiments = append(order.Leg.Experiments, i/n)
 		}
 	}
-	if len(part.Experiments) == 0 {
+	if len(experiments) == 0 {
 		order.Leg.Through = whole.After
 	}
-	for k := range s.batch.graph.Len() {
+	for k := range s.tracks[0].plan.Graph.Len() {
 		if fresh {
 			order.Seeds = append(order.Seeds, seed(k, own))
 		}
-		for _, start := range s.batch.starts(k, part, fresh) {
+		for _, start := range startingStates(k, s.tracks, experiments, fresh) {
 			start.Experiment /= n
 			order.Starts = append(order.Starts, start)
 		}

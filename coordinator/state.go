@@ -17,19 +17,19 @@ import (
 type State struct {
 	Record record.Run
 	// Memories is in the order of Record.Experiments.
-	Memories []memory
+	Memories []resumeState
 }
 
-// memory is what an experiment needs in order to go on, beyond its measurement.
-type memory struct {
-	// Nodes is indexed by node and trial. A node that has not run yet has no states.
+// resumeState is what an experiment needs in order to go on, beyond its measurement.
+type resumeState struct {
+	// Nodes is cachedTimeline by node and trial. A node that has not run yet has no states.
 	Nodes    [][]msg.State
 	Monitor  converge.Monitor
 	Averager converge.Averager
 	Study    converge.Study
-	// Levels holds, for each trial, the levels from which the period in hand began, in a stretch that jumps.
+	// Levels holds, for each trial, the levels at the start of the current period. Only a stretch that jumps uses it.
 	Levels [][]float64
-	// SettledAt is the round of the last check, if that check would have let the experiment end.
+	// SettledAt is the round of the last check, if that check would have let the experiment end. Otherwise it is 0.
 	SettledAt int
 	// Restarted says that Nodes has been given an extrapolated point.
 	Restarted bool
@@ -39,7 +39,7 @@ type memory struct {
 func NewState(plan *scenarios.Plan) *State {
 	s := &State{
 		Record:   record.Run{Format: record.Format, ID: uuid.NewString(), Scenario: plan.Name, Started: time.Now().UTC().Truncate(time.Second)},
-		Memories: make([]memory, len(plan.Experiments)),
+		Memories: make([]resumeState, len(plan.Experiments)),
 	}
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
@@ -58,7 +58,8 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 		return false
 	}
 	for i, e := range plan.Experiments {
-		n, m := e.Graph.Len(), &s.Record.Experiments[i]
+		n := e.Graph.Len()
+		m := &s.Record.Experiments[i]
 		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) ||
 			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
 			return false
@@ -67,10 +68,12 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 	return true
 }
 
-// unfinished returns a track for each experiment that has rounds left to run.
-func (s *State) unfinished(plan *scenarios.Plan) (tracks []*track) {
+// reopenUnfinished marks the experiments that have rounds left to run as running, and returns a track for each.
+func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
-		if t := (&track{plan: e, Measurement: &s.Record.Experiments[i], memory: &s.Memories[i]}); t.reopen() {
+		t := &track{plan: e, Measurement: &s.Record.Experiments[i], resumeState: &s.Memories[i]}
+		if t.resumable() {
+			t.reopen()
 			tracks = append(tracks, t)
 		}
 	}

@@ -5,30 +5,30 @@ import (
 	"github.com/diffnet/diffnet/msg"
 )
 
-// tell puts the faults that began or ended in a leg into the timeline, once
+// recordFaultEvents puts the faults that began or ended in a leg into the timeline, once
 // however many experiments share them. Legs are cut at every change, so only
 // the first round can have any.
-func (b *batch) tell(leg msg.Leg) {
+func (c *cohort) recordFaultEvents(leg msg.Leg) {
 	type entry struct {
 		kind record.EventKind
 		text string
 	}
-	told := map[entry]bool{}
+	recorded := map[entry]bool{}
 	for _, i := range leg.Experiments {
-		t := b.tracks[i]
-		for _, f := range t.timeline().Turning(leg.After + 1) {
+		t := c.tracks[i]
+		for _, f := range t.timeline().BeginningOrEnding(leg.After + 1) {
 			var e entry
 			switch leg.After + 1 {
 			case f.From:
-				e = entry{record.FaultStart, f.Describe(b.graph) + " begins"}
+				e = entry{record.FaultStart, f.Describe(c.graph) + " begins"}
 			case f.Until:
-				e = entry{record.FaultEnd, f.Describe(b.graph) + " ends"}
+				e = entry{record.FaultEnd, f.Describe(c.graph) + " ends"}
 			default:
 				continue
 			}
-			if !told[e] {
-				told[e] = true
-				b.event(e.kind, e.text, t.plan.Names(f.Nodes)...)
+			if !recorded[e] {
+				recorded[e] = true
+				c.journal.event(e.kind, e.text, t.plan.Names(f.Nodes)...)
 			}
 		}
 	}

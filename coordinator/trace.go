@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -17,12 +18,12 @@ const (
 
 // trace adds the present estimates to the trace. It never changes a point in
 // place, so a copy of the measurement stays valid.
-func (t *track) trace(down []int) {
+func (t *track) trace(crashed down.Nodes) {
 	m := t.plan.Costs.Dimension()
-	point := record.Point{Round: t.Rounds, Nodes: len(t.Nodes) - len(down), Mean: make(record.Vector, m)}
+	point := record.Point{Round: t.Rounds, Nodes: len(t.Nodes) - len(crashed), Mean: make(record.Vector, m)}
 	var live [][]float64
 	for k := range t.Nodes {
-		if _, isDown := slices.BinarySearch(down, k); !isDown {
+		if !crashed.Has(k) {
 			live = append(live, t.Estimates[k*m:(k+1)*m])
 		}
 	}
@@ -34,15 +35,17 @@ func (t *track) trace(down []int) {
 			point.Spread += record.Float((w[i] - point.Mean[i]) * (w[i] - point.Mean[i]))
 		}
 	}
-	if t.Trace = append(t.Trace, point); len(t.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
+	t.Trace = append(t.Trace, point)
+	if len(t.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
 		return
 	}
 	// Drop the point that leaves the smallest gap, favouring early rounds a little.
-	crowded, smallest := 0, math.Inf(1)
+	drop := 0
+	smallest := math.Inf(1)
 	for i := 1; i < len(t.Trace)-1; i++ {
 		if gap := float64(t.Trace[i+1].Round-t.Trace[i-1].Round) / math.Sqrt(float64(t.Trace[i].Round)); gap < smallest {
-			crowded, smallest = i, gap
+			drop, smallest = i, gap
 		}
 	}
-	t.Trace = slices.Concat(t.Trace[:crowded], t.Trace[crowded+1:])
+	t.Trace = slices.Concat(t.Trace[:drop], t.Trace[drop+1:])
 }

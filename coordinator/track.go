@@ -16,52 +16,68 @@ import (
 type track struct {
 	plan *scenarios.Experiment
 	*record.Measurement
-	*memory
+	*resumeState
 
-	// stale says that the nodes do not hold the states that the track does.
+	// stale says that Nodes differs from the states that the nodes hold, so the next leg must send it.
 	stale bool
-	// indexed is the timeline of Faults, or nil until it is needed.
-	indexed *converge.Timeline
-	// stretch is the last one that was asked for, or nil.
+	// cachedTimeline is the timeline of Faults, or nil until it is needed.
+	cachedTimeline *converge.Timeline
+	// stretch is the one that was last selected, or nil.
 	stretch *converge.Stretch
-	// pull is the size of a first step and of what links add to it, which sets the scale of divergence.
-	pull float64
+	// stepScale caches firstStepSize, and is 0 until that is needed.
+	stepScale float64
 }
 
-// reopen reports whether the experiment has rounds left to run, and if so marks it unfinished.
-func (t *track) reopen() bool {
-	if t.Status == record.Converged || t.Status == record.Diverged || t.Rounds >= t.plan.Stop.Rounds {
-		return false
-	}
-	t.Status, t.Stalled, t.RoundsWanted, t.stale = record.Interrupted, false, 0, true
-	return true
+// resumable reports whether the experiment has rounds left to run.
+func (t *track) resumable() bool {
+	return t.Status != record.Converged && t.Status != record.Diverged && t.Rounds < t.plan.Stop.Rounds
 }
 
+// reopen marks the experiment as running, and forgets why it stopped.
+func (t *track) reopen() {
+	t.Status = record.Interrupted
+	t.Stalled = false
+	t.RoundsWanted = 0
+	t.stale = true
+}
+
+// running reports whether the experiment has not ended. Its status is then
+// Interrupted, which is what a checkpoint should say if the run is killed.
 func (t *track) running() bool { return t.Status == record.Interrupted }
 
+// fixedRounds reports whether the experiment runs a set number of rounds, whether or not it converges.
+func (t *track) fixedRounds() bool { return t.plan.Stop.Exact }
+
 func (t *track) timeline() *converge.Timeline {
-	if t.indexed == nil {
-		t.indexed = converge.NewTimeline(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
+	if t.cachedTimeline == nil {
+		t.cachedTimeline = converge.NewTimeline(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
 	}
-	return t.indexed
+	return t.cachedTimeline
 }
 
-// around returns the last change at or before a round, and the next after it or 0.
-func (t *track) around(round int) (last, next int) { return t.timeline().Around(round) }
+// changesAround returns the last change of the network at or before a round, and the next after it or 0.
+func (t *track) changesAround(round int) (last, next int) { return t.timeline().Around(round) }
 
 // paceAt describes the stretch that holds a round.
 func (t *track) paceAt(round int) converge.Pace {
-	last, _ := t.around(round)
-	if t.stretch == nil || t.stretch.Since() != t.timeline().Since(last) {
-		t.stretch = t.timeline().Stretch(last, t.request(last))
-	}
+	t.selectStretch(round)
 	return t.stretch.Pace(t.Study)
 }
 
-// request says how the stretch that begins in a round may be accelerated. Beyond the
-// bound on the step, a plain run may diverge on its way to a fixed point that is stable.
-func (t *track) request(round int) converge.Request {
-	e, request := t.plan, converge.Request{Trials: t.plan.Trials}
+// selectStretch makes t.stretch the one that holds a round.
+func (t *track) selectStretch(round int) {
+	last, _ := t.changesAround(round)
+	if t.stretch == nil || t.stretch.Since() != t.timeline().Since(last) {
+		t.stretch = t.timeline().Stretch(last, t.allowedAcceleration(last))
+	}
+}
+
+// allowedAcceleration says how the stretch that begins in a round may be accelerated. It may not
+// be if a step is over its bound: a plain run may then diverge even though its fixed point
+// is stable, and acceleration would hide that.
+func (t *track) allowedAcceleration(round int) converge.Request {
+	e := t.plan
+	request := converge.Request{Trials: e.Trials}
 	if !e.Accelerate || e.Periods != nil || e.Exact() {
 		return request
 	}
@@ -72,18 +88,18 @@ func (t *track) request(round int) converge.Request {
 	return request
 }
 
-// present is the pace of the round just run. Where the curvature varies, it is
+// currentPace returns the pace of the round just run. Where the curvature varies, it is
 // taken at the measured estimates.
-func (t *track) present() converge.Pace {
-	t.paceAt(t.Rounds)
-	t.stretch.Look(t.mean())
+func (t *track) currentPace() converge.Pace {
+	t.selectStretch(t.Rounds)
+	t.stretch.UpdateCurvature(t.mean())
 	return t.paceAt(t.Rounds)
 }
 
-// horizon returns the last round that the next leg may run for this experiment.
-func (t *track) horizon() int {
+// legEnd returns the last round that the next leg may run for this experiment.
+func (t *track) legEnd() int {
 	pace := t.paceAt(t.Rounds + 1)
-	last, next := t.around(t.Rounds + 1)
+	last, next := t.changesAround(t.Rounds + 1)
 	end := min(pace.Next(t.Rounds), t.plan.Stop.Rounds)
 	if next > 0 {
 		end = min(end, next-1)
@@ -95,57 +111,63 @@ func (t *track) horizon() int {
 	return end
 }
 
-// calm reports whether the last check found the experiment settled, and no scripted change is to come.
-func (t *track) calm() bool {
-	last, next := t.around(t.Rounds)
-	return t.SettledAt >= last && next == 0 && !t.plan.Stop.Exact && t.Rounds >= t.plan.Stop.MinRounds
+// settledForGood reports whether the last check found the experiment settled, and no scripted change is to come.
+func (t *track) settledForGood() bool {
+	last, next := t.changesAround(t.Rounds)
+	return t.SettledAt >= last && next == 0 && !t.fixedRounds() && t.Rounds >= t.plan.Stop.MinRounds
 }
 
 // conclude ends the experiment if it is time. With stay, only its cap can end it.
 func (t *track) conclude(stay bool) {
 	stop := t.plan.Stop
-	_, change := t.around(t.Rounds)
+	_, change := t.changesAround(t.Rounds)
 	switch {
 	case !t.running():
-	case !stay && t.calm() && t.SettledAt == t.Rounds:
+	case !stay && t.settledForGood() && t.SettledAt == t.Rounds:
 		t.Status = record.Converged
-	case t.Rounds >= stop.Rounds && stop.Exact:
+	case t.Rounds >= stop.Rounds && t.fixedRounds():
 		t.Status = record.Completed
 	case t.Rounds >= stop.Rounds:
 		t.Status = record.RoundLimit
-	case t.SettledAt == 0 && change == 0 && !stop.Exact && !stay && t.Rounds >= stop.MinRounds:
-		t.giveUp()
+	case t.SettledAt == 0 && change == 0 && !t.fixedRounds() && !stay && t.Rounds >= stop.MinRounds:
+		t.endIfHopeless()
 	}
 	if t.Status == record.Converged || t.Status == record.Diverged {
-		t.sumUp()
-		*t.memory = memory{} // it cannot be resumed
+		t.completeMeasurement()
+		*t.resumeState = resumeState{} // it cannot be resumed
 	}
 }
 
-// giveUp ends an experiment that more rounds would not help. A cap that the user
+// endIfHopeless ends an experiment that more rounds would not help. A cap that the user
 // chose is run up to, unless the estimates are not even coming closer.
-func (t *track) giveUp() {
-	pace, trend := t.paceAt(t.Rounds), t.Monitor.Trend()
+func (t *track) endIfHopeless() {
+	pace := t.paceAt(t.Rounds)
+	trend := t.Monitor.Trend()
 	switch {
 	case t.Monitor.Round != t.Rounds: // between two checks
 	case trend == converge.Growing || trend == converge.Cycling:
-		t.Status, t.Cycling, t.Distance = record.Diverged, trend == converge.Cycling, record.Float(math.Inf(1))
+		t.Status = record.Diverged
+		t.Cycling = trend == converge.Cycling
+		t.Distance = record.Float(math.Inf(1))
 	case t.plan.Stop.Chosen || t.Unconfirmed:
 	case trend == converge.Stalled:
-		t.Status, t.Stalled = record.RoundLimit, true
+		t.Status = record.RoundLimit
+		t.Stalled = true
 	case pace.Restless && t.Averager.Hopeless(pace, t.plan.Stop.Rounds):
-		t.Status, t.RoundsWanted = record.RoundLimit, t.Averager.Wanted
+		t.Status = record.RoundLimit
+		t.RoundsWanted = t.Averager.Wanted
 	}
 }
 
 // roundsLeft guesses how many more rounds the experiment needs, or returns +Inf.
 func (t *track) roundsLeft() float64 {
-	stop, pace := t.plan.Stop, t.paceAt(max(t.Rounds, 1))
+	stop := t.plan.Stop
+	pace := t.paceAt(max(t.Rounds, 1))
 	distance := min(float64(t.Distance), 1)
 	folds := math.Log(max(distance/stop.Tolerance, 1))
 	left := folds / pace.Rate
 	switch {
-	case stop.Exact:
+	case t.fixedRounds():
 		left = math.Inf(1)
 	case t.Study.Since != pace.Since: // too early to tell
 		return math.Inf(1)
@@ -158,8 +180,8 @@ func (t *track) roundsLeft() float64 {
 	case pace.Accelerate:
 		left = min(left, folds*float64(t.Rounds)/-math.Log(distance))
 	}
-	if _, next := t.around(t.Rounds); next > 0 {
-		last, _ := t.around(forever)
+	if _, next := t.changesAround(t.Rounds); next > 0 {
+		last, _ := t.changesAround(forever)
 		left = float64(last-t.Rounds) + max(left, -math.Log(stop.Tolerance)/pace.Rate)
 	}
 	return max(0, min(left, float64(stop.Rounds-t.Rounds)))

@@ -12,17 +12,17 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Attributes are a child's. A group of its own keeps a terminal's Ctrl-C from the node. The death signal
-// reaches even a frozen node, which cannot see its standard input close.
+// Attributes returns the settings for a child. A process group of its own keeps a terminal's Ctrl-C from it.
+// The death signal reaches even a frozen node, which cannot see its standard input close.
 func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }
 
-// Settle tunes the calling process to be one node process among many.
+// TuneScheduling tunes the calling process to be one node process among many.
 //
-// Under SCHED_BATCH a woken node does not preempt the broker, which so delivers
-// to all neighbours first, and each node then finds several frames at once.
-func Settle() {
+// Under SCHED_BATCH a node that is woken does not preempt the broker. So the broker
+// delivers to all neighbours first, and each node then finds several frames at once.
+func TuneScheduling() {
 	threads, _ := os.ReadDir("/proc/self/task") // without it, the node is only slower
 	for _, thread := range threads {
 		if id, err := strconv.Atoi(thread.Name()); err == nil {
@@ -48,13 +48,13 @@ var parentThread = sync.OnceValue(func() chan<- func() {
 	return jobs
 })
 
-// spawn starts a command. In a crowd the child inherits a millisecond of timer
-// slack: while a Go program starts, its monitor thread otherwise wakes every
-// 20 µs, which is a sixth of the cost. A crowd's rounds take far longer than that slack.
-func spawn(command *exec.Cmd, crowded bool) error {
+// spawn starts a command. With coarseTimers the child inherits a millisecond of timer slack.
+// Without that, the monitor thread of a starting Go program wakes every 20 µs, which is a
+// sixth of the cost of starting. It suits large runs, whose rounds take far longer than the slack.
+func spawn(command *exec.Cmd, coarseTimers bool) error {
 	started := make(chan error, 1)
 	parentThread() <- func() {
-		if crowded {
+		if coarseTimers {
 			_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(time.Millisecond), 0, 0, 0)
 			defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }() // back to the default
 		}

@@ -10,7 +10,7 @@ func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 
-// Settle has nothing to tune on this system.
-func Settle() {}
+// TuneScheduling has nothing to tune on this system.
+func TuneScheduling() {}
 
 func spawn(command *exec.Cmd, _ bool) error { return command.Start() }

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/google/uuid"
+
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -25,54 +27,66 @@ const ExitFailed = 3
 // Below lightWork a node makes so little garbage that collecting it early is free, and saves memory.
 const lightWork = 5000
 
-// crowd is the number of processes from which each round takes many milliseconds.
-const crowd = 100
+// With manyProcesses or more, each round takes many milliseconds.
+const manyProcesses = 100
 
 // Process is a running node process.
 type Process struct {
 	command *exec.Cmd
-	// lifeline is the process's standard input. The process exits when it closes.
-	lifeline io.WriteCloser
-	done     chan struct{}
+	// stdin stays open for as long as this process lives. The node process exits when it closes.
+	stdin io.WriteCloser
+	done  chan struct{}
 }
 
-// Start runs a node process. exited is called once, when it has ended.
-func Start(boot msg.Boot, exited func(msg.Exit)) (*Process, error) {
+// Exit says which node process has ended, and how.
+type Exit struct {
+	// Session and ID are those of its Boot.
+	Session msg.Session
+	ID      uuid.UUID
+	msg.Exit
+}
+
+// Start runs a node process. When that has ended, its Exit is sent on exits.
+// The caller closes stopped when it no longer receives from there.
+func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
 	}
 	// The number is there for people who read a process list.
 	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
-	command.Env = append(environment(), "GOMAXPROCS=1") // one thread wakes no other
+	command.Env = append(environment(), "GOMAXPROCS=1") // more threads would only spend time waking each other
 	if boot.Work < lightWork {
 		command.Env = append(command.Env, "GOGC=50")
 	}
 	command.SysProcAttr = Attributes()
 	p := &Process{command: command, done: make(chan struct{})}
-	if p.lifeline, err = command.StdinPipe(); err != nil {
+	if p.stdin, err = command.StdinPipe(); err != nil {
 		return nil, err
 	}
 	stderr, err := command.StderrPipe()
 	if err != nil {
 		return nil, err
 	}
-	if err := spawn(command, boot.Process >= crowd); err != nil {
+	if err := spawn(command, boot.Process >= manyProcesses); err != nil {
 		return nil, err
 	}
 	go func() {
 		// A failed write means that the process has gone, and its exit says why.
-		_ = json.NewEncoder(p.lifeline).Encode(boot)
+		_ = json.NewEncoder(p.stdin).Encode(boot)
 		// Reading to the end first means that Wait does not hold a thread for each process.
-		said, _ := io.ReadAll(io.LimitReader(stderr, 2048))
+		complaint, _ := io.ReadAll(io.LimitReader(stderr, 2048))
 		_, _ = io.Copy(io.Discard, stderr)
 		_ = command.Wait()
 		exit := msg.Exit{Code: command.ProcessState.ExitCode(), Text: command.ProcessState.String()}
-		if text := strings.TrimSpace(string(said)); text != "" {
+		if text := strings.TrimSpace(string(complaint)); text != "" {
 			exit.Text = fmt.Sprintf("%s (%s)", text, exit.Text)
 		}
 		close(p.done)
-		exited(exit)
+		select {
+		case exits <- Exit{Session: boot.Session, ID: boot.ID, Exit: exit}:
+		case <-stopped:
+		}
 	}()
 	return p, nil
 }

@@ -28,11 +28,11 @@ type resource int
 const (
 	files resource = iota
 	threads
-	memory
+	ram
 )
 
-// Memory returns roughly the bytes that nodes take, given the values in their states and in their seeds.
-func Memory(state, data int) float64 {
+// NodeBytes returns roughly the bytes that nodes take, given the values in their states and in their seeds.
+func NodeBytes(state, data int) float64 {
 	return float64(state)*bytesPerValue + float64(data)*bytesPerDatum
 }
 
@@ -42,13 +42,22 @@ func Check(processes int, bytes float64) error { return check(systemLimits(), pr
 
 func check(limits []limit, processes int, bytes float64) error {
 	for _, l := range limits {
-		each, fixed, unit := float64(threadsEach), 0.0, "processes and threads"
+		// The processes need a fixed amount, and so much more for each of them.
+		var fixed, each float64
+		var unit string
 		switch l.resource {
 		case files:
-			each, fixed, unit = filesEach, spareFiles, "open files"
-		case memory:
-			each, fixed, unit, l.available = bytesEach>>20, bytes/(1<<20), "MiB of memory", l.available/(1<<20)
+			unit = "open files"
+			fixed = spareFiles
+			each = filesEach
 		case threads:
+			unit = "processes and threads"
+			each = threadsEach
+		case ram:
+			unit = "MiB of memory"
+			fixed = bytes / (1 << 20)
+			each = bytesEach >> 20
+			l.available /= 1 << 20
 		}
 		needed := fixed + each*float64(processes)
 		if needed <= l.available {

@@ -25,7 +25,7 @@ func systemLimits() (limits []limit) {
 		limits = append(limits, limit{threads, available, "raise ulimit -u"})
 	}
 	if kilobytes, ok := numberIn("/proc/meminfo", "MemAvailable:"); ok {
-		limits = append(limits, limit{memory, 1024 * kilobytes, "free some memory"})
+		limits = append(limits, limit{ram, 1024 * kilobytes, "free some memory"})
 	}
 	groups, _ := os.ReadFile("/proc/self/cgroup")
 	_, group, _ := strings.Cut(string(groups), "0::")
@@ -38,7 +38,7 @@ func systemLimits() (limits []limit) {
 		for _, l := range []struct {
 			resource resource
 			file     string
-		}{{threads, "pids.max"}, {memory, "memory.max"}, {memory, "memory.limit_in_bytes"}} {
+		}{{threads, "pids.max"}, {ram, "memory.max"}, {ram, "memory.limit_in_bytes"}} {
 			if most, ok := numberIn(folder+"/"+l.file, ""); ok {
 				limits = append(limits, limit{l.resource, most, "raise " + l.file + " of the container or cgroup"})
 			}

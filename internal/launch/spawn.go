@@ -10,7 +10,8 @@ import (
 // Spawn starts a command as a child that does not get this process's NATS
 // credentials, and that on Linux ends when this process does.
 func Spawn(command *exec.Cmd) error {
-	command.Env, command.SysProcAttr = environment(), Attributes()
+	command.Env = environment()
+	command.SysProcAttr = Attributes()
 	return spawn(command, false)
 }
 

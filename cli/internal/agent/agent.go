@@ -37,7 +37,7 @@ type agent struct {
 	id       uuid.UUID
 	conn     *msg.Conn
 	sessions map[msg.Session]*session
-	ended    chan ending
+	ended    chan launch.Exit
 	done     <-chan struct{}
 	// trouble is the connection's error that was last logged.
 	trouble string
@@ -50,12 +50,6 @@ type session struct {
 	exits   map[uuid.UUID]msg.Exit
 }
 
-type ending struct {
-	session msg.Session
-	id      uuid.UUID
-	exit    msg.Exit
-}
-
 // Run serves coordinators until ctx ends or the connection fails for good.
 func Run(ctx context.Context, options Options) error {
 	conn, err := msg.Reach(options.Server, "diffnet agent "+options.Name, 1024)
@@ -65,7 +59,7 @@ func Run(ctx context.Context, options Options) error {
 	defer conn.Close()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	a := &agent{Options: options, id: uuid.New(), conn: conn, sessions: map[msg.Session]*session{}, ended: make(chan ending), done: ctx.Done()}
+	a := &agent{Options: options, id: uuid.New(), conn: conn, sessions: map[msg.Session]*session{}, ended: make(chan launch.Exit), done: ctx.Done()}
 	defer a.expire(-1)
 	if err := conn.Subscribe(msg.Calls, msg.Assignments(a.id)); err != nil {
 		return err
@@ -78,10 +72,10 @@ func Run(ctx context.Context, options Options) error {
 		case m := <-conn.Inbox():
 			a.hear(m)
 		case e := <-a.ended:
-			if s := a.sessions[e.session]; s != nil && s.running[e.id] != nil {
-				delete(s.running, e.id)
-				s.exits[e.id] = e.exit
-				a.answer(e.session)
+			if s := a.sessions[e.Session]; s != nil && s.running[e.ID] != nil {
+				delete(s.running, e.ID)
+				s.exits[e.ID] = e.Exit
+				a.answer(e.Session)
 			}
 		case <-ticker.C:
 			if len(conn.Inbox()) == 0 { // a renewal may be waiting
@@ -161,12 +155,7 @@ func (a *agent) start(s *session, boot msg.Boot) error {
 		return fmt.Errorf("all its %d places are taken", a.Capacity)
 	}
 	boot.Server, boot.AllowCommands = a.Server, program.Allowed() // whatever was sent
-	process, err := launch.Start(boot, func(exit msg.Exit) {
-		select {
-		case a.ended <- ending{boot.Session, boot.ID, exit}:
-		case <-a.done:
-		}
-	})
+	process, err := launch.Start(boot, a.ended, a.done)
 	if err == nil {
 		s.running[boot.ID] = process
 	}

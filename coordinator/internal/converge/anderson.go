@@ -8,15 +8,16 @@ import (
 const (
 	// depth is how many past blocks an extrapolation draws on.
 	depth = 20
-	// independence is the least share of a column that must be new for it to be used.
-	independence = 1e-10
-	// setback is how much larger than the best a residual may be before the
+	// minIndependence is the least share of a column that must be new for it to be used.
+	minIndependence = 1e-10
+	// maxSetback is how much larger than the best a residual may be before the
 	// extrapolation is undone.
-	setback = 1e6
-	// fruitless is how many blocks may pass without a new best residual.
-	fruitless = 3 * depth
-	// furthest bounds a jump by the residual, which would vanish in the rounding of a far larger point.
-	furthest = 1e12
+	maxSetback = 1e6
+	// maxBestAge is how many blocks may pass without a new best residual.
+	maxBestAge = 3 * depth
+	// maxJumpRatio bounds a jump, as a multiple of the residual. After a longer jump
+	// the residual would vanish in the rounding of the new point.
+	maxJumpRatio = 1e12
 )
 
 // Mixer is Anderson mixing (type II) on the map G of one block of plain rounds.
@@ -66,10 +67,16 @@ func (m *Mixer) next(start, output []float64) []float64 {
 	residual := difference(output, start)
 	size := Norm(residual)
 	overshot := m.overshot(start, residual)
-	if m.BestAge++; m.Best == nil || size < m.BestResidual && !overshot {
-		m.Best, m.BestResidual, m.BestAge = slices.Clone(output), size, 0
+	if overshot {
+		m.Radius = distance(start, m.Output) / 2
 	}
-	if !(size <= setback*m.BestResidual) || m.BestAge > fruitless {
+	m.BestAge++
+	if m.Best == nil || size < m.BestResidual && !overshot {
+		m.Best = slices.Clone(output)
+		m.BestResidual = size
+		m.BestAge = 0
+	}
+	if !(size <= maxSetback*m.BestResidual) || m.BestAge > maxBestAge {
 		// Go back, and run plain for longer after each failure.
 		best := m.Best
 		*m = Mixer{Rest: 1 << min(m.Failures, 20), Failures: m.Failures + 1}
@@ -87,9 +94,10 @@ func (m *Mixer) next(start, output []float64) []float64 {
 	if !(length > 0) || math.IsInf(length, 0) {
 		return nil
 	}
-	allowed := min(length, furthest*size)
+	allowed := min(length, maxJumpRatio*size)
 	if m.Radius > 0 && m.Radius < allowed {
-		allowed, m.Radius = m.Radius, 1.25*m.Radius
+		allowed = m.Radius
+		m.Radius = 1.25 * m.Radius
 	}
 	next := slices.Clone(output)
 	addScaled(next, allowed/length, jump)
@@ -97,7 +105,7 @@ func (m *Mixer) next(start, output []float64) []float64 {
 }
 
 // overshot reports whether the last jump went so far that the residual now points
-// back as strongly as it pointed forward, and if so shortens later jumps. A linear
+// back as strongly as it pointed forward. A linear
 // map never does that, but a cost whose gradient levels off does.
 func (m *Mixer) overshot(start, residual []float64) bool {
 	if m.Output == nil {
@@ -105,17 +113,15 @@ func (m *Mixer) overshot(start, residual []float64) bool {
 	}
 	jump := difference(start, m.Output)
 	forward := dot(jump, m.Residual)
-	if forward <= 0 || dot(jump, residual) > -forward/2 || Norm(residual) < Norm(m.Residual)/2 {
-		return false
-	}
-	m.Radius = Norm(jump) / 2
-	return true
+	harmless := forward <= 0 || dot(jump, residual) > -forward/2 || Norm(residual) < Norm(m.Residual)/2
+	return !harmless
 }
 
 func (m *Mixer) remember(output, residual []float64) {
 	if m.Output != nil {
 		s := Secant{Output: difference(output, m.Output), Residual: difference(residual, m.Residual)}
-		if s.Length = Norm(s.Residual); s.Length > 0 {
+		s.Length = Norm(s.Residual)
+		if s.Length > 0 {
 			s.Gain = distance(s.Output, s.Residual) / s.Length
 			for i := range s.Output {
 				s.Output[i] /= s.Length
@@ -134,7 +140,8 @@ func (m *Mixer) fit(f []float64) []float64 {
 	var basis, triangle [][]float64
 	var used []int
 	for j, s := range m.Past {
-		column, coefficients := slices.Clone(s.Residual), make([]float64, len(basis)+1)
+		column := slices.Clone(s.Residual)
+		coefficients := make([]float64, len(basis)+1)
 		for range 2 { // the second pass removes what rounding left
 			for i, q := range basis {
 				c := dot(q, column)
@@ -143,22 +150,25 @@ func (m *Mixer) fit(f []float64) []float64 {
 			}
 		}
 		length := Norm(column)
-		if length < independence {
+		if length < minIndependence {
 			continue
 		}
 		for i := range column {
 			column[i] /= length
 		}
 		coefficients[len(basis)] = length
-		basis, triangle, used = append(basis, column), append(triangle, coefficients), append(used, j)
+		basis = append(basis, column)
+		triangle = append(triangle, coefficients)
+		used = append(used, j)
 	}
-	rest, gamma := make([]float64, len(basis)), make([]float64, len(m.Past))
+	projection := make([]float64, len(basis))
+	gamma := make([]float64, len(m.Past))
 	for i, q := range basis {
-		rest[i] = dot(q, f)
+		projection[i] = dot(q, f)
 	}
 	for i, column := range slices.Backward(triangle) {
-		gamma[used[i]] = rest[i] / column[i]
-		addScaled(rest, -gamma[used[i]], column)
+		gamma[used[i]] = projection[i] / column[i]
+		addScaled(projection, -gamma[used[i]], column)
 	}
 	return gamma
 }

@@ -16,8 +16,8 @@ const (
 	sampledWindow = 4400
 )
 
-// forgetting holds the times, in rounds, that set the length of a mean.
-type forgetting struct {
+// timescales holds the times, in rounds, that set the length of a mean.
+type timescales struct {
 	// The transient begins in round since, and lasts that many folds of eFold rounds.
 	since        int
 	folds, eFold float64
@@ -25,26 +25,27 @@ type forgetting struct {
 	correlation float64
 }
 
-func (p Pace) plainForgetting() forgetting {
+func (p Pace) plainTimescales() timescales {
 	tau := 1/p.Rate + p.Burst
-	return forgetting{p.Since, fault.TransientLength, tau, tau}
+	return timescales{p.Since, fault.TransientLength, tau, tau}
 }
 
-func (p Pace) jumpingForgetting() forgetting {
+func (p Pace) jumpingTimescales() timescales {
 	tau := 1/p.Jumps.Rate + p.Burst
-	f := forgetting{p.Jumps.Begin, p.Jumps.Folds, tau, tau}
+	f := timescales{p.Jumps.Begin, p.Jumps.Folds, tau, tau}
 	if !p.Quadratic {
 		f.correlation = max(tau, -float64(p.Jumps.Period)/math.Log1p(-leastGain))
 	}
 	return f
 }
 
-// Enough returns the round by which a restless stretch gives a trustworthy mean.
+// Enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean.
 func (p Pace) Enough() int {
 	if p.Jumps.Period == 0 {
-		return p.Since + int(min(p.AveragingRounds(p.plainForgetting().eFold, p.Trials), 1e15))
+		return p.Since + int(min(p.AveragingRounds(p.plainTimescales().eFold, p.Trials), 1e15))
 	}
-	f, batches := p.jumpingForgetting(), 1.0
+	f := p.jumpingTimescales()
+	batches := 1.0
 	if p.Trials < jumpingTrials {
 		batches = math.Ceil(fault.Batches / float64(p.Trials))
 	}
@@ -62,11 +63,12 @@ func (p Pace) Enough() int {
 // Checkpoints store it under its field names.
 type Averager struct {
 	Marks []Mark
-	// Wanted is the round up to which the noise that was measured asks the stretch that began in WantedSince to go.
+	// Wanted is the round up to which the run must go on, given the noise that was measured.
+	// It applies only to the stretch that began in round WantedSince.
 	Wanted, WantedSince int
 }
 
-// Enough is the pace's, or more if the mean has turned out too uncertain.
+// Enough returns pace.Enough(), or a later round if the mean has turned out too uncertain.
 func (a *Averager) Enough(pace Pace) int {
 	if a.WantedSince == pace.Since {
 		return max(pace.Enough(), a.Wanted)
@@ -77,8 +79,8 @@ func (a *Averager) Enough(pace Pace) int {
 // Hopeless reports whether the noise asks for more rounds than a cap, or than anyone would wait for unasked.
 func (a *Averager) Hopeless(pace Pace, limit int) bool {
 	const mostFactor, mostRounds = 1000, 2_000_000
-	patience := max(mostFactor*float64(pace.Enough()), mostRounds)
-	return a.WantedSince == pace.Since && float64(a.Wanted) > min(float64(limit), patience)
+	longest := max(mostFactor*float64(pace.Enough()), mostRounds)
+	return a.WantedSince == pace.Since && float64(a.Wanted) > min(float64(limit), longest)
 }
 
 // Prolong asks for as many rounds as would make a mean's standard errors tolerable, with some to spare.
@@ -89,7 +91,8 @@ func (a *Averager) Prolong(round int, mean []float64, average *record.Average, p
 	excess := uncertainty / pace.Size.Tolerable(Norm(mean)-2*uncertainty)
 	if excess > 1 {
 		window := float64(round-average.From+1) * spare * excess * excess
-		a.Wanted, a.WantedSince = average.From+int(min(window, 1e15)), pace.Since
+		a.Wanted = average.From + int(min(window, 1e15))
+		a.WantedSince = pace.Since
 	}
 }
 
@@ -113,9 +116,10 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 	if len(marks) == 0 {
 		return nil, nil
 	}
-	f, jumped := pace.plainForgetting(), pace.Jumps.Period > 0 && now.Round > pace.Jumps.Begin+pace.Jumps.Period
+	f := pace.plainTimescales()
+	jumped := pace.Jumps.Period > 0 && now.Round > pace.Jumps.Begin+pace.Jumps.Period
 	if jumped {
-		f = pace.jumpingForgetting()
+		f = pace.jumpingTimescales()
 	}
 	tau := f.correlation
 	settled := float64(f.since) + min(f.folds*f.eFold, float64(now.Round-f.since)/2)
@@ -132,7 +136,8 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 	edges = append(edges, now)
 
 	total := window * float64(pace.Trials)
-	mean, errors := make([]float64, len(now.Sums[0])), make([]float64, len(now.Sums[0]))
+	mean := make([]float64, len(now.Sums[0]))
+	errors := make([]float64, len(now.Sums[0]))
 	for t := range now.Sums {
 		addScaled(mean, 1/total, difference(now.Sums[t], marks[0].Sums[t]))
 	}
@@ -146,7 +151,7 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 		}
 	}
 	scale := 1 / (float64(batches*pace.Trials-1) * total)
-	if batches > 1 { // neighbouring batches share about tau rounds of memory
+	if batches > 1 { // neighbouring batches are correlated over about tau rounds
 		scale /= 1 - tau*float64(batches)/window
 	}
 	for i := range errors {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -23,9 +24,10 @@ type Curvature struct {
 
 // NewCurvature returns the curvature of a regime.
 func NewCurvature(r fault.Regime, costs []cost.Cost, steps []float64) Curvature {
-	c, theta := Curvature{slowdown: r.Slowdown}, roughTheta(r)
+	c := Curvature{slowdown: r.Slowdown}
+	theta := roughTheta(r)
 	for _, class := range weights.Classes(r.A1, r.A2) {
-		if _, down := slices.BinarySearch(r.Down, class[0]); down {
+		if down.Nodes(r.Down).Has(class[0]) {
 			continue
 		}
 		var mass float64
@@ -38,7 +40,8 @@ func NewCurvature(r fault.Regime, costs []cost.Cost, steps []float64) Curvature 
 				share[l] += float64(theta[k] / mass * steps[k] * weight)
 			}
 		}
-		c.classes, c.blends = append(c.classes, class), append(c.blends, cost.Weigh(costs, share))
+		c.classes = append(c.classes, class)
+		c.blends = append(c.blends, cost.Weigh(costs, share))
 	}
 	return c
 }
@@ -59,7 +62,7 @@ func (c Curvature) Rate(estimates []float64, m int) float64 {
 			rate = min(rate, rates[0])
 		}
 	}
-	return coarse(rate / c.slowdown)
+	return truncateRate(rate / c.slowdown)
 }
 
 // roughTheta returns A2 theta to the accuracy that a rate needs.

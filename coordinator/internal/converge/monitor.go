@@ -9,8 +9,8 @@ const (
 	epsilon = 0x1p-52
 	// margin covers what the rate and the observed changes leave out.
 	margin = 4
-	// patience is how many checks in a row at the level of rounding make a stall.
-	patience = 16
+	// stallChecks is how many checks in a row at the level of rounding make a stall.
+	stallChecks = 16
 )
 
 // Monitor follows one experiment's state from check to check. Checkpoints store
@@ -32,8 +32,8 @@ type Monitor struct {
 	Mixer     Mixer
 }
 
-// Sight is what a check sees of the nodes that are running, in all trials.
-type Sight struct {
+// Observation is what a check sees of the nodes that are running, in all trials.
+type Observation struct {
 	// State holds the values whose change is measured, and that may be extrapolated.
 	State []float64
 	// Gradients holds the spans of State that have gradients. Step turns them into the units of an estimate.
@@ -46,7 +46,7 @@ type Sight struct {
 }
 
 // changeSince returns how far the state is from a start, where nil is zero.
-func (s Sight) changeSince(start []float64) float64 {
+func (s Observation) changeSince(start []float64) float64 {
 	change := difference(s.State, start)
 	for _, span := range s.Gradients {
 		for i := span[0]; i < span[1]; i++ {
@@ -62,20 +62,28 @@ type Reading struct {
 	// of the estimates. It is +Inf while nothing can be said.
 	Distance float64
 
-	comparable, quiet bool
-	speed, middle     float64
-	// centre is the block's mean estimates, or nil. motion is how far they moved, from end to end or around it.
-	centre        []float64
-	motion, scale float64
+	// comparable says that the block began and ended in the same stretch. If not, the rest is zero.
+	comparable bool
+	// quiet says that the motion was no more than rounding.
+	quiet bool
+	// speed and middle are this block's values for the Monitor's fields of those names.
+	speed, middle float64
+	// centre is the block's mean estimates, or nil.
+	centre []float64
+	// motion is how far the state moved from end to end, or how far the estimates are from centre if that is more.
+	motion float64
+	// scale is the size of the estimates, to which distances are relative.
+	scale float64
 }
 
 // Read estimates the distance left at a round.
-func (m *Monitor) Read(round int, s Sight, pace Pace) Reading {
+func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	r := Reading{Distance: math.Inf(1)}
 	if m.Round+1 < pace.Since || m.Round > 0 && len(m.Start) != len(s.State) {
 		return r // the block straddles a change
 	}
-	change, rounds := s.changeSince(m.Start), float64(round-m.Round)
+	change := s.changeSince(m.Start)
+	rounds := float64(round - m.Round)
 	// A cycle whose period divides the block shows no change, but it swings about the block's mean.
 	var swing float64
 	if m.Round == 0 || len(m.Sums) == len(s.Sums) {
@@ -86,18 +94,24 @@ func (m *Monitor) Read(round int, s Sight, pace Pace) Reading {
 	copies := math.Sqrt(float64(pace.Trials))
 	grain := copies * pace.Size.Rounding(s.Norm/copies)
 	rounding := 16 * grain * math.Sqrt(rounds)
-	r.motion, r.scale = max(change, swing), copies*pace.Size.Scale(s.Norm/copies)
-	r.comparable, r.quiet, r.speed, r.middle = true, r.motion <= rounding, change/rounds, float64(round+m.Round)/2
+	r.motion = max(change, swing)
+	r.scale = copies * pace.Size.Scale(s.Norm/copies)
+	r.comparable = true
+	r.quiet = r.motion <= rounding
+	r.speed = change / rounds
+	r.middle = float64(round+m.Round) / 2
 
-	// The change itself must be shrinking as fast. Where it goes up and down by nature, LongEnough stands in for that.
-	rate, uneven := pace.Rate, pace.Free || (pace.Exact || pace.Random) && pace.Decay.Stable()
+	// Trust the expected rate only as far as the observed change shrinks that fast. Where the
+	// change goes up and down by nature, that cannot be checked, and LongEnough guards the run.
+	rate := pace.Rate
+	uneven := pace.FreeClock || (pace.ExactMethod || pace.Random) && pace.Decay.Stable()
 	if m.Speed > 0 && !r.quiet && !uneven {
 		rate = min(rate, math.Log(m.Speed/r.speed)/(r.middle-m.Middle))
 	}
 	if rate <= 0 {
 		return r
 	}
-	if pace.Free {
+	if pace.FreeClock {
 		rounds = 1 // on a busy machine a whole block may carry one round's worth of news
 	}
 	// A block removes the share 1 - exp(-rate K) of the error, and that is its change.
@@ -118,7 +132,7 @@ func (m *Monitor) Read(round int, s Sight, pace Pace) Reading {
 // been so for long enough. Where the state that is checked leaves out what is on the
 // links or in an exact method's memory, that must have had the time to show.
 func (m *Monitor) LongEnough(round int, pace Pace) bool {
-	if !pace.Exact && !pace.Random {
+	if !pace.ExactMethod && !pace.Random {
 		return true
 	}
 	needed := pace.Silence + 1/pace.Rate
@@ -130,9 +144,12 @@ func (m *Monitor) LongEnough(round int, pace Pace) bool {
 
 // Advance records a check, which found the estimates near or not. It returns the
 // state that the next block should start from, or nil to go on from the present one.
-func (m *Monitor) Advance(round int, s Sight, r Reading, near bool, pace Pace) []float64 {
+func (m *Monitor) Advance(round int, s Observation, r Reading, near bool, pace Pace) []float64 {
 	if m.Round < pace.Since { // what earlier checks showed was of another network
-		m.Mixer, m.Epoch, m.Quiet, m.NearSince = Mixer{}, Epoch{}, 0, 0
+		m.Mixer = Mixer{}
+		m.Epoch = Epoch{}
+		m.Quiet = 0
+		m.NearSince = 0
 	}
 	var restart []float64
 	if pace.Accelerate && !m.Epoch.Plain && !near && r.comparable {
@@ -150,9 +167,14 @@ func (m *Monitor) Advance(round int, s Sight, r Reading, near bool, pace Pace) [
 		m.NearSince = round
 	}
 	m.Epoch.add(round, r, pace)
-	m.Round, m.Start, m.Sums, m.Speed, m.Middle = round, slices.Clone(s.State), s.Sums, r.speed, r.middle
+	m.Round = round
+	m.Start = slices.Clone(s.State)
+	m.Sums = s.Sums
+	m.Speed = r.speed
+	m.Middle = r.middle
 	if restart != nil {
-		m.Start, m.Speed = restart, 0
+		m.Start = restart
+		m.Speed = 0
 	}
 	return restart
 }
@@ -167,7 +189,7 @@ func (m *Monitor) Shift(shift []float64) {
 
 // Trend says whether the run is getting anywhere.
 func (m *Monitor) Trend() Trend {
-	if m.Quiet >= patience {
+	if m.Quiet >= stallChecks {
 		return Stalled
 	}
 	return m.Epoch.Trend

@@ -31,9 +31,13 @@ type Pace struct {
 	Size       dynamics.Size
 	// Silence is the longest that news may take to cross a link.
 	Silence float64
-	// Free says that nodes do not keep step, Exact that they keep a memory besides
-	// their estimates, and Proven that the run can neither diverge nor cycle.
-	Free, Exact, Proven, Quadratic bool
+	// FreeClock says that nodes do not keep step.
+	FreeClock bool
+	// ExactMethod says that the algorithm ends at the optimum, by keeping a memory besides the estimates.
+	ExactMethod bool
+	// Proven says that the run can neither diverge nor cycle.
+	Proven    bool
+	Quadratic bool
 	// Sampled says that gradients come from mini-batches.
 	Sampled bool
 	Trials  int
@@ -75,7 +79,8 @@ func (p Pace) Next(round int) int {
 func (p Pace) nextDue(round int) int {
 	for {
 		interval := p.interval(round + 1)
-		if round += interval - round%interval; p.Due(round) {
+		round += interval - round%interval
+		if p.Due(round) {
 			return round
 		}
 	}

@@ -57,7 +57,8 @@ func (e *Epoch) add(round int, r Reading, pace Pace) {
 	if length < max(shortestEpoch, float64(e.Begin-pace.Since), 4*pace.Silence) {
 		return
 	}
-	motion, speed := e.Motion/float64(e.Blocks), e.Motion/length
+	motion := e.Motion / float64(e.Blocks)
+	speed := e.Motion / length
 	persists := e.LastMotion > 0 && motion >= e.LastMotion/2
 	staysPut := distance(r.centre, e.Centre) < motion/10
 	overdue := pace.Decay.Stable() && length*pace.Rate >= longEpoch
@@ -77,7 +78,8 @@ func (e *Epoch) add(round int, r Reading, pace Pace) {
 	}
 	plain := e.Plain
 	if trend == Cycling && pace.Accelerate && !plain {
-		trend, plain = Progressing, true
+		trend = Progressing
+		plain = true
 	}
 	*e = Epoch{Begin: round, Centre: slices.Clone(r.centre), LastMotion: motion, LastSpeed: speed, Trend: trend, Plain: plain}
 }

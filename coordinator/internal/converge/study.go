@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// A study may spend leastBudget, or as much as the stretch's rounds have cost if that is more.
+	// A study may spend leastBudget operations, or as many as the stretch's rounds have cost if
+	// that is more. A round is taken to cost budgetPerValue for each coordinate of each estimate.
 	leastBudget    = 2e9
 	budgetPerValue = 100
 	// shortestPeriod and longestPeriod bound the rounds between two jumps.
@@ -19,14 +20,14 @@ const (
 	// the spread that this causes biases the mean, so the gain falls to leastGain.
 	gain      = 0.5
 	leastGain = 0.125
-	// knownStartFolds is transient enough where it is linear and starts from zero.
+	// knownStartFolds is the length of the transient, in e-folds, for a linear recursion that starts from zero.
 	knownStartFolds = 10
-	// worthwhile is the least factor by which jumps must shorten a run.
-	worthwhile = 1.3
+	// leastSpeedup is the least factor by which jumps must shorten a run.
+	leastSpeedup = 1.3
 )
 
-// Study is what the round, linearised at the measured estimates, says of how fast
-// a stretch forgets. Checkpoints store it under its field names.
+// Study says how fast errors decay in a stretch, going by its round linearised at
+// the measured estimates. Checkpoints store it under its field names.
 type Study struct {
 	// Since is the stretch's first round, and Round that of the study.
 	Since, Round int
@@ -59,7 +60,8 @@ type Stretch struct {
 	mayJump bool
 	// undisturbed says that the stretch is the run's first, so that its nodes begin in agreement.
 	undisturbed bool
-	contracts   bool
+	// contracts says that the round is known to be stable without a study.
+	contracts bool
 	// jump is kept only for quadratic costs, for which it never changes.
 	jump *dynamics.Jump
 }
@@ -80,9 +82,9 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1, contracts: system.Contracts(),
 	}
 	s.pace = Pace{
-		Regime: system.Regime, Since: t.Since(changed), Free: setting.FreeClock, Trials: request.Trials,
+		Regime: system.Regime, Since: t.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
 		Accelerate: request.Extrapolate && !system.Regime.Random, Size: setting.Size(), Silence: system.LongestSilence(),
-		Exact: setting.Exact(), Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
+		ExactMethod: setting.Exact(), Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
 	}
 	s.pace.Rate = s.curvature.Rate(make([]float64, len(setting.Steps)*setting.Dimension()), setting.Dimension())
 	return s
@@ -91,8 +93,8 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 // Since returns the first round in which no value from before the change is in use.
 func (s *Stretch) Since() int { return s.pace.Since }
 
-// Look takes the curvature anew at the measured estimates, if it varies.
-func (s *Stretch) Look(estimates []float64) {
+// UpdateCurvature takes the curvature anew at the measured estimates, if it varies.
+func (s *Stretch) UpdateCurvature(estimates []float64) {
 	if !s.quadratic {
 		s.pace.Rate = s.curvature.Rate(estimates, s.system.Dimension())
 	}
@@ -104,14 +106,15 @@ func (s *Stretch) Pace(study Study) Pace {
 	if study.Since != pace.Since {
 		return pace
 	}
-	pace.Rate = coarse(pace.Rate * study.Factor)
+	pace.Rate = truncateRate(pace.Rate * study.Factor)
 	pace.Decay, pace.Jumps = study.Decay, study.Jumps
-	// Extrapolation would find an unstable fixed point all the same.
-	pace.Accelerate = pace.Accelerate && s.safe(study)
+	// Extrapolation converges even to an unstable fixed point, which a plain run would never reach.
+	pace.Accelerate = pace.Accelerate && s.knownStable(study)
 	return pace
 }
 
-func (s *Stretch) safe(study Study) bool {
+// knownStable reports whether plain rounds are known to converge to the fixed point.
+func (s *Stretch) knownStable(study Study) bool {
 	return s.contracts || study.Decay.Stable() && !study.EverUnstable
 }
 
@@ -144,16 +147,17 @@ func (s *Stretch) Study(previous Study, round int, estimates []float64) Study {
 	if study.Decay.Rate > 0 && s.pace.Rate > 0 {
 		study.Factor = study.Decay.Rate / s.pace.Rate
 	}
-	if !study.Decay.Decided || s.pace.Free { // only a guess, which may slow the run but not hasten it
+	if !study.Decay.Decided || s.pace.FreeClock {
+		// The rate is only a guess. It may make the run longer, but must not end it sooner.
 		study.Factor = min(study.Factor, 1)
 	}
 	budget = s.budget(round)
 	switch {
 	case study.Jumps.Period > 0:
 		if decay := s.system.Jump(estimates, study.Jumps.Period, gain).Decay(&budget); decay.Stable() {
-			study.Jumps.Rate = coarse(decay.Rate)
+			study.Jumps.Rate = truncateRate(decay.Rate)
 		}
-	case s.mayJump && s.safe(study):
+	case s.mayJump && s.knownStable(study):
 		study.Jumps = s.planJumps(round, estimates, s.pace.Rate*study.Factor, &budget)
 	}
 	return study
@@ -161,20 +165,22 @@ func (s *Stretch) Study(previous Study, round int, estimates []float64) Study {
 
 // planJumps chooses the period, or no jumps if they would not beat the plain rate.
 func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budget *linear.Budget) (best Jumps) {
-	shortest, amplification := s.system.Jump(estimates, shortestPeriod, gain).ShortestPeriod(), 0.0
+	shortest := s.system.Jump(estimates, shortestPeriod, gain).ShortestPeriod()
+	amplification := 0.0
 	for period := shortestPeriod; period <= longestPeriod; period *= 2 {
 		if float64(period) < shortest {
 			continue
 		}
 		// A jump's own e-fold is a period and a half. Where slow mixing makes the whole
 		// slower than that, a longer period costs nothing and amplifies less noise.
-		if 1/(1.4*float64(period)) < max(0.8*best.Rate, worthwhile*plain) {
+		if 1/(1.4*float64(period)) < max(0.8*best.Rate, leastSpeedup*plain) {
 			break
 		}
 		jump := s.system.Jump(estimates, period, gain)
 		decay := jump.Decay(budget)
-		if decay.Stable() && decay.Rate >= max(0.8*best.Rate, worthwhile*plain) {
-			best, amplification = Jumps{Period: period, Rate: coarse(decay.Rate)}, jump.Amplification()
+		if decay.Stable() && decay.Rate >= max(0.8*best.Rate, leastSpeedup*plain) {
+			best = Jumps{Period: period, Rate: truncateRate(decay.Rate)}
+			amplification = jump.Amplification()
 		}
 	}
 	if best.Period == 0 {
@@ -210,8 +216,8 @@ func (p Pace) gainAt(round int) float64 {
 	return max(leastGain, gain*min(1, transient/float64(round-p.Jumps.Begin)))
 }
 
-// coarse keeps ten bits of a rate, since an eigenvalue's last bits vary from machine to machine.
-func coarse(rate float64) float64 {
+// truncateRate keeps ten bits of a rate, since an eigenvalue's last bits vary from machine to machine.
+func truncateRate(rate float64) float64 {
 	fraction, exponent := math.Frexp(rate)
 	return math.Ldexp(math.Floor(fraction*1024)/1024, exponent)
 }

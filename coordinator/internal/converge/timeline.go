@@ -3,33 +3,34 @@ package converge
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
 // Timeline cuts an experiment's rounds into stretches. A schedule has about as many
-// stretches as faults, so no question about one of them may go through all the faults.
+// stretches as faults, so going through all the faults for each stretch would take quadratic time.
 type Timeline struct {
 	*dynamics.Course
 	changes []int
 	lag     int
-	// turning holds, by round, the faults that begin or end in it.
-	turning map[int]fault.Schedule
-	kinds   map[fault.Kind]bool
-	crashes *fault.Index
+	// byBoundary holds, by round, the faults that begin or end in it.
+	byBoundary map[int]fault.Schedule
+	kinds      map[fault.Kind]bool
+	crashes    *fault.Index
 }
 
 // NewTimeline returns the timeline of a setting whose network changes in these rounds, which are sorted.
 func NewTimeline(setting dynamics.Setting, changes []int) *Timeline {
 	t := &Timeline{
 		Course: setting.Course(), changes: changes, lag: setting.Lag(),
-		turning: map[int]fault.Schedule{}, kinds: map[fault.Kind]bool{}, crashes: setting.Faults.Only(fault.Crash).Index(),
+		byBoundary: map[int]fault.Schedule{}, kinds: map[fault.Kind]bool{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
 	for _, f := range setting.Faults {
 		t.kinds[f.Kind] = true
-		t.turning[f.From] = append(t.turning[f.From], f)
+		t.byBoundary[f.From] = append(t.byBoundary[f.From], f)
 		if f.Until > 0 {
-			t.turning[f.Until] = append(t.turning[f.Until], f)
+			t.byBoundary[f.Until] = append(t.byBoundary[f.Until], f)
 		}
 	}
 	return t
@@ -51,11 +52,11 @@ func (t *Timeline) Around(round int) (last, next int) {
 // Since returns the first round in which no value from before a change is in use.
 func (t *Timeline) Since(changed int) int { return changed + t.lag }
 
-// Turning returns the faults that begin or end in a round, in their order.
-func (t *Timeline) Turning(round int) fault.Schedule { return t.turning[round] }
+// BeginningOrEnding returns the faults that begin or end in a round, in their order.
+func (t *Timeline) BeginningOrEnding(round int) fault.Schedule { return t.byBoundary[round] }
 
-// Down returns the nodes that are crashed in a round, sorted.
-func (t *Timeline) Down(round int) []int { return t.crashes.During(round).Schedule().Down(round) }
+// Down returns the nodes that are crashed in a round.
+func (t *Timeline) Down(round int) down.Nodes { return t.crashes.During(round).Schedule().Down(round) }
 
 // Has reports whether a fault of this kind holds in any round.
 func (t *Timeline) Has(kind fault.Kind) bool { return t.kinds[kind] }

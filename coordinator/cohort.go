@@ -1,0 +1,174 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/msg"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// cohort runs experiments that share processes and frames.
+type cohort struct {
+	graph *topology.Graph
+	// tracks is not empty and never changes. Legs and snapshots number the experiments by it.
+	tracks  []*track
+	network network
+
+	// journal and steering are shared with the run's other cohorts.
+	journal  *journal
+	steering *steering
+
+	progress Progress
+	// onProgress may be nil.
+	onProgress func(Progress)
+	// notBefore is when the next leg may start, if the speed is limited.
+	notBefore time.Time
+}
+
+// splitIntoCohorts puts together the experiments that can share processes and frames.
+func splitIntoCohorts(tracks []*track) [][]*track {
+	var cohorts [][]*track
+	for _, t := range tracks {
+		i := slices.IndexFunc(cohorts, func(members []*track) bool { return canShareProcesses(members[0].plan, t.plan) })
+		if i < 0 {
+			cohorts = append(cohorts, []*track{t})
+		} else {
+			cohorts[i] = append(cohorts[i], t)
+		}
+	}
+	return cohorts
+}
+
+// canShareProcesses reports whether two experiments have the same graph, and agree on all
+// that happens to a whole process or frame: crashes, latency and the clock.
+func canShareProcesses(a, b *scenarios.Experiment) bool {
+	same := func(kind fault.Kind) bool { return a.Faults.Only(kind).Equal(b.Faults.Only(kind)) }
+	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && same(fault.Crash) && same(fault.Latency)
+}
+
+// run runs legs until every experiment has ended, and then closes the network.
+func (c *cohort) run(ctx context.Context) error {
+	defer c.network.close()
+	// A track's first legEnd builds its stretch, which is costly. So build them all in parallel now.
+	parallel.For(len(c.tracks), func(i int) { c.tracks[i].legEnd() })
+	for ctx.Err() == nil {
+		c.obeyPending()
+		leg, ok := c.planLeg()
+		if !ok {
+			return nil
+		}
+		var err error
+		switch {
+		case c.steering.paused || c.idle():
+			err = c.waitForCommand(ctx)
+		case time.Now().Before(c.notBefore):
+			err = c.waitForSpeedLimit(ctx)
+		default:
+			err = c.runLeg(ctx, leg)
+		}
+		if failure, ok := errors.AsType[*supervisor.Failure](err); ok {
+			err = c.scheduleCrash(failure, leg)
+		}
+		if err == nil && c.journal.checkpointDue() {
+			err = c.journal.checkpoint()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if slices.ContainsFunc(c.tracks, (*track).running) {
+		return ctx.Err()
+	}
+	return nil
+}
+
+func (c *cohort) runningTracks() []*track {
+	return slices.DeleteFunc(slices.Clone(c.tracks), func(t *track) bool { return !t.running() })
+}
+
+// planLeg returns a leg for the experiments that are furthest behind, or false if all have ended.
+// Only after a resume can others be ahead. They join when the legs reach their round.
+func (c *cohort) planLeg() (leg msg.Leg, ok bool) {
+	leg = msg.Leg{After: math.MaxInt, Through: math.MaxInt}
+	for _, t := range c.tracks {
+		if t.running() && t.Rounds < leg.After {
+			leg.After = t.Rounds
+			leg.Down = t.timeline().Down(t.Rounds + 1)
+			ok = true
+		}
+	}
+	if !ok {
+		return leg, false
+	}
+	for i, t := range c.tracks {
+		switch {
+		case !t.running():
+		case t.Rounds > leg.After:
+			leg.Through = min(leg.Through, t.Rounds)
+			t.stale = true
+		case slices.Equal(t.timeline().Down(t.Rounds+1), leg.Down):
+			leg.Through = min(leg.Through, t.legEnd())
+			leg.Experiments = append(leg.Experiments, i)
+		default: // other nodes are down for it, so it needs a leg of its own
+			t.stale = true
+		}
+	}
+	leg.Through = min(leg.Through, leg.After+c.network.maxRounds(leg))
+	c.journal.round = leg.After + 1
+	return leg, true
+}
+
+func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
+	began := time.Now()
+	if speed := c.steering.speed; speed > 0 {
+		leg.Through = min(leg.Through, leg.After+1+int(speed/10)) // about ten legs a second
+		c.notBefore = began.Add(time.Duration(float64(leg.Through-leg.After) / speed * float64(time.Second)))
+	}
+	outcome, err := c.network.run(ctx, leg)
+	if err != nil {
+		return err
+	}
+	c.recordFaultEvents(leg)
+	c.applyOutcome(leg, outcome)
+	c.reportProgress(leg, max(time.Since(began), c.notBefore.Sub(began)))
+	// The stopping rule has asked the costs for their curvature, and a user's cost may have failed at that.
+	for _, i := range leg.Experiments {
+		if err := c.tracks[i].plan.Costs.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// applyOutcome stores the states after a leg, and lets each experiment decide whether it ends.
+func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
+	for _, i := range leg.Experiments {
+		t := c.tracks[i]
+		t.Rounds = leg.Through
+		t.stale = false
+		t.Accelerated = t.Accelerated || t.Restarted
+		for _, arc := range outcome.Recovered {
+			t.countLostFrame(arc)
+		}
+	}
+	for _, snapshot := range outcome.Snapshots {
+		c.tracks[snapshot.Experiment].store(snapshot, leg.Down)
+	}
+	parallel.For(len(leg.Experiments), func(i int) {
+		t := c.tracks[leg.Experiments[i]]
+		t.review()
+		t.conclude(c.steering.stay)
+	})
+	health := c.journal.health()
+	health.IgnoredMessages += outcome.Ignored
+	health.InboxOverflows += outcome.Overflows
+	health.Reconnects += outcome.Reconnects
+}

@@ -1,0 +1,44 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+
+	"github.com/diffnet/diffnet/msg"
+)
+
+// network carries out a cohort's legs, in a simulation or on real processes.
+type network interface {
+	// run returns the outcome of a leg. After a *supervisor.Failure the leg can be run again.
+	run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
+	// awaitCommand returns the next command, or errCommandsClosed. It supervises the
+	// nodes meanwhile, so it too can return a *supervisor.Failure.
+	awaitCommand(ctx context.Context, commands <-chan Command) (Command, error)
+	// reseed makes the next leg begin by seeding every node anew.
+	reseed()
+	// maxRounds returns how many rounds a leg may have if the run is to stay responsive.
+	maxRounds(leg msg.Leg) int
+	close()
+}
+
+// errCommandsClosed says that no command will ever come.
+var errCommandsClosed = errors.New("the channel of commands is closed")
+
+func openNetwork(ctx context.Context, tracks []*track, journal *journal, options Options) (network, error) {
+	if options.Simulate {
+		return &simulation{tracks: tracks}, nil
+	}
+	return startProcessNetwork(ctx, tracks, journal, options)
+}
+
+// startingStates returns the states that node k must load before it runs some of
+// the experiments: all of them, or only those that it does not hold already.
+func startingStates(k int, tracks []*track, experiments []int, all bool) []msg.Snapshot {
+	var starts []msg.Snapshot
+	for _, i := range experiments {
+		if t := tracks[i]; all || t.stale {
+			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.Nodes[k]})
+		}
+	}
+	return starts
+}

@@ -1,0 +1,109 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// processNetwork runs a cohort on real processes. It supplies the seeds and
+// states, and leaves the processes themselves to a supervisor.
+type processNetwork struct {
+	tracks     []*track
+	supervisor *supervisor.Supervisor
+	// roundTime is how long a round took in the last leg. It is 0 only before the first.
+	roundTime time.Duration
+}
+
+func startProcessNetwork(ctx context.Context, tracks []*track, journal *journal, options Options) (network, error) {
+	settings := supervisor.Settings{
+		Graph:     tracks[0].plan.Graph,
+		Load:      loadOf(tracks),
+		Processes: options.Processes,
+		Server:    options.Server,
+		Agents:    options.Agents,
+		AgentWait: options.AgentWait,
+		Patience:  options.Patience,
+	}
+	observer := &processObserver{journal: journal, names: tracks[0].plan.Names, onNotice: options.Notice, onLaunched: options.Launched}
+	s, err := supervisor.Start(ctx, settings, observer)
+	if err != nil {
+		return nil, err
+	}
+	run := &journal.state.Record
+	run.Processes = max(run.Processes, s.Processes())
+	return &processNetwork{tracks: tracks, supervisor: s}, nil
+}
+
+func (p *processNetwork) close() { p.supervisor.Close() }
+
+func (p *processNetwork) reseed() { p.supervisor.Reseed() }
+
+func (p *processNetwork) awaitCommand(ctx context.Context, commands <-chan Command) (Command, error) {
+	command, err := supervisor.Receive(ctx, p.supervisor, commands)
+	if errors.Is(err, supervisor.ErrClosed) {
+		return command, errCommandsClosed
+	}
+	return command, err
+}
+
+// maxRounds aims at legs of a second. It allows at least 25 rounds, unless the scenario makes rounds wait.
+func (p *processNetwork) maxRounds(msg.Leg) int {
+	least := 25
+	if first := p.tracks[0]; first.plan.Periods != nil || first.timeline().Has(fault.Latency) {
+		least = 1
+	}
+	if p.roundTime == 0 {
+		return least
+	}
+	return max(least, int(time.Second/p.roundTime))
+}
+
+func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error) {
+	seeded, err := p.supervisor.Prepare(ctx, leg.Down, func(k int) msg.Seed { return seed(k, p.tracks) })
+	if err != nil {
+		return nil, err
+	}
+	// After any seeding, all nodes check their links and load their states anew.
+	leg.Confirm = seeded
+	began := time.Now()
+	outcome, err := p.supervisor.Run(ctx, leg, func(k int) []msg.Snapshot { return startingStates(k, p.tracks, leg.Experiments, seeded) })
+	if err != nil {
+		return nil, err
+	}
+	p.roundTime = max(time.Since(began)/time.Duration(leg.Through-leg.After), 1)
+	if !p.outcomeFits(leg, outcome) {
+		return nil, fmt.Errorf("the nodes' reports for rounds %d to %d do not match their orders", leg.After+1, leg.Through)
+	}
+	return outcome, nil
+}
+
+// outcomeFits reports whether an outcome has the shape that was ordered.
+func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
+	nodes := p.tracks[0].plan.Graph.Len()
+	if len(outcome.Snapshots) != (nodes-len(leg.Down))*len(leg.Experiments) {
+		return false
+	}
+	for _, s := range outcome.Snapshots {
+		_, ordered := slices.BinarySearch(leg.Experiments, s.Experiment)
+		if !ordered || s.Node < 0 || s.Node >= nodes {
+			return false
+		}
+		plan := p.tracks[s.Experiment].plan
+		if len(s.Trials) != plan.Trials {
+			return false
+		}
+		for _, state := range s.Trials {
+			if state.Round != leg.Through || len(state.Values) < plan.Costs.Dimension() {
+				return false
+			}
+		}
+	}
+	return true
+}
