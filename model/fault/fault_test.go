@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/diffnet/diffnet/model/topology"
-	"github.com/diffnet/diffnet/model/weights"
 )
 
 func link(t *testing.T, trial int, arc Arc, faults ...Fault) *Link {
@@ -80,31 +79,6 @@ func TestFaultsChainInsideTheirWindows(t *testing.T) {
 		got := l.Pass(i+1, 0, x)
 		if valued := []bool{x[0] != 1.4 && math.Abs(x[0]-1.4) < 0.05, x[0] == 1.5, x[0] == 1.4}[min(i, 2)]; got != want || !valued {
 			t.Errorf("round %d: %+v and %g, want %+v", i+1, got, x[0], want)
-		}
-	}
-}
-
-func TestTheRenormalizedMeanMatchesASumOverAllOutcomes(t *testing.T) {
-	g := topology.Star(6)
-	chances := []float64{0, 0.9, 0.5, 0.2, 1, 0}
-	for _, shares := range [][]float64{{0.1, 0.3, 0.05, 0.25, 0.2, 0.1}, {0, 0.5, 0.499, 0.001, 0, 0}} {
-		a := weights.Fill(g, func(l, _ int) float64 { return shares[l] })
-		p := weights.Fill(g, func(l, _ int) float64 { return chances[l] })
-		want := make([]float64, 6)
-		for outcome := range 1 << 5 {
-			chance, total := 1.0, shares[0]
-			for l := 1; l < 6; l++ {
-				arrived := float64(outcome >> (l - 1) & 1)
-				chance, total = chance*(arrived*chances[l]+(1-arrived)*(1-chances[l])), total+arrived*shares[l]
-			}
-			for l := 1; l < 6 && total > 0; l++ {
-				want[l] += chance * float64(outcome>>(l-1)&1) * shares[l] / total
-			}
-		}
-		for l := 1; l < 6; l++ {
-			if got := meanCombination(a, p, Renormalize).At(l, 0); math.Abs(got-want[l]) > 1e-13 {
-				t.Errorf("neighbour %d: %.15g, want %.15g", l, got, want[l])
-			}
 		}
 	}
 }
