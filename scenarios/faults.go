@@ -3,48 +3,19 @@ package scenarios
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 )
 
-// faultKind is one line in the table of faults. read fills in the kind's own
-// keys, and reports whether the fault does anything at all.
-type faultKind struct {
-	keys func() []*declaration
-	read func(v value, f *fault.Fault) bool
-}
-
-var faultKinds = map[fault.Kind]faultKind{
-	fault.Cut:       {func() []*declaration { return onLinks() }, always},
-	fault.Partition: {onNodes, always},
-	fault.Crash:     {onNodes, always},
-	fault.Loss: {func() []*declaration {
-		return onLinks(
-			key("probability", aNumber(0, 1).called("a number between 0 and 1").needed(), "The chance that a message is lost."),
-			key("burst", aNumber(1, maxBurst), "The mean length of a bad spell."))
-	}, readLoss},
-	fault.Delay: {func() []*declaration {
-		return onLinks(key("rounds", anInteger(0, maxDelay).called("a number of rounds").needed(), "The delay."))
-	}, readDelay},
-	fault.Latency: {func() []*declaration {
-		return onLinks(
-			key("time", aTime(0, 0).needed(), "The latency."),
-			key("jitter", aTime(0, 0), "Each frame is held for a time uniform in time - jitter to time + jitter, and never under 0."))
-	}, readLatency},
-	fault.Noise: {func() []*declaration {
-		return onLinks(key("sigma", aNumber(0, unbounded).called("a standard deviation").needed(), "The noise's standard deviation."))
-	}, readNoise},
-	fault.Quantize: {func() []*declaration {
-		return onLinks(key("resolution", aNumber(0, unbounded).called("the spacing of the levels").needed(), "The spacing of the levels."))
-	}, readQuantize},
-}
+// This file reads faults. Each kind declares its own keys and checks in model/fault.
 
 func faultKeys() *declaration {
 	var names []string
 	var variants []variant
 	for _, kind := range fault.Kinds() {
 		names = append(names, string(kind))
-		variants = append(variants, variant{string(kind), faultKinds[kind].keys()})
+		variants = append(variants, variant{string(kind), keysOfFault(kind.Declaration())})
 	}
 	return aMapping(
 		key("kind", aChoice("", names...).needed(), "What it does."),
@@ -53,50 +24,21 @@ func faultKeys() *declaration {
 	).withKinds(variants).called("a fault, such as {kind: cut, links: [[a, b]]}")
 }
 
-func onLinks(own ...*declaration) []*declaration {
+// keysOfFault returns the keys that a kind has beyond kind, from and until.
+func keysOfFault(kind declare.Fault[fault.Fault]) (keys []*declaration) {
+	for _, own := range kind.Keys {
+		declared := ownKey(own)
+		declared.required = own.Required
+		keys = append(keys, declared)
+	}
+	if kind.Nodes != "" {
+		nodes := aList("a list of nodes, such as [a, b]", aNode()).ofLength(1, unbounded)
+		return append(keys, key("nodes", nodes.needed(), kind.Nodes))
+	}
 	links := aList("a list of links, such as [[a, b]], or leave it out to mean all links", aLink()).ofLength(1, unbounded)
-	return append(own,
+	return append(keys,
 		key("links", either(links, aChoice("", "all")), "The links that it touches. Default: all."),
 		key("oneway", aFlag(), "Only from the first node of each link to the second."))
-}
-
-func onNodes() []*declaration {
-	return []*declaration{key("nodes", aList("a list of nodes, such as [a, b]", aNode()).ofLength(1, unbounded).needed(), "The nodes of a partition or crash.")}
-}
-
-func always(value, *fault.Fault) bool { return true }
-
-func readDelay(v value, f *fault.Fault) bool {
-	f.Rounds = v.get("rounds").integer()
-	return f.Rounds > 0
-}
-
-func readLatency(v value, f *fault.Fault) bool {
-	f.Time, f.Jitter = v.get("time").duration(), v.get("jitter").duration()
-	if f.Jitter > f.Time {
-		v.note("faults: a latency's jitter is over the time, so some frames are not held at all, and the mean latency is longer than the time")
-	}
-	return f.Time+f.Jitter > 0
-}
-
-func readNoise(v value, f *fault.Fault) bool {
-	f.Sigma = v.get("sigma").number()
-	return f.Sigma > 0
-}
-
-func readQuantize(v value, f *fault.Fault) bool {
-	f.Resolution = v.get("resolution").number()
-	return f.Resolution > 0
-}
-
-func readLoss(v value, f *fault.Fault) bool {
-	f.Probability = v.get("probability").number()
-	f.Burst = v.get("burst").number()
-	// Good spells last burst (1 - p) / p rounds on average, and at least one.
-	if least := f.Probability / (1 - f.Probability); f.Burst > 0 && f.Probability < 1 && f.Burst < least*(1-1e-12) {
-		v.get("burst").fail("a probability of %g needs bad spells of at least %.4g rounds on average", f.Probability, least)
-	}
-	return f.Probability > 0
 }
 
 // readFaults leaves out faults that do nothing, so that they change no bit.
@@ -125,29 +67,38 @@ func readFault(v value, e *Experiment) (f fault.Fault, acts bool) {
 	}
 	f.Kind = fault.Kind(v.get("kind").choice())
 	own := v.declared.ofKind(string(f.Kind))
-	// Another kind's key may stand empty, as it does once a setting has removed it.
+	// Another kind's key is allowed if it is null, since that is how a setting removes a key.
 	empty := slices.DeleteFunc(v.declared.allKeys(), func(k *declaration) bool { return v.get(k.name).node == nil || v.get(k.name).given() })
 	v.refuseUnknown(slices.Concat(own.keys, empty))
 	v = v.as(own)
 	v.checkDeclared()
-	f.From, f.Until = v.get("from").integer(), v.get("until").integer()
+	f.From = v.get("from").integer()
+	f.Until = v.get("until").integer()
 	if until := v.get("until"); until.given() && f.Until <= f.From {
 		until.fail("the window is empty: a fault holds from round %d up to but not including round %d", f.From, f.Until)
 	}
-	if v.declared.child("nodes") != nil {
+	kind := f.Kind.Declaration()
+	if kind.Nodes != "" {
 		f.Nodes = readNodes(v.get("nodes"), e.Graph)
 	} else {
 		f.Arcs = readArcs(v, e.Graph)
 	}
-	switch everyone := len(f.Nodes) == e.Graph.Len(); {
-	case everyone && f.Kind == fault.Partition:
-		v.get("nodes").fail("these are all the nodes, so nothing would be cut")
-	case everyone && f.Until == 0:
-		v.get("nodes").fail("every node would be down for good")
-	case f.Kind == fault.Delay && e.Periods != nil:
-		v.fail("a delay counts lockstep rounds; under clock: free use latency")
+	kind.Read(&f, v.ownValue)
+	reportFinding(v, kind.Check(f, declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil}))
+	return f, !kind.Idle(f)
+}
+
+func reportFinding(v value, finding declare.Finding) {
+	if finding.Warning != "" {
+		v.note("faults: %s", finding.Warning)
 	}
-	return f, faultKinds[f.Kind].read(v, &f)
+	if finding.Refusal == "" {
+		return
+	}
+	if finding.Key != "" {
+		v = v.get(finding.Key)
+	}
+	v.fail("%s", finding.Refusal)
 }
 
 func readNodes(v value, g *topology.Graph) []int {

@@ -1,6 +1,7 @@
 package scenarios
 
 // Bounds on input, set above real use. docs/scenarios.md lists them.
+// The bounds on the own keys of a fault or a cost stand in its file under model/.
 const (
 	maxScenarioBytes = 32 << 20
 	// maxFileBytes bounds a graph, matrix or data file, also once it is unzipped.
@@ -18,8 +19,6 @@ const (
 	maxTrials      = 10_000
 	maxBatch       = 1_000_000
 	maxFaults      = 10_000
-	maxDelay       = 10_000
-	maxBurst       = 100_000
 	maxRounds      = 1_000_000_000
 	// maxState bounds the numbers that all nodes of all experiments hold at once.
 	maxState = 200_000_000

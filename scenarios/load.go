@@ -90,7 +90,7 @@ func (d *document) encode(root *yaml.Node, swept []Parameter) ([]byte, error) {
 	block := *root
 	block.Style = 0
 	dropKeys(&block, "edition")
-	block.Content = append(block.Content, scalar("edition"), &yaml.Node{Kind: yaml.ScalarNode, Value: strconv.Itoa(d.edition)})
+	block.Content = append(block.Content, scalar("edition"), unquoted(strconv.Itoa(d.edition)))
 	dropKeys(&block, "overrides")
 	if overrides := d.overridesWith(swept); overrides.Content != nil {
 		block.Content = append(block.Content, scalar("overrides"), overrides)

@@ -59,6 +59,9 @@ func scalar(text string) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
 }
 
+// unquoted returns a number or a flag, which scalar would turn into a string.
+func unquoted(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text} }
+
 // set applies one key=value from the command line. It also takes that key out
 // of the sweep, which would otherwise override it unseen.
 func (d *document) set(setting string) error {

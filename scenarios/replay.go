@@ -2,8 +2,8 @@ package scenarios
 
 import (
 	"slices"
+	"strconv"
 	"strings"
-	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -12,21 +12,21 @@ import (
 )
 
 // Replay returns a scenario that scripts what was injected into a run and what
-// really failed in it, or nil if the plan's own scenario does that already.
+// really failed in it. It returns nil if the plan's own scenario does that already.
 func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 	d, unscripted := p.document, false
 	grids := &yaml.Node{Kind: yaml.SequenceNode}
 	for i, e := range p.Experiments {
 		m := run.Experiments[i]
 		unscripted = unscripted || m.HeldUntil > 0 || !m.Faults.Equal(e.Faults)
-		// Experiments end at different rounds, so each has a grid with what it saw.
+		// Experiments end at different rounds, so each gets a grid of its own with the faults that it met.
 		grid := &yaml.Node{Kind: yaml.MappingNode}
 		for _, parameter := range e.Parameters {
 			if head, _, _ := strings.Cut(parameter.Key, "."); head != "faults" && head != "trials" && parameter.Key != "stop.min_rounds" {
 				grid.Content = append(grid.Content, scalar(parameter.Key), parameter.node)
 			}
 		}
-		script := replayed{Faults: e.script(m.Faults), Trials: e.Trials, MinRounds: max(m.HeldUntil, e.Stop.MinRounds)}
+		script := replayed{Faults: e.spellFaults(m.Faults), Trials: e.Trials, MinRounds: max(m.HeldUntil, e.Stop.MinRounds)}
 		var extra yaml.Node
 		if err := extra.Encode(script); err != nil {
 			return nil, err
@@ -61,42 +61,55 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 }
 
 type replayed struct {
-	Faults    []scripted `yaml:"faults"`
-	Trials    int        `yaml:"trials"`
-	MinRounds int        `yaml:"stop.min_rounds,omitempty"`
+	Faults    []*yaml.Node `yaml:"faults"`
+	Trials    int          `yaml:"trials"`
+	MinRounds int          `yaml:"stop.min_rounds,omitempty"`
 }
 
-// scripted is a fault as a scenario spells it.
-type scripted struct {
-	Kind        fault.Kind  `yaml:"kind"`
-	Links       [][2]string `yaml:"links,flow,omitempty"`
-	Oneway      bool        `yaml:"oneway,omitempty"`
-	Nodes       []string    `yaml:"nodes,flow,omitempty"`
-	From        int         `yaml:"from"`
-	Until       int         `yaml:"until,omitempty"`
-	Probability float64     `yaml:"probability,omitempty"`
-	Burst       float64     `yaml:"burst,omitempty"`
-	Rounds      int         `yaml:"rounds,omitempty"`
-	// Time is text because a latency of jitter alone still needs the key.
-	Time       string        `yaml:"time,omitempty"`
-	Jitter     time.Duration `yaml:"jitter,omitempty"`
-	Sigma      float64       `yaml:"sigma,omitempty"`
-	Resolution float64       `yaml:"resolution,omitempty"`
-}
-
-func (e *Experiment) script(schedule fault.Schedule) []scripted {
-	list := make([]scripted, len(schedule))
+// spellFaults returns a schedule as a scenario spells it.
+func (e *Experiment) spellFaults(schedule fault.Schedule) []*yaml.Node {
+	list := make([]*yaml.Node, len(schedule))
 	for i, f := range schedule {
-		list[i] = scripted{
-			Kind: f.Kind, Oneway: !f.TwoWay(), Nodes: e.Names(f.Nodes), From: f.From, Until: f.Until,
-			Probability: f.Probability, Burst: f.Burst, Rounds: f.Rounds, Jitter: f.Jitter, Sigma: f.Sigma, Resolution: f.Resolution,
-		}
-		if f.Kind == fault.Latency {
-			list[i].Time = f.Time.String()
-		}
-		for _, arc := range f.Links() {
-			list[i].Links = append(list[i].Links, [2]string(e.Names(arc[:])))
-		}
+		list[i] = e.spellFault(f)
 	}
 	return list
+}
+
+// spellFault is the reverse of readFault. It leaves out the keys that hold their defaults, except from.
+func (e *Experiment) spellFault(f fault.Fault) *yaml.Node {
+	mapping := &yaml.Node{Kind: yaml.MappingNode}
+	add := func(name string, entry *yaml.Node) { mapping.Content = append(mapping.Content, scalar(name), entry) }
+	add("kind", scalar(string(f.Kind)))
+	if len(f.Arcs) > 0 {
+		links := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
+		for _, arc := range f.Links() {
+			links.Content = append(links.Content, e.spellNodes(arc[:]))
+		}
+		add("links", links)
+	}
+	if !f.TwoWay() {
+		add("oneway", unquoted("true"))
+	}
+	if len(f.Nodes) > 0 {
+		add("nodes", e.spellNodes(f.Nodes))
+	}
+	add("from", unquoted(strconv.Itoa(f.From)))
+	if f.Until > 0 {
+		add("until", unquoted(strconv.Itoa(f.Until)))
+	}
+	kind := f.Kind.Declaration()
+	for _, own := range kind.Keys {
+		if x := kind.Get(f, own); own.Required || x != own.Default {
+			add(own.Name, spellOwn(own, x))
+		}
+	}
+	return mapping
+}
+
+func (e *Experiment) spellNodes(nodes []int) *yaml.Node {
+	var list yaml.Node
+	// The encoder quotes a name that would read as a number or a flag. Strings always encode.
+	_ = list.Encode(e.Names(nodes))
+	list.Style = yaml.FlowStyle
+	return &list
 }

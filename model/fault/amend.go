@@ -7,19 +7,20 @@ import (
 	"github.com/diffnet/diffnet/model/topology"
 )
 
-// AppendLink appends the arc between two nodes, and unless oneway its reverse.
+// AppendLink appends the arc between two nodes. Unless oneway is true, it appends the reverse too.
 func AppendLink(arcs []Arc, g *topology.Graph, from, to int, oneway bool) ([]Arc, error) {
 	if _, linked := g.Position(from, to); !linked {
 		return arcs, fmt.Errorf("there is no link between %q and %q", g.Names()[from], g.Names()[to])
 	}
-	if arcs = append(arcs, Arc{from, to}); !oneway {
+	arcs = append(arcs, Arc{from, to})
+	if !oneway {
 		arcs = append(arcs, Arc{to, from})
 	}
 	return arcs, nil
 }
 
 // Lift returns the schedule in which faults of the given kinds that hold in a
-// round no longer touch the arcs, from that round on. No arcs means all.
+// round no longer touch the arcs, from that round on. If no arc is given, all are meant.
 // Earlier rounds stay as they were, to the bit.
 func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) (Schedule, bool) {
 	lifted := Fault{Arcs: arcs}
@@ -28,7 +29,8 @@ func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) 
 			return f, false, false
 		}
 		rest, touched := f, false
-		if rest.Arcs, rest.Nodes = nil, nil; f.Kind == Partition {
+		rest.Arcs, rest.Nodes = nil, nil
+		if f.Kind == Partition {
 			rest.Kind = Cut
 		}
 		for k := range g.Len() {
@@ -44,7 +46,7 @@ func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) 
 	})
 }
 
-// Revive returns the schedule in which the nodes, or with none all nodes, are up from a round on.
+// Revive returns the schedule in which some nodes are up from a round on. If nodes is nil, all are meant.
 func (s Schedule) Revive(nodes []int, round int) (Schedule, bool) {
 	return s.split(round, func(f Fault) (Fault, bool, bool) {
 		rest := f
@@ -53,17 +55,19 @@ func (s Schedule) Revive(nodes []int, round int) (Schedule, bool) {
 	})
 }
 
-// split ends each fault that holds in a round and that divide says is touched,
-// and goes on with what remains of it. It reports whether any was touched.
+// split ends, in a round, each fault that holds then and that divide says is touched. If a part of
+// such a fault remains, it becomes a new fault from that round on. split reports whether any was touched.
 func (s Schedule) split(round int, divide func(Fault) (rest Fault, touched, remains bool)) (Schedule, bool) {
 	var kept, added Schedule
 	changed := false
 	for _, f := range s {
 		if rest, touched, remains := divide(f); touched && f.Holds(round) {
-			if rest.From = round; remains {
+			if remains {
+				rest.From = round
 				added = append(added, rest)
 			}
-			f.Until, changed = round, true
+			f.Until = round
+			changed = true
 		}
 		if f.Until != f.From {
 			kept = append(kept, f)

@@ -2,7 +2,11 @@ package fault
 
 import "github.com/diffnet/diffnet/internal/random"
 
-// cut lets nothing pass.
+// Cut lets nothing pass over some links.
+const Cut Kind = "cut"
+
+var cutKind = &declaration{name: Cut, effect: newCut, summarise: summariseCut}
+
 type cut struct{}
 
 func newCut(Fault, random.Key) effect { return cut{} }

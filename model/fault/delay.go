@@ -1,12 +1,34 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/random"
+import (
+	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/random"
+)
 
-// delay makes the receiver use what was sent that many rounds ago.
+// Delay makes the receiver use what was sent some rounds ago.
+const Delay Kind = "delay"
+
+var delayRounds = &declare.Key{
+	Name: "rounds", Form: declare.Integer, High: 10_000, Required: true,
+	Called: "a number of rounds", Meaning: "The delay.",
+}
+
+var delayKind = &declaration{
+	name:      Delay,
+	keys:      []*declare.Key{delayRounds},
+	check:     checkDelay,
+	idle:      func(f Fault) bool { return f.value(delayRounds) == 0 },
+	effect:    func(f Fault, _ random.Key) effect { return delay(f.value(delayRounds)) },
+	summarise: func(f Fault, p *Profile) { p.Lag += int(f.value(delayRounds)) },
+}
+
+func checkDelay(_ Fault, in declare.Experiment) declare.Finding {
+	if in.FreeClock {
+		return declare.Refuse("", "a delay counts lockstep rounds; under clock: free use latency")
+	}
+	return declare.Finding{}
+}
+
 type delay int
 
-func newDelay(f Fault, _ random.Key) effect { return delay(f.Rounds) }
-
 func (d delay) apply(m *message) { m.Lag += int(d) }
-
-func summariseDelay(f Fault, p *Profile) { p.Lag += f.Rounds }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/topology"
 )
@@ -23,12 +24,47 @@ func (f Fault) Links() []Arc {
 
 // Describe returns the fault in a few words, without its window.
 func (f Fault) Describe(g *topology.Graph) string {
-	var names []string
+	text := string(f.Kind)
+	if amount := f.describeAmount(); amount != "" {
+		text += " " + amount
+	}
+	if len(f.Nodes) > 0 {
+		return text + " of " + input.List(f.nodeNames(g), 4)
+	}
+	return text + " on " + input.List(f.linkNames(g), 4)
+}
+
+func (f Fault) describeAmount() string {
+	switch d := f.Kind.declared(); {
+	case d.amount != nil:
+		return d.amount(f)
+	case len(d.keys) > 0:
+		return f.describeValue(d.keys[0])
+	}
+	return ""
+}
+
+// describeValue returns the value of a key as text, or "" if it is 0.
+func (f Fault) describeValue(key *declare.Key) string {
+	switch {
+	case f.value(key) == 0:
+		return ""
+	case key.Form == declare.Time:
+		return f.duration(key).String()
+	}
+	return fmt.Sprintf("%g", f.value(key))
+}
+
+func (f Fault) nodeNames(g *topology.Graph) (names []string) {
 	for _, k := range f.Nodes {
 		names = append(names, g.Names()[k])
 	}
-	if names != nil {
-		return fmt.Sprintf("%s of %s", f.Kind, input.List(names, 4))
+	return names
+}
+
+func (f Fault) linkNames(g *topology.Graph) (names []string) {
+	if len(f.Arcs) == 0 {
+		return []string{"all links"}
 	}
 	joint := " -> "
 	if f.TwoWay() {
@@ -37,17 +73,5 @@ func (f Fault) Describe(g *topology.Graph) string {
 	for _, a := range f.Links() {
 		names = append(names, g.Names()[a[0]]+joint+g.Names()[a[1]])
 	}
-	if names == nil {
-		names = []string{"all links"}
-	}
-	text := string(f.Kind)
-	// A fault has one amount, and the other fields are zero.
-	if amount := f.Probability + f.Sigma + f.Resolution + float64(f.Rounds); amount > 0 {
-		text += fmt.Sprintf(" %g", amount)
-	} else if f.Jitter > 0 {
-		text += fmt.Sprintf(" %v with jitter %v", f.Time, f.Jitter)
-	} else if f.Time > 0 {
-		text += " " + f.Time.String()
-	}
-	return text + " on " + input.List(names, 4)
+	return names
 }

@@ -2,53 +2,17 @@
 // a pure function of the seed, the trial, the link, the round and the exchange,
 // so a receiver knows of a loss without waiting and a run repeats to the bit.
 // A link is known by the numbers of its nodes, not by their names.
+//
+// Each kind of fault is declared in a file of its own, and listed in kinds.go.
 package fault
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/declare"
 )
-
-// Kind names a kind of fault.
-type Kind string
-
-// The kinds of fault.
-const (
-	Cut       Kind = "cut"
-	Partition Kind = "partition"
-	Crash     Kind = "crash"
-	Loss      Kind = "loss"
-	Delay     Kind = "delay"
-	Latency   Kind = "latency"
-	Noise     Kind = "noise"
-	Quantize  Kind = "quantize"
-)
-
-// behaviour is one kind's line in the table.
-type behaviour struct {
-	// effect returns what the fault does to the messages of one link.
-	effect func(f Fault, key random.Key) effect
-	// summarise adds the fault's long-run consequences to a link's profile.
-	summarise func(f Fault, p *Profile)
-}
-
-var kinds = map[Kind]behaviour{
-	Cut:       {newCut, summariseCut},
-	Partition: {newCut, summariseCut},
-	Crash:     {newCut, summariseCut},
-	Loss:      {newLoss, summariseLoss},
-	Delay:     {newDelay, summariseDelay},
-	Latency:   {newLatency, func(Fault, *Profile) {}},
-	Noise:     {newNoise, summariseNoise},
-	Quantize:  {newQuantize, summariseQuantize},
-}
-
-// Kinds returns every kind, sorted.
-func Kinds() []Kind { return slices.Sorted(maps.Keys(kinds)) }
 
 // Arc is one direction of a link: from node Arc[0] to node Arc[1].
 type Arc [2]int
@@ -66,12 +30,13 @@ type Fault struct {
 	Kind Kind `json:"kind"`
 	// Arcs is sorted, and empty for all links.
 	Arcs []Arc `json:"arcs,omitempty"`
-	// Nodes is sorted. Only a partition or a crash has any.
+	// Nodes is sorted. Only a fault on nodes, such as a crash, has any.
 	Nodes []int `json:"nodes,omitempty"`
 	// The fault holds in rounds From <= i < Until. An Until of 0 means never.
 	From  int `json:"from"`
 	Until int `json:"until,omitempty"`
 
+	// These fields hold the keys of the same names, for loss, delay, latency, noise and quantize.
 	Probability float64       `json:"probability,omitempty"`
 	Burst       float64       `json:"burst,omitempty"`
 	Rounds      int           `json:"rounds,omitempty"`
@@ -79,6 +44,8 @@ type Fault struct {
 	Jitter      time.Duration `json:"jitter,omitempty"`
 	Sigma       float64       `json:"sigma,omitempty"`
 	Resolution  float64       `json:"resolution,omitempty"`
+	// Own holds the keys of every other kind. It is for diffnet's own packages.
+	Own declare.Values `json:"own,omitempty"`
 }
 
 // Holds reports whether the fault is in force in a round.
@@ -88,54 +55,14 @@ func (f Fault) Holds(round int) bool {
 
 // Covers reports whether the fault touches messages on an arc.
 func (f Fault) Covers(arc Arc) bool {
-	switch f.Kind {
-	case Partition:
-		return f.names(arc[0]) != f.names(arc[1])
-	case Crash:
-		return f.names(arc[0]) || f.names(arc[1])
-	default:
-		_, found := slices.BinarySearchFunc(f.Arcs, arc, compareArcs)
-		return found || len(f.Arcs) == 0
+	if nodes := f.Kind.declared().nodes; nodes != nil {
+		return nodes.covers(f.lists(arc[0]), f.lists(arc[1]))
 	}
+	_, found := slices.BinarySearchFunc(f.Arcs, arc, compareArcs)
+	return found || len(f.Arcs) == 0
 }
 
-func (f Fault) names(node int) bool {
+func (f Fault) lists(node int) bool {
 	_, found := slices.BinarySearch(f.Nodes, node)
 	return found
 }
-
-// Profile returns the fault's own long-run consequences for a link that it covers.
-func (f Fault) Profile() Profile {
-	p := Profile{Delivery: 1}
-	kinds[f.Kind].summarise(f, &p)
-	return p
-}
-
-// Profile sums up a link under faults that last.
-type Profile struct {
-	// Delivery is the probability that a message arrives.
-	Delivery float64
-	// Burst is the longest mean bad spell in rounds, or 0 if losses are independent.
-	Burst float64
-	// Lag is the delay in rounds.
-	Lag int
-	// Distortion bounds the typical error of a received value.
-	Distortion float64
-	Quantized  bool
-}
-
-// lossy reports whether some messages arrive and others do not.
-func (p Profile) lossy() bool { return p.Delivery > 0 && p.Delivery < 1 }
-
-// Policy says what a node does about a value that did not arrive.
-type Policy string
-
-// The policies. Under each, the weights stay stochastic.
-const (
-	// Self moves the neighbour's weight to the node itself.
-	Self Policy = "self"
-	// Renormalize scales the weights of what arrived to sum to 1.
-	Renormalize Policy = "renormalize"
-	// Hold uses the last value heard, and Self where there is none.
-	Hold Policy = "hold"
-)

@@ -5,14 +5,14 @@ import (
 	"sync"
 )
 
-// Index answers questions about one round or one arc of a schedule, in a time that
-// goes with the faults there and not with all of them. It is safe for concurrent use.
+// Index answers questions about one round or one arc of a schedule. An answer takes time in
+// proportion to the faults of that round or arc, not of the whole schedule. It is safe for concurrent use.
 type Index struct {
 	schedule Schedule
-	// narrowed says that the index is of one round of a schedule that has faults.
+	// narrowed says that During made this index, for the given round, from a schedule that has faults.
 	narrowed bool
 	round    int
-	// Each half is built on first use.
+	// windows finds faults by round, and places finds them by arc. Each is built on first use.
 	windows func() windows
 	places  func() places
 }
@@ -77,7 +77,8 @@ func (x *Index) During(round int) *Index {
 		holding[i] = x.schedule[position]
 	}
 	during := holding.Index()
-	during.narrowed, during.round = true, round
+	during.narrowed = true
+	during.round = round
 	return during
 }
 
@@ -93,12 +94,12 @@ func (x *Index) Covering(arc Arc) Schedule {
 	return covering
 }
 
-// Profile is as the schedule's.
+// Profile returns the same as Schedule.Profile.
 func (x *Index) Profile(arc Arc, round int) Profile {
 	p := Profile{Delivery: 1}
 	for _, position := range x.places().near(arc) {
 		if f := &x.schedule[position]; f.Holds(round) && f.Covers(arc) {
-			kinds[f.Kind].summarise(*f, &p)
+			f.addTo(&p)
 		}
 	}
 	return p

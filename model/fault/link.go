@@ -10,7 +10,7 @@ import (
 // Fate is what happens to one message.
 type Fate struct {
 	Lost bool
-	// Lag is how many rounds old a message the receiver uses in its place.
+	// Lag says that the receiver uses the message of that many rounds ago in its place.
 	Lag int
 	// Wait is the wall-clock time for which it is held back.
 	Wait time.Duration
@@ -44,17 +44,17 @@ func NewLink(faults Schedule, seed int64, trial int, arc Arc) (*Link, error) {
 		kind Kind
 		from int
 	}
-	twins := map[stream]int{}
+	ranks := map[stream]int{}
 	for _, f := range faults {
 		kind, ok := kinds[f.Kind]
 		if !ok {
 			return nil, fmt.Errorf("unknown fault %q", f.Kind)
 		}
-		// A stream follows the fault's kind and start, and its rank among the arc's faults
-		// that share both. So adding or removing any other fault does not redraw it.
+		// A fault's random stream depends on its kind, its first round, and its rank among the arc's
+		// faults that share both. So adding or removing any other fault does not change its draws.
 		name := stream{f.Kind, f.From}
-		key := random.Named(seed, "fault", string(f.Kind)).At(f.From).At(twins[name]).At(trial).At(arc[0]).At(arc[1])
-		twins[name]++
+		key := random.Named(seed, "fault", string(f.Kind)).At(f.From).At(ranks[name]).At(trial).At(arc[0]).At(arc[1])
+		ranks[name]++
 		link.effects = append(link.effects, kind.effect(f, key))
 	}
 	return link, nil
@@ -75,7 +75,8 @@ func (l *Link) Pass(round, exchange int, values []float64) Fate {
 
 func (l *Link) moveTo(round int) {
 	l.holding = l.windows.holding(round, l.holding)
-	l.from, l.until = round, l.windows.nextStart(round)
+	l.from = round
+	l.until = l.windows.nextStart(round)
 	for _, i := range l.holding {
 		l.until = min(l.until, l.faults[i].end())
 	}

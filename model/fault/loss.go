@@ -1,6 +1,59 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/random"
+import (
+	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/random"
+)
+
+// Loss drops messages by chance, either independently or in bursts.
+const Loss Kind = "loss"
+
+var (
+	lossProbability = &declare.Key{
+		Name: "probability", Form: declare.Number, High: 1, Required: true,
+		Called: "a number between 0 and 1", Meaning: "The chance that a message is lost.",
+	}
+	lossBurst = &declare.Key{
+		Name: "burst", Form: declare.Number, Low: 1, High: 100_000,
+		Meaning: "The mean length of a bad spell.",
+	}
+)
+
+var lossKind = &declaration{
+	name:      Loss,
+	keys:      []*declare.Key{lossProbability, lossBurst},
+	check:     checkLoss,
+	idle:      func(f Fault) bool { return f.value(lossProbability) == 0 },
+	effect:    newLoss,
+	summarise: summariseLoss,
+}
+
+func bursty(f Fault) bool { return f.value(lossBurst) > 0 && f.value(lossProbability) < 1 }
+
+func checkLoss(f Fault, _ declare.Experiment) declare.Finding {
+	// Good spells last burst (1 - p) / p rounds on average, and that cannot be less than one round.
+	p := f.value(lossProbability)
+	if least := p / (1 - p); bursty(f) && f.value(lossBurst) < least*(1-1e-12) {
+		return declare.Refuse(lossBurst.Name, "a probability of %g needs bad spells of at least %.4g rounds on average", p, least)
+	}
+	return declare.Finding{}
+}
+
+func summariseLoss(f Fault, p *Profile) {
+	p.Delivery *= 1 - f.value(lossProbability)
+	if bursty(f) {
+		p.Burst = max(p.Burst, f.value(lossBurst))
+	}
+}
+
+func newLoss(f Fault, key random.Key) effect {
+	p := f.value(lossProbability)
+	if !bursty(f) {
+		return &loss{key, p}
+	}
+	leave := 1 / f.value(lossBurst)
+	return &burst{loss: loss{key, p}, stay: 1 - leave, enter: leave * p / (1 - p)}
+}
 
 // loss drops each message independently.
 type loss struct {
@@ -8,53 +61,43 @@ type loss struct {
 	probability float64
 }
 
-func newLoss(f Fault, key random.Key) effect {
-	if !bursty(f) {
-		return &loss{key, f.Probability}
-	}
-	leave := 1 / f.Burst
-	return &burst{loss: loss{key, f.Probability}, stay: 1 - leave, enter: leave * f.Probability / (1 - f.Probability)}
-}
-
-func bursty(f Fault) bool { return f.Burst > 0 && f.Probability < 1 }
-
 func (l *loss) apply(m *message) {
 	m.Lost = m.Lost || l.key.At(m.round).At(m.exchange).Uniform() < l.probability
 }
 
-func summariseLoss(f Fault, p *Profile) {
-	p.Delivery *= 1 - f.Probability
-	if bursty(f) {
-		p.Burst = max(p.Burst, f.Burst)
-	}
-}
-
-// burst is Gilbert's two-state chain: in a bad round everything is lost.
+// burst is Gilbert's two-state chain. In a bad round, every message is lost.
 type burst struct {
 	loss
-	// The probability of a bad round after a bad one, and after a good one.
+	// stay is the probability of a bad round after a bad one, and enter that after a good one.
 	stay, enter float64
-	// The last answer, which saves walking back. It changes no result.
+	// bad is the state in round known, the last that was asked for. Keeping it saves time and changes no result.
 	known int
 	bad   bool
 }
 
 func (b *burst) apply(m *message) {
-	// Walk back to a round whose draw decides it whatever came before, then forward.
-	round := m.round
-	for ; round > 0 && round != b.known; round-- {
-		if u := b.key.At(round).Uniform(); (u < b.stay) == (u < b.enter) {
-			b.known, b.bad = round, u < b.stay
-			break
-		}
-	}
-	if round == 0 {
-		b.known, b.bad = 0, b.key.At(0).Uniform() < b.probability
-	}
+	b.findKnownRound(m.round)
 	for b.known < m.round {
 		b.known++
 		u := b.key.At(b.known).Uniform()
 		b.bad = b.bad && u < b.stay || !b.bad && u < b.enter
 	}
 	m.Lost = m.Lost || b.bad
+}
+
+// findKnownRound walks back from a round to one whose state is known. That is the last round
+// asked for, or a round whose draw gives the same state after either state, or round 0.
+func (b *burst) findKnownRound(round int) {
+	for ; round > 0; round-- {
+		if round == b.known {
+			return
+		}
+		if u := b.key.At(round).Uniform(); (u < b.stay) == (u < b.enter) {
+			b.known = round
+			b.bad = u < b.stay
+			return
+		}
+	}
+	b.known = 0
+	b.bad = b.key.At(0).Uniform() < b.probability
 }

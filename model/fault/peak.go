@@ -7,7 +7,7 @@ import (
 
 // Lag returns the longest delay, in rounds, that any link has in any round.
 func (s Schedule) Lag() int {
-	return int(s.Peak(func(f Fault) int64 { return int64(f.Rounds) }))
+	return int(s.Peak(func(f Fault) int64 { return int64(f.Profile().Lag) }))
 }
 
 // SummedLag returns the sum of all delays, wherever and whenever they hold. Runs
@@ -20,8 +20,8 @@ func (s Schedule) SummedLag() int {
 	return lag
 }
 
-// Peak returns the most that an amount adds up to, over faults that act on the same
-// arc in the same round. The amount must not be negative, and is 0 for a partition or a crash.
+// Peak returns the largest sum of an amount over the faults that act on one arc in one round.
+// The amount must not be negative, and a fault on nodes counts on every arc.
 func (s Schedule) Peak(amount func(Fault) int64) int64 {
 	type step struct {
 		round int
@@ -45,10 +45,10 @@ func (s Schedule) Peak(amount func(Fault) int64) int64 {
 			}
 		}
 	}
-	// In one round, what ends comes before what begins.
+	// Within one round, the faults that end are taken before those that begin.
 	slices.SortFunc(steps, func(a, b step) int { return cmp.Or(cmp.Compare(a.round, b.round), cmp.Compare(a.by, b.by)) })
 	var everywhere, peak int64
-	listed := newTournament(len(places))
+	listed := newMaxTree(len(places))
 	for _, step := range steps {
 		if len(step.arcs) == 0 {
 			everywhere += step.by
@@ -61,15 +61,15 @@ func (s Schedule) Peak(amount func(Fault) int64) int64 {
 	return peak
 }
 
-// tournament keeps the largest of some numbers while they change. They fill its
-// second half, and each entry i before that is the larger of 2i and 2i+1.
-type tournament []int64
+// maxTree keeps the largest of some numbers while they change. The numbers fill its second
+// half. Each entry i of the first half is the larger of entries 2i and 2i+1.
+type maxTree []int64
 
-func newTournament(numbers int) tournament { return make(tournament, 2*max(numbers, 1)) }
+func newMaxTree(numbers int) maxTree { return make(maxTree, 2*max(numbers, 1)) }
 
-func (t tournament) largest() int64 { return t[1] }
+func (t maxTree) largest() int64 { return t[1] }
 
-func (t tournament) add(number int, by int64) {
+func (t maxTree) add(number int, by int64) {
 	at := len(t)/2 + number
 	t[at] += by
 	for at /= 2; at > 0; at /= 2 {

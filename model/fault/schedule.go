@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/topology"
 )
 
@@ -45,7 +46,7 @@ func (s Schedule) Profile(arc Arc, round int) Profile {
 	p := Profile{Delivery: 1}
 	for _, f := range s {
 		if f.Holds(round) && f.Covers(arc) {
-			kinds[f.Kind].summarise(f, &p)
+			f.addTo(&p)
 		}
 	}
 	return p
@@ -53,23 +54,23 @@ func (s Schedule) Profile(arc Arc, round int) Profile {
 
 // Down returns the nodes that are crashed in a round, sorted.
 func (s Schedule) Down(round int) []int {
-	var down []int
+	var crashed down.Nodes
 	for _, f := range s {
 		if f.Kind == Crash && f.Holds(round) {
-			down = append(down, f.Nodes...)
+			crashed = append(crashed, f.Nodes...)
 		}
 	}
-	slices.Sort(down)
-	return slices.Compact(down)
+	slices.Sort(crashed)
+	return slices.Compact(crashed)
 }
 
 // Random reports whether two trials could differ.
 func (s Schedule) Random() bool {
-	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind == Noise || f.Profile().lossy() })
+	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind.declared().randomValues || f.Profile().lossy() })
 }
 
-// Changes returns, sorted, the rounds that behave unlike the round before. Under
-// Hold, give holdRounds: a dead link changes again when its held value expires.
+// Changes returns, sorted, the rounds that behave unlike the round before. Under Hold, a link that
+// delivers nothing changes again when its held value expires, after holdRounds. Under other policies, pass 0.
 func (s Schedule) Changes(holdRounds int) []int {
 	var rounds []int
 	for _, f := range s {

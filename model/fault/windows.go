@@ -6,14 +6,14 @@ import (
 	"slices"
 )
 
-// windows finds the faults that hold in a round without looking at all of them. It
-// is an interval tree: sorted by first round, with each part's root in its middle.
+// windows finds the faults that hold in a round without looking at all of them. It is an
+// interval tree. The slice is sorted by first round, and the root of each subtree is its middle entry.
 type windows []window
 
 type window struct {
 	// The fault at this position of the schedule holds in rounds from <= i < until.
 	position, from, until int
-	// latest is the largest until in the part of which this is the root.
+	// latest is the largest until in the subtree of which this is the root.
 	latest int
 }
 

@@ -1,0 +1,58 @@
+package scenarios
+
+import (
+	"strconv"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/diffnet/diffnet/internal/declare"
+)
+
+// This file reads and writes the keys that kinds of fault and cost declare for themselves in model/.
+
+// ownKey translates a kind's key into the reader's terms.
+func ownKey(own *declare.Key) *declaration {
+	var d *declaration
+	switch {
+	case own.Form == declare.Time:
+		d = aTime(time.Duration(own.Low), time.Duration(own.Default))
+	case own.Form == declare.Integer:
+		d = anInteger(own.Low, own.High)
+	case own.Positive:
+		d = aPositiveNumber()
+	default:
+		d = aNumber(own.Low, own.High)
+	}
+	d.high = own.High
+	d.fallback = own.Default
+	if own.Called != "" {
+		d.what = own.Called
+	}
+	return key(own.Name, d, own.Meaning)
+}
+
+// ownValue returns what a mapping gives for a kind's key. It is a declare.Source.
+func (v value) ownValue(own *declare.Key) float64 {
+	entry := v.get(own.Name)
+	switch own.Form {
+	case declare.Time:
+		return float64(entry.duration())
+	case declare.Integer:
+		return entry.whole()
+	default:
+		return entry.number()
+	}
+}
+
+// spellOwn writes the value of a kind's key so that ownValue reads back the same bits.
+func spellOwn(own *declare.Key, x float64) *yaml.Node {
+	switch own.Form {
+	case declare.Time:
+		return scalar(time.Duration(x).String())
+	case declare.Integer:
+		return unquoted(strconv.FormatFloat(x, 'f', 0, 64))
+	default:
+		return unquoted(strconv.FormatFloat(x, 'g', -1, 64))
+	}
+}
