@@ -79,12 +79,14 @@ func (v value) refuseUnknown(keys []*declaration) {
 	}
 }
 
-// exclusion refuses some keys when the key by is given, or if there is a word, when by
-// is that word. With unless, it refuses them at all other times instead. Keys are dotted.
+// exclusion refuses some keys under a condition on another key. All keys are dotted.
 type exclusion struct {
-	keys     []string
-	by, word string
-	unless   bool
+	keys []string
+	// The condition is that the key by is given. If there is a word, it is that by is that word or one of otherWords.
+	by, word   string
+	otherWords []string
+	// unless refuses the keys when the condition does not hold, instead of when it does.
+	unless bool
 	// waivable lets the keys stand unused if by is swept or set from outside.
 	waivable bool
 	why      string
@@ -92,12 +94,14 @@ type exclusion struct {
 	needed string
 }
 
+func (rule exclusion) words() []string { return append([]string{rule.word}, rule.otherWords...) }
+
 func checkExclusions(scenario value, e *Experiment) {
 	for _, rule := range exclusions() {
 		by := scenario.at(rule.by)
 		holds := by.given()
 		if rule.word != "" {
-			holds = by.choice() == rule.word
+			holds = slices.Contains(rule.words(), by.choice())
 		}
 		if holds == rule.unless {
 			if rule.needed != "" && !scenario.at(rule.needed).given() {

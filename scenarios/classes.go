@@ -11,12 +11,14 @@ import (
 
 // classes collects the labels of a two-class problem, which may be any two values.
 type classes struct {
-	// labels holds the first three that differ, and third is where the last of them stands.
+	// costKind names the cost in errors.
+	costKind string
+	// labels holds the first three distinct labels. third is the place of the last of them.
 	labels []string
 	third  input.Place
 }
 
-// compareLabels orders numbers by value, so that 1, +1 and 1.0 are one label, and words whatever their case.
+// compareLabels orders numbers by value, so that 1, +1 and 1.0 are one label. It orders words without regard to case.
 func compareLabels(a, b string) int {
 	number := func(label string) (float64, error) {
 		return strconv.ParseFloat(strings.NewReplacer(",", ".", "−", "-").Replace(label), 64)
@@ -33,21 +35,23 @@ func compareLabels(a, b string) int {
 
 func (c *classes) add(label string, place input.Place) {
 	if len(c.labels) < 3 && !slices.Contains(c.labels, label) && !slices.ContainsFunc(c.labels, func(l string) bool { return compareLabels(l, label) == 0 }) {
-		c.labels, c.third = append(c.labels, label), place
+		c.labels = append(c.labels, label)
+		c.third = place
 	}
 }
 
-// settle makes the greater of the two labels the class +1.
-func (c *classes) settle(v value) {
+// assignSigns makes the greater of the two labels the class +1. It fails unless there are exactly two.
+func (c *classes) assignSigns(v value) {
 	switch len(c.labels) {
 	case 2:
-		if slices.SortFunc(c.labels, compareLabels); compareLabels(c.labels[1], "1") != 0 {
+		slices.SortFunc(c.labels, compareLabels)
+		if compareLabels(c.labels[1], "1") != 0 {
 			v.note("cost: the label %q is the class +1, and %q is -1", input.Shorten(c.labels[1]), input.Shorten(c.labels[0]))
 		}
 	case 3:
-		v.report(c.third.Errorf("a logistic cost needs two classes, and %q is a third after %s", input.Shorten(c.labels[2]), input.List(c.labels[:2], 2)))
+		v.report(c.third.Errorf("a %s cost needs two classes, and %q is a third after %s", c.costKind, input.Shorten(c.labels[2]), input.List(c.labels[:2], 2)))
 	default:
-		v.fail("a logistic cost needs two classes, and every row has the label %s", input.List(c.labels, 1))
+		v.fail("a %s cost needs two classes, and every row has the label %s", c.costKind, input.List(c.labels, 1))
 	}
 }
 

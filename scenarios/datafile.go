@@ -19,8 +19,10 @@ type sample struct {
 	node     int
 }
 
-func readDataFile(v value, e *Experiment, classify bool) []cost.Spec {
-	options, file := readTableOptions(v), v.open()
+// readDataFile reads the rows of a file and gives them to the nodes. The targets are numbers if labels is nil.
+func readDataFile(v value, e *Experiment, labels *classes) []cost.Spec {
+	options := readTableOptions(v)
+	file := v.open()
 	if v.err != nil {
 		return nil
 	}
@@ -30,20 +32,21 @@ func readDataFile(v value, e *Experiment, classify bool) []cost.Spec {
 	}
 	c := chooseColumns(v, t)
 	if v.err == nil {
-		dropIncomplete(v, t, c, classify)
+		dropIncomplete(v, t, c, labels != nil)
 	}
 	if v.err != nil {
 		return nil
 	}
-	samples, err := readSamples(v, t, c, options.Decimal, classify)
+	samples, err := readSamples(v, t, c, options.Decimal, labels)
 	v.report(err)
 	if v.err != nil {
 		return nil
 	}
-	deal(v, e, t, c, samples)
+	assignNodes(v, e, t, c, samples)
 	specs := slices.Repeat([]cost.Spec{{Dimension: len(c.features)}}, e.Graph.Len())
 	for _, s := range samples {
-		specs[s.node].Features, specs[s.node].Targets = append(specs[s.node].Features, s.features...), append(specs[s.node].Targets, s.target)
+		specs[s.node].Features = append(specs[s.node].Features, s.features...)
+		specs[s.node].Targets = append(specs[s.node].Targets, s.target)
 	}
 	if empty := len(slices.DeleteFunc(slices.Clone(specs), func(s cost.Spec) bool { return s.Targets != nil })); empty > 0 {
 		t.Note("%d of the %d nodes get no row", empty, len(specs))
@@ -133,7 +136,8 @@ func dropIncomplete(v value, t *table.Table, c columns, classify bool) {
 	}
 }
 
-// classThatLooksMissing returns "-" if the only other label is "+", and "none" if it is any other word.
+// classThatLooksMissing returns the mark of a missing value that is really the second class, or "".
+// That is "-" if the only other label is "+", and "none" if the only other label is any other word.
 func classThatLooksMissing(t *table.Table, target int) string {
 	var other string
 	for _, row := range t.Rows {
@@ -154,14 +158,13 @@ func classThatLooksMissing(t *table.Table, target int) string {
 	return ""
 }
 
-func readSamples(v value, t *table.Table, c columns, decimal byte, classify bool) ([]sample, error) {
+func readSamples(v value, t *table.Table, c columns, decimal byte, labels *classes) ([]sample, error) {
 	numeric := c.features
-	var seen classes
-	if classify {
+	if labels != nil {
 		for _, row := range t.Rows {
-			seen.add(row.Cells[c.target], t.At(row))
+			labels.add(row.Cells[c.target], t.At(row))
 		}
-		seen.settle(v)
+		labels.assignSigns(v)
 	} else {
 		numeric = append(slices.Clone(numeric), c.target)
 	}
@@ -186,15 +189,15 @@ func readSamples(v value, t *table.Table, c columns, decimal byte, classify bool
 			return nil, err
 		}
 		samples[r] = sample{features: values[:len(c.features)], target: values[len(values)-1]}
-		if classify {
-			samples[r].target = seen.sign(row.Cells[c.target])
+		if labels != nil {
+			samples[r].target = labels.sign(row.Cells[c.target])
 		}
 	}
 	return samples, nil
 }
 
-// deal gives each sample its node.
-func deal(v value, e *Experiment, t *table.Table, c columns, samples []sample) {
+// assignNodes gives each sample its node.
+func assignNodes(v value, e *Experiment, t *table.Table, c columns, samples []sample) {
 	n := e.Graph.Len()
 	if c.node >= 0 {
 		for r, row := range t.Rows {

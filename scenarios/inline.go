@@ -6,15 +6,16 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
 // drawData draws each node's rows from N(0, 1), from a stream named after the node.
-func drawData(v value, e *Experiment, kind string) []cost.Spec {
+func drawData(v value, e *Experiment, data declare.Data) []cost.Spec {
 	m, rows := v.get("dimension").integer(), v.get("rows").integer()
 	stored := rows
-	if kind == cost.Quadratic {
+	if data == declare.QuadraticForm {
 		stored = max(rows, m)
 	}
 	if float64(m)*float64(stored)*float64(e.Graph.Len()) > maxDataValues {
@@ -29,7 +30,7 @@ func drawData(v value, e *Experiment, kind string) []cost.Spec {
 		spec := cost.Spec{Dimension: m, Features: make([]float64, 0, rows*m)}
 		for r := range rows {
 			y := key.At(r).At(0).Normal()
-			if kind == cost.Logistic {
+			if data == declare.TwoClasses {
 				y = math.Copysign(1, y)
 			}
 			spec.Targets = append(spec.Targets, y)
@@ -37,16 +38,18 @@ func drawData(v value, e *Experiment, kind string) []cost.Spec {
 				spec.Features = append(spec.Features, key.At(r).At(1+i).Normal())
 			}
 		}
-		if specs[k] = spec; kind == cost.Quadratic {
-			specs[k] = spec.NormalEquations()
+		if data == declare.QuadraticForm {
+			spec = spec.NormalEquations()
 		}
+		specs[k] = spec
 	}
 	return specs
 }
 
 // inlineRows reads each node's rows, and returns the entries of the list that has one for each row.
 func inlineRows(v value, e *Experiment, rowsKey, listKey string) (specs []cost.Spec, lists [][]value) {
-	specs, lists = make([]cost.Spec, e.Graph.Len()), make([][]value, e.Graph.Len())
+	specs = make([]cost.Spec, e.Graph.Len())
+	lists = make([][]value, e.Graph.Len())
 	m := 0
 	for k, data := range v.perNode(e.Graph) {
 		data.refuseUnknown([]*declaration{data.declared.child(rowsKey), data.declared.child(listKey)})
@@ -77,25 +80,23 @@ func inlineRows(v value, e *Experiment, rowsKey, listKey string) (specs []cost.S
 	return specs, lists
 }
 
-func readInline(v value, e *Experiment, classify bool) []cost.Spec {
+// readInline reads rows that the scenario gives itself. The targets are numbers if labels is nil.
+func readInline(v value, e *Experiment, labels *classes) []cost.Spec {
 	specs, targets := inlineRows(v, e, "features", "targets")
 	datum := aDatum()
-	var seen classes
-	for _, target := range slices.Concat(targets...) {
-		if classify {
-			seen.add(target.text(), v.document.place(target.node))
+	read := func(target value) float64 { return target.as(datum).number() }
+	if labels != nil {
+		for _, target := range slices.Concat(targets...) {
+			labels.add(target.text(), v.document.place(target.node))
 		}
-	}
-	if classify && v.err == nil {
-		seen.settle(v)
+		if v.err == nil {
+			labels.assignSigns(v)
+		}
+		read = func(target value) float64 { return labels.sign(target.node.Value) }
 	}
 	for k := range specs {
 		for _, target := range targets[k] {
-			if classify {
-				specs[k].Targets = append(specs[k].Targets, seen.sign(target.node.Value))
-			} else {
-				specs[k].Targets = append(specs[k].Targets, target.as(datum).number())
-			}
+			specs[k].Targets = append(specs[k].Targets, read(target))
 		}
 	}
 	return specs

@@ -14,7 +14,8 @@ import (
 	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
-// This file declares each key of a scenario. The kinds of topology and of fault declare theirs in their own tables.
+// This file declares each key of a scenario. The kinds of topology declare theirs in their
+// table, and the kinds of fault and cost declare theirs in their files under model/.
 
 //go:generate go test -run TestSchemaJSONIsGeneratedFromTheKeys -update
 
@@ -63,7 +64,7 @@ func costKeys() *declaration {
 	return aMapping(slices.Concat([]*declaration{
 		key("kind", aChoice(cost.LeastSquares, cost.Kinds()...), "The function."),
 		key("ridge", aNumber(0, table.Largest), "Adds ridge |w|^2 at each node."),
-		key("delta", aPositiveNumber().byDefault(1), "Where a pseudo-Huber cost turns linear."),
+	}, ownCostKeys(), []*declaration{
 		key("dimension", anInteger(1, maxDimension).byDefault(4), "The dimension of drawn data."),
 		key("rows", anInteger(1, maxDataValues).byDefault(6), "The rows of drawn data at each node."),
 		key("data", byName(aMapping(
@@ -126,7 +127,7 @@ func aNode() *declaration { return aText("a node's name") }
 
 func aLink() *declaration { return aList("a pair of nodes, such as [a, b]", aNode()).ofLength(2, 2) }
 
-// aStep is far enough inside float64 for what is computed from it.
+// aStep has bounds that keep what is computed from a step within the range of float64.
 func aStep() *declaration { return aNumber(1e-100, 1e200) }
 
 func aPeriod() *declaration { return aTime(shortestPeriod, defaultPeriod) }
@@ -162,19 +163,19 @@ var exclusions = sync.OnceValue(func() []exclusion {
 		fileKeys = append(fileKeys, "cost."+k.name)
 	}
 	drawn := []string{"cost.dimension", "cost.rows"}
-	return []exclusion{
+	return slices.Concat([]exclusion{
 		{keys: []string{"topology.target"}, by: "topology.source", unless: true, why: "needs topology.source, the column of the other end", needed: "topology.target"},
-		{keys: []string{"cost.delta"}, by: "cost.kind", word: cost.PseudoHuber, unless: true, waivable: true, why: "applies only to kind: pseudo-huber"},
+	}, ownCostKeyExclusions(), []exclusion{
 		{keys: []string{"cost.command", "cost.timeout"}, by: "cost.kind", word: program.Kind, unless: true, waivable: true, why: "applies only to kind: command", needed: "cost.command"},
 		{keys: fileKeys, by: "cost.file", unless: true, why: "applies only to data from cost.file"},
 		{keys: drawn, by: "cost.file", waivable: true, why: "applies only to drawn data"},
 		{keys: drawn, by: "cost.data", waivable: true, why: "applies only to drawn data"},
-		{keys: []string{"cost.file", "cost.standardize", "cost.intercept"}, by: "cost.kind", word: cost.Quadratic, why: "does not apply to a quadratic cost, which has no rows"},
+	}, rowKeyExclusions(), []exclusion{
 		{keys: []string{"cost.data"}, by: "cost.file", waivable: true, why: "cannot be given together with cost.file"},
 		{keys: []string{"cost.split"}, by: "cost.node_column", why: "cannot be given together with node_column"},
 		{keys: []string{"weights.a1", "weights.a2"}, by: "strategy", word: "general", unless: true, waivable: true, why: "applies only to strategy: general; the others use weights.a"},
 		{keys: []string{"step.spread"}, by: "step.each", why: "cannot be given together with step.each"},
 		{keys: []string{"period"}, by: "clock", word: "free", unless: true, waivable: true, why: "applies only to clock: free"},
 		{keys: []string{"period.spread"}, by: "period.each", why: "cannot be given together with period.each"},
-	}
+	})
 })

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
@@ -30,8 +31,8 @@ type reader struct {
 	costs  map[sharedKey]sharedCosts
 	// roots keeps every experiment's tree alive, since those keys hold its addresses.
 	roots []*yaml.Node
-	// state counts the numbers that the experiments so far need in memory.
-	state float64
+	// numbers counts the numbers that the experiments so far need in memory.
+	numbers float64
 }
 
 type sharedKey struct {
@@ -143,15 +144,16 @@ func checkSize(scenario value, e *Experiment) {
 	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
 		vectors += arcs + delayedVectors(e)
 	}
-	scenario.state += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
-	if scenario.state > maxState {
+	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
+	if scenario.numbers > maxState {
 		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
 	}
 }
 
 // delayedVectors counts the vectors that are under way on all links, each at its longest delay.
 func delayedVectors(e *Experiment) (vectors float64) {
-	setting, delays := e.Dynamics(nil), e.Faults.Only(fault.Delay)
+	setting := e.Dynamics(nil)
+	delays := slices.DeleteFunc(slices.Clone(e.Faults), func(f fault.Fault) bool { return f.Profile().Lag == 0 })
 	var listed []fault.Arc
 	for _, f := range delays {
 		listed = append(listed, f.Arcs...)

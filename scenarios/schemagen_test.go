@@ -227,8 +227,8 @@ func at(path string, s *schema) *schema {
 
 func given(path string) *schema { return at(path, &schema{Not: ofType("null")}) }
 
-func says(path, word string) *schema {
-	return at(path, &schema{Type: []string{"string"}, Pattern: inAnyCase(word)})
+func says(path string, words ...string) *schema {
+	return at(path, &schema{Type: []string{"string"}, Pattern: inAnyCase(words...)})
 }
 
 // dependencies returns what a value needs beyond its forms: its required keys, and the keys of its kind alone.
@@ -288,7 +288,7 @@ func kindRules(d *declaration) (rules []*schema) {
 func exclusionSchema(rule exclusion) *schema {
 	condition := given(rule.by)
 	if rule.word != "" {
-		condition = says(rule.by, rule.word)
+		condition = says(rule.by, rule.words()...)
 	}
 	if rule.unless {
 		condition = &schema{Not: condition}

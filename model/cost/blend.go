@@ -31,7 +31,8 @@ func Weigh(costs []Cost, weights map[int]float64) *Blend {
 // Add adds a term.
 func (b *Blend) Add(f Cost, weight float64) {
 	if weight != 0 {
-		b.costs, b.weights = append(b.costs, f), append(b.weights, weight)
+		b.costs = append(b.costs, f)
+		b.weights = append(b.weights, weight)
 	}
 }
 
@@ -42,7 +43,7 @@ func (b *Blend) value(w []float64) (sum float64) {
 	return sum
 }
 
-// Gradient returns the gradient at w, and the sum of its terms' norms, which sets the scale of its rounding.
+// Gradient returns the gradient at w, and the sum of its terms' norms. That sum sets the scale of the gradient's rounding error.
 func (b *Blend) Gradient(w []float64) (sum []float64, size float64) {
 	sum = make([]float64, len(w))
 	term := make([]float64, len(w))
@@ -61,14 +62,14 @@ func (b *Blend) Hessian(w []float64) *mat.SymDense {
 	return hessian
 }
 
-// AddHessian is as a Cost's.
+// AddHessian adds weight times the Hessian at w to dst.
 func (b *Blend) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	for l, f := range b.costs {
 		f.AddHessian(dst, weight*b.weights[l], w)
 	}
 }
 
-// AddProduct is as a Cost's.
+// AddProduct adds weight times the Hessian at w times v to dst.
 func (b *Blend) AddProduct(dst []float64, weight float64, w, v []float64) {
 	for l, f := range b.costs {
 		f.AddProduct(dst, weight*b.weights[l], w, v)
@@ -92,11 +93,12 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 		step, value := inverse.Times(gradient), b.value(w)
 		size, descent, next := floats.Norm(step, 2), floats.Dot(gradient, step), make([]float64, len(w))
 		for t := 1.0; t > 1e-30; t /= 2 {
-			if floats.AddScaledTo(next, w, -t, step); b.improves(next, step, value, descent, t) {
+			floats.AddScaledTo(next, w, -t, step)
+			if b.improves(next, step, value, descent, t) {
 				break
 			}
 		}
-		// A minimiser at zero has no length of its own, so the terms of the cost lend it one.
+		// A relative test cannot succeed at a minimiser of zero, so the terms of the cost supply a second scale.
 		length := scale / mat.Trace(hessian)
 		if value > 0 {
 			length = max(length, math.Sqrt(value/mat.Trace(hessian)))
@@ -110,52 +112,12 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 	return nil, ErrNoMinimum
 }
 
-// improves is Armijo's test of a point t steps along. Without values, it asks
-// that the slope along the step has not turned far back.
+// improves is Armijo's test of a point t steps along. For a cost without values,
+// it asks instead that the slope along the step has not turned steeply uphill.
 func (b *Blend) improves(next, step []float64, value, descent, t float64) bool {
 	if !math.IsNaN(value) {
 		return b.value(next) <= value-float64(t*descent/4)+float64(1e-13*math.Abs(value))
 	}
 	gradient, scale := b.Gradient(next)
 	return floats.Dot(gradient, step) >= float64(-descent/4)-float64(1e-13*scale*norm(step))
-}
-
-// Inverse applies the inverse of a positive definite matrix.
-type Inverse struct {
-	cholesky mat.Cholesky
-	// scale makes the diagonal 1, so that badly scaled is not taken for singular.
-	scale []float64
-}
-
-// Invert factorises a Hessian, or returns ErrNoMinimum if it is singular.
-func Invert(h *mat.SymDense) (*Inverse, error) {
-	scaled, scale := Equilibrate(h)
-	v := &Inverse{scale: scale}
-	if !v.cholesky.Factorize(scaled) || !(v.cholesky.Cond() < 1e14) {
-		return nil, ErrNoMinimum
-	}
-	return v, nil
-}
-
-// Equilibrate returns S H S and the diagonal S that makes its diagonal 1, or 0 where H's is.
-func Equilibrate(h *mat.SymDense) (*mat.SymDense, []float64) {
-	m := h.SymmetricDim()
-	scaled, scale := mat.NewSymDense(m, nil), make([]float64, m)
-	for i := range m {
-		if h.At(i, i) > 0 {
-			scale[i] = 1 / math.Sqrt(h.At(i, i))
-		}
-		for j := range i + 1 {
-			scaled.SetSym(j, i, h.At(j, i)*scale[i]*scale[j])
-		}
-	}
-	return scaled, scale
-}
-
-// Times returns H^-1 x.
-func (v *Inverse) Times(x []float64) []float64 {
-	y := mat.NewVecDense(len(x), floats.MulTo(make([]float64, len(x)), x, v.scale))
-	_ = v.cholesky.SolveVecTo(y, y) // it fails only on a condition number that Invert has refused
-	floats.Mul(y.RawVector().Data, v.scale)
-	return y.RawVector().Data
 }

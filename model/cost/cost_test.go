@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/internal/declare"
 )
 
 func normals(source *rand.Rand, n int) []float64 {
@@ -19,17 +21,31 @@ func normals(source *rand.Rand, n int) []float64 {
 	return x
 }
 
+// usableValue returns a value within a key's bounds.
+func usableValue(key *declare.Key) float64 {
+	x := key.Low + 0.7*min(key.High-key.Low, 1)
+	if key.Low < 0 && key.High > 1 {
+		x = 0.7
+	}
+	if key.Form != declare.Number {
+		return math.Ceil(x)
+	}
+	return x
+}
+
 func TestEveryCostConforms(t *testing.T) {
 	const m = 5
 	source := rand.New(rand.NewPCG(5, 6))
 	for _, kind := range Kinds() {
 		for _, rows := range []int{0, 2, 9} {
 			for _, ridge := range []float64{0, 0.3} {
-				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge, Delta: 0.7}
-				if kind == Quadratic {
-					spec = spec.NormalEquations()
+				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge}
+				spec.read(usableValue)
+				if kinds[kind].data == declare.QuadraticForm {
+					form := spec.NormalEquations()
+					spec.Features, spec.Targets = form.Features, form.Targets
 				}
-				for i := 0; kind == Logistic && i < rows; i++ {
+				for i := 0; kinds[kind].data == declare.TwoClasses && i < rows; i++ {
 					spec.Targets[i] = math.Copysign(1, spec.Targets[i])
 				}
 				t.Run(fmt.Sprint(kind, " ", rows, " rows, ridge ", ridge), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
@@ -42,6 +58,9 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	f, err := New(spec)
 	if err != nil {
 		t.Fatal(err)
+	}
+	if _, samples := f.(Sampler); !samples && kinds[spec.Kind].data != declare.QuadraticForm {
+		t.Error("it takes rows, and cannot draw a batch of them")
 	}
 	m := len(w)
 	gradient := make([]float64, m)

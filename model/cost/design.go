@@ -29,7 +29,7 @@ func (s Spec) gramSpectrum() (lowest, highest float64) {
 // ridge's, stacked. Working on it avoids the normal equations, which square the
 // condition number.
 type Design struct {
-	// qr factorises the rows, with each column scaled to length 1 from what scale holds.
+	// qr factorises the rows, with each column scaled to length 1. scale holds the lengths before that.
 	qr      mat.QR
 	scale   []float64
 	targets *mat.VecDense
@@ -41,7 +41,8 @@ func Stack(specs []Spec) *Design {
 	var features, targets []float64
 	var ridge float64
 	for _, s := range specs {
-		features, targets = append(features, s.Features...), append(targets, s.Targets...)
+		features = append(features, s.Features...)
+		targets = append(targets, s.Targets...)
 		ridge += s.Ridge
 	}
 	rows := len(targets)
@@ -50,7 +51,8 @@ func Stack(specs []Spec) *Design {
 	for j := range m {
 		x.Set(rows+j, j, math.Sqrt(ridge))
 		column := x.ColView(j).(*mat.VecDense)
-		if d.scale[j] = column.Norm(2); d.scale[j] > 0 {
+		d.scale[j] = column.Norm(2)
+		if d.scale[j] > 0 {
 			column.ScaleVec(1/d.scale[j], column)
 		}
 	}
@@ -62,7 +64,7 @@ func Stack(specs []Spec) *Design {
 // precision, so that the aggregate cost has no unique minimiser.
 func (d *Design) Singular() bool { return !(d.qr.Cond() < 1e12) }
 
-// Condition returns the condition number of X'X as the data is, which sets how
+// Condition returns the condition number of X'X without scaling, which sets how
 // many rounds a plain run takes. In a large dimension it is an estimate.
 func (d *Design) Condition() float64 {
 	m := len(d.scale)

@@ -21,14 +21,7 @@ func Register(kind string, open func(Spec) (Oracle, error)) error {
 	if _, taken := kinds[kind]; taken || kind == "" || kind != strings.ToLower(kind) {
 		return fmt.Errorf("the name %q is taken, empty or not in lower case", kind)
 	}
-	kinds[kind] = func(spec Spec) Cost {
-		c := &external{spec: spec}
-		if c.oracle, c.err = open(spec); c.err != nil {
-			c.err = fmt.Errorf("the cost of node %q: %w", spec.Node, c.err)
-		}
-		c.spectrum = sync.OnceValues(func() (float64, float64) { return Spectrum(Sum([]Cost{c}).Hessian(make([]float64, spec.Dimension))) })
-		return c
-	}
+	kinds[kind] = declaration{name: kind, registered: true, build: func(spec Spec) Cost { return newExternal(spec, open) }}
 	return nil
 }
 
@@ -65,15 +58,26 @@ type external struct {
 	fetched map[string][]float64
 }
 
+func newExternal(spec Spec, open func(Spec) (Oracle, error)) *external {
+	c := &external{spec: spec}
+	c.oracle, c.err = open(spec)
+	if c.err != nil {
+		c.err = fmt.Errorf("the cost of node %q: %w", spec.Node, c.err)
+	}
+	c.spectrum = sync.OnceValues(func() (float64, float64) { return Spectrum(Sum([]Cost{c}).Hessian(make([]float64, spec.Dimension))) })
+	return c
+}
+
 func bits(w []float64) string {
 	key, _ := binary.Append(nil, binary.LittleEndian, w) // floats always encode
 	return string(key)
 }
 
-// gradients asks the oracle. It is spared the points of a run that has diverged.
+// gradients asks the oracle. It does not ask about the points of a run that has diverged.
+// For those, and after a failure, it returns the point itself as the gradient.
 func (c *external) gradients(points [][]float64) [][]float64 {
-	wild := func(w []float64) bool { return !(floats.Norm(w, 1) < 1e100) }
-	asked := slices.DeleteFunc(slices.Clone(points), wild)
+	diverged := func(w []float64) bool { return !(floats.Norm(w, 1) < 1e100) }
+	asked := slices.DeleteFunc(slices.Clone(points), diverged)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var answers [][]float64
@@ -85,7 +89,8 @@ func (c *external) gradients(points [][]float64) [][]float64 {
 	}
 	all := make([][]float64, len(points))
 	for i, w := range points {
-		if all[i] = slices.Clone(w); !wild(w) && c.err == nil {
+		all[i] = slices.Clone(w)
+		if !diverged(w) && c.err == nil {
 			for j, x := range w {
 				all[i][j] = answers[0][j] + float64(2*c.spec.Ridge*x)
 			}
@@ -115,7 +120,7 @@ func (c *external) Gradient(dst, w []float64) {
 	copy(dst, g)
 }
 
-// Value is not known.
+// Value returns NaN, because an oracle gives only gradients.
 func (*external) Value([]float64) float64 { return math.NaN() }
 
 // slopes returns the Hessian at w times each direction, which has length 1.
@@ -154,9 +159,10 @@ func (c *external) AddProduct(dst []float64, weight float64, w, v []float64) {
 	}
 }
 
-// Curvature is only that at zero, where estimates start.
+// Curvature returns the curvature at zero, where estimates start. It is no bound elsewhere.
 func (c *external) Curvature() (lowest, highest float64) {
-	if lowest, highest = c.spectrum(); math.Abs(lowest) < 1e-8*highest {
+	lowest, highest = c.spectrum()
+	if math.Abs(lowest) < 1e-8*highest {
 		lowest = 0
 	}
 	return lowest, highest

@@ -1,6 +1,20 @@
 package cost
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/internal/declare"
+)
+
+// LeastSquares is the sum of the rows' squared errors.
+const LeastSquares = "least-squares"
+
+var leastSquaresKind = declaration{
+	name:    LeastSquares,
+	data:    declare.Rows,
+	minimum: declare.Minimum{LeastSquares: true},
+	build:   newLeastSquares,
+}
 
 // squared is (p - y)^2, with no factor 1/2.
 type squared struct{}

@@ -1,6 +1,22 @@
 package cost
 
-import "math"
+import (
+	"math"
+
+	"github.com/diffnet/diffnet/internal/declare"
+)
+
+// Logistic is logistic regression on two classes.
+const Logistic = "logistic"
+
+var logisticKind = declaration{
+	name: Logistic,
+	data: declare.TwoClasses,
+	minimum: declare.Minimum{
+		MissingWithoutRidge: "the two classes are separable, so the logistic cost falls for ever and has no minimiser; give a ridge, such as ridge: 0.1",
+	},
+	build: func(s Spec) Cost { return newRowwise(s, logistic{}) },
+}
 
 // logistic is log(1 + exp(-y p)), for y = ±1.
 type logistic struct{}

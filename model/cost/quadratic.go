@@ -1,13 +1,22 @@
 package cost
 
 import (
-	"math"
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/internal/declare"
 )
+
+// Quadratic is a cost that is given by its Hessian and its linear term.
+const Quadratic = "quadratic"
+
+var quadraticKind = declaration{
+	name:  Quadratic,
+	data:  declare.QuadraticForm,
+	build: func(s Spec) Cost { return newQuadratic(s) },
+}
 
 // quadratic is w'Hw / 2 + b'w + r |w|^2, where Features holds H and Targets holds b.
 type quadratic struct {
@@ -24,35 +33,6 @@ func newQuadratic(spec Spec) *quadratic {
 	}
 	c.spectrum = sync.OnceValues(func() (float64, float64) { return Spectrum(mat.NewSymDense(m, c.hessian)) })
 	return c
-}
-
-// Eigenvalues returns a symmetric matrix's in ascending order, or nil if they cannot be found.
-// It scales the matrix first, since gonum panics where it would have to.
-func Eigenvalues(h *mat.SymDense) []float64 {
-	size := mat.Norm(h, 1)
-	if size < 1e-300 {
-		return make([]float64, h.SymmetricDim())
-	}
-	var scaled mat.SymDense
-	var eigen mat.EigenSym
-	if scaled.ScaleSym(1/size, h); !(size < math.MaxFloat64) || !eigen.Factorize(&scaled, false) {
-		return nil
-	}
-	values := eigen.Values(nil)
-	floats.Scale(size, values)
-	return values
-}
-
-// Spectrum returns a symmetric matrix's extreme eigenvalues. A lowest one that is only rounding is 0.
-func Spectrum(h *mat.SymDense) (lowest, highest float64) {
-	values := Eigenvalues(h)
-	if values == nil {
-		return 0, mat.Norm(h, 1)
-	}
-	if lowest, highest = values[0], values[len(values)-1]; math.Abs(lowest) < 1e-14*highest {
-		lowest = 0
-	}
-	return lowest, highest
 }
 
 func (c *quadratic) Value(w []float64) float64 {

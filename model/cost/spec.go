@@ -1,0 +1,63 @@
+package cost
+
+import (
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/declare"
+)
+
+// Spec describes one node's cost. It is what travels in a seed.
+type Spec struct {
+	Kind      string
+	Dimension int
+	// Features holds one row of Dimension values for each target.
+	Features []float64
+	Targets  []float64
+	// Ridge adds Ridge |w|^2.
+	Ridge float64
+	// Delta is the error at which a pseudo-Huber cost turns from quadratic to linear.
+	Delta float64
+	// Only a user's own cost has these three. Node is the node's name. If the cost
+	// is a program, Command starts it, and Timeout is how long it may take to answer.
+	Node    string        `cbor:",omitempty"`
+	Command []string      `cbor:",omitempty"`
+	Timeout time.Duration `cbor:",omitempty"`
+	// Own holds the kind's own keys, other than delta. It is for diffnet's own packages.
+	Own declare.Values `cbor:",omitempty" json:",omitempty"`
+}
+
+// Row returns the i-th row of features.
+func (s Spec) Row(i int) []float64 { return s.Features[i*s.Dimension : (i+1)*s.Dimension] }
+
+// Rows returns a copy of the features, row by row.
+func (s Spec) Rows() [][]float64 {
+	return slices.AppendSeq([][]float64{}, slices.Chunk(slices.Clone(s.Features), s.Dimension))
+}
+
+// holds reports whether the lengths of the features and targets fit a kind of data.
+func (s Spec) holds(data declare.Data) bool {
+	if data == declare.QuadraticForm && len(s.Targets) != s.Dimension {
+		return false
+	}
+	return s.Dimension >= 1 && len(s.Features) == s.Dimension*len(s.Targets)
+}
+
+// value returns the value of one of the kind's own keys.
+func (s Spec) value(key *declare.Key) float64 {
+	if key == pseudoHuberDelta {
+		return s.Delta
+	}
+	return s.Own.Of(key)
+}
+
+// read fills in the own keys of a spec that has its kind and no values yet. Delta has a field
+// of its own because the first release had one, and that release filled it in for every kind.
+func (s *Spec) read(source declare.Source) {
+	s.Delta = source(pseudoHuberDelta)
+	for _, key := range kinds[s.Kind].keys {
+		if key != pseudoHuberDelta {
+			s.Own = append(s.Own, declare.Value{Key: key.Name, Number: source(key)})
+		}
+	}
+}
