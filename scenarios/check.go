@@ -8,7 +8,7 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 )
 
-// This file holds a scenario's mappings to their declarations.
+// This file checks a scenario's mappings against their declarations.
 
 // checkKeys refuses keys that are unknown, missing or not as declared. It goes on into
 // mappings of declared keys. Lists, and mappings that have kinds, are left to their readers.
@@ -17,7 +17,7 @@ func (v value) checkKeys() {
 	v.checkDeclared()
 }
 
-// checkDeclared is checkKeys, but passes over unknown keys.
+// checkDeclared does what checkKeys does, but ignores unknown keys.
 func (v value) checkDeclared() {
 	for _, declared := range v.declared.keys {
 		entry := v.get(declared.name)
@@ -87,7 +87,7 @@ type exclusion struct {
 	otherWords []string
 	// unless refuses the keys when the condition does not hold, instead of when it does.
 	unless bool
-	// waivable lets the keys stand unused if by is swept or set from outside.
+	// waivable allows the keys, and ignores them, if by is swept or given with --set.
 	waivable bool
 	why      string
 	// needed is a key that must be given whenever the keys are not refused, or "".
@@ -134,8 +134,9 @@ func (v value) setFromOutside() bool {
 	return set || slices.Contains(v.document.overrides, v.path)
 }
 
-// recordOverride lists a setting that puts other keys out of use, since a stored scenario has no
-// settings. The first release's runs kept no such list, so theirs are taken to have been set.
+// recordOverride remembers that a setting changed this key so that other keys no longer apply.
+// A stored scenario has no settings, and would be refused without that record. The first release
+// kept no such record, so in its runs every such key is taken to have come from a setting.
 func (v value) recordOverride(e *Experiment) {
 	d := v.document
 	unrecorded := d.storedByFirstRelease && !v.overridden(e)

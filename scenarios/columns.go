@@ -100,14 +100,14 @@ func isFeature(v value, t *table.Table, column int) bool {
 func holdsNumbers(t *table.Table, column int) bool {
 	var numbers, words int
 	for _, row := range t.Rows {
-		// 12% or $5 counts as a number, so that it is an error with its line and not a column quietly lost.
+		// 12% or $5 counts as a number. It then gives an error with its line, and the column is not dropped unnoticed.
 		if cell := row.Cells[column]; table.Numeric(cell) || looksNumeric().MatchString(cell) {
 			numbers++
 		} else if !table.Missing(cell) {
 			words++
 		}
 	}
-	// A few among words, such as a car called 504, do not make a feature.
+	// A few numbers among words, such as a car called 504, do not make a feature.
 	return 9*numbers > words
 }
 

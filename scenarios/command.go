@@ -10,8 +10,8 @@ import (
 )
 
 // readCommand returns a cost's program and its arguments. No shell sees them.
-// Words that name files beside the scenario become full paths, and a run
-// directory points to those files, since a program seldom works as a lone copy.
+// Words that name files beside the scenario become full paths. A run directory points
+// to those files and does not copy them, since a program seldom works away from its folder.
 func readCommand(v value) (words []string) {
 	if v.isList() {
 		for _, item := range v.items() {
@@ -28,7 +28,8 @@ func readCommand(v value) (words []string) {
 	for i, word := range words {
 		path, err := filepath.Abs(v.locate(word))
 		if info, missing := os.Stat(path); err == nil && missing == nil && info.Mode().IsRegular() {
-			if words[i] = path; !slices.ContainsFunc(v.document.files, func(f File) bool { return f.named == word }) {
+			words[i] = path
+			if !slices.ContainsFunc(v.document.files, func(f File) bool { return f.named == word }) {
 				v.document.files = append(v.document.files, File{Name: path, named: word, path: path})
 			}
 		}

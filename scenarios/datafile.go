@@ -51,7 +51,7 @@ func readDataFile(v value, e *Experiment, labels *classes) []cost.Spec {
 	if empty := len(slices.DeleteFunc(slices.Clone(specs), func(s cost.Spec) bool { return s.Targets != nil })); empty > 0 {
 		t.Note("%d of the %d nodes get no row", empty, len(specs))
 	}
-	v.understood(file.path, file.describe(c.describe(t)), append(file.notes, t.Notes...))
+	v.recordReading(file.path, file.describe(c.describe(t)), append(file.notes, t.Notes...))
 	return specs
 }
 

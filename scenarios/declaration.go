@@ -36,7 +36,7 @@ type declaration struct {
 	// required says that the key must be given.
 	required bool
 
-	// low and high bound a number, a time in nanoseconds, or the length of a list. With above, low itself is excluded.
+	// low and high bound a number, a time in nanoseconds, or the length of a list. If above is true, low itself is excluded.
 	low, high float64
 	above     bool
 	// fallback is the default of a number or a time, and word that of a choice.
@@ -75,7 +75,7 @@ func anInteger(low, high float64) *declaration {
 
 func aFlag() *declaration { return &declaration{form: flagForm, what: "true or false"} }
 
-// aChoice has the default word, which may be "".
+// aChoice declares one of some words. The default is word, and there is none if word is "".
 func aChoice(word string, choices ...string) *declaration {
 	return &declaration{form: choiceForm, word: word, choices: choices}
 }

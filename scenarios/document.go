@@ -24,11 +24,11 @@ type document struct {
 	origins map[*yaml.Node]string
 	// files holds the files that the scenario names, in the order of their first use.
 	files []File
-	// edition is that of the rules by which the scenario is read.
+	// edition names the rules by which the scenario is read.
 	edition int
 	// storedByFirstRelease says that the scenario lies in a run directory and names no edition.
 	storedByFirstRelease bool
-	// overrides lists the keys that were set from outside and put others out of use.
+	// overrides lists the keys that a setting changed so that other keys no longer apply.
 	overrides []string
 }
 
@@ -93,91 +93,15 @@ func syntaxError(source, text string, err error) error {
 	place, cause := input.Place{Source: source, Line: 1}, err.Error()
 	if match := yamlPosition().FindStringSubmatch(cause); match != nil {
 		line, _ := strconv.Atoi(match[1])
-		place.Line, cause = max(line, 1), cause[len(match[0]):]
+		place.Line = max(line, 1)
+		cause = cause[len(match[0]):]
 	}
 	lines := strings.Split(text, "\n")
 	if i := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") }); i >= 0 && i <= place.Line {
-		place.Line, cause = i+1, "this line is indented with a tab; use spaces"
+		place.Line = i + 1
+		cause = "this line is indented with a tab; use spaces"
 	} else if place.Line <= len(lines) {
 		cause += fmt.Sprintf(", at or after %q", input.Shorten(strings.TrimSpace(lines[place.Line-1])))
 	}
 	return place.Errorf("not valid YAML: %s", cause)
-}
-
-// expander replaces aliases by what they name, without copying it, and counts
-// the values as if it had.
-type expander struct {
-	source string
-	// sizes holds the size of each anchored node, and 0 while it is being expanded.
-	sizes map[*yaml.Node]int
-	err   error
-}
-
-func (x *expander) fail(node *yaml.Node, format string, args ...any) {
-	if x.err == nil {
-		x.err = input.Place{Source: x.source, Line: node.Line}.Errorf(format, args...)
-	}
-}
-
-func (x *expander) expand(node *yaml.Node, depth int) (expanded *yaml.Node, size int) {
-	if node.Kind == yaml.AliasNode {
-		if x.sizes[node.Alias] == 0 {
-			x.fail(node, "the alias *%s stands inside what it names", node.Value)
-		}
-		return node.Alias, x.sizes[node.Alias]
-	}
-	if depth > maxNesting {
-		x.fail(node, "nested more than %d deep", maxNesting)
-	}
-	size = 1
-	for i := 0; i < len(node.Content) && x.err == nil; i++ {
-		child, n := x.expand(node.Content[i], depth+1)
-		if node.Content[i], size = child, size+n; size > maxValues {
-			x.fail(node, "over the limit of %d values, counting what aliases repeat", maxValues)
-		}
-	}
-	if node.Kind == yaml.MappingNode && x.err == nil {
-		x.merge(node)
-	}
-	if node.Anchor != "" {
-		x.sizes[node] = size
-	}
-	node.Anchor, node.HeadComment, node.LineComment, node.FootComment = "", "", "", ""
-	return node, size
-}
-
-// merge checks a mapping's keys and carries out its merge keys (<<).
-func (x *expander) merge(mapping *yaml.Node) {
-	var own, inherited []*yaml.Node
-	lines := make(map[string]int, len(mapping.Content)/2)
-	for pair := range slices.Chunk(mapping.Content, 2) {
-		key, entry := pair[0], pair[1]
-		if isNull(entry) && entry.Value == "" {
-			entry.Value = "null" // between braces, nothing would be stored as an empty text
-		}
-		switch line, repeated := lines[key.Value]; {
-		case key.Kind != yaml.ScalarNode:
-			x.fail(key, "a key must be plain text")
-		case key.ShortTag() == "!!merge" && entry.Kind == yaml.SequenceNode:
-			inherited = append(inherited, entry.Content...)
-		case key.ShortTag() == "!!merge":
-			inherited = append(inherited, entry)
-		case repeated:
-			x.fail(key, "the key %q is given twice, first on line %d", input.Shorten(key.Value), line)
-		default:
-			lines[key.Value], own = key.Line, append(own, pair...)
-		}
-	}
-	for _, parent := range inherited {
-		if parent.Kind != yaml.MappingNode {
-			x.fail(parent, "only a mapping can be merged with <<")
-			return
-		}
-		for pair := range slices.Chunk(parent.Content, 2) {
-			if _, overridden := lines[pair[0].Value]; !overridden {
-				lines[pair[0].Value], own = pair[0].Line, append(own, pair...)
-			}
-		}
-	}
-	mapping.Content = own
 }

@@ -24,7 +24,8 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 	if listed.given() {
 		for _, item := range listed.items() {
 			count := b.Len()
-			if b.Node(item.text()) < count {
+			k := b.Node(item.text())
+			if k < count {
 				item.fail("the node %q is listed twice", input.Shorten(item.node.Value))
 			}
 		}
@@ -38,7 +39,9 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 		if listed.given() {
 			b.Edge(ends[0].nodeIndex(declared), ends[1].nodeIndex(declared))
 		} else {
-			b.Edge(b.Node(ends[0].text()), b.Node(ends[1].text()))
+			from := b.Node(ends[0].text())
+			to := b.Node(ends[1].text())
+			b.Edge(from, to)
 		}
 	}
 	if v.err != nil {
@@ -50,10 +53,11 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 	} else if g.Len() > maxNodes {
 		v.fail("%d nodes are over the limit of %d", g.Len(), maxNodes)
 	}
-	if fits(v, float64(len(g.Edges()))) && folded != nil {
+	checkEdgeCount(v, float64(len(g.Edges())))
+	if v.err == nil && folded != nil {
 		v.note("topology.edges: %s", topology.FoldingNote(folded))
 	}
-	v.making.UnlistedEdges = !listed.given()
+	v.currentPart.UnlistedEdges = !listed.given()
 	return g
 }
 
@@ -81,11 +85,16 @@ func readGraphFile(v value, _ random.Key) *topology.Graph {
 	}
 	network, err := readNetwork(v, file, options)
 	v.report(err)
-	if v.err != nil || !fits(v, float64(len(network.Graph.Edges()))) {
+	if v.err != nil {
 		return nil
 	}
-	v.understood(file.path, file.describe(network.Reading), append(file.notes, network.Notes...))
-	v.making.FileOrder, v.making.mayHaveHeader = network.FileOrder, network.MayHaveHeader
+	checkEdgeCount(v, float64(len(network.Graph.Edges())))
+	if v.err != nil {
+		return nil
+	}
+	v.recordReading(file.path, file.describe(network.Reading), append(file.notes, network.Notes...))
+	v.currentPart.FileOrder = network.FileOrder
+	v.currentPart.mayHaveHeader = network.MayHaveHeader
 	return network.Graph
 }
 

@@ -15,8 +15,8 @@ import (
 // edition, so that it can be run again, and so that the first release's runs can be read.
 const (
 	// firstEdition rewires small worlds at either end of a link, scales weights that were
-	// rounded, does not check the default step, never accelerates random rounds, and
-	// has its own way with files. It waits after a change for the sum of all delays.
+	// rounded, does not check the default step, and never accelerates random rounds. It reads
+	// some files differently. After a change of faults, it waits for the sum of all delays.
 	firstEdition   = 1
 	currentEdition = 2
 )
@@ -47,7 +47,7 @@ func readEdition(scenario value) {
 	d := scenario.document
 	for _, v := range []value{scenario.get("version"), scenario.get("edition")} {
 		if v.given() && v.finite() > v.declared.high {
-			v.fail("this diffnet reads %s %s and no later one; a newer one is needed", v.path, plain(v.declared.high))
+			v.fail("this diffnet reads %s %s and no later one; a newer one is needed", v.path, formatBound(v.declared.high))
 		}
 	}
 	d.storedByFirstRelease = !scenario.get("edition").given() && inRunDirectory(d.source)
@@ -76,7 +76,8 @@ func firstEditionSmallWorld(n, reach int, rewire float64, source *rand.Rand) *to
 		moved := [2]int{min(kept, other), max(kept, other)}
 		if source.Float64() < rewire && kept != other && !present[moved] {
 			delete(present, e)
-			edges[i], present[moved] = moved, true
+			edges[i] = moved
+			present[moved] = true
 		}
 	}
 	return topology.New(ring.Names(), edges)

@@ -32,7 +32,7 @@ func readEntries(v value, e *Experiment) []table.Entry {
 		order = "in the order " + input.List(e.Names(nodes), 6)
 	}
 	if file != nil {
-		v.understood(file.path, file.describe(m.Describe()+"; rows and columns "+order), append(file.notes, m.Notes...))
+		v.recordReading(file.path, file.describe(m.Describe()+"; rows and columns "+order), append(file.notes, m.Notes...))
 	}
 	return renumbered(m.Entries, nodes)
 }

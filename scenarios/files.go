@@ -47,9 +47,9 @@ func (c *content) describe(reading string) string {
 	return strings.Join(c.used, " and ") + " as " + reading
 }
 
-// open returns the content of the file that a mapping names. It is of no use after an error.
+// open returns the content of the file that a mapping names. After an error, the result must not be used.
 func (v value) open() *content {
-	file := v.get("file").load()
+	file := v.get("file").loadFile()
 	c := &content{path: file.path}
 	if v.err != nil {
 		return c
@@ -83,8 +83,8 @@ func (v value) refuseFor(why string, keys ...string) {
 	}
 }
 
-// load returns the file that v names, and reads it only the first time.
-func (v value) load() File {
+// loadFile returns the file that v names, and reads it only the first time.
+func (v value) loadFile() File {
 	d, named := v.document, v.text()
 	if v.err != nil {
 		return File{}
@@ -93,7 +93,7 @@ func (v value) load() File {
 	if i >= 0 && d.files[i].Data != nil {
 		return d.files[i]
 	}
-	if i >= 0 { // so far only a program's argument, or a stored copy that has changed
+	if i >= 0 { // The entry has no data: it is a program's argument, or a stored copy that has changed.
 		d.files = slices.Delete(d.files, i, i+1)
 	}
 	file := File{named: named, path: v.locate(named)}
@@ -102,7 +102,8 @@ func (v value) load() File {
 		v.fail("%v", err)
 		return file
 	}
-	file.Name, file.checksum = "inputs/"+filepath.Base(file.path), crc32.ChecksumIEEE(file.Data)
+	file.Name = "inputs/" + filepath.Base(file.path)
+	file.checksum = crc32.ChecksumIEEE(file.Data)
 	if slices.ContainsFunc(d.files, func(f File) bool { return strings.EqualFold(f.Name, file.Name) }) {
 		file.Name = fmt.Sprintf("inputs/%d/%s", len(d.files), filepath.Base(file.path))
 	}

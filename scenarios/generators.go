@@ -52,19 +52,20 @@ func shape(build func(n int) *topology.Graph) graphKind {
 	return graphKind{onlyNodes, func(v value, _ random.Key) *topology.Graph { return build(nodeCount(v)) }}
 }
 
-// fits checks a number of edges before they are made.
-func fits(v value, edges float64) bool {
+// checkEdgeCount refuses a graph with too many edges. Generators call it before they make any.
+func checkEdgeCount(v value, edges float64) {
 	if edges > maxEdges {
 		v.fail("%.0f edges are over the limit of %d", edges, maxEdges)
 	}
-	return v.err == nil
 }
 
 func readComplete(v value, _ random.Key) *topology.Graph {
-	if n := nodeCount(v); fits(v, float64(n)*float64(n-1)/2) {
-		return topology.Complete(n)
+	n := nodeCount(v)
+	checkEdgeCount(v, float64(n)*float64(n-1)/2)
+	if v.err != nil {
+		return nil
 	}
-	return nil
+	return topology.Complete(n)
 }
 
 func readRandom(v value, key random.Key) *topology.Graph {
@@ -77,7 +78,8 @@ func readRandom(v value, key random.Key) *topology.Graph {
 	} else if degree > most {
 		v.note("topology: %s cannot have a mean degree of %g, so every pair is linked", input.Count(n, "node"), degree)
 	}
-	if !fits(v, edges) {
+	checkEdgeCount(v, edges)
+	if v.err != nil {
 		return nil
 	}
 	return topology.Random(n, int(edges), key.Stream())
@@ -85,7 +87,8 @@ func readRandom(v value, key random.Key) *topology.Graph {
 
 // readSides returns a lattice's rows and columns. From nodes alone it makes the squarest one.
 func readSides(v value) (rows, columns int) {
-	rows, columns = v.get("rows").integer(), v.get("columns").integer()
+	rows = v.get("rows").integer()
+	columns = v.get("columns").integer()
 	n := v.get("nodes").integerOr(rows * columns)
 	if n == 0 {
 		v.get("nodes").expectInstead("rows and columns, or nodes")
@@ -116,25 +119,28 @@ func readGrid(v value, _ random.Key) *topology.Graph { return topology.Grid(read
 
 func readTorus(v value, _ random.Key) *topology.Graph { return topology.Torus(readSides(v)) }
 
-// connected draws until the graph is connected. After enough tries it returns
+// drawConnected draws until the graph is connected. After enough tries it returns
 // the last one, which is then refused with its component sizes.
-func connected(v value, key random.Key, draw func(*rand.Rand) (*topology.Graph, error)) (g *topology.Graph) {
+func drawConnected(v value, key random.Key, draw func(*rand.Rand) (*topology.Graph, error)) (g *topology.Graph) {
 	for try, work := 0, 0; try < 100 && work < maxEdges && v.err == nil; try++ {
 		var err error
 		if g, err = draw(key.At(try).Stream()); err != nil {
 			v.fail("%v", err)
-		} else if work += g.Len() + len(g.Edges()); len(g.Components()) == 1 {
 			break
 		}
+		if len(g.Components()) == 1 {
+			break
+		}
+		work += g.Len() + len(g.Edges())
 	}
 	return g
 }
 
 func readGeometric(v value, key random.Key) *topology.Graph {
 	n := nodeCount(v)
-	// About one and a half times the radius at which such graphs become connected.
+	// The default is about one and a half times the radius at which such graphs become connected.
 	radius := v.get("radius").numberOr(1.5 * math.Sqrt(math.Log(float64(n+1))/(math.Pi*float64(n))))
-	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
+	return drawConnected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
 		if g := topology.Geometric(n, radius, maxEdges, source); g != nil {
 			return g, nil
 		}
@@ -142,9 +148,10 @@ func readGeometric(v value, key random.Key) *topology.Graph {
 	})
 }
 
-// readDegree returns the nodes, and a degree below their number. With even, it must be even.
+// readDegree returns the number of nodes, and a degree below it. If even is true, the degree must be even.
 func readDegree(v value, even bool) (n, degree int) {
-	n, degree = nodeCount(v), v.get("degree").integer()
+	n = nodeCount(v)
+	degree = v.get("degree").integer()
 	switch {
 	case degree >= n:
 		v.get("degree").fail("a degree of %d needs more than %d nodes", degree, n)
@@ -153,19 +160,19 @@ func readDegree(v value, even bool) (n, degree int) {
 	case n*degree%2 == 1:
 		v.get("degree").fail("an odd degree needs an even number of nodes")
 	}
-	fits(v, float64(n)*float64(degree)/2)
+	checkEdgeCount(v, float64(n)*float64(degree)/2)
 	return n, degree
 }
 
 func readRegular(v value, key random.Key) *topology.Graph {
 	n, degree := readDegree(v, false)
-	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.Regular(n, degree, source), nil })
+	return drawConnected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.Regular(n, degree, source), nil })
 }
 
 func readSmallWorld(v value, key random.Key) *topology.Graph {
 	n, degree := readDegree(v, true)
 	rewire := v.get("rewire").number()
-	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
+	return drawConnected(v, key, func(source *rand.Rand) (*topology.Graph, error) {
 		if v.inFirstEdition() {
 			return firstEditionSmallWorld(n, degree/2, rewire, source), nil
 		}
@@ -175,5 +182,5 @@ func readSmallWorld(v value, key random.Key) *topology.Graph {
 
 func readScaleFree(v value, key random.Key) *topology.Graph {
 	n, degree := readDegree(v, true)
-	return connected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.ScaleFree(n, degree/2, source) })
+	return drawConnected(v, key, func(source *rand.Rand) (*topology.Graph, error) { return topology.ScaleFree(n, degree/2, source) })
 }

@@ -32,7 +32,7 @@ func Load(name string, settings ...string) (*Plan, error) {
 	return Parse(name, data, settings...)
 }
 
-// Parse is Load for a scenario that is already in memory. Errors call it by
+// Parse is Load for a scenario whose text is already read. Errors call it by
 // path, and the files that it names are found relative to that.
 func Parse(path string, data []byte, settings ...string) (*Plan, error) {
 	return parse(path, data, nil, settings)
@@ -73,7 +73,9 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	if r.err != nil {
 		return nil, r.err
 	}
-	plan.Warnings, plan.Readings, plan.parts = slices.Concat(r.Notes, warnings(plan.Experiments)), r.Readings, r.parts
+	plan.Warnings = slices.Concat(r.Notes, warnings(plan.Experiments))
+	plan.Readings = r.Readings
+	plan.parts = r.parts
 	return plan, nil
 }
 
@@ -85,7 +87,7 @@ func samePoint(a, b []Parameter) bool {
 // edition, and reads its files from the copies that Files lists.
 func (p *Plan) Source() ([]byte, error) { return p.document.encode(p.document.root, nil) }
 
-// encode writes a scenario in which the swept keys count as set from outside.
+// encode writes a scenario. It lists the swept keys under overrides, so that they count as given with --set.
 func (d *document) encode(root *yaml.Node, swept []Parameter) ([]byte, error) {
 	block := *root
 	block.Style = 0

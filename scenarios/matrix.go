@@ -9,11 +9,11 @@ import (
 	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
 
-// sumSlack is how far from 1 a sum may be: enough for entries written to four digits.
+// sumSlack is how far from 1 a sum may be. It is enough for entries written to four digits.
 const sumSlack = 1e-3
 
-// readMatrix reads a matrix that is given inline or as {file: path}, and checks
-// that it keeps to the graph and that its columns, or with byRow its rows, sum to 1.
+// readMatrix reads a matrix that is given inline or as {file: path}. It checks that only linked
+// nodes have a weight, and that the columns sum to 1. If byRow is true, the rows must do so instead.
 func readMatrix(v value, e *Experiment, byRow bool) weights.Matrix {
 	g, entries := e.Graph, readEntries(v, e)
 	values := make(map[[2]int]float64, len(entries))
@@ -30,9 +30,11 @@ func readMatrix(v value, e *Experiment, byRow bool) weights.Matrix {
 		rows[e.Row] += e.Value
 		columns[e.Column] += e.Value
 	}
-	sums, others, line := columns, rows, "column"
+	sums, others := columns, rows
+	line := "column"
 	if byRow {
-		sums, others, line = rows, columns, "row"
+		sums, others = rows, columns
+		line = "row"
 	}
 	wrong := func(slack float64) func(float64) bool {
 		return func(sum float64) bool { return math.Abs(sum-1) > slack }

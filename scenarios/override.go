@@ -12,15 +12,15 @@ import (
 )
 
 // with returns a tree in which the dotted path holds entry. It shares all that
-// is unchanged with the original. New nodes are placed where like stands.
+// is unchanged with the original. Errors in new nodes are reported at the place of like.
 func (d *document) with(tree *yaml.Node, path string, entry, like *yaml.Node) (*yaml.Node, error) {
 	if path == "" {
 		return entry, nil
 	}
 	if tree == nil || isNull(tree) {
-		tree = d.beside(like, yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle})
+		tree = d.placedLike(like, yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle})
 	}
-	changed := d.beside(tree, *tree)
+	changed := d.placedLike(tree, *tree)
 	changed.Content = slices.Clone(tree.Content)
 	head, rest, _ := strings.Cut(path, ".")
 	var at int
@@ -29,8 +29,9 @@ func (d *document) with(tree *yaml.Node, path string, entry, like *yaml.Node) (*
 		if findKey(tree, path) >= 0 { // a node's name may hold dots
 			head, rest = path, ""
 		}
-		if at = findKey(tree, head) + 1; at == 0 {
-			changed.Content = append(changed.Content, d.beside(like, *scalar(head)), nil)
+		at = findKey(tree, head) + 1
+		if at == 0 {
+			changed.Content = append(changed.Content, d.placedLike(like, *scalar(head)), nil)
 			at = len(changed.Content) - 1
 		}
 	case yaml.SequenceNode:
@@ -46,8 +47,8 @@ func (d *document) with(tree *yaml.Node, path string, entry, like *yaml.Node) (*
 	return changed, err
 }
 
-// beside returns a new node that errors place where like stands.
-func (d *document) beside(like *yaml.Node, node yaml.Node) *yaml.Node {
+// placedLike returns a copy of node whose errors are reported at the place of like.
+func (d *document) placedLike(like *yaml.Node, node yaml.Node) *yaml.Node {
 	node.Line = like.Line
 	if origin, ok := d.origins[like]; ok {
 		d.origins[&node] = origin
@@ -63,11 +64,12 @@ func scalar(text string) *yaml.Node {
 func unquoted(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text} }
 
 // set applies one key=value from the command line. It also takes that key out
-// of the sweep, which would otherwise override it unseen.
+// of the sweep, which would otherwise override it without a word.
 func (d *document) set(setting string) error {
 	place := input.Place{Source: "--set " + input.Shorten(setting)}
 	path, text, ok := strings.Cut(setting, "=")
-	if path = strings.TrimSpace(path); !ok || slices.Contains(strings.Split(path, "."), "") {
+	path = strings.TrimSpace(path)
+	if !ok || slices.Contains(strings.Split(path, "."), "") {
 		return place.Errorf("expected key=value, such as step.max=1e-3")
 	}
 	entry, err := parseYAML(place.Source, text)
@@ -77,11 +79,12 @@ func (d *document) set(setting string) error {
 	if entry == nil {
 		entry = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null", Value: "null", Line: 1}
 	}
-	d.claim(entry, place.Source)
+	d.setOrigin(entry, place.Source)
 	if swept, ok := strings.CutPrefix(path, "sweep."); ok && !strings.ContainsAny(swept[:1], "0123456789") {
 		d.editGrids(func(grid *yaml.Node) {
-			if dropKeys(grid, swept); !isNull(entry) {
-				grid.Content = append(grid.Content, d.beside(entry, *scalar(swept)), entry)
+			dropKeys(grid, swept)
+			if !isNull(entry) {
+				grid.Content = append(grid.Content, d.placedLike(entry, *scalar(swept)), entry)
 			}
 		})
 		return nil
@@ -95,10 +98,11 @@ func (d *document) set(setting string) error {
 	return nil
 }
 
-func (d *document) claim(node *yaml.Node, origin string) {
+// setOrigin records the setting from which a node and all below it came.
+func (d *document) setOrigin(node *yaml.Node, origin string) {
 	d.origins[node] = origin
 	for _, child := range node.Content {
-		d.claim(child, origin)
+		d.setOrigin(child, origin)
 	}
 }
 
@@ -109,7 +113,7 @@ func (d *document) editGrids(edit func(grid *yaml.Node)) {
 		if isNull(node) {
 			node = &yaml.Node{Kind: yaml.MappingNode}
 		}
-		edited := d.beside(node, *node)
+		edited := d.placedLike(node, *node)
 		edited.Content = slices.Clone(node.Content)
 		if node.Kind == yaml.MappingNode {
 			edit(edited)

@@ -2,15 +2,12 @@ package scenarios
 
 import (
 	"math"
-	"slices"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
-	"github.com/diffnet/diffnet/scenarios/internal/graphfile"
 )
 
 // reader decodes the experiments of one document.
@@ -24,12 +21,12 @@ type reader struct {
 	stored *resolved
 	// parts holds what is known of each part of the plan, beyond its numbers.
 	parts map[digest]part
-	// making is the part that is being resolved.
-	making *part
-	// What experiments share is built once.
+	// currentPart is the part that is being resolved.
+	currentPart *part
+	// graphs and costs hold what experiments share, so that it is built once.
 	graphs map[sharedKey]sharedGraph
 	costs  map[sharedKey]sharedCosts
-	// roots keeps every experiment's tree alive, since those keys hold its addresses.
+	// roots keeps every experiment's tree alive, since a sharedKey holds addresses within it.
 	roots []*yaml.Node
 	// numbers counts the numbers that the experiments so far need in memory.
 	numbers float64
@@ -132,80 +129,4 @@ func readStop(scenario value, e *Experiment) {
 		Chosen:    rounds.given(),
 	}
 	e.Stop.Rounds = rounds.integerOr(min(limit+e.Stop.MinRounds, maxRounds))
-}
-
-// checkSize refuses a plan before its states are allocated.
-func checkSize(scenario value, e *Experiment) {
-	nodes, arcs := float64(e.Graph.Len()), 0.0
-	for k := range e.Graph.Len() {
-		arcs += float64(len(e.Graph.Neighbours(k)))
-	}
-	vectors := nodes
-	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
-		vectors += arcs + delayedVectors(e)
-	}
-	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
-	if scenario.numbers > maxState {
-		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
-	}
-}
-
-// delayedVectors counts the vectors that are under way on all links, each at its longest delay.
-func delayedVectors(e *Experiment) (vectors float64) {
-	setting := e.Dynamics(nil)
-	delays := slices.DeleteFunc(slices.Clone(e.Faults), func(f fault.Fault) bool { return f.Profile().Lag == 0 })
-	var listed []fault.Arc
-	for _, f := range delays {
-		listed = append(listed, f.Arcs...)
-		if len(f.Arcs) == 0 {
-			setting.Faults = append(setting.Faults, f)
-		}
-	}
-	listed = fault.SortArcs(listed)
-	vectors = float64((2*len(e.Graph.Edges()) - len(listed)) * setting.Lag())
-	index := delays.Index()
-	for _, arc := range listed {
-		setting.Faults = index.Covering(arc).On(arc)
-		vectors += float64(setting.Lag())
-	}
-	return vectors
-}
-
-// nodeIndex returns the node that v names.
-func (v value) nodeIndex(g *topology.Graph) int {
-	name := v.text()
-	k, ok := findNode(g, name)
-	if !ok && v.err == nil {
-		v.fail("unknown node %q; %s", input.Shorten(name), input.Suggest(name, g.Names()))
-	}
-	return k
-}
-
-// findNode also finds node 2 by the name 2.0.
-func findNode(g *topology.Graph, name string) (int, bool) {
-	if k, ok := g.Index(name); ok {
-		return k, true
-	}
-	return g.Index(graphfile.NodeName(name))
-}
-
-// perNode returns a mapping's entries in node order. Every node must have one.
-func (v value) perNode(g *topology.Graph) []value {
-	entries := make([]value, g.Len())
-	for key, entry := range v.entries {
-		entries[key.nodeIndex(g)] = entry
-	}
-	var missing []string
-	for k, entry := range entries {
-		if entry.node == nil {
-			missing = append(missing, g.Names()[k])
-		}
-	}
-	if len(missing) > 0 {
-		v.fail("nothing is given for %s: %s", input.Count(len(missing), "node"), input.List(missing, 8))
-	}
-	if v.err != nil {
-		return nil
-	}
-	return entries
 }

@@ -23,8 +23,8 @@ func (r *remarks) note(format string, args ...any) {
 	r.Notes = appendNew(r.Notes, fmt.Sprintf(format, args...))
 }
 
-// understood records a file's reading, and the notes on it.
-func (r *remarks) understood(path, reading string, notes []string) {
+// recordReading records how a file was understood, and the notes on it.
+func (r *remarks) recordReading(path, reading string, notes []string) {
 	name := filepath.Base(path)
 	r.Readings = appendNew(r.Readings, name+": "+reading)
 	for _, note := range notes {

@@ -49,7 +49,7 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 		}
 		return d.encode(root, nil)
 	}
-	root := d.beside(d.root, *d.root)
+	root := d.placedLike(d.root, *d.root)
 	dropKeys(root, "sweep")
 	for pair := range slices.Chunk(grids.Content[0].Content, 2) {
 		var err error

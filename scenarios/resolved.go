@@ -17,12 +17,14 @@ import (
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// A scenario resolves to three parts for each experiment: its graph, its data, and its tuning.
+// A scenario resolves to three parts for each experiment: its graph, its data, and its tuning,
+// which is its weights, steps and periods.
 // A run directory stores them as numbers, so that no later change to a reader, a generator or a
 // rule can pair its measurements with anything else. Each part is filed under a digest of the
 // keys that it was made from, so an edit to the stored scenario still takes effect.
 //
-// Run directories hold these types under their field names, and the digests as they are computed here.
+// Run directories hold these types under their field names, and the digests as they are
+// computed here. Neither may change.
 
 type digest string
 
@@ -85,7 +87,7 @@ func digestOf(base digest, scenario value, keys ...string) digest {
 	return digest(hex.EncodeToString(sum.Sum(nil)[:16]))
 }
 
-// hashNode goes by the text of values and not by their style. A key that holds null counts as absent.
+// hashNode hashes the text of values, and not their YAML style. A key that holds null counts as absent.
 func hashNode(sum hash.Hash, node *yaml.Node) {
 	if node.Kind == yaml.ScalarNode {
 		_, _ = fmt.Fprintf(sum, "%q", node.Value)
@@ -100,18 +102,19 @@ func hashNode(sum hash.Hash, node *yaml.Node) {
 	sum.Write([]byte(")"))
 }
 
-// resolve makes a part, and keeps what is remarked on the way.
+// resolve builds a part, and stores with it the notes and readings that building it gave.
 func (r *reader) resolve(id digest, title string, build func()) {
 	if r.stored != nil {
 		r.note("the scenario was edited after the run began, so its %s was made afresh", title)
 	}
 	earlier := r.remarks
-	r.remarks, r.making = remarks{}, &part{}
+	r.remarks = remarks{}
+	r.currentPart = &part{}
 	build()
-	r.making.Remarks = r.remarks
-	r.parts[id] = *r.making
+	r.currentPart.Remarks = r.remarks
+	r.parts[id] = *r.currentPart
 	r.remarks = earlier
-	r.repeat(r.making.Remarks)
+	r.repeat(r.currentPart.Remarks)
 }
 
 // Resolved returns the graphs, data, weights and steps of the plan, for LoadResolved. It is for diffnet's own packages.

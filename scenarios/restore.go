@@ -45,7 +45,7 @@ func (r *reader) restoreFiles(stored *resolved) {
 	}
 }
 
-// restorePart reports whether a part is stored, and if so repeats what was remarked when it was made.
+// restorePart reports whether a part is stored, and if so repeats the notes and readings that building it gave.
 func (r *reader) restorePart(id digest) bool {
 	if r.stored == nil {
 		return false
@@ -86,9 +86,16 @@ func (r *reader) restoreTuning(e *Experiment) bool {
 	}
 	stored, vectors := r.stored.Tunings[e.tuningDigest], r.stored.Vectors
 	matrix := func(position int) weights.Matrix { return unflatten(e.Graph, vectors[position]) }
-	e.A1, e.A2, e.C, e.Push = matrix(stored.A1), matrix(stored.A2), matrix(stored.C), matrix(stored.Push)
-	e.Steps, e.Periods, e.stability = vectors[stored.Steps], stored.Periods, stored.StepBound
-	e.Remote, e.WeightsFollowSteps, e.DefaultStep = stored.Remote, stored.WeightsFollowSteps, stored.DefaultStep
+	e.A1 = matrix(stored.A1)
+	e.A2 = matrix(stored.A2)
+	e.C = matrix(stored.C)
+	e.Push = matrix(stored.Push)
+	e.Steps = vectors[stored.Steps]
+	e.Periods = stored.Periods
+	e.stability = stored.StepBound
+	e.Remote = stored.Remote
+	e.WeightsFollowSteps = stored.WeightsFollowSteps
+	e.DefaultStep = stored.DefaultStep
 	return true
 }
 
@@ -100,7 +107,8 @@ func unflatten(g *topology.Graph, numbers []float64) weights.Matrix {
 	columns := make([][]float64, g.Len())
 	for k := range columns {
 		length := 1 + len(g.Neighbours(k))
-		columns[k], numbers = numbers[:length], numbers[length:]
+		columns[k] = numbers[:length]
+		numbers = numbers[length:]
 	}
 	m := weights.Fill(g, func(l, k int) float64 {
 		j, _ := g.Position(k, l)

@@ -66,9 +66,9 @@ func (v value) number() float64 {
 	case d.low == -table.Largest:
 		v.fail("%s is too large to square; rescale the data", v.node.Value)
 	case d.high == unbounded:
-		v.fail("must be at least %s, found %s", plain(d.low), v.node.Value)
+		v.fail("must be at least %s, found %s", formatBound(d.low), v.node.Value)
 	default:
-		v.fail("must be between %s and %s, found %s", plain(d.low), plain(d.high), v.node.Value)
+		v.fail("must be between %s and %s, found %s", formatBound(d.low), formatBound(d.high), v.node.Value)
 	}
 	return max(d.fallback, d.low)
 }
@@ -90,7 +90,8 @@ func (v value) finite() float64 {
 	return x
 }
 
-func plain(x float64) string {
+// formatBound writes a bound for an error. A whole number gets all its digits.
+func formatBound(x float64) string {
 	if x == math.Trunc(x) && math.Abs(x) < 1e19 {
 		return strconv.FormatFloat(x, 'f', 0, 64)
 	}

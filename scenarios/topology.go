@@ -69,14 +69,14 @@ func readGraph(scenario value, e *Experiment) {
 	v.graphs[key] = sharedGraph{e.Graph, e.graphDigest}
 }
 
-// chooseKind returns the kind of a topology, and holds its keys to that kind.
+// chooseKind returns the kind of a topology, and checks its keys against that kind.
 func chooseKind(v value, e *Experiment) string {
 	v.refuseUnknown(v.declared.allKeys())
-	// A file or a list of edges needs no kind, and when it is set from outside it replaces one.
+	// A file or a list of edges needs no kind. When a setting or the sweep gives one, it replaces the stated kind.
 	stated := v.get("kind")
 	chosen, kind := stated, ""
 	for _, implied := range impliedKinds {
-		if key := v.get(implied); key.given() && (!stated.given() || key.overridden(e) && !stated.overridden(e) || wasUsed(v, implied)) {
+		if key := v.get(implied); key.given() && (!stated.given() || key.overridden(e) && !stated.overridden(e) || firstReleaseUsed(v, implied)) {
 			chosen, kind = key, implied
 		}
 	}
@@ -90,7 +90,7 @@ func chooseKind(v value, e *Experiment) string {
 		if own.declared.child(name.node.Value) != nil || !entry.given() {
 			continue
 		}
-		// Another kind's key is harmless when kinds are swept, or set from outside.
+		// Another kind's key is harmless when the kind is swept or given with --set.
 		chosen.recordOverride(e)
 		if !chosen.overridden(e) {
 			entry.fail("does not apply to a topology of kind %s", kind)
@@ -100,9 +100,9 @@ func chooseKind(v value, e *Experiment) string {
 	return kind
 }
 
-// wasUsed reports whether a run of the first release used the key that implies a kind.
+// firstReleaseUsed reports whether a run of the first release used the key that implies a kind.
 // It kept no record of its settings, but it copied only the files that it read.
-func wasUsed(v value, implied string) bool {
+func firstReleaseUsed(v value, implied string) bool {
 	d := v.document
 	if !d.storedByFirstRelease || sweepsKind(v) {
 		return false
@@ -140,7 +140,7 @@ func chooseComponent(v value, g *topology.Graph) *topology.Graph {
 		sizes[i] = strconv.Itoa(len(component))
 	}
 	advice := "link them, or give component: largest or all"
-	if v.making.mayHaveHeader {
+	if v.currentPart.mayHaveHeader {
 		advice = "if the file's first line is a header, give header: true; otherwise " + advice
 	}
 	v.fail("the graph is disconnected: %d components, of sizes %s (no path from %q to %q); %s",

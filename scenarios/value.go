@@ -39,7 +39,7 @@ func (v value) fail(format string, args ...any) {
 	v.report(v.document.place(v.anchor).Errorf("%s", cause))
 }
 
-// expect fails, and says what stands here in place of what is declared.
+// expect fails, and says what was declared and what was found instead.
 func (v value) expect() {
 	if choices := v.declared.choices; choices != nil {
 		v.expectInstead("one of " + input.List(choices, len(choices)))
@@ -78,7 +78,7 @@ func (v value) as(declared *declaration) value {
 	return v
 }
 
-// entries yields a mapping's keys, each with the mapping's path, and values.
+// entries yields a mapping's keys and values. A key has the mapping's own path, for errors.
 func (v value) entries(yield func(key, entry value) bool) {
 	if !v.isMapping() {
 		if v.given() {
@@ -131,7 +131,7 @@ func (v value) items() []value {
 		v.fail("the list is empty; give %s", d.what)
 		return nil
 	case length > d.high && d.low < d.high:
-		v.fail("over the limit of %s entries", plain(d.high))
+		v.fail("over the limit of %s entries", formatBound(d.high))
 		return nil
 	case length < d.low || length > d.high:
 		v.expect()
@@ -155,8 +155,8 @@ func (v value) oneOrMore() []value {
 	return nil
 }
 
-// identity is the same for two values that share their entries, as the
-// experiments of a sweep do wherever the sweep has not changed them.
+// identity returns the same text for two values that share their entries. The
+// experiments of a sweep share them wherever the sweep has not changed them.
 func (v value) identity() string {
 	if v.node == nil {
 		return ""

@@ -60,8 +60,8 @@ func (c *content) named(key value) (chosen []arrayfile.Variable) {
 	return chosen
 }
 
-// use records the chosen variables. Others are noted, unless the user chose.
-func (c *content) use(chosen []arrayfile.Variable, byUser bool) {
+// recordChoice records the chosen variables. Unless the user chose them, it notes which were passed over.
+func (c *content) recordChoice(chosen []arrayfile.Variable, byUser bool) {
 	for _, v := range chosen {
 		if v.Name != "" {
 			c.used = append(c.used, v.Name)
@@ -88,13 +88,13 @@ func (c *content) array(key value, suits func(arrayfile.Variable) bool) *arrayfi
 		key.fail("%s holds %s; choose one", c.path, listVariables(c.variables))
 		return nil
 	}
-	c.use(chosen, key.given())
+	c.recordChoice(chosen, key.given())
 	array, err := chosen[0].Read()
 	key.report(err)
 	return array
 }
 
-// variablesIn returns the variables that some keys name, where they could name columns too.
+// variablesIn returns the variables that some keys name. A name that is no variable is skipped, since it may name a column.
 func (c *content) variablesIn(cost value, keys ...string) (chosen []arrayfile.Variable) {
 	for _, name := range keys {
 		for _, item := range cost.get(name).oneOrMore() {
@@ -119,14 +119,14 @@ func (c *content) dataVariables(cost value) []arrayfile.Variable {
 	chosen := c.named(key)
 	chosen = append(chosen, notAmong(c.variablesIn(cost, "node_column", "features", "target"), chosen)...)
 	if key.given() || target != nil && c.variablesIn(cost, "features") != nil {
-		c.use(chosen, true)
+		c.recordChoice(chosen, true)
 		return chosen
 	}
 	if target != nil {
 		fitting := slices.DeleteFunc(notAmong(c.candidates(), chosen), func(other arrayfile.Variable) bool { return !looksLikeTarget(target[0], other) })
 		if len(fitting) == 1 {
 			chosen = append(fitting, chosen...)
-			c.use(chosen, false)
+			c.recordChoice(chosen, false)
 			return chosen
 		}
 	}
@@ -135,7 +135,7 @@ func (c *content) dataVariables(cost value) []arrayfile.Variable {
 		slices.Reverse(chosen)
 	}
 	if len(chosen) == 1 || len(chosen) == 2 && (target != nil || looksLikeTarget(chosen[1], chosen[0])) {
-		c.use(chosen, false)
+		c.recordChoice(chosen, false)
 		return chosen
 	}
 	key.fail("%s holds %s; choose one, or list several to put side by side with the target last, as in [X, y]", c.path, listVariables(c.variables))
@@ -154,7 +154,7 @@ func (c *content) dataTable(cost value) *table.Table {
 	if cost.err != nil {
 		return nil
 	}
-	// A vector lies either way, so it tells the number of samples.
+	// A matrix may be transposed, but the length of a vector is always the number of samples.
 	samples := chosen[0].Rows
 	if i := slices.IndexFunc(chosen, isVector); i >= 0 && len(chosen) > 1 {
 		samples = max(chosen[i].Rows, chosen[i].Columns)

@@ -25,7 +25,9 @@ func (b *Builder) Node(name string) int {
 		if b.index == nil {
 			b.index = map[string]int{}
 		}
-		k, b.index[name], b.names = len(b.names), len(b.names), append(b.names, name)
+		k = len(b.names)
+		b.index[name] = k
+		b.names = append(b.names, name)
 	}
 	return k
 }

@@ -6,9 +6,10 @@ import (
 )
 
 // WithinRange returns the pairs of points that are at most radius apart, or
-// false if there are more than most. Bucketing makes it linear in their number.
+// false if there are more than most. It sorts the points into square buckets,
+// so that its time is linear in the number of points and pairs.
 func WithinRange(points [][2]float64, radius float64, most int) ([][2]int, bool) {
-	// A pair exactly at the radius in decimal must not fall out in binary.
+	// A pair that is exactly at the radius in decimal must not be lost to rounding in binary.
 	radius *= 1 + 1e-12
 	var edges [][2]int
 	buckets := map[[2]float64][]int{}
@@ -21,7 +22,8 @@ func WithinRange(points [][2]float64, radius float64, most int) ([][2]int, bool)
 				}
 			}
 		}
-		if buckets[home] = append(buckets[home], k); len(edges) > most {
+		buckets[home] = append(buckets[home], k)
+		if len(edges) > most {
 			return nil, false
 		}
 	}

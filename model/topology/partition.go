@@ -5,14 +5,14 @@ import (
 	"slices"
 )
 
-// Partition deals the nodes into parts of the given sizes, which must add up to
+// Partition divides the nodes into parts of the given sizes, which must add up to
 // their number, so that few edges run between parts. Each part is sorted.
 //
-// It grows one part at a time from the rim of what is left, always taking the
-// node that adds the fewest edges to the cut.
+// It grows one part at a time from the outside of what is left. It always takes
+// the node that adds the fewest edges to the cut.
 func (g *Graph) Partition(sizes []int) [][]int {
 	order := slices.Concat(g.Components()...)
-	slices.Reverse(order) // the end of a breadth-first order is on the rim
+	slices.Reverse(order) // the end of a breadth-first order is far from the root
 	owner := slices.Repeat([]int{-1}, g.Len())
 	parts := make([][]int, len(sizes))
 	for p, size := range sizes {
@@ -28,7 +28,8 @@ func (g *Graph) Partition(sizes []int) [][]int {
 			if owner[k] >= 0 {
 				continue
 			}
-			owner[k], parts[p] = p, append(parts[p], k)
+			owner[k] = p
+			parts[p] = append(parts[p], k)
 			for _, l := range g.neighbours[k] {
 				if owner[l] >= 0 {
 					continue
@@ -36,7 +37,8 @@ func (g *Graph) Partition(sizes []int) [][]int {
 				if _, seen := gains[l]; !seen {
 					gains[l] = -1 - len(slices.DeleteFunc(slices.Clone(g.neighbours[l]), func(m int) bool { return owner[m] >= 0 }))
 				}
-				gains[l], arrivals = gains[l]+2, arrivals+1
+				gains[l] += 2
+				arrivals++
 				heap.Push(&frontier, candidate{l, gains[l], arrivals})
 			}
 		}

@@ -70,12 +70,18 @@ func Period(a1, a2 Matrix, node int) int {
 		}
 		for l := range a.Column(from % n) {
 			if _, seen := depth[l+offset]; !seen {
-				depth[l+offset], queue = depth[from]+1, append(queue, l+offset)
+				depth[l+offset] = depth[from] + 1
+				queue = append(queue, l+offset)
 			}
-			for gap := depth[from] + 1 - depth[l+offset]; gap != 0; {
-				period, gap = gap, period%gap
-			}
+			period = gcd(period, depth[from]+1-depth[l+offset])
 		}
 	}
 	return period / 2
+}
+
+func gcd(a, b int) int {
+	if b == 0 {
+		return a
+	}
+	return gcd(b, a%b)
 }

@@ -12,6 +12,7 @@ type Matrix struct {
 	// Others[k][j] is entry (l, k), where l is k's j-th neighbour.
 	Others [][]float64
 
+	// coupled says that some entry off the diagonal is not zero.
 	coupled bool
 }
 
@@ -42,7 +43,7 @@ func (m Matrix) At(l, k int) float64 {
 	return 0
 }
 
-// Transpose returns the transpose. A rule builds C's transpose.
+// Transpose returns the transpose. A Rule gives columns that sum to 1, so C is the transpose of what a Rule builds.
 func (m Matrix) Transpose() Matrix {
 	t := Fill(m.Graph, func(l, k int) float64 { return m.At(k, l) })
 	copy(t.Self, m.Self)

@@ -1,0 +1,44 @@
+package scenarios
+
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// checkSize refuses a plan before its states are allocated.
+func checkSize(scenario value, e *Experiment) {
+	nodes, arcs := float64(e.Graph.Len()), 0.0
+	for k := range e.Graph.Len() {
+		arcs += float64(len(e.Graph.Neighbours(k)))
+	}
+	vectors := nodes
+	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
+		vectors += arcs + delayedVectors(e)
+	}
+	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
+	if scenario.numbers > maxState {
+		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
+	}
+}
+
+// delayedVectors counts the vectors that are under way on all links, each at its longest delay.
+func delayedVectors(e *Experiment) (vectors float64) {
+	setting := e.Dynamics(nil)
+	delays := slices.DeleteFunc(slices.Clone(e.Faults), func(f fault.Fault) bool { return f.Profile().Lag == 0 })
+	var listed []fault.Arc
+	for _, f := range delays {
+		listed = append(listed, f.Arcs...)
+		if len(f.Arcs) == 0 {
+			setting.Faults = append(setting.Faults, f)
+		}
+	}
+	listed = fault.SortArcs(listed)
+	vectors = float64((2*len(e.Graph.Edges()) - len(listed)) * setting.Lag())
+	index := delays.Index()
+	for _, arc := range listed {
+		setting.Faults = index.Covering(arc).On(arc)
+		vectors += float64(setting.Lag())
+	}
+	return vectors
+}
