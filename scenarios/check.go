@@ -8,7 +8,7 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 )
 
-// This file holds a scenario's mappings to their declarations.
+// This file checks a scenario's mappings against their declarations.
 
 // checkKeys refuses keys that are unknown, missing or not as declared. It goes on into
 // mappings of declared keys. Lists, and mappings that have kinds, are left to their readers.
@@ -17,7 +17,7 @@ func (v value) checkKeys() {
 	v.checkDeclared()
 }
 
-// checkDeclared is checkKeys, but passes over unknown keys.
+// checkDeclared does what checkKeys does, but ignores unknown keys.
 func (v value) checkDeclared() {
 	for _, declared := range v.declared.keys {
 		entry := v.get(declared.name)
@@ -79,25 +79,29 @@ func (v value) refuseUnknown(keys []*declaration) {
 	}
 }
 
-// exclusion refuses some keys when the key by is given, or if there is a word, when by
-// is that word. With unless, it refuses them at all other times instead. Keys are dotted.
+// exclusion refuses some keys under a condition on another key. All keys are dotted.
 type exclusion struct {
-	keys     []string
-	by, word string
-	unless   bool
-	// waivable lets the keys stand unused if by is swept or set from outside.
+	keys []string
+	// The condition is that the key by is given. If there is a word, it is that by is that word or one of otherWords.
+	by, word   string
+	otherWords []string
+	// unless refuses the keys when the condition does not hold, instead of when it does.
+	unless bool
+	// waivable allows the keys, and ignores them, if by is swept or given with --set.
 	waivable bool
 	why      string
 	// needed is a key that must be given whenever the keys are not refused, or "".
 	needed string
 }
 
+func (rule exclusion) words() []string { return append([]string{rule.word}, rule.otherWords...) }
+
 func checkExclusions(scenario value, e *Experiment) {
 	for _, rule := range exclusions() {
 		by := scenario.at(rule.by)
 		holds := by.given()
 		if rule.word != "" {
-			holds = by.choice() == rule.word
+			holds = slices.Contains(rule.words(), by.choice())
 		}
 		if holds == rule.unless {
 			if rule.needed != "" && !scenario.at(rule.needed).given() {
@@ -130,8 +134,9 @@ func (v value) setFromOutside() bool {
 	return set || slices.Contains(v.document.overrides, v.path)
 }
 
-// recordOverride lists a setting that puts other keys out of use, since a stored scenario has no
-// settings. The first release's runs kept no such list, so theirs are taken to have been set.
+// recordOverride remembers that a setting changed this key so that other keys no longer apply.
+// A stored scenario has no settings, and would be refused without that record. The first release
+// kept no such record, so in its runs every such key is taken to have come from a setting.
 func (v value) recordOverride(e *Experiment) {
 	d := v.document
 	unrecorded := d.storedByFirstRelease && !v.overridden(e)
