@@ -33,7 +33,8 @@ func RegisterCost(kind string, build func(Data) (Gradient, error)) {
 			all := make([][]float64, len(points))
 			for i, w := range points {
 				all[i] = make([]float64, len(w))
-				if gradient(all[i], slices.Clone(w)); math.IsNaN(floats.Sum(all[i])) && floats.Norm(w, 1) < 1e6 {
+				gradient(all[i], slices.Clone(w))
+				if math.IsNaN(floats.Sum(all[i])) && floats.Norm(w, 1) < 1e6 {
 					return nil, fmt.Errorf("its gradient at %v is %v", w, all[i])
 				}
 			}

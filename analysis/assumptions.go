@@ -73,7 +73,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 			return e.Steps[k] >= p.StepBounds.Values[k]
 		}),
 	}
-	if numbered && all[strongConvexity].Holds && !round.Regime.Restless && e.Dynamics(p.faults).Proven() {
+	if numbered && all[strongConvexity].Holds && !round.Regime.Fluctuating && e.Dynamics(p.faults).Proven() {
 		all[stepBound].Meaning = "steps small enough to guarantee convergence"
 	}
 	return all

@@ -1,5 +1,7 @@
 // Package analysis predicts the asymptotic bias by equations (8) and (24) of the
 // paper, and judges measurements against it. docs/theory.md gives the method.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package analysis
 
 import (
@@ -14,6 +16,7 @@ import (
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -68,7 +71,7 @@ type Prediction struct {
 
 	// faults is the schedule that was predicted, and regime what it ends in.
 	faults fault.Schedule
-	regime fault.Regime
+	regime meanmatrix.Regime
 	size   dynamics.Size
 	// uncertainty bounds the absolute error of Bias. scale is the size of the
 	// quantities that went into it, against which "zero" is judged.
@@ -119,7 +122,7 @@ func (e question) predict() *Prediction {
 	}
 	if !e.Costs.Quadratic() {
 		p.BiasLimitExact = unknown(names, m)
-		if regime.Restless {
+		if regime.Fluctuating {
 			p.Approximate = cmp.Or(p.Approximate, "under random faults the mean obeys (8) exactly only for quadratic costs")
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/batchmeans"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
@@ -32,13 +33,13 @@ func (e question) countRounds(p *Prediction, round *dynamics.System) {
 	}
 	eFold, point := 1/p.decay, p.linearisationPoint()
 	var needed float64
-	if p.regime.Restless {
-		needed = p.regime.AveragingRounds(eFold+p.regime.Burst, e.Trials)
+	if p.regime.Fluctuating {
+		needed = batchmeans.Rounds(eFold+p.regime.Burst, p.regime.Rarity, e.Trials)
 		// A run that has to go on because of noise takes some rounds to spare.
 		const spare = 1.5
 		noise := round.NoiseOfMean(point) / p.size.Tolerable(norm(point))
 		if !e.Exact() {
-			needed = max(needed, fault.TransientLength*eFold+spare*noise*noise/float64(e.Trials))
+			needed = max(needed, batchmeans.TransientLength*eFold+spare*noise*noise/float64(e.Trials))
 		}
 	} else {
 		needed = e.roundsToSettle(p) + e.roundsToTravel(p) + checkInterval
@@ -57,7 +58,7 @@ func (e question) countRounds(p *Prediction, round *dynamics.System) {
 	p.RoundsPerEFold = record.Float(eFold)
 	// Each lost message moves where an exact method ends, so how far it has to go is not known.
 	lossy := slices.ContainsFunc(e.faults, func(f fault.Fault) bool { return f.Profile().Delivery < 1 })
-	if !e.Exact() || !lossy || p.Notes == nil || p.regime.Restless {
+	if !e.Exact() || !lossy || p.Notes == nil || p.regime.Fluctuating {
 		p.RoundsNeeded = record.Float(float64(lastChange) + math.Ceil(needed))
 	}
 }

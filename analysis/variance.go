@@ -18,7 +18,7 @@ import (
 func (e question) variance(p *Prediction) float64 {
 	quiet := e.Network
 	quiet.Batch = 0
-	if e.Batch == 0 || e.Exact() || !e.C.Diagonal() || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.faults.Regime(quiet, e.round).Random {
+	if e.Batch == 0 || e.Exact() || !e.C.Diagonal() || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.faults.Index().Means(quiet, e.round).Random {
 		return math.NaN()
 	}
 	limit := p.BiasLimit

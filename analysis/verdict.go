@@ -80,7 +80,7 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 		}
 	case m.Accelerated && p.unstablePeriod != "":
 		j.conclude(Inconclusive, "%s, where a plain run may diverge though this accelerated one did not", p.unstablePeriod)
-	case p.regime.Restless:
+	case p.regime.Fluctuating:
 		j.judgeMean()
 	default:
 		j.judgePoint()

@@ -67,7 +67,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRun: func(*cobra.Command, []string) {
-			if a.accepted = true; allowCommands {
+			a.accepted = true
+			if allowCommands {
 				program.Allow()
 			}
 		},

@@ -53,7 +53,9 @@ $NATS_USER and $NATS_PASSWORD. With neither, it listens on loopback only.`,
 		RunE: func(command *cobra.Command, _ []string) error {
 			var secrets msg.Server
 			fillFromEnvironment(&secrets)
-			config.User, config.Password, config.Token = secrets.User, secrets.Password, secrets.Token
+			config.User = secrets.User
+			config.Password = secrets.Password
+			config.Token = secrets.Token
 			b, err := broker.Serve(config)
 			if err != nil {
 				return err

@@ -37,7 +37,8 @@ type display struct {
 func newDisplay(a *app, dir string) *display {
 	d := &display{app: a, dir: dir}
 	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		if d.width, _, _ = term.GetSize(int(file.Fd())); d.width < 2 {
+		d.width, _, _ = term.GetSize(int(file.Fd()))
+		if d.width < 2 {
 			d.width = 80
 		}
 	} else {
@@ -84,7 +85,8 @@ func progressLine(p coordinator.Progress) string {
 
 func (d *display) event(e record.Event) {
 	if e.Kind == record.FaultStart || e.Kind == record.FaultEnd {
-		if d.scripted++; d.scripted > maxScripted {
+		d.scripted++
+		if d.scripted > maxScripted {
 			return
 		}
 	}

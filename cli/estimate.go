@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -44,7 +45,8 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 			messaging = max(messaging, needed*perRound)
 		}
 		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * secondsPerValue
-		rounds, plainOnly = max(rounds, needed), plainOnly || !acceleratable(plan)
+		rounds = max(rounds, needed)
+		plainOnly = plainOnly || !acceleratable(plan)
 	}
 	if messaging+computing < longRun {
 		return ""
@@ -60,5 +62,5 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 func acceleratable(e *scenarios.Experiment) bool {
 	distorted := slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Until == 0 && f.Profile().Distortion > 0 })
 	stored := e.PlainWhenRandom && e.Random()
-	return e.Periods == nil && !e.Exact() && !distorted && !stored
+	return e.Periods == nil && algorithm.IsBiased(algorithm.Named(e.Strategy)) && !distorted && !stored
 }

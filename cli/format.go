@@ -53,8 +53,10 @@ func (t *table) String() string {
 	for _, row := range shown {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			if cells[i] = fmt.Sprintf("%*s", widths[i], cell); i < t.left {
+			if i < t.left {
 				cells[i] = fmt.Sprintf("%-*s", widths[i], cell)
+			} else {
+				cells[i] = fmt.Sprintf("%*s", widths[i], cell)
 			}
 		}
 		fmt.Fprintln(&text, strings.Join(cells, "  "))

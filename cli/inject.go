@@ -54,7 +54,8 @@ func parseChange(args []string, change *coordinator.Command) error {
 	if !slices.Contains(verbs, args[1]) {
 		return fmt.Errorf("unknown command %q; %s", args[1], input.Suggest(args[1], verbs))
 	}
-	change.Verb, change.Nodes = coordinator.Verb(args[1]), args[2:]
+	change.Verb = coordinator.Verb(args[1])
+	change.Nodes = args[2:]
 	if change.Verb == coordinator.Loss || change.Verb == coordinator.Speed {
 		var err error
 		change.Amount, err = strconv.ParseFloat(append(change.Nodes, "")[0], 64)

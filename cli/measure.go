@@ -30,7 +30,9 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	commands := make(chan coordinator.Command)
 	display := newDisplay(a, j.dir.Path)
 	options := f.Options
-	options.Commands, options.Progress, options.Event = commands, display.progress, display.event
+	options.Commands = commands
+	options.Progress = display.progress
+	options.Event = display.event
 	options.Notice = func(text string) { a.say("%s", text) }
 	if !f.Simulate && f.Server.URL != "" {
 		a.say("using the NATS server at %s", f.Server.Address())
@@ -68,7 +70,8 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	if err != nil && !interrupted {
 		return fmt.Errorf("%w\nOnce that is mended, %s", err, resume)
 	}
-	if ending = j.result.Headline(); interrupted {
+	ending = j.result.Headline()
+	if interrupted {
 		a.say("interrupted; %s", resume)
 	}
 	return cmp.Or(err, concluded)

@@ -103,7 +103,8 @@ func fillFromContext(s *msg.Server, name string) error {
 	if err != nil {
 		return err
 	}
-	s.URL, s.User = cmp.Or(s.URL, c.URL, "nats://127.0.0.1:4222"), cmp.Or(s.User, c.User)
+	s.URL = cmp.Or(s.URL, c.URL, "nats://127.0.0.1:4222")
+	s.User = cmp.Or(s.User, c.User)
 	s.TLSFirst = s.TLSFirst || c.TLSFirst
 	for _, setting := range []struct {
 		key, value string

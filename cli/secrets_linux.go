@@ -32,6 +32,7 @@ func overwriteArgument(value, text string) {
 		if slices.Contains([]string{"--nats=" + value, "--user=" + value}, arg) || arg == value && (previous == "--nats" || previous == "--user") {
 			_, _ = memory.WriteAt([]byte(text), end-int64(len(value)))
 		}
-		end, previous = end+1, arg
+		end++
+		previous = arg
 	}
 }

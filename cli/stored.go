@@ -104,7 +104,8 @@ func (a *app) extend(dir *rundir.Dir, state *coordinator.State, settings []strin
 	reached, capped, unfinished := 0, false, false
 	for _, m := range state.Record.Experiments {
 		reached = max(reached, m.Rounds)
-		capped, unfinished = capped || m.Status == record.RoundLimit && !m.Stalled, unfinished || m.Status == record.Interrupted
+		capped = capped || m.Status == record.RoundLimit && !m.Stalled
+		unfinished = unfinished || m.Status == record.Interrupted
 	}
 	if settings == nil {
 		if unfinished || !capped {

@@ -82,7 +82,8 @@ func extent(r *analysis.Result) string {
 func effort(r *analysis.Result) string {
 	rounds, kind := 0, "rounds"
 	for _, e := range r.Experiments {
-		if rounds = max(rounds, e.Rounds); e.Accelerated {
+		rounds = max(rounds, e.Rounds)
+		if e.Accelerated {
 			kind = "accelerated rounds"
 		}
 	}

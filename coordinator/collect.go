@@ -112,7 +112,8 @@ func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
 			receiver.Dropped = make([]int64, len(g.Neighbours(l)))
 		}
 		j, _ := g.Position(l, k)
-		receiver.Dropped[j] += t.plan.Dynamics(nil).Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), k, l)
+		unheard, _ := t.traffic().Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), k, l)
+		receiver.Dropped[j] += unheard
 		t.stale = true
 	}
 	t.Nodes[k] = snapshot.Trials
@@ -155,7 +156,7 @@ func (t *track) completeMeasurement() {
 			}
 		}
 	}
-	if !t.paceAt(t.Rounds).Restless || t.Status == record.Diverged {
+	if !t.paceAt(t.Rounds).Fluctuating || t.Status == record.Diverged {
 		return
 	}
 	if estimates, average := t.average(t.currentPace()); average != nil {
@@ -177,7 +178,7 @@ func (t *track) average(pace converge.Pace) ([]float64, *record.Average) {
 		own := moments[k*(m+1) : (k+1)*(m+1)]
 		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
 		// A node that is down adds nothing to its sums, and keeps its estimate.
-		if !down.Nodes(pace.Down).Has(k) {
+		if !pace.Down.Has(k) {
 			copy(estimates[k*m:], own[:m])
 			average.Variance += record.Float((own[m] - math.Pow(converge.Norm(own[:m]), 2)) / float64(len(t.Nodes)-len(pace.Down)))
 		}

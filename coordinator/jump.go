@@ -1,9 +1,6 @@
 package coordinator
 
-import (
-	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/down"
-)
+import "github.com/diffnet/diffnet/coordinator/internal/converge"
 
 // jump ends a period of random rounds: each trial's nodes are told to move on by a
 // multiple of how far they have come in it. With stayPut set they stay where they are.
@@ -28,7 +25,7 @@ func (t *track) jump(pace converge.Pace, stayPut bool) (flat []float64) {
 	t.stale = true
 	t.Restarted = true
 	for k, trials := range t.Nodes {
-		if down.Nodes(pace.Down).Has(k) {
+		if pace.Down.Has(k) {
 			continue
 		}
 		for trial := range trials {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -12,7 +13,7 @@ import (
 func loadOf(tracks []*track) supervisor.Load {
 	load := supervisor.Load{
 		Nodes:        make([]supervisor.NodeLoad, tracks[0].plan.Graph.Len()),
-		FramePerLink: slices.ContainsFunc(tracks, func(t *track) bool { return t.plan.Remote }),
+		FramePerLink: slices.ContainsFunc(tracks, sendsPerNeighbour),
 		LongestWait:  longestWait(tracks[0]),
 	}
 	for k := range load.Nodes {
@@ -27,6 +28,10 @@ func loadOf(tracks []*track) supervisor.Load {
 		}
 	}
 	return load
+}
+
+func sendsPerNeighbour(t *track) bool {
+	return slices.ContainsFunc(t.traffic().Messages, func(m *algorithm.Message) bool { return m.PerNeighbour })
 }
 
 // longestWait bounds the scripted time that can pass before an exchange ends. It is the

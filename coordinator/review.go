@@ -28,7 +28,7 @@ func (t *track) review() {
 	if due && t.stretch.Outdated(t.Study, t.Rounds) {
 		t.study()
 	}
-	if pace.Restless {
+	if pace.Fluctuating {
 		t.reviewMean(due)
 	} else {
 		t.reviewDistance(observed, due)

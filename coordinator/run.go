@@ -5,6 +5,8 @@
 // the coordinator, and then report their state. A leg is a pure function of the
 // state and the faults, so legs can be cut anywhere, or run again after a
 // failure, without changing a bit of the result.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package coordinator
 
 import (

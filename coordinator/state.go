@@ -22,7 +22,7 @@ type State struct {
 
 // resumeState is what an experiment needs in order to go on, beyond its measurement.
 type resumeState struct {
-	// Nodes is cachedTimeline by node and trial. A node that has not run yet has no states.
+	// Nodes is indexed by node and trial. A node that has not run yet has no states.
 	Nodes    [][]msg.State
 	Monitor  converge.Monitor
 	Averager converge.Averager

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -55,6 +57,8 @@ func (t *track) timeline() *converge.Timeline {
 	return t.cachedTimeline
 }
 
+func (t *track) traffic() dynamics.Traffic { return t.plan.Dynamics(nil).Traffic() }
+
 // changesAround returns the last change of the network at or before a round, and the next after it or 0.
 func (t *track) changesAround(round int) (last, next int) { return t.timeline().Around(round) }
 
@@ -78,12 +82,12 @@ func (t *track) selectStretch(round int) {
 func (t *track) allowedAcceleration(round int) converge.Request {
 	e := t.plan
 	request := converge.Request{Trials: e.Trials}
-	if !e.Accelerate || e.Periods != nil || e.Exact() {
+	if !e.Accelerate || e.Periods != nil || !algorithm.IsBiased(algorithm.Named(e.Strategy)) {
 		return request
 	}
 	faults := t.timeline().Faults().During(round)
 	quantized := slices.ContainsFunc(faults.Schedule(), func(f fault.Fault) bool { return f.Kind == fault.Quantize })
-	request.Extrapolate = len(e.OverBound(faults.Regime(e.Network, round).C)) == 0
+	request.Extrapolate = len(e.OverBound(faults.Means(e.Network, round).C)) == 0
 	request.Jump = request.Extrapolate && !e.PlainWhenRandom && !quantized
 	return request
 }
@@ -153,7 +157,7 @@ func (t *track) endIfHopeless() {
 	case trend == converge.Stalled:
 		t.Status = record.RoundLimit
 		t.Stalled = true
-	case pace.Restless && t.Averager.Hopeless(pace, t.plan.Stop.Rounds):
+	case pace.Fluctuating && t.Averager.Hopeless(pace, t.plan.Stop.Rounds):
 		t.Status = record.RoundLimit
 		t.RoundsWanted = t.Averager.Wanted
 	}
@@ -171,7 +175,7 @@ func (t *track) roundsLeft() float64 {
 		left = math.Inf(1)
 	case t.Study.Since != pace.Since: // too early to tell
 		return math.Inf(1)
-	case pace.Restless:
+	case pace.Fluctuating:
 		left = float64(t.Averager.Enough(pace) - t.Rounds)
 	case pace.Decay.Unstable() || pace.Accelerate && distance == 1:
 		return math.Inf(1)

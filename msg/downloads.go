@@ -65,7 +65,9 @@ type request struct {
 // add takes a notice, and reports false if there is no room for it.
 func (d *downloads) add(subject string, n notice) bool {
 	if d.byID == nil {
-		d.byID, d.bySubject, d.arrived = map[uuid.UUID]*download{}, map[string][]*download{}, map[uuid.UUID]bool{}
+		d.byID = map[uuid.UUID]*download{}
+		d.bySubject = map[string][]*download{}
+		d.arrived = map[uuid.UUID]bool{}
 		d.window = maxWindow
 	}
 	if d.byID[n.id] != nil || d.arrived[n.id] || d.arrivedBefore[n.id] {
@@ -141,7 +143,8 @@ func (d *downloads) fillWindow() {
 
 func (d *downloads) ask(l *download) {
 	length := min(d.wanted(l), d.window-d.reserved)
-	l.end, l.share = len(l.data)+length, max(length, minSpan)
+	l.end = len(l.data) + length
+	l.share = max(length, minSpan)
 	d.reserved += l.share
 	d.active = append(d.active, l)
 	d.requests = append(d.requests, request{l.sender, part{kind: partRequest, id: l.id, offset: len(l.data), length: length}})
@@ -185,7 +188,8 @@ func (d *downloads) flowing() bool { return len(d.byID) > 0 && d.quiet < retryTi
 func (d *downloads) tick() {
 	d.ticks++
 	if d.ticks%memoryTicks == 0 && d.arrived != nil {
-		d.arrivedBefore, d.arrived = d.arrived, map[uuid.UUID]bool{}
+		d.arrivedBefore = d.arrived
+		d.arrived = map[uuid.UUID]bool{}
 	}
 	if len(d.active) == 0 {
 		d.quiet = 0

@@ -29,7 +29,7 @@ func FuzzDecodeFrame(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if again := frame.Append(nil, frame.Values(nil)); !bytes.Equal(again, data) || frame.Slot >= Slots || frame.From < 0 {
+		if again := frame.Append(nil, frame.Values(nil)); !bytes.Equal(again, data) || frame.Slot >= maxSlots || frame.From < 0 {
 			t.Errorf("%x decodes to %+v", data, frame)
 		}
 	})

@@ -39,7 +39,8 @@ type upload struct {
 // add stores data, which must not change afterwards.
 func (o *outbox) add(subject string, data []byte) *upload {
 	if o.byID == nil {
-		o.byID, o.bySubject = map[uuid.UUID]*upload{}, map[string][]*upload{}
+		o.byID = map[uuid.UUID]*upload{}
+		o.bySubject = map[string][]*upload{}
 	}
 	u := &upload{id: uuid.New(), data: data}
 	o.byID[u.id] = u

@@ -1,5 +1,7 @@
 // Package msg is the wire protocol: subjects, frames, control messages and the
 // connection to NATS. docs/architecture.md describes it.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package msg
 
 import (

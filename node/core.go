@@ -4,6 +4,8 @@
 // The state machine has two layers. The core runs the algorithms' rounds on its
 // neighbours' values. The machine around it turns frames that arrive early, twice or
 // not at all into those values. Memory drives the same cores without frames.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package node
 
 import (

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/weights"
@@ -21,6 +22,18 @@ func (e *Experiment) MessageSize() int {
 		size = max(size, m.Rows)
 	}
 	return size
+}
+
+// twoMatrixExclusion refuses weights.a1 and weights.a2 under the algorithms that take neither.
+func twoMatrixExclusion() exclusion {
+	takers := slices.DeleteFunc(algorithm.Names(), func(name string) bool {
+		keys := algorithm.Named(name).Weights()
+		return keys.A1 != "a1" && keys.A2 != "a2"
+	})
+	return exclusion{
+		keys: []string{"weights.a1", "weights.a2"}, by: "strategy", word: takers[0], otherWords: takers[1:], unless: true, waivable: true,
+		why: "applies only to strategy: " + strings.Join(takers, " or ") + "; the others use weights.a",
+	}
 }
 
 // readPush returns weights whose rows sum to 1. A rule builds their transpose. From

@@ -34,7 +34,7 @@ func readCosts(scenario value, e *Experiment) {
 		return
 	}
 	common := cost.Spec{Kind: kind, Ridge: v.get("ridge").number()}
-	cost.Declaration(kind).Read(&common, v.ownValue)
+	cost.Declared(kind).Read(&common, v.ownValue)
 	if !cost.Builtin(kind) {
 		common.Command = command
 		common.Timeout = v.get("timeout").duration()
@@ -49,7 +49,7 @@ func readCosts(scenario value, e *Experiment) {
 
 // sumsOverRows reports whether a kind is known to be a sum with one term for each row.
 func sumsOverRows(kind string) bool {
-	return cost.Builtin(kind) && cost.Declaration(kind).Data != declare.QuadraticForm
+	return cost.Builtin(kind) && cost.Declared(kind).Data != declare.QuadraticForm
 }
 
 // buildCosts joins what all nodes' costs have in common with each node's data.
@@ -75,7 +75,7 @@ func buildCosts(v value, e *Experiment, common cost.Spec, data []cost.Spec) *Cos
 
 // readData returns each node's rows: from a file, inline or drawn.
 func readData(v value, e *Experiment, kind string) (specs []cost.Spec) {
-	data := cost.Declaration(kind).Data
+	data := cost.Declared(kind).Data
 	var labels *classes // nil unless the targets are class labels
 	if data == declare.TwoClasses {
 		labels = &classes{costKind: kind}

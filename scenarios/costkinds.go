@@ -19,7 +19,7 @@ type costKey struct {
 // keysOfCostKinds returns each key that any kind of cost declares, once.
 func keysOfCostKinds() (keys []costKey) {
 	for _, kind := range cost.Kinds() {
-		for _, own := range cost.Declaration(kind).Keys {
+		for _, own := range cost.Declared(kind).Keys {
 			if i := slices.IndexFunc(keys, func(k costKey) bool { return k.Key == own }); i >= 0 {
 				keys[i].kinds = append(keys[i].kinds, kind)
 			} else {
@@ -56,7 +56,7 @@ func ownCostKeyExclusions() (rules []exclusion) {
 // rowKeyExclusions refuses the keys that work on rows under the kinds that have none.
 func rowKeyExclusions() (rules []exclusion) {
 	for _, kind := range cost.Kinds() {
-		if cost.Declaration(kind).Data == declare.QuadraticForm {
+		if cost.Declared(kind).Data == declare.QuadraticForm {
 			rules = append(rules, exclusion{
 				keys: []string{"cost.file", "cost.standardize", "cost.intercept"}, by: "cost.kind", word: kind,
 				why: "does not apply to a " + kind + " cost, which has no rows",

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/program"
-	"github.com/diffnet/diffnet/internal/strategy"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -27,7 +27,7 @@ func scenarioKeys() *declaration {
 		key("seed", anInteger(math.MinInt64, math.MaxInt64).byDefault(1), "Every random draw follows from it."),
 		key("topology", topologyKeys().called("a network, such as {kind: ring, nodes: 10} or {edges: [[a, b]]}").needed(), "The network."),
 		key("cost", costKeys(), "Each node's cost."),
-		key("strategy", aChoice("atc", append([]string{"atc", "cta", "general"}, strategy.Names()...)...), "The algorithm."),
+		key("strategy", aChoice(algorithm.Default, algorithm.Names()...), "The algorithm."),
 		key("weights", aMapping(
 			key("a", someWeights("metropolis"), "Combines estimates."),
 			key("a1", someWeights("metropolis"), "Combines before the gradient step, under strategy: general."),
@@ -173,7 +173,7 @@ var exclusions = sync.OnceValue(func() []exclusion {
 	}, rowKeyExclusions(), []exclusion{
 		{keys: []string{"cost.data"}, by: "cost.file", waivable: true, why: "cannot be given together with cost.file"},
 		{keys: []string{"cost.split"}, by: "cost.node_column", why: "cannot be given together with node_column"},
-		{keys: []string{"weights.a1", "weights.a2"}, by: "strategy", word: "general", unless: true, waivable: true, why: "applies only to strategy: general; the others use weights.a"},
+		twoMatrixExclusion(),
 		{keys: []string{"step.spread"}, by: "step.each", why: "cannot be given together with step.each"},
 		{keys: []string{"period"}, by: "clock", word: "free", unless: true, waivable: true, why: "applies only to clock: free"},
 		{keys: []string{"period.spread"}, by: "period.each", why: "cannot be given together with period.each"},

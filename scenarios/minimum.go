@@ -17,7 +17,7 @@ func checkMinimum(v value, costs *Costs) {
 	if sumsOverRows(first.Kind) {
 		checkDesign(v, costs)
 	}
-	known := cost.Declaration(first.Kind).Minimum
+	known := cost.Declared(first.Kind).Minimum
 	if v.err != nil || known.LeastSquares {
 		return
 	}

@@ -1,5 +1,7 @@
 // Package scenarios turns a scenario and the files that it names into a checked
 // Plan, and embeds the built-in scenarios. docs/scenarios.md lists the keys.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package scenarios
 
 import (
@@ -91,9 +93,12 @@ func (p *Plan) Err() (err error) {
 // Random reports whether two trials could differ.
 func (e *Experiment) Random() bool { return e.Batch > 0 || e.Faults.Random() }
 
-// Dynamics returns what the experiment's rounds depend on, under a schedule. It is for diffnet's own packages.
-func (e *Experiment) Dynamics(faults fault.Schedule) dynamics.Setting {
-	return dynamics.Setting{
+// Dynamics is what an experiment's rounds depend on.
+type Dynamics = dynamics.Setting
+
+// Dynamics returns the experiment's, under a schedule.
+func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {
+	return Dynamics{
 		Algorithm: e.algorithm(), Network: e.Network, Push: e.Push, Steps: e.Steps,
 		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Faults: faults, FreeClock: e.Periods != nil,
 		SummedDelays: e.PlainWhenRandom, // both are rules of the first edition

@@ -6,6 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 )
@@ -116,7 +117,7 @@ const (
 func readStop(scenario value, e *Experiment) {
 	v := scenario.get("stop")
 	tolerance, rounds, limit := v.get("tolerance"), v.get("rounds"), plainCap
-	if e.Accelerate && !e.Random() && !e.Exact() {
+	if e.Accelerate && !e.Random() && algorithm.IsBiased(e.algorithm()) {
 		limit = acceleratedCap
 	}
 	if changes := e.Changes(e.Faults); len(changes) > 0 {

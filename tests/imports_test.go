@@ -1,11 +1,41 @@
 package tests
 
 import (
+	"go/parser"
+	"go/token"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
+
+func TestOnlyTheRootAndTheCommandLineAreOfferedToPrograms(t *testing.T) {
+	listing, err := exec.Command("go", "list", "-f", `{{if and .GoFiles (ne .Name "main")}}{{.Dir}} {{.ImportPath}}{{end}}`, "../...").Output()
+	must(t, err)
+	var offered []string
+	for line := range strings.Lines(string(listing)) {
+		space := strings.LastIndex(line, " ")
+		dir, path := line[:space], strings.TrimSpace(line[space:])
+		if !strings.Contains(path, "/internal/") && !deprecated(t, dir) {
+			offered = append(offered, filepath.Base(path))
+		}
+	}
+	if want := []string{"diffnet", "cli"}; !slices.Equal(offered, want) {
+		t.Errorf("%v have no deprecation notice, want only %v", offered, want)
+	}
+}
+
+// deprecated reports whether the comment of the package in a folder says so.
+func deprecated(t *testing.T, dir string) bool {
+	paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
+	must(t, err)
+	return slices.ContainsFunc(paths, func(path string) bool {
+		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.PackageClauseOnly|parser.ParseComments)
+		must(t, err)
+		return strings.Contains(file.Doc.Text(), "\nDeprecated: ")
+	})
+}
 
 func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
 	const module = "github.com/diffnet/diffnet/"

@@ -56,7 +56,8 @@ func run() error {
 		nodes = append(nodes, n)
 		for _, l := range neighbours {
 			subject := strconv.Itoa(l)
-			if listeners[subject] = append(listeners[subject], n); len(listeners[subject]) > 1 {
+			listeners[subject] = append(listeners[subject], n)
+			if len(listeners[subject]) > 1 {
 				continue
 			}
 			if _, err := conn.ChanSubscribe(subject, inbox); err != nil {
@@ -84,7 +85,8 @@ func run() error {
 			n.heard[binary.LittleEndian.Uint64(m.Data)%2]++
 			for n.round < j.Rounds && n.heard[n.round%2] == n.degree {
 				n.heard[n.round%2] = 0
-				if n.round++; n.round == j.Rounds {
+				n.round++
+				if n.round == j.Rounds {
 					running--
 				} else {
 					publish(n)

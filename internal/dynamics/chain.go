@@ -5,9 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
 )
@@ -65,7 +64,7 @@ type Class struct {
 }
 
 // chains splits the nodes that are not down into groups that do not influence each other.
-func chains(r fault.Regime) []*Chain {
+func chains(r meanmatrix.Regime) []*Chain {
 	g := r.A1.Graph
 	edges := slices.DeleteFunc(g.Edges(), func(e [2]int) bool {
 		return r.A1.At(e[0], e[1])+r.A1.At(e[1], e[0])+r.A2.At(e[0], e[1])+r.A2.At(e[1], e[0]) == 0
@@ -73,7 +72,7 @@ func chains(r fault.Regime) []*Chain {
 	owner, local := make([]*Chain, g.Len()), make([]int, g.Len())
 	var all []*Chain
 	for _, nodes := range topology.New(g.Names(), edges).Components() {
-		if down.Nodes(r.Down).Has(nodes[0]) {
+		if r.Down.Has(nodes[0]) {
 			continue
 		}
 		c := &Chain{Nodes: nodes}

@@ -30,7 +30,7 @@ func (c *Course) Faults() *fault.Index { return c.faults }
 func (c *Course) At(round int) *System {
 	s, index := c.setting, c.faults.During(round)
 	s.Faults = index.Schedule()
-	system := &System{Setting: s, Regime: index.Regime(s.Network, round), during: round, index: index}
+	system := &System{Setting: s, Regime: index.Means(s.Network, round), during: round, index: index}
 	system.Chains = chains(system.Regime)
 	linear, isLinear := s.Algorithm.(algorithm.Linear)
 	if !isLinear {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -39,7 +40,7 @@ func (s Setting) pushedShares(undisturbed bool) (shares []float64, known bool) {
 		return shares, undisturbed
 	}
 	// v is the Perron vector of the transpose, scaled to keep its sum.
-	transposed := fault.Regime{A1: s.Push.Transpose(), A2: s.A2}
+	transposed := meanmatrix.Regime{A1: s.Push.Transpose(), A2: s.A2}
 	for _, c := range chains(transposed) {
 		c.Solve(linear.DenseLimit)
 		for i, k := range c.Nodes {

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -59,7 +60,7 @@ func (s Setting) Quadratic() bool {
 type System struct {
 	// Setting has only the faults that hold in that round.
 	Setting
-	Regime fault.Regime
+	Regime meanmatrix.Regime
 	Chains []*Chain
 
 	// during is the round whose faults these are, and index is theirs.

@@ -42,9 +42,3 @@ func (t Traffic) weight(role algorithm.Role, l, k int) float64 {
 	}
 	return 1
 }
-
-// Needed is kept until the coordinator asks Traffic.
-func (s Setting) Needed(offered int64, l, k int) int64 {
-	messages, _ := s.Traffic().Needed(offered, l, k)
-	return messages
-}

@@ -25,7 +25,8 @@ func Affine(dst Span, h, b []float64, x Span) {
 	done := vectorPart(dst.Lanes)
 	if done > 0 {
 		// The kernel checks no bounds.
-		_, _ = dst.Row(dst.Rows-1), x.Row(x.Rows - 1)[done-1]
+		_ = dst.Row(dst.Rows - 1)
+		_ = x.Row(x.Rows - 1)[done-1]
 		affineKernel(&dst.Values[0], dst.Stride, dst.Rows, &x.Values[0], x.Stride, x.Rows, &h[0], &b[0], done)
 	}
 	for t := done; t < dst.Lanes; t++ {

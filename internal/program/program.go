@@ -96,7 +96,8 @@ type program struct {
 
 func (p *program) start() (err error) {
 	command := exec.Command(p.arguments[0], p.arguments[1:]...)
-	command.Stderr, command.WaitDelay = &p.said, time.Second
+	command.Stderr = &p.said
+	command.WaitDelay = time.Second
 	if p.in, err = command.StdinPipe(); err != nil {
 		return err
 	}
@@ -106,7 +107,8 @@ func (p *program) start() (err error) {
 	if err := launch.Spawn(command); err != nil {
 		return err
 	}
-	p.command, p.lines = command, bufio.NewScanner(p.out)
+	p.command = command
+	p.lines = bufio.NewScanner(p.out)
 	p.lines.Buffer(nil, 1<<28)
 	return nil
 }
@@ -117,7 +119,8 @@ func (p *program) stop() string {
 		return ""
 	}
 	command := p.command
-	p.command, _ = nil, p.in.Close()
+	p.command = nil
+	_ = p.in.Close()
 	defer time.AfterFunc(500*time.Millisecond, func() { _ = command.Process.Kill() }).Stop()
 	_ = command.Wait()
 	return command.ProcessState.String()
@@ -130,13 +133,17 @@ func (p *program) ask(points [][]float64, timeout time.Duration) ([][]float64, e
 		Points [][]float64 `json:"points"`
 	}{points})
 	if err == nil && p.command == nil {
-		request, err = slices.Concat(p.greeting, request), p.start()
+		request = slices.Concat(p.greeting, request)
+		err = p.start()
 	}
 	if err != nil {
 		return nil, err
 	}
 	in, out := p.in, p.out
-	limit := time.AfterFunc(timeout, func() { _, _ = in.Close(), out.Close() })
+	limit := time.AfterFunc(timeout, func() {
+		_ = in.Close()
+		_ = out.Close()
+	})
 	_, _ = in.Write(append(request, '\n')) // if it fails, so does the read
 	answered := p.lines.Scan()
 	var trouble string

@@ -1,6 +1,8 @@
 // Package cost holds the nodes' convex cost functions J_k.
 //
 // Each built-in kind of cost is declared in a file of its own, and listed in kinds.go.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package cost
 
 import "gonum.org/v1/gonum/mat"

@@ -47,10 +47,13 @@ func Builtin(kind string) bool {
 	return known && !d.registered
 }
 
-// Declaration says which keys and data a kind takes, and what it knows of its minimum. It is for diffnet's own packages.
-func Declaration(kind string) declare.Cost[Spec] {
+// Declaration says which keys and data a kind takes, and what it knows of its minimum.
+type Declaration = declare.Cost[Spec]
+
+// Declared returns the declaration of a kind.
+func Declared(kind string) Declaration {
 	d := kinds[kind]
-	return declare.Cost[Spec]{Keys: d.keys, Data: d.data, Minimum: d.minimum, Read: (*Spec).read}
+	return Declaration{Keys: d.keys, Data: d.data, Minimum: d.minimum, Read: (*Spec).read}
 }
 
 // New returns the cost that spec describes.

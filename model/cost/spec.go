@@ -23,9 +23,12 @@ type Spec struct {
 	Node    string        `cbor:",omitempty"`
 	Command []string      `cbor:",omitempty"`
 	Timeout time.Duration `cbor:",omitempty"`
-	// Own holds the kind's own keys, other than delta. It is for diffnet's own packages.
-	Own declare.Values `cbor:",omitempty" json:",omitempty"`
+	// Own holds the kind's own keys, other than delta.
+	Own Values `cbor:",omitempty" json:",omitempty"`
 }
+
+// Values holds the values of a kind's own keys.
+type Values = declare.Values
 
 // Row returns the i-th row of features.
 func (s Spec) Row(i int) []float64 { return s.Features[i*s.Dimension : (i+1)*s.Dimension] }

@@ -4,6 +4,8 @@
 // A link is known by the numbers of its nodes, not by their names.
 //
 // Each kind of fault is declared in a file of its own, and listed in kinds.go.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package fault
 
 import (
@@ -44,9 +46,12 @@ type Fault struct {
 	Jitter      time.Duration `json:"jitter,omitempty"`
 	Sigma       float64       `json:"sigma,omitempty"`
 	Resolution  float64       `json:"resolution,omitempty"`
-	// Own holds the keys of every other kind. It is for diffnet's own packages.
-	Own declare.Values `json:"own,omitempty"`
+	// Own holds the keys of every other kind.
+	Own Values `json:"own,omitempty"`
 }
+
+// Values holds the values of a kind's own keys.
+type Values = declare.Values
 
 // Holds reports whether the fault is in force in a round.
 func (f Fault) Holds(round int) bool {

@@ -17,17 +17,6 @@ const (
 // Batches is the number of batch means, over all trials, that a run aims for.
 const Batches = batchmeans.Batches
 
-// Network is the part of an experiment that faults act on.
-type Network struct {
-	A1, A2, C weights.Matrix
-	// Remote says that gradients travel over the links.
-	Remote     bool
-	OnMissing  Policy
-	HoldRounds int
-	// Batch is the number of rows drawn for each gradient, or 0 for exact gradients.
-	Batch int
-}
-
 // Regime is a network as the faults of one round would leave it if they lasted.
 type Regime struct {
 	// A1, A2 and C are the matrices that remain, or their means under random loss.
@@ -54,25 +43,11 @@ func (r Regime) AveragingRounds(tau float64, trials int) float64 {
 
 // Regime returns what the faults that hold in a round make of a network.
 func (s Schedule) Regime(net Network, round int) Regime {
-	return releasedRegime(s.Index().regime(net, round))
+	return releasedRegime(s.Index().Means(net, round))
 }
 
 // Regime returns the same as Schedule.Regime.
-func (x *Index) Regime(net Network, round int) Regime { return releasedRegime(x.regime(net, round)) }
-
-func (x *Index) regime(net Network, round int) meanmatrix.Regime {
-	network := meanmatrix.Network{
-		A1: net.A1, A2: net.A2, C: net.C, Remote: net.Remote, Sampled: net.Batch > 0,
-		Renormalize: net.OnMissing == Renormalize, Hold: net.OnMissing == Hold, HoldRounds: net.HoldRounds,
-	}
-	holding := x.During(round)
-	if !holding.narrowed { // there is no fault in any round
-		return meanmatrix.WithoutFaults(network)
-	}
-	return meanmatrix.WithFaults(network, holding.schedule.Down(round), func(l, k int) meanmatrix.Link {
-		return meanmatrix.Link(holding.Profile(Arc{l, k}, round))
-	})
-}
+func (x *Index) Regime(net Network, round int) Regime { return releasedRegime(x.Means(net, round)) }
 
 func releasedRegime(r meanmatrix.Regime) Regime {
 	return Regime{

@@ -73,10 +73,13 @@ func (k Kind) declared() *declaration {
 	return &unknownKind
 }
 
-// Declaration says how a scenario spells this kind of fault. It is for diffnet's own packages.
-func (k Kind) Declaration() declare.Fault[Fault] {
+// Declaration says how a scenario spells a kind of fault.
+type Declaration = declare.Fault[Fault]
+
+// Declaration says how a scenario spells this kind of fault.
+func (k Kind) Declaration() Declaration {
 	d := k.declared()
-	spelling := declare.Fault[Fault]{Keys: d.keys, Read: (*Fault).read, Get: Fault.value, Check: d.check, Idle: d.idle}
+	spelling := Declaration{Keys: d.keys, Read: (*Fault).read, Get: Fault.value, Check: d.check, Idle: d.idle}
 	if d.nodes != nil {
 		spelling.Nodes = d.nodes.meaning
 	}

@@ -1,4 +1,6 @@
 // Package topology holds the network: a simple undirected graph with named nodes.
+//
+// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
 package topology
 
 import (

@@ -125,7 +125,8 @@ func (a *agent) reconcile(assignment msg.Assignment) {
 	if s == nil || assignment.Number <= s.number {
 		return
 	}
-	s.number, s.renewed = assignment.Number, time.Now()
+	s.number = assignment.Number
+	s.renewed = time.Now()
 	wanted, before := map[uuid.UUID]bool{}, len(s.running)
 	for _, boot := range assignment.Boots {
 		wanted[boot.ID] = true
@@ -154,7 +155,9 @@ func (a *agent) start(s *session, boot msg.Boot) error {
 	if a.load() >= a.Capacity {
 		return fmt.Errorf("all its %d places are taken", a.Capacity)
 	}
-	boot.Server, boot.AllowCommands = a.Server, program.Allowed() // whatever was sent
+	// The agent decides these two, whatever the coordinator sent.
+	boot.Server = a.Server
+	boot.AllowCommands = program.Allowed()
 	process, err := launch.Start(boot, a.ended, a.done)
 	if err == nil {
 		s.running[boot.ID] = process
@@ -172,7 +175,8 @@ func (a *agent) load() (processes int) {
 func (a *agent) answer(to msg.Session) {
 	roll := msg.Roll{Agent: a.id, Name: a.Name, Version: version.String(), Protocol: version.Protocol, Room: a.Capacity - a.load()}
 	if s := a.sessions[to]; s != nil {
-		roll.Room, roll.Exits = roll.Room+len(s.running), s.exits
+		roll.Room += len(s.running)
+		roll.Exits = s.exits
 	}
 	a.conn.Send(to.Rolls(a.id), msg.Encode(roll))
 }

@@ -114,7 +114,10 @@ func Send(ctx context.Context, path string, command coordinator.Command) (int, e
 	if err := writeAtomically(stem+requestEnding, request); err != nil {
 		return 0, err
 	}
-	defer func() { _, _ = os.Remove(stem+requestEnding), os.Remove(stem+replyEnding) }()
+	defer func() {
+		_ = os.Remove(stem + requestEnding)
+		_ = os.Remove(stem + replyEnding)
+	}()
 	ctx, cancel = context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
 	for pause(ctx) {

@@ -54,8 +54,10 @@ func (v *view) Update(run *record.Run, progress coordinator.Progress) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	urgent := progress.Waiting || progress.Running == 0 || len(run.Events) != len(v.run.Events)
-	if v.progress = progress; urgent || time.Since(v.copied) >= copyInterval {
-		v.run, v.copied = *run, time.Now()
+	v.progress = progress
+	if urgent || time.Since(v.copied) >= copyInterval {
+		v.run = *run
+		v.copied = time.Now()
 		v.run.Experiments = slices.Clone(run.Experiments)
 	}
 }
@@ -151,13 +153,15 @@ func (v *view) state(i int) state {
 		s.Levels = append(s.Levels, level{from, p.BiasDB, len(holding) > 0})
 	}
 	dimension := len(p.Optimum)
-	s.Optimum, s.Q = p.Optimum[:min(dimension, 2)], p.Q.Values
+	s.Optimum = p.Optimum[:min(dimension, 2)]
+	s.Q = p.Q.Values
 	for k := range s.Q {
 		predicted := slices.Clone(s.Optimum)
 		for j := range predicted {
 			predicted[j] -= p.Bias.At(k)[j]
 		}
-		s.Estimates, s.Predicted = append(s.Estimates, m.Estimates[k*dimension:][:len(predicted)]), append(s.Predicted, predicted)
+		s.Estimates = append(s.Estimates, m.Estimates[k*dimension:][:len(predicted)])
+		s.Predicted = append(s.Predicted, predicted)
 	}
 	links := slices.DeleteFunc(slices.Clone(m.Faults), func(f fault.Fault) bool { return f.Kind == fault.Crash }).Index()
 	for _, edge := range e.Plan.Graph.Edges() {

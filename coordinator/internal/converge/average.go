@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/batchmeans"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
 // The mean of a stretch that jumps takes at least this many rounds from each of jumpingTrials
@@ -27,7 +27,7 @@ type timescales struct {
 
 func (p Pace) plainTimescales() timescales {
 	tau := 1/p.Rate + p.Burst
-	return timescales{p.Since, fault.TransientLength, tau, tau}
+	return timescales{p.Since, batchmeans.TransientLength, tau, tau}
 }
 
 func (p Pace) jumpingTimescales() timescales {
@@ -42,19 +42,19 @@ func (p Pace) jumpingTimescales() timescales {
 // Enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean.
 func (p Pace) Enough() int {
 	if p.Jumps.Period == 0 {
-		return p.Since + int(min(p.AveragingRounds(p.plainTimescales().eFold, p.Trials), 1e15))
+		return p.Since + int(min(batchmeans.Rounds(p.plainTimescales().eFold, p.Rarity, p.Trials), 1e15))
 	}
 	f := p.jumpingTimescales()
 	batches := 1.0
 	if p.Trials < jumpingTrials {
-		batches = math.Ceil(fault.Batches / float64(p.Trials))
+		batches = math.Ceil(batchmeans.Batches / float64(p.Trials))
 	}
 	least := float64(jumpingWindow)
 	if p.Sampled {
 		least = sampledWindow
 	}
 	least *= jumpingTrials / float64(max(p.Trials, jumpingTrials))
-	window := max(least, fault.BatchLength*f.correlation*batches, p.AveragingRounds(0, p.Trials))
+	window := max(least, batchmeans.BatchLength*f.correlation*batches, batchmeans.Rounds(0, p.Rarity, p.Trials))
 	return f.since + int(min(float64(f.folds*f.eFold)+window, 1e15))
 }
 
@@ -128,7 +128,7 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 	}
 	window := float64(now.Round - marks[0].Round)
 	// Trials are independent, so one batch each is right at any length.
-	batches := max(1, min(int(window/(fault.BatchLength*tau)), len(marks)-1, (2*fault.Batches+pace.Trials-1)/pace.Trials))
+	batches := max(1, min(int(window/(batchmeans.BatchLength*tau)), len(marks)-1, (2*batchmeans.Batches+pace.Trials-1)/pace.Trials))
 	edges := make([]Mark, 0, batches+1)
 	for b := range batches {
 		edges = append(edges, marks[b*len(marks)/batches])

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 )
 
 // iterate applies a map with extrapolation, and returns its last output.
@@ -74,7 +74,7 @@ func TestChecksFallOnTheSameRoundsHoweverTheyAreReached(t *testing.T) {
 func TestStandardErrorsRespectCorrelationInTime(t *testing.T) {
 	const rate, copies = 0.05, 200
 	source := rand.New(rand.NewPCG(7, 8))
-	pace := Pace{Regime: fault.Regime{Restless: true}, Since: 1, Rate: rate, Trials: 1}
+	pace := Pace{Regime: meanmatrix.Regime{Fluctuating: true}, Since: 1, Rate: rate, Trials: 1}
 	x, sum := slices.Repeat([]float64{100}, copies), make([]float64, copies)
 	var a Averager
 	for round := 1; round <= pace.Enough(); round++ {

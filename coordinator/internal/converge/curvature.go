@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
@@ -23,11 +22,11 @@ type Curvature struct {
 }
 
 // NewCurvature returns the curvature of a regime.
-func NewCurvature(r fault.Regime, costs []cost.Cost, steps []float64) Curvature {
+func NewCurvature(r meanmatrix.Regime, costs []cost.Cost, steps []float64) Curvature {
 	c := Curvature{slowdown: r.Slowdown}
 	theta := roughTheta(r)
 	for _, class := range weights.Classes(r.A1, r.A2) {
-		if down.Nodes(r.Down).Has(class[0]) {
+		if r.Down.Has(class[0]) {
 			continue
 		}
 		var mass float64
@@ -66,7 +65,7 @@ func (c Curvature) Rate(estimates []float64, m int) float64 {
 }
 
 // roughTheta returns A2 theta to the accuracy that a rate needs.
-func roughTheta(r fault.Regime) []float64 {
+func roughTheta(r meanmatrix.Regime) []float64 {
 	theta := slices.Repeat([]float64{1}, len(r.A1.Self))
 	for range 100 {
 		theta = r.A2.Times(r.A1.Times(theta))

@@ -9,7 +9,7 @@ package converge
 import (
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/internal/meanmatrix"
 )
 
 // block is K: the rounds between two extrapolations. Every check falls on a
@@ -18,7 +18,7 @@ const block = 25
 
 // Pace describes a stretch of rounds in which the network does not change.
 type Pace struct {
-	fault.Regime
+	meanmatrix.Regime
 	// Since is the stretch's first round.
 	Since int
 	// Rate is the e-folds of the slowest error that a plain round removes. Until the stretch
@@ -46,11 +46,11 @@ type Pace struct {
 // interval returns the rounds between checks at a round. It grows with the
 // stretch, so that checks cost little and a run overshoots by at most 1/16.
 func (p Pace) interval(round int) int {
-	if p.Jumps.Period > 0 && !p.Restless {
+	if p.Jumps.Period > 0 && !p.Fluctuating {
 		return p.Jumps.Period
 	}
 	checks := 16
-	if p.Restless {
+	if p.Fluctuating {
 		checks = min(max(64/p.Trials, 8), 64)
 	}
 	interval := block

@@ -3,9 +3,9 @@ package converge
 import (
 	"math"
 
+	"github.com/diffnet/diffnet/internal/batchmeans"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
 const (
@@ -188,7 +188,7 @@ func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budge
 	}
 	// After a change the nodes may be far apart, and a jump would amplify their coming together.
 	begin := float64(round)
-	best.Folds = fault.TransientLength
+	best.Folds = batchmeans.TransientLength
 	if s.undisturbed && s.quadratic {
 		best.Folds = knownStartFolds
 	}
@@ -209,7 +209,7 @@ func (s *Stretch) Jump(pace Pace, round int, estimates []float64) *dynamics.Jump
 
 // gainAt returns the gain in a round. It falls as 1 / t once the transient is over.
 func (p Pace) gainAt(round int) float64 {
-	if p.Quadratic || !p.Restless {
+	if p.Quadratic || !p.Fluctuating {
 		return gain
 	}
 	transient := p.Jumps.Folds / p.Jumps.Rate
