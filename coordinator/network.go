@@ -30,15 +30,3 @@ func openNetwork(ctx context.Context, tracks []*track, journal *journal, options
 	}
 	return startProcessNetwork(ctx, tracks, journal, options)
 }
-
-// startingStates returns the states that node k must load before it runs some of
-// the experiments: all of them, or only those that it does not hold already.
-func startingStates(k int, tracks []*track, experiments []int, all bool) []msg.Snapshot {
-	var starts []msg.Snapshot
-	for _, i := range experiments {
-		if t := tracks[i]; all || t.stale {
-			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.Nodes[k]})
-		}
-	}
-	return starts
-}

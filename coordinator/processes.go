@@ -73,7 +73,7 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 	// After any seeding, all nodes check their links and load their states anew.
 	leg.Confirm = seeded
 	began := time.Now()
-	outcome, err := p.supervisor.Run(ctx, leg, func(k int) []msg.Snapshot { return startingStates(k, p.tracks, leg.Experiments, seeded) })
+	outcome, err := p.supervisor.Run(ctx, leg, func(k int) []msg.Snapshot { return p.startingStates(k, leg.Experiments, seeded) })
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +82,18 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 		return nil, fmt.Errorf("the nodes' reports for rounds %d to %d do not match their orders", leg.After+1, leg.Through)
 	}
 	return outcome, nil
+}
+
+// startingStates returns the states that node k must load before it runs some of
+// the experiments: all of them, or only those that it does not hold already.
+func (p *processNetwork) startingStates(k int, experiments []int, all bool) []msg.Snapshot {
+	var starts []msg.Snapshot
+	for _, i := range experiments {
+		if t := p.tracks[i]; all || t.stale {
+			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.Nodes[k]})
+		}
+	}
+	return starts
 }
 
 // outcomeFits reports whether an outcome has the shape that was ordered.

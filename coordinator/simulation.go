@@ -4,18 +4,25 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 
 	"github.com/diffnet/diffnet/internal/parallel"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/node"
 )
 
-// simulation runs a cohort inside this process. Each core gets a copy of the network, and
-// experiment i runs in copy i mod the number of copies.
+// simulation runs a cohort inside this process. Its trials are shared out among
+// copies of the network, which the cores run independently.
 type simulation struct {
 	tracks []*track
 	// copies is nil until the nodes are seeded.
-	copies []node.Memory
+	copies []networkCopy
+}
+
+// networkCopy is all the nodes, with a share of the trials. It numbers its experiments by their place in shares.
+type networkCopy struct {
+	memory node.Memory
+	shares []share
 }
 
 func (s *simulation) reseed() { s.copies = nil }
@@ -49,51 +56,84 @@ func (s *simulation) maxRounds(leg msg.Leg) int {
 func (s *simulation) run(_ context.Context, leg msg.Leg) (*msg.Outcome, error) {
 	fresh := s.copies == nil
 	if fresh {
-		s.copies = make([]node.Memory, min(runtime.GOMAXPROCS(0), len(s.tracks)))
-	}
-	n := len(s.copies)
-	snapshots := make([][]msg.Snapshot, n)
-	errs := make([]error, n)
-	parallel.For(n, func(c int) {
-		snapshots[c], errs[c] = s.copies[c].Run(s.order(c, leg, fresh))
-	})
-	outcome := &msg.Outcome{}
-	for c, list := range snapshots {
-		for i := range list {
-			list[i].Experiment = list[i].Experiment*n + c
+		trials := make([]int, len(s.tracks))
+		for i, t := range s.tracks {
+			trials[i] = t.plan.Trials
 		}
-		outcome.Snapshots = append(outcome.Snapshots, list...)
+		for _, shares := range shareOut(trials, runtime.GOMAXPROCS(0)) {
+			s.copies = append(s.copies, networkCopy{shares: shares})
+		}
 	}
-	return outcome, errors.Join(errs...)
+	snapshots := make([][]msg.Snapshot, len(s.copies))
+	errs := make([]error, len(s.copies))
+	parallel.For(len(s.copies), func(i int) {
+		c := &s.copies[i]
+		snapshots[i], errs[i] = c.memory.Run(s.order(c.shares, leg, fresh))
+	})
+	return &msg.Outcome{Snapshots: s.join(snapshots)}, errors.Join(errs...)
 }
 
-// order returns copy c's part of a leg, in its own numbering of experiments.
-func (s *simulation) order(c int, whole msg.Leg, fresh bool) msg.Order {
-	n := len(s.copies)
-	var own []*track
-	for i := c; i < len(s.tracks); i += n {
-		own = append(own, s.tracks[i])
-	}
+// order returns a copy's part of a leg.
+func (s *simulation) order(shares []share, whole msg.Leg, fresh bool) msg.Order {
 	order := msg.Order{Leg: whole}
 	order.Leg.Experiments = nil
-	var experiments []int // in the cohort's numbering
-	for _, i := range whole.Experiments {
-		if i%n == c {
-			experiments = append(experiments, i)
-			order.Leg.Experiments = append(order.Leg.Experiments, i/n)
+	for i, own := range shares {
+		if _, runs := slices.BinarySearch(whole.Experiments, own.experiment); !runs {
+			continue
+		}
+		order.Leg.Experiments = append(order.Leg.Experiments, i)
+		if t := s.tracks[own.experiment]; fresh || t.stale {
+			for k, states := range t.Nodes {
+				order.Starts = append(order.Starts, msg.Snapshot{Node: k, Experiment: i, Trials: own.of(states)})
+			}
 		}
 	}
-	if len(experiments) == 0 {
+	if len(order.Leg.Experiments) == 0 {
 		order.Leg.Through = whole.After
 	}
-	for k := range s.tracks[0].plan.Graph.Len() {
-		if fresh {
-			order.Seeds = append(order.Seeds, seed(k, own))
-		}
-		for _, start := range startingStates(k, s.tracks, experiments, fresh) {
-			start.Experiment /= n
-			order.Starts = append(order.Starts, start)
-		}
+	if fresh {
+		order.Seeds = s.seeds(shares)
 	}
 	return order
+}
+
+func (s *simulation) seeds(shares []share) []msg.Seed {
+	tracks := make([]*track, len(shares))
+	for i, own := range shares {
+		tracks[i] = s.tracks[own.experiment]
+	}
+	seeds := make([]msg.Seed, tracks[0].plan.Graph.Len())
+	for k := range seeds {
+		seeds[k] = seed(k, tracks)
+		for i, own := range shares {
+			seeds[k].Experiments[i].FirstTrial = own.first
+			seeds[k].Experiments[i].Trials = own.trials
+		}
+	}
+	return seeds
+}
+
+// join turns each copy's snapshots into snapshots of whole experiments, in the cohort's numbering.
+func (s *simulation) join(byCopy [][]msg.Snapshot) []msg.Snapshot {
+	type place struct{ node, experiment int }
+	var joined []msg.Snapshot
+	split := map[place][]msg.State{}
+	for c, snapshots := range byCopy {
+		for _, snapshot := range snapshots {
+			own := s.copies[c].shares[snapshot.Experiment]
+			snapshot.Experiment = own.experiment
+			trials := s.tracks[own.experiment].plan.Trials
+			if own.trials == trials {
+				joined = append(joined, snapshot)
+				continue
+			}
+			at := place{snapshot.Node, own.experiment}
+			if split[at] == nil {
+				split[at] = make([]msg.State, trials)
+				joined = append(joined, msg.Snapshot{Node: at.node, Experiment: at.experiment, Trials: split[at]})
+			}
+			copy(own.of(split[at]), snapshot.Trials)
+		}
+	}
+	return joined
 }

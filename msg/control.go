@@ -63,7 +63,9 @@ type Recipe struct {
 	Cost           int
 	NeighbourCosts []int
 
+	// The trials are numbered from FirstTrial, so that an experiment can be run in parts.
 	Trials     int
+	FirstTrial int `cbor:",omitempty"`
 	Seed       int64
 	OnMissing  fault.Policy
 	HoldRounds int

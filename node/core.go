@@ -155,6 +155,14 @@ func (c *core) regroup(experiments []int) error {
 // beginRound does a round's work up to its first exchange.
 func (c *core) beginRound() { c.runStage(0) }
 
+// runAlone runs the whole leg of a node that has nothing to exchange.
+func (c *core) runAlone() {
+	for round := c.leg.After + 1; round <= c.leg.Through; round++ {
+		c.beginRound()
+		c.endRound(round)
+	}
+}
+
 // expects reports whether any lane will use neighbour j's frame.
 func (c *core) expects(j, round, slot int) bool {
 	if c.untouched || c.down[j] {

@@ -17,16 +17,22 @@ type groupCosts struct {
 	spans [][]costSpan
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
+	scratch         lanes.Scratch
 }
 
 // costSpan is the cost of lanes from <= t < to.
 type costSpan struct {
 	cost     cost.Cost
 	from, to int
+	// together and sampledTogether are the cost, if it can take many lanes at once. Otherwise they are nil.
+	together        lanes.Cost
+	sampledTogether lanes.SampledCost
 	// batch is the number of rows drawn for each gradient, or 0. streams then has an entry for
 	// each lane. A mini-batch belongs to the cost's node and the round, whoever evaluates it.
 	batch   int
-	streams []random.Key
+	streams lanes.Keys
+	// keys holds the streams' keys for the round in hand.
+	keys lanes.Keys
 }
 
 func newGroupCosts(g *group, seed *msg.Seed) *groupCosts {
@@ -46,36 +52,93 @@ func newGroupCosts(g *group, seed *msg.Seed) *groupCosts {
 func extend(spans []costSpan, m member, f cost.Cost, owner int) []costSpan {
 	last := len(spans) - 1
 	if last < 0 || spans[last].cost != f || spans[last].batch != m.Batch || spans[last].to != m.first {
-		spans = append(spans, costSpan{cost: f, from: m.first, batch: m.Batch})
+		together, _ := f.(lanes.Cost)
+		sampledTogether, _ := f.(lanes.SampledCost)
+		spans = append(spans, costSpan{cost: f, together: together, sampledTogether: sampledTogether, from: m.first, batch: m.Batch})
 	}
 	span := &spans[len(spans)-1]
 	span.to = m.end()
 	if m.Batch > 0 {
 		streams := random.Named(m.Seed, "batch")
 		for trial := range m.Trials {
-			span.streams = append(span.streams, streams.At(trial).At(owner))
+			span.streams = append(span.streams, streams.At(m.FirstTrial+trial).At(owner))
 		}
+		span.keys = append(span.keys, make(lanes.Keys, m.Trials)...)
 	}
 	return spans
 }
 
+// fewestTogether is the fewest lanes for which it pays to take their gradients in one call.
+const fewestTogether = 4
+
 // Gradient implements algorithm.Costs.
 func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
-	g := c.group
-	for i := range c.spans[whose-algorithm.Own] {
-		span := &c.spans[whose-algorithm.Own][i]
-		for lane := span.from; lane < span.to; lane++ {
-			if !at.Has(lane) {
-				continue
-			}
-			at.Values.Get(c.point, lane, g.lanes)
-			if span.batch == 0 {
-				span.cost.Gradient(c.gradient, c.point)
-			} else {
-				span.cost.(cost.Sampler).BatchGradient(c.gradient, c.point, span.batch, span.streams[lane-span.from].At(g.roundOf(lane)+1))
-			}
-			dst.Set(c.gradient, lane, g.lanes)
+	if at.Values == nil {
+		return
+	}
+	spans := c.spans[whose-algorithm.Own]
+	for i := range spans {
+		span := &spans[i]
+		if span.batch > 0 {
+			span.drawKeys(c.group)
 		}
+		switch {
+		case c.group.lanes == 1: // the blocks are plain vectors
+			if at.Has(0) {
+				span.gradient(dst, at.Values, 0)
+			}
+		case span.paysTogether(at):
+			c.takeTogether(span, dst, at.Values)
+		default:
+			c.takeInTurn(span, dst, at)
+		}
+	}
+}
+
+// drawKeys sets the keys to those of each lane's next round. Lanes differ in that only at the start of a leg.
+func (s *costSpan) drawKeys(g *group) {
+	if g.lastRound > 0 {
+		lanes.Children(s.keys, s.streams, g.lastRound+1)
+		return
+	}
+	for t, stream := range s.streams {
+		s.keys[t] = stream.At(g.rounds[s.from+t] + 1)
+	}
+}
+
+// paysTogether reports whether one call should take all the span's lanes, even those without
+// a point. Only a quadratic cost is cheap enough for that waste.
+func (s *costSpan) paysTogether(at lanes.Partial) bool {
+	able := s.batch == 0 && s.together != nil || s.batch > 0 && s.sampledTogether != nil
+	return able && s.to-s.from >= fewestTogether && (at.Present == nil || s.cost.Quadratic())
+}
+
+func (c *groupCosts) takeTogether(span *costSpan, dst, at lanes.Block) {
+	of := func(block lanes.Block) lanes.Span {
+		return lanes.Span{Values: block[span.from:], Rows: len(c.point), Lanes: span.to - span.from, Stride: c.group.lanes}
+	}
+	if span.batch == 0 {
+		span.together.Gradients(of(dst), of(at), &c.scratch)
+	} else {
+		span.sampledTogether.BatchGradients(of(dst), of(at), span.batch, span.keys, &c.scratch)
+	}
+}
+
+func (c *groupCosts) takeInTurn(span *costSpan, dst lanes.Block, at lanes.Partial) {
+	for lane := span.from; lane < span.to; lane++ {
+		if at.Has(lane) {
+			at.Values.Get(c.point, lane, c.group.lanes)
+			span.gradient(c.gradient, c.point, lane)
+			dst.Set(c.gradient, lane, c.group.lanes)
+		}
+	}
+}
+
+func (s *costSpan) gradient(dst, point []float64, lane int) {
+	if s.batch == 0 {
+		s.cost.Gradient(dst, point)
+	} else {
+		s.cost.(cost.Sampler).BatchGradient(dst, point, s.batch, s.keys[lane-s.from])
 	}
 }
 

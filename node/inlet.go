@@ -13,12 +13,11 @@ import (
 // then the policy for what is missing.
 type inlet struct {
 	group *group
-	// links holds the lanes that have faults on this arc.
-	links []laneLink
-	// passes says which lanes' messages no fault removes in the exchange decided. lost counts the others.
+	// bundles holds the lanes that have faults on this arc, in order.
+	bundles []laneBundle
+	// passes says which lanes' messages no fault removes in the exchange decided.
 	decided exchangeID
 	passes  lanes.Mask
-	lost    int
 	// losses counts, by slot and lane, the messages that faults have removed since the group's lanes were brought up to date.
 	losses [][]int64
 
@@ -30,10 +29,10 @@ type inlet struct {
 	vector  []float64
 }
 
-type laneLink struct {
-	*fault.Link
-	lane, lag int
-	distorts  bool
+// laneBundle holds the faults of the lanes from <= t < to. lag is theirs in the exchange decided.
+type laneBundle struct {
+	*fault.Bundle
+	from, to, lag int
 }
 
 // exchangeID names an exchange of a run. The zero value names none, since rounds count from 1.
@@ -54,15 +53,28 @@ func (in *inlet) open(g *group, j int, seed *msg.Seed) error {
 	in.vector = make([]float64, rows)
 	for _, m := range g.members {
 		in.openHistories(m, j, seed.Period > 0)
-		faults := m.faultsFrom(j)
-		for trial := 0; trial < m.Trials && len(faults) > 0; trial++ {
-			link, err := fault.NewLink(faults, m.Seed, trial, fault.Arc{seed.Neighbours[j], seed.Node})
-			if err != nil {
-				return err
+	}
+	return in.openBundles(j, fault.Arc{seed.Neighbours[j], seed.Node})
+}
+
+// openBundles makes one bundle of all adjacent members that have the same faults on the arc.
+func (in *inlet) openBundles(j int, arc fault.Arc) error {
+	for members := in.group.members; len(members) > 0; {
+		faults, from := members[0].faultsFrom(j), members[0].first
+		var trials []fault.Trial
+		for ; len(members) > 0 && members[0].faultsFrom(j).Equal(faults); members = members[1:] {
+			for t := range members[0].Trials {
+				trials = append(trials, fault.Trial{Seed: members[0].Seed, Number: members[0].FirstTrial + t})
 			}
-			distorts := slices.ContainsFunc(faults, func(f fault.Fault) bool { return f.Profile().Distortion > 0 })
-			in.links = append(in.links, laneLink{Link: link, lane: m.first + trial, distorts: distorts})
 		}
+		if len(faults) == 0 {
+			continue
+		}
+		bundle, err := fault.NewBundle(faults, trials, arc)
+		if err != nil {
+			return err
+		}
+		in.bundles = append(in.bundles, laneBundle{Bundle: bundle, from: from, to: from + len(trials)})
 	}
 	return nil
 }
@@ -101,22 +113,16 @@ func (in *inlet) decide(round int, m *algorithm.Message) {
 	}
 	in.decided = id
 	in.passes.Fill(lanes.On)
-	in.lost = 0
-	for i := range in.links {
-		link := &in.links[i]
-		fate := link.Pass(round, m.Number, nil)
-		link.lag = fate.Lag
-		if fate.Lost {
-			in.passes[link.lane] = 0
-			in.lost++
-		}
+	for i := range in.bundles {
+		b := &in.bundles[i]
+		b.lag, _ = b.Decide(round, m.Number, in.passes[b.from:b.to])
 	}
 }
 
 // passesAny reports whether any lane will use what the neighbour sends.
 func (in *inlet) passesAny(round int, m *algorithm.Message) bool {
 	in.decide(round, m)
-	return in.lost < len(in.passes)
+	return slices.Contains(in.passes, lanes.On)
 }
 
 // hear returns the values that the lanes use for the neighbour. sent is what it sent. That is nil
@@ -126,14 +132,16 @@ func (in *inlet) hear(round, slot int, sent lanes.Block, down bool) lanes.Partia
 	in.decide(round, m)
 	if down {
 		sent = nil
-		in.present.Fill(0)
+	} else {
+		lanes.CountOff(in.losses[slot], in.passes)
+	}
+	if sent != nil && !m.MayWithhold && in.recollections == nil {
+		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
+	}
+	if down {
+		clear(in.present)
 	} else {
 		copy(in.present, in.passes)
-		for lane, passes := range in.passes {
-			if passes == 0 {
-				in.losses[slot][lane]++
-			}
-		}
 	}
 	if m.MayWithhold && sent != nil {
 		for lane := range in.present {
@@ -160,15 +168,13 @@ func (in *inlet) ownValues(m *algorithm.Message) lanes.Block {
 
 // distort returns the values as noise and rounding leave them.
 func (in *inlet) distort(round int, m *algorithm.Message, sent lanes.Block) lanes.Block {
-	if !slices.ContainsFunc(in.links, func(l laneLink) bool { return l.distorts }) {
+	if !slices.ContainsFunc(in.bundles, func(b laneBundle) bool { return b.Distorts(round) }) {
 		return sent
 	}
-	values, vector := in.ownValues(m), in.vector[:m.Rows]
+	values := in.ownValues(m)
 	copy(values, sent)
-	for _, link := range in.links {
-		values.Get(vector, link.lane, in.group.lanes)
-		link.Pass(round, m.Number, vector)
-		values.Set(vector, link.lane, in.group.lanes)
+	for _, b := range in.bundles {
+		b.Distort(round, m.Number, values.Span(b.from, b.to, in.group.lanes))
 	}
 	return values
 }
@@ -177,18 +183,20 @@ func (in *inlet) distort(round int, m *algorithm.Message, sent lanes.Block) lane
 // clears the lanes whose message is known to be missing, and on return those that have no value.
 func (in *inlet) recollect(round, slot int, sent lanes.Block) lanes.Block {
 	g, m := in.group, in.group.program.Messages[slot]
-	values, links := in.ownValues(m), in.links
+	values, bundles := in.ownValues(m), in.bundles
 	for _, member := range g.members {
 		holdRounds := -1
 		if member.holds(m) {
 			holdRounds = member.HoldRounds
 		}
+		for len(bundles) > 0 && bundles[0].to <= member.first {
+			bundles = bundles[1:]
+		}
+		lag := 0
+		if len(bundles) > 0 && bundles[0].from <= member.first {
+			lag = bundles[0].lag
+		}
 		for lane := member.first; lane < member.end(); lane++ {
-			lag := 0
-			if len(links) > 0 && links[0].lane == lane {
-				lag = links[0].lag
-				links = links[1:]
-			}
 			var value []float64
 			missing := in.present[lane] == 0
 			if sent != nil && !missing {

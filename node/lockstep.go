@@ -61,10 +61,7 @@ func (c *lockstep) start() {
 	c.last = (c.leg.Through - c.leg.After) * len(c.slots)
 	c.cleared, c.idleTicks = 0, 0
 	if c.idle() || len(c.slots) == 0 { // nothing to exchange, so nothing to wait for
-		for round := c.leg.After + 1; round <= c.leg.Through; round++ {
-			c.beginRound()
-			c.endRound(round)
-		}
+		c.runAlone()
 		c.current = c.last + 1
 		return
 	}

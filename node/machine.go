@@ -152,10 +152,10 @@ func (o *outgoing) frameFor(j int) (frame []byte, to int) {
 // publish sends a slot's values, and leaves the frames in sent.
 func (m *machine) publish(round, slot int, sent *outgoing) {
 	s := &m.slots[slot]
-	s.offer()
+	s.offer(0)
 	sent.reset(s.perNeighbour, len(m.down))
 	encode := func(i, to int) {
-		values := s.offered(i)
+		values := s.offered(0, i)
 		if s.varies {
 			m.short = s.shorten(m.short[:0], values)
 			values = m.short

@@ -28,13 +28,13 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 			return nil, err
 		}
 	}
-	var live []*wired
+	live := make([]wired, 0, len(n.cores))
 	for k, c := range n.cores {
 		if err := c.begin(order.Leg); err != nil {
 			return nil, err
 		}
 		if !down.Nodes(order.Leg.Down).Has(k) && !c.idle() {
-			live = append(live, &wired{core: c})
+			live = append(live, wired{core: c})
 		}
 	}
 	if len(live) == 0 {
@@ -83,50 +83,70 @@ func sharedCosts() func(cost.Spec) (cost.Cost, error) {
 	}
 }
 
-// wired is a core with views of what its neighbours offer it, by slot and neighbour.
+// wired is a core with views of what its neighbours offer it.
 type wired struct {
 	*core
-	frames [][][]float64
+	// frames has an entry for each side, slot and neighbour, in that order.
+	frames [][]float64
+}
+
+// framesIn returns what each neighbour offers on one side of a slot.
+func (c *wired) framesIn(side, slot int) [][]float64 {
+	return c.frames[(side*len(c.slots)+slot)*len(c.down):][:len(c.down)]
 }
 
 // wire points c at the neighbours that have something to offer.
 func (n *Memory) wire(c *wired, offers func(node int) bool) {
-	c.frames = make([][][]float64, len(c.slots))
-	for slot := range c.frames {
-		c.frames[slot] = make([][]float64, len(c.down))
-		for j, l := range c.seed.Neighbours {
-			if offers(l) {
-				back, _ := slices.BinarySearch(n.cores[l].seed.Neighbours, c.seed.Node)
-				c.frames[slot][j] = n.cores[l].slots[slot].offered(back)
+	c.frames = make([][]float64, 2*len(c.slots)*len(c.down))
+	for j, l := range c.seed.Neighbours {
+		if !offers(l) {
+			continue
+		}
+		back, _ := slices.BinarySearch(n.cores[l].seed.Neighbours, c.seed.Node)
+		for slot := range c.slots {
+			for side := range 2 {
+				c.framesIn(side, slot)[j] = n.cores[l].slots[slot].offered(side, back)
 			}
 		}
 	}
 }
 
-func (n *Memory) runLockstep(live []*wired, leg msg.Leg) {
-	for _, c := range live {
+// runLockstep visits each node once an exchange, which a large network needs to stay fast. A visit ends
+// one exchange and offers the values of the next. Odd and even rounds use different sides.
+func (n *Memory) runLockstep(live []wired, leg msg.Leg) {
+	slots := len(live[0].slots)
+	for i := range live {
+		c := &live[i]
 		n.wire(c, func(l int) bool { return !down.Nodes(leg.Down).Has(l) })
+		if slots == 0 {
+			c.runAlone()
+		} else if leg.After < leg.Through {
+			c.beginRound()
+			c.slots[0].offer((leg.After + 1) % 2)
+		}
 	}
 	for round := leg.After + 1; round <= leg.Through; round++ {
-		for _, c := range live {
-			c.beginRound()
-		}
-		for slot := range live[0].slots {
-			for _, c := range live {
-				c.slots[slot].offer()
+		side := round % 2
+		for slot := range slots {
+			for i := range live {
+				c := &live[i]
+				c.absorb(round, slot, c.framesIn(side, slot))
+				if slot+1 < slots {
+					c.slots[slot+1].offer(side)
+					continue
+				}
+				c.endRound(round)
+				if round < leg.Through {
+					c.beginRound()
+					c.slots[0].offer(1 - side)
+				}
 			}
-			for _, c := range live {
-				c.absorb(round, slot, c.frames[slot])
-			}
-		}
-		for _, c := range live {
-			c.endRound(round)
 		}
 	}
 }
 
 // runFree steps the nodes in the order of their periods' ticks in simulated time.
-func (n *Memory) runFree(live []*wired, leg msg.Leg) {
+func (n *Memory) runFree(live []wired, leg msg.Leg) {
 	type tick struct {
 		time float64
 		*wired
@@ -135,7 +155,8 @@ func (n *Memory) runFree(live []*wired, leg msg.Leg) {
 	stepped := make([]bool, len(n.cores))
 	for round := leg.After + 1; round <= leg.Through; round++ {
 		ticks = ticks[:0]
-		for _, c := range live {
+		for i := range live {
+			c := &live[i]
 			for step := c.stepsBy(round - 1); step < c.stepsBy(round); step++ {
 				ticks = append(ticks, tick{float64(step+1) * float64(c.seed.Period), c})
 			}
@@ -147,8 +168,8 @@ func (n *Memory) runFree(live []*wired, leg msg.Leg) {
 			}
 			c.beginRound()
 			for slot := range c.slots {
-				c.slots[slot].offer()
-				c.absorb(round, slot, c.frames[slot])
+				c.slots[slot].offer(0)
+				c.absorb(round, slot, c.framesIn(0, slot))
 			}
 			stepped[c.seed.Node] = true
 		}

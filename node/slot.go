@@ -14,8 +14,9 @@ type slot struct {
 	size int
 	// perNeighbour says that neighbours get frames of their own, and varies that a frame's length varies.
 	perNeighbour, varies bool
-	// out holds the values that were last offered, with perNeighbour for one neighbour after another.
-	out []float64
+	// out holds the values that were offered, with perNeighbour for one neighbour after another. It has two
+	// sides, so that in memory a node can offer a round's values while its neighbours still read the last.
+	out [2][]float64
 }
 
 // part is a group's message, which fills the values from <= i < to of its slot.
@@ -42,15 +43,16 @@ func layOutSlots(groups []*group, degree int) (slots []slot) {
 		if s.perNeighbour {
 			s.size *= degree
 		}
-		slots[i].out = make([]float64, s.size)
+		both := make([]float64, 2*s.size)
+		slots[i].out = [2][]float64{both[:s.size], both[s.size:]}
 	}
 	return slots
 }
 
-// offer copies the groups' messages to out, where the steps that follow cannot change them.
-func (s *slot) offer() {
-	for j := 0; j*s.size < len(s.out); j++ {
-		frame := s.offered(j)
+// offer copies the groups' messages to one side of out, where the steps that follow cannot change them.
+func (s *slot) offer(side int) {
+	for j := 0; j*s.size < len(s.out[side]); j++ {
+		frame := s.offered(side, j)
 		for i := range s.parts {
 			part := &s.parts[i]
 			sent := part.message.Sent
@@ -60,11 +62,11 @@ func (s *slot) offer() {
 }
 
 // offered returns the values for neighbour j.
-func (s *slot) offered(j int) []float64 {
+func (s *slot) offered(side, j int) []float64 {
 	if s.perNeighbour {
-		return s.out[j*s.size : (j+1)*s.size]
+		return s.out[side][j*s.size : (j+1)*s.size]
 	}
-	return s.out
+	return s.out[side]
 }
 
 // shorten appends values as they travel in a slot that varies. A part that varies

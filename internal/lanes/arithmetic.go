@@ -28,6 +28,18 @@ func Scale(dst Block, factor float64, a Block) {
 	}
 }
 
+// AddScaled adds factor a to dst.
+func AddScaled(dst Block, factor float64, a Block) {
+	a = a[:len(dst)]
+	done := vectorPart(len(dst))
+	if done > 0 {
+		addScaledKernel(&dst[0], factor, &a[0], done)
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] += float64(factor * a[i])
+	}
+}
+
 // Multiply sets dst = factors a, where each lane has its own factor.
 func Multiply(dst Block, factors Row, a Block) {
 	a = a[:len(dst)]
@@ -112,14 +124,14 @@ func AddMoments(sums Block, squares Row, x Block) {
 	}
 }
 
-// CountOn adds 1 to the count of each lane that is on.
-func CountOn(counts []int64, m Mask) {
+// CountOff adds 1 to the count of each lane that is not on.
+func CountOff(counts []int64, m Mask) {
 	m = m[:len(counts)]
 	done := vectorPart(len(counts))
 	if done > 0 {
-		countOnKernel(&counts[0], &m[0], done)
+		countOffKernel(&counts[0], &m[0], done)
 	}
 	for t := done; t < len(counts); t++ {
-		counts[t] += int64(m[t] & 1)
+		counts[t] += int64(^m[t] & 1)
 	}
 }

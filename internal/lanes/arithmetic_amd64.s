@@ -58,22 +58,40 @@ vector:
 	VZEROUPPER
 	RET
 
-// func countOnKernel(counts *int64, mask *uint64, n int)
-TEXT ·countOnKernel(SB), NOSPLIT, $0-24
-	MOVQ counts+0(FP), DI
-	MOVQ mask+8(FP), SI
-	MOVQ n+16(FP), CX
-	XORQ AX, AX
+// func countOffKernel(counts *int64, mask *uint64, n int)
+TEXT ·countOffKernel(SB), NOSPLIT, $0-24
+	MOVQ  counts+0(FP), DI
+	MOVQ  mask+8(FP), SI
+	MOVQ  n+16(FP), CX
+	VPXOR Y2, Y2, Y2
+	XORQ  AX, AX
 
 vector:
-	VMOVDQU (DI)(AX*8), Y0
-	VPSUBQ  (SI)(AX*8), Y0, Y0 // a lane that is on is -1
-	VMOVDQU Y0, (DI)(AX*8)
+	VPCMPEQQ (SI)(AX*8), Y2, Y1 // -1 where a lane is off
+	VMOVDQU  (DI)(AX*8), Y0
+	VPSUBQ   Y1, Y0, Y0
+	VMOVDQU  Y0, (DI)(AX*8)
 	NEXT(vector)
 	VZEROUPPER
 	RET
 
-// The remaining kernels go row by row. DI and SI point to a row of dst and of a, BX to the
+// func addScaledKernel(dst *float64, factor float64, a *float64, n int)
+TEXT ·addScaledKernel(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), DI
+	VBROADCASTSD factor+8(FP), Y1
+	MOVQ         a+16(FP), SI
+	MOVQ         n+24(FP), CX
+	XORQ         AX, AX
+
+vector:
+	VMULPD  (SI)(AX*8), Y1, Y0
+	VADDPD  (DI)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
+// The next kernels go row by row. DI and SI point to a row of dst and of a, BX to the
 // factors, and R8 past the end of dst. R9 holds a row's bytes, and CX its lanes that fill whole vectors.
 // LAY_OUT_ROWS takes the size in R8 and the lanes in R9.
 #define LAY_OUT_ROWS \
@@ -202,5 +220,69 @@ vector:
 	VMOVUPD Y0, (BX)(AX*8)
 	NEXT(vector)
 	NEXT_ROW(vector)
+	VZEROUPPER
+	RET
+
+// The last two kernels take a row and two spans, a and b, and go down one vector of lanes at a time.
+// R11 and R12 point into the spans, and R13 counts the rows that are left.
+#define FIRST_ROWS \
+	LEAQ (SI)(AX*8), R11; \
+	LEAQ (DX)(AX*8), R12; \
+	MOVQ R10, R13
+
+#define NEXT_ROWS(label) \
+	LEAQ (R11)(R8*8), R11; \
+	LEAQ (R12)(R9*8), R12; \
+	DECQ R13;              \
+	JNZ  label
+
+// func dotKernel(dst, a *float64, aStride int, b *float64, bStride, rows, n int)
+TEXT ·dotKernel(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ aStride+16(FP), R8
+	MOVQ b+24(FP), DX
+	MOVQ bStride+32(FP), R9
+	MOVQ rows+40(FP), R10
+	MOVQ n+48(FP), CX
+	XORQ AX, AX
+
+vector:
+	VXORPD Y0, Y0, Y0
+	FIRST_ROWS
+
+row:
+	VMOVUPD (R11), Y1
+	VMULPD  (R12), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	NEXT_ROWS(row)
+	VMOVUPD Y0, (DI)(AX*8)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
+// func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, rows, n int)
+//
+// It adds factors b to a.
+TEXT ·addMultiplesKernel(SB), NOSPLIT, $0-56
+	MOVQ factors+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ aStride+16(FP), R8
+	MOVQ b+24(FP), DX
+	MOVQ bStride+32(FP), R9
+	MOVQ rows+40(FP), R10
+	MOVQ n+48(FP), CX
+	XORQ AX, AX
+
+vector:
+	VMOVUPD (DI)(AX*8), Y0
+	FIRST_ROWS
+
+row:
+	VMULPD  (R12), Y0, Y1
+	VADDPD  (R11), Y1, Y1
+	VMOVUPD Y1, (R11)
+	NEXT_ROWS(row)
+	NEXT(vector)
 	VZEROUPPER
 	RET

@@ -22,17 +22,37 @@ func Children(dst, keys Keys, i int) {
 	}
 }
 
-// ClearWithChance clears each lane whose key's uniform draw is below a chance.
-func ClearWithChance(m Mask, keys Keys, chance float64) {
+// ClearWithChance clears each lane in which the uniform draw of key.At(i).At(j) is below a chance.
+func ClearWithChance(m Mask, keys Keys, i, j int, chance float64) {
 	keys = keys[:len(m)]
 	done := vectorPart(len(m))
 	if done > 0 {
 		// A draw is its key's top 53 bits over 2^53.
-		clearBelowKernel(&m[0], &keys[0], uint64(math.Ceil(max(chance, 0)*(1<<53))), done)
+		clearBelowKernel(&m[0], &keys[0], i, j, uint64(math.Ceil(max(chance, 0)*(1<<53))), done)
 	}
 	for t := done; t < len(m); t++ {
-		if keys[t].Uniform() < chance {
-			m[t] = 0
+		m[t] &^= OnIf(keys[t].At(i).At(j).Uniform() < chance)
+	}
+}
+
+// DrawRows sets each lane of dst to the row of a table that its key's uniform draw picks.
+// The table is given row by row, and has at least one.
+func DrawRows(dst Span, table []float64, keys Keys) {
+	keys = keys[:dst.Lanes]
+	width := dst.Rows
+	rows := len(table) / width
+	done := vectorPart(dst.Lanes)
+	if rows < 1 || len(table) > math.MaxInt32 { // the kernel's positions have 32 bits
+		done = 0
+	}
+	if done > 0 {
+		dst.mustCover(width, done)
+		drawRowsKernel(&dst.Values[0], dst.Stride, width, &table[0], float64(rows), &keys[0], done)
+	}
+	for t := done; t < dst.Lanes; t++ {
+		r := int(keys[t].Uniform() * float64(rows))
+		for i, x := range table[r*width:][:width] {
+			dst.Values[i*dst.Stride+t] = x
 		}
 	}
 }

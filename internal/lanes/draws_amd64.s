@@ -102,17 +102,21 @@ CONSTANT(cos5<>, $0x3fa555555555554b)
 	VMULPD x, sum, sum; \
 	VADDPD coefficient(SB), sum, sum
 
+// OFFSET fills a vector with what random.Key.At adds to a key for the child whose number is in AX.
+#define OFFSET(low, vector) \
+	INCQ         AX;                  \
+	IMULQ        increment<>(SB), AX; \
+	VMOVQ        AX, low;             \
+	VPBROADCASTQ low, vector
+
 // func childrenKernel(dst, keys *random.Key, i, n int)
 TEXT ·childrenKernel(SB), NOSPLIT, $0-32
-	MOVQ         dst+0(FP), DI
-	MOVQ         keys+8(FP), SI
-	MOVQ         i+16(FP), AX
-	MOVQ         n+24(FP), CX
-	INCQ         AX
-	IMULQ        increment<>(SB), AX
-	VMOVQ        AX, X1
-	VPBROADCASTQ X1, Y1
-	XORQ         AX, AX
+	MOVQ dst+0(FP), DI
+	MOVQ keys+8(FP), SI
+	MOVQ i+16(FP), AX
+	MOVQ n+24(FP), CX
+	OFFSET(X1, Y1)
+	XORQ AX, AX
 
 vector:
 	VPADDQ  (SI)(AX*8), Y1, Y0
@@ -124,16 +128,23 @@ vector:
 	VZEROUPPER
 	RET
 
-// func clearBelowKernel(mask *uint64, keys *random.Key, threshold uint64, n int)
-TEXT ·clearBelowKernel(SB), NOSPLIT, $0-32
+// func clearBelowKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
+TEXT ·clearBelowKernel(SB), NOSPLIT, $0-48
 	MOVQ         mask+0(FP), DI
 	MOVQ         keys+8(FP), SI
-	VPBROADCASTQ threshold+16(FP), Y1
-	MOVQ         n+24(FP), CX
+	MOVQ         i+16(FP), AX
+	OFFSET(X2, Y2)
+	MOVQ         j+24(FP), AX
+	OFFSET(X3, Y3)
+	VPBROADCASTQ threshold+32(FP), Y1
+	MOVQ         n+40(FP), CX
 	XORQ         AX, AX
 
 vector:
-	VMOVDQU  (SI)(AX*8), Y0
+	VPADDQ   (SI)(AX*8), Y2, Y0
+	FINALISE(Y0)
+	VPADDQ   Y3, Y0, Y0
+	FINALISE(Y0)
 	VPSRLQ   $11, Y0, Y0
 	VPCMPGTQ Y0, Y1, Y0
 	VPANDN   (DI)(AX*8), Y0, Y0
@@ -141,6 +152,54 @@ vector:
 	ADDQ     $4, AX
 	CMPQ     AX, CX
 	JLT      vector
+	VZEROUPPER
+	RET
+
+// func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
+//
+// R10 to R13 point to the rows of the four lanes in hand. Single loads are faster than a gather instruction.
+TEXT ·drawRowsKernel(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), DI
+	MOVQ         stride+8(FP), R8
+	MOVQ         width+16(FP), R9
+	MOVQ         table+24(FP), BX
+	VBROADCASTSD rows+32(FP), Y1
+	MOVQ         keys+40(FP), SI
+	VMOVQ        R9, X2
+	VPBROADCASTD X2, X2
+	XORQ         AX, AX
+
+vector:
+	VMOVDQU     (SI)(AX*8), Y0
+	UNIFORM(Y0)
+	VMULPD      Y1, Y0, Y0
+	VCVTTPD2DQY Y0, X0
+	VPMULLD     X2, X0, X0
+	VMOVD       X0, R10
+	VPEXTRD     $1, X0, R11
+	VPEXTRD     $2, X0, R12
+	VPEXTRD     $3, X0, R13
+	LEAQ        (BX)(R10*8), R10
+	LEAQ        (BX)(R11*8), R11
+	LEAQ        (BX)(R12*8), R12
+	LEAQ        (BX)(R13*8), R13
+	LEAQ        (DI)(AX*8), DX
+	XORQ        CX, CX
+
+column:
+	VMOVSD      (R10)(CX*8), X3
+	VMOVHPD     (R11)(CX*8), X3, X3
+	VMOVSD      (R12)(CX*8), X4
+	VMOVHPD     (R13)(CX*8), X4, X4
+	VINSERTF128 $1, X4, Y3, Y3
+	VMOVUPD     Y3, (DX)
+	LEAQ        (DX)(R8*8), DX
+	INCQ        CX
+	CMPQ        CX, R9
+	JLT         column
+	ADDQ        $4, AX
+	CMPQ        AX, n+48(FP)
+	JLT         vector
 	VZEROUPPER
 	RET
 

@@ -23,7 +23,10 @@ func scaleKernel(dst *float64, factor float64, a *float64, n int)
 func quantizeKernel(values *float64, resolution float64, n int)
 
 //go:noescape
-func countOnKernel(counts *int64, mask *uint64, n int)
+func countOffKernel(counts *int64, mask *uint64, n int)
+
+//go:noescape
+func addScaledKernel(dst *float64, factor float64, a *float64, n int)
 
 //go:noescape
 func multiplyKernel(dst, factors, a *float64, size, lanes int)
@@ -50,7 +53,16 @@ func affineKernel(dst *float64, dstStride, rows int, x *float64, xStride, column
 func childrenKernel(dst, keys *random.Key, i, n int)
 
 //go:noescape
-func clearBelowKernel(mask *uint64, keys *random.Key, threshold uint64, n int)
+func clearBelowKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
 
 //go:noescape
 func addNoiseKernel(values *float64, keys *random.Key, sigma float64, n int)
+
+//go:noescape
+func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
+
+//go:noescape
+func dotKernel(dst, a *float64, aStride int, b *float64, bStride, rows, n int)
+
+//go:noescape
+func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, rows, n int)

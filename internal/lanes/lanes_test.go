@@ -88,6 +88,7 @@ func (o *operands) combination(combine func(dst, own, weights Block, others []Pa
 var calls = map[string]func(o *operands){
 	"Add":             func(o *operands) { Add(o.block(), o.block(), o.block()) },
 	"Scale":           func(o *operands) { Scale(o.block(), o.number(), o.block()) },
+	"AddScaled":       func(o *operands) { AddScaled(o.block(), o.number(), o.block()) },
 	"Multiply":        func(o *operands) { Multiply(o.block(), o.row(), o.block()) },
 	"Divide":          func(o *operands) { Divide(o.block(), o.block(), o.row()) },
 	"AddProduct":      func(o *operands) { AddProduct(o.block(), o.row(), o.partial()) },
@@ -97,6 +98,13 @@ var calls = map[string]func(o *operands){
 	"Combine":         func(o *operands) { o.combination(Combine) },
 	"Quantize":        func(o *operands) { Quantize(o.row(), []float64{1, 0.013}[o.source.IntN(2)]) },
 	"AddNoise":        func(o *operands) { AddNoise(o.row(), o.keys(), o.number()) },
+	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
+	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
+	"DrawRows": func(o *operands) {
+		keys := o.keys()
+		keys[0] = math.MaxUint64 // the largest draw
+		DrawRows(o.span(o.rows), o.numbers(o.rows*(1+o.source.IntN(40))), keys)
+	},
 	"in place": func(o *operands) {
 		x := o.block()
 		SubtractProduct(x, x, o.row(), x)
@@ -108,10 +116,10 @@ var calls = map[string]func(o *operands){
 		Affine(o.span(o.rows), o.numbers(o.rows*columns), o.numbers(o.rows), o.span(columns))
 	},
 	"ClearWithChance": func(o *operands) {
-		keys := o.keys()
-		edge := keys[0].Uniform()
+		keys, i, j := o.keys(), o.source.IntN(1<<31), o.source.IntN(16)
+		edge := keys[0].At(i).At(j).Uniform()
 		for _, chance := range []float64{0, 1, 0.3, edge, math.Nextafter(edge, 1)} {
-			ClearWithChance(o.mask(), keys, chance)
+			ClearWithChance(o.mask(), keys, i, j, chance)
 		}
 	},
 	"Children": func(o *operands) {
@@ -121,10 +129,10 @@ var calls = map[string]func(o *operands){
 			bits[t] = uint64(child)
 		}
 	},
-	"CountOn": func(o *operands) {
+	"CountOff": func(o *operands) {
 		counts, result := make([]int64, o.shift+o.lanes)[o.shift:], o.row()
-		CountOn(counts, o.mask())
-		CountOn(counts, o.mask())
+		CountOff(counts, o.mask())
+		CountOff(counts, o.mask())
 		for t, count := range counts {
 			result[t] = float64(count)
 		}
@@ -197,6 +205,9 @@ func TestABlockThatIsTooShortNeverReachesAKernel(t *testing.T) {
 		"other":      func() { Combine(whole, make(Block, 16), Block(row), []Partial{{Values: short}}) },
 		"mask":       func() { Combine(whole, make(Block, 16), Block(row), []Partial{{whole, make(Mask, 7)}}) },
 		"affine dst": func() { Affine(Span{short, 2, 8, 8}, row, row, Span{whole, 2, 8, 8}) },
+		"dot":        func() { Dot(row, Span{whole, 2, 8, 8}, Span{short, 2, 8, 8}) },
+		"multiples":  func() { AddMultiples(Span{short, 2, 8, 8}, row, Span{whole, 2, 8, 8}) },
+		"no rows":    func() { DrawRows(Span{whole, 2, 8, 8}, row[:1:1], make(Keys, 8)) },
 		"affine x":   func() { Affine(Span{whole, 2, 8, 8}, row, row, Span{short, 2, 8, 8}) },
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -24,9 +24,8 @@ func Affine(dst Span, h, b []float64, x Span) {
 	b = b[:dst.Rows]
 	done := vectorPart(dst.Lanes)
 	if done > 0 {
-		// The kernel checks no bounds.
-		_ = dst.Row(dst.Rows - 1)
-		_ = x.Row(x.Rows - 1)[done-1]
+		dst.mustCover(dst.Rows, done)
+		x.mustCover(x.Rows, done)
 		affineKernel(&dst.Values[0], dst.Stride, dst.Rows, &x.Values[0], x.Stride, x.Rows, &h[0], &b[0], done)
 	}
 	for t := done; t < dst.Lanes; t++ {
@@ -37,6 +36,45 @@ func Affine(dst Span, h, b []float64, x Span) {
 			}
 			dst.Values[i*dst.Stride+t] = sum + constant
 		}
+	}
+}
+
+// Dot sets dst to the dot product of a and b in each lane. Each sum runs from 0 through the rows in order.
+func Dot(dst Row, a, b Span) {
+	done := vectorPart(len(dst))
+	if done > 0 {
+		a.mustCover(a.Rows, done)
+		b.mustCover(a.Rows, done)
+		dotKernel(&dst[0], &a.Values[0], a.Stride, &b.Values[0], b.Stride, a.Rows, done)
+	}
+	for t := done; t < len(dst); t++ {
+		var sum float64
+		for i := range a.Rows {
+			sum += float64(a.Values[i*a.Stride+t] * b.Values[i*b.Stride+t])
+		}
+		dst[t] = sum
+	}
+}
+
+// AddMultiples adds factors a to dst.
+func AddMultiples(dst Span, factors Row, a Span) {
+	done := vectorPart(len(factors))
+	if done > 0 {
+		dst.mustCover(a.Rows, done)
+		a.mustCover(a.Rows, done)
+		addMultiplesKernel(&factors[0], &dst.Values[0], dst.Stride, &a.Values[0], a.Stride, a.Rows, done)
+	}
+	for t := done; t < len(factors); t++ {
+		for i := range a.Rows {
+			dst.Values[i*dst.Stride+t] += float64(factors[t] * a.Values[i*a.Stride+t])
+		}
+	}
+}
+
+// mustCover makes sure that a kernel which takes so many rows and lanes stays in bounds.
+func (s Span) mustCover(rows, lanes int) {
+	if rows < 1 || s.Stride < 0 || len(s.Values) < (rows-1)*s.Stride+lanes {
+		panic("lanes: a span is too short")
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -11,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/random"
 )
 
 func normals(source *rand.Rand, n int) []float64 {
@@ -62,6 +65,7 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	if _, samples := f.(Sampler); !samples && kinds[spec.Kind].data != declare.QuadraticForm {
 		t.Error("it takes rows, and cannot draw a batch of them")
 	}
+	lanesGiveTheSameBits(t, f, len(w))
 	m := len(w)
 	gradient := make([]float64, m)
 	if n := testing.AllocsPerRun(5, func() { f.Gradient(gradient, w) }); n > 0 {
@@ -89,6 +93,38 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	slack := [2]float64{values[0] - lowest, highest - values[m-1]}
 	if min(slack[0], slack[1]) < -1e-10 || f.Quadratic() && max(slack[0], slack[1]) > 1e-10 {
 		t.Errorf("eigenvalues %v, and bounds %g and %g", values, lowest, highest)
+	}
+}
+
+// lanesGiveTheSameBits takes gradients in lanes 1 to 11 of 13, which are whole vectors and some more.
+func lanesGiveTheSameBits(t *testing.T, f Cost, m int) {
+	const from, to, all = 1, 12, 13
+	at, keys := lanes.Block(normals(rand.New(rand.NewPCG(7, 8)), m*all)), make(lanes.Keys, to-from)
+	for i := range keys {
+		keys[i] = random.Key(9).At(i)
+	}
+	compare := func(what string, together func(dst, at lanes.Span), alone func(dst, w []float64, lane int)) {
+		got, want := make(lanes.Block, m*all), make(lanes.Block, m*all)
+		together(got.Span(from, to, all), at.Span(from, to, all))
+		w, gradient := make([]float64, m), make([]float64, m)
+		for lane := from; lane < to; lane++ {
+			at.Get(w, lane, all)
+			alone(gradient, w, lane)
+			want.Set(gradient, lane, all)
+		}
+		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }) {
+			t.Errorf("%s in lanes is %v, and one by one %v", what, got, want)
+		}
+	}
+	if together, able := f.(lanes.Cost); able {
+		compare("the gradient",
+			func(dst, at lanes.Span) { together.Gradients(dst, at, &lanes.Scratch{}) },
+			func(dst, w []float64, _ int) { f.Gradient(dst, w) })
+	}
+	if together, able := f.(lanes.SampledCost); able {
+		compare("a mini-batch's gradient",
+			func(dst, at lanes.Span) { together.BatchGradients(dst, at, 3, keys, &lanes.Scratch{}) },
+			func(dst, w []float64, lane int) { f.(Sampler).BatchGradient(dst, w, 3, keys[lane-from]) })
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // LeastSquares is the sum of the rows' squared errors.
@@ -61,6 +62,14 @@ func (c *leastSquares) Gradient(dst, w []float64) {
 		c.normal.Gradient(dst, w)
 	} else {
 		c.rowwise.Gradient(dst, w)
+	}
+}
+
+func (c *leastSquares) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
+	if c.normal != nil {
+		c.normal.Gradients(dst, at, scratch)
+	} else {
+		c.rowwise.Gradients(dst, at, scratch)
 	}
 }
 

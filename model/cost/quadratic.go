@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Quadratic is a cost that is given by its Hessian and its linear term.
@@ -46,6 +47,10 @@ func (c *quadratic) Gradient(dst, w []float64) {
 	for i, b := range c.linear {
 		dst[i] = dot(c.hessian[i*m:(i+1)*m], w) + b
 	}
+}
+
+func (c *quadratic) Gradients(dst, at lanes.Span, _ *lanes.Scratch) {
+	lanes.Affine(dst, c.hessian, c.linear, at)
 }
 
 func (c *quadratic) AddHessian(dst *mat.SymDense, weight float64, _ []float64) {

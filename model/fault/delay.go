@@ -2,7 +2,7 @@ package fault
 
 import (
 	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Delay makes the receiver use what was sent some rounds ago.
@@ -18,7 +18,7 @@ var delayKind = &declaration{
 	keys:      []*declare.Key{delayRounds},
 	check:     checkDelay,
 	idle:      func(f Fault) bool { return f.value(delayRounds) == 0 },
-	effect:    func(f Fault, _ random.Key) effect { return delay(f.value(delayRounds)) },
+	effect:    newDelay,
 	summarise: func(f Fault, p *Profile) { p.Lag += int(f.value(delayRounds)) },
 }
 
@@ -29,6 +29,7 @@ func checkDelay(_ Fault, in declare.Experiment) declare.Finding {
 	return declare.Finding{}
 }
 
-type delay int
-
-func (d delay) apply(m *message) { m.Lag += int(d) }
+func newDelay(f Fault, _ lanes.Keys) effect {
+	rounds := int(f.value(delayRounds))
+	return effect{decide: func(m *message) { m.lag += rounds }}
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/model/topology"
 )
 
@@ -88,14 +89,19 @@ func TestALinkAppliesWhatHoldsInOrderWhicheverRoundIsAsked(t *testing.T) {
 		l := link(t, 0, Arc{0, 1}, drawSchedule(source)...)
 		for range 100 {
 			round, values := 1+source.IntN(lastDrawnRound), []float64{1}
-			want := message{round: round, values: []float64{1}}
-			for i, f := range l.faults {
-				if f.Holds(round) {
-					l.effects[i].apply(&want)
+			m, distorted := message{round: round, arrives: lanes.Mask{lanes.On}}, lanes.Block{1}
+			for i, f := range l.bundle.faults {
+				effect := l.bundle.effects[i]
+				if f.Holds(round) && effect.decide != nil {
+					effect.decide(&m)
+				}
+				if f.Holds(round) && effect.distort != nil {
+					effect.distort(round, 0, distorted.Span(0, 1, 1))
 				}
 			}
-			if got := l.Pass(round, 0, values); got != want.Fate || values[0] != want.values[0] {
-				t.Fatalf("round %d of %+v: %+v and %v, want %+v", round, l.faults, got, values, want)
+			want := Fate{Lost: m.arrives[0] == 0, Lag: m.lag, Wait: m.wait}
+			if got := l.Pass(round, 0, values); got != want || values[0] != distorted[0] {
+				t.Fatalf("round %d of %+v: %+v and %v, want %+v and %v", round, l.bundle.faults, got, values, want, distorted)
 			}
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Kind names a kind of fault.
@@ -36,8 +36,9 @@ type declaration struct {
 	idle func(f Fault) bool
 	// amount says how strong a fault is, for its description. The default is the value of the first key.
 	amount func(f Fault) string
-	// effect returns what a fault does to the messages of one arc. All of its random draws must come from key.
-	effect func(f Fault, key random.Key) effect
+	// effect returns what a fault does to the messages of one arc. All of its random draws
+	// must come from keys, which has one for each trial.
+	effect func(f Fault, keys lanes.Keys) effect
 	// summarise adds a fault's long-run consequences to an arc's profile. Predictions are made from that profile.
 	summarise func(f Fault, p *Profile)
 	// randomValues says that the effect changes values by chance. Random loss shows in the profile instead.

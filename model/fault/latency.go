@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Latency holds each message back for some wall-clock time.
@@ -46,17 +46,12 @@ func describeLatency(f Fault) string {
 	return f.describeValue(latencyTime)
 }
 
-// latency holds a message back for a time uniform in mean ± jitter, and never less than 0.
-type latency struct {
-	key          random.Key
-	mean, jitter time.Duration
-}
-
-func newLatency(f Fault, key random.Key) effect {
-	return &latency{key, f.duration(latencyTime), f.duration(latencyJitter)}
-}
-
-func (l *latency) apply(m *message) {
-	u := float64(2*l.key.At(m.round).At(m.exchange).Uniform()) - 1
-	m.Wait += max(0, l.mean+time.Duration(u*float64(l.jitter)))
+// newLatency holds a message back for a time uniform in mean ± jitter, and never less than 0.
+// All trials travel in one frame, so the first draws for them all.
+func newLatency(f Fault, keys lanes.Keys) effect {
+	key, mean, jitter := keys[0], f.duration(latencyTime), f.duration(latencyJitter)
+	return effect{decide: func(m *message) {
+		u := float64(2*key.At(m.round).At(m.exchange).Uniform()) - 1
+		m.wait += max(0, mean+time.Duration(u*float64(jitter)))
+	}}
 }

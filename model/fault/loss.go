@@ -2,6 +2,7 @@ package fault
 
 import (
 	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/internal/random"
 )
 
@@ -46,43 +47,46 @@ func summariseLoss(f Fault, p *Profile) {
 	}
 }
 
-func newLoss(f Fault, key random.Key) effect {
+func newLoss(f Fault, keys lanes.Keys) effect {
 	p := f.value(lossProbability)
 	if !bursty(f) {
-		return &loss{key, p}
+		return effect{decide: func(m *message) { lanes.ClearWithChance(m.arrives, keys, m.round, m.exchange, p) }}
 	}
 	leave := 1 / f.value(lossBurst)
-	return &burst{loss: loss{key, p}, stay: 1 - leave, enter: leave * p / (1 - p)}
+	chains := make([]burst, len(keys))
+	for t, key := range keys {
+		chains[t] = burst{key: key, probability: p, stay: 1 - leave, enter: leave * p / (1 - p)}
+	}
+	return effect{decide: func(m *message) {
+		for t := range chains {
+			m.arrives[t] &^= lanes.OnIf(chains[t].badIn(m.round))
+		}
+	}}
 }
 
-// loss drops each message independently.
-type loss struct {
-	key         random.Key
-	probability float64
-}
-
-func (l *loss) apply(m *message) {
-	m.Lost = m.Lost || l.key.At(m.round).At(m.exchange).Uniform() < l.probability
-}
-
-// burst is Gilbert's two-state chain. In a bad round, every message is lost.
+// burst is Gilbert's two-state chain in one trial. In a bad round, every message is lost.
 type burst struct {
-	loss
-	// stay is the probability of a bad round after a bad one, and enter that after a good one.
-	stay, enter float64
+	key random.Key
+	// probability is that of a bad round, stay that of a bad round after a bad one, and enter that after a good one.
+	probability, stay, enter float64
 	// bad is the state in round known, the last that was asked for. Keeping it saves time and changes no result.
 	known int
 	bad   bool
 }
 
-func (b *burst) apply(m *message) {
-	b.findKnownRound(m.round)
-	for b.known < m.round {
-		b.known++
-		u := b.key.At(b.known).Uniform()
-		b.bad = b.bad && u < b.stay || !b.bad && u < b.enter
+func (b *burst) badIn(round int) bool {
+	if round != b.known+1 || b.known == 0 {
+		b.findKnownRound(round)
 	}
-	m.Lost = m.Lost || b.bad
+	for b.known < round {
+		b.known++
+		chance := b.enter
+		if b.bad {
+			chance = b.stay
+		}
+		b.bad = b.key.At(b.known).Uniform() < chance
+	}
+	return b.bad
 }
 
 // findKnownRound walks back from a round to one whose state is known. That is the last round

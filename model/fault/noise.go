@@ -2,7 +2,7 @@ package fault
 
 import (
 	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Noise adds N(0, sigma^2) to each received value.
@@ -17,19 +17,21 @@ var noiseKind = &declaration{
 	name:         Noise,
 	keys:         []*declare.Key{noiseSigma},
 	idle:         func(f Fault) bool { return f.value(noiseSigma) == 0 },
-	effect:       func(f Fault, key random.Key) effect { return &noise{key, f.value(noiseSigma)} },
+	effect:       newNoise,
 	summarise:    func(f Fault, p *Profile) { p.Distortion += f.value(noiseSigma) },
 	randomValues: true,
 }
 
-type noise struct {
-	key   random.Key
-	sigma float64
-}
-
-func (n *noise) apply(m *message) {
-	key := n.key.At(m.round).At(m.exchange)
-	for i := range m.values {
-		m.values[i] += float64(n.sigma * key.At(i).Normal())
-	}
+// newNoise draws for coordinate i from key.At(round).At(exchange).At(i).
+func newNoise(f Fault, keys lanes.Keys) effect {
+	sigma := f.value(noiseSigma)
+	ofMessage, ofValue := make(lanes.Keys, len(keys)), make(lanes.Keys, len(keys))
+	return effect{distort: func(round, exchange int, values Span) {
+		lanes.Children(ofMessage, keys, round)
+		lanes.Children(ofMessage, ofMessage, exchange)
+		for i := range values.Rows {
+			lanes.Children(ofValue, ofMessage, i)
+			lanes.AddNoise(values.Row(i), ofValue, sigma)
+		}
+	}}
 }

@@ -1,10 +1,8 @@
 package fault
 
 import (
-	"math"
-
 	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/lanes"
 )
 
 // Quantize rounds each received value to the nearest multiple of a resolution.
@@ -19,16 +17,17 @@ var quantizeKind = &declaration{
 	name:      Quantize,
 	keys:      []*declare.Key{quantizeResolution},
 	idle:      func(f Fault) bool { return f.value(quantizeResolution) == 0 },
-	effect:    func(f Fault, _ random.Key) effect { return quantize(f.value(quantizeResolution)) },
+	effect:    newQuantize,
 	summarise: summariseQuantize,
 }
 
-type quantize float64
-
-func (q quantize) apply(m *message) {
-	for i, x := range m.values {
-		m.values[i] = float64(q) * math.RoundToEven(x/float64(q))
-	}
+func newQuantize(f Fault, _ lanes.Keys) effect {
+	resolution := f.value(quantizeResolution)
+	return effect{distort: func(_, _ int, values Span) {
+		for i := range values.Rows {
+			lanes.Quantize(values.Row(i), resolution)
+		}
+	}}
 }
 
 func summariseQuantize(f Fault, p *Profile) {

@@ -1,0 +1,103 @@
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const (
+	trials        = 96
+	ownGradients  = "weights.c=identity"
+	thirtyPercent = "faults=[{kind: loss, probability: 0.3}]"
+)
+
+// buildCeiling compiles the baseline, or the C file that DIFFNET_CEILING names.
+func buildCeiling(b *testing.B) string {
+	path := filepath.Join(b.TempDir(), "ceiling")
+	flags := []string{"-O3", "-ffp-contract=off", "-o", path, cmp.Or(os.Getenv("DIFFNET_CEILING"), "testdata/ceiling.c")}
+	if runtime.GOARCH == "amd64" {
+		flags = append(flags, "-mavx2")
+	}
+	if said, err := exec.Command("cc", flags...).CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, said)
+	}
+	return path
+}
+
+// ceiling returns the baseline's trial-rounds a second.
+func ceiling(b *testing.B, binary string, loss float64) float64 {
+	said, err := exec.CommandContext(b.Context(), binary, fmt.Sprint(loss)).Output()
+	must(b, err)
+	rate, err := strconv.ParseFloat(strings.TrimSpace(string(said)), 64)
+	must(b, err)
+	return rate
+}
+
+func sweepOfSteps() string {
+	steps := make([]string, trials)
+	for i := range steps {
+		steps[i] = fmt.Sprintf("%de-5", i+1)
+	}
+	return "sweep={step.max: [" + strings.Join(steps, ", ") + "]}"
+}
+
+func BenchmarkSimulatedTrialsAgainstTheCeiling(b *testing.B) {
+	binary, many := buildCeiling(b), fmt.Sprint("trials=", trials)
+	for _, c := range []struct {
+		name string
+		// loss is the baseline's.
+		loss     float64
+		rounds   int
+		settings []string
+	}{
+		{"sweep", 0, 40_000, []string{sweepOfSteps()}},
+		{"loss", 0.3, 20_000, []string{many, thirtyPercent}},
+		{"noise", 0.3, 2000, []string{many, "faults=[{kind: noise, sigma: 0.01}]"}},
+		{"batch", 0.3, 10_000, []string{many, "cost.batch=2"}},
+		{"renormalize", 0.3, 5000, []string{many, thirtyPercent, "on_missing=renormalize"}},
+		{"hold", 0.3, 2000, []string{many, thirtyPercent, "on_missing=hold"}},
+		{"burst", 0.3, 5000, []string{many, "faults=[{kind: loss, probability: 0.3, burst: 5}]"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			plan := network(b, 50, c.rounds, append(c.settings, ownGradients)...)
+			medians(b, func() map[string]float64 {
+				base, own := ceiling(b, binary, c.loss), trials*product(b, plan, inMemory).rate
+				return map[string]float64{"ceiling-M/s": base / 1e6, "M/s": own / 1e6, "ratio": own / base}
+			})
+		})
+	}
+}
+
+func BenchmarkOneSimulatedTrialAgainstTheCeiling(b *testing.B) {
+	binary := buildCeiling(b)
+	for _, c := range []struct {
+		name     string
+		settings []string
+	}{
+		{"plain", []string{ownGradients}},
+		{"shared-gradients", nil},
+		{"loss", []string{ownGradients, thirtyPercent}},
+		{"batch", []string{ownGradients, "cost.batch=2"}},
+		{"extra", []string{ownGradients, "strategy=extra", "weights.a=metropolis"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			plan := network(b, 50, 150_000, c.settings...)
+			medians(b, func() map[string]float64 {
+				base, own := ceiling(b, binary, 0), product(b, plan, inMemory).rate
+				return map[string]float64{"rounds/s": own, "ratio": own / base}
+			})
+		})
+	}
+}
+
+func BenchmarkAHundredLossyTrialsAgainstOneOnFiftyProcesses(b *testing.B) {
+	one, hundred := network(b, 50, 2000, thirtyPercent), network(b, 50, 2000, thirtyPercent, "trials=100")
+	rates(b, func() figures { return product(b, one, separate) }, func() figures { return product(b, hundred, separate) })
+}

@@ -1,0 +1,33 @@
+package lanes
+
+import "slices"
+
+// Cost is a cost that takes the gradients of many lanes in one call. Each lane gets
+// the bits that the cost's Gradient gives. dst never overlaps at.
+type Cost interface {
+	Gradients(dst, at Span, scratch *Scratch)
+}
+
+// SampledCost is the same for a cost's BatchGradient, with a key for each lane.
+type SampledCost interface {
+	BatchGradients(dst, at Span, batch int, keys Keys, scratch *Scratch)
+}
+
+// Scratch is working space that a caller lends to a cost, which has none because goroutines share it.
+// What it gives out has any contents, and lasts until the next call of the same method.
+type Scratch struct {
+	numbers Block
+	keys    Keys
+}
+
+// Numbers returns a block of that size.
+func (s *Scratch) Numbers(size int) Block {
+	s.numbers = slices.Grow(s.numbers[:0], size)
+	return s.numbers[:size]
+}
+
+// Keys returns that many keys.
+func (s *Scratch) Keys(n int) Keys {
+	s.keys = slices.Grow(s.keys[:0], n)
+	return s.keys[:n]
+}

@@ -1,0 +1,129 @@
+package fault
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/random"
+)
+
+// Trial names one repeat of an experiment's random parts.
+type Trial struct {
+	Seed   int64
+	Number int
+}
+
+// Span is the values of a message in several trials, with a lane for each.
+type Span = lanes.Span
+
+// message is one exchange on one arc, in all the trials of a bundle.
+type message struct {
+	round, exchange int
+	// arrives is cleared in the trials that lose the message.
+	arrives lanes.Mask
+	// lag and wait are those of Fate. They are the same in every trial.
+	lag  int
+	wait time.Duration
+}
+
+// A fault's effect decides the fate of messages, or distorts their values, or both. Either part may be nil.
+type effect struct {
+	decide  func(m *message)
+	distort func(round, exchange int, values Span)
+}
+
+// Bundle applies faults to the messages of one arc, in several trials side by side.
+// It is not safe for concurrent use.
+type Bundle struct {
+	// holding has the positions of the faults that hold in rounds from <= i < until.
+	holding     []int
+	from, until int
+	effects     []effect
+	// current is here so that Decide does not allocate.
+	current message
+
+	faults  Schedule
+	windows windows
+}
+
+// NewBundle returns the bundle on which all the given faults act, in their order.
+func NewBundle(faults Schedule, trials []Trial, arc Arc) (*Bundle, error) {
+	b := &Bundle{faults: faults, effects: make([]effect, 0, len(faults)), windows: newWindows(faults), holding: make([]int, 0, len(faults))}
+	type stream struct {
+		kind Kind
+		from int
+	}
+	ranks := map[stream]int{}
+	for _, f := range faults {
+		kind, ok := kinds[f.Kind]
+		if !ok {
+			return nil, fmt.Errorf("unknown fault %q", f.Kind)
+		}
+		name := stream{f.Kind, f.From}
+		b.effects = append(b.effects, kind.effect(f, streamKeys(f, ranks[name], trials, arc)))
+		ranks[name]++
+	}
+	return b, nil
+}
+
+// streamKeys returns the part of a fault's random keys that is the same in every round.
+//
+// It depends on the fault's kind, its first round, and its rank among the arc's faults
+// that share both. So adding or removing any other fault does not change its draws.
+func streamKeys(f Fault, rank int, trials []Trial, arc Arc) lanes.Keys {
+	keys := make(lanes.Keys, len(trials))
+	var ofSeed random.Key
+	for t, trial := range trials {
+		if t == 0 || trial.Seed != trials[t-1].Seed {
+			ofSeed = random.Named(trial.Seed, "fault", string(f.Kind)).At(f.From).At(rank)
+		}
+		keys[t] = ofSeed.At(trial.Number).At(arc[0]).At(arc[1])
+	}
+	return keys
+}
+
+// Decide clears the entries of the trials that lose a message, and returns its Lag and Wait.
+func (b *Bundle) Decide(round, exchange int, arrives []uint64) (lag int, wait time.Duration) {
+	m := &b.current
+	m.round, m.exchange = round, exchange
+	m.lag, m.wait = 0, 0
+	m.arrives = arrives
+	for _, i := range b.holdingIn(round) {
+		if decide := b.effects[i].decide; decide != nil {
+			decide(m)
+		}
+	}
+	return m.lag, m.wait
+}
+
+// Distorts reports whether Distort can change any value in a round.
+func (b *Bundle) Distorts(round int) bool {
+	return slices.ContainsFunc(b.holdingIn(round), func(i int) bool { return b.effects[i].distort != nil })
+}
+
+// Distort changes a message's values in place, to those that its receiver gets.
+func (b *Bundle) Distort(round, exchange int, values Span) {
+	for _, i := range b.holdingIn(round) {
+		if distort := b.effects[i].distort; distort != nil {
+			distort(round, exchange, values)
+		}
+	}
+}
+
+func (b *Bundle) holdingIn(round int) []int {
+	if round < b.from || round >= b.until {
+		b.moveTo(round)
+	}
+	return b.holding
+}
+
+func (b *Bundle) moveTo(round int) {
+	b.holding = b.windows.holding(round, b.holding)
+	b.from = round
+	b.until = b.windows.nextStart(round)
+	for _, i := range b.holding {
+		b.until = min(b.until, b.faults[i].end())
+	}
+}
