@@ -35,11 +35,18 @@ func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
 // estimates have settled. And the memory of an exact method has other units than they have.
 func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
 	m := t.plan.Costs.Dimension()
+	size := (len(t.Nodes) - len(pace.Down)) * t.plan.Trials * m
+	observed.Estimates = make([]float64, 0, size)
+	observed.Sums = make([]float64, 0, size)
+	estimatesAlone := pace.Random || pace.ExactMethod
+	if !estimatesAlone {
+		observed.State = make([]float64, 0, size)
+	}
 	for s := range t.liveStates(pace.Down) {
 		observed.Norm = math.Hypot(observed.Norm, converge.Norm(s.Values[:m]))
 		observed.Estimates = append(observed.Estimates, s.Values[:m]...)
 		observed.Sums = append(observed.Sums, s.Sum[:m]...)
-		if pace.Random || pace.ExactMethod {
+		if estimatesAlone {
 			continue
 		}
 		for _, span := range s.Gradients {
@@ -47,7 +54,7 @@ func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
 		}
 		observed.State = append(observed.State, s.Values...)
 	}
-	if observed.State == nil {
+	if estimatesAlone {
 		observed.State = observed.Estimates
 	}
 	observed.Step = slices.Max(t.plan.Steps)
@@ -71,8 +78,9 @@ func (t *track) mean() []float64 {
 	m := t.plan.Costs.Dimension()
 	mean := make([]float64, len(t.Nodes)*m)
 	for k, trials := range t.Nodes {
-		for _, s := range trials {
-			for i, x := range s.Values[:min(m, len(s.Values))] {
+		for trial := range trials {
+			values := trials[trial].Values
+			for i, x := range values[:min(m, len(values))] {
 				mean[k*m+i] += x / float64(len(trials))
 			}
 		}

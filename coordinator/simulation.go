@@ -116,7 +116,7 @@ func (s *simulation) seeds(shares []share) []msg.Seed {
 // join turns each copy's snapshots into snapshots of whole experiments, in the cohort's numbering.
 func (s *simulation) join(byCopy [][]msg.Snapshot) []msg.Snapshot {
 	type place struct{ node, experiment int }
-	var joined []msg.Snapshot
+	joined := make([]msg.Snapshot, 0, len(s.tracks)*s.tracks[0].plan.Graph.Len())
 	split := map[place][]msg.State{}
 	for c, snapshots := range byCopy {
 		for _, snapshot := range snapshots {

@@ -21,7 +21,7 @@ const (
 func (t *track) trace(crashed down.Nodes) {
 	m := t.plan.Costs.Dimension()
 	point := record.Point{Round: t.Rounds, Nodes: len(t.Nodes) - len(crashed), Mean: make(record.Vector, m)}
-	var live [][]float64
+	live := make([][]float64, 0, point.Nodes)
 	for k := range t.Nodes {
 		if !crashed.Has(k) {
 			live = append(live, t.Estimates[k*m:(k+1)*m])

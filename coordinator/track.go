@@ -95,7 +95,9 @@ func (t *track) allowedAcceleration(round int) converge.Request {
 // currentPace returns the pace of the round just run. Where the curvature varies, it is
 // taken at the measured estimates.
 func (t *track) currentPace() converge.Pace {
-	t.selectStretch(t.Rounds)
+	if pace := t.paceAt(t.Rounds); pace.Quadratic {
+		return pace
+	}
 	t.stretch.UpdateCurvature(t.mean())
 	return t.paceAt(t.Rounds)
 }

@@ -9,105 +9,138 @@
 package node
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
 
-// core runs all of one node's experiments side by side.
+// core runs all of one node's experiments side by side. In memory it may run those of several
+// nodes of the same degree. Position j then stands for each one's own j-th neighbour.
 type core struct {
-	// groups holds the experiments that grouped lists, and slots the frames that they share.
+	// groups holds the recipes that grouped lists, and slots the frames that they share.
 	// Slot i carries every group's i-th message of the round.
 	groups []*group
 	slots  []slot
-	// down says which neighbours take no part in the leg.
-	down []bool
-	// untouched says that every neighbour's values reach every lane as they were sent.
-	untouched bool
+	degree int
 	// prefetching says that some cost prefers to be asked for many gradients at once.
 	prefetching bool
 
-	seed    msg.Seed
+	// seeds is in the order of the nodes' numbers. recipes holds the experiments of each.
+	seeds   []msg.Seed
+	recipes [][]*recipe
 	costs   []cost.Cost
-	recipes []*recipe
 	leg     msg.Leg
-	grouped []int
-	// parked holds, by experiment, the states that no group has loaded. An experiment
-	// that is neither parked nor in a group has not begun.
-	parked map[int][]msg.State
+	// running holds the leg's experiments at the nodes that are not down, node by node.
+	// Unless it is empty, it equals grouped.
+	running, grouped []*recipe
+	// parked holds the states that no group has loaded. A recipe that is
+	// neither parked nor in a group has not begun.
+	parked map[*recipe][]msg.State
 }
 
-func newCore(seed msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) (*core, error) {
-	c := &core{seed: seed, down: make([]bool, len(seed.Neighbours)), parked: map[int][]msg.State{}}
+func newCore(seeds []msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) (*core, error) {
+	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}}
+	for i := range seeds {
+		if err := c.addNode(&seeds[i], newCost); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (c *core) addNode(seed *msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) error {
+	firstCost := len(c.costs)
 	for _, spec := range seed.Costs {
 		f, err := newCost(spec)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		c.costs = append(c.costs, f)
 		if _, prefers := f.(cost.Prefetcher); prefers {
 			c.prefetching = true
 		}
 	}
+	var recipes []*recipe
 	for e := range seed.Experiments {
-		r, err := newRecipe(e, &seed, c.costs)
+		r, err := newRecipe(e, seed, c.costs[firstCost:])
 		if err != nil {
-			return nil, err
+			return err
 		}
-		c.recipes = append(c.recipes, r)
+		recipes = append(recipes, r)
 	}
-	return c, nil
-}
-
-func (c *core) checkExperiment(e int) error {
-	if e < 0 || e >= len(c.recipes) {
-		return fmt.Errorf("no experiment %d in the seed", e)
-	}
+	c.recipes = append(c.recipes, recipes)
 	return nil
 }
 
-// restore sets the states from which an experiment begins its next leg.
-func (c *core) restore(snapshot msg.Snapshot) error {
-	c.parked[snapshot.Experiment] = snapshot.Trials
-	return c.checkExperiment(snapshot.Experiment)
+// recipeOf returns an experiment of the node at a position among the seeds.
+func (c *core) recipeOf(position, experiment int) (*recipe, error) {
+	if experiment < 0 || experiment >= len(c.recipes[position]) {
+		return nil, fmt.Errorf("no experiment %d in the seed", experiment)
+	}
+	return c.recipes[position][experiment], nil
 }
 
-// save appends the states of the leg's experiments.
+// restore sets the states from which an experiment begins its next leg, at one of the core's nodes.
+func (c *core) restore(snapshot msg.Snapshot) error {
+	position := sort.Search(len(c.seeds), func(i int) bool { return c.seeds[i].Node >= snapshot.Node })
+	r, err := c.recipeOf(position, snapshot.Experiment)
+	if err != nil {
+		return err
+	}
+	c.parked[r] = snapshot.Trials
+	return nil
+}
+
+// save appends the states of the running experiments, in the order of their lanes.
 func (c *core) save(dst []msg.Snapshot) []msg.Snapshot {
 	if c.idle() {
 		return dst
 	}
-	first := len(dst)
 	for _, g := range c.groups {
-		dst = g.save(dst, c.seed.Node)
+		dst = g.save(dst)
 	}
-	slices.SortFunc(dst[first:], func(a, b msg.Snapshot) int { return a.Experiment - b.Experiment })
 	return dst
 }
 
-// idle reports whether the leg has no experiment for this node. Its groups then wait as they are.
-func (c *core) idle() bool { return len(c.leg.Experiments) == 0 }
+// sortSnapshots orders them by node, and then by experiment.
+func sortSnapshots(snapshots []msg.Snapshot) {
+	slices.SortFunc(snapshots, func(a, b msg.Snapshot) int { return cmp.Or(a.Node-b.Node, a.Experiment-b.Experiment) })
+}
+
+// idle reports whether the leg has nothing for this core to run. Its groups then wait as they are.
+func (c *core) idle() bool { return len(c.running) == 0 }
 
 // begin prepares a leg.
 func (c *core) begin(leg msg.Leg) error {
 	c.leg = leg
+	c.running = c.running[:0]
+	for position := range c.seeds {
+		if down.Nodes(leg.Down).Has(c.seeds[position].Node) {
+			continue
+		}
+		for _, e := range leg.Experiments {
+			r, err := c.recipeOf(position, e)
+			if err != nil {
+				return err
+			}
+			c.running = append(c.running, r)
+		}
+	}
 	if c.idle() {
 		return nil
 	}
-	if !slices.Equal(leg.Experiments, c.grouped) {
-		if err := c.regroup(leg.Experiments); err != nil {
+	if !slices.Equal(c.running, c.grouped) {
+		if err := c.regroup(); err != nil {
 			return err
 		}
 	}
-	for j, l := range c.seed.Neighbours {
-		c.down[j] = down.Nodes(leg.Down).Has(l)
-	}
-	c.untouched = !slices.Contains(c.down, true)
 	for _, g := range c.groups {
-		c.untouched = c.untouched && g.inlets == nil
+		g.markDown(leg.Down)
 		if err := g.load(c.parked); err != nil {
 			return err
 		}
@@ -115,12 +148,12 @@ func (c *core) begin(leg msg.Leg) error {
 	return nil
 }
 
-// regroup parks the experiments that have been running, and lays out the groups and frames of others.
-func (c *core) regroup(experiments []int) error {
+// regroup parks the states that the groups hold, and lays out groups and frames for the running experiments.
+func (c *core) regroup() error {
 	for _, g := range c.groups {
-		for _, snapshot := range g.save(nil, c.seed.Node) {
-			if _, replaced := c.parked[snapshot.Experiment]; !replaced {
-				c.parked[snapshot.Experiment] = snapshot.Trials
+		for i, snapshot := range g.save(nil) {
+			if _, replaced := c.parked[g.members[i].recipe]; !replaced {
+				c.parked[g.members[i].recipe] = snapshot.Trials
 			}
 		}
 	}
@@ -128,11 +161,7 @@ func (c *core) regroup(experiments []int) error {
 	c.grouped = nil
 
 	var members [][]*recipe
-	for _, e := range experiments {
-		if err := c.checkExperiment(e); err != nil {
-			return err
-		}
-		r := c.recipes[e]
+	for _, r := range c.running {
 		i := slices.IndexFunc(members, func(others []*recipe) bool { return others[0].form == r.form })
 		if i < 0 {
 			i = len(members)
@@ -141,14 +170,14 @@ func (c *core) regroup(experiments []int) error {
 		members[i] = append(members[i], r)
 	}
 	for _, recipes := range members {
-		g, err := newGroup(recipes, &c.seed)
+		g, err := newGroup(recipes)
 		if err != nil {
 			return err
 		}
 		c.groups = append(c.groups, g)
 	}
-	c.grouped = slices.Clone(experiments)
-	c.slots = layOutSlots(c.groups, len(c.down))
+	c.grouped = slices.Clone(c.running)
+	c.slots = layOutSlots(c.groups, c.degree)
 	return nil
 }
 
@@ -163,24 +192,11 @@ func (c *core) runAlone() {
 	}
 }
 
-// expects reports whether any lane will use neighbour j's frame.
-func (c *core) expects(j, round, slot int) bool {
-	if c.untouched || c.down[j] {
-		return c.untouched
-	}
-	for _, part := range c.slots[slot].parts {
-		if inlets := part.group.inlets; inlets == nil || inlets[j].passesAny(round, part.message) {
-			return true
-		}
-	}
-	return false
-}
-
 // absorb ends an exchange, and does the work up to the next. frames[j] holds neighbour j's values, or is nil.
 func (c *core) absorb(round, slot int, frames [][]float64) {
 	for i := range c.slots[slot].parts {
 		part := &c.slots[slot].parts[i]
-		part.group.hear(round, slot, part, frames, c.down)
+		part.group.hear(round, slot, part, frames)
 	}
 	c.runStage(slot + 1)
 }
@@ -204,7 +220,7 @@ func (c *core) endRound(round int) {
 	}
 }
 
-// stepsBy returns how many steps the node has taken by the end of a round under a free clock.
+// stepsBy returns how many steps the node has taken by the end of a round under a free clock, where a core has only one.
 func (c *core) stepsBy(round int) int {
-	return int(float64(round) * (float64(c.seed.RoundTime) / float64(c.seed.Period)))
+	return int(float64(round) * (float64(c.seeds[0].RoundTime) / float64(c.seeds[0].Period)))
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/msg"
 )
 
 // groupCosts takes gradients for a group's lanes.
@@ -15,6 +14,8 @@ type groupCosts struct {
 	group *group
 	// spans holds those of the node's own cost, and then those of each neighbour's.
 	spans [][]costSpan
+	// affine has an entry for each list of spans. One that is not nil stands in for its list.
+	affine []*affineLanes
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
 	scratch         lanes.Scratch
@@ -35,15 +36,16 @@ type costSpan struct {
 	keys lanes.Keys
 }
 
-func newGroupCosts(g *group, seed *msg.Seed) *groupCosts {
+func newGroupCosts(g *group) *groupCosts {
 	dimension := g.members[0].form.shape.Dimension
 	c := &groupCosts{group: g, spans: make([][]costSpan, 1+g.degree), point: make([]float64, dimension), gradient: make([]float64, dimension)}
-	for i, owner := range append([]int{seed.Node}, seed.Neighbours...) {
+	for i := range c.spans {
 		for _, m := range g.members {
 			if i < len(m.costs) {
-				c.spans[i] = extend(c.spans[i], m, m.costs[i], owner)
+				c.spans[i] = extend(c.spans[i], m, m.costs[i], m.owner(i+algorithm.Own))
 			}
 		}
+		c.affine = append(c.affine, newAffineLanes(c.spans[i], dimension, g.lanes))
 	}
 	return c
 }
@@ -74,6 +76,10 @@ const fewestTogether = 4
 // Gradient implements algorithm.Costs.
 func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
 	if at.Values == nil {
+		return
+	}
+	if affine := c.affine[whose-algorithm.Own]; affine != nil {
+		affine.gradients(dst, at.Values)
 		return
 	}
 	spans := c.spans[whose-algorithm.Own]

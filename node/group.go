@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -14,6 +15,10 @@ type group struct {
 	program algorithm.Program
 	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
 	inlets []inlet
+	// allOn has every lane on. Copying it is the fastest way to fill a mask.
+	allOn lanes.Mask
+	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all.
+	up []lanes.Mask
 	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
 	w, sums lanes.Block
 	squares lanes.Row
@@ -41,14 +46,14 @@ type member struct {
 
 func (m member) end() int { return m.first + m.Trials }
 
-func newGroup(recipes []*recipe, seed *msg.Seed) (*group, error) {
-	g := &group{degree: len(seed.Neighbours)}
+func newGroup(recipes []*recipe) (*group, error) {
+	g := &group{degree: len(recipes[0].seed.Neighbours)}
 	for _, r := range recipes {
 		g.members = append(g.members, member{r, g.lanes})
 		g.lanes += r.Trials
 	}
 	form := recipes[0].form
-	g.costs = newGroupCosts(g, seed)
+	g.costs = newGroupCosts(g)
 	n := &algorithm.Node{
 		Shape: form.shape, Lanes: g.lanes, Degree: g.degree, Renormalize: form.renormalize, Costs: g.costs,
 		Step: lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{r.Step} })),
@@ -66,10 +71,11 @@ func newGroup(recipes []*recipe, seed *msg.Seed) (*group, error) {
 	g.w = n.W
 	g.sums = n.Vector()
 	g.squares = lanes.Row(n.Rows(1))
+	g.up = make([]lanes.Mask, g.degree)
 	g.rounds = make([]int, g.lanes)
 	g.sent = make([]int64, g.lanes)
 	g.dropped = make([]int64, g.degree*g.lanes)
-	return g, g.openInlets(seed)
+	return g, g.openInlets()
 }
 
 func checkMessages(messages []*algorithm.Message) error {
@@ -112,6 +118,23 @@ func (g *group) column(columnOf func(*recipe) *msg.Column) algorithm.Column {
 	}
 }
 
+// markDown sets up for a leg in which some nodes are down.
+func (g *group) markDown(crashed down.Nodes) {
+	clear(g.up)
+	if len(crashed) == 0 {
+		return
+	}
+	for j := range g.up {
+		if !slices.ContainsFunc(g.members, func(m member) bool { return crashed.Has(m.owner(j)) }) {
+			continue
+		}
+		g.up[j] = make(lanes.Mask, g.lanes)
+		for _, m := range g.members {
+			g.up[j][m.first:m.end()].Fill(lanes.OnIf(!crashed.Has(m.owner(j))))
+		}
+	}
+}
+
 // stage returns the steps before a slot's exchange, or none if the group's round is over by then.
 func (g *group) stage(slot int) []algorithm.Step {
 	if slot >= len(g.program.Stages) {
@@ -121,19 +144,16 @@ func (g *group) stage(slot int) []algorithm.Step {
 }
 
 // hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
-func (g *group) hear(round, slot int, part *part, frames [][]float64, down []bool) {
+func (g *group) hear(round, slot int, part *part, frames [][]float64) {
 	heard := part.message.Heard
 	for j, frame := range frames {
 		if frame != nil {
 			frame = frame[part.from:part.to]
 		}
-		switch {
-		case g.inlets != nil:
-			heard[j] = g.inlets[j].hear(round, slot, frame, down[j])
-		case down[j]:
-			heard[j] = lanes.Partial{}
-		default:
-			heard[j] = lanes.Partial{Values: frame}
+		if g.inlets == nil {
+			heard[j] = lanes.Partial{Values: frame, Present: g.up[j]}
+		} else {
+			heard[j] = g.inlets[j].hear(round, slot, frame, g.up[j])
 		}
 	}
 	g.exchanges++
@@ -153,8 +173,8 @@ func (g *group) roundOf(lane int) int {
 }
 
 // openInlets gives the group inlets if anything can happen to what it hears.
-func (g *group) openInlets(seed *msg.Seed) error {
-	freeClock := seed.Period > 0
+func (g *group) openInlets() error {
+	freeClock := g.members[0].seed.Period > 0
 	touched := freeClock || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
 	for _, message := range g.program.Messages {
 		held := slices.ContainsFunc(g.members, func(m member) bool { return m.holds(message) })
@@ -163,9 +183,10 @@ func (g *group) openInlets(seed *msg.Seed) error {
 	if !touched {
 		return nil
 	}
+	g.allOn = slices.Repeat(lanes.Mask{lanes.On}, g.lanes)
 	g.inlets = make([]inlet, g.degree)
 	for j := range g.inlets {
-		if err := g.inlets[j].open(g, j, seed); err != nil {
+		if err := g.inlets[j].open(g, j); err != nil {
 			return err
 		}
 	}

@@ -197,5 +197,6 @@ func (h *host) outcome() *msg.Outcome {
 		outcome.Recovered = append(outcome.Recovered, m.recovered...)
 		m.recovered = nil
 	}
+	sortSnapshots(outcome.Snapshots)
 	return outcome
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/model/fault"
-	"github.com/diffnet/diffnet/msg"
 )
 
 // inlet is where one neighbour's values enter a group: faults act on them, and
@@ -41,7 +40,7 @@ type exchangeID struct{ round, number int }
 // recollection is what one lane keeps of a neighbour's messages in one slot. Each history is nil where there is no need.
 type recollection struct{ delayed, held *history }
 
-func (in *inlet) open(g *group, j int, seed *msg.Seed) error {
+func (in *inlet) open(g *group, j int) error {
 	in.group = g
 	in.passes = make(lanes.Mask, g.lanes)
 	in.present = make(lanes.Mask, g.lanes)
@@ -52,25 +51,26 @@ func (in *inlet) open(g *group, j int, seed *msg.Seed) error {
 	}
 	in.vector = make([]float64, rows)
 	for _, m := range g.members {
-		in.openHistories(m, j, seed.Period > 0)
+		in.openHistories(m, j, m.seed.Period > 0)
 	}
-	return in.openBundles(j, fault.Arc{seed.Neighbours[j], seed.Node})
+	return in.openBundles(j)
 }
 
-// openBundles makes one bundle of all adjacent members that have the same faults on the arc.
-func (in *inlet) openBundles(j int, arc fault.Arc) error {
+// openBundles makes one bundle of all adjacent members that have the same faults on the arc from neighbour j.
+func (in *inlet) openBundles(j int) error {
 	for members := in.group.members; len(members) > 0; {
 		faults, from := members[0].faultsFrom(j), members[0].first
 		var trials []fault.Trial
 		for ; len(members) > 0 && members[0].faultsFrom(j).Equal(faults); members = members[1:] {
-			for t := range members[0].Trials {
-				trials = append(trials, fault.Trial{Seed: members[0].Seed, Number: members[0].FirstTrial + t})
+			m := members[0]
+			for t := range m.Trials {
+				trials = append(trials, fault.Trial{Seed: m.Seed, Number: m.FirstTrial + t, Arc: fault.Arc{m.owner(j), m.seed.Node}})
 			}
 		}
 		if len(faults) == 0 {
 			continue
 		}
-		bundle, err := fault.NewBundle(faults, trials, arc)
+		bundle, err := fault.NewBundle(faults, trials)
 		if err != nil {
 			return err
 		}
@@ -112,7 +112,7 @@ func (in *inlet) decide(round int, m *algorithm.Message) {
 		return
 	}
 	in.decided = id
-	in.passes.Fill(lanes.On)
+	copy(in.passes, in.group.allOn)
 	for i := range in.bundles {
 		b := &in.bundles[i]
 		b.lag, _ = b.Decide(round, m.Number, in.passes[b.from:b.to])
@@ -127,21 +127,23 @@ func (in *inlet) passesAny(round int, m *algorithm.Message) bool {
 
 // hear returns the values that the lanes use for the neighbour. sent is what it sent. That is nil
 // if it is down, if the loss was known beforehand, or under a free clock if nothing has come in this leg.
-func (in *inlet) hear(round, slot int, sent lanes.Block, down bool) lanes.Partial {
+// up is the group's entry for it.
+func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Partial {
 	m := in.group.program.Messages[slot]
 	in.decide(round, m)
-	if down {
-		sent = nil
-	} else {
+	if up == nil {
 		lanes.CountOff(in.losses[slot], in.passes)
 	}
-	if sent != nil && !m.MayWithhold && in.recollections == nil {
+	if up == nil && sent != nil && !m.MayWithhold && in.recollections == nil {
 		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
 	}
-	if down {
-		clear(in.present)
-	} else {
-		copy(in.present, in.passes)
+	copy(in.present, in.passes)
+	for lane, isUp := range up {
+		if isUp == 0 {
+			in.present[lane] = 0 // nothing was sent, so no fault has removed anything
+		} else if in.passes[lane] == 0 {
+			in.losses[slot][lane]++
+		}
 	}
 	if m.MayWithhold && sent != nil {
 		for lane := range in.present {

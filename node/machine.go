@@ -17,9 +17,12 @@ type outlet func(to int, frame []byte)
 // machine is a node that talks in frames. Frames and ticks go in, frames come out.
 type machine struct {
 	*core
+	seed    *msg.Seed
 	session uint64
 	send    outlet
 	clock   clock
+	// down says which neighbours take no part in the leg.
+	down []bool
 	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
 	frames  [][]float64
 	buffers [][]float64
@@ -45,12 +48,15 @@ type clock interface {
 }
 
 func newMachine(seed msg.Seed, session uint64, send outlet) (*machine, error) {
-	c, err := newCore(seed, cost.New)
+	c, err := newCore([]msg.Seed{seed}, cost.New)
 	if err != nil {
 		return nil, err
 	}
 	degree := len(seed.Neighbours)
-	m := &machine{core: c, session: session, send: send, frames: make([][]float64, degree), buffers: make([][]float64, degree)}
+	m := &machine{
+		core: c, seed: &c.seeds[0], session: session, send: send,
+		down: make([]bool, degree), frames: make([][]float64, degree), buffers: make([][]float64, degree),
+	}
 	if seed.Period > 0 {
 		m.clock = &freeClock{machine: m}
 	} else {
@@ -61,10 +67,10 @@ func newMachine(seed msg.Seed, session uint64, send outlet) (*machine, error) {
 
 // openLatencies goes by the first experiment, since all that share frames have the same latency faults.
 func (m *machine) openLatencies() error {
-	if len(m.recipes) == 0 {
+	if len(m.seed.Experiments) == 0 {
 		return nil
 	}
-	first := m.recipes[0]
+	first := m.seed.Experiments[0]
 	if !slices.ContainsFunc(first.Faults, func(s fault.Schedule) bool { return len(s.Only(fault.Latency)) > 0 }) {
 		return nil
 	}
@@ -85,6 +91,9 @@ func (m *machine) start(leg msg.Leg) error {
 	}
 	if err := m.begin(leg); err != nil {
 		return err
+	}
+	for j, l := range m.seed.Neighbours {
+		m.down[j] = down.Nodes(leg.Down).Has(l)
 	}
 	m.clock.start()
 	return nil
@@ -110,6 +119,19 @@ func (m *machine) accepts(f msg.Frame) (j int, ok bool) {
 		m.long, ok = s.lengthen(m.long, m.short)
 	}
 	return j, ok && s.perNeighbour == (f.To != msg.Everyone)
+}
+
+// expects reports whether any lane will use neighbour j's frame.
+func (m *machine) expects(j, round, slot int) bool {
+	if m.down[j] {
+		return false
+	}
+	for _, part := range m.slots[slot].parts {
+		if inlets := part.group.inlets; inlets == nil || inlets[j].passesAny(round, part.message) {
+			return true
+		}
+	}
+	return false
 }
 
 // holdFor returns how long scripted latency keeps a frame from arriving.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -13,6 +12,10 @@ import (
 // processes do, and hands them each other's values directly.
 type Memory struct {
 	cores []*core
+	// coreOf holds each node's core.
+	coreOf []*core
+	// wiring joins the cores that were running in the last leg.
+	wiring *wiring
 }
 
 // Run carries out an order for all nodes, and returns their states at the end
@@ -24,48 +27,89 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 		}
 	}
 	for _, start := range order.Starts {
-		if err := n.cores[start.Node].restore(start); err != nil {
+		if err := n.coreOf[start.Node].restore(start); err != nil {
 			return nil, err
 		}
 	}
-	live := make([]wired, 0, len(n.cores))
-	for k, c := range n.cores {
-		if err := c.begin(order.Leg); err != nil {
+	leg := order.Leg
+	var live []*core
+	for _, c := range n.cores {
+		if err := c.begin(leg); err != nil {
 			return nil, err
 		}
-		if !down.Nodes(order.Leg.Down).Has(k) && !c.idle() {
-			live = append(live, wired{core: c})
+		if !c.idle() {
+			live = append(live, c)
 		}
 	}
 	if len(live) == 0 {
 		return nil, nil
 	}
-	if live[0].seed.Period > 0 {
-		n.runFree(live, order.Leg)
-	} else {
-		n.runLockstep(live, order.Leg)
+	if n.wiring == nil || !n.wiring.serves(leg) {
+		n.wiring = newWiring(live, len(n.coreOf), leg)
 	}
-	snapshots := make([]msg.Snapshot, 0, len(live)*len(order.Leg.Experiments))
+	if live[0].seeds[0].Period > 0 {
+		runFree(n.wiring.cores, len(n.coreOf), leg)
+	} else {
+		runLockstep(n.wiring.cores, leg)
+	}
+	snapshots := make([]msg.Snapshot, 0, len(n.coreOf)*len(leg.Experiments))
 	for _, c := range live {
 		if err := cost.Err(c.costs); err != nil {
 			return nil, err
 		}
 		snapshots = c.save(snapshots)
 	}
+	sortSnapshots(snapshots)
 	return snapshots, nil
 }
 
 func (n *Memory) replaceCores(seeds []msg.Seed) error {
-	n.cores = nil
+	*n = Memory{coreOf: make([]*core, len(seeds))}
 	newCost := sharedCosts()
-	for _, seed := range seeds {
-		c, err := newCore(seed, newCost)
+	for _, together := range stack(seeds) {
+		c, err := newCore(together, newCost)
 		if err != nil {
 			return err
 		}
 		n.cores = append(n.cores, c)
+		for _, seed := range together {
+			n.coreOf[seed.Node] = c
+		}
 	}
 	return nil
+}
+
+const (
+	// A node with up to fewValues in its estimates has too little work to fill vector
+	// registers, or to make up for fetching a core of its own into the cache.
+	fewValues = 32
+	// stackedLanes is about how many lanes such nodes are stacked to.
+	stackedLanes = 128
+)
+
+// stack returns the seeds of each core. Nodes that have little work share one with others of their degree.
+func stack(seeds []msg.Seed) (stacks [][]msg.Seed) {
+	first, trials := seeds[0], 0
+	for _, r := range first.Experiments {
+		trials += r.Trials
+	}
+	small := trials > 0 && !slices.ContainsFunc(first.Costs, func(s cost.Spec) bool { return trials*s.Dimension > fewValues })
+	height := 1
+	if small && first.Period == 0 {
+		height = max(stackedLanes/trials, 1)
+	}
+	// open holds, by degree, the position of the last stack.
+	open := map[int]int{}
+	for _, seed := range seeds {
+		i, begun := open[len(seed.Neighbours)]
+		if !begun || len(stacks[i]) == height {
+			i = len(stacks)
+			open[len(seed.Neighbours)] = i
+			stacks = append(stacks, nil)
+		}
+		stacks[i] = append(stacks[i], seed)
+	}
+	return stacks
 }
 
 // sharedCosts makes each cost once, for all the nodes that hold the same data.
@@ -83,41 +127,11 @@ func sharedCosts() func(cost.Spec) (cost.Cost, error) {
 	}
 }
 
-// wired is a core with views of what its neighbours offer it.
-type wired struct {
-	*core
-	// frames has an entry for each side, slot and neighbour, in that order.
-	frames [][]float64
-}
-
-// framesIn returns what each neighbour offers on one side of a slot.
-func (c *wired) framesIn(side, slot int) [][]float64 {
-	return c.frames[(side*len(c.slots)+slot)*len(c.down):][:len(c.down)]
-}
-
-// wire points c at the neighbours that have something to offer.
-func (n *Memory) wire(c *wired, offers func(node int) bool) {
-	c.frames = make([][]float64, 2*len(c.slots)*len(c.down))
-	for j, l := range c.seed.Neighbours {
-		if !offers(l) {
-			continue
-		}
-		back, _ := slices.BinarySearch(n.cores[l].seed.Neighbours, c.seed.Node)
-		for slot := range c.slots {
-			for side := range 2 {
-				c.framesIn(side, slot)[j] = n.cores[l].slots[slot].offered(side, back)
-			}
-		}
-	}
-}
-
-// runLockstep visits each node once an exchange, which a large network needs to stay fast. A visit ends
-// one exchange and offers the values of the next. Odd and even rounds use different sides.
-func (n *Memory) runLockstep(live []wired, leg msg.Leg) {
+// runLockstep visits each core once an exchange, which spares the cache. A visit ends one
+// exchange and offers the values of the next. Odd and even rounds use different sides.
+func runLockstep(live []wired, leg msg.Leg) {
 	slots := len(live[0].slots)
-	for i := range live {
-		c := &live[i]
-		n.wire(c, func(l int) bool { return !down.Nodes(leg.Down).Has(l) })
+	for _, c := range live {
 		if slots == 0 {
 			c.runAlone()
 		} else if leg.After < leg.Through {
@@ -130,7 +144,7 @@ func (n *Memory) runLockstep(live []wired, leg msg.Leg) {
 		for slot := range slots {
 			for i := range live {
 				c := &live[i]
-				c.absorb(round, slot, c.framesIn(side, slot))
+				c.absorb(round, slot, c.inputs[slot].frames(side))
 				if slot+1 < slots {
 					c.slots[slot+1].offer(side)
 					continue
@@ -145,33 +159,38 @@ func (n *Memory) runLockstep(live []wired, leg msg.Leg) {
 	}
 }
 
-// runFree steps the nodes in the order of their periods' ticks in simulated time.
-func (n *Memory) runFree(live []wired, leg msg.Leg) {
+// runFree steps the nodes in the order of their periods' ticks in simulated time. Each core has one node.
+func runFree(live []wired, nodes int, leg msg.Leg) {
 	type tick struct {
 		time float64
 		*wired
 	}
 	var ticks []tick
-	stepped := make([]bool, len(n.cores))
+	var frames [][]float64
+	stepped := make([]bool, nodes)
 	for round := leg.After + 1; round <= leg.Through; round++ {
 		ticks = ticks[:0]
 		for i := range live {
 			c := &live[i]
 			for step := c.stepsBy(round - 1); step < c.stepsBy(round); step++ {
-				ticks = append(ticks, tick{float64(step+1) * float64(c.seed.Period), c})
+				ticks = append(ticks, tick{float64(step+1) * float64(c.seeds[0].Period), c})
 			}
 		}
 		slices.SortStableFunc(ticks, func(a, b tick) int { return cmp.Compare(a.time, b.time) })
 		for _, c := range ticks {
-			if round <= leg.After+2 { // by then every live node has stepped
-				n.wire(c.wired, func(l int) bool { return stepped[l] })
-			}
+			seed := &c.seeds[0]
 			c.beginRound()
 			for slot := range c.slots {
 				c.slots[slot].offer(0)
-				c.absorb(round, slot, c.framesIn(0, slot))
+				frames = append(frames[:0], c.inputs[slot].frames(0)...)
+				for j, l := range seed.Neighbours {
+					if !stepped[l] { // it has offered nothing in this leg
+						frames[j] = nil
+					}
+				}
+				c.absorb(round, slot, frames)
 			}
-			stepped[c.seed.Node] = true
+			stepped[seed.Node] = true
 		}
 		for _, c := range live {
 			c.endRound(round)

@@ -14,7 +14,8 @@ import (
 // recipe is a checked msg.Recipe.
 type recipe struct {
 	*msg.Recipe
-	// experiment is its position in the seed.
+	// seed is that of its node, and experiment its position there.
+	seed       *msg.Seed
 	experiment int
 	form       form
 	// costs holds the node's own cost, and then any of its neighbours'.
@@ -32,7 +33,7 @@ type form struct {
 var errRecipe = errors.New("the seed's weights, costs and faults do not match its neighbours")
 
 func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, error) {
-	r := &recipe{Recipe: &seed.Experiments[experiment], experiment: experiment}
+	r := &recipe{Recipe: &seed.Experiments[experiment], seed: seed, experiment: experiment}
 	if !r.fitsDegree(len(seed.Neighbours)) || r.Trials < 1 {
 		return nil, errRecipe
 	}
@@ -99,6 +100,14 @@ func (r *recipe) faultsFrom(j int) fault.Schedule {
 		return nil
 	}
 	return r.Faults[j]
+}
+
+// owner returns the node itself for algorithm.Own, and otherwise its neighbour at that position.
+func (r *recipe) owner(whose int) int {
+	if whose == algorithm.Own {
+		return r.seed.Node
+	}
+	return r.seed.Neighbours[whose]
 }
 
 // holds reports whether a missing message is replaced by the last one heard.

@@ -72,7 +72,7 @@ func (g *group) eachOwnBlock(values []float64, visit func(block lanes.Block, vec
 }
 
 // save appends a snapshot for each member.
-func (g *group) save(dst []msg.Snapshot, node int) []msg.Snapshot {
+func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 	g.bringUpToDate()
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()
 	// All lanes' states share one allocation, since a leg may be only a few rounds long.
@@ -91,7 +91,7 @@ func (g *group) save(dst []msg.Snapshot, node int) []msg.Snapshot {
 		g.histories(lane, func(h *history, _ int, _ bool) { h.save(state) })
 	}
 	for _, member := range g.members {
-		dst = append(dst, msg.Snapshot{Node: node, Experiment: member.experiment, Trials: states[member.first:member.end():member.end()]})
+		dst = append(dst, msg.Snapshot{Node: member.seed.Node, Experiment: member.experiment, Trials: states[member.first:member.end():member.end()]})
 	}
 	return dst
 }
@@ -112,14 +112,14 @@ func (g *group) droppedOf(lane int) (counts []int64) {
 }
 
 // load takes over the parked states of the group's members.
-func (g *group) load(parked map[int][]msg.State) error {
+func (g *group) load(parked map[*recipe][]msg.State) error {
 	if len(parked) == 0 {
 		return nil
 	}
 	g.bringUpToDate()
 	for _, m := range g.members {
-		states, isParked := parked[m.experiment]
-		delete(parked, m.experiment)
+		states, isParked := parked[m.recipe]
+		delete(parked, m.recipe)
 		for trial := 0; isParked && trial < m.Trials; trial++ {
 			var state msg.State
 			if trial < len(states) {

@@ -257,7 +257,17 @@ row:
 	VADDPD  Y1, Y0, Y0
 	NEXT_ROWS(row)
 	VMOVUPD Y0, (DI)(AX*8)
-	NEXT(vector)
+
+	// If fewer lanes than a vector's are left, the last vector does some again.
+	LEAQ    -4(CX), BX
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JGE     done
+	CMPQ    AX, BX
+	CMOVQGT BX, AX
+	JMP     vector
+
+done:
 	VZEROUPPER
 	RET
 

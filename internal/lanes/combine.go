@@ -18,34 +18,33 @@ func combine(dst, own Block, weights Block, others []Partial, addOwn bool) {
 	if len(weights) != len(others) {
 		lanes = len(weights) / len(others)
 	}
-	done := vectorLanes(dst, Row(weights[:min(lanes, len(weights))]))
-	if done > 0 {
-		for _, other := range others {
-			other.mustCover(len(dst), lanes)
+	if vectorLanes(dst, Row(weights[:min(lanes, len(weights))])) > 0 {
+		for j := range others {
+			others[j].mustCover(len(dst), lanes)
 		}
 		combineKernel(&dst[0], &own[0], &weights[0], others, len(dst), lanes, addOwn)
+		return
 	}
-	for t := done; t < lanes; t++ {
-		for i := t; i < len(dst); i += lanes {
-			dst[i] = 0
-		}
-		for j := range others {
-			if !others[j].Has(t) {
+	clear(dst)
+	for j := range others {
+		other := &others[j]
+		for t, weight := range weights[j*lanes:][:lanes] {
+			if !other.Has(t) {
 				continue
 			}
-			weight, other := weights[j*lanes+t], others[j].Values[:len(dst)]
-			for i := t; i < len(dst); i += lanes {
-				dst[i] += float64(weight * (other[i] - own[i]))
+			values := other.Values[:len(dst)]
+			for i := t; uint(i) < uint(len(dst)); i += lanes {
+				dst[i] += float64(weight * (values[i] - own[i]))
 			}
 		}
-		for i := t; addOwn && i < len(dst); i += lanes {
-			dst[i] += own[i]
-		}
+	}
+	for i := 0; addOwn && i < len(dst); i++ {
+		dst[i] += own[i]
 	}
 }
 
 // mustCover makes sure that a kernel which reads so many values and lanes stays in bounds.
-func (p Partial) mustCover(values, lanes int) {
+func (p *Partial) mustCover(values, lanes int) {
 	if p.Values != nil && len(p.Values) < values || p.Present != nil && len(p.Present) < lanes {
 		panic("lanes: a block or a mask is too short")
 	}

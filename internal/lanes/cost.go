@@ -8,7 +8,13 @@ type Cost interface {
 	Gradients(dst, at Span, scratch *Scratch)
 }
 
-// SampledCost is the same for a cost's BatchGradient, with a key for each lane.
+// AffineCost is a cost whose gradient may be H w + b, summed as Affine does. Lanes can then
+// take their gradients together even if each has another cost. h is nil if it has no such form.
+type AffineCost interface {
+	AffineGradient() (h, b []float64)
+}
+
+// SampledCost is Cost for a cost's BatchGradient, with a key for each lane.
 type SampledCost interface {
 	BatchGradients(dst, at Span, batch int, keys Keys, scratch *Scratch)
 }

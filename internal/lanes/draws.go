@@ -13,9 +13,12 @@ type Keys []random.Key
 // Children sets dst to each key's i-th child. dst may be keys.
 func Children(dst, keys Keys, i int) {
 	keys = keys[:len(dst)]
-	done := vectorPart(len(dst))
-	if done > 0 {
-		childrenKernel(&dst[0], &keys[0], i, done)
+	wide, done := widePart(len(dst)), vectorPart(len(dst))
+	if wide > 0 {
+		childrenWideKernel(&dst[0], &keys[0], i, wide)
+	}
+	if done > wide {
+		childrenKernel(&dst[wide], &keys[wide], i, done-wide)
 	}
 	for t := done; t < len(dst); t++ {
 		dst[t] = keys[t].At(i)
@@ -25,10 +28,13 @@ func Children(dst, keys Keys, i int) {
 // ClearWithChance clears each lane in which the uniform draw of key.At(i).At(j) is below a chance.
 func ClearWithChance(m Mask, keys Keys, i, j int, chance float64) {
 	keys = keys[:len(m)]
-	done := vectorPart(len(m))
-	if done > 0 {
-		// A draw is its key's top 53 bits over 2^53.
-		clearBelowKernel(&m[0], &keys[0], i, j, uint64(math.Ceil(max(chance, 0)*(1<<53))), done)
+	threshold := uint64(math.Ceil(max(chance, 0) * (1 << 53))) // a draw is its key's top 53 bits over 2^53
+	wide, done := widePart(len(m)), vectorPart(len(m))
+	if wide > 0 {
+		clearBelowWideKernel(&m[0], &keys[0], i, j, threshold, wide)
+	}
+	if done > wide {
+		clearBelowKernel(&m[wide], &keys[wide], i, j, threshold, done-wide)
 	}
 	for t := done; t < len(m); t++ {
 		m[t] &^= OnIf(keys[t].At(i).At(j).Uniform() < chance)
@@ -60,12 +66,15 @@ func DrawRows(dst Span, table []float64, keys Keys) {
 // AddNoise adds sigma times its key's normal draw to each lane.
 func AddNoise(values Row, keys Keys, sigma float64) {
 	keys = keys[:len(values)]
-	done := vectorPart(len(values))
+	wide, done := widePart(len(values)), vectorPart(len(values))
 	if done > 0 && !noiseKernelAgrees() {
-		done = 0
+		wide, done = 0, 0
 	}
-	if done > 0 {
-		addNoiseKernel(&values[0], &keys[0], sigma, done)
+	if wide > 0 {
+		addNoiseWideKernel(&values[0], &keys[0], sigma, wide)
+	}
+	if done > wide {
+		addNoiseKernel(&values[wide], &keys[wide], sigma, done-wide)
 	}
 	for t := done; t < len(values); t++ {
 		values[t] += float64(sigma * keys[t].Normal())

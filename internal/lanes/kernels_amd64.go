@@ -10,8 +10,11 @@ import (
 
 func hasKernels() bool { return cpu.X86.HasAVX2 }
 
+func hasWideKernels() bool { return cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ }
+
 // The kernels are in the assembly files. A count n is a positive multiple of vectorWidth. A kernel
 // that takes a size and lanes does, in each row of a block of that size, the lanes that fill whole vectors.
+// The exceptions are combineKernel and dotKernel, which do all lanes and need only one whole vector.
 
 //go:noescape
 func addKernel(dst, a, b *float64, n int)
@@ -66,3 +69,14 @@ func dotKernel(dst, a *float64, aStride int, b *float64, bStride, rows, n int)
 
 //go:noescape
 func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, rows, n int)
+
+// For these, n is a positive multiple of wideWidth.
+
+//go:noescape
+func childrenWideKernel(dst, keys *random.Key, i, n int)
+
+//go:noescape
+func clearBelowWideKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
+
+//go:noescape
+func addNoiseWideKernel(values *float64, keys *random.Key, sigma float64, n int)

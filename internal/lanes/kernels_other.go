@@ -6,6 +6,8 @@ import "github.com/diffnet/diffnet/internal/random"
 
 func hasKernels() bool { return false }
 
+func hasWideKernels() bool { return false }
+
 // The plain loops do all the work here, so none of these is called.
 
 func addKernel(*float64, *float64, *float64, int)                                  {}
@@ -26,3 +28,6 @@ func addNoiseKernel(*float64, *random.Key, float64, int)                        
 func drawRowsKernel(*float64, int, int, *float64, float64, *random.Key, int)       {}
 func dotKernel(*float64, *float64, int, *float64, int, int, int)                   {}
 func addMultiplesKernel(*float64, *float64, int, *float64, int, int, int)          {}
+func childrenWideKernel(*random.Key, *random.Key, int, int)                        {}
+func clearBelowWideKernel(*uint64, *random.Key, int, int, uint64, int)             {}
+func addNoiseWideKernel(*float64, *random.Key, float64, int)                       {}

@@ -148,11 +148,24 @@ func needKernels(t *testing.T) {
 	if !hasKernels() {
 		t.Skip("this processor has no kernels")
 	}
-	t.Cleanup(func() { useKernels = true })
+	t.Cleanup(func() { useKernels, useWideKernels = true, hasWideKernels() })
 }
 
 func TestEachKernelGivesTheBitsOfItsPlainVersionAtEveryLengthAndAlignment(t *testing.T) {
+	atEachWidth(t, kernelsMatchTheirPlainVersions)
+}
+
+func atEachWidth(t *testing.T, test func(t *testing.T)) {
 	needKernels(t)
+	useWideKernels = false
+	t.Run("AVX2", test)
+	useWideKernels = hasWideKernels()
+	if useWideKernels {
+		t.Run("AVX-512", test)
+	}
+}
+
+func kernelsMatchTheirPlainVersions(t *testing.T) {
 	for name, call := range calls {
 		for seed := range uint64(4 * 2 * 3 * 53) {
 			run := func(kernels bool) *operands {
@@ -175,19 +188,22 @@ func TestEachKernelGivesTheBitsOfItsPlainVersionAtEveryLengthAndAlignment(t *tes
 
 func TestTheNoiseKernelGivesAMillionDrawsToTheBit(t *testing.T) {
 	needKernels(t)
-	if buildsForFusedOperations() && !noiseKernelAgrees() {
-		t.Skip("this build fuses operations in math.Cos, so the kernel is not used")
+	if !noiseKernelAgrees() && !buildsForFusedOperations() {
+		t.Fatal("the kernel no longer rounds as math.Log and math.Cos do, so it is not used")
 	}
-	values, keys := make(Row, 1<<20), make(Keys, 1<<20)
+	keys := make(Keys, 1<<20)
 	for i := range keys {
 		keys[i] = random.Key(7).At(i)
 	}
-	addNoiseKernel(&values[0], &keys[0], 1, len(values))
-	for i, key := range keys {
-		if values[i] != key.Normal() {
-			t.Fatalf("draw %d is %v, want %v", i, values[i], key.Normal())
+	atEachWidth(t, func(t *testing.T) {
+		values := make(Row, len(keys))
+		AddNoise(values, keys, 1)
+		for i, key := range keys {
+			if values[i] != key.Normal() {
+				t.Fatalf("draw %d is %v, want %v", i, values[i], key.Normal())
+			}
 		}
-	}
+	})
 }
 
 // buildsForFusedOperations reports whether the compiler may fuse a product and a sum.

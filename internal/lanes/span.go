@@ -39,15 +39,16 @@ func Affine(dst Span, h, b []float64, x Span) {
 	}
 }
 
-// Dot sets dst to the dot product of a and b in each lane. Each sum runs from 0 through the rows in order.
+// Dot sets dst to the dot product of a and b in each lane. Each sum runs from 0 through
+// the rows in order. dst must overlap neither.
 func Dot(dst Row, a, b Span) {
-	done := vectorPart(len(dst))
-	if done > 0 {
-		a.mustCover(a.Rows, done)
-		b.mustCover(a.Rows, done)
-		dotKernel(&dst[0], &a.Values[0], a.Stride, &b.Values[0], b.Stride, a.Rows, done)
+	if vectorPart(len(dst)) > 0 {
+		a.mustCover(a.Rows, len(dst))
+		b.mustCover(a.Rows, len(dst))
+		dotKernel(&dst[0], &a.Values[0], a.Stride, &b.Values[0], b.Stride, a.Rows, len(dst))
+		return
 	}
-	for t := done; t < len(dst); t++ {
+	for t := range dst {
 		var sum float64
 		for i := range a.Rows {
 			sum += float64(a.Values[i*a.Stride+t] * b.Values[i*b.Stride+t])

@@ -112,10 +112,14 @@ fourStore:
 	MOVQ CX, AX
 	JMP  four
 
+	// If fewer lanes than a vector's are left, the last vector does some again.
 one:
+	CMPQ    AX, R9
+	JGE     nextRow
 	LEAQ    4(AX), CX
 	CMPQ    CX, R9
-	JGT     nextRow
+	CMOVQGT R9, CX
+	LEAQ    -4(CX), AX
 	LEAQ    (R8)(AX*1), R13
 	VMOVUPD (SI)(R13*8), Y4
 	VXORPD  Y0, Y0, Y0

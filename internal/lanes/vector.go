@@ -1,11 +1,15 @@
 package lanes
 
-// vectorWidth is the number of values in one vector register.
-const vectorWidth = 4
+// vectorWidth is the number of values in one vector register, and wideWidth that in one of AVX-512.
+const (
+	vectorWidth = 4
+	wideWidth   = 8
+)
 
 // useKernels says that the processor has the vector instructions of the kernels, which
-// give the same bits as the plain loops. Only tests change it.
-var useKernels = hasKernels()
+// give the same bits as the plain loops. useWideKernels says the same of
+// the wide kernels, which only random draws have. Only tests change them.
+var useKernels, useWideKernels = hasKernels(), hasWideKernels()
 
 // vectorPart returns how many of n adjacent values a kernel takes.
 func vectorPart(n int) int {
@@ -13,6 +17,14 @@ func vectorPart(n int) int {
 		return 0
 	}
 	return n &^ (vectorWidth - 1)
+}
+
+// widePart returns how many of the vectorPart a wide kernel takes.
+func widePart(n int) int {
+	if !useWideKernels {
+		return 0
+	}
+	return vectorPart(n) &^ (wideWidth - 1)
 }
 
 // vectorLanes returns how many lanes of a block a kernel takes. Kernels check

@@ -33,7 +33,7 @@ const (
 
 // NodeBytes returns roughly the bytes that nodes take, given the values in their states and in their seeds.
 func NodeBytes(state, data int) float64 {
-	return float64(state)*bytesPerValue + float64(data)*bytesPerDatum
+	return float64(float64(state)*bytesPerValue) + float64(float64(data)*bytesPerDatum)
 }
 
 // Check returns an error if the system cannot hold so many node processes,

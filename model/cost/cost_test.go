@@ -121,6 +121,13 @@ func lanesGiveTheSameBits(t *testing.T, f Cost, m int) {
 			func(dst, at lanes.Span) { together.Gradients(dst, at, &lanes.Scratch{}) },
 			func(dst, w []float64, _ int) { f.Gradient(dst, w) })
 	}
+	if form, has := f.(lanes.AffineCost); has {
+		if h, b := form.AffineGradient(); h != nil {
+			compare("the affine form",
+				func(dst, at lanes.Span) { lanes.Affine(dst, h, b, at) },
+				func(dst, w []float64, _ int) { f.Gradient(dst, w) })
+		}
+	}
 	if together, able := f.(lanes.SampledCost); able {
 		compare("a mini-batch's gradient",
 			func(dst, at lanes.Span) { together.BatchGradients(dst, at, 3, keys, &lanes.Scratch{}) },

@@ -73,6 +73,13 @@ func (c *leastSquares) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
 	}
 }
 
+func (c *leastSquares) AffineGradient() (h, b []float64) {
+	if c.normal == nil {
+		return nil, nil
+	}
+	return c.normal.AffineGradient()
+}
+
 func (c *leastSquares) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	if c.normal != nil {
 		c.normal.AddHessian(dst, weight, w)

@@ -53,6 +53,8 @@ func (c *quadratic) Gradients(dst, at lanes.Span, _ *lanes.Scratch) {
 	lanes.Affine(dst, c.hessian, c.linear, at)
 }
 
+func (c *quadratic) AffineGradient() (h, b []float64) { return c.hessian, c.linear }
+
 func (c *quadratic) AddHessian(dst *mat.SymDense, weight float64, _ []float64) {
 	m := len(c.linear)
 	for i := range m {

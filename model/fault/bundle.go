@@ -9,16 +9,17 @@ import (
 	"github.com/diffnet/diffnet/internal/random"
 )
 
-// Trial names one repeat of an experiment's random parts.
+// Trial names one repeat of an experiment's random parts, on one arc.
 type Trial struct {
 	Seed   int64
 	Number int
+	Arc    Arc
 }
 
 // Span is the values of a message in several trials, with a lane for each.
 type Span = lanes.Span
 
-// message is one exchange on one arc, in all the trials of a bundle.
+// message is one exchange, in all the trials of a bundle.
 type message struct {
 	round, exchange int
 	// arrives is cleared in the trials that lose the message.
@@ -34,7 +35,7 @@ type effect struct {
 	distort func(round, exchange int, values Span)
 }
 
-// Bundle applies faults to the messages of one arc, in several trials side by side.
+// Bundle applies the same faults to the messages of several trials side by side.
 // It is not safe for concurrent use.
 type Bundle struct {
 	// holding has the positions of the faults that hold in rounds from <= i < until.
@@ -49,7 +50,7 @@ type Bundle struct {
 }
 
 // NewBundle returns the bundle on which all the given faults act, in their order.
-func NewBundle(faults Schedule, trials []Trial, arc Arc) (*Bundle, error) {
+func NewBundle(faults Schedule, trials []Trial) (*Bundle, error) {
 	b := &Bundle{faults: faults, effects: make([]effect, 0, len(faults)), windows: newWindows(faults), holding: make([]int, 0, len(faults))}
 	type stream struct {
 		kind Kind
@@ -62,7 +63,7 @@ func NewBundle(faults Schedule, trials []Trial, arc Arc) (*Bundle, error) {
 			return nil, fmt.Errorf("unknown fault %q", f.Kind)
 		}
 		name := stream{f.Kind, f.From}
-		b.effects = append(b.effects, kind.effect(f, streamKeys(f, ranks[name], trials, arc)))
+		b.effects = append(b.effects, kind.effect(f, streamKeys(f, ranks[name], trials)))
 		ranks[name]++
 	}
 	return b, nil
@@ -72,14 +73,14 @@ func NewBundle(faults Schedule, trials []Trial, arc Arc) (*Bundle, error) {
 //
 // It depends on the fault's kind, its first round, and its rank among the arc's faults
 // that share both. So adding or removing any other fault does not change its draws.
-func streamKeys(f Fault, rank int, trials []Trial, arc Arc) lanes.Keys {
+func streamKeys(f Fault, rank int, trials []Trial) lanes.Keys {
 	keys := make(lanes.Keys, len(trials))
 	var ofSeed random.Key
 	for t, trial := range trials {
 		if t == 0 || trial.Seed != trials[t-1].Seed {
 			ofSeed = random.Named(trial.Seed, "fault", string(f.Kind)).At(f.From).At(rank)
 		}
-		keys[t] = ofSeed.At(trial.Number).At(arc[0]).At(arc[1])
+		keys[t] = ofSeed.At(trial.Number).At(trial.Arc[0]).At(trial.Arc[1])
 	}
 	return keys
 }

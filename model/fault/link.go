@@ -24,7 +24,7 @@ type Link struct {
 
 // NewLink returns the link on which all the given faults act, in their order.
 func NewLink(faults Schedule, seed int64, trial int, arc Arc) (*Link, error) {
-	bundle, err := NewBundle(faults, []Trial{{seed, trial}}, arc)
+	bundle, err := NewBundle(faults, []Trial{{seed, trial, arc}})
 	if err != nil {
 		return nil, err
 	}

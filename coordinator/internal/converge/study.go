@@ -93,11 +93,9 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 // Since returns the first round in which no value from before the change is in use.
 func (s *Stretch) Since() int { return s.pace.Since }
 
-// UpdateCurvature takes the curvature anew at the measured estimates, if it varies.
+// UpdateCurvature takes the curvature anew at the measured estimates. Quadratic costs have no need of that.
 func (s *Stretch) UpdateCurvature(estimates []float64) {
-	if !s.quadratic {
-		s.pace.Rate = s.curvature.Rate(estimates, s.system.Dimension())
-	}
+	s.pace.Rate = s.curvature.Rate(estimates, s.system.Dimension())
 }
 
 // Pace returns the stretch's pace, corrected by a study if that is of this stretch.
