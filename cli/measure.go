@@ -25,6 +25,7 @@ type job struct {
 
 // measure runs a job. However that ends, what was measured is stored and shown.
 func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
+	limitGarbage(j.plan)
 	run := &j.state.Record
 	run.Simulated = f.Simulate
 	commands := make(chan coordinator.Command)

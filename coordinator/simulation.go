@@ -46,9 +46,15 @@ func (s *simulation) awaitCommand(ctx context.Context, commands <-chan Command) 
 func (s *simulation) maxRounds(leg msg.Leg) int {
 	const operationsPerLeg = 1e7
 	var operations float64
+	trials, vectorised := 0, true
 	for _, i := range leg.Experiments {
 		t := s.tracks[i]
 		operations += float64(t.plan.Trials * len(t.Estimates))
+		trials += t.plan.Trials
+		vectorised = vectorised && t.plan.Periods == nil && t.paceAt(leg.After+1).Quadratic
+	}
+	if vectorised { // many trials are so cheap that short legs would go mostly on saving their states
+		operations /= float64(min(max(trials/8, 1), 8))
 	}
 	return max(1, int(operationsPerLeg/operations))
 }

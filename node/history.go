@@ -1,86 +1,120 @@
 package node
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
 
-// history keeps the vectors of the last few rounds in a ring.
+// history keeps some lanes' vectors of the last few rounds, in a ring of places.
 type history struct {
-	// stamps holds the round of each place's vector, or 0 if it has none.
+	places, rows, lanes int
+	// stamps holds, by place and lane, the round of the vector there. Where that is 0, there is none, and the values are zeros.
 	stamps []int
-	values []float64
+	// values holds a block for each place.
+	values lanes.Block
 	// gradients says that the vectors are gradients, not estimates.
 	gradients bool
 }
 
-func newHistory(rounds int, m *algorithm.Message) *history {
-	return &history{stamps: make([]int, rounds), values: make([]float64, rounds*m.Rows), gradients: m.Gradients}
+func newHistory(rounds, laneCount int, m *algorithm.Message) *history {
+	h := &history{rows: m.Rows, lanes: laneCount, gradients: m.Gradients}
+	h.resize(rounds)
+	return h
 }
 
 // resize empties the history, and gives it room for that many rounds.
 func (h *history) resize(rounds int) {
-	rows := len(h.vector(0))
-	h.values = make([]float64, rounds*rows)
-	h.stamps = make([]int, rounds)
+	h.places = rounds
+	h.values = make(lanes.Block, rounds*h.rows*h.lanes)
+	h.stamps = make([]int, rounds*h.lanes)
 }
 
-func (h *history) vector(place int) []float64 {
-	m := len(h.values) / len(h.stamps)
-	return h.values[place*m : (place+1)*m]
+func (h *history) at(place int) (stamps []int, values lanes.Block) {
+	size := h.rows * h.lanes
+	return h.stamps[place*h.lanes:][:h.lanes], h.values[place*size:][:size]
 }
 
-// put records a round's vector, or with nil that it had none.
-func (h *history) put(round int, x []float64) {
-	place := round % len(h.stamps)
-	if x == nil {
-		round = 0
-		clear(h.vector(place))
+func (h *history) span(values lanes.Block) lanes.Span {
+	return lanes.Span{Values: values, Rows: h.rows, Lanes: h.lanes, Stride: h.lanes}
+}
+
+// delay records a round's vectors in the lanes that have one, and returns
+// those of lag rounds ago. has then says which lanes have those.
+func (h *history) delay(round, lag int, vectors lanes.Span, has lanes.Mask) lanes.Span {
+	stamps, values := h.at(round % h.places)
+	clear(values)
+	lanes.CopyWhere(h.span(values), has, vectors)
+	for t := range stamps {
+		stamps[t] = round & int(has[t])
 	}
-	h.stamps[place] = round
-	copy(h.vector(place), x)
-}
-
-// get returns a round's vector, or nil.
-func (h *history) get(round int) []float64 {
-	if round < 1 || h.stamps[round%len(h.stamps)] != round {
-		return nil
+	sentIn := round - lag
+	if sentIn < 1 {
+		clear(has)
+		return h.span(values)
 	}
-	return h.vector(round % len(h.stamps))
+	stamps, values = h.at(sentIn % h.places)
+	for t, stamp := range stamps {
+		has[t] = lanes.OnIf(stamp == sentIn)
+	}
+	return h.span(values)
 }
 
-// shift adds to every estimate that the history has. Gradients stay as they are.
-func (h *history) shift(by []float64) {
-	for place, round := range h.stamps {
-		if round > 0 && !h.gradients {
-			floats.Add(h.vector(place), by)
+// hold records a round's vectors in the lanes that have one, and returns each lane's
+// latest. has then says in which lanes that is from round oldest or later.
+func (h *history) hold(round, oldest int, vectors lanes.Span, has lanes.Mask) lanes.Span {
+	latest := h.span(h.values)
+	lanes.CopyWhere(latest, has, vectors)
+	oldest = max(oldest, 1)
+	for t, stamp := range h.stamps {
+		stamp = round&int(has[t]) | stamp&^int(has[t])
+		h.stamps[t] = stamp
+		has[t] |= lanes.OnIf(stamp >= oldest)
+	}
+	return latest
+}
+
+// laneHistory is one lane of a history.
+type laneHistory struct {
+	*history
+	lane int
+}
+
+// shift adds to every estimate that the lane has. Gradients stay as they are.
+func (h laneHistory) shift(by []float64) {
+	for place := range h.places {
+		stamps, values := h.at(place)
+		if stamps[h.lane] == 0 || h.gradients {
+			continue
+		}
+		for i, x := range by {
+			values[i*h.lanes+h.lane] += x
 		}
 	}
 }
 
 // save appends the ring in an order relative to the state's round, so that the
 // same entry of two states means the same thing.
-func (h *history) save(state *msg.State) {
+func (h laneHistory) save(state *msg.State) {
 	if start := len(state.Values); h.gradients {
-		state.Gradients = append(state.Gradients, [2]int{start, start + len(h.values)})
+		state.Gradients = append(state.Gradients, [2]int{start, start + h.places*h.rows})
 	}
-	for i := range h.stamps {
-		place := (state.Round + i) % len(h.stamps)
-		state.Stamps = append(state.Stamps, h.stamps[place])
-		state.Values = append(state.Values, h.vector(place)...)
+	for i := range h.places {
+		stamps, values := h.at((state.Round + i) % h.places)
+		state.Stamps = append(state.Stamps, stamps[h.lane])
+		for row := range h.rows {
+			state.Values = append(state.Values, values[row*h.lanes+h.lane])
+		}
 	}
 }
 
 // restore consumes what save appended.
-func (h *history) restore(state *msg.State) {
-	for i := range h.stamps {
-		place := (state.Round + i) % len(h.stamps)
-		h.stamps[place] = state.Stamps[0]
+func (h laneHistory) restore(state *msg.State) {
+	for i := range h.places {
+		stamps, values := h.at((state.Round + i) % h.places)
+		stamps[h.lane] = state.Stamps[0]
 		state.Stamps = state.Stamps[1:]
-		vector := h.vector(place)
-		copy(vector, state.Values)
-		state.Values = state.Values[len(vector):]
+		values.Set(state.Values[:h.rows], h.lane, h.lanes)
+		state.Values = state.Values[h.rows:]
 	}
 }

@@ -20,12 +20,13 @@ type inlet struct {
 	// losses counts, by slot and lane, the messages that faults have removed since the group's lanes were brought up to date.
 	losses [][]int64
 
-	// recollections is indexed by slot and lane. It is nil if no lane delays or holds anything.
-	recollections [][]recollection
+	// recollections holds, in order, the lanes that delay or hold anything.
+	recollections []recollection
 	// What the algorithm is given, where that differs from what was sent.
 	present lanes.Mask
 	values  lanes.Block
-	vector  []float64
+	// awaited is working space.
+	awaited lanes.Mask
 }
 
 // laneBundle holds the faults of the lanes from <= t < to. lag is theirs in the exchange decided.
@@ -37,23 +38,17 @@ type laneBundle struct {
 // exchangeID names an exchange of a run. The zero value names none, since rounds count from 1.
 type exchangeID struct{ round, number int }
 
-// recollection is what one lane keeps of a neighbour's messages in one slot. Each history is nil where there is no need.
-type recollection struct{ delayed, held *history }
-
 func (in *inlet) open(g *group, j int) error {
 	in.group = g
 	in.passes = make(lanes.Mask, g.lanes)
-	in.present = make(lanes.Mask, g.lanes)
-	var rows int
-	for _, message := range g.program.Messages {
-		rows = max(rows, message.Rows)
+	for range g.program.Messages {
 		in.losses = append(in.losses, make([]int64, g.lanes))
 	}
-	in.vector = make([]float64, rows)
-	for _, m := range g.members {
-		in.openHistories(m, j, m.seed.Period > 0)
+	if err := in.openBundles(j); err != nil {
+		return err
 	}
-	return in.openBundles(j)
+	in.openRecollections(j)
+	return nil
 }
 
 // openBundles makes one bundle of all adjacent members that have the same faults on the arc from neighbour j.
@@ -77,32 +72,6 @@ func (in *inlet) openBundles(j int) error {
 		in.bundles = append(in.bundles, laneBundle{Bundle: bundle, from: from, to: from + len(trials)})
 	}
 	return nil
-}
-
-// openHistories gives a member's lanes the histories that they need. Under a free clock
-// each holds the last value, since a neighbour need not have sent a new one.
-func (in *inlet) openHistories(m member, j int, freeClock bool) {
-	messages, lag := in.group.program.Messages, m.faultsFrom(j).Lag()
-	if m.SummedDelays {
-		lag = m.faultsFrom(j).SummedLag()
-	}
-	for slot, message := range messages {
-		holds := freeClock || m.holds(message)
-		if lag == 0 && !holds {
-			continue
-		}
-		for len(in.recollections) < len(messages) {
-			in.recollections = append(in.recollections, make([]recollection, in.group.lanes))
-		}
-		for lane := m.first; lane < m.end(); lane++ {
-			if lag > 0 {
-				in.recollections[slot][lane].delayed = newHistory(lag+1, message)
-			}
-			if holds {
-				in.recollections[slot][lane].held = newHistory(1, message)
-			}
-		}
-	}
 }
 
 // decide works out what the faults do in an exchange, unless that was the last one asked about.
@@ -137,7 +106,7 @@ func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Pa
 	if up == nil && sent != nil && !m.MayWithhold && in.recollections == nil {
 		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
 	}
-	copy(in.present, in.passes)
+	in.present = append(in.present[:0], in.passes...)
 	for lane, isUp := range up {
 		if isUp == 0 {
 			in.present[lane] = 0 // nothing was sent, so no fault has removed anything
@@ -179,54 +148,4 @@ func (in *inlet) distort(round int, m *algorithm.Message, sent lanes.Block) lane
 		b.Distort(round, m.Number, values.Span(b.from, b.to, in.group.lanes))
 	}
 	return values
-}
-
-// recollect replaces each lane's value by the one that is delayed or held. On entry present
-// clears the lanes whose message is known to be missing, and on return those that have no value.
-func (in *inlet) recollect(round, slot int, sent lanes.Block) lanes.Block {
-	g, m := in.group, in.group.program.Messages[slot]
-	values, bundles := in.ownValues(m), in.bundles
-	for _, member := range g.members {
-		holdRounds := -1
-		if member.holds(m) {
-			holdRounds = member.HoldRounds
-		}
-		for len(bundles) > 0 && bundles[0].to <= member.first {
-			bundles = bundles[1:]
-		}
-		lag := 0
-		if len(bundles) > 0 && bundles[0].from <= member.first {
-			lag = bundles[0].lag
-		}
-		for lane := member.first; lane < member.end(); lane++ {
-			var value []float64
-			missing := in.present[lane] == 0
-			if sent != nil && !missing {
-				value = in.vector[:m.Rows]
-				sent.Get(value, lane, g.lanes)
-			}
-			value = in.recollections[slot][lane].use(round, lag, holdRounds, value, missing)
-			values.Set(value, lane, g.lanes)
-			in.present[lane] = lanes.OnIf(value != nil)
-		}
-	}
-	return values
-}
-
-// use records a round's value, which may be nil, and returns the one to use, or nil. A message
-// that is missing is replaced by one at most holdRounds old. One that merely has not come yet is always replaced.
-func (r recollection) use(round, lag, holdRounds int, value []float64, missing bool) []float64 {
-	if r.delayed != nil {
-		r.delayed.put(round, value)
-		value = r.delayed.get(round - lag)
-		missing = value == nil
-	}
-	switch {
-	case r.held == nil:
-	case value != nil:
-		r.held.put(round, value)
-	case !missing || round-r.held.stamps[0] <= holdRounds:
-		return r.held.get(r.held.stamps[0])
-	}
-	return value
 }

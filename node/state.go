@@ -2,6 +2,8 @@ package node
 
 import (
 	"errors"
+	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -36,19 +38,34 @@ func (g *group) bringUpToDate() {
 
 // histories yields a lane's histories in the order of a checkpoint, each with its
 // neighbour's position and whether it is of delayed values.
-func (g *group) histories(lane int, yield func(h *history, j int, delayed bool)) {
+func (g *group) histories(lane int, yield func(h laneHistory, j int, delayed bool)) {
 	for j := range g.inlets {
-		for _, slot := range g.inlets[j].recollections {
-			if h := slot[lane].delayed; h != nil {
-				yield(h, j, true)
+		all := g.inlets[j].recollections
+		i := sort.Search(len(all), func(i int) bool { return lane < all[i].to })
+		if i == len(all) || lane < all[i].from {
+			continue
+		}
+		r := &all[i]
+		for _, k := range r.slots {
+			if k.delayed != nil {
+				yield(laneHistory{k.delayed, lane - r.from}, j, true)
 			}
 		}
-		for _, slot := range g.inlets[j].recollections {
-			if h := slot[lane].held; h != nil {
-				yield(h, j, false)
+		for _, k := range r.slots {
+			if k.held != nil {
+				yield(laneHistory{k.held, lane - r.from}, j, false)
 			}
 		}
 	}
+}
+
+// historySize returns how many numbers and vectors a lane's histories hold.
+func (g *group) historySize(lane int) (numbers, vectors int) {
+	g.histories(lane, func(h laneHistory, _ int, _ bool) {
+		numbers += h.places * h.rows
+		vectors += h.places
+	})
+	return numbers, vectors
 }
 
 // ownRows returns the length of a lane's estimate and memory together.
@@ -75,38 +92,58 @@ func (g *group) eachOwnBlock(values []float64, visit func(block lanes.Block, vec
 func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 	g.bringUpToDate()
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()
-	// All lanes' states share one allocation, since a leg may be only a few rounds long.
-	states, numbers := make([]msg.State, g.lanes), make([]float64, g.lanes*(ownRows+m+1))
-	take := func(n int) []float64 {
-		taken := numbers[:n:n]
-		numbers = numbers[n:]
-		return taken
+	allNumbers, allVectors := g.lanes*(ownRows+m+1), 0
+	for _, member := range g.members {
+		numbers, vectors := g.historySize(member.first)
+		allNumbers += member.Trials * numbers
+		allVectors += member.Trials * vectors
 	}
-	for lane := range states {
-		state := &states[lane]
-		*state = msg.State{Round: g.rounds[lane], Sent: g.sent[lane], Values: take(ownRows), Sum: take(m + 1), Dropped: g.droppedOf(lane)}
-		g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Get(vector, lane, g.lanes) })
-		g.sums.Get(state.Sum[:m], lane, g.lanes)
-		state.Sum[m] = g.squares[lane]
-		g.histories(lane, func(h *history, _ int, _ bool) { h.save(state) })
+	// All lanes' states share a few allocations, since a leg may be only a few rounds long.
+	states, numbers, stamps := make([]msg.State, g.lanes), make([]float64, allNumbers), make([]int, allVectors)
+	var counts []int64
+	if g.inlets != nil || slices.ContainsFunc(g.dropped, func(count int64) bool { return count != 0 }) {
+		counts = make([]int64, len(g.dropped))
 	}
 	for _, member := range g.members {
+		held, vectors := g.historySize(member.first)
+		for lane := member.first; lane < member.end(); lane++ {
+			state := &states[lane]
+			state.Round = g.rounds[lane]
+			state.Sent = g.sent[lane]
+			state.Values = take(&numbers, ownRows+held)[:ownRows]
+			g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Get(vector, lane, g.lanes) })
+			state.Sum = take(&numbers, m+1)
+			g.sums.Get(state.Sum[:m], lane, g.lanes)
+			state.Sum[m] = g.squares[lane]
+			if counts != nil {
+				state.Dropped = g.droppedOf(lane, take(&counts, g.degree))
+			}
+			if vectors > 0 {
+				state.Stamps = take(&stamps, vectors)[:0]
+				g.histories(lane, func(h laneHistory, _ int, _ bool) { h.save(state) })
+			}
+		}
 		dst = append(dst, msg.Snapshot{Node: member.seed.Node, Experiment: member.experiment, Trials: states[member.first:member.end():member.end()]})
 	}
 	return dst
 }
 
-// droppedOf returns a lane's count for each neighbour, or nil if all are zero.
-func (g *group) droppedOf(lane int) (counts []int64) {
-	for j := range g.degree {
-		count := g.dropped[j*g.lanes+lane]
-		if count == 0 {
-			continue
-		}
-		if counts == nil {
-			counts = make([]int64, g.degree)
-		}
-		counts[j] = count
+// take cuts n entries off the front of a pool.
+func take[T any](pool *[]T, n int) []T {
+	taken := (*pool)[:n:n]
+	*pool = (*pool)[n:]
+	return taken
+}
+
+// droppedOf fills in and returns a lane's count for each neighbour, or returns nil if all are zero.
+func (g *group) droppedOf(lane int, counts []int64) []int64 {
+	var total int64
+	for j := range counts {
+		counts[j] = g.dropped[j*g.lanes+lane]
+		total += counts[j]
+	}
+	if total == 0 {
+		return nil
 	}
 	return counts
 }
@@ -139,12 +176,10 @@ var errState = errors.New("the saved state does not fit the experiment")
 func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.sizeHistories(owner, lane, len(state.Stamps))
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()
-	size, vectors, shiftable := ownRows, 0, true
-	g.histories(lane, func(h *history, _ int, _ bool) {
-		size += len(h.values)
-		vectors += len(h.stamps)
-		shiftable = shiftable && len(h.values) == m*len(h.stamps)
-	})
+	size, vectors := g.historySize(lane)
+	size += ownRows
+	shiftable := true
+	g.histories(lane, func(h laneHistory, _ int, _ bool) { shiftable = shiftable && h.rows == m })
 	if state.Values == nil {
 		state.Values = make([]float64, size)
 		state.Stamps = make([]int, vectors)
@@ -169,11 +204,11 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
 	estimate := state.Values[:m]
 	state.Values = state.Values[ownRows:]
-	g.histories(lane, func(h *history, _ int, _ bool) { h.restore(&state) })
+	g.histories(lane, func(h laneHistory, _ int, _ bool) { h.restore(&state) })
 	if len(state.Shift) > 0 {
 		// The neighbours' estimates that are delayed or held move too, so that they do not draw the estimate back.
 		g.w.Set(floats.AddTo(g.costs.point, estimate, state.Shift), lane, g.lanes)
-		g.histories(lane, func(h *history, _ int, _ bool) { h.shift(state.Shift) })
+		g.histories(lane, func(h laneHistory, _ int, _ bool) { h.shift(state.Shift) })
 	}
 	return nil
 }
@@ -184,19 +219,19 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 func (g *group) sizeHistories(owner member, lane, savedVectors int) {
 	summed := func(j int) int { return owner.faultsFrom(j).SummedLag() + 1 }
 	vectors, summedVectors := 0, 0
-	g.histories(lane, func(h *history, j int, delayed bool) {
-		vectors += len(h.stamps)
+	g.histories(lane, func(h laneHistory, j int, delayed bool) {
+		vectors += h.places
 		if delayed {
 			summedVectors += summed(j)
 		} else {
-			summedVectors += len(h.stamps)
+			summedVectors += h.places
 		}
 	})
 	if summedVectors == vectors || savedVectors != summedVectors {
 		return
 	}
-	g.histories(lane, func(h *history, j int, delayed bool) {
-		if delayed {
+	g.histories(lane, func(h laneHistory, j int, delayed bool) {
+		if delayed && h.places != summed(j) { // resizing empties all the lanes that share the history
 			h.resize(summed(j))
 		}
 	})

@@ -1,6 +1,10 @@
 package algorithm
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import (
+	"math"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+)
 
 // Combine adds an exchange of x, and then sets dst = sum_l a_lk x_l. dst must be another block than x.
 //
@@ -27,30 +31,35 @@ func (n *Node) weightsFor(a Column, heard []lanes.Partial) lanes.Block {
 	if !n.Renormalize {
 		return a.Others
 	}
-	weights, factors := n.Rows(n.Degree), lanes.Row(n.Rows(1))
+	weights, factors, gaps := n.Rows(n.Degree), lanes.Row(n.Rows(1)), make(lanes.Mask, n.Lanes)
 	n.Do(func() {
-		for t := range factors {
-			factors[t] = renormalizingFactor(a, heard, t)
-		}
+		setRenormalizingFactors(factors, gaps, a, heard)
 		lanes.Multiply(weights, factors, a.Others)
 	})
 	return weights
 }
 
-// renormalizingFactor returns what makes the weights of all that reached a lane sum to 1.
-// It is exactly 1 if nothing with a weight is missing.
-func renormalizingFactor(a Column, heard []lanes.Partial, lane int) float64 {
-	arrived, whole := a.Self[lane], true
+// setRenormalizingFactors works out what makes the weights of all that reached a lane sum to 1.
+// That is exactly 1 if nothing with a weight is missing. gaps is working space.
+//
+// Losses are random, so masks take the place of branches, which the processor would guess wrong.
+func setRenormalizingFactors(factors lanes.Row, gaps lanes.Mask, a Column, heard []lanes.Partial) {
+	arrived := factors
+	copy(arrived, a.Self)
+	clear(gaps)
 	for j, x := range heard {
-		weight := a.Others[j*len(a.Self)+lane]
-		if x.Has(lane) {
-			arrived += weight
-		} else if weight != 0 {
-			whole = false
+		everywhere := lanes.OnIf(x.Values != nil)
+		for t, weight := range a.Others.Row(j, len(factors)) {
+			has := everywhere
+			if x.Present != nil {
+				has &= x.Present[t]
+			}
+			arrived[t] += math.Float64frombits(math.Float64bits(weight) & has)
+			gaps[t] |= lanes.OnIf(weight != 0) &^ has
 		}
 	}
-	if whole || arrived <= 0 {
-		return 1
+	for t, sum := range arrived {
+		scales := gaps[t] & lanes.OnIf(sum > 0)
+		factors[t] = math.Float64frombits(math.Float64bits(1/sum)&scales | math.Float64bits(1)&^scales)
 	}
-	return 1 / arrived
 }

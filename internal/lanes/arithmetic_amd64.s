@@ -223,7 +223,7 @@ vector:
 	VZEROUPPER
 	RET
 
-// The last two kernels take a row and two spans, a and b, and go down one vector of lanes at a time.
+// The last kernels take a row and two spans, a and b, and go down one vector of lanes at a time.
 // R11 and R12 point into the spans, and R13 counts the rows that are left.
 #define FIRST_ROWS \
 	LEAQ (SI)(AX*8), R11; \
@@ -292,6 +292,32 @@ row:
 	VMULPD  (R12), Y0, Y1
 	VADDPD  (R11), Y1, Y1
 	VMOVUPD Y1, (R11)
+	NEXT_ROWS(row)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
+// func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride, rows, n int)
+//
+// It copies b to a.
+TEXT ·copyWhereKernel(SB), NOSPLIT, $0-56
+	MOVQ mask+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ aStride+16(FP), R8
+	MOVQ b+24(FP), DX
+	MOVQ bStride+32(FP), R9
+	MOVQ rows+40(FP), R10
+	MOVQ n+48(FP), CX
+	XORQ AX, AX
+
+vector:
+	VMOVUPD (DI)(AX*8), Y0
+	FIRST_ROWS
+
+row:
+	VMOVUPD   (R11), Y1
+	VBLENDVPD Y0, (R12), Y1, Y1
+	VMOVUPD   Y1, (R11)
 	NEXT_ROWS(row)
 	NEXT(vector)
 	VZEROUPPER

@@ -70,6 +70,9 @@ func dotKernel(dst, a *float64, aStride int, b *float64, bStride, rows, n int)
 //go:noescape
 func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, rows, n int)
 
+//go:noescape
+func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride, rows, n int)
+
 // For these, n is a positive multiple of wideWidth.
 
 //go:noescape

@@ -100,6 +100,7 @@ var calls = map[string]func(o *operands){
 	"AddNoise":        func(o *operands) { AddNoise(o.row(), o.keys(), o.number()) },
 	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
 	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
+	"CopyWhere":       func(o *operands) { CopyWhere(o.span(o.rows), o.mask(), o.span(o.rows)) },
 	"DrawRows": func(o *operands) {
 		keys := o.keys()
 		keys[0] = math.MaxUint64 // the largest draw
@@ -223,6 +224,7 @@ func TestABlockThatIsTooShortNeverReachesAKernel(t *testing.T) {
 		"affine dst": func() { Affine(Span{short, 2, 8, 8}, row, row, Span{whole, 2, 8, 8}) },
 		"dot":        func() { Dot(row, Span{whole, 2, 8, 8}, Span{short, 2, 8, 8}) },
 		"multiples":  func() { AddMultiples(Span{short, 2, 8, 8}, row, Span{whole, 2, 8, 8}) },
+		"copy":       func() { CopyWhere(Span{short, 2, 8, 8}, make(Mask, 8), Span{whole, 2, 8, 8}) },
 		"no rows":    func() { DrawRows(Span{whole, 2, 8, 8}, row[:1:1], make(Keys, 8)) },
 		"affine x":   func() { Affine(Span{whole, 2, 8, 8}, row, row, Span{short, 2, 8, 8}) },
 	} {

@@ -72,6 +72,21 @@ func AddMultiples(dst Span, factors Row, a Span) {
 	}
 }
 
+// CopyWhere copies the lanes of a that a mask has on to dst.
+func CopyWhere(dst Span, m Mask, a Span) {
+	done := vectorPart(len(m))
+	if done > 0 {
+		dst.mustCover(a.Rows, done)
+		a.mustCover(a.Rows, done)
+		copyWhereKernel(&m[0], &dst.Values[0], dst.Stride, &a.Values[0], a.Stride, a.Rows, done)
+	}
+	for t := done; t < len(m); t++ {
+		for i := 0; m[t] != 0 && i < a.Rows; i++ {
+			dst.Values[i*dst.Stride+t] = a.Values[i*a.Stride+t]
+		}
+	}
+}
+
 // mustCover makes sure that a kernel which takes so many rows and lanes stays in bounds.
 func (s Span) mustCover(rows, lanes int) {
 	if rows < 1 || s.Stride < 0 || len(s.Values) < (rows-1)*s.Stride+lanes {

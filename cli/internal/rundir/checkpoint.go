@@ -1,9 +1,12 @@
 package rundir
 
 import (
+	"bufio"
 	"hash/crc32"
+	"io"
 	"math"
 	"path/filepath"
+	"reflect"
 
 	"github.com/fxamacker/cbor/v2"
 
@@ -24,14 +27,28 @@ type envelope struct {
 
 var decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()
 
-// seal stores CBOR with its format and checksum.
-func (d *Dir) seal(name string, body []byte) error {
-	data, err := cbor.Marshal(envelope{record.Format, crc32.ChecksumIEEE(body), body})
-	if err != nil {
-		return err
-	}
-	return d.Write(name, data)
+// seal stores the CBOR that writeBody produces in an envelope. The checksum
+// comes last, so that the body need not be held in memory.
+func (d *Dir) seal(name string, writeBody func(io.Writer) error) error {
+	return streamAtomically(filepath.Join(d.Path, name), func(file io.Writer) error {
+		// A failed write makes all later ones fail, and Flush then returns the error.
+		buffered, checksum := bufio.NewWriterSize(file, 1<<16), crc32.NewIEEE()
+		encoder := cbor.NewEncoder(buffered)
+		_ = buffered.WriteByte(mapOfThree)
+		_ = encoder.Encode("Format")
+		_ = encoder.Encode(record.Format)
+		_ = encoder.Encode("State")
+		if err := writeBody(io.MultiWriter(buffered, checksum)); err != nil {
+			return err
+		}
+		_ = encoder.Encode("Checksum")
+		_ = encoder.Encode(checksum.Sum32())
+		return buffered.Flush()
+	})
 }
+
+// mapOfThree begins a CBOR map with three entries.
+const mapOfThree = 0xa3
 
 // unseal returns what seal stored. If that is not intact, the error has the given cause.
 func (d *Dir) unseal(name, damaged string) ([]byte, error) {
@@ -49,11 +66,7 @@ func (d *Dir) unseal(name, damaged string) ([]byte, error) {
 
 // SaveCheckpoint stores all that is needed to go on.
 func (d *Dir) SaveCheckpoint(state *coordinator.State) error {
-	body, err := cbor.Marshal(state)
-	if err != nil {
-		return err
-	}
-	return d.seal(checkpointFile, body)
+	return d.seal(checkpointFile, func(w io.Writer) error { return encodeInPieces(cbor.NewEncoder(w), reflect.ValueOf(*state)) })
 }
 
 // Checkpoint returns the last state that was stored.

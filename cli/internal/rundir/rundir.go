@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -144,7 +145,7 @@ func (d *Dir) SavePlan(plan *scenarios.Plan) error {
 	if err != nil {
 		return err
 	}
-	if err := d.seal(resolvedFile, resolved); err != nil {
+	if err := d.seal(resolvedFile, writing(resolved)); err != nil {
 		return err
 	}
 	source, err := plan.Source()
@@ -160,7 +161,18 @@ func (d *Dir) Write(name string, data []byte) error {
 	return writeAtomically(filepath.Join(d.Path, name), data)
 }
 
-func writeAtomically(path string, data []byte) error {
+func writeAtomically(path string, data []byte) error { return streamAtomically(path, writing(data)) }
+
+// writing returns a function that writes data.
+func writing(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
+// streamAtomically replaces a file by what write produces, or leaves it as it is.
+func streamAtomically(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
@@ -170,8 +182,8 @@ func writeAtomically(path string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(write(file), file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {

@@ -1,11 +1,15 @@
 package rundir
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"reflect"
 	"testing"
 
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -69,6 +73,31 @@ func TestAScenarioWithKeysSetFromOutsideOpensOnceStored(t *testing.T) {
 		must(t, err)
 		if !stored.Experiments[0].Graph.Equal(plan.Experiments[0].Graph) {
 			t.Error(settings, stored.Experiments[0].Graph.Names())
+		}
+	}
+}
+
+func TestACheckpointWrittenInPiecesComesBackWhole(t *testing.T) {
+	for _, settings := range [][]string{
+		{"accelerate=true", "step.max=1e-6"},
+		{"accelerate=true", "step.max=1e-6", "trials=5", "on_missing=hold", "faults=[{kind: loss, probability: 0.3}, {kind: crash, nodes: [2]}]"},
+	} {
+		plan, err := scenarios.Load("quickstart", append(settings, "stop.rounds=100")...)
+		must(t, err)
+		state := coordinator.NewState(plan)
+		must(t, coordinator.Run(t.Context(), plan, state, coordinator.Options{Simulate: true}))
+		dir, err := Create(t.TempDir(), plan)
+		must(t, err)
+		must(t, dir.SaveCheckpoint(state))
+		restored, err := dir.Checkpoint()
+		must(t, err)
+		dir.Close()
+		want, err := cbor.Marshal(state)
+		must(t, err)
+		got, err := cbor.Marshal(restored)
+		must(t, err)
+		if len(state.Memories[0].Nodes[0]) == 0 || !bytes.Equal(got, want) {
+			t.Errorf("%v: %d bytes came back, of %d", settings, len(got), len(want))
 		}
 	}
 }

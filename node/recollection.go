@@ -1,0 +1,116 @@
+package node
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/lanes"
+)
+
+// recollection is what the lanes from <= t < to keep of a neighbour's messages. They have the same faults and policy.
+type recollection struct {
+	from, to int
+	// bundle is the position of their faults among the inlet's. Without a delay it is not used.
+	bundle int
+	// slots has an entry for each slot.
+	slots []kept
+}
+
+// kept is a recollection's part in one slot. Each history is nil where there is no need.
+type kept struct {
+	delayed, held *history
+	// holdRounds is the age up to which a held value replaces a missing one, or -1.
+	holdRounds int
+}
+
+// openRecollections makes one for each run of members that recollect alike. It needs the bundles.
+func (in *inlet) openRecollections(j int) {
+	for members := in.group.members; len(members) > 0; {
+		first, alike := members[0], 1
+		for alike < len(members) && recollectAlike(first, members[alike], j) {
+			alike++
+		}
+		r := recollection{from: first.first, to: members[alike-1].end()}
+		members = members[alike:]
+		r.bundle = sort.Search(len(in.bundles), func(i int) bool { return r.from < in.bundles[i].to })
+		for _, message := range in.group.program.Messages {
+			r.slots = append(r.slots, newKept(first, j, message, r.to-r.from))
+		}
+		if slices.ContainsFunc(r.slots, func(k kept) bool { return k.delayed != nil || k.held != nil }) {
+			in.recollections = append(in.recollections, r)
+		}
+	}
+}
+
+// recollectAlike reports whether two members can share histories. They cannot
+// if a checkpoint may give one of them another length; see sizeHistories.
+func recollectAlike(a, b member, j int) bool {
+	faults := a.faultsFrom(j)
+	return a.OnMissing == b.OnMissing && a.HoldRounds == b.HoldRounds && faults.Equal(b.faultsFrom(j)) && faults.Lag() == faults.SummedLag()
+}
+
+// newKept makes the histories that a member needs. Under a free clock each
+// lane holds the last value, since a neighbour need not have sent a new one.
+func newKept(m member, j int, message *algorithm.Message, laneCount int) kept {
+	k, lag := kept{holdRounds: -1}, m.faultsFrom(j).Lag()
+	if m.SummedDelays {
+		lag = m.faultsFrom(j).SummedLag()
+	}
+	if lag > 0 {
+		k.delayed = newHistory(lag+1, laneCount, message)
+	}
+	if m.holds(message) {
+		k.holdRounds = m.HoldRounds
+	}
+	if m.holds(message) || m.seed.Period > 0 {
+		k.held = newHistory(1, laneCount, message)
+	}
+	return k
+}
+
+// recollect replaces each lane's value by the one that is delayed or held. sent may be nil. On entry present
+// clears the lanes whose message is known to be missing, and on return those that have no value.
+func (in *inlet) recollect(round, slot int, sent lanes.Block) lanes.Block {
+	g := in.group
+	values := in.ownValues(g.program.Messages[slot])
+	if sent == nil {
+		return in.recollectWithoutFrame(round, slot, values)
+	}
+	copy(values, sent)
+	for _, r := range in.recollections {
+		in.use(r, round, slot, values, in.present[r.from:r.to])
+	}
+	return values
+}
+
+// recollectWithoutFrame is recollect where nothing has come. A message that is known to be missing is
+// replaced by one at most holdRounds old. One that merely has not come yet is replaced by one of any age.
+func (in *inlet) recollectWithoutFrame(round, slot int, values lanes.Block) lanes.Block {
+	awaited := append(in.awaited[:0], in.present...)
+	in.awaited = awaited
+	clear(in.present)
+	for _, r := range in.recollections {
+		has := in.present[r.from:r.to]
+		in.use(r, round, slot, values, has)
+		if k := r.slots[slot]; k.held != nil && k.delayed == nil {
+			for t, stamp := range k.held.stamps {
+				has[t] |= awaited[r.from+t] & lanes.OnIf(stamp > 0)
+			}
+		}
+	}
+	return values
+}
+
+// use puts a recollection's lanes of a block through its histories, in place.
+func (in *inlet) use(r recollection, round, slot int, values lanes.Block, has lanes.Mask) {
+	k, own := r.slots[slot], values.Span(r.from, r.to, in.group.lanes)
+	vectors := own
+	if k.delayed != nil {
+		vectors = k.delayed.delay(round, in.bundles[r.bundle].lag, vectors, has)
+	}
+	if k.held != nil {
+		vectors = k.held.hold(round, round-k.holdRounds, vectors, has)
+	}
+	lanes.CopyWhere(own, in.group.allOn[r.from:r.to], vectors)
+}
