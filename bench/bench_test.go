@@ -26,12 +26,12 @@ func paper(b *testing.B, rounds int) *scenarios.Plan {
 }
 
 func BenchmarkFiftyProcessesAgainstTheFloor(b *testing.B) {
-	binary, plan := buildFloor(b), network(b, 50, 1000)
+	binary, plan := build(b, "./floor"), network(b, 50, 1000)
 	rates(b, func() figures { return floor(b, binary, plan, 50) }, func() figures { return product(b, plan, separate) })
 }
 
 func BenchmarkTwoProcessesAgainstThePackedFloor(b *testing.B) {
-	binary, plan := buildFloor(b), network(b, 50, 10_000)
+	binary, plan := build(b, "./floor"), network(b, 50, 10_000)
 	rates(b, func() figures { return floor(b, binary, plan, 2) }, func() figures { return product(b, plan, packed) })
 }
 
@@ -56,7 +56,7 @@ func BenchmarkASimulatedSweepAgainstOneCore(b *testing.B) {
 }
 
 func BenchmarkMemoryOverALongRun(b *testing.B) {
-	binary, plan := buildFloor(b), network(b, 50, 5000)
+	binary, plan := build(b, "./floor"), network(b, 50, 5000)
 	medians(b, func() map[string]float64 {
 		base, own := floor(b, binary, plan, 50), product(b, plan, separate)
 		return map[string]float64{"floor-MB": base.memory, "MB": own.memory, "early-MB": own.early, "sweep-MB": product(b, paper(b, 500), separate).memory}
@@ -64,7 +64,7 @@ func BenchmarkMemoryOverALongRun(b *testing.B) {
 }
 
 func BenchmarkStartingAThousandProcesses(b *testing.B) {
-	binary, plan := buildFloor(b), network(b, 1000, 10)
+	binary, plan := build(b, "./floor"), network(b, 1000, 10)
 	medians(b, func() map[string]float64 {
 		base, own := floor(b, binary, plan, 1000), product(b, plan, separate)
 		return map[string]float64{"floor-s": base.start, "s": own.start, "ratio": own.start / base.start}

@@ -38,9 +38,10 @@ func must(b *testing.B, err error) {
 	}
 }
 
-func buildFloor(b *testing.B) string {
-	path := filepath.Join(b.TempDir(), "floor")
-	if said, err := exec.Command("go", "build", "-o", path, "./floor").CombinedOutput(); err != nil {
+// build compiles the command in a folder, and returns its path.
+func build(b *testing.B, folder string) string {
+	path := filepath.Join(b.TempDir(), filepath.Base(folder))
+	if said, err := exec.Command("go", "build", "-o", path, folder).CombinedOutput(); err != nil {
 		b.Fatalf("%v: %s", err, said)
 	}
 	return path

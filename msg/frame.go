@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 )
 
 // Kind says what a frame is for.
@@ -59,8 +60,11 @@ func (h Header) Append(dst []byte, values []float64) []byte {
 	for _, field := range [...]int{h.Leg, h.Round, h.From, h.To} {
 		dst = binary.LittleEndian.AppendUint32(dst, uint32(field))
 	}
-	for _, x := range values {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(x))
+	start := len(dst)
+	dst = slices.Grow(dst, 8*len(values))[:start+8*len(values)]
+	payload := dst[start:]
+	for i, x := range values {
+		binary.LittleEndian.PutUint64(payload[8*i:8*i+8], math.Float64bits(x))
 	}
 	return dst
 }
@@ -96,8 +100,11 @@ func (f Frame) Len() int { return len(f.payload) / 8 }
 
 // Values appends the frame's values to dst.
 func (f Frame) Values(dst []float64) []float64 {
-	for p := f.payload; len(p) >= 8; p = p[8:] {
-		dst = append(dst, math.Float64frombits(binary.LittleEndian.Uint64(p)))
+	start := len(dst)
+	dst = slices.Grow(dst, f.Len())[:start+f.Len()]
+	values := dst[start:]
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(f.payload[8*i : 8*i+8]))
 	}
 	return dst
 }

@@ -7,11 +7,15 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"reflect"
+	"runtime/debug"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/google/uuid"
 
+	"github.com/diffnet/diffnet/internal/launch/lean"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -24,8 +28,13 @@ func IsNode() bool { return len(os.Args) > 1 && os.Args[1] == Argument }
 // ExitFailed is the exit code of a node process that reports an error of its own.
 const ExitFailed = 3
 
-// Below lightWork a node makes so little garbage that collecting it early is free, and saves memory.
-const lightWork = 5000
+// Below lightWork a process makes so little garbage that collecting it early is free, and saves memory. With
+// up to fewLinks that holds up to moderateWork: its garbage is then a few large frames, and a small heap stays in the cache.
+const (
+	lightWork    = 5000
+	moderateWork = 100_000
+	fewLinks     = 32
+)
 
 // With manyProcesses or more, each round takes many milliseconds.
 const manyProcesses = 100
@@ -56,8 +65,11 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	// The number is there for people who read a process list.
 	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
 	command.Env = append(environment(), "GOMAXPROCS=1") // more threads would only spend time waking each other
-	if boot.Work < lightWork {
+	if boot.Work < lightWork || boot.Work < moderateWork && boot.Links <= fewLinks {
 		command.Env = append(command.Env, "GOGC=50")
+	}
+	if isOwnProgram() {
+		command.Env = append(command.Env, lean.Variable+"=1")
 	}
 	command.SysProcAttr = Attributes()
 	p := &Process{command: command, done: make(chan struct{})}
@@ -90,6 +102,13 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	}()
 	return p, nil
 }
+
+// isOwnProgram reports whether the running program is diffnet's command or one of its tests, and not a user's.
+var isOwnProgram = sync.OnceValue(func() bool {
+	info, known := debug.ReadBuildInfo()
+	module := strings.TrimSuffix(reflect.TypeFor[Process]().PkgPath(), "/internal/launch")
+	return known && info.Main.Path == module && (info.Path == module+"/cmd/diffnet" || strings.HasSuffix(info.Path, ".test"))
+})
 
 // PID returns the system's number for the process.
 func (p *Process) PID() int { return p.command.Process.Pid }

@@ -5,6 +5,8 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
+
+	"github.com/diffnet/diffnet/internal/launch/lean"
 )
 
 // Spawn starts a command as a child that does not get this process's NATS
@@ -15,10 +17,11 @@ func Spawn(command *exec.Cmd) error {
 	return spawn(command, false)
 }
 
-// environment leaves out the variables that may hold credentials. A node gets its own on standard input.
+// environment leaves out the variables that may hold credentials, since a node gets its own on standard
+// input. It also leaves out the one that makes a node lean, which its children must not inherit.
 func environment() []string {
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
-		return slices.Contains([]string{"NATS_URL", "NATS_USER", "NATS_PASSWORD", "NATS_TOKEN", "NATS_CREDS", "NATS_NKEY", "NATS_JWT", "NATS_SEED"}, name)
+		return name == lean.Variable || slices.Contains([]string{"NATS_URL", "NATS_USER", "NATS_PASSWORD", "NATS_TOKEN", "NATS_CREDS", "NATS_NKEY", "NATS_JWT", "NATS_SEED"}, name)
 	})
 }
