@@ -9,7 +9,7 @@ import (
 const module = "github.com/diffnet/diffnet"
 
 // Protocol changes whenever two builds could not work together.
-const Protocol = 2
+const Protocol = 3
 
 // release is set by the linker in a release build.
 var release string

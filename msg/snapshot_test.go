@@ -1,0 +1,71 @@
+package msg
+
+import (
+	"bytes"
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/fxamacker/cbor/v2"
+)
+
+var fullState = State{
+	Round: 1e9, Values: []float64{math.Copysign(0, -1), 5e-324, math.Inf(1)}, Stamps: []int{0, 7}, Sum: []float64{1, 2},
+	Sent: 1 << 40, Dropped: []int64{0, 300}, Shift: []float64{-0.1}, Gradients: [][2]int{{1, 3}},
+}
+
+func TestASnapshotKeepsEveryFieldOfAState(t *testing.T) {
+	for field, value := range reflect.ValueOf(fullState).Fields() {
+		if value.IsZero() {
+			t.Errorf("the example leaves out %s", field.Name)
+		}
+	}
+	want := Order{Starts: []Snapshot{{Node: 3, Experiment: 200, Trials: []State{fullState, {}}}, {}}}
+	got, err := Decode[Order](Encode(want))
+	if err != nil || !reflect.DeepEqual(got, want) || !math.Signbit(got.Starts[0].Trials[0].Values[0]) {
+		t.Errorf("%v: got %+v", err, got)
+	}
+}
+
+func packed(t testing.TB, s Snapshot) (data []byte) {
+	encoded, err := s.MarshalCBOR()
+	if err != nil || cbor.Unmarshal(encoded, &data) != nil {
+		t.Fatal("the snapshot is no byte string:", err)
+	}
+	return data
+}
+
+func unpacked(data []byte) (s Snapshot, err error) {
+	encoded, err := cbor.Marshal(data)
+	if err == nil {
+		err = s.UnmarshalCBOR(encoded)
+	}
+	return s, err
+}
+
+func TestASnapshotThatIsCutShortOrTooLongIsRefused(t *testing.T) {
+	whole := packed(t, Snapshot{Trials: []State{fullState}})
+	damaged := [][]byte{append(bytes.Clone(whole), 0), appendInteger([]byte{0, 0}, math.MaxInt), appendInteger([]byte{0, 0}, -1)}
+	for size := range whole {
+		damaged = append(damaged, whole[:size])
+	}
+	for _, data := range damaged {
+		if s, err := unpacked(data); err == nil {
+			t.Errorf("%x is read as %+v", data, s)
+		}
+	}
+}
+
+func FuzzDecodeSnapshot(f *testing.F) {
+	f.Add(packed(f, Snapshot{Node: 1, Trials: []State{fullState, {}}}))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		s, err := unpacked(data)
+		if err != nil {
+			return
+		}
+		again, err := unpacked(packed(t, s))
+		if err != nil || !bytes.Equal(packed(t, again), packed(t, s)) {
+			t.Errorf("%x does not survive: %v", data, err)
+		}
+	})
+}
