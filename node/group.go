@@ -151,7 +151,9 @@ func (g *group) hear(round, slot int, part *part, frames [][]float64) {
 			frame = frame[part.from:part.to]
 		}
 		if g.inlets == nil {
-			heard[j] = lanes.Partial{Values: frame, Present: g.up[j]}
+			// Field by field, since a copy of the whole stalls the processor on the stores before it.
+			heard[j].Values = frame
+			heard[j].Present = g.up[j]
 		} else {
 			heard[j] = g.inlets[j].hear(round, slot, frame, g.up[j])
 		}

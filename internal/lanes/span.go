@@ -88,7 +88,7 @@ func CopyWhere(dst Span, m Mask, a Span) {
 }
 
 // mustCover makes sure that a kernel which takes so many rows and lanes stays in bounds.
-func (s Span) mustCover(rows, lanes int) {
+func (s *Span) mustCover(rows, lanes int) {
 	if rows < 1 || s.Stride < 0 || len(s.Values) < (rows-1)*s.Stride+lanes {
 		panic("lanes: a span is too short")
 	}
