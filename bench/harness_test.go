@@ -57,8 +57,11 @@ func network(b *testing.B, nodes, rounds int, settings ...string) *scenarios.Pla
 
 // figures is what one run showed.
 type figures struct {
-	// start is the seconds until rounds could begin, and rate the rounds per second after that.
+	// start is the seconds until the floor's processes have subscribed, or until diffnet's have
+	// reported their first round. rate is the rounds per second after that.
 	start, rate float64
+	// launch is the seconds until diffnet had started its last process.
+	launch float64
 	// memory is the mean PSS of a node process in MB at the end, and early that after a tenth of the rounds.
 	memory, early float64
 }
@@ -82,6 +85,7 @@ func product(b *testing.B, plan *scenarios.Plan, options coordinator.Options) (f
 	var skipped int
 	var pids []int
 	options.Launched = func(placements []coordinator.Placement) {
+		f.launch = time.Since(began).Seconds()
 		for _, p := range placements {
 			pids = append(pids, p.PID)
 		}

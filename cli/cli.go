@@ -41,7 +41,6 @@ type app struct {
 // Main runs the program with the process's arguments, and returns its exit code.
 func Main() int {
 	if launch.IsNode() {
-		launch.TuneScheduling()
 		if err := node.Serve(context.Background(), os.Stdin); err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			return launch.ExitFailed

@@ -10,7 +10,4 @@ import (
 // Attributes are a child's. A group of its own keeps a terminal's Ctrl-C from the node.
 func Attributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
 
-// TuneScheduling has nothing to tune on this system.
-func TuneScheduling() {}
-
-func spawn(command *exec.Cmd, _ bool) error { return command.Start() }
+func spawn(command *exec.Cmd, _ scheduling) error { return command.Start() }

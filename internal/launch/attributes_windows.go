@@ -10,7 +10,4 @@ func Attributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 
-// TuneScheduling has nothing to tune on this system.
-func TuneScheduling() {}
-
-func spawn(command *exec.Cmd, _ bool) error { return command.Start() }
+func spawn(command *exec.Cmd, _ scheduling) error { return command.Start() }

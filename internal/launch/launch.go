@@ -80,7 +80,7 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	if err != nil {
 		return nil, err
 	}
-	if err := spawn(command, boot.Process >= manyProcesses); err != nil {
+	if err := spawn(command, scheduling{batch: true, coarseTimers: boot.Process >= manyProcesses}); err != nil {
 		return nil, err
 	}
 	go func() {

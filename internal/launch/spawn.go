@@ -9,12 +9,22 @@ import (
 	"github.com/diffnet/diffnet/internal/launch/lean"
 )
 
+// scheduling says how Linux should run a child. Other systems ignore it.
+type scheduling struct {
+	// With batch, a child that is woken does not preempt the broker. So the broker
+	// delivers to all neighbours first, and each node then finds several frames at once.
+	batch bool
+	// coarseTimers gives the child a millisecond of timer slack. Without that, the monitor thread of a starting Go program
+	// wakes every 20 µs, which is a sixth of the cost of starting. It suits large runs, whose rounds take far longer than the slack.
+	coarseTimers bool
+}
+
 // Spawn starts a command as a child that does not get this process's NATS
 // credentials, and that on Linux ends when this process does.
 func Spawn(command *exec.Cmd) error {
 	command.Env = environment()
 	command.SysProcAttr = Attributes()
-	return spawn(command, false)
+	return spawn(command, scheduling{})
 }
 
 // environment leaves out the variables that may hold credentials, since a node gets its own on standard

@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // onEndingThread returns once work has run on a thread, and that thread has gone.
@@ -49,5 +51,27 @@ func TestAChildOutlivesTheThreadThatAskedForItAndGetsNoCredentials(t *testing.T)
 	said, _ := bufio.NewReader(out).ReadString('\n')
 	if err := command.Wait(); err != nil || said != "alive kept\n" {
 		t.Errorf("%q, %v", said, err)
+	}
+}
+
+func TestOnlyTheChildThatAsksForItIsUnderTheBatchPolicy(t *testing.T) {
+	policyOfChild := func(how scheduling) uint32 {
+		command := exec.CommandContext(t.Context(), "cat")
+		in, _ := command.StdinPipe()
+		if err := spawn(command, how); err != nil {
+			t.Fatal(err)
+		}
+		defer func() { _, _ = in.Close(), command.Wait() }()
+		attributes, err := unix.SchedGetAttr(command.Process.Pid, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return attributes.Policy
+	}
+	if policyOfChild(scheduling{}) != unix.SCHED_NORMAL {
+		t.Skip("the tests run under a policy of the user's choice")
+	}
+	if asked, next := policyOfChild(scheduling{batch: true}), policyOfChild(scheduling{}); asked != unix.SCHED_BATCH || next != unix.SCHED_NORMAL {
+		t.Errorf("the policies are %d and then %d", asked, next)
 	}
 }

@@ -76,8 +76,9 @@ func (s *Supervisor) fail(kind record.EventKind, how string, workers ...*worker)
 		}
 	}
 	s.kill(workers...)
+	s.leg.order = nil // the leg is void
 	for _, w := range s.workers {
-		w.order = nil // the leg is void
+		w.order = nil
 	}
 	slices.Sort(failure.Interrupted)
 	slices.Sort(failure.Abandoned)

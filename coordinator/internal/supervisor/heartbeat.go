@@ -82,10 +82,9 @@ type liveness struct {
 // handleTick judges the answers to the last ping, and sends the next.
 func (s *Supervisor) handleTick() error {
 	h := &s.heartbeat
-	launching := h.newGreeting && s.starting > 0
-	h.newGreeting = false
-	if launching {
-		return nil // processes are still coming up, and answering a ping would slow them down
+	if h.newGreeting {
+		h.newGreeting = false
+		return nil // processes are coming up, and answering a ping would slow them down
 	}
 	if unechoed := h.ping - h.echo; unechoed > silenceBound*h.patience {
 		return s.withTrouble(fmt.Errorf("the broker has not answered for %v", h.duration(unechoed)))

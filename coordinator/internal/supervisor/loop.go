@@ -113,6 +113,9 @@ func (s *Supervisor) handleReport(w *worker, report msg.Report) {
 		s.starting--
 		s.heartbeat.newGreeting = true
 		s.heartbeat.noteProgress()
+		if s.leg.order != nil {
+			s.leg.order(w)
+		}
 	}
 	if report.Exchanges > w.exchanges {
 		w.exchanges = report.Exchanges

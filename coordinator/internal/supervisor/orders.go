@@ -18,20 +18,24 @@ type pendingLeg struct {
 	// awaited counts the processes whose outcome has not yet been added to outcome.
 	awaited int
 	outcome *msg.Outcome
+	// order sends a process its order. It is nil before the first leg, and once the leg is void.
+	order func(*worker)
 }
 
 // Prepare makes the processes ready for a leg in which some nodes are crashed. It kills
 // and starts processes as needed, and sends its seed to each node that lacks one.
 // It reports whether any did. The error may be a *Failure.
 func (s *Supervisor) Prepare(ctx context.Context, crashed down.Nodes, seed func(node int) msg.Seed) (seeded bool, err error) {
-	if err := s.reconcileProcesses(ctx, crashed); err != nil {
-		return false, err
-	}
-	if !slices.ContainsFunc(s.workers, func(w *worker) bool { return w.process != nil && !w.seeded }) {
+	killed := s.killUnneeded(crashed)
+	missing := s.missing(crashed)
+	if len(missing) == 0 && !slices.ContainsFunc(s.running(), func(w *worker) bool { return !w.seeded }) {
+		if killed {
+			s.observer.Placed(s.placements())
+		}
 		return false, nil
 	}
 	// Seeding is a leg of no rounds, so that all have subscribed before any publishes.
-	_, err = s.orderAll(ctx, msg.Leg{}, func(w *worker, order *msg.Order) {
+	s.orderAll(msg.Leg{}, len(s.byID)+len(missing), func(w *worker, order *msg.Order) {
 		if w.seeded {
 			return
 		}
@@ -39,18 +43,28 @@ func (s *Supervisor) Prepare(ctx context.Context, crashed down.Nodes, seed func(
 			order.Seeds = append(order.Seeds, seed(k))
 		}
 	})
+	for _, w := range missing {
+		if err := s.startWhenPossible(ctx, w); err != nil {
+			return false, err
+		}
+	}
+	if killed || len(missing) > 0 {
+		s.observer.Placed(s.placements())
+	}
+	_, err = s.awaitOutcome(ctx)
 	return true, err
 }
 
 // Run carries out a leg for which Prepare has been called. starts returns the
 // states that a node must load first. The error may be a *Failure.
 func (s *Supervisor) Run(ctx context.Context, leg msg.Leg, starts func(node int) []msg.Snapshot) (*msg.Outcome, error) {
-	outcome, err := s.orderAll(ctx, leg, func(w *worker, order *msg.Order) {
+	s.orderAll(leg, len(s.byID), func(w *worker, order *msg.Order) {
 		w.seeded = true
 		for _, k := range w.nodes {
 			order.Starts = append(order.Starts, starts(k)...)
 		}
 	})
+	outcome, err := s.awaitOutcome(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -67,17 +81,27 @@ func (s *Supervisor) Reseed() {
 	}
 }
 
-// orderAll sends every running process an order, which fill completes, and gathers the outcomes.
-func (s *Supervisor) orderAll(ctx context.Context, leg msg.Leg, fill func(*worker, *msg.Order)) (*msg.Outcome, error) {
+// orderAll begins a leg for so many processes. Each gets an order that fill completes: at once if it has
+// greeted, and otherwise when it does. It is still in the processor's cache then, which shortens a large launch.
+func (s *Supervisor) orderAll(leg msg.Leg, processes int, fill func(*worker, *msg.Order)) {
 	leg.ID = s.leg.id + 1
-	s.leg = pendingLeg{id: leg.ID, awaited: len(s.byID), outcome: &msg.Outcome{}}
-	s.heartbeat.noteProgress()
-	for _, w := range s.running() {
+	s.leg = pendingLeg{id: leg.ID, awaited: processes, outcome: &msg.Outcome{}}
+	s.leg.order = func(w *worker) {
 		order := msg.Order{For: w.id, Leg: leg}
 		fill(w, &order)
 		w.order = msg.Encode(order)
 		s.send(w, w.order)
 	}
+	s.heartbeat.noteProgress()
+	for _, w := range s.running() {
+		if w.greeted {
+			s.leg.order(w)
+		}
+	}
+}
+
+// awaitOutcome gathers the outcomes of the leg that was ordered.
+func (s *Supervisor) awaitOutcome(ctx context.Context) (*msg.Outcome, error) {
 	err := s.await(ctx, func() bool { return s.leg.awaited == 0 })
 	s.leg.outcome.Overflows += s.conn.Overflows()
 	return s.leg.outcome, err

@@ -59,28 +59,25 @@ func (w *worker) where() string {
 // handshakes of a large launch would time out. Many more than there are cores would be no faster.
 var concurrentStarts = 2 * runtime.NumCPU()
 
-// reconcileProcesses kills the processes whose nodes are all crashed, starts those
-// that are missing, and waits until they have greeted.
-func (s *Supervisor) reconcileProcesses(ctx context.Context, crashed down.Nodes) error {
-	changed := false
-	for _, w := range s.workers {
-		needed := slices.ContainsFunc(w.nodes, func(k int) bool { return !crashed.Has(k) })
-		switch {
-		case needed && w.process == nil:
-			if err := s.startWhenPossible(ctx, w); err != nil {
-				return err
-			}
-			changed = true
-		case !needed && w.process != nil:
+// killUnneeded kills the processes whose nodes are all crashed, and reports whether there were any.
+func (s *Supervisor) killUnneeded(crashed down.Nodes) (killed bool) {
+	for _, w := range s.running() {
+		if !w.needed(crashed) {
 			s.observer.Event(record.ProcessKilled, fmt.Sprintf("killed the process of %s (%s)", s.describe(w), w.where()), s.names(w)...)
 			s.kill(w)
-			changed = true
+			killed = true
 		}
 	}
-	if changed {
-		s.observer.Placed(s.placements())
-	}
-	return s.await(ctx, func() bool { return s.starting == 0 })
+	return killed
+}
+
+// missing returns the workers that need a process and have none.
+func (s *Supervisor) missing(crashed down.Nodes) []*worker {
+	return slices.DeleteFunc(slices.Clone(s.workers), func(w *worker) bool { return w.process != nil || !w.needed(crashed) })
+}
+
+func (w *worker) needed(crashed down.Nodes) bool {
+	return slices.ContainsFunc(w.nodes, func(k int) bool { return !crashed.Has(k) })
 }
 
 // startWhenPossible waits until few enough processes are starting and the worker's host has room, and then starts one.

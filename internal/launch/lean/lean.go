@@ -1,7 +1,7 @@
 // Package lean spares a node process the initialisation of libraries that it never calls.
 //
 // A node is the whole program, and Go initialises every package in it. The broker, the figures and
-// the YAML reader would take a fifth of a node's start, and the broker would then wake it every second.
+// the readers of files would take a fifth of a node's start, and the broker would then wake it every second.
 // Go offers no way to put that off, so this package marks them as initialised before their turn comes.
 //
 // Go initialises packages in the order of their paths, each as soon as its imports have been.

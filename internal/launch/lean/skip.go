@@ -6,6 +6,7 @@
 package lean
 
 import (
+	"runtime"
 	"syscall"
 	_ "unsafe" // for go:linkname
 )
@@ -41,6 +42,18 @@ var figureFonts initTask
 //go:linkname figurePDF codeberg.org/go-pdf/fpdf..inittask
 var figurePDF initTask
 
+//go:linkname figureTIFF golang.org/x/image/tiff..inittask
+var figureTIFF initTask
+
+//go:linkname tables github.com/diffnet/diffnet/scenarios/internal/table..inittask
+var tables initTask
+
+//go:linkname arrays github.com/diffnet/diffnet/scenarios/internal/arrayfile..inittask
+var arrays initTask
+
+//go:linkname graphs github.com/diffnet/diffnet/scenarios/internal/graphfile..inittask
+var graphs initTask
+
 //go:linkname yaml go.yaml.in/yaml/v3..inittask
 var yaml initTask
 
@@ -48,9 +61,11 @@ func init() {
 	if _, isLean := syscall.Getenv(Variable); !isLean {
 		return
 	}
+	runtime.MemProfileRate = 0 // the broker links the profiler, which turns sampling on
 	for _, task := range []*initTask{
 		&broker, &brokerUsage, &brokerTokens, &brokerCompression, &brokerHashing,
-		&figures, &figureFonts, &figurePDF, &yaml,
+		&figures, &figureFonts, &figurePDF, &figureTIFF,
+		&tables, &arrays, &graphs, &yaml,
 	} {
 		task.state = initialised
 	}
