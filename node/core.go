@@ -43,7 +43,7 @@ type core struct {
 	parked map[*recipe][]msg.State
 }
 
-func newCore(seeds []msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) (*core, error) {
+func newCore(seeds []msg.Seed, newCost costMaker) (*core, error) {
 	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}}
 	for i := range seeds {
 		if err := c.addNode(&seeds[i], newCost); err != nil {
@@ -53,7 +53,7 @@ func newCore(seeds []msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) (*cor
 	return c, nil
 }
 
-func (c *core) addNode(seed *msg.Seed, newCost func(cost.Spec) (cost.Cost, error)) error {
+func (c *core) addNode(seed *msg.Seed, newCost costMaker) error {
 	firstCost := len(c.costs)
 	for _, spec := range seed.Costs {
 		f, err := newCost(spec)

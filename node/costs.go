@@ -12,13 +12,20 @@ import (
 // groupCosts takes gradients for a group's lanes.
 type groupCosts struct {
 	group *group
-	// spans holds those of the node's own cost, and then those of each neighbour's.
-	spans [][]costSpan
-	// affine has an entry for each list of spans. One that is not nil stands in for its list.
-	affine []*affineLanes
+	// held has the node's own cost, and then each neighbour's.
+	held []heldCost
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
 	scratch         lanes.Scratch
+}
+
+// heldCost is one node's cost in all the lanes.
+type heldCost struct {
+	spans []costSpan
+	// affine stands in for the spans, unless it is nil.
+	affine *affineLanes
+	// single stands in for them in a group of one lane that draws no mini-batches.
+	single cost.Cost
 }
 
 // costSpan is the cost of lanes from <= t < to.
@@ -38,14 +45,18 @@ type costSpan struct {
 
 func newGroupCosts(g *group) *groupCosts {
 	dimension := g.members[0].form.shape.Dimension
-	c := &groupCosts{group: g, spans: make([][]costSpan, 1+g.degree), point: make([]float64, dimension), gradient: make([]float64, dimension)}
-	for i := range c.spans {
+	c := &groupCosts{group: g, held: make([]heldCost, 1+g.degree), point: make([]float64, dimension), gradient: make([]float64, dimension)}
+	for i := range c.held {
+		var spans []costSpan
 		for _, m := range g.members {
 			if i < len(m.costs) {
-				c.spans[i] = extend(c.spans[i], m, m.costs[i], m.owner(i+algorithm.Own))
+				spans = extend(spans, m, m.costs[i], m.owner(i+algorithm.Own))
 			}
 		}
-		c.affine = append(c.affine, newAffineLanes(c.spans[i], dimension, g.lanes))
+		c.held[i] = heldCost{spans: spans, affine: newAffineLanes(spans, dimension, g.lanes)}
+		if g.lanes == 1 && len(spans) == 1 && spans[0].batch == 0 {
+			c.held[i].single = spans[0].cost
+		}
 	}
 	return c
 }
@@ -78,24 +89,25 @@ func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
 	if at.Values == nil {
 		return
 	}
-	if affine := c.affine[whose-algorithm.Own]; affine != nil {
-		affine.gradients(dst, at.Values)
-		return
+	switch held := &c.held[whose-algorithm.Own]; {
+	case held.affine != nil:
+		held.affine.gradients(dst, at.Values)
+	case held.single == nil:
+		c.takeBySpans(held.spans, dst, at)
+	case at.Has(0): // the blocks are plain vectors
+		held.single.Gradient(dst, at.Values)
 	}
-	spans := c.spans[whose-algorithm.Own]
+}
+
+func (c *groupCosts) takeBySpans(spans []costSpan, dst lanes.Block, at lanes.Partial) {
 	for i := range spans {
 		span := &spans[i]
 		if span.batch > 0 {
 			span.drawKeys(c.group)
 		}
-		switch {
-		case c.group.lanes == 1: // the blocks are plain vectors
-			if at.Has(0) {
-				span.gradient(dst, at.Values, 0)
-			}
-		case span.paysTogether(at):
+		if span.paysTogether(at) {
 			c.takeTogether(span, dst, at.Values)
-		default:
+		} else {
 			c.takeInTurn(span, dst, at)
 		}
 	}
@@ -152,7 +164,7 @@ func (s *costSpan) gradient(dst, point []float64, lane int) {
 type wanted map[cost.Prefetcher][][]float64
 
 func (c *groupCosts) announce(points wanted, whose int, at lanes.Partial) {
-	for _, span := range c.spans[whose-algorithm.Own] {
+	for _, span := range c.held[whose-algorithm.Own].spans {
 		f, prefers := span.cost.(cost.Prefetcher)
 		for lane := span.from; prefers && lane < span.to; lane++ {
 			if at.Has(lane) {

@@ -40,7 +40,7 @@ func (c *freeClock) step() {
 		for j, frame := range latest {
 			c.use(j, frame)
 		}
-		c.absorb(c.round, slot, c.frames)
+		c.absorb(c.round, slot, c.frames[:c.degree])
 		c.exchanges++
 	}
 	c.steps++

@@ -3,6 +3,7 @@ package node
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/diffnet/diffnet/model/cost"
@@ -23,7 +24,7 @@ type host struct {
 	machines []*machine
 	byNode   map[int]*machine
 	// listeners lists, for each node, the machines here that are its neighbours.
-	listeners map[int][]*machine
+	listeners map[int][]listener
 
 	leg msg.Leg
 	// running counts the machines that have not finished the leg.
@@ -32,25 +33,35 @@ type host struct {
 	ignored int
 }
 
+// listener is a machine, and the position of a sender among its neighbours.
+type listener struct {
+	machine *machine
+	sender  int
+}
+
 // replaceMachines makes a machine from each seed, and returns the subjects that they listen on.
 func (h *host) replaceMachines(seeds []msg.Seed) ([]string, error) {
 	h.machines = nil
 	h.byNode = map[int]*machine{}
-	h.listeners = map[int][]*machine{}
+	h.listeners = map[int][]listener{}
+	space, newCost := newWorkspace(seeds), cost.New
+	if len(seeds) > 1 {
+		newCost = costsSharedByContent()
+	}
 	var subjects []string
 	for _, seed := range seeds {
-		m, err := newMachine(seed, h.session.Tag(), h.outlet(seed))
+		m, err := newMachine(seed, h.session.Tag(), h.outlet(seed), newCost, space)
 		if err != nil {
 			return nil, fmt.Errorf("node number %d: %w", seed.Node, err)
 		}
 		h.machines = append(h.machines, m)
 		h.byNode[seed.Node] = m
 		subjects = append(subjects, h.session.Inbox(seed.Node))
-		for _, l := range seed.Neighbours {
+		for j, l := range seed.Neighbours {
 			if h.listeners[l] == nil {
 				subjects = append(subjects, h.session.Neighbourhood(l))
 			}
-			h.listeners[l] = append(h.listeners[l], m)
+			h.listeners[l] = append(h.listeners[l], listener{m, j})
 		}
 	}
 	return subjects, nil
@@ -130,22 +141,26 @@ func (h *host) route(f msg.Frame) {
 			h.early = append(h.early, f)
 		}
 	case f.To == msg.Everyone && h.listeners[f.From] != nil:
-		for _, m := range h.listeners[f.From] {
-			h.deliver(m, f)
+		for _, l := range h.listeners[f.From] {
+			h.deliver(l.machine, l.sender, f)
 		}
 	case h.byNode[f.To] != nil:
-		h.deliver(h.byNode[f.To], f)
+		m := h.byNode[f.To]
+		if j, linked := slices.BinarySearch(m.seed.Neighbours, f.From); linked {
+			h.deliver(m, j, f)
+		} else {
+			h.ignored++
+		}
 	default:
 		h.ignored++
 	}
 }
 
-func (h *host) deliver(m *machine, f msg.Frame) {
+func (h *host) deliver(m *machine, j int, f msg.Frame) {
 	if m.idle() {
 		return // the node is down
 	}
-	j, ok := m.accepts(f)
-	if !ok {
+	if !m.accepts(f) {
 		h.ignored++
 	} else if wait := m.holdFor(j, f); wait > 0 {
 		h.deliverAfter(wait, m, j, f)

@@ -37,14 +37,18 @@ type lockstep struct {
 
 // peer is what has come from one neighbour in this leg.
 type peer struct {
-	// exchanges[i] is the latest exchange s with s%window == i whose frame has come, and
-	// s < current + window. frames[i] is that frame, until it is absorbed.
-	exchanges [window]int
-	frames    [window]msg.Frame
-	// newest is the largest of exchanges. The neighbour has published all up to it.
+	// newest is the latest exchange among the arrivals. The neighbour has published all up to it.
 	newest int
 	// asked is the exchange whose frame was last asked for again. asked <= current.
 	asked int
+	// arrivals[i] is of the latest exchange s with s%window == i whose frame has come, and s < current + window.
+	arrivals [window]arrival
+}
+
+// arrival is an exchange, and its frame until that is absorbed.
+type arrival struct {
+	exchange int
+	frame    msg.Frame
 }
 
 // noExchange stands in a peer's fields until there is an exchange to name.
@@ -54,7 +58,7 @@ func (c *lockstep) start() {
 	for j := range c.peers {
 		c.peers[j] = peer{newest: noExchange, asked: noExchange}
 		for i := range window {
-			c.peers[j].exchanges[i] = noExchange
+			c.peers[j].arrivals[i].exchange = noExchange
 		}
 	}
 	c.current = 0
@@ -66,10 +70,10 @@ func (c *lockstep) start() {
 		return
 	}
 	greeting := &c.sent[0]
-	greeting.reset(false, len(c.peers))
-	greeting.frames[0] = c.header(msg.Data, c.leg.After, 0, msg.Everyone).Append(greeting.frames[0][:0], nil)
+	greeting.perNeighbour = false
+	greeting.forAll = c.header(msg.Data, c.leg.After, 0, msg.Everyone).Append(greeting.forAll[:0], nil)
 	if c.leg.Confirm {
-		c.send(msg.Everyone, greeting.frames[0])
+		c.send(msg.Everyone, greeting.forAll)
 	}
 	c.advance()
 }
@@ -102,14 +106,14 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 		return
 	}
 	p, i := &c.peers[j], exchange%window
-	tooFarAhead, duplicate := exchange >= c.current+window, p.exchanges[i] >= exchange
+	tooFarAhead, duplicate := exchange >= c.current+window, p.arrivals[i].exchange >= exchange
 	if tooFarAhead || duplicate {
 		return
 	}
 	if f.Kind == msg.Repeat && exchange == p.asked {
 		c.recovered = append(c.recovered, fault.Arc{f.From, c.seed.Node})
 	}
-	p.exchanges[i], p.frames[i] = exchange, f
+	p.arrivals[i] = arrival{exchange, f}
 	p.newest = max(p.newest, exchange)
 	c.advance()
 	// One publisher's frames keep their order, so a later one shows that the current one was lost.
@@ -120,7 +124,7 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 
 // lacks reports whether the current exchange will use a frame from neighbour j that has not come.
 func (c *lockstep) lacks(j int) bool {
-	if c.peers[j].exchanges[c.current%window] == c.current {
+	if c.peers[j].arrivals[c.current%window].exchange == c.current {
 		return false
 	}
 	if c.current == 0 {
@@ -163,15 +167,15 @@ func (c *lockstep) absorbCurrent() {
 	i := c.current % window
 	for j := range c.peers {
 		p := &c.peers[j]
-		if p.exchanges[i] == c.current {
-			c.use(j, p.frames[i])
+		if p.arrivals[i].exchange == c.current {
+			c.use(j, p.arrivals[i].frame)
 		} else {
 			c.use(j, msg.Frame{})
 		}
-		p.frames[i] = msg.Frame{} // so that its bytes can be freed
+		p.arrivals[i].frame = msg.Frame{} // so that its bytes can be freed
 	}
 	round, slot := c.place(c.current)
-	c.absorb(round, slot, c.frames)
+	c.absorb(round, slot, c.frames[:c.degree])
 	if slot == len(c.slots)-1 {
 		c.endRound(round)
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/down"
-	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -17,23 +16,39 @@ type outlet func(to int, frame []byte)
 // machine is a node that talks in frames. Frames and ticks go in, frames come out.
 type machine struct {
 	*core
+	*workspace
 	seed    *msg.Seed
 	session uint64
 	send    outlet
 	clock   clock
+	// untouched says that nothing can happen to any frame of the leg.
+	untouched bool
 	// down says which neighbours take no part in the leg.
 	down []bool
-	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
-	frames  [][]float64
-	buffers [][]float64
-	// short and long hold the two forms of a frame whose length varies.
-	short, long []float64
 	// latencies has a link for each neighbour, or is nil if no fault holds frames back.
 	latencies []*fault.Link
 
 	// Counts that the process collects.
 	exchanges int64
 	recovered []fault.Arc
+}
+
+// workspace holds what is needed only during one call of a machine. All machines
+// of a process share it, so that it stays in the processor's cache.
+type workspace struct {
+	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
+	frames  [][]float64
+	buffers [][]float64
+	// short and long hold the two forms of a frame whose length varies.
+	short, long []float64
+}
+
+func newWorkspace(seeds []msg.Seed) *workspace {
+	degree := 0
+	for _, seed := range seeds {
+		degree = max(degree, len(seed.Neighbours))
+	}
+	return &workspace{frames: make([][]float64, degree), buffers: make([][]float64, degree)}
 }
 
 // clock decides when a machine ends an exchange.
@@ -47,16 +62,13 @@ type clock interface {
 	done() bool
 }
 
-func newMachine(seed msg.Seed, session uint64, send outlet) (*machine, error) {
-	c, err := newCore([]msg.Seed{seed}, cost.New)
+func newMachine(seed msg.Seed, session uint64, send outlet, newCost costMaker, space *workspace) (*machine, error) {
+	c, err := newCore([]msg.Seed{seed}, newCost)
 	if err != nil {
 		return nil, err
 	}
 	degree := len(seed.Neighbours)
-	m := &machine{
-		core: c, seed: &c.seeds[0], session: session, send: send,
-		down: make([]bool, degree), frames: make([][]float64, degree), buffers: make([][]float64, degree),
-	}
+	m := &machine{core: c, workspace: space, seed: &c.seeds[0], session: session, send: send, down: make([]bool, degree)}
 	if seed.Period > 0 {
 		m.clock = &freeClock{machine: m}
 	} else {
@@ -95,36 +107,39 @@ func (m *machine) start(leg msg.Leg) error {
 	for j, l := range m.seed.Neighbours {
 		m.down[j] = down.Nodes(leg.Down).Has(l)
 	}
+	m.untouched = !slices.ContainsFunc(m.groups, func(g *group) bool { return g.inlets != nil })
 	m.clock.start()
 	return nil
 }
 
-// accepts returns the sender's position if a frame of the current leg fits this node.
-func (m *machine) accepts(f msg.Frame) (j int, ok bool) {
-	j, linked := slices.BinarySearch(m.seed.Neighbours, f.From)
+// accepts reports whether a neighbour's frame of the current leg fits this node.
+func (m *machine) accepts(f msg.Frame) bool {
 	switch {
-	case !linked || f.Round < m.leg.After || f.Round > m.leg.Through:
-		return 0, false
+	case f.Round < m.leg.After || f.Round > m.leg.Through:
+		return false
 	case f.Round == m.leg.After: // a greeting
-		return j, f.Len() == 0
+		return f.Len() == 0
 	case f.Slot >= len(m.slots):
-		return 0, false
+		return false
 	case f.Kind == msg.Ask:
-		return j, f.Len() == 0
+		return f.Len() == 0
 	}
 	s := &m.slots[f.Slot]
-	ok = f.Len() == s.size
+	fits := f.Len() == s.size
 	if s.varies {
 		m.short = f.Values(m.short[:0])
-		m.long, ok = s.lengthen(m.long, m.short)
+		m.long, fits = s.lengthen(m.long, m.short)
 	}
-	return j, ok && s.perNeighbour == (f.To != msg.Everyone)
+	return fits && s.perNeighbour == (f.To != msg.Everyone)
 }
 
 // expects reports whether any lane will use neighbour j's frame.
 func (m *machine) expects(j, round, slot int) bool {
 	if m.down[j] {
 		return false
+	}
+	if m.untouched {
+		return true
 	}
 	for _, part := range m.slots[slot].parts {
 		if inlets := part.group.inlets; inlets == nil || inlets[j].passesAny(round, part.message) {
@@ -151,48 +166,44 @@ func (m *machine) header(kind msg.Kind, round, slot, to int) msg.Header {
 
 // outgoing holds the encoded frames of one exchange: one for all neighbours, or one for each.
 type outgoing struct {
-	frames       [][]byte
+	forAll       []byte
+	forEach      [][]byte
 	perNeighbour bool
-}
-
-// reset makes room for the frames of an exchange, and keeps the storage of earlier ones.
-func (o *outgoing) reset(perNeighbour bool, degree int) {
-	o.perNeighbour = perNeighbour
-	for len(o.frames) == 0 || perNeighbour && len(o.frames) < degree {
-		o.frames = append(o.frames, nil)
-	}
 }
 
 // frameFor returns neighbour j's frame, and where it is sent.
 func (o *outgoing) frameFor(j int) (frame []byte, to int) {
 	if o.perNeighbour {
-		return o.frames[j], j
+		return o.forEach[j], j
 	}
-	return o.frames[0], msg.Everyone
+	return o.forAll, msg.Everyone
 }
 
 // publish sends a slot's values, and leaves the frames in sent.
 func (m *machine) publish(round, slot int, sent *outgoing) {
 	s := &m.slots[slot]
 	s.offer(0)
-	sent.reset(s.perNeighbour, len(m.down))
-	encode := func(i, to int) {
-		values := s.offered(0, i)
+	sent.perNeighbour = s.perNeighbour
+	encode := func(storage []byte, j, to int) []byte {
+		values := s.offered(0, j)
 		if s.varies {
 			m.short = s.shorten(m.short[:0], values)
 			values = m.short
 		}
-		sent.frames[i] = m.header(msg.Data, round, slot, to).Append(sent.frames[i][:0], values)
+		return m.header(msg.Data, round, slot, to).Append(storage[:0], values)
 	}
 	if !s.perNeighbour {
-		encode(0, msg.Everyone)
-		m.send(msg.Everyone, sent.frames[0])
+		sent.forAll = encode(sent.forAll, 0, msg.Everyone)
+		m.send(msg.Everyone, sent.forAll)
 		return
 	}
+	if sent.forEach == nil {
+		sent.forEach = make([][]byte, m.degree)
+	}
 	for j, isDown := range m.down {
-		encode(j, j)
+		sent.forEach[j] = encode(sent.forEach[j], j, j)
 		if !isDown {
-			m.send(j, sent.frames[j])
+			m.send(j, sent.forEach[j])
 		}
 	}
 }

@@ -65,7 +65,7 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 
 func (n *Memory) replaceCores(seeds []msg.Seed) error {
 	*n = Memory{coreOf: make([]*core, len(seeds))}
-	newCost := sharedCosts()
+	newCost := costsSharedByAddress()
 	for _, together := range stack(seeds) {
 		c, err := newCore(together, newCost)
 		if err != nil {
@@ -110,21 +110,6 @@ func stack(seeds []msg.Seed) (stacks [][]msg.Seed) {
 		stacks[i] = append(stacks[i], seed)
 	}
 	return stacks
-}
-
-// sharedCosts makes each cost once, for all the nodes that hold the same data.
-// A large network then fits the processor's cache better.
-func sharedCosts() func(cost.Spec) (cost.Cost, error) {
-	made := map[*float64]cost.Cost{}
-	return func(spec cost.Spec) (f cost.Cost, err error) {
-		if len(spec.Features) == 0 {
-			return cost.New(spec)
-		}
-		if made[&spec.Features[0]] == nil {
-			made[&spec.Features[0]], err = cost.New(spec)
-		}
-		return made[&spec.Features[0]], err
-	}
 }
 
 // runLockstep visits each core once an exchange, which spares the cache. A visit ends one
