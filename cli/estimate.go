@@ -17,13 +17,19 @@ const (
 	secondsPerMessage       = 12e-6
 	secondsPerPackedMessage = 1e-6
 	secondsPerValue         = 15e-9
-	longRun                 = 180
+	// A quadratic cost in many lanes goes through vector kernels.
+	secondsPerVectorisedValue = 1e-9
+	longRun                   = 180
 )
 
 // lengthWarning warns of a plain run that will take many minutes, or returns "".
 func lengthWarning(result *analysis.Result, options coordinator.Options) string {
 	var messaging, computing, rounds float64
 	plainOnly := false
+	lanes := 0
+	for _, e := range result.Experiments {
+		lanes += e.Plan.Trials
+	}
 	for _, e := range result.Experiments {
 		plan := e.Plan
 		needed := min(float64(e.Prediction.RoundsNeeded), float64(plan.Stop.Rounds))
@@ -44,7 +50,11 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 		if !options.Simulate {
 			messaging = max(messaging, needed*perRound)
 		}
-		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * secondsPerValue
+		perValue := secondsPerValue
+		if plan.Costs.Quadratic() {
+			perValue = max(secondsPerValue/float64(lanes), secondsPerVectorisedValue)
+		}
+		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * perValue
 		rounds = max(rounds, needed)
 		plainOnly = plainOnly || !acceleratable(plan)
 	}
