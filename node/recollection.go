@@ -87,15 +87,14 @@ func (in *inlet) recollect(round, slot int, sent lanes.Block) lanes.Block {
 // recollectWithoutFrame is recollect where nothing has come. A message that is known to be missing is
 // replaced by one at most holdRounds old. One that merely has not come yet is replaced by one of any age.
 func (in *inlet) recollectWithoutFrame(round, slot int, values lanes.Block) lanes.Block {
-	awaited := append(in.awaited[:0], in.present...)
-	in.awaited = awaited
+	in.awaited = append(in.awaited[:0], in.present...)
 	clear(in.present)
 	for _, r := range in.recollections {
 		has := in.present[r.from:r.to]
 		in.use(r, round, slot, values, has)
 		if k := r.slots[slot]; k.held != nil && k.delayed == nil {
 			for t, stamp := range k.held.stamps {
-				has[t] |= awaited[r.from+t] & lanes.OnIf(stamp > 0)
+				has[t] |= in.awaited[r.from+t] & lanes.OnIf(stamp > 0)
 			}
 		}
 	}
