@@ -54,6 +54,7 @@ func mayFuse(f fusion) bool {
 }
 
 func TestNoMultiplyAddThatReachesAMeasurementIsFused(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	fusions := compileForARM(t, "../node", "../model/...", "../scenarios/...", "../coordinator/...",
 		"../internal/algorithm", "../internal/lanes", "../internal/random")

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,6 +73,14 @@ func recordedLines(t *testing.T, name string, settings []string, options coordin
 	return lines
 }
 
+// fusesOperations reports whether the compiler may have fused the multiplications and additions in package math.
+func fusesOperations() bool {
+	info, known := debug.ReadBuildInfo()
+	return runtime.GOARCH != "amd64" || known && slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool {
+		return s.Key == "GOAMD64" && s.Value >= "v3"
+	})
+}
+
 func TestEveryStrategyUnderEveryFaultGivesItsRecordedBits(t *testing.T) {
 	t.Parallel()
 	const path = "testdata/recorded.tsv"
@@ -84,7 +94,7 @@ func TestEveryStrategyUnderEveryFaultGivesItsRecordedBits(t *testing.T) {
 	recorded := strings.ReplaceAll(string(read(t, path)), "\r\n", "\n")
 	for _, c := range recordedCases {
 		name, settings := c[0], c[1:]
-		if name == "noise" && runtime.GOARCH != "amd64" {
+		if name == "noise" && fusesOperations() {
 			continue // its last bits follow those of math.Log and math.Cos
 		}
 		lines := recordedLines(t, name, settings, inMemory)
