@@ -1,6 +1,8 @@
 package node
 
 import (
+	"slices"
+
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -37,15 +39,30 @@ type lockstep struct {
 
 // peer is what has come from one neighbour in this leg.
 type peer struct {
-	// newest is the latest exchange among the arrivals. The neighbour has published all up to it.
+	// newest is the largest of exchanges. The neighbour has published all up to it.
 	newest int
 	// asked is the exchange whose frame was last asked for again. asked <= current.
 	asked int
-	// arrivals[i] is of the latest exchange s with s%window == i whose frame has come, and s < current + window.
-	arrivals [window]arrival
+	// exchanges[i] is the latest exchange s with s%window == i whose frame has come, and s < current + window.
+	exchanges [window]int
+	// waiting holds the frames that have come for exchanges from current on, in any order. It is
+	// no ring, because there are seldom more than two, and a large network should fit the cache.
+	waiting []arrival
 }
 
-// arrival is an exchange, and its frame until that is absorbed.
+// take removes an exchange's frame from those waiting. It returns the zero Frame if there is none.
+func (p *peer) take(exchange int) msg.Frame {
+	for i := range p.waiting {
+		if p.waiting[i].exchange == exchange {
+			frame := p.waiting[i].frame
+			p.waiting = slices.Delete(p.waiting, i, i+1)
+			return frame
+		}
+	}
+	return msg.Frame{}
+}
+
+// arrival is a frame and its exchange.
 type arrival struct {
 	exchange int
 	frame    msg.Frame
@@ -56,9 +73,11 @@ const noExchange = -1
 
 func (c *lockstep) start() {
 	for j := range c.peers {
-		c.peers[j] = peer{newest: noExchange, asked: noExchange}
+		waiting := c.peers[j].waiting
+		clear(waiting)
+		c.peers[j] = peer{newest: noExchange, asked: noExchange, waiting: waiting[:0]}
 		for i := range window {
-			c.peers[j].arrivals[i].exchange = noExchange
+			c.peers[j].exchanges[i] = noExchange
 		}
 	}
 	c.current = 0
@@ -106,14 +125,17 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 		return
 	}
 	p, i := &c.peers[j], exchange%window
-	tooFarAhead, duplicate := exchange >= c.current+window, p.arrivals[i].exchange >= exchange
+	tooFarAhead, duplicate := exchange >= c.current+window, p.exchanges[i] >= exchange
 	if tooFarAhead || duplicate {
 		return
 	}
 	if f.Kind == msg.Repeat && exchange == p.asked {
 		c.recovered = append(c.recovered, fault.Arc{f.From, c.seed.Node})
 	}
-	p.arrivals[i] = arrival{exchange, f}
+	p.exchanges[i] = exchange
+	if exchange >= max(c.current, 1) {
+		p.waiting = append(p.waiting, arrival{exchange, f})
+	}
 	p.newest = max(p.newest, exchange)
 	c.advance()
 	// One publisher's frames keep their order, so a later one shows that the current one was lost.
@@ -124,7 +146,7 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 
 // lacks reports whether the current exchange will use a frame from neighbour j that has not come.
 func (c *lockstep) lacks(j int) bool {
-	if c.peers[j].arrivals[c.current%window].exchange == c.current {
+	if c.peers[j].exchanges[c.current%window] == c.current {
 		return false
 	}
 	if c.current == 0 {
@@ -164,15 +186,8 @@ func (c *lockstep) advance() {
 }
 
 func (c *lockstep) absorbCurrent() {
-	i := c.current % window
 	for j := range c.peers {
-		p := &c.peers[j]
-		if p.arrivals[i].exchange == c.current {
-			c.use(j, p.arrivals[i].frame)
-		} else {
-			c.use(j, msg.Frame{})
-		}
-		p.arrivals[i].frame = msg.Frame{} // so that its bytes can be freed
+		c.use(j, c.peers[j].take(c.current))
 	}
 	round, slot := c.place(c.current)
 	c.absorb(round, slot, c.frames[:c.degree])
