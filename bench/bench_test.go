@@ -67,7 +67,7 @@ func BenchmarkStartingAThousandProcesses(b *testing.B) {
 	binary, plan := build(b, "./floor"), network(b, 1000, 10)
 	medians(b, func() map[string]float64 {
 		base, own := floor(b, binary, plan, 1000), product(b, plan, separate)
-		return map[string]float64{"floor-s": base.start, "s": own.start, "ratio": own.start / base.start, "launch-ratio": own.launch / base.start}
+		return map[string]float64{"floor-s": base.start, "s": own.start, "ratio": own.start / base.start}
 	})
 }
 

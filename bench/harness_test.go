@@ -60,8 +60,6 @@ type figures struct {
 	// start is the seconds until the floor's processes have subscribed, or until diffnet's have
 	// reported their first round. rate is the rounds per second after that.
 	start, rate float64
-	// launch is the seconds until diffnet had started its last process.
-	launch float64
 	// memory is the mean PSS of a node process in MB at the end, and early that after a tenth of the rounds.
 	memory, early float64
 }
@@ -85,7 +83,6 @@ func product(b *testing.B, plan *scenarios.Plan, options coordinator.Options) (f
 	var skipped int
 	var pids []int
 	options.Launched = func(placements []coordinator.Placement) {
-		f.launch = time.Since(began).Seconds()
 		for _, p := range placements {
 			pids = append(pids, p.PID)
 		}

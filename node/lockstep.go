@@ -133,7 +133,7 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 		c.recovered = append(c.recovered, fault.Arc{f.From, c.seed.Node})
 	}
 	p.exchanges[i] = exchange
-	if exchange >= max(c.current, 1) {
+	if exchange >= max(c.current, 1) { // neither a greeting nor a past exchange is absorbed
 		p.waiting = append(p.waiting, arrival{exchange, f})
 	}
 	p.newest = max(p.newest, exchange)

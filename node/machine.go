@@ -21,7 +21,7 @@ type machine struct {
 	session uint64
 	send    outlet
 	clock   clock
-	// untouched says that nothing can happen to any frame of the leg.
+	// untouched says that no group has inlets. It spares expects a walk through memory that a large network has not cached.
 	untouched bool
 	// down says which neighbours take no part in the leg.
 	down []bool

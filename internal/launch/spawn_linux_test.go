@@ -68,7 +68,8 @@ func TestOnlyTheChildThatAsksForItIsUnderTheBatchPolicy(t *testing.T) {
 		}
 		return attributes.Policy
 	}
-	if policyOfChild(scheduling{}) != unix.SCHED_NORMAL {
+	// The parent is asked, since a policy that spawn had left behind here must fail the test and not skip it.
+	if inherited, err := unix.SchedGetAttr(os.Getppid(), 0); err == nil && inherited.Policy != unix.SCHED_NORMAL {
 		t.Skip("the tests run under a policy of the user's choice")
 	}
 	if asked, next := policyOfChild(scheduling{batch: true}), policyOfChild(scheduling{}); asked != unix.SCHED_BATCH || next != unix.SCHED_NORMAL {
