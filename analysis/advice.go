@@ -64,12 +64,19 @@ func (r *Result) advised() (chosen []*Experiment) {
 	_, groups := Series(r.Experiments, "step.max")
 	for _, group := range groups {
 		e := group[0]
-		predictable := e.Prediction.changing == "" && (algorithm.IsBiased(algorithmOf(e.Plan)) || e.Plan.Exact())
-		if len(chosen) < maxAdvised && predictable && (!e.Prediction.Assumptions[balance].Holds || e.Plan.Budget != nil) {
+		setting := e.Plan.Dynamics(nil)
+		known := algorithm.IsBiased(setting.Algorithm) || setting.Exact() || setting.Derived()
+		predictable := known && e.Prediction.changing == "" && setting.WhyNoTheory() == "" && algorithm.HasStep(setting.Algorithm)
+		if len(chosen) < maxAdvised && predictable && (e.Prediction.unbalanced(e.Plan) || e.Plan.Budget != nil) {
 			chosen = append(chosen, e)
 		}
 	}
 	return chosen
+}
+
+// unbalanced reports whether unequal weights q cause a bias, which other weights or steps might remove.
+func (p *Prediction) unbalanced(e *scenarios.Experiment) bool {
+	return algorithm.IsBiased(algorithmOf(e)) && !p.Assumptions[balance].Holds
 }
 
 // advise gives advice where there is none yet.
@@ -84,7 +91,7 @@ func (r *Result) advise() {
 
 func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advice {
 	a := &Advice{Budget: budget(e, faults, p)}
-	if p.Assumptions[balance].Holds {
+	if !p.unbalanced(e) {
 		return a
 	}
 	n := e.Graph.Len()
@@ -164,7 +171,7 @@ func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budg
 	switch limit := float64(p.LargestStableStep); {
 	case limit == 0:
 		return b
-	case limit < ceiling || limit > 0 && onlyARule:
+	case limit < ceiling || limit > 0 && (onlyARule || algorithm.IsDerived(algorithmOf(e))):
 		ceiling = limit
 	}
 	low := 0.99 * ceiling

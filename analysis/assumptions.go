@@ -70,7 +70,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 			return math.Abs(p.Q.Values[k]-mean) > 1e-9*mean || len(components) > 1 && !inside[k]
 		}),
 		stepBound: check(boundName, boundMeaning(e, round), func(k int) bool {
-			return e.Steps[k] >= p.StepBounds.Values[k]
+			return e.Steps[k] >= p.StepBounds.Values[k] && algorithm.HasStep(round.Algorithm)
 		}),
 	}
 	if numbered && all[strongConvexity].Holds && !round.Regime.Fluctuating && e.Dynamics(p.faults).Proven() {
@@ -82,6 +82,10 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 // boundMeaning says what the bound on the step is worth where it is no proof of convergence.
 func boundMeaning(e *scenarios.Experiment, round *dynamics.System) string {
 	switch {
+	case !algorithm.HasStep(algorithmOf(e)):
+		return e.Strategy + " has no step"
+	case round.Derived():
+		return "steps within diffusion's bound (7), which proves nothing of " + e.Strategy
 	case !algorithm.InPaper(algorithmOf(e)):
 		return "steps within a rule of thumb for " + e.Strategy + ", which proves nothing"
 	case !cost.Builtin(e.Costs.Specs[0].Kind):

@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/hessian"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
@@ -26,7 +27,7 @@ type system struct {
 	optimum []float64
 	// descended[k] is mu_k sum_l c_lk J_l. Its Hessian is a block of M R, which curvatures holds.
 	descended        []cost.Blend
-	curvatures       []dynamics.Hessian
+	curvatures       []hessian.Matrix
 	coarse           []*cost.Inverse
 	solve            linear.Solver
 	dense, quadratic bool
@@ -42,11 +43,11 @@ func (s *system) linearise(bias []float64) error {
 	s.phi = make([]float64, n*m)
 	s.change = make([]float64, n*m)
 	s.spread = make([]float64, n*m)
-	s.curvatures = make([]dynamics.Hessian, n)
+	s.curvatures = make([]hessian.Matrix, n)
 	s.coarse = nil
 	s.combineFirst(bias)
 	for k := range n {
-		s.curvatures[k] = dynamics.NewHessian(&s.descended[k], s.estimate(k))
+		s.curvatures[k] = hessian.At(&s.descended[k], s.estimate(k))
 	}
 	for _, class := range s.Classes {
 		sum := mat.NewSymDense(m, nil)

@@ -17,10 +17,17 @@ type Sample struct {
 	DB    record.Float `json:"db"`
 }
 
-// Learning turns a trace into a learning curve, which starts from zero estimates at round 0.
+// Learning turns a trace into a learning curve, which starts from the first estimates at round 0.
 func (e *Experiment) Learning(trace []record.Point) []Sample {
 	optimum := e.Prediction.Optimum
 	start := record.Point{Nodes: e.Plan.Graph.Len(), Mean: make(record.Vector, len(optimum))}
+	initial := e.Plan.Dynamics(nil).Initial
+	for i, x := range initial {
+		start.Mean[i%len(optimum)] += x / float64(start.Nodes)
+	}
+	for i, x := range initial {
+		start.Spread += record.Float(math.Pow(x-start.Mean[i%len(optimum)], 2))
+	}
 	curve := make([]Sample, 0, 1+len(trace))
 	for _, p := range slices.Concat([]record.Point{start}, trace) {
 		distance := floats.Distance(p.Mean, optimum, 2)

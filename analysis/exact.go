@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -18,8 +18,8 @@ func algorithmOf(e *scenarios.Experiment) algorithm.Algorithm { return e.Dynamic
 
 // whyNotExact says why an exact algorithm is not known to reach the optimum under the faults, or returns "".
 func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
-	for _, f := range e.faults {
-		if f.Kind != fault.Latency && f.From <= e.round && !exact.Survives(f, e.OnMissing) {
+	for _, f := range lasting(e.faults, e.round) {
+		if !exact.Survives(f, e.OnMissing) {
 			return "under " + f.Describe(e.Graph)
 		}
 	}
@@ -32,21 +32,33 @@ func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
 	return ""
 }
 
-// predictOptimum turns diffusion's limit on the same network into the prediction for an algorithm without bias.
-func (e question) predictOptimum(exact algorithm.Exact, p *Prediction) {
-	if why := e.whyNotExact(exact, p); why != "" {
-		p.omitBias(fmt.Sprintf("%s need not reach the optimum %s", e.Strategy, why))
-	} else {
+// predictExact predicts for an algorithm without bias. Where a fault voids its guarantee, its matrix form says where it ends instead.
+func (e question) predictExact(exact algorithm.Exact, p *Prediction, round *dynamics.System) (way *derivation) {
+	why := e.whyNotExact(exact, p)
+	if why == "" {
+		p.Notes = nil
 		p.fillBias(0)
+		if round.Derived() && e.depth == whole {
+			way = e.derive(e.derivationBudget())
+		}
+		if way != nil {
+			e.linearise(p, round, way)
+		}
+	} else if e.depth != limitOnly {
+		way = e.predictFromForm(p, round)
+	}
+	if why != "" && way == nil {
+		p.omitBias(fmt.Sprintf("%s need not reach the optimum %s", e.Strategy, why))
 	}
 	copy(p.Q.Values, slices.Repeat([]float64{floats.Sum(p.Q.Values) / float64(e.Graph.Len())}, e.Graph.Len()))
 	p.Assumptions[balance].Holds = true
 	p.Assumptions[balance].Nodes = nil
+	return way
 }
 
 // omitBias removes what a prediction says of where a run ends.
 func (p *Prediction) omitBias(why string) {
-	p.Approximate = ""
+	p.Approximate, p.DerivedFrom = "", ""
 	p.Notes = []string{"no prediction: " + why}
 	p.fillBias(math.NaN())
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/proximal"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -40,12 +41,18 @@ func smallStepBias(q *cost.Blend, optimum []float64, quadratic bool) (limit, err
 	return l, err
 }
 
-// minimise returns w°, the minimiser of (1). A plan's costs have one.
-func minimise(costs *scenarios.Costs) []float64 {
-	if costs.Specs[0].Kind == cost.LeastSquares {
+// minimise returns w°, the minimiser of (1) with any penalty. It is NaN for costs that are not convex or not smooth.
+func minimise(e *scenarios.Experiment) (optimum []float64) {
+	costs, setting, err := e.Costs, e.Dynamics(nil), cost.ErrNoMinimum
+	switch penalty := setting.Options.Penalty; {
+	case setting.Irregular:
+	case penalty.Acts():
+		optimum, err = proximal.Optimum(costs.Functions, penalty, costs.Dimension())
+	case costs.Specs[0].Kind == cost.LeastSquares:
 		return cost.Stack(costs.Specs).Solve()
+	default:
+		optimum, err = cost.Sum(costs.Functions).Minimise(make([]float64, costs.Dimension()))
 	}
-	optimum, err := cost.Sum(costs.Functions).Minimise(make([]float64, costs.Dimension()))
 	if err != nil {
 		return slices.Repeat([]float64{math.NaN()}, costs.Dimension())
 	}

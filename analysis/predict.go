@@ -63,6 +63,11 @@ type Prediction struct {
 	// RoundsPerEFold and RoundsNeeded concern a plain run. They are +Inf if it is unstable, and NaN if not known.
 	RoundsPerEFold record.Float `json:"rounds_per_e_fold"`
 	RoundsNeeded   record.Float `json:"rounds_needed"`
+	// DerivedFrom is given where Bias comes from the algorithm's own round and not from a theorem.
+	DerivedFrom string `json:"derived_from,omitempty"`
+	// Conserves describes the quantities that no round changes, or under random faults none on average.
+	Conserves []string `json:"conserves,omitempty"`
+
 	// Approximate says why Bias is not exact, and Notes why some nodes have none.
 	Approximate string   `json:"approximate,omitempty"`
 	Notes       []string `json:"notes,omitempty"`
@@ -81,6 +86,12 @@ type Prediction struct {
 	// changing says why the prediction was withdrawn, and unstablePeriod which
 	// rounds before the last change are unstable. Each may be empty.
 	changing, unstablePeriod string
+	// For a derived algorithm, point holds the estimates and the memory at which T is taken, and derivedDecay T's decay.
+	point        []float64
+	derivedDecay linear.Decay
+	// conserving says that Bias depends on the path, and doubt why a correct run might rest elsewhere.
+	conserving bool
+	doubt      string
 }
 
 // depth says how much of a prediction is wanted.
@@ -138,20 +149,14 @@ func (e question) predict() *Prediction {
 	}
 	p.Q = scalars(names, regime.C.Times(p.Z.Values))
 	p.Assumptions = assumptions(e.Experiment, p, round)
-	switch known := algorithmOf(e.Experiment).(type) {
-	case algorithm.Exact:
-		e.predictOptimum(known, p)
-	case algorithm.Biased: // solve has done all
-	default:
-		p.omitBias("nothing is known of where " + e.Strategy + " ends")
-	}
-	if e.depth == whole {
+	way := e.predictEnd(p, round)
+	if e.depth == whole && round.WhyNoTheory() == "" {
 		e.judgeStability(p, round, equations)
 		p.unstablePeriod = e.unstablePeriod(p)
 		if why := e.stillChanging(p); why != "" {
 			p.withdraw(why)
 		}
-		e.countRounds(p, round)
+		e.countRounds(p, round, way)
 	}
 	p.summarise()
 	if e.depth == whole {
@@ -159,6 +164,37 @@ func (e question) predict() *Prediction {
 	}
 	p.VarianceDB = record.Float(10 * math.Log10(e.variance(p)))
 	return p
+}
+
+// predictEnd says where the algorithm ends, by the best that is known of it. If that is its matrix form, it returns the way there.
+func (e question) predictEnd(p *Prediction, round *dynamics.System) *derivation {
+	exact, isExact := round.Algorithm.(algorithm.Exact)
+	switch {
+	case round.WhyNoTheory() != "":
+		e.predictWithoutTheory(p, round)
+	case math.IsNaN(p.Optimum[0]) && !algorithm.IsBiased(round.Algorithm):
+		p.omitBias("the optimum was not found")
+	case isExact:
+		return e.predictExact(exact, p, round)
+	case algorithm.IsBiased(round.Algorithm): // solve has done all
+	case round.Derived() && e.depth != limitOnly:
+		return e.predictFromForm(p, round)
+	default:
+		p.omitBias("nothing is known of where " + e.Strategy + " ends")
+	}
+	return nil
+}
+
+// predictWithoutTheory is for rounds that have no fixed point. Diffusion with steps that
+// fall slowly enough still heads for its limit.
+func (e question) predictWithoutTheory(p *Prediction, round *dynamics.System) {
+	if round.Irregular || !algorithm.IsBiased(round.Algorithm) || round.Options.Decay.Power > 1 {
+		p.omitBias(round.WhyNoTheory())
+		return
+	}
+	copy(p.Bias.Values, p.BiasLimit.Values)
+	copy(p.Bias.Values, p.BiasLimitExact.Values)
+	p.Approximate = "the step decays, and this is the limit that the estimates approach as it does"
 }
 
 func (e question) faultFreeLimit(p *Prediction) record.Float {
@@ -180,6 +216,10 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 	quadratic := e.Costs.Quadratic()
 	written, exact := make([]float64, n*m), make([]float64, n*m)
 	scale := max(norm(p.Optimum), p.size.Natural/math.Sqrt(float64(e.Graph.Len())))
+	if setting := e.Dynamics(nil); setting.Derived() || setting.Irregular { // (24) says nothing of them
+		p.scale = math.Hypot(p.scale, scale*math.Sqrt(float64(n)))
+		return nil, nil
+	}
 	for i, class := range c.Classes {
 		limit, err := smallStepBias(blends[i], p.Optimum, quadratic)
 		if err != nil {
@@ -198,7 +238,7 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 		}
 	}
 	biased, isBiased := algorithmOf(e.Experiment).(algorithm.Biased)
-	if !isBiased || e.depth == limitOnly {
+	if !isBiased || e.depth == limitOnly || e.Dynamics(nil).WhyNoTheory() != "" {
 		return nil, nil
 	}
 
@@ -295,6 +335,9 @@ func decibels(x []float64) record.Float {
 // Caveats returns sentences on where the prediction is approximate or missing.
 func (p *Prediction) Caveats() []string {
 	var caveats []string
+	if p.DerivedFrom != "" {
+		caveats = append(caveats, "A prediction for an algorithm that the paper does not cover comes from "+p.DerivedFrom+"; (8) and (24) then stand for its fixed point and that point's limit.")
+	}
 	if p.Approximate != "" {
 		caveats = append(caveats, "The prediction is approximate: "+p.Approximate+".")
 	}

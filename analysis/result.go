@@ -106,15 +106,15 @@ func Predict(plan *scenarios.Plan) *Result {
 		}
 		r.Experiments = append(r.Experiments, experiment)
 		if optima[e.Costs] == nil {
-			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e.Costs) })
+			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e) })
 		}
 	}
 	parallel.For(len(r.Experiments), func(i int) {
 		e := plan.Experiments[i]
 		r.Experiments[i].Prediction = ask(e, e.Faults, optima[e.Costs]()).predict()
 	})
-	findLargestStableSteps(r.Experiments)
-	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments))
+	completeSeries(r.Experiments)
+	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments), warnOfFalseClaims(r.Experiments))
 	r.advise()
 	return r
 }
@@ -158,7 +158,7 @@ func (r *Result) predictAgain(run *record.Run) {
 			outdated[i] = e
 		}
 	})
-	findLargestStableSteps(slices.DeleteFunc(outdated, func(e *Experiment) bool { return e == nil }))
+	completeSeries(slices.DeleteFunc(outdated, func(e *Experiment) bool { return e == nil }))
 }
 
 func (e *Experiment) compare(m *record.Measurement) {

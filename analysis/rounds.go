@@ -20,7 +20,7 @@ const checkInterval = 25
 const stallRounds = 17 * checkInterval
 
 // countRounds fills in the rounds for an e-fold, and those that a plain run needs.
-func (e question) countRounds(p *Prediction, round *dynamics.System) {
+func (e question) countRounds(p *Prediction, round *dynamics.System, way *derivation) {
 	switch {
 	case p.unstable():
 		p.RoundsPerEFold = record.Float(math.Inf(1))
@@ -38,12 +38,15 @@ func (e question) countRounds(p *Prediction, round *dynamics.System) {
 		// A run that has to go on because of noise takes some rounds to spare.
 		const spare = 1.5
 		noise := round.NoiseOfMean(point) / p.size.Tolerable(norm(point))
-		if !e.Exact() {
+		if !e.Exact() && !p.conserving {
 			needed = max(needed, batchmeans.TransientLength*eFold+spare*noise*noise/float64(e.Trials))
 		}
 	} else {
-		needed = e.roundsToSettle(p) + e.roundsToTravel(p) + checkInterval
-		if e.Exact() || p.regime.Random { // to be sure that what is remembered or held has settled too
+		needed = e.roundsToSettle(p, way) + checkInterval
+		if way == nil {
+			needed += e.roundsToTravel(p)
+		}
+		if e.Exact() || round.Derived() || p.regime.Random { // to be sure that what is remembered or held has settled too
 			needed += eFold + round.LongestSilence()
 		}
 	}
@@ -58,19 +61,23 @@ func (e question) countRounds(p *Prediction, round *dynamics.System) {
 	p.RoundsPerEFold = record.Float(eFold)
 	// Each lost message moves where an exact method ends, so how far it has to go is not known.
 	lossy := slices.ContainsFunc(e.faults, func(f fault.Fault) bool { return f.Profile().Delivery < 1 })
-	if !e.Exact() || !lossy || p.Notes == nil || p.regime.Fluctuating {
+	unknownWay := e.Exact() && lossy && (p.Notes != nil || p.conserving && p.Approximate != "") || round.Derived() && p.Notes != nil
+	if !unknownWay || p.regime.Fluctuating {
 		p.RoundsNeeded = record.Float(float64(lastChange) + math.Ceil(needed))
 	}
 }
 
 // roundsToSettle returns the rounds after the last change that a run needs to be sure that it is within the tolerance.
-func (e question) roundsToSettle(p *Prediction) float64 {
+func (e question) roundsToSettle(p *Prediction, way *derivation) float64 {
 	// margin is the share of the tolerance at which a run feels sure.
 	const margin, budget = 0.25, 1e8
 	end := p.linearisationPoint()
 	distance := margin * e.Stop.Tolerance * p.size.Scale(norm(end))
 	if distance == 0 {
 		return 0
+	}
+	if way != nil && way.end.state != nil {
+		return way.roundsToSettle(p.decay, distance)
 	}
 	faults := withoutLatency(e.faults)
 	changes := slices.DeleteFunc(e.Changes(faults), func(change int) bool { return change > e.round })

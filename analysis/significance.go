@@ -25,6 +25,8 @@ const (
 	// With fewer than symmetricEvents means are still skewed, so only a p-value under skewedRate counts against a run.
 	symmetricEvents = 300
 	skewedRate      = falseAlarmRate / 1000
+	// trialsPerRarity is the trials, for each round that a loss takes to come, that make the mean of their ends nearly normal.
+	trialsPerRarity = 10
 	// sureErrors is how many standard errors beyond the threshold an error is all but sure to show.
 	sureErrors = 2
 )
@@ -127,6 +129,10 @@ func (j *judgement) judgeMean() {
 		j.tooShort("some link has lost, or passed, too few messages")
 	case !passed && p.Approximate != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but the prediction is only approximate here: %s", j.Comparison.Error, j.target, p.Approximate)
+	case !passed && p.doubt != "":
+		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.doubt)
+	case !passed && p.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.regime.Rarity):
+		j.conclude(Inconclusive, "the mean is %.1e from %s, but a few early faults decide where each trial ends, so it takes more trials to tell", j.Comparison.Error, j.target)
 	case !passed && !test.LargestT.Finite():
 		j.conclude(Disagrees, "the mean is %.1e from %s where the estimates do not vary", j.Comparison.Error, j.target)
 	case !passed:
@@ -135,6 +141,8 @@ func (j *judgement) judgeMean() {
 		j.conclude(Inconclusive, "at this step the updates are lost in rounding; take a larger one")
 	case leftover > tolerable:
 		j.conclude(Inconclusive, "earlier rounds carried the estimates so far away that the mean still shows it")
+	case norm(t.errors) > tolerable && p.conserving:
+		j.conclude(Inconclusive, "the trials end so far apart that their mean says little; take more of them")
 	case norm(t.errors) > tolerable && j.m.Status != record.Converged:
 		j.tooShort("its uncertainty is as large as the estimates themselves")
 	default:

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/linear"
@@ -54,6 +55,13 @@ func (p *Prediction) linearisationPoint() []float64 {
 
 // judgeStability fills in Stable and the decay. equations holds (8) for each component that has it.
 func (e question) judgeStability(p *Prediction, round *dynamics.System, equations []*system) {
+	if round.Derived() { // T is that of lockstep rounds without compression
+		if p.derivedDecay.Decided && e.Periods == nil && !round.Compresses() {
+			p.Stable = new(p.derivedDecay.Stable())
+			p.decay = p.derivedDecay.Rate
+		}
+		return
+	}
 	// Where the curvature varies, there must be a point at which to take it. An exact method aims at the optimum.
 	if math.IsNaN(p.Optimum[0]) || !e.Costs.Quadratic() && !e.Exact() && p.atPredicted(p.Bias.Values) == nil {
 		return
@@ -99,9 +107,12 @@ func roughDecay(equations []*system, guess, slowdown float64) float64 {
 func (p *Prediction) unstable() bool { return p.Stable != nil && !*p.Stable }
 
 // largestStableStep searches from a guess. It is the same for all experiments that differ only in step.max.
-func (e question) largestStableStep(guess float64) float64 {
-	m := len(e.optimum)
-	fixed := e.Costs.Quadratic() || e.Exact()
+func (e question) largestStableStep(p *Prediction, guess float64) float64 {
+	m, setting := len(e.optimum), e.Dynamics(e.faults)
+	fixed := setting.Quadratic() || e.Exact() && !setting.Derived()
+	if !algorithm.HasStep(setting.Algorithm) || setting.Compresses() || setting.WhyNoTheory() != "" {
+		return math.NaN()
+	}
 	if e.Periods != nil || math.IsNaN(e.optimum[0]) || e.Graph.Len() > hugeNetwork || !fixed && e.Graph.Len()*m > largeSystem/2 {
 		return math.NaN()
 	}
@@ -117,18 +128,24 @@ func (e question) largestStableStep(guess float64) float64 {
 		}
 		return nil
 	}
-	return e.Dynamics(e.faults).At(e.round).LargestStableStep(guess, pointAt, e.budget())
+	if setting.Derived() {
+		pointAt = e.pointsByStep(p.point)
+	}
+	return setting.At(e.round).LargestStableStep(guess, pointAt, e.budget())
 }
 
-// findLargestStableSteps fills in that key, with one search for experiments that differ only in step.max.
-func findLargestStableSteps(experiments []*Experiment) {
+// completeSeries fills in what takes one search for all experiments that differ only in step.max.
+func completeSeries(experiments []*Experiment) {
 	_, groups := Series(experiments, "step.max")
-	parallel.For(len(groups), func(i int) { findLargestStableStep(groups[i]) })
+	parallel.For(len(groups), func(i int) {
+		findLargestStableStep(groups[i])
+		findDerivedLimit(groups[i])
+	})
 }
 
 func findLargestStableStep(series []*Experiment) {
 	search := func(e *Experiment, guess float64) record.Float {
-		return record.Float(ask(e.Plan, e.Prediction.faults, e.Prediction.Optimum).largestStableStep(guess))
+		return record.Float(ask(e.Plan, e.Prediction.faults, e.Prediction.Optimum).largestStableStep(e.Prediction, guess))
 	}
 	first := series[0]
 	shared := search(first, 0.99*min(first.StepBound(), math.MaxFloat32))
@@ -160,6 +177,9 @@ func (e question) unstablePeriod(p *Prediction) string {
 	}
 	slices.SortStableFunc(periods, func(a, b [2]int) int { return cmp.Compare(b[1]-b[0], a[1]-a[0]) })
 	budget, point := e.budget(), p.linearisationPoint()
+	if p.point != nil {
+		point = p.point
+	}
 	for _, period := range periods[:min(len(periods), maxExamined)] {
 		decay := setting.At(period[0]).Decay(point, budget)
 		if decay.Unstable() && -decay.Rate*float64(period[1]-period[0]) > harmfulFolds {
@@ -193,11 +213,20 @@ func warnOfInstability(experiments []*Experiment) []string {
 		} else {
 			continue
 		}
-		if len(e.Parameters) > 0 {
-			warning = scenarios.Label(e.Parameters) + ": " + warning
-		}
-		warnings = append(warnings, warning)
+		warnings = append(warnings, e.labelled(warning))
 	}
+	return firstOf(warnings)
+}
+
+func (e *Experiment) labelled(warning string) string {
+	if len(e.Parameters) > 0 {
+		return scenarios.Label(e.Parameters) + ": " + warning
+	}
+	return warning
+}
+
+// firstOf keeps one of several warnings of a kind, and counts the rest.
+func firstOf(warnings []string) []string {
 	if len(warnings) > 1 {
 		return []string{fmt.Sprintf("%s (and likewise in %s)", warnings[0], input.Count(len(warnings)-1, "more experiment"))}
 	}

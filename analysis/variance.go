@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -18,7 +19,7 @@ import (
 func (e question) variance(p *Prediction) float64 {
 	quiet := e.Network
 	quiet.Batch = 0
-	if e.Batch == 0 || e.Exact() || !e.C.Diagonal() || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.faults.Index().Means(quiet, e.round).Random {
+	if e.Batch == 0 || !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !e.C.Diagonal() || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.faults.Index().Means(quiet, e.round).Random {
 		return math.NaN()
 	}
 	limit := p.BiasLimit

@@ -61,10 +61,17 @@ type judgement struct {
 
 // judge fills in an outcome's comparison, verdict and reason.
 func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measurement) {
-	j := &judgement{Outcome: o, plan: e, p: p, m: m, target: targetName(algorithmOf(e)), measured: p.atPredicted(m.Estimates), predicted: p.atPredicted(p.estimates())}
+	target := targetName(algorithmOf(e), p)
+	if p.doubtsClaim(e) {
+		p = p.claimed()
+		target = "the optimum that " + e.Strategy + " claims to reach"
+	}
+	j := &judgement{Outcome: o, plan: e, p: p, m: m, target: target, measured: p.atPredicted(m.Estimates), predicted: p.atPredicted(p.estimates())}
 	j.compare()
 	nextChange := j.nextChange()
 	switch {
+	case p.refutedAtEveryStep(e) && m.Status != record.Interrupted && !(j.distance <= j.allowed):
+		j.conclude(Disagrees, "%s claims to be exact, but the run did not reach the optimum, and %s", e.Strategy, p.instability())
 	case m.Status == record.Diverged:
 		j.judgeDivergence()
 	case j.measured == nil:
@@ -91,12 +98,12 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 }
 
 // targetName returns what to call the point at which an algorithm is predicted to end.
-func targetName(a algorithm.Algorithm) string {
-	switch known := a.(type) {
-	case algorithm.Numbered:
-		fixedPoint, _ := known.Equations()
+func targetName(a algorithm.Algorithm, p *Prediction) string {
+	if paper, numbered := a.(algorithm.Numbered); numbered {
+		fixedPoint, _ := paper.Equations()
 		return fixedPoint
-	case algorithm.Exact:
+	}
+	if algorithm.IsExact(a) && p.DerivedFrom == "" || algorithm.IsDerived(a) && p.Exact != nil && *p.Exact {
 		return "the optimum"
 	}
 	return "the predicted fixed point"
@@ -175,7 +182,7 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.instability())
 	case p.unstablePeriod != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.unstablePeriod)
-	case !p.Assumptions[stepBound].Holds:
+	case !p.Assumptions[stepBound].Holds && algorithm.HasStep(algorithmOf(j.plan)):
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
 	case p.Stable != nil && p.regime.Random:
 		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, so take a smaller step", ending)
@@ -200,12 +207,16 @@ func (j *judgement) judgePoint() {
 		j.conclude(Inconclusive, "not converged at the cap of %d rounds, %.1e from %s", m.Rounds, c.Error, j.target)
 	case !settled:
 		j.conclude(Inconclusive, "after %d rounds the estimates are still on their way, %.1e from %s", m.Rounds, c.Error, j.target)
-	case j.plan.Exact() && j.distance <= j.allowed+j.accumulatedRounding():
+	case (j.plan.Exact() || j.p.conserving) && j.distance <= j.allowed+j.accumulatedRounding():
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, outside the tolerance of %.1e, but rounding errors that add up in the memory of %s can explain that; loosen stop.tolerance", c.Error, j.target, c.Allowed, j.plan.Strategy)
 	case m.EFold > 0 && slower > 2 && j.distance <= slower*j.allowed:
 		j.conclude(Inconclusive, "the run stopped %.1e from %s, on a network that mixes more slowly than it could tell; tighten stop.tolerance", c.Error, j.target)
 	case j.p.Approximate != "":
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, which is only approximate here: %s", c.Error, j.target, j.p.Approximate)
+	case j.p.doubt != "":
+		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but %s", c.Error, j.target, j.p.doubt)
+	case j.p.conserving && m.Accelerated:
+		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but extrapolation may have moved what %s conserves; try accelerate: false", c.Error, j.target, j.plan.Strategy)
 	default:
 		j.conclude(Disagrees, "the estimates settled %.1e from %s, outside the tolerance of %.1e", c.Error, j.target, c.Allowed)
 	}
@@ -213,7 +224,16 @@ func (j *judgement) judgePoint() {
 
 // accumulatedRounding bounds the error in a sum that is kept over all rounds.
 func (j *judgement) accumulatedRounding() float64 {
-	return epsilon * float64(j.m.Rounds) * max(j.size, j.p.scale)
+	size := max(j.size, j.p.scale)
+	if !j.p.conserving {
+		return epsilon * float64(j.m.Rounds) * size
+	}
+	// A text may keep its sum in units in which a rounding weighs as much as the rounds of an e-fold.
+	size = max(size, norm(j.plan.Dynamics(nil).Initial))
+	for _, point := range j.m.Trace {
+		size = max(size, math.Sqrt(float64(point.Nodes))*norm(point.Mean)+math.Sqrt(float64(point.Spread)))
+	}
+	return epsilon * float64(j.m.Rounds) * size * min(max(1, j.plainEFold()), float64(j.m.Rounds))
 }
 
 func (o *Outcome) conclude(verdict Verdict, format string, args ...any) {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -72,5 +71,5 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 func acceleratable(e *scenarios.Experiment) bool {
 	distorted := slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Until == 0 && f.Profile().Distortion > 0 })
 	stored := e.PlainWhenRandom && e.Random()
-	return e.Periods == nil && algorithm.IsBiased(algorithm.Named(e.Strategy)) && !distorted && !stored
+	return e.Periods == nil && e.Dynamics(nil).WhyPlain() == "" && !distorted && !stored
 }

@@ -108,6 +108,9 @@ func theory(r *analysis.Result) string {
 	text.WriteString(t.String())
 	text.WriteString("\nEach row is at its smallest step; \"fails\" names the paper's conditions that fail at any.\n")
 	text.WriteString("For theta, z and each node's figures, fix the swept keys with --set, or use --json.\n")
+	if i := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.DerivedFrom != "" }); i >= 0 {
+		fmt.Fprintln(&text, r.Experiments[i].Prediction.Caveats()[0])
+	}
 	for _, e := range r.Experiments {
 		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
 			fmt.Fprintf(&text, "\n%s\n  %s\n", scenarios.Label(e.Parameters), strings.Join(sentences, "\n  "))
@@ -151,10 +154,18 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 	if level(p.FaultFreeLimitDB) != level(p.BiasLimitDB) {
 		fmt.Fprintf(text, "(24) without the faults          %s\n", withUnit(level(p.FaultFreeLimitDB), "dB"))
 	}
+	if p.DerivedFrom != "" {
+		fmt.Fprintf(text, "it ends at the optimum           %s\n", map[bool]string{true: "yes", false: "no"}[*p.Exact])
+	}
+	for _, quantity := range p.Conserves {
+		fmt.Fprintf(text, "it conserves                     %s\n", quantity)
+	}
 	fmt.Fprintf(text, "the fixed point is               %s\n", stability(p))
 	fmt.Fprintf(text, "largest stable step.max          %s\n", stepLimit(p))
-	if p.RoundsNeeded.Finite() {
+	if p.RoundsPerEFold.Finite() {
 		fmt.Fprintf(text, "rounds for an e-fold             %s\n", figure(float64(p.RoundsPerEFold)))
+	}
+	if p.RoundsNeeded.Finite() {
 		fmt.Fprintf(text, "rounds that a plain run needs    about %s\n", roundsNeeded(p))
 	}
 	if p.VarianceDB.Finite() {

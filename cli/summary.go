@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
@@ -127,4 +128,9 @@ func remarks(r *analysis.Result) []string {
 	return lines
 }
 
-func largestStep(e *analysis.Experiment) string { return fmt.Sprintf("%.3g", slices.Max(e.Plan.Steps)) }
+func largestStep(e *analysis.Experiment) string {
+	if !algorithm.HasStep(e.Plan.Dynamics(nil).Algorithm) {
+		return "-"
+	}
+	return fmt.Sprintf("%.3g", slices.Max(e.Plan.Steps))
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
@@ -32,13 +33,13 @@ func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
 
 // observe returns the live nodes' values as vectors. In two cases its State holds the estimates
 // alone. Under random faults, gaps come and go among the delayed values, however well the
-// estimates have settled. And the memory of an exact method has other units than they have.
+// estimates have settled. And a hidden memory has other units than they have.
 func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
 	m := t.plan.Costs.Dimension()
 	size := (len(t.Nodes) - len(pace.Down)) * t.plan.Trials * m
 	observed.Estimates = make([]float64, 0, size)
 	observed.Sums = make([]float64, 0, size)
-	estimatesAlone := pace.Random || pace.ExactMethod
+	estimatesAlone := pace.Random || pace.HidesMemory
 	if !estimatesAlone {
 		observed.State = make([]float64, 0, size)
 	}
@@ -77,7 +78,11 @@ func (t *track) restart(state []float64, crashed down.Nodes) {
 func (t *track) mean() []float64 {
 	m := t.plan.Costs.Dimension()
 	mean := make([]float64, len(t.Nodes)*m)
+	initial := t.plan.Dynamics(nil).Initial
 	for k, trials := range t.Nodes {
+		if initial != nil && (len(trials) == 0 || trials[0].Values == nil) { // it has been down from the start
+			copy(mean[k*m:][:m], initial[k*m:])
+		}
 		for trial := range trials {
 			values := trials[trial].Values
 			for i, x := range values[:min(m, len(values))] {
@@ -86,6 +91,21 @@ func (t *track) mean() []float64 {
 		}
 	}
 	return mean
+}
+
+// meanMemory returns what each node keeps beside its estimate, averaged over trials.
+func (t *track) meanMemory() (all []float64) {
+	m, setting := t.plan.Costs.Dimension(), t.plan.Dynamics(nil)
+	for k, trials := range t.Nodes {
+		memory := make([]float64, algorithm.MemoryRows(setting.Algorithm, m, len(t.plan.Graph.Neighbours(k))))
+		for _, s := range trials {
+			for i := 0; i < len(memory) && s.Values != nil; i++ {
+				memory[i] += s.Values[m+i] / float64(len(trials))
+			}
+		}
+		all = append(all, memory...)
+	}
+	return all
 }
 
 // runningSums returns, for each trial and node, the sum of w over all rounds and then that of |w|^2.

@@ -29,8 +29,9 @@ func (t *track) jump(pace converge.Pace, stayPut bool) (flat []float64) {
 			continue
 		}
 		for trial := range trials {
-			trials[trial].Shift = shifts[trial][k*m:][:m]
-			flat = append(flat, trials[trial].Shift...)
+			shift := shifts[trial][k*m:][:m]
+			trials[trial].Shift = jump.WithMemory(k, shift)
+			flat = append(flat, shift...)
 		}
 	}
 	return flat

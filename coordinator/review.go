@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,12 +36,18 @@ func (t *track) review() {
 	}
 }
 
-func (t *track) study() { t.Study = t.stretch.Study(t.Study, t.Rounds, t.Estimates) }
+func (t *track) study() {
+	point := t.Estimates
+	if t.plan.Dynamics(nil).Derived() {
+		point = slices.Concat(point, t.meanMemory())
+	}
+	t.Study = t.stretch.Study(t.Study, t.Rounds, point)
+}
 
 // needsFreshStudy reports whether the stretch must be studied again before it first counts as
 // settled. That is so if the curvature varies, and the last study was made at earlier estimates.
 func (t *track) needsFreshStudy() bool {
-	return !t.plan.Costs.Quadratic() && t.SettledAt < t.stretch.Since() && t.Study.Round < t.Rounds
+	return !t.paceAt(t.Rounds).Quadratic && t.SettledAt < t.stretch.Since() && t.Study.Round < t.Rounds
 }
 
 // reviewDistance checks estimates that should settle. A check that is not due happens only at
@@ -96,11 +103,10 @@ func (t *track) reviewMean(due bool) {
 }
 
 // prolong asks for more rounds if the mean so far is too uncertain to say anything.
-// That would not help an unstable run, nor an exact method under faults, whose trials drift apart for good.
+// That would not help an unstable run, nor one whose trials drift apart for good.
 func (t *track) prolong(pace converge.Pace) {
 	estimates, average := t.average(pace)
-	drifts := pace.Decay.Unstable() || pace.ExactMethod && t.Faults.Random()
-	if average != nil && !drifts {
+	if average != nil && !pace.Decay.Unstable() && !pace.TrialsDrift {
 		t.Averager.Prolong(t.Rounds, estimates, average, pace)
 	}
 }
@@ -132,6 +138,11 @@ func (t *track) firstStepSize() (size float64) {
 	}
 	if t.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
 		size += step
+	}
+	setting := t.plan.Dynamics(nil)
+	size += converge.Norm(setting.Initial)
+	if setting.Derived() { // a text need not move by its steps times its gradients
+		size += cmp.Or(setting.Size().Natural, 1) + math.Abs(setting.Options.Penalty.Prox(0, 0))
 	}
 	for _, f := range t.Faults {
 		size += float64(f.Profile().Distortion * float64(len(t.Estimates)))

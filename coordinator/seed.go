@@ -33,9 +33,15 @@ func seed(k int, tracks []*track) msg.Seed {
 		r := msg.Recipe{
 			Rival: e.Strategy, Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
 			Batch: e.Batch, Trials: e.Trials, Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
-			SummedDelays: setting.SummedDelays,
+			SummedDelays: setting.SummedDelays, Options: setting.Options,
 		}
 		r.A1, r.A2 = columns(setting, k)
+		if setting.Algorithm.Weights().AlsoPushes {
+			r.Push = &msg.Column{Self: e.Push.Self[k], Others: e.Push.Others[k]}
+		}
+		if m := e.Costs.Dimension(); setting.Initial != nil {
+			r.Initial = setting.Initial[k*m:][:m]
+		}
 		if e.Remote || slices.ContainsFunc(e.C.Others[k], func(c float64) bool { return c != 0 }) {
 			r.C.Others = e.C.Others[k]
 		}

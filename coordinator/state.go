@@ -48,6 +48,7 @@ func NewState(plan *scenarios.Plan) *State {
 			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
 			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n),
 		})
+		copy(s.Record.Experiments[i].Estimates, e.Dynamics(nil).Initial)
 	}
 	return s
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
@@ -81,8 +80,8 @@ func (t *track) selectStretch(round int) {
 // is stable, and acceleration would hide that.
 func (t *track) allowedAcceleration(round int) converge.Request {
 	e := t.plan
-	request := converge.Request{Trials: e.Trials}
-	if !e.Accelerate || e.Periods != nil || !algorithm.IsBiased(algorithm.Named(e.Strategy)) {
+	request := converge.Request{Trials: e.Trials, RandomFaults: t.Faults.Random()}
+	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).WhyPlain() != "" {
 		return request
 	}
 	faults := t.timeline().Faults().During(round)

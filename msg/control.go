@@ -7,6 +7,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 	"github.com/google/uuid"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -73,6 +74,11 @@ type Recipe struct {
 	Faults []fault.Schedule
 	// SummedDelays keeps the first edition's histories, which are as long as all of a link's delays together.
 	SummedDelays bool
+	// Options holds the algorithm's text, parameters and the like. Initial is the first estimate, or empty for zero.
+	Options algorithm.Options `cbor:",omitzero"`
+	Initial []float64         `cbor:",omitempty"`
+	// Push is given for an algorithm that pushes some values and combines others by A1.
+	Push *Column `cbor:",omitempty"`
 }
 
 // Column holds the weights that a node gives itself and each neighbour.
@@ -132,6 +138,7 @@ type State struct {
 	Dropped []int64 `cbor:"6,keyasint,omitempty"`
 	// Shift is what the node is to add, when it loads this state, to its estimate and to
 	// the neighbours' estimates that it holds. It is empty in a state that a node reports.
+	// A longer one has an entry for each row of the estimate and memory, and then of each message.
 	Shift []float64 `cbor:"7,keyasint,omitempty"`
 	// Gradients holds the start and end of each span of Values that has neighbours' gradients, not estimates.
 	Gradients [][2]int `cbor:"8,keyasint,omitempty"`

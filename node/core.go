@@ -182,12 +182,17 @@ func (c *core) regroup() error {
 }
 
 // beginRound does a round's work up to its first exchange.
-func (c *core) beginRound() { c.runStage(0) }
+func (c *core) beginRound(round int) {
+	for _, g := range c.groups {
+		g.beginRound(round)
+	}
+	c.runStage(0)
+}
 
 // runAlone runs the whole leg of a node that has nothing to exchange.
 func (c *core) runAlone() {
 	for round := c.leg.After + 1; round <= c.leg.Through; round++ {
-		c.beginRound()
+		c.beginRound(round)
 		c.endRound(round)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/proximal"
 	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
 )
@@ -17,6 +18,10 @@ type groupCosts struct {
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
 	scratch         lanes.Scratch
+	// draw numbers the mini-batch that is being taken, among those of its round.
+	draw int
+	// solvers has an entry for each member, once one is needed.
+	solvers []*proximal.Solver
 }
 
 // heldCost is one node's cost in all the lanes.
@@ -99,11 +104,36 @@ func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
 	}
 }
 
+// Sample implements algorithm.Costs.
+func (c *groupCosts) Sample(dst, at lanes.Block, draw int) {
+	c.draw = draw
+	c.Gradient(dst, algorithm.Own, lanes.Partial{Values: at})
+	c.draw = 0
+}
+
+// Solve implements algorithm.Costs.
+func (c *groupCosts) Solve(dst, linear lanes.Block, pull lanes.Row) {
+	g := c.group
+	for i, m := range g.members {
+		if i == len(c.solvers) {
+			c.solvers = append(c.solvers, proximal.NewSolver(m.costs[0], len(c.point)))
+		}
+		for lane := m.first; lane < m.end(); lane++ {
+			linear.Get(c.gradient, lane, g.lanes)
+			c.solvers[i].Solve(c.point, c.gradient, pull[lane])
+			dst.Set(c.point, lane, g.lanes)
+		}
+	}
+}
+
 func (c *groupCosts) takeBySpans(spans []costSpan, dst lanes.Block, at lanes.Partial) {
 	for i := range spans {
 		span := &spans[i]
 		if span.batch > 0 {
 			span.drawKeys(c.group)
+			if c.draw > 0 { // the rows come from the children from 0 up
+				lanes.Children(span.keys, span.keys, -c.draw)
+			}
 		}
 		if span.paysTogether(at) {
 			c.takeTogether(span, dst, at.Values)

@@ -34,7 +34,7 @@ func (c *freeClock) tick(bool) {}
 
 // step runs the recursion once. It is called once a period.
 func (c *freeClock) step() {
-	c.beginRound()
+	c.beginRound(c.round)
 	for slot, latest := range c.latest {
 		c.publish(c.round, slot, &c.sent)
 		for j, frame := range latest {

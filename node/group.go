@@ -26,6 +26,10 @@ type group struct {
 	// exchanges counts its exchanges since then.
 	lastRound int
 	exchanges int64
+	// round is the round in hand, or 0 before the first.
+	round int
+	// decaying is the algorithm's row of steps if any member's step decays, and otherwise nil.
+	decaying lanes.Row
 
 	members []member
 	lanes   int
@@ -36,6 +40,10 @@ type group struct {
 	sent   []int64
 	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j.
 	dropped []int64
+	// first holds the rows of the estimate and memory before round 1, or is nil if all are zero.
+	first lanes.Block
+	// expanded has room for each neighbour's compressed message.
+	expanded []lanes.Block
 }
 
 // member is an experiment whose trials are the lanes from first on.
@@ -64,7 +72,8 @@ func newGroup(recipes []*recipe) (*group, error) {
 	if form.shape.Remote {
 		n.TransposedC = g.spread(g.degree, func(r *recipe) []float64 { return r.Shares })
 	}
-	g.program = n.Compile(algorithm.Named(form.algorithm))
+	g.supplyOptions(n)
+	g.program = n.Compile(recipes[0].algorithm)
 	if err := checkMessages(g.program.Messages); err != nil {
 		return nil, fmt.Errorf("algorithm %s: %w", form.algorithm, err)
 	}
@@ -75,6 +84,7 @@ func newGroup(recipes []*recipe) (*group, error) {
 	g.rounds = make([]int, g.lanes)
 	g.sent = make([]int64, g.lanes)
 	g.dropped = make([]int64, g.degree*g.lanes)
+	g.start()
 	return g, g.openInlets()
 }
 
@@ -149,6 +159,9 @@ func (g *group) hear(round, slot int, part *part, frames [][]float64) {
 	for j, frame := range frames {
 		if frame != nil {
 			frame = frame[part.from:part.to]
+			if part.message.Expand != nil {
+				frame = g.expand(j, part.message, frame)
+			}
 		}
 		if g.inlets == nil {
 			// Field by field, since a copy of the whole stalls the processor on the stores before it.
@@ -159,6 +172,17 @@ func (g *group) hear(round, slot int, part *part, frames [][]float64) {
 		}
 	}
 	g.exchanges++
+}
+
+// expand returns neighbour j's compressed message at its full length.
+func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Block {
+	if g.expanded == nil {
+		g.expanded = make([]lanes.Block, g.degree)
+	}
+	size := m.Rows * g.lanes
+	g.expanded[j] = slices.Grow(g.expanded[j][:0], size)[:size]
+	m.Expand(g.expanded[j], sent)
+	return g.expanded[j]
 }
 
 func (g *group) endRound(round int) {

@@ -15,10 +15,12 @@ type history struct {
 	values lanes.Block
 	// gradients says that the vectors are gradients, not estimates.
 	gradients bool
+	// exchange is the number of the exchange in which they come.
+	exchange int
 }
 
 func newHistory(rounds, laneCount int, m *algorithm.Message) *history {
-	h := &history{rows: m.Rows, lanes: laneCount, gradients: m.Gradients}
+	h := &history{rows: m.Rows, lanes: laneCount, gradients: m.Gradients, exchange: m.Number}
 	h.resize(rounds)
 	return h
 }

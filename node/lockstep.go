@@ -179,7 +179,7 @@ func (c *lockstep) advance() {
 		}
 		round, slot := c.place(c.current)
 		if slot == 0 {
-			c.beginRound()
+			c.beginRound(round)
 		}
 		c.publish(round, slot, &c.sent[c.current%window])
 	}

@@ -120,7 +120,7 @@ func runLockstep(live []wired, leg msg.Leg) {
 		if slots == 0 {
 			c.runAlone()
 		} else if leg.After < leg.Through {
-			c.beginRound()
+			c.beginRound(leg.After + 1)
 			c.slots[0].offer((leg.After + 1) % 2)
 		}
 	}
@@ -136,7 +136,7 @@ func runLockstep(live []wired, leg msg.Leg) {
 				}
 				c.endRound(round)
 				if round < leg.Through {
-					c.beginRound()
+					c.beginRound(round + 1)
 					c.slots[0].offer(1 - side)
 				}
 			}
@@ -164,7 +164,7 @@ func runFree(live []wired, nodes int, leg msg.Leg) {
 		slices.SortStableFunc(ticks, func(a, b tick) int { return cmp.Compare(a.time, b.time) })
 		for _, c := range ticks {
 			seed := &c.seeds[0]
-			c.beginRound()
+			c.beginRound(round)
 			for slot := range c.slots {
 				c.slots[slot].offer(0)
 				frames = append(frames[:0], c.inputs[slot].frames(0)...)

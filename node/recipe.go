@@ -3,7 +3,7 @@ package node
 import (
 	"cmp"
 	"errors"
-	"fmt"
+	"strconv"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
@@ -18,6 +18,7 @@ type recipe struct {
 	seed       *msg.Seed
 	experiment int
 	form       form
+	algorithm  algorithm.Algorithm
 	// costs holds the node's own cost, and then any of its neighbours'.
 	costs []cost.Cost
 }
@@ -25,6 +26,7 @@ type recipe struct {
 // form is what experiments must share to run in one group. It holds only
 // what is the same at every node, so that all nodes lay out their frames alike.
 type form struct {
+	// algorithm is a name, or the fingerprint of a user's text.
 	algorithm   string
 	shape       algorithm.Shape
 	renormalize bool
@@ -51,17 +53,43 @@ func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, erro
 		shape:       algorithm.Shape{Dimension: seed.Costs[r.Cost].Dimension, UsesA1: r.A1 != nil, UsesA2: r.A2 != nil, Remote: r.Remote},
 		renormalize: r.OnMissing == fault.Renormalize,
 	}
-	if algorithm.Named(r.form.algorithm) == nil {
-		return nil, fmt.Errorf("unknown algorithm %q", r.form.algorithm)
+	r.form.shape.Compression = r.Options.Compression
+	return r, r.chooseAlgorithm()
+}
+
+var errOptions = errors.New("the seed's parameters, compression or first estimate do not match its algorithm and cost")
+
+func (r *recipe) chooseAlgorithm() (err error) {
+	if r.algorithm, err = algorithm.Choose(r.form.algorithm, r.Options); err != nil {
+		return err
 	}
-	return r, nil
+	if written, isText := r.algorithm.(algorithm.Written); isText && r.Options.Text != nil {
+		r.form.algorithm = written.Fingerprint() + strconv.Itoa(len(r.Options.Parameters))
+	}
+	m, given := r.form.shape.Dimension, len(r.Options.Parameters)
+	if !r.Options.Compression.Valid(m) || len(r.Initial) > 0 && len(r.Initial) != m || given > 0 && given != len(algorithm.Describe(r.algorithm).Parameters) {
+		return errOptions
+	}
+	return nil
+}
+
+// parameters returns the values that the recipe gives, or else the algorithm's defaults.
+func (r *recipe) parameters() (values []float64) {
+	parameters := r.Options.Parameters
+	if len(parameters) == 0 {
+		parameters = algorithm.Describe(r.algorithm).Parameters
+	}
+	for _, p := range parameters {
+		values = append(values, p.Value)
+	}
+	return values
 }
 
 // fitsDegree reports whether each list that goes by neighbour has an entry for each.
 func (r *recipe) fitsDegree(degree int) bool {
 	fits := func(column *msg.Column) bool { return column == nil || len(column.Others) == degree }
 	switch {
-	case !fits(r.A1) || !fits(r.A2):
+	case !fits(r.A1) || !fits(r.A2) || !fits(r.Push):
 		return false
 	case len(r.Faults) > 0 && len(r.Faults) != degree:
 		return false

@@ -33,8 +33,8 @@ func layOutSlots(groups []*group, degree int) (slots []slot) {
 				slots = append(slots, slot{})
 			}
 			s := &slots[i]
-			s.parts = append(s.parts, part{g, m, s.size, s.size + m.Rows*g.lanes})
-			s.size += m.Rows * g.lanes
+			s.parts = append(s.parts, part{g, m, s.size, s.size + m.SentRows()*g.lanes})
+			s.size += m.SentRows() * g.lanes
 			s.perNeighbour = s.perNeighbour || m.PerNeighbour
 			s.varies = s.varies || m.Varies
 		}

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -178,17 +177,15 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()
 	size, vectors := g.historySize(lane)
 	size += ownRows
-	shiftable := true
-	g.histories(lane, func(h laneHistory, _ int, _ bool) { shiftable = shiftable && h.rows == m })
 	if state.Values == nil {
 		state.Values = make([]float64, size)
 		state.Stamps = make([]int, vectors)
 		state.Sum = make([]float64, m+1)
+		if g.first != nil {
+			g.first.Get(state.Values[:ownRows], lane, g.lanes)
+		}
 	}
 	if len(state.Values) != size || len(state.Stamps) != vectors || len(state.Sum) != m+1 || len(state.Dropped) > g.degree {
-		return errState
-	}
-	if len(state.Shift) > 0 && (len(state.Shift) != m || !shiftable) {
 		return errState
 	}
 
@@ -202,14 +199,34 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 		g.dropped[j*g.lanes+lane] = count
 	}
 	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
-	estimate := state.Values[:m]
 	state.Values = state.Values[ownRows:]
 	g.histories(lane, func(h laneHistory, _ int, _ bool) { h.restore(&state) })
 	if len(state.Shift) > 0 {
-		// The neighbours' estimates that are delayed or held move too, so that they do not draw the estimate back.
-		g.w.Set(floats.AddTo(g.costs.point, estimate, state.Shift), lane, g.lanes)
-		g.histories(lane, func(h laneHistory, _ int, _ bool) { h.shift(state.Shift) })
+		return g.shiftLane(lane, state.Shift)
 	}
+	return nil
+}
+
+// shiftLane carries out a state's Shift. The neighbours' values that are delayed or held
+// move too, so that they do not draw the estimate back.
+func (g *group) shiftLane(lane int, shift []float64) error {
+	if len(shift) == len(g.w)/g.lanes {
+		shift = slices.Repeat(shift, 1+len(g.program.Messages))
+	}
+	starts, size := make([]int, algorithm.MaxExchanges), g.ownRows()
+	for _, m := range g.program.Messages {
+		starts[m.Number] = size
+		size += m.Rows
+	}
+	if len(shift) != size {
+		return errState
+	}
+	g.eachOwnBlock(shift, func(block lanes.Block, by []float64) {
+		for i, x := range by {
+			block[i*g.lanes+lane] += x
+		}
+	})
+	g.histories(lane, func(h laneHistory, _ int, _ bool) { h.shift(shift[starts[h.exchange]:][:h.rows]) })
 	return nil
 }
 

@@ -10,7 +10,12 @@ import (
 
 // This file fits a scenario's weights to its algorithm.
 
-func (e *Experiment) algorithm() algorithm.Algorithm { return algorithm.Named(e.Strategy) }
+func (e *Experiment) algorithm() algorithm.Algorithm {
+	if e.own != nil {
+		return e.own
+	}
+	return algorithm.Named(e.Strategy)
+}
 
 // Exact reports whether the experiment's algorithm has no bias.
 func (e *Experiment) Exact() bool { return algorithm.IsExact(e.algorithm()) }
@@ -112,6 +117,9 @@ func (e *Experiment) BoundName() string {
 	if paper, numbered := e.algorithm().(algorithm.Numbered); numbered {
 		_, bound := paper.Equations()
 		return "bound " + bound
+	}
+	if algorithm.IsDerived(e.algorithm()) {
+		return "diffusion's bound (7)"
 	}
 	return "the bound of " + e.Strategy
 }

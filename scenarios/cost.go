@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/program"
 	"github.com/diffnet/diffnet/model/cost"
@@ -12,6 +13,10 @@ import (
 func readCosts(scenario value, e *Experiment) {
 	v := scenario.get("cost")
 	e.Batch = v.get("batch").integer()
+	if e.Batch > 0 && !algorithm.TakesGradients(e.algorithm()) {
+		v.note("cost.batch does not apply to %s, which takes no gradient", e.Strategy)
+		e.Batch = 0
+	}
 	key := sharedKey{v.identity(), e.Seed, e.Graph}
 	if shared, ok := v.costs[key]; ok {
 		e.Costs, e.dataDigest = shared.costs, shared.digest
@@ -43,7 +48,7 @@ func readCosts(scenario value, e *Experiment) {
 	if v.err != nil {
 		return
 	}
-	checkMinimum(v, e.Costs)
+	checkMinimum(v, e.Costs, e.options.Penalty)
 	v.costs[key] = sharedCosts{e.Costs, e.dataDigest}
 }
 

@@ -43,6 +43,9 @@ type declaration struct {
 	fallback float64
 	word     string
 	choices  []string
+	// pointers holds advice for words that are no choice. open says that a scenario may add choices.
+	pointers map[string]string
+	open     bool
 
 	// keys holds the keys of a mapping, and variants those that depend on its key "kind".
 	keys     []*declaration
@@ -125,6 +128,11 @@ func (d *declaration) needed() *declaration {
 
 func (d *declaration) ofLength(least, most float64) *declaration {
 	d.low, d.high = least, most
+	return d
+}
+
+func (d *declaration) pointing(pointers map[string]string) *declaration {
+	d.pointers = pointers
 	return d
 }
 

@@ -17,6 +17,8 @@ import (
 // document is a parsed scenario, with aliases and merges expanded.
 type document struct {
 	source string
+	// text is what was parsed.
+	text string
 	// folder is what paths are relative to.
 	folder string
 	root   *yaml.Node

@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/program"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -27,7 +26,11 @@ func scenarioKeys() *declaration {
 		key("seed", anInteger(math.MinInt64, math.MaxInt64).byDefault(1), "Every random draw follows from it."),
 		key("topology", topologyKeys().called("a network, such as {kind: ring, nodes: 10} or {edges: [[a, b]]}").needed(), "The network."),
 		key("cost", costKeys(), "Each node's cost."),
-		key("strategy", aChoice(algorithm.Default, algorithm.Names()...), "The algorithm."),
+		key("strategy", aStrategy(), "The algorithm: a built-in one, or one from strategies."),
+		key("strategies", byName(strategyKeys()), "Algorithms of your own, by name."),
+		key("parameters", someParameters(), "Values for the strategy's parameters."),
+		key("initial", initialKeys(), "The first estimates. Default: zero."),
+		key("compression", compressionKeys(), "What compress does. Default: nothing."),
 		key("weights", aMapping(
 			key("a", someWeights("metropolis"), "Combines estimates."),
 			key("a1", someWeights("metropolis"), "Combines before the gradient step, under strategy: general."),
@@ -35,7 +38,7 @@ func scenarioKeys() *declaration {
 			key("c", someWeights("identity"), "Shares gradients. Its rows sum to 1."),
 		), "The combination matrices."),
 		key("gradients", aChoice("local", "local", "remote"), "Whether a node holds its neighbours' costs, or asks them for gradients."),
-		key("step", aProfile(aStep).called("a mapping such as {max: 1e-3}"), "The step-sizes."),
+		key("step", aProfile(aStep, decayKey()).called("a mapping such as {max: 1e-3}"), "The step-sizes."),
 		key("stop", aMapping(
 			key("tolerance", aNumber(1e-15, 0.5).byDefault(1e-8), "The relative distance to the fixed point."),
 			key("rounds", anInteger(1, maxRounds), "A cap, or without tolerance the exact number."),
@@ -64,6 +67,8 @@ func costKeys() *declaration {
 	return aMapping(slices.Concat([]*declaration{
 		key("kind", aChoice(cost.LeastSquares, cost.Kinds()...), "The function."),
 		key("ridge", aNumber(0, table.Largest), "Adds ridge |w|^2 at each node."),
+		key("l1", aNumber(0, table.Largest), "Adds l1 |w|_1 at each node, for a strategy with prox."),
+		key("box", aList("a pair of bounds, such as [0, 1] or [0, .inf]", aText("a number")).ofLength(2, 2), "Bounds each coordinate, for a strategy with prox."),
 	}, ownCostKeys(), []*declaration{
 		key("dimension", anInteger(1, maxDimension).byDefault(4), "The dimension of drawn data."),
 		key("rows", anInteger(1, maxDataValues).byDefault(6), "The rows of drawn data at each node."),
@@ -133,17 +138,24 @@ func aStep() *declaration { return aNumber(1e-100, 1e200) }
 func aPeriod() *declaration { return aTime(shortestPeriod, defaultPeriod) }
 
 // aProfile gives each node an amount.
-func aProfile(amount func() *declaration) *declaration {
-	return aMapping(
+func aProfile(amount func() *declaration, more ...*declaration) *declaration {
+	return aMapping(append([]*declaration{
 		key("max", amount(), "The largest."),
 		key("spread", aNumber(0, 1), "The others are uniform in [(1 - spread) max, max]."),
 		key("each", byName(amount()), "One for every node."),
-	)
+	}, more...)...)
+}
+
+func decayKey() *declaration {
+	return key("decay", aMapping(
+		key("power", aNumber(0, 100).needed(), "p in mu (1 + (t - 1) / after)^-p."),
+		key("after", aPositiveNumber().byDefault(1), "The rounds over which the step stays near its first value."),
+	).called("a mapping such as {power: 0.7, after: 10}"), "Lets the step fall with the round t.")
 }
 
 func someWeights(rule string) *declaration {
 	return either(
-		aChoice(rule, weights.Names()...),
+		aChoice(rule, weights.Names()...).pointing(map[string]string{"uniform": `equal weights on a node and its neighbours are called "averaging" here`}),
 		aList("a matrix", aList("a row of the matrix, such as [0.5, 0.5]", aNumber(0, unbounded))),
 		aMapping(key("file", aPath().needed(), "A table, or a Matrix Market, .mat, .npy or .npz file."), variableKey(), skipKey(), decimalKey()),
 	)

@@ -43,7 +43,7 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	if err != nil {
 		return nil, err
 	}
-	d := &document{source: path, folder: filepath.Dir(path), origins: map[*yaml.Node]string{}}
+	d := &document{source: path, text: text, folder: filepath.Dir(path), origins: map[*yaml.Node]string{}}
 	if d.root, err = parseYAML(path, text); err != nil {
 		return nil, err
 	}
@@ -76,6 +76,7 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	plan.Warnings = slices.Concat(r.Notes, warnings(plan.Experiments))
 	plan.Readings = r.Readings
 	plan.parts = r.parts
+	plan.strategyFiles = r.strategyFiles
 	return plan, nil
 }
 

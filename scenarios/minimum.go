@@ -1,7 +1,13 @@
 package scenarios
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/proximal"
+	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -12,8 +18,16 @@ const singularCost = "the aggregate cost is singular: the nodes' data together d
 	"add rows, remove a dependent feature, or give a ridge"
 
 // checkMinimum refuses costs whose sum has no unique minimiser. It does not keep the minimiser that it finds.
-func checkMinimum(v value, costs *Costs) {
+func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	first := costs.Specs[0]
+	if penalty.Acts() && cost.Builtin(first.Kind) { // it may single out a point where the data does not
+		if _, err := proximal.Optimum(costs.Functions, penalty, first.Dimension); err != nil {
+			v.fail(singularCost, first.Dimension)
+		} else if sumsOverRows(first.Kind) && !cost.Stack(costs.Specs).Singular() {
+			checkDesign(v, costs)
+		}
+		return
+	}
 	if sumsOverRows(first.Kind) {
 		checkDesign(v, costs)
 	}
@@ -23,17 +37,60 @@ func checkMinimum(v value, costs *Costs) {
 	}
 	// The first question to a user's program starts it, and programs start faster side by side.
 	parallel.For(len(costs.Functions), func(k int) { costs.Functions[k].Curvature() })
-	switch _, err := cost.Sum(costs.Functions).Minimise(make([]float64, first.Dimension)); {
+	minimiser, err := cost.Sum(costs.Functions).Minimise(make([]float64, first.Dimension))
+	if !cost.Builtin(first.Kind) {
+		if penalty.Acts() {
+			minimiser, err = proximal.Optimum(costs.Functions, penalty, first.Dimension)
+		}
+		costs.irregular = err != nil || !looksRegular(cost.Sum(costs.Functions), minimiser)
+	}
+	switch {
 	case costs.Err() != nil:
 		v.fail("%v", costs.Err())
+	case costs.irregular:
+		v.note("cost: the sum of these costs is not convex, is not smooth or has no single minimum, so there is no prediction")
 	case err == nil:
-	case !cost.Builtin(first.Kind):
-		v.fail("the sum of these costs has no unique minimiser that Newton's method can find; they must be convex and twice differentiable, and a ridge helps")
 	case known.MissingWithoutRidge != "" && first.Ridge == 0:
 		v.fail("%s", known.MissingWithoutRidge)
 	default:
 		v.fail(singularCost, first.Dimension)
 	}
+}
+
+// looksRegular tries a cost along a few lines through a minimiser. Along each, the slope of a convex
+// cost never falls, and that of a smooth one has no step at the minimiser. Passing proves neither.
+func looksRegular(sum *cost.Blend, minimiser []float64) bool {
+	const lines = 3
+	unit := max(1, floats.Norm(minimiser, 2))
+	for line := range lines {
+		direction := make([]float64, len(minimiser))
+		for i := range direction {
+			direction[i] = random.Key(5).At(line).At(i).Uniform() - 0.5
+		}
+		floats.Scale(1/floats.Norm(direction, 2), direction)
+		slope := func(distance float64) (along, size float64) {
+			gradient, size := sum.Gradient(floats.AddScaledTo(make([]float64, len(direction)), minimiser, float64(distance*unit), direction))
+			return floats.Dot(gradient, direction), size
+		}
+		rise := func(distance float64) float64 {
+			ahead, _ := slope(distance)
+			behind, _ := slope(-distance)
+			return ahead - behind
+		}
+		// A smooth slope rises ten times as much over ten times the way, and a step no more at all.
+		if rise(3e-5) > rise(3e-4)/2 {
+			return false
+		}
+		last := math.Inf(-1)
+		for _, distance := range []float64{-4, -2, -1.5, -1, -0.7, -0.4, -0.2, 0, 0.2, 0.4, 0.7, 1, 1.5, 2, 4} {
+			along, size := slope(distance)
+			if along < last-float64(1e-6*size) {
+				return false
+			}
+			last = along
+		}
+	}
+	return true
 }
 
 // checkDesign refuses rows that do not determine every coordinate, and warns of rows that barely do.

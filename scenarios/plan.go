@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -29,6 +30,8 @@ type Plan struct {
 
 	document *document
 	parts    map[digest]part
+	// strategyFiles holds the strategies that were read from files.
+	strategyFiles map[digest]ownStrategy
 }
 
 // Experiment is one point of a sweep. Experiments share what they have in
@@ -59,6 +62,13 @@ type Experiment struct {
 	// Periods holds each node's period under a free clock, and is nil in lockstep.
 	Periods []time.Duration
 
+	// own is the scenario's own algorithm, or nil for a built-in one.
+	own         algorithm.Algorithm
+	claimsExact bool
+	options     algorithm.Options
+	// initial holds the first estimates, node after node, or is nil for zero. If a file gave them, initialDigest names that part.
+	initial       []float64
+	initialDigest digest
 	// stability bounds step times curvature. For diffusion it is the 2 of (7).
 	stability float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.
@@ -69,6 +79,9 @@ type Experiment struct {
 type Costs struct {
 	Specs     []cost.Spec
 	Functions []cost.Cost
+
+	// irregular says that the sum of the costs is not convex or not smooth.
+	irregular bool
 }
 
 // Dimension returns M.
@@ -91,7 +104,9 @@ func (p *Plan) Err() (err error) {
 }
 
 // Random reports whether two trials could differ.
-func (e *Experiment) Random() bool { return e.Batch > 0 || e.Faults.Random() }
+func (e *Experiment) Random() bool {
+	return e.Batch > 0 || e.Faults.Random() || e.options.Compression.Draws()
+}
 
 // Dynamics is what an experiment's rounds depend on.
 type Dynamics = dynamics.Setting
@@ -102,6 +117,7 @@ func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {
 		Algorithm: e.algorithm(), Network: e.Network, Push: e.Push, Steps: e.Steps,
 		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Faults: faults, FreeClock: e.Periods != nil,
 		SummedDelays: e.PlainWhenRandom, // both are rules of the first edition
+		Options:      e.options, Initial: e.initial, Irregular: e.Costs.irregular, ClaimsExact: e.claimsExact,
 	}
 }
 
@@ -115,7 +131,7 @@ func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
 			_, highest := c.Functions[l].Curvature()
 			sum += float64(weight * highest)
 		}
-		bounds[k] = e.stability / sum
+		bounds[k] = e.stability / math.Abs(sum)
 	}
 	return bounds
 }

@@ -7,6 +7,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/proximal"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 )
@@ -27,6 +28,9 @@ type reader struct {
 	// graphs and costs hold what experiments share, so that it is built once.
 	graphs map[sharedKey]sharedGraph
 	costs  map[sharedKey]sharedCosts
+	// strategyFiles and initials hold what was read from files, by the digests of the keys that name them.
+	strategyFiles map[digest]ownStrategy
+	initials      map[digest][]float64
 	// roots keeps every experiment's tree alive, since a sharedKey holds addresses within it.
 	roots []*yaml.Node
 	// numbers counts the numbers that the experiments so far need in memory.
@@ -50,7 +54,10 @@ type sharedCosts struct {
 }
 
 func newReader(d *document) *reader {
-	return &reader{document: d, keys: scenarioKeys(), parts: map[digest]part{}, graphs: map[sharedKey]sharedGraph{}, costs: map[sharedKey]sharedCosts{}}
+	return &reader{
+		document: d, keys: scenarioKeys(), parts: map[digest]part{}, graphs: map[sharedKey]sharedGraph{}, costs: map[sharedKey]sharedCosts{},
+		strategyFiles: map[digest]ownStrategy{}, initials: map[digest][]float64{},
+	}
 }
 
 func (r *reader) top(root *yaml.Node) value {
@@ -75,6 +82,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	r.roots = append(r.roots, root)
 	v := r.top(root)
+	offerOwnStrategies(v)
 	v.checkKeys()
 	e := &Experiment{Parameters: point, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
 	e.PlainWhenRandom = v.inFirstEdition()
@@ -85,7 +93,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	e.HoldRounds = v.get("hold_rounds").integer()
 	e.Trials = v.get("trials").integer()
-	for _, stage := range []func(value, *Experiment){checkExclusions, readGraph, readCosts, readTuning, readFaults, readStop, checkSize} {
+	for _, stage := range []func(value, *Experiment){checkExclusions, readStrategy, readGraph, readPenalty, readCosts, readCompression, readInitial, readTuning, readFaults, readStop, checkSize} {
 		if r.err != nil {
 			return nil
 		}
@@ -108,16 +116,24 @@ func readSeed(v value) int64 {
 	return int64(seed)
 }
 
-// The default caps are far above what a run that can converge needs.
 const (
+	// These default caps are far above what a run that can converge needs.
 	plainCap       = 100_000_000
 	acceleratedCap = 1_000_000
+	// erraticCap is for a text that may wander for ever without repeating itself.
+	erraticCap = 200_000
+	// untheorisedRounds is the length of a run that has nothing to converge by.
+	untheorisedRounds = 1000
 )
 
 func readStop(scenario value, e *Experiment) {
-	v := scenario.get("stop")
+	v, setting := scenario.get("stop"), e.Dynamics(nil)
 	tolerance, rounds, limit := v.get("tolerance"), v.get("rounds"), plainCap
-	if e.Accelerate && !e.Random() && algorithm.IsBiased(e.algorithm()) {
+	setting.Options.Penalty = proximal.Penalty{}
+	switch {
+	case setting.Derived() && !setting.LinearText() || setting.WhyNoTheory() != "":
+		limit = erraticCap
+	case e.Accelerate && !e.Random() && algorithm.IsBiased(e.algorithm()):
 		limit = acceleratedCap
 	}
 	if changes := e.Changes(e.Faults); len(changes) > 0 {
@@ -130,4 +146,11 @@ func readStop(scenario value, e *Experiment) {
 		Chosen:    rounds.given(),
 	}
 	e.Stop.Rounds = rounds.integerOr(min(limit+e.Stop.MinRounds, maxRounds))
+	if why := setting.WhyNoTheory(); why != "" && (!tolerance.given() || setting.Irregular) {
+		e.Stop.Exact = true
+		if !rounds.given() {
+			e.Stop.Rounds = max(untheorisedRounds, e.Stop.MinRounds)
+			v.note("%s, so the run takes %d rounds; stop.rounds sets another number", why, e.Stop.Rounds)
+		}
+	}
 }

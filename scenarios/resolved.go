@@ -18,7 +18,7 @@ import (
 )
 
 // A scenario resolves to three parts for each experiment: its graph, its data, and its tuning,
-// which is its weights, steps and periods.
+// which is its weights, steps and periods. A strategy or a start that comes from a file is a part too.
 // A run directory stores them as numbers, so that no later change to a reader, a generator or a
 // rule can pair its measurements with anything else. Each part is filed under a digest of the
 // keys that it was made from, so an edit to the stored scenario still takes effect.
@@ -36,6 +36,9 @@ type resolved struct {
 	Graphs  map[digest]resolvedGraph
 	Data    map[digest]resolvedData
 	Tunings map[digest]resolvedTuning
+	// Strategies and Initials hold what files gave. Each initial is the position of a vector.
+	Strategies map[digest]ownStrategy `cbor:",omitempty"`
+	Initials   map[digest]int         `cbor:",omitempty"`
 }
 
 // part is what is known of a part, beyond its numbers.
@@ -126,7 +129,12 @@ func (p *Plan) Resolved() ([]byte, error) {
 		}
 	}
 	pool := vectorPool{seed: maphash.MakeSeed(), positions: map[uint64]int{}}
+	r.Strategies = p.strategyFiles
+	r.Initials = map[digest]int{}
 	for _, e := range p.Experiments {
+		if e.initialDigest != "" {
+			r.Initials[e.initialDigest] = pool.add(e.initial)
+		}
 		if _, done := r.Graphs[e.graphDigest]; !done {
 			r.Graphs[e.graphDigest] = resolvedGraph{e.Graph.Names(), e.Graph.Edges(), e.Graph.Positions}
 		}

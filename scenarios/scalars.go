@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -32,7 +33,7 @@ func (v value) choice() string {
 	}
 	word := strings.ToLower(strings.TrimSpace(v.text()))
 	if !slices.Contains(d.choices, word) {
-		v.fail("unknown value %q; %s", input.Shorten(word), input.Suggest(word, d.choices))
+		v.fail("unknown value %q; %s", input.Shorten(word), cmp.Or(d.pointers[word], input.Suggest(word, d.choices)))
 		return d.choices[0]
 	}
 	return word

@@ -146,6 +146,9 @@ func schemaOf(d *declaration, nullable bool) *schema {
 		s.Type, s.Pattern = []string{"boolean", "string"}, inAnyCase(slices.Concat(trueWords, falseWords)...)
 	case choiceForm:
 		s.AnyOf = []*schema{{Enum: d.choices}, {Type: []string{"string"}, Pattern: inAnyCase(d.choices...)}}
+		if d.open {
+			s.AnyOf[1].Pattern = ""
+		}
 	case textForm:
 		// A node may be called null.
 		s.Type, s.MinLength, nullable = []string{"string", "number", "boolean"}, 1, true

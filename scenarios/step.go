@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -23,10 +24,14 @@ const (
 func defaultStep(scenario value, e *Experiment, shape []float64) float64 {
 	bounds := e.Bounds(e.C)
 	floats.Div(bounds, shape)
+	if e.Costs.irregular && math.IsInf(slices.Min(bounds), 1) {
+		scenario.get("step").fail("these costs have no curvature at zero, from which a default step could follow; give step.max")
+	}
 	step := twoDigits(safeFraction * min(slices.Min(bounds), math.MaxFloat32))
 	setting := e.Dynamics(nil)
 	setting.Steps = scaled(shape, step)
-	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() {
+	setting.Options.Decay = algorithm.Decay{} // the first step is the largest
+	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() || !algorithm.HasStep(setting.Algorithm) || setting.Irregular {
 		return step
 	}
 
@@ -43,6 +48,13 @@ func defaultStep(scenario value, e *Experiment, shape []float64) float64 {
 		return twoDigits(stable)
 	}
 	return step
+}
+
+func readDecay(v value) algorithm.Decay {
+	if power := v.get("power").number(); power > 0 {
+		return algorithm.Decay{Power: power, After: v.get("after").number()}
+	}
+	return algorithm.Decay{}
 }
 
 // twoDigits keeps the last bits of an eigenvalue, which vary from machine to machine, out of the result.

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -41,7 +40,8 @@ func warnings(experiments []*Experiment) []string {
 
 func overBound(e *Experiment) string {
 	over := e.OverBound(e.C)
-	if len(over) == 0 {
+	// What breaks a text is worked out from the text, and (7) only decides whether it is accelerated.
+	if setting := e.Dynamics(nil); len(over) == 0 || setting.Irregular || setting.Derived() && (!e.Accelerate || setting.WhyPlain() != "") {
 		return ""
 	}
 	warning := fmt.Sprintf("the step is over %s at %s (%s; the tightest bound is %.3g), so the run may diverge",
@@ -53,12 +53,10 @@ func overBound(e *Experiment) string {
 }
 
 func runsPlain(e *Experiment) string {
-	switch {
+	switch why := e.Dynamics(nil).WhyPlain(); {
 	case !e.Accelerate:
-	case e.Exact():
-		return "accelerate does not apply to " + e.Strategy + ", which has no bias and so needs no small step; the run is plain"
-	case !algorithm.IsBiased(e.algorithm()):
-		return "accelerate does not apply to " + e.Strategy + ", of whose fixed point nothing is known; the run is plain"
+	case why != "":
+		return "accelerate does not apply to " + e.Strategy + ", " + why + "; the run is plain"
 	case e.Periods != nil:
 		return "accelerate does not apply to a free clock; the run is plain"
 	case len(e.Faults.Only(fault.Quantize)) > 0:

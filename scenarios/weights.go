@@ -10,8 +10,7 @@ import (
 
 // readTuning reads what tunes the algorithm: its weights, steps and clock.
 func readTuning(scenario value, e *Experiment) {
-	e.Strategy = scenario.get("strategy").choice()
-	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period")
+	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period", "strategies", "parameters", "compression")
 	if scenario.restoreTuning(e) {
 		return
 	}
@@ -51,10 +50,15 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		return weights.Named(entry.choice())(e.Graph, shape)
 	}
 	keys := e.algorithm().Weights()
-	if keys.Pushes {
+	if keys.Pushes || keys.AlsoPushes {
 		e.Push = readPush(v.get(keys.A1), e, shape)
+	}
+	switch {
+	case keys.Pushes:
 		e.A1 = withColumnsNormalised(e.Push)
-	} else {
+	case keys.Unweighted: // these weights only say who hears whom
+		e.A1 = weights.Named("metropolis")(e.Graph, shape)
+	default:
 		e.A1 = combination(keys.A1)
 	}
 	e.A2 = combination(keys.A2)

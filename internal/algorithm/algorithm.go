@@ -6,6 +6,8 @@ package algorithm
 import (
 	"maps"
 	"slices"
+
+	"github.com/diffnet/diffnet/internal/recursion"
 )
 
 // Algorithm is a recursion that every node runs. The interfaces in theory.go add what is known of it.
@@ -26,17 +28,43 @@ type Weights struct {
 	SharesGradients bool
 	// Pushes says that each node splits what it sends, so that the rows of A1 sum to 1, and not its columns.
 	Pushes bool
+	// AlsoPushes says that it pushes some values, and combines others by A1.
+	AlsoPushes bool
+	// Unweighted says that it uses every link, and no weights.
+	Unweighted bool
+}
+
+// Description is what users are told of an algorithm, and what they may set.
+type Description struct {
+	Summary string
+	// Source is the algorithm as a text. It is empty if the language cannot express it.
+	recursion.Source
+	// Parameters holds their defaults.
+	Parameters []Parameter
+}
+
+// Describe returns an algorithm's description, which is empty if it has no method of that name.
+func Describe(a Algorithm) Description {
+	if described, has := a.(interface{ Describe() Description }); has {
+		return described.Describe()
+	}
+	return Description{}
 }
 
 var table = map[string]Algorithm{
 	"atc":               diffusion{a2: "a"},
 	"cta":               diffusion{a1: "a"},
 	"general":           diffusion{a1: "a1", a2: "a2"},
-	"dgd":               dgd{},
-	"exact-diffusion":   exactDiffusion{},
-	"extra":             extra{},
-	"gradient-tracking": gradientTracking{},
-	"push-diging":       pushDIGing{},
+	"dgd":               dgd{dgdText},
+	"exact-diffusion":   exactDiffusion{text: exactDiffusionText},
+	"extra":             extra{text: extraText},
+	"gradient-tracking": gradientTracking{text: gradientTrackingText},
+	"push-diging":       pushDIGing{pushDIGingText},
+	"push-pull":         pushPull{pushPullText},
+	"pg-extra":          proximalExact{text: pgExtraText},
+	"nids":              proximalExact{text: nidsText},
+	"choco":             chocoText,
+	"admm":              admm{},
 }
 
 // Default is the algorithm of a scenario that names none. General is the one that takes any A1, A2 and C.
@@ -59,6 +87,18 @@ func Names() []string {
 		}
 	}
 	return append(paper, others...)
+}
+
+// OtherNames returns advice for names that the field uses and the table does not.
+func OtherNames() map[string]string {
+	return map[string]string{
+		"diging":    `DIGing is called "gradient-tracking" here, and its form for directed networks "push-diging"`,
+		"consensus": `the consensus strategy is called "dgd" here; "cta" takes the gradient after combining`,
+		"diffusion": `diffusion is "atc", "cta" or "general" here`,
+		"dsgd":      `decentralised SGD is "dgd" or "atc" here, with cost.batch`,
+		"d2":        `D2 is "exact-diffusion" here, with cost.batch`,
+		"choco-sgd": `CHOCO-SGD is called "choco" here`,
+	}
 }
 
 // Register adds a line to the table. Tests call it before anything runs, for algorithms that are not shipped.

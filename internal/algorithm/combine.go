@@ -16,15 +16,6 @@ func (n *Node) Combine(dst lanes.Block, exchange Exchange, a Column, x lanes.Blo
 	n.Do(func() { lanes.Combine(dst, x, weights, heard) })
 }
 
-// Differences adds the round's first exchange, of x, and returns a block that then
-// holds sum_l a_lk (x_l - x_k) by A1. In matrix form that is (W - I) x, where W = A1'.
-func (n *Node) Differences(x lanes.Block) lanes.Block {
-	heard := n.Broadcast(Exchange{Role: ForA1}, x)
-	dst, weights := make(lanes.Block, len(x)), n.weightsFor(n.A1, heard)
-	n.Do(func() { lanes.Differences(dst, x, weights, heard) })
-	return dst
-}
-
 // weightsFor returns the neighbours' weights as on_missing leaves them. If they depend
 // on what was heard, it adds the step that works them out.
 func (n *Node) weightsFor(a Column, heard []lanes.Partial) lanes.Block {

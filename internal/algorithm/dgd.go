@@ -1,22 +1,16 @@
 package algorithm
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import "github.com/diffnet/diffnet/internal/recursion"
 
-// dgd is decentralised gradient descent (Nedić and Ozdaglar):
-//
-//	w' = W w - mu grad J(w)
-type dgd struct{}
+type dgd struct{ *text }
 
-func (dgd) Weights() Weights { return Weights{A1: "a"} }
-
-func (dgd) Round(n *Node) {
-	gradient := n.Gradient(n.W)
-	change := n.Differences(n.W)
-	n.Do(func() {
-		lanes.SubtractProduct(change, change, n.Step, gradient)
-		lanes.Add(n.W, n.W, change)
-	})
-}
+var dgdText = written(Description{
+	Summary: "Decentralised gradient descent, by Nedić and Ozdaglar.",
+	Source: recursion.Source{Round: `
+# w' = W w - mu grad(w)
+w = w + (mix(w) - w - mu * grad(w))
+`},
+})
 
 func (dgd) GradientPoint() GradientPoint { return AtEstimate }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/recursion"
 )
 
 // diffusion is the paper's recursion:
@@ -22,6 +23,18 @@ var (
 	replies       = Exchange{Number: 2, Role: ForC, Gradients: true, MayWithhold: true}
 	intermediates = Exchange{Number: 3, Role: ForA2}
 )
+
+// Describe gives the texts that ATC and CTA are when C is the identity.
+func (d diffusion) Describe() Description {
+	const note = "# This is the case of weights.c: identity.\n"
+	switch {
+	case d.a1 == "":
+		return Description{Summary: "Adapt-then-combine diffusion.", Source: recursion.Source{Round: note + "w = mix(w - mu * grad(w))\n"}}
+	case d.a2 == "":
+		return Description{Summary: "Combine-then-adapt diffusion.", Source: recursion.Source{Round: note + "phi = mix(w)\nw = phi - mu * grad(phi)\n"}}
+	}
+	return Description{Summary: "Diffusion with any A1, A2 and C."}
+}
 
 func (d diffusion) Weights() Weights { return Weights{A1: d.a1, A2: d.a2, SharesGradients: true} }
 

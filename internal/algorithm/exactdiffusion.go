@@ -3,33 +3,25 @@ package algorithm
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// exactDiffusion is Yuan, Ying, Zhao and Sayed's, with a correction between adapting and combining:
-//
-//	psi' = w - mu grad J(w);  phi = psi' + w - psi;  w' = (I + W)/2 phi
-//
-// The memory is w - psi.
-type exactDiffusion struct{ conservesSum }
-
-func (exactDiffusion) Weights() Weights { return Weights{A1: "a"} }
-
-func (exactDiffusion) Round(n *Node) {
-	memory, phi := n.Remember(n.Dimension), n.Vector()
-	gradient := n.Gradient(n.W)
-	n.Do(func() {
-		lanes.SubtractProduct(phi, memory, n.Step, gradient)
-		lanes.Add(phi, n.W, phi)
-	})
-	change := n.Differences(phi)
-	n.Do(func() {
-		lanes.Scale(change, 0.5, change)
-		lanes.Add(n.W, phi, change)
-		lanes.Add(memory, memory, change)
-	})
+type exactDiffusion struct {
+	*text
+	conservesSum
 }
+
+var exactDiffusionText = written(Description{
+	Summary: "Exact diffusion, by Yuan, Ying, Zhao and Sayed.",
+	Source: recursion.Source{Round: `
+# psi' = w - mu grad(w) and w' = (I + W)/2 (psi' + w - psi), where s is w - psi.
+phi = w + (s - mu * grad(w))
+change = 0.5 * (mix(phi) - phi)
+w = phi + change
+s = s + change
+`},
+})
 
 func (exactDiffusion) Check(a weights.Matrix, steps []float64) error { return checkBalanced(a, steps) }
 

@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/recursion"
 )
 
 // MaxExchanges is the most exchanges that a round may have.
-const MaxExchanges = 16
+const MaxExchanges = recursion.MaxExchanges
 
 // Role says which weight a message from node l to node k serves. A message whose
 // weight is zero is not counted, whether it arrives or not.
@@ -53,6 +54,18 @@ type Message struct {
 	// Heard holds what each neighbour sent, as the faults and on_missing leave it.
 	// It is valid until the next exchange, and must not be changed.
 	Heard []lanes.Partial
+	// A compressed message is sent with ShortRows rows, and Expand makes Rows of them again,
+	// before any fault acts on the values. Otherwise Expand is nil.
+	ShortRows int
+	Expand    func(dst, sent lanes.Block)
+}
+
+// SentRows returns the length of the message as it travels.
+func (m *Message) SentRows() int {
+	if m.Expand != nil {
+		return m.ShortRows
+	}
+	return m.Rows
 }
 
 // withheld is the NaN that stands first in a message that is not to be used.

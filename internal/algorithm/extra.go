@@ -3,31 +3,24 @@ package algorithm
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// extra is Shi, Ling, Wu and Yin's EXTRA. After one round of DGD:
-//
-//	w'' = (I + W) w' - (I + W)/2 w - mu (grad J(w') - grad J(w))
-//
-// Summed over the rounds, that is DGD plus a memory of all earlier (W - I)/2 w.
-type extra struct{ conservesSum }
-
-func (extra) Weights() Weights { return Weights{A1: "a"} }
-
-func (extra) Round(n *Node) {
-	memory, change := n.Remember(n.Dimension), n.Vector()
-	gradient := n.Gradient(n.W)
-	differences := n.Differences(n.W)
-	n.Do(func() {
-		lanes.SubtractProduct(change, memory, n.Step, gradient)
-		lanes.Add(change, differences, change)
-		lanes.Add(n.W, n.W, change)
-		lanes.Scale(differences, 0.5, differences)
-		lanes.Add(memory, memory, differences)
-	})
+type extra struct {
+	*text
+	conservesSum
 }
+
+var extraText = written(Description{
+	Summary: "EXTRA, by Shi, Ling, Wu and Yin.",
+	Source: recursion.Source{Round: `
+# w'' = (I + W) w' - (I + W)/2 w - mu (grad(w') - grad(w)), summed over the rounds.
+change = mix(w) - w
+w = w + (change + (s - mu * grad(w)))
+s = s + 0.5 * change
+`},
+})
 
 func (extra) Check(a weights.Matrix, steps []float64) error { return checkBalanced(a, steps) }
 

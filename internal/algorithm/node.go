@@ -1,6 +1,10 @@
 package algorithm
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import (
+	"github.com/diffnet/diffnet/internal/compression"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/proximal"
+)
 
 // Own stands for the node itself among the positions of its neighbours.
 const Own = -1
@@ -11,7 +15,8 @@ type Shape struct {
 	// UsesA1 and UsesA2 say that the matrix is not the identity.
 	UsesA1, UsesA2 bool
 	// Remote says that a node asks its neighbours for their gradients, and does not hold their costs.
-	Remote bool
+	Remote      bool
+	Compression compression.Scheme
 }
 
 // Column holds the weights that a node gives itself and its neighbours.
@@ -26,21 +31,35 @@ type Costs interface {
 	// Gradient sets dst to the gradient at a point, of the cost of the neighbour
 	// at a position or of the node's Own, in the lanes that have the point.
 	Gradient(dst lanes.Block, whose int, at lanes.Partial)
+	// Sample is Gradient of the node's own cost. Under mini-batches, each number of a draw
+	// has rows of its own in a round, and draw 0 has those of Gradient.
+	Sample(dst, at lanes.Block, draw int)
+	// Solve sets dst to the minimiser over v of J(v) + pull |v|^2 / 2 - linear'v, for the node's own cost.
+	Solve(dst, linear lanes.Block, pull lanes.Row)
 }
 
 // Node is one network node as an algorithm sees it, in all the lanes that run the algorithm side by side.
 type Node struct {
 	Shape
 	Lanes, Degree int
-	// Step holds mu_k.
+	// Step holds mu_k for the round in hand.
 	Step      lanes.Row
 	A1, A2, C Column
+	// Push holds the shares that the node gets of what is pushed.
+	Push Column
+	// Parameters has a row for each of those in the algorithm's Description.
+	Parameters lanes.Block
+	// Penalties and Streams have an entry for each lane. The streams are for compression.
+	Penalties []proximal.Penalty
+	Streams   lanes.Keys
+	// Now returns the round in hand, or 0 before the first.
+	Now func() int
 	// TransposedC has a row of c_kl for each neighbour l. It is given with Remote.
 	TransposedC lanes.Block
 	// Renormalize says that the weights of what arrived are scaled to sum to 1.
 	Renormalize bool
 	Costs       Costs
-	// W is the estimate. It begins at zero.
+	// W is the estimate. It begins at the scenario's initial value.
 	W lanes.Block
 
 	program Program
@@ -48,6 +67,8 @@ type Node struct {
 
 // Program is a round, as an algorithm has laid it down.
 type Program struct {
+	// Start runs once, before the first round.
+	Start []Step
 	// Stages[i] runs before Messages[i] is sent, and the last stage ends the round.
 	// So there is one more stage than there are messages.
 	Stages   [][]Step
@@ -74,8 +95,9 @@ func (n *Node) Compile(a Algorithm) Program {
 
 // Outline returns a round in one lane at a node with one neighbour. It is there to be measured, and cannot be run.
 func Outline(a Algorithm, shape Shape) Program {
-	n := Node{Shape: shape, Lanes: 1, Degree: 1}
-	for _, column := range []*Column{&n.A1, &n.A2, &n.C} {
+	n := Node{Shape: shape, Lanes: 1, Degree: 1, Step: lanes.Row{0}}
+	n.Parameters = n.Rows(len(Describe(a).Parameters))
+	for _, column := range []*Column{&n.A1, &n.A2, &n.C, &n.Push} {
 		*column = Column{Self: lanes.Row{0}, Others: lanes.Block{0}}
 	}
 	return n.Compile(a)
@@ -104,14 +126,25 @@ func (n *Node) Add(step Step) {
 	*stage = append(*stage, step)
 }
 
+// EndStart makes the steps so far those that run once, before the first round. They must have no exchange.
+func (n *Node) EndStart() {
+	n.program.Start = n.program.Stages[0]
+	n.program.Stages[0] = nil
+}
+
 // Gradient adds a step that takes the gradient of the node's own cost, and returns the block that receives it.
 func (n *Node) Gradient(at lanes.Block) lanes.Block {
-	dst, point := n.Vector(), lanes.Partial{Values: at}
-	n.Add(Step{
-		Run:      func() { n.Costs.Gradient(dst, Own, point) },
-		Announce: func(gradient func(int, lanes.Partial)) { gradient(Own, point) },
-	})
+	dst := n.Vector()
+	n.Sample(dst, at, 0)
 	return dst
+}
+
+// Sample is Gradient into a given block, with the mini-batch of a numbered draw.
+func (n *Node) Sample(dst, at lanes.Block, draw int) {
+	n.Add(Step{
+		Run:      func() { n.Costs.Sample(dst, at, draw) },
+		Announce: func(gradient func(int, lanes.Partial)) { gradient(Own, lanes.Partial{Values: at}) },
+	})
 }
 
 // Broadcast adds an exchange in which all neighbours get the same values. The steps after it find theirs in the result.

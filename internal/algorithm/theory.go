@@ -1,12 +1,74 @@
 package algorithm
 
 import (
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// Each interface in this file is optional. An algorithm that is neither Biased nor Exact
+// Each interface in this file is optional. An algorithm that is not Biased, Exact or Written
 // runs, and gets no prediction of where it ends.
+
+// Written is an algorithm that is a text. What the other interfaces do not say of it is derived from its code.
+type Written interface {
+	Code() *recursion.Code
+	// Fingerprint is the same for two texts if their code is.
+	Fingerprint() string
+}
+
+// CodeOf returns an algorithm's code, or nil if it is not Written.
+func CodeOf(a Algorithm) *recursion.Code {
+	if written, isText := a.(Written); isText {
+		return written.Code()
+	}
+	return nil
+}
+
+// Uses reports whether an algorithm is a text with an operation of any of these kinds.
+func Uses(a Algorithm, kinds ...recursion.Kind) bool {
+	code := CodeOf(a)
+	return code != nil && code.Uses(kinds...)
+}
+
+// Starts reports whether an algorithm's memory may begin at anything but zero.
+func Starts(a Algorithm) bool { return Describe(a).Start != "" }
+
+// Splitting is an algorithm whose round is that of relaxed ADMM. It takes neither steps nor
+// gradients, and a missing message only holds it up.
+type Splitting interface {
+	Relaxation(parameters []Parameter) (rho, alpha float64)
+}
+
+// MemoryRows returns the numbers that a text or a Splitting algorithm keeps beside its estimate, at a node of a degree.
+func MemoryRows(a Algorithm, dimension, degree int) (rows int) {
+	if is[Splitting](a) {
+		return dimension * degree
+	}
+	if code := CodeOf(a); code != nil {
+		for _, v := range code.Kept[1:] {
+			rows += Shape{Dimension: dimension}.rowsOf(v.Vector)
+		}
+	}
+	return rows
+}
+
+// Constrained is an algorithm whose parameters have limits.
+type Constrained interface {
+	CheckParameter(p Parameter) error
+}
+
+// HasStep reports whether an algorithm's rounds depend on the step.
+func HasStep(a Algorithm) bool {
+	return Uses(a, recursion.Step) || !is[Written](a) && !is[Splitting](a)
+}
+
+// TakesGradients reports whether mini-batches would change an algorithm's rounds.
+func TakesGradients(a Algorithm) bool {
+	return Uses(a, recursion.Gradient) || !is[Written](a) && !is[Splitting](a)
+}
+
+// IsDerived reports whether all that is known of an algorithm's rounds comes from package matrixform.
+func IsDerived(a Algorithm) bool { return is[Written](a) && !is[Linear](a) || is[Splitting](a) }
 
 // Biased is an algorithm that keeps only its estimate, and whose fixed point is that of
 // (2)-(4) with its A1, A2 and C, or of the same with the gradient taken before combining.
@@ -30,6 +92,7 @@ const (
 // Exact is an algorithm that ends at the optimum on a connected network in lockstep.
 type Exact interface {
 	// Survives reports whether it still does once a fault has changed its messages.
+	// The fault has an Until only if it is over by the end of the run.
 	Survives(f fault.Fault, onMissing fault.Policy) bool
 }
 

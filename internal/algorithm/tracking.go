@@ -1,35 +1,24 @@
 package algorithm
 
 import (
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// gradientTracking is Nedić, Olshevsky and Shi's DIGing, in which y starts as the gradient:
-//
-//	w' = W w - mu y;  y' = W y + grad J(w') - grad J(w)
-//
-// The memory is y - grad J(w), and the message is w and y.
-type gradientTracking struct{ conservesSum }
-
-func (gradientTracking) Weights() Weights { return Weights{A1: "a"} }
-
-func (gradientTracking) Round(n *Node) {
-	memory, message := n.Remember(n.Dimension), n.Rows(2*n.Dimension)
-	w, y := message[:len(n.W)], message[len(n.W):]
-	gradient := n.Gradient(n.W)
-	n.Do(func() {
-		copy(w, n.W)
-		lanes.Add(y, gradient, memory)
-	})
-	differences := n.Differences(message)
-	ofW, ofY := differences[:len(w)], differences[len(w):]
-	n.Do(func() {
-		lanes.SubtractProduct(ofW, ofW, n.Step, y)
-		lanes.Add(n.W, n.W, ofW)
-		lanes.Add(memory, memory, ofY)
-	})
+type gradientTracking struct {
+	*text
+	conservesSum
 }
+
+var gradientTrackingText = written(Description{
+	Summary: "Gradient tracking (DIGing), by Nedić, Olshevsky and Shi.",
+	Source: recursion.Source{Round: `
+# w' = W w - mu y and y' = W y + grad(w') - grad(w), where s is y - grad(w).
+y = grad(w) + s
+w = w + (mix(w) - w - mu * y)
+s = s + (mix(y) - y)
+`},
+})
 
 func (gradientTracking) Check(a weights.Matrix, _ []float64) error { return checkDoublyStochastic(a) }
 

@@ -32,8 +32,9 @@ func (c *Course) At(round int) *System {
 	s.Faults = index.Schedule()
 	system := &System{Setting: s, Regime: index.Means(s.Network, round), during: round, index: index}
 	system.Chains = chains(system.Regime)
+	system.adaptRegime()
 	linear, isLinear := s.Algorithm.(algorithm.Linear)
-	if !isLinear {
+	if !isLinear || s.WhyNoTheory() != "" {
 		return system
 	}
 	system.form = linear.MatrixForm()

@@ -2,67 +2,18 @@ package dynamics
 
 import (
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/hessian"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
-
-// maxStoredDimension is the dimension up to which it pays to form a Hessian.
-const maxStoredDimension = 64
-
-// Hessian is that of a blend of costs at a point.
-type Hessian struct {
-	blend *cost.Blend
-	point []float64
-	// rows is nil if the dimension is too large.
-	rows []float64
-}
-
-// NewHessian returns a blend's Hessian at a point.
-func NewHessian(blend *cost.Blend, point []float64) Hessian {
-	h, m := Hessian{blend: blend, point: point}, len(point)
-	if m > maxStoredDimension {
-		return h
-	}
-	formed := blend.Hessian(point)
-	h.rows = make([]float64, m*m)
-	for i := range h.rows {
-		h.rows[i] = formed.At(i/m, i%m)
-	}
-	return h
-}
-
-// AddTo adds weight times the Hessian to a matrix of the same size.
-func (h *Hessian) AddTo(dst *mat.SymDense, weight float64) {
-	if h.rows != nil {
-		floats.AddScaled(dst.RawSymmetric().Data, weight, h.rows)
-	} else if weight != 0 {
-		h.blend.AddHessian(dst, weight, h.point)
-	}
-}
-
-// AddProduct adds scale times the Hessian times x to dst.
-func (h *Hessian) AddProduct(dst []float64, scale float64, x []float64) {
-	if h.rows == nil {
-		h.blend.AddProduct(dst, scale, h.point, x)
-		return
-	}
-	for i := range x {
-		var sum float64
-		for j, entry := range h.rows[i*len(x):][:len(x)] {
-			sum += entry * x[j]
-		}
-		dst[i] += scale * sum
-	}
-}
 
 // gradients is M R: each node's step times the Hessians of the costs that it descends.
 // A remote gradient that comes late was taken at an earlier phi of the node that asked.
 type gradients struct {
 	channel
-	fresh []Hessian
+	fresh []hessian.Matrix
 	stale []staleGradient
 	// constant is the steps times the linearised gradients at zero, or nil.
 	constant []float64
@@ -70,7 +21,7 @@ type gradients struct {
 
 type staleGradient struct {
 	*staleRead
-	Hessian
+	hessian.Matrix
 }
 
 // newGradients linearises a chain's costs at estimates of the whole network.
@@ -94,9 +45,9 @@ func (s *System) newGradients(c *Chain, estimates []float64) *gradients {
 			}
 			late := &cost.Blend{}
 			late.Add(s.Costs[l], s.Steps[k]*weight)
-			g.stale = append(g.stale, staleGradient{g.open(len(c.Nodes), i, stale), NewHessian(late, point)})
+			g.stale = append(g.stale, staleGradient{g.open(len(c.Nodes), i, stale), hessian.At(late, point)})
 		}
-		g.fresh = append(g.fresh, NewHessian(fresh, point))
+		g.fresh = append(g.fresh, hessian.At(fresh, point))
 	}
 	return g
 }
@@ -121,15 +72,13 @@ func (g *gradients) AddSteps(dst []float64, scale float64, x []float64) {
 func (g *gradients) addConstantTerm() {
 	m := g.m
 	g.constant = make([]float64, len(g.fresh)*m)
-	add := func(k int, h *Hessian) {
-		gradient, _ := h.blend.Gradient(h.point)
-		h.AddProduct(gradient, -1, h.point)
-		floats.Add(g.constant[k*m:][:m], gradient)
+	add := func(k int, h *hessian.Matrix) {
+		floats.Add(g.constant[k*m:][:m], h.GradientAtZero())
 	}
 	for k := range g.fresh {
 		add(k, &g.fresh[k])
 	}
 	for i, t := range g.stale {
-		add(t.sender, &g.stale[i].Hessian)
+		add(t.sender, &g.stale[i].Matrix)
 	}
 }

@@ -1,12 +1,14 @@
 package dynamics
 
 import (
+	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/matrixform"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -25,6 +27,8 @@ type Jump struct {
 	period    int
 	gain      float64
 	classes   []jumpingClass
+	// drift says how a text's memory follows its estimates. It is nil for other algorithms.
+	drift *matrixform.Drift
 }
 
 type jumpingClass struct {
@@ -35,12 +39,37 @@ type jumpingClass struct {
 // Jump returns the jump that is made once in a period of that many rounds.
 func (s *System) Jump(estimates []float64, period int, gain float64) *Jump {
 	j := &Jump{system: s, estimates: estimates, period: period, gain: gain}
+	if s.Derived() {
+		j.drift = s.textDrift(estimates)
+	}
 	for _, chain := range s.Chains {
 		for _, c := range s.consensusOf(chain) {
+			if j.drift != nil && !c.keepPace(s.Costs, j.drift.Decays[chain.Nodes[c.Members[0]]]) {
+				j.drift = nil
+			}
 			j.classes = append(j.classes, jumpingClass{c, modesOf(c.hessian(estimates, s.Dimension()))})
 		}
 	}
 	return j
+}
+
+// keepPace scales the blend so that its weights sum to a decay, and reports whether that is a plausible one.
+// It keeps few bits of the factor, since the last ones vary from machine to machine.
+func (c *consensus) keepPace(costs []cost.Cost, decay float64) bool {
+	var sum float64
+	for _, l := range slices.Sorted(maps.Keys(c.shares)) {
+		sum += c.shares[l]
+	}
+	fraction, exponent := math.Frexp(decay / sum)
+	factor := math.Ldexp(math.Round(64*fraction)/64, exponent)
+	if !(factor > 1e-4 && factor < 1e4) {
+		return false
+	}
+	for l := range c.shares {
+		c.shares[l] *= factor
+	}
+	c.blend = cost.Weigh(costs, c.shares)
+	return true
 }
 
 // factor returns the eigenvalue of S for an eigenvalue of H.
@@ -93,11 +122,24 @@ func (j *Jump) Shifts(before, now []float64) (shifts, after []float64) {
 			c.shorten(move, level)
 		}
 		floats.Add(level, move)
-		for local, k := range c.chain.Nodes {
-			floats.AddScaled(shifts[k*m:][:m], c.Reach[local], move)
-		}
+		c.spread(shifts, move)
 	}
 	return shifts, after
+}
+
+// spread adds a move to the shift of each node, as far as it follows the class.
+func (c *jumpingClass) spread(shifts, move []float64) {
+	for local, k := range c.chain.Nodes {
+		floats.AddScaled(shifts[k*len(move):][:len(move)], c.Reach[local], move)
+	}
+}
+
+// WithMemory extends the shift of node k's estimate to all that must move with it.
+func (j *Jump) WithMemory(k int, shift []float64) []float64 {
+	if j.drift == nil {
+		return shift
+	}
+	return j.drift.Shift(k, shift)
 }
 
 // shorten halves a move until the curvature along it is at most twice what S took it to be.
@@ -124,6 +166,9 @@ func (c *jumpingClass) shorten(move, level []float64) {
 
 // Decay returns the decay, for each round, of the mean of a run that jumps.
 func (j *Jump) Decay(budget *linear.Budget) linear.Decay {
+	if j.system.Derived() {
+		return j.derivedDecay(budget)
+	}
 	m := j.system.Dimension()
 	byChain := map[*Chain][]jumpingClass{}
 	for _, c := range j.classes {
@@ -143,6 +188,24 @@ func (j *Jump) Decay(budget *linear.Budget) linear.Decay {
 		}
 		return linear.Slowest(r.asMap(periods, j.period+2*len(classes), r.flatModes()), signAccuracy, budget)
 	})
+	decay.Rate /= float64(j.period)
+	return decay
+}
+
+func (j *Jump) derivedDecay(budget *linear.Budget) linear.Decay {
+	if j.drift == nil {
+		return undecided
+	}
+	m, form := j.system.Dimension(), j.system.Form(j.system.during)
+	form.Advance(form.StateAt(j.estimates))
+	decay := linear.Slowest(form.Derivative(j.period, func(before, after []float64) {
+		d, shifts := j.Levels(floats.SubTo(before, form.Estimates(after), before)), make([]float64, len(before))
+		for i := range j.classes {
+			c := &j.classes[i]
+			c.spread(shifts, j.move(c, d[i*m:][:m]))
+		}
+		j.drift.AddShifts(after, shifts)
+	}), signAccuracy, budget)
 	decay.Rate /= float64(j.period)
 	return decay
 }

@@ -16,7 +16,7 @@ const maxFollowed = 50
 
 // RoundsToSettle returns the rounds, after the last of some changes, until a run moves so
 // slowly that at a decay it has less than a distance to go. A start or a fault may hardly
-// excite the slowest mode, so it follows the mean path from zero, with the costs linearised
+// excite the slowest mode, so it follows the mean path from the start, with the costs linearised
 // at the estimates, until that mode has taken over. It returns NaN if it cannot.
 func (s Setting) RoundsToSettle(changes []int, estimates []float64, decay, distance float64, budget linear.Budget) float64 {
 	// A gap that a held value bridges hardly shows.
@@ -39,6 +39,7 @@ func (s Setting) RoundsToSettle(changes []int, estimates []float64, decay, dista
 	}
 
 	x, z := make([]float64, len(estimates)), make([]float64, len(estimates))
+	copy(x, s.Initial)
 	var longest float64
 	for i, start := range starts {
 		rounds := s.At(start).linearise(estimates)

@@ -1,6 +1,7 @@
 package dynamics
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,7 +18,7 @@ const (
 // Size gives a problem a scale that does not vanish when its optimum does.
 // Both fields are norms over all nodes, and follow from the costs at zero.
 type Size struct {
-	// Natural is how far from zero the nodes' own data would take them.
+	// Natural is how far from zero the nodes' own data would take them. If that is nowhere, it is the size of the start.
 	Natural float64
 	// Update is the size of the terms in one round's update, however they cancel.
 	Update float64
@@ -34,8 +35,9 @@ func (s Setting) Size() Size {
 		value += f.Value(zero)
 		curvature += highest
 	}
+	start := floats.Norm(s.Initial, 2)
 	if !(curvature > 0) {
-		return Size{}
+		return Size{start, start}
 	}
 	distance := slope / curvature
 	// A node's rows may cancel in its gradient, but not in its value, if that is known.
@@ -43,7 +45,7 @@ func (s Setting) Size() Size {
 		distance = max(distance, math.Sqrt(value/curvature))
 	}
 	n := float64(len(s.Costs))
-	natural := distance * math.Sqrt(n)
+	natural := cmp.Or(distance*math.Sqrt(n), start)
 	return Size{natural, natural * min(1, slices.Max(s.Steps)*curvature/n)}
 }
 

@@ -21,9 +21,33 @@ const (
 
 var undecided = linear.Decay{Rate: math.NaN()}
 
-// Decay returns the decay of T at some estimates, leaving out conserved modes.
-func (s *System) Decay(estimates []float64, budget *linear.Budget) linear.Decay {
-	return slowest(s.linearise(estimates), func(r *round) linear.Decay { return r.decay(rateAccuracy, budget) })
+// Decay returns the decay of T at a point, leaving out conserved modes. The point holds
+// the estimates and, for a derived algorithm, then each node's memory.
+func (s *System) Decay(point []float64, budget *linear.Budget) linear.Decay {
+	return s.decayAt(point).with(1, rateAccuracy, budget)
+}
+
+// scaledDecay returns the decay at some point, with all steps multiplied by a factor. It is nil where T cannot be had.
+type scaledDecay func(factor, accuracy float64, budget *linear.Budget) linear.Decay
+
+func (d scaledDecay) with(factor, accuracy float64, budget *linear.Budget) linear.Decay {
+	if d == nil {
+		return undecided
+	}
+	return d(factor, accuracy, budget)
+}
+
+func (s *System) decayAt(point []float64) scaledDecay {
+	if s.Derived() {
+		return s.deriveAt(point)
+	}
+	rounds := s.linearise(point)
+	return func(factor, accuracy float64, budget *linear.Budget) linear.Decay {
+		return slowest(rounds, func(r *round) linear.Decay {
+			r.StepScale = factor
+			return r.decay(accuracy, budget)
+		})
+	}
 }
 
 // linearise returns T on each chain, or nil if it cannot be had.

@@ -14,19 +14,21 @@ import (
 func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []float64, budget *linear.Budget) float64 {
 	const (
 		// maxMoves bounds the halvings and doublings of the guess.
-		maxMoves   = 24
-		resolution = 1e-3
+		maxMoves = 24
+		// Further down, a derived T's slow modes cannot be told from conserved ones.
+		maxDerivedHalvings = 16
+		resolution         = 1e-3
 	)
 	largest, quadratic, failed := slices.Max(s.Steps), s.Quadratic(), false
-	var rounds []*round
+	var decayAt scaledDecay
 	stable := func(step float64) bool {
-		if rounds == nil || !quadratic {
-			rounds = nil
+		if decayAt == nil || !quadratic {
+			decayAt = nil
 			if point := pointAt(step); point != nil {
-				rounds = s.linearise(point)
+				decayAt = s.decayAt(point)
 			}
 		}
-		decay := signAt(rounds, step/largest, budget)
+		decay := decayAt.with(step/largest, signAccuracy, budget)
 		failed = failed || !decay.Decided
 		return decay.Stable()
 	}
@@ -34,7 +36,7 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 	// Step low is stable, and step high is not.
 	low, high := guess, guess
 	for moves := 0; !s.contractsAt(low) && !stable(low) && !failed; moves++ {
-		if moves == maxMoves {
+		if moves == maxMoves || moves == maxDerivedHalvings && s.Derived() {
 			return 0
 		}
 		high = low
@@ -74,10 +76,10 @@ func (s *System) contractsAt(step float64) bool {
 // the estimates. Then it returns half the largest stable step, or 0 if there is none.
 // Where that cannot be decided, it goes down until no instability shows, and halves that.
 func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
-	rounds, largest := s.linearise(estimates), slices.Max(s.Steps)
+	decayAt, largest := s.decayAt(estimates), slices.Max(s.Steps)
 	unstable := func(step float64) bool {
 		budget := each
-		return signAt(rounds, step/largest, &budget).Unstable()
+		return decayAt.with(step/largest, signAccuracy, &budget).Unstable()
 	}
 	if !unstable(largest) {
 		return largest
@@ -93,12 +95,4 @@ func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
 		}
 	}
 	return 0
-}
-
-// signAt returns a rough decay with all steps multiplied by a factor.
-func signAt(rounds []*round, factor float64, budget *linear.Budget) linear.Decay {
-	return slowest(rounds, func(r *round) linear.Decay {
-		r.StepScale = factor
-		return r.decay(signAccuracy, budget)
-	})
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/matrixform"
 	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -32,6 +33,13 @@ type Setting struct {
 	FreeClock bool
 	// SummedDelays keeps the first edition's rule, by which its stored runs stop.
 	SummedDelays bool
+	Options      algorithm.Options
+	// Initial holds the first estimates, node after node, or is nil for zero.
+	Initial []float64
+	// Irregular says that the costs are not convex or not smooth, so that no theory applies.
+	Irregular bool
+	// ClaimsExact says that the author of a text holds it to end at the optimum.
+	ClaimsExact bool
 }
 
 // Lag returns the rounds that a run waits after a change, for older values to leave the links.
@@ -50,9 +58,9 @@ func (s Setting) Exact() bool { return algorithm.IsExact(s.Algorithm) }
 
 func (s Setting) pushes() bool { return s.Algorithm.Weights().Pushes }
 
-// Quadratic reports whether every Hessian is constant, so that T is the same at all estimates.
+// Quadratic reports whether T is the same at all estimates: every Hessian is constant, and the algorithm is linear.
 func (s Setting) Quadratic() bool {
-	return !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !f.Quadratic() })
+	return (!s.Derived() || s.LinearText()) && !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !f.Quadratic() })
 }
 
 // System is a setting as the faults of one round would leave it if they lasted.
@@ -71,6 +79,8 @@ type System struct {
 	shares []float64
 	// known is false where T cannot be written down, as for an algorithm without a matrix form.
 	known bool
+	// drift is that of a text, once a jump has needed it.
+	drift func() *matrixform.Drift
 }
 
 // At returns the system of a round.

@@ -11,7 +11,7 @@ type Traffic struct {
 
 // Traffic returns the setting's.
 func (s Setting) Traffic() Traffic {
-	shape := algorithm.Shape{Dimension: s.Dimension(), UsesA1: !s.A1.Diagonal(), UsesA2: !s.A2.Diagonal(), Remote: s.Remote}
+	shape := algorithm.Shape{Dimension: s.Dimension(), UsesA1: !s.A1.Diagonal(), UsesA2: !s.A2.Diagonal(), Remote: s.Remote, Compression: s.Options.Compression}
 	return Traffic{s, algorithm.Outline(s.Algorithm, shape).Messages}
 }
 
@@ -22,7 +22,7 @@ func (t Traffic) Needed(offered int64, l, k int) (messages, values int64) {
 		if t.weight(m.Role, l, k) != 0 {
 			rounds := offered / int64(len(t.Messages))
 			messages += rounds
-			values += rounds * int64(m.Rows)
+			values += rounds * int64(m.SentRows())
 		}
 	}
 	return messages, values

@@ -10,17 +10,20 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// Place says where in the input something stands. A Line of 0 means the whole source.
+// Place says where in the input something stands. A Line of 0 means the whole source, and a Column of 0 the whole line.
 type Place struct {
-	Source string
-	Line   int
+	Source       string
+	Line, Column int
 }
 
 func (p Place) String() string {
 	if p.Line == 0 {
 		return p.Source
 	}
-	return fmt.Sprintf("%s:%d", p.Source, p.Line)
+	if p.Column == 0 {
+		return fmt.Sprintf("%s:%d", p.Source, p.Line)
+	}
+	return fmt.Sprintf("%s:%d:%d", p.Source, p.Line, p.Column)
 }
 
 // Error is a mistake in the user's input, as opposed to a failure of diffnet or of the system.

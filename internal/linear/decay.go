@@ -17,6 +17,9 @@ type Map struct {
 	Start []float64
 	// Work is roughly the number of operations in one application of T.
 	Work float64
+	// AtOne, if it is above 0, is the distance from 1 within which an eigenvalue is that
+	// of a conserved quantity. Slowest leaves those out.
+	AtOne float64
 }
 
 // Decay is -ln of a map's spectral radius: the e-folds by which one application
@@ -25,6 +28,8 @@ type Decay struct {
 	Rate float64
 	// Decided is false if the budget ran out. Rate is then a guess, or NaN.
 	Decided bool
+	// Conserves says that eigenvalues at 1 were left out.
+	Conserves bool `cbor:",omitempty"`
 }
 
 // Stable reports whether every mode is known to shrink.
@@ -37,10 +42,14 @@ func (d Decay) Unstable() bool { return d.Decided && d.Rate <= 0 }
 // Counting operations and not time makes the outcome the same on every run.
 type Budget float64
 
-// covers reports whether enough operations are left. A budget that is NaN sets no limit.
-func (b *Budget) covers(operations float64) bool { return !(operations > float64(*b)) }
-
-func (b *Budget) spend(operations float64) { *b -= Budget(operations) }
+// Take spends some operations if that many are left, and reports whether they were. A budget that is NaN sets no limit.
+func (b *Budget) Take(operations float64) bool {
+	if operations > float64(*b) {
+		return false
+	}
+	*b -= Budget(operations)
+	return true
+}
 
 const (
 	// krylovSize is the number of vectors in one pass of Arnoldi's method.
@@ -66,28 +75,61 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 	for power := 4; ; power *= 4 {
 		work := krylovSize * (float64(power)*t.Work + 2*krylovSize*n)
 		small := n <= alwaysDense || n <= DenseLimit && denseWork < 4*work
-		if small && budget.covers(denseWork) {
-			budget.spend(denseWork)
+		if small && budget.Take(denseWork) {
 			return denseDecay(t)
 		}
-		if !budget.covers(work) {
+		if !budget.Take(work) {
 			return Decay{Rate: guess}
 		}
-		budget.spend(work)
 		k := newKrylov(t, power, x)
 		if k == nil {
-			return Decay{-extremeRate, true}
+			return Decay{Rate: -extremeRate, Decided: true}
 		}
-		radius, bound := k.radius()
-		guess = rateOf(radius) / float64(power)
-		if bound-radius <= accuracy*math.Abs(1-radius)+1e-14 {
-			return Decay{guess, true}
+		outer := k.outermost(t.AtOne * float64(power))
+		guess = rateOf(outer.radius) / float64(power)
+		if outer.bound-outer.radius <= accuracy*math.Abs(1-outer.radius)+1e-14 {
+			return outer.decay(power)
+		}
+		if t.AtOne > 0 { // going on from the last vector would leave only what is conserved
+			continue
 		}
 		folds := k.powerIterate(x)
 		if math.Abs(folds)*krylovSize >= conclusiveFolds {
-			return Decay{folds / float64(power), true}
+			return Decay{Rate: folds / float64(power), Decided: true}
 		}
 	}
+}
+
+// spectrum sums up the eigenvalues of a power of a map.
+type spectrum struct {
+	// atOne is the distance from 1 within which they are left out.
+	atOne     float64
+	conserves bool
+	// outermost has the largest modulus, radius. bound is the largest sum of a modulus and its uncertainty.
+	outermost     complex128
+	radius, bound float64
+}
+
+func (s *spectrum) add(value complex128, uncertainty float64) {
+	if cmplx.Abs(value-1)+uncertainty < s.atOne {
+		s.conserves = true
+		return
+	}
+	modulus := cmplx.Abs(value)
+	if !(modulus <= s.radius) {
+		s.outermost, s.radius = value, modulus
+	}
+	s.bound = max(s.bound, modulus+uncertainty)
+}
+
+func (s *spectrum) decay(power int) Decay {
+	// Rounding splits a repeated eigenvalue at 1 by up to about the root of its own size.
+	const split = 1e-7
+	d := Decay{Rate: rateOf(s.radius) / float64(power), Decided: true, Conserves: s.conserves}
+	if s.atOne > 0 && d.Rate <= 0 && cmplx.Abs(s.outermost-1) < split*float64(power) {
+		return Decay{Rate: math.NaN(), Conserves: true}
+	}
+	return d
 }
 
 func rateOf(radius float64) float64 { return max(min(-math.Log(radius), extremeRate), -extremeRate) }
@@ -100,17 +142,17 @@ func denseDecay(t Map) Decay {
 		t.Power(transpose.RawRowView(j), 1)
 	}
 	if !finite(transpose.RawMatrix().Data) {
-		return Decay{-extremeRate, true}
+		return Decay{Rate: -extremeRate, Decided: true}
 	}
 	eigen, scale := factorize(transpose, mat.EigenNone)
 	if eigen == nil {
 		return Decay{Rate: math.NaN()}
 	}
-	var radius float64
+	all := spectrum{atOne: t.AtOne}
 	for _, value := range eigen.Values(nil) {
-		radius = max(radius, scale*cmplx.Abs(value))
+		all.add(complex(scale, 0)*value, 0)
 	}
-	return Decay{rateOf(radius), true}
+	return all.decay(1)
 }
 
 func finite(x []float64) bool { return floats.Norm(x, 1) < math.MaxFloat64 }

@@ -46,22 +46,21 @@ func newKrylov(t Map, power int, start []float64) *krylov {
 	return k
 }
 
-// radius returns the largest modulus of a Ritz value, and the largest sum of such
-// a modulus and its residual. The two meet when no mode can lie further out.
-func (k *krylov) radius() (radius, bound float64) {
+// outermost sums up the Ritz values, with their residuals as uncertainties. Its radius
+// and bound meet when no mode can lie further out.
+func (k *krylov) outermost(atOne float64) spectrum {
 	m := len(k.basis) - 1
 	eigen, scale := factorize(k.hessenberg.Slice(0, m, 0, m), mat.EigenRight)
 	if eigen == nil {
-		return math.NaN(), math.NaN()
+		return spectrum{radius: math.NaN(), bound: math.NaN()}
 	}
 	var vectors mat.CDense
 	eigen.VectorsTo(&vectors)
+	all := spectrum{atOne: atOne}
 	for i, value := range eigen.Values(nil) {
-		modulus, residual := scale*cmplx.Abs(value), k.hessenberg.At(m, m-1)*cmplx.Abs(vectors.At(m-1, i))
-		radius = max(radius, modulus)
-		bound = max(bound, modulus+residual)
+		all.add(complex(scale, 0)*value, k.hessenberg.At(m, m-1)*cmplx.Abs(vectors.At(m-1, i)))
 	}
-	return radius, bound
+	return all
 }
 
 // powerIterate sets dst to P^m times the start, scaled to length 1, where m is the number of

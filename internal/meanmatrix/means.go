@@ -14,6 +14,27 @@ func meanCombination(a, p weights.Matrix, renormalize bool) weights.Matrix {
 	return weights.Fill(a.Graph, func(l, k int) float64 { return a.At(l, k) * p.At(l, k) })
 }
 
+// Combination is meanCombination for weights whose columns need not sum to 1, as those that push
+// do not. A node renormalizes only when something is missing. Only entries off the diagonal count.
+func Combination(a, p weights.Matrix, renormalize bool) weights.Matrix {
+	mean := meanCombination(a, p, renormalize)
+	for k := 0; renormalize && k < len(a.Self); k++ {
+		sum, allArrive := a.Self[k], 1.0
+		for j, weight := range a.Others[k] {
+			if weight != 0 {
+				sum += weight
+				allArrive *= p.Others[k][j]
+			}
+		}
+		for j, weight := range a.Others[k] {
+			if weight != 0 {
+				mean.Others[k][j] += float64(allArrive * weight * (1 - 1/sum))
+			}
+		}
+	}
+	return mean
+}
+
 // meanRenormalized returns E[a_lk 1_l / S], where S is the weight of all that arrives.
 // It writes 1/S as the integral of exp(-tS) over t > 0. The mean is then a product over
 // the neighbours, so no sum over subsets is needed. As a function of log t the integrand

@@ -1,7 +1,7 @@
-# Diffusion against five rival algorithms, with and without message loss.
+# Diffusion against six rival algorithms, with and without message loss.
 #
-# Without loss, the four exact methods have no bias. With it they have no
-# guarantee, and settle wherever the lost messages leave them.
+# Without loss, the five exact methods have no bias. With it, only ADMM stays exact.
+# Each trial of the others ends somewhere else, and the prediction is for their mean.
 version: 1
 seed: 7
 topology: {kind: random, nodes: 12, degree: 4}
@@ -13,4 +13,4 @@ faults:
   - {kind: loss, probability: 0.2}
 sweep:
   faults.0.probability: [0, 0.2]
-  strategy: [atc, cta, dgd, exact-diffusion, extra, gradient-tracking, push-diging]
+  strategy: [atc, cta, dgd, exact-diffusion, extra, gradient-tracking, push-diging, admm]

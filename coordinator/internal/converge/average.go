@@ -129,6 +129,9 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 	window := float64(now.Round - marks[0].Round)
 	// Trials are independent, so one batch each is right at any length.
 	batches := max(1, min(int(window/(batchmeans.BatchLength*tau)), len(marks)-1, (2*batchmeans.Batches+pace.Trials-1)/pace.Trials))
+	if pace.TrialsDrift {
+		batches = 1
+	}
 	edges := make([]Mark, 0, batches+1)
 	for b := range batches {
 		edges = append(edges, marks[b*len(marks)/batches])

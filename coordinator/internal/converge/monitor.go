@@ -79,8 +79,8 @@ type Reading struct {
 // Read estimates the distance left at a round.
 func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	r := Reading{Distance: math.Inf(1)}
-	if m.Round+1 < pace.Since || m.Round > 0 && len(m.Start) != len(s.State) {
-		return r // the block straddles a change
+	if m.Round+1 < pace.Since || m.Round > 0 && len(m.Start) != len(s.State) || m.Round == 0 && pace.StartsAway {
+		return r // the block straddles a change, or its start is not known
 	}
 	change := s.changeSince(m.Start)
 	rounds := float64(round - m.Round)
@@ -104,7 +104,7 @@ func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	// Trust the expected rate only as far as the observed change shrinks that fast. Where the
 	// change goes up and down by nature, that cannot be checked, and LongEnough guards the run.
 	rate := pace.Rate
-	uneven := pace.FreeClock || (pace.ExactMethod || pace.Random) && pace.Decay.Stable()
+	uneven := pace.FreeClock || (pace.HidesMemory || pace.Random) && pace.Decay.Stable()
 	if m.Speed > 0 && !r.quiet && !uneven {
 		rate = min(rate, math.Log(m.Speed/r.speed)/(r.middle-m.Middle))
 	}
@@ -130,9 +130,9 @@ func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 
 // LongEnough reports whether estimates that are within the tolerance in a round have
 // been so for long enough. Where the state that is checked leaves out what is on the
-// links or in an exact method's memory, that must have had the time to show.
+// links or in a hidden memory, that must have had the time to show.
 func (m *Monitor) LongEnough(round int, pace Pace) bool {
-	if !pace.ExactMethod && !pace.Random {
+	if !pace.HidesMemory && !pace.Random {
 		return true
 	}
 	needed := pace.Silence + 1/pace.Rate

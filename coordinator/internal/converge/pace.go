@@ -33,8 +33,14 @@ type Pace struct {
 	Silence float64
 	// FreeClock says that nodes do not keep step.
 	FreeClock bool
-	// ExactMethod says that the algorithm ends at the optimum, by keeping a memory besides the estimates.
+	// ExactMethod says that the algorithm is known to end at the optimum.
 	ExactMethod bool
+	// HidesMemory says that it keeps a memory which checks do not see, since that has other units than the estimates.
+	HidesMemory bool
+	// TrialsDrift says that chance may move for good where each trial ends.
+	TrialsDrift bool
+	// StartsAway says that the state before round 1 is not zero.
+	StartsAway bool
 	// Proven says that the run can neither diverge nor cycle.
 	Proven    bool
 	Quadratic bool

@@ -3,6 +3,7 @@ package converge
 import (
 	"math"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/batchmeans"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/linear"
@@ -58,7 +59,7 @@ type Stretch struct {
 	quadratic bool
 	// mayJump says that acceleration was asked for and that the rounds are random.
 	mayJump bool
-	// undisturbed says that the stretch is the run's first, so that its nodes begin in agreement.
+	// undisturbed says that the stretch is the run's first, and that its nodes begin in agreement.
 	undisturbed bool
 	// contracts says that the round is known to be stable without a study.
 	contracts bool
@@ -71,6 +72,8 @@ type Request struct {
 	Trials int
 	// Extrapolate allows Anderson mixing where rounds are not random, and Jump allows jumps where they are.
 	Extrapolate, Jump bool
+	// RandomFaults says that some fault of the run, in this stretch or another, is random.
+	RandomFaults bool
 }
 
 // Stretch returns the stretch whose faults begin in round changed.
@@ -79,13 +82,16 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 	setting := system.Setting
 	s := &Stretch{
 		system: system, curvature: NewCurvature(system.Regime, setting.Costs, setting.Steps), quadratic: setting.Quadratic(),
-		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1, contracts: system.Contracts(),
+		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1 && setting.Initial == nil, contracts: system.Contracts(),
 	}
 	s.pace = Pace{
 		Regime: system.Regime, Since: t.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
 		Accelerate: request.Extrapolate && !system.Regime.Random, Size: setting.Size(), Silence: system.LongestSilence(),
 		ExactMethod: setting.Exact(), Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
 	}
+	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
+	s.pace.TrialsDrift = request.RandomFaults && setting.Exact()
+	s.pace.StartsAway = setting.Initial != nil || algorithm.Starts(setting.Algorithm)
 	s.pace.Rate = s.curvature.Rate(make([]float64, len(setting.Steps)*setting.Dimension()), setting.Dimension())
 	return s
 }
@@ -106,6 +112,9 @@ func (s *Stretch) Pace(study Study) Pace {
 	}
 	pace.Rate = truncateRate(pace.Rate * study.Factor)
 	pace.Decay, pace.Jumps = study.Decay, study.Jumps
+	if s.system.Derived() && !pace.ExactMethod {
+		pace.TrialsDrift = study.Decay.Conserves || !study.Decay.Decided
+	}
 	// Extrapolation converges even to an unstable fixed point, which a plain run would never reach.
 	pace.Accelerate = pace.Accelerate && s.knownStable(study)
 	return pace
@@ -113,7 +122,9 @@ func (s *Stretch) Pace(study Study) Pace {
 
 // knownStable reports whether plain rounds are known to converge to the fixed point.
 func (s *Stretch) knownStable(study Study) bool {
-	return s.contracts || study.Decay.Stable() && !study.EverUnstable
+	// Mixing keeps only those conserved quantities that are linear.
+	keepsConserved := s.quadratic || !study.Decay.Conserves
+	return s.contracts || study.Decay.Stable() && !study.EverUnstable && keepsConserved
 }
 
 // Outdated reports whether a check in a round should study the stretch again.
@@ -134,13 +145,17 @@ func (s *Stretch) budget(round int) linear.Budget {
 	return linear.Budget(max(leastBudget, budgetPerValue*values*float64(round-s.pace.Since)))
 }
 
-// Study linearises the round at the estimates that were measured in a round.
-func (s *Stretch) Study(previous Study, round int, estimates []float64) Study {
+// Study linearises the round at the point that was measured in a round: the estimates and,
+// for an algorithm whose round is derived, then each node's memory.
+func (s *Stretch) Study(previous Study, round int, point []float64) Study {
+	estimates := point[:len(s.system.Steps)*s.system.Dimension()]
 	if previous.Since != s.pace.Since {
 		previous = Study{}
 	}
 	budget := s.budget(round)
-	study := Study{Since: s.pace.Since, Round: round, Decay: s.system.Decay(estimates, &budget), Factor: 1, Jumps: previous.Jumps}
+	study := Study{Since: s.pace.Since, Round: round, Decay: s.system.Decay(point, &budget), Factor: 1, Jumps: previous.Jumps}
+	// T takes compress for the identity, and a coarser one slows a run by about its quality.
+	study.Decay.Rate *= s.system.Options.Compression.Quality(s.system.Dimension())
 	study.EverUnstable = previous.EverUnstable || study.Decay.Unstable()
 	if study.Decay.Rate > 0 && s.pace.Rate > 0 {
 		study.Factor = study.Decay.Rate / s.pace.Rate
@@ -155,7 +170,7 @@ func (s *Stretch) Study(previous Study, round int, estimates []float64) Study {
 		if decay := s.system.Jump(estimates, study.Jumps.Period, gain).Decay(&budget); decay.Stable() {
 			study.Jumps.Rate = truncateRate(decay.Rate)
 		}
-	case s.mayJump && s.knownStable(study):
+	case s.mayJump && s.knownStable(study) && !study.Decay.Conserves:
 		study.Jumps = s.planJumps(round, estimates, s.pace.Rate*study.Factor, &budget)
 	}
 	return study

@@ -1,0 +1,42 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// This file holds a strategy to its claim of being exact.
+
+// doubtsClaim reports whether the strategy claims to be exact, and its own theory does not bear that out.
+func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
+	return e.Dynamics(nil).ClaimsExact && (p.Exact == nil || !*p.Exact) && !math.IsNaN(p.Optimum[0]) && p.changing == ""
+}
+
+// claimed returns the prediction that every node that runs ends at the optimum.
+func (p *Prediction) claimed() *Prediction {
+	claim := *p
+	claim.Bias = PerNode{Names: p.Bias.Names, Values: make([]float64, len(p.Bias.Values))}
+	for _, k := range p.regime.Down {
+		copy(claim.Bias.At(k), slices.Repeat([]float64{math.NaN()}, len(p.Optimum)))
+	}
+	claim.Approximate, claim.doubt = "", ""
+	return &claim
+}
+
+// refutedAtEveryStep reports whether a strategy claims to be exact, and no step is stable.
+func (p *Prediction) refutedAtEveryStep(e *scenarios.Experiment) bool {
+	return e.Dynamics(nil).ClaimsExact && p.unstable() && p.LargestStableStep == 0
+}
+
+func warnOfFalseClaims(experiments []*Experiment) []string {
+	var warnings []string
+	for _, e := range experiments {
+		if p := e.Prediction; p.doubtsClaim(e.Plan) && p.BiasDB.Finite() {
+			warnings = append(warnings, e.labelled(fmt.Sprintf("%s claims to be exact, but its fixed point has a bias of %.2f dB", e.Plan.Strategy, p.BiasDB)))
+		}
+	}
+	return firstOf(warnings)
+}

@@ -1,0 +1,166 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/matrixform"
+)
+
+// search looks for the state at which a form comes to rest. Every move that it makes is a sum
+// of moves that rounds make, so it keeps whatever sums the rounds conserve.
+type search struct {
+	form *matrixform.Form
+	// linear says that the round is affine, so that it does not matter where Newton's method sets out.
+	linear bool
+	// gradientRate is the scale of the slowest decay.
+	gradientRate float64
+	budget       *linear.Budget
+}
+
+// rest is a fixed point, and a guess at the error of its estimates.
+type rest struct {
+	state       []float64
+	uncertainty float64
+}
+
+// stride is the rounds that one product in GMRES spans, where the rounds are stable. It
+// takes the fast modes towards zero, and is odd so that a mode at -1 does not pass for one at 1.
+const stride = 9
+
+// from runs ever more plain rounds, and finishes with Newton's method after each lot, until two
+// answers agree. So where there are several fixed points, it finds the one that the rounds head for.
+func (s search) from(origin []float64) (found rest, ok bool) {
+	state, lot := slices.Clone(origin), 32
+	if s.linear {
+		lot = 8
+	}
+	var last []float64
+	found.uncertainty = math.Inf(1)
+	for failures := 0; failures < 3 || !s.linear && lot <= 1<<16; lot *= 2 {
+		if !s.budget.Take(float64(lot) * s.form.Work()) {
+			break
+		}
+		if !s.advance(state, lot) {
+			return s.unstableFrom(origin)
+		}
+		next, solved := s.newton(state, stride)
+		if solved && last != nil {
+			found = s.compare(last, next)
+			if found.uncertainty <= max(1e-11, 16*epsilon/s.gradientRate)*s.size(next) {
+				return found, true
+			}
+		}
+		if !solved || last != nil {
+			failures++
+		}
+		last = next
+	}
+	if found.state != nil && found.uncertainty <= 1e-8*s.size(found.state) {
+		return found, true
+	}
+	if s.linear {
+		return s.unstableFrom(origin)
+	}
+	return found, false
+}
+
+// advance runs plain rounds, and reports whether their changes stayed within bounds.
+func (s search) advance(state []float64, rounds int) bool {
+	const mostGrowth = 1e3
+	var early float64
+	for round := range rounds {
+		s.form.Advance(state)
+		if round < 3 {
+			early = max(early, s.size(state))
+		}
+	}
+	return s.size(state) <= mostGrowth*early*float64(rounds) && !math.IsNaN(floats.Sum(state))
+}
+
+// unstableFrom is for rounds that lead away. Newton's method alone may still find the point that they leave.
+func (s search) unstableFrom(origin []float64) (rest, bool) {
+	later := slices.Clone(origin)
+	s.form.Advance(later)
+	first, solved := s.newton(origin, 1)
+	if !solved {
+		return rest{}, false
+	}
+	second, solved := s.newton(later, 1)
+	if !solved {
+		return rest{}, false
+	}
+	found := s.compare(first, second)
+	return found, found.uncertainty <= 1e-8*s.size(second)
+}
+
+func (s search) compare(earlier, later []float64) rest {
+	return rest{later, floats.Distance(s.form.Estimates(earlier), s.form.Estimates(later), 2)}
+}
+
+// size returns the norm of a state's estimates, or the least that counts.
+func (s search) size(state []float64) float64 {
+	estimates := s.form.Estimates(state)
+	return max(norm(estimates), s.form.LeastSize*math.Sqrt(float64(len(estimates))))
+}
+
+// defect returns the change that a round makes to a state, in units of the sizes of its terms.
+func (s search) defect(state []float64) (change, sizes []float64) {
+	change = slices.Clone(state)
+	s.form.Advance(change)
+	sizes = s.form.Sizes()
+	floats.Sub(change, state)
+	floats.Div(change, sizes)
+	return change, sizes
+}
+
+// newton returns the fixed point near a state, or nil. It takes back half of a move after which the next would be longer.
+func (s search) newton(start []float64, rounds int) (state []float64, solved bool) {
+	state = slices.Clone(start)
+	rounding := epsilon * math.Sqrt(float64(len(state)))
+	var lastMove []float64
+	share, lastDefect := 1.0, math.Inf(1)
+	for range 40 {
+		change, sizes := s.defect(state)
+		defect := norm(change)
+		if defect <= rounding || defect <= 64*rounding && defect > lastDefect/2 {
+			return state, true
+		}
+		if s.linear && defect > 0.99*lastDefect || !(defect < math.MaxFloat64) || !s.budget.Take(float64(rounds+3)*s.form.Work()) {
+			break
+		}
+		lastDefect = defect
+		move := s.correction(change, rounds, rounding)
+		if !s.linear && lastMove != nil && defect > 1e-9 && norm(move) > norm(floats.DivTo(change, lastMove, sizes)) {
+			share /= 2
+			floats.AddScaled(state, -share, lastMove)
+			if share < 1e-3 {
+				break
+			}
+			continue
+		}
+		floats.Mul(move, sizes)
+		floats.Add(state, move)
+		lastMove, share = move, 1
+	}
+	return nil, false
+}
+
+// correction solves (I - T) move = change, as (I - T^K) move = (I + T + ... + T^(K-1)) change.
+func (s search) correction(change []float64, rounds int, rounding float64) []float64 {
+	t, sum := s.form.Derivative(1, nil), slices.Clone(change)
+	for range rounds - 1 {
+		t.Power(sum, 1)
+		floats.Add(sum, change)
+	}
+	// Below the rounding, GMRES would chase what is conserved.
+	goal := max(1e-9*norm(sum), min(float64(rounds)*rounding, norm(sum)/2)/2)
+	return linear.LeastResidual(func(dst, x []float64) {
+		copy(dst, x)
+		t.Power(dst, rounds)
+		floats.SubTo(dst, x, dst)
+	}, sum, goal, float64(rounds)*t.Work, s.budget)
+}

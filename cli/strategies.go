@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+func (a *app) strategiesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:       "strategies [NAME]",
+		Short:     "List the built-in algorithms, or print one as a text to copy and change",
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: algorithm.Names(),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				var list strings.Builder
+				for _, name := range algorithm.Names() {
+					fmt.Fprintf(&list, "%-20s%s\n", name, algorithm.Describe(algorithm.Named(name)).Summary)
+				}
+				return a.print(list.String())
+			}
+			name := strings.ToLower(args[0])
+			if algorithm.Named(name) == nil {
+				advice := cmp.Or(algorithm.OtherNames()[name], input.Suggest(name, algorithm.Names()))
+				return input.Place{Source: args[0]}.Errorf("no such built-in strategy; %s", advice)
+			}
+			return a.print(strategyFile(algorithm.Named(name)))
+		},
+	}
+}
+
+// strategyFile writes an algorithm as a scenario would read it from a file.
+func strategyFile(a algorithm.Algorithm) string {
+	var text strings.Builder
+	d := algorithm.Describe(a)
+	fmt.Fprintf(&text, "# %s\n", d.Summary)
+	if d.Round == "" {
+		text.WriteString("# A text cannot express it, so it is written in Go.\n")
+	} else {
+		text.WriteString("# Save this as mine.yaml, and give a scenario strategies: {mine: {file: mine.yaml}} and strategy: mine.\n")
+	}
+	var parameters []string
+	for _, p := range d.Parameters {
+		parameters = append(parameters, fmt.Sprintf("%s: %g", p.Name, p.Value))
+	}
+	if parameters != nil {
+		fmt.Fprintf(&text, "parameters: {%s}\n", strings.Join(parameters, ", "))
+	}
+	if d.Round != "" && algorithm.IsExact(a) {
+		text.WriteString("claims: exact\n")
+	}
+	for _, section := range [][2]string{{"start", d.Start}, {"round", d.Round}} {
+		if lines := strings.TrimSpace(section[1]); lines != "" {
+			fmt.Fprintf(&text, "%s: |\n  %s\n", section[0], strings.ReplaceAll(lines, "\n", "\n  "))
+		}
+	}
+	return text.String()
+}

@@ -1,0 +1,67 @@
+package node
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// This file gives a group's lanes what their experiments set beside weights: parameters, a start and a decaying step.
+
+func (g *group) supplyOptions(n *algorithm.Node) {
+	first := g.members[0]
+	n.Now = func() int { return g.round }
+	n.Parameters = g.spread(len(first.parameters()), (*recipe).parameters)
+	if algorithm.Uses(first.algorithm, recursion.Push, recursion.PushChange) {
+		n.Push = g.column(func(r *recipe) *msg.Column { return cmp.Or(r.Push, r.A1) })
+	}
+	proximal := algorithm.Uses(first.algorithm, recursion.Prox)
+	for _, m := range g.members {
+		if m.Options.Decay.Power != 0 {
+			g.decaying = n.Step
+		}
+		for trial := range m.Trials {
+			if proximal {
+				n.Penalties = append(n.Penalties, m.Options.Penalty)
+			}
+			if n.Compression.Kind != "" {
+				n.Streams = append(n.Streams, random.Named(m.Seed, "compression").At(m.FirstTrial+trial).At(m.seed.Node))
+			}
+		}
+	}
+}
+
+// start brings all lanes to their state before round 1, and keeps a copy of it.
+func (g *group) start() {
+	if g.program.Start == nil && !slices.ContainsFunc(g.members, func(m member) bool { return len(m.Initial) > 0 }) {
+		return
+	}
+	copy(g.w, g.spread(len(g.w)/g.lanes, func(r *recipe) []float64 { return r.Initial }))
+	for _, step := range g.program.Start {
+		step.Run()
+	}
+	g.first = slices.Concat(append([]lanes.Block{g.w}, g.program.Memory...)...)
+}
+
+// beginRound sets the round and its steps.
+func (g *group) beginRound(round int) {
+	g.round = round
+	if g.decaying == nil {
+		return
+	}
+	decay, factor := algorithm.Decay{}, 1.0
+	for _, m := range g.members {
+		if m.Options.Decay != decay {
+			decay = m.Options.Decay
+			factor = decay.Factor(round)
+		}
+		for lane := m.first; lane < m.end(); lane++ {
+			g.decaying[lane] = m.Step * factor
+		}
+	}
+}
