@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/compression"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/model/fault"
@@ -41,11 +42,13 @@ func lasting(faults fault.Schedule, round int) (acting fault.Schedule) {
 
 // newSearch returns false if the algorithm has no matrix form here.
 func (e question) newSearch(setting dynamics.Setting, budget *linear.Budget) (search, bool) {
-	form := setting.Form(e.round)
+	form := setting.At(e.round).Form(setting.Faults)
 	if form == nil {
 		return search{}, false
 	}
-	s := search{form, e.Costs.Quadratic() && setting.LinearText(), 1, budget}
+	lossless := setting
+	lossless.Options.Compression = compression.Scheme{} // as it is in the form
+	s := search{form: form, linear: e.Costs.Quadratic() && lossless.LinearText(), gradientRate: 1, budget: budget, unchecked: e.depth == limitOnly}
 	if algorithm.HasStep(setting.Algorithm) {
 		s.gradientRate = setting.GradientRate(e.optimum)
 	}
@@ -128,7 +131,7 @@ func (e question) linearise(p *Prediction, round *dynamics.System, d *derivation
 	}
 	if p.derivedDecay.Conserves && e.depth == whole && algorithm.CodeOf(round.Algorithm) != nil {
 		d.form.Advance(slices.Clone(state))
-		p.Conserves = d.form.Conserved(p.Theta.Values)
+		p.Conserves = d.form.Conserved()
 		if p.Conserves == nil {
 			p.Conserves = []string{"a quantity that has no short name"}
 		}
@@ -150,8 +153,10 @@ func (p *Prediction) adopt(d *derivation) {
 	if p.derivedDecay.Stable() {
 		rate = p.derivedDecay.Rate
 	}
-	// The last defect may have been a few roundings, and the slowest mode multiplies it.
-	p.uncertainty = d.end.uncertainty + 4*epsilon*d.size(d.end.state)/min(rate, 1)
+	// The slowest mode multiplies what is left of the defect.
+	rounding := d.rounding(d.end.state)
+	change, sizes := d.defect(d.end.state)
+	p.uncertainty = d.end.uncertainty + (norm(change)+rounding)*sizes[0]/min(rate, 1)
 }
 
 // qualify says where the fixed point of the mean round is not exactly where the run ends.

@@ -30,6 +30,9 @@ func findDerivedLimit(series []*Experiment) {
 		if len(p.faults) == 0 {
 			p.FaultFreeLimitDB = p.BiasLimitDB
 		}
+		if !e.Plan.Dynamics(nil).Derived() {
+			continue
+		}
 		p.Assumptions[balance].Meaning = "no bias in the limit of small steps"
 		if limit != nil && p.BiasLimitDB.Finite() == p.Assumptions[balance].Holds {
 			p.Assumptions[balance].Holds = !p.BiasLimitDB.Finite()
@@ -49,11 +52,12 @@ func (e question) derivedLimit(of *Experiment) (limit []float64) {
 	if !algorithm.HasStep(algorithmOf(e.Experiment)) {
 		return p.Bias.Values
 	}
-	step, spread := min(of.StepBound(), math.MaxFloat32)/100, math.Inf(1)
+	step, spread := min(of.StepBound(), math.MaxFloat32)/300, math.Inf(1)
 	var previous [][]float64
 	for level := 0; level < levels && spread > 1e-10*p.scale; level++ {
 		smaller := e
 		smaller.Experiment = withLargestStep(e.Experiment, step)
+		smaller.depth = limitOnly
 		step /= ratio
 		d := smaller.derive(budget)
 		if d == nil || d.end.state == nil || p.conserving && !d.followed {

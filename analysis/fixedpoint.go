@@ -19,6 +19,8 @@ type search struct {
 	// gradientRate is the scale of the slowest decay.
 	gradientRate float64
 	budget       *linear.Budget
+	// unchecked spares a linear round the second answer, for a caller that has a check of its own.
+	unchecked bool
 }
 
 // rest is a fixed point, and a guess at the error of its estimates.
@@ -48,6 +50,9 @@ func (s search) from(origin []float64) (found rest, ok bool) {
 			return s.unstableFrom(origin)
 		}
 		next, solved := s.newton(state, stride)
+		if solved && s.linear && s.unchecked {
+			return rest{state: next}, true
+		}
 		if solved && last != nil {
 			found = s.compare(last, next)
 			if found.uncertainty <= max(1e-11, 16*epsilon/s.gradientRate)*s.size(next) {
@@ -117,19 +122,38 @@ func (s search) defect(state []float64) (change, sizes []float64) {
 	return change, sizes
 }
 
+// rounding returns the size of the rounding errors in a defect: what a slight nudge does to it beyond what T explains.
+func (s search) rounding(state []float64) float64 {
+	change, sizes := s.defect(state)
+	nudge := s.form.Scatter()
+	floats.Scale(1e-13, nudge)
+	floats.Mul(nudge, sizes)
+	nudged := floats.AddTo(make([]float64, len(state)), state, nudge)
+	explained := slices.Clone(nudge)
+	s.form.Disturb(explained)
+	floats.Sub(explained, nudge)
+	floats.Div(explained, sizes)
+	floats.Add(change, explained)
+	found, _ := s.defect(nudged)
+	least := epsilon * math.Sqrt(float64(len(state)))
+	return min(max(floats.Distance(found, change, 2), least/2), 100*least)
+}
+
 // newton returns the fixed point near a state, or nil. It takes back half of a move after which the next would be longer.
 func (s search) newton(start []float64, rounds int) (state []float64, solved bool) {
 	state = slices.Clone(start)
-	rounding := epsilon * math.Sqrt(float64(len(state)))
 	var lastMove []float64
 	share, lastDefect := 1.0, math.Inf(1)
 	for range 40 {
+		rounding := s.rounding(state)
 		change, sizes := s.defect(state)
 		defect := norm(change)
-		if defect <= rounding || defect <= 64*rounding && defect > lastDefect/2 {
+		// A rounding error in a conserved sum moves the fixed point, and no move can make up for that.
+		attainable := min(4*stride*rounding/s.gradientRate, 1e-9)
+		if defect <= 2*rounding || defect <= attainable && defect > lastDefect/2 {
 			return state, true
 		}
-		if s.linear && defect > 0.99*lastDefect || !(defect < math.MaxFloat64) || !s.budget.Take(float64(rounds+3)*s.form.Work()) {
+		if s.linear && defect > 0.99*lastDefect || !(defect < math.MaxFloat64) || !s.budget.Take(float64(rounds+50)*s.form.Work()) {
 			break
 		}
 		lastDefect = defect
@@ -151,16 +175,20 @@ func (s search) newton(start []float64, rounds int) (state []float64, solved boo
 
 // correction solves (I - T) move = change, as (I - T^K) move = (I + T + ... + T^(K-1)) change.
 func (s search) correction(change []float64, rounds int, rounding float64) []float64 {
-	t, sum := s.form.Derivative(1, nil), slices.Clone(change)
+	tangent := s.form.Tangent()
+	tangent.Confine(change)
+	t, sum := tangent.Map(1, nil), slices.Clone(change)
 	for range rounds - 1 {
 		t.Power(sum, 1)
 		floats.Add(sum, change)
 	}
-	// Below the rounding, GMRES would chase what is conserved.
-	goal := max(1e-9*norm(sum), min(float64(rounds)*rounding, norm(sum)/2)/2)
-	return linear.LeastResidual(func(dst, x []float64) {
-		copy(dst, x)
-		t.Power(dst, rounds)
-		floats.SubTo(dst, x, dst)
-	}, sum, goal, float64(rounds)*t.Work, s.budget)
+	system := linear.System{
+		Apply: func(dst, x []float64) {
+			copy(dst, x)
+			t.Power(dst, rounds)
+			floats.SubTo(dst, x, dst)
+		},
+		Target: sum, Work: float64(rounds) * t.Work, Null: float64(rounds) * min(1e-3*s.gradientRate, 1e-7),
+	}
+	return system.LeastResidual(max(1e-11*norm(sum), float64(rounds)*rounding), s.budget)
 }

@@ -336,7 +336,10 @@ func decibels(x []float64) record.Float {
 func (p *Prediction) Caveats() []string {
 	var caveats []string
 	if p.DerivedFrom != "" {
-		caveats = append(caveats, "A prediction for an algorithm that the paper does not cover comes from "+p.DerivedFrom+"; (8) and (24) then stand for its fixed point and that point's limit.")
+		caveats = append(caveats, "Beyond the paper, a prediction comes from "+p.DerivedFrom+": (8) then stands for its fixed point, and (24) for the limit of that.")
+	}
+	if p.conserving && p.regime.Rarity > 0 && p.regime.Fluctuating && p.Notes == nil {
+		caveats = append(caveats, "Loss changes what an algorithm conserves, so that each of its trials ends somewhere else; the prediction is for their mean.")
 	}
 	if p.Approximate != "" {
 		caveats = append(caveats, "The prediction is approximate: "+p.Approximate+".")

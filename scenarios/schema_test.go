@@ -76,11 +76,11 @@ func TestTheSchemaAndTheLoaderGiveTheSameAnswer(t *testing.T) {
 	}
 }
 
-// beyondTheSchema holds the causes that depend on the network, a file or the size of a time, which a schema cannot see.
+// beyondTheSchema holds the causes that depend on the network, the strategy, a file or the size of a time, which a schema cannot see.
 var beyondTheSchema = []string{
 	"unknown node", "nothing is given for", "no such file", "/g:", "there is no column", "columns are numbered", "feature columns", "is the target",
 	"singular", "the matrix is", "mean degree", "a degree of", "must be even", "a time between", "has no node", "needs links", "rows and columns, or nodes",
-	"do not make", "applies only to a .mat", "two classes", "a sum over rows", "disconnected", "/d:",
+	"do not make", "applies only to a .mat", "two classes", "a sum over rows", "disconnected", "/d:", "and the dimension is", "together with initial", "only to initial.file", "has no prox", "has no parameters",
 }
 
 // Each key of some scenarios is given each of many values in turn.
@@ -92,7 +92,7 @@ func TestTheSchemaAndTheLoaderAgreeOnEveryKey(t *testing.T) {
 		}
 	}
 	bases := map[string][]string{
-		"": {linked}, "stop": {linked}, "step": {linked}, "period": {linked + "clock: free"},
+		"": {linked}, "stop": {linked}, "initial": {linked}, "step": {linked}, "period": {linked + "clock: free"},
 		"weights":  {linked, linked + "strategy: general"},
 		"cost":     {linked, linked + "cost: {file: d}", linked + "cost: {kind: pseudo-huber}", linked + "cost: {kind: quadratic}"},
 		"topology": {linked, "topology: {file: g}"},

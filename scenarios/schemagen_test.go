@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
 )
 
 // This file turns the declarations of the keys into schema.json. It is a test so that the program need not carry it.
@@ -116,6 +118,8 @@ func scenarioSchema() *schema {
 			root.AllOf = append(root.AllOf, unlessChanged(section, k.name))
 		}
 	}
+	builtIn := schemaOf(aChoice("", algorithm.Names()...), true)
+	root.AllOf = append(root.AllOf, unlessChanged(&schema{If: given("strategies"), Else: &schema{Properties: map[string]*schema{"strategy": builtIn}}}, "strategies"))
 	for _, rule := range exclusions() {
 		root.AllOf = append(root.AllOf, exclusionSchema(rule))
 	}
@@ -285,7 +289,7 @@ func kindRules(d *declaration) (rules []*schema) {
 		}
 		rules = append(rules, &schema{If: chosen, Then: then})
 	}
-	return append(rules, anyKind)
+	return append(rules, &schema{If: ofType("object"), Then: anyKind})
 }
 
 func exclusionSchema(rule exclusion) *schema {

@@ -11,6 +11,7 @@ import (
 	"github.com/diffnet/diffnet/internal/matrixform"
 	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file is about the algorithms whose T comes from package matrixform.
@@ -66,15 +67,28 @@ func (s Setting) WhyPlain() string {
 	return ""
 }
 
-// Form returns the whole network's round under a round's faults, or nil if there is none.
-func (s Setting) Form(round int) *matrixform.Form {
+// Form returns the whole network's round, or nil if there is none. It can also meet the faults of a history that leads up to this system.
+func (s *System) Form(history fault.Schedule) *matrixform.Form {
 	if s.WhyNoTheory() != "" {
 		return nil
 	}
-	return matrixform.New(matrixform.Problem{
-		Algorithm: s.Algorithm, Options: s.Options, Network: s.Network, Push: s.Push, Steps: s.Steps, Specs: s.Specs, Costs: s.Costs, Faults: s.Faults,
-		LeastSize: s.Size().Scale(0) / math.Sqrt(float64(len(s.Steps)*s.Dimension())),
-	}, round)
+	n := len(s.Steps)
+	problem := matrixform.Problem{
+		Algorithm: s.Algorithm, Options: s.Options, Network: s.Network, Push: s.Push, Steps: s.Steps, Specs: s.Specs, Costs: s.Costs, Faults: history,
+		LeastSize: s.Size().Scale(0) / math.Sqrt(float64(n*s.Dimension())),
+	}
+	for _, c := range s.Chains[:min(len(s.Chains), matrixform.MostParts)] {
+		c.Solve(linear.DenseLimit)
+		for _, class := range c.Classes[:min(len(c.Classes), matrixform.MostParts)] {
+			part := matrixform.Part{Members: make([]float64, n), Theta: make([]float64, n)}
+			for _, i := range class.Members {
+				part.Members[c.Nodes[i]] = 1
+				part.Theta[c.Nodes[i]] = class.Theta[i]
+			}
+			problem.Parts = append(problem.Parts, part)
+		}
+	}
+	return matrixform.New(problem, s.during)
 }
 
 // adaptRegime adds what the algorithm makes of chance.
@@ -102,14 +116,14 @@ func (s Setting) GradientRate(estimate []float64) float64 {
 
 // deriveAt is decayAt for a derived algorithm. A point holds the estimates and then each node's memory.
 func (s *System) deriveAt(point []float64) scaledDecay {
-	form := s.Form(s.during)
+	form := s.Form(s.Faults)
 	if form == nil || !(floats.Norm(point, 1) < 1e100) {
 		return nil
 	}
 	gradientRate := s.GradientRate(point[:s.Dimension()])
 	return func(factor, accuracy float64, budget *linear.Budget) linear.Decay {
 		slow := gradientRate * factor
-		if slow < 100*unresolved && algorithm.HasStep(s.Algorithm) || !budget.Take(4*form.Work()) {
+		if slow < 100*unresolved && algorithm.HasStep(s.Algorithm) || !budget.Take(50*form.Work()) {
 			return undecided
 		}
 		form.StepScale = factor
@@ -118,10 +132,15 @@ func (s *System) deriveAt(point []float64) scaledDecay {
 		if !form.Smooth() || math.IsNaN(floats.Sum(state)) {
 			return undecided
 		}
-		t := form.Derivative(1, nil)
+		tangent := form.Tangent()
+		t := tangent.Map(1, nil)
+		if slow < 1e-3 {
+			t.DoubtfulGrowth = 30 * slow
+		}
 		t.AtOne = min(max(1e-3*slow, 1e-13), 1e-9)
 		decay := linear.Slowest(t, accuracy, budget)
 		decay.Rate = min(decay.Rate, fastest)
+		decay.Conserves = decay.Conserves || tangent.Conserves()
 		if math.Abs(decay.Rate) <= unresolved { // a mode that swings for ever
 			decay.Rate = 0
 		}
@@ -137,7 +156,7 @@ func (s *System) deriveAt(point []float64) scaledDecay {
 func (s *System) textDrift(estimates []float64) *matrixform.Drift {
 	if s.drift == nil {
 		s.drift = sync.OnceValue(func() *matrixform.Drift {
-			form := s.Form(s.during)
+			form := s.Form(s.Faults)
 			if form == nil || !s.LinearText() {
 				return nil
 			}

@@ -196,9 +196,9 @@ func (j *Jump) derivedDecay(budget *linear.Budget) linear.Decay {
 	if j.drift == nil {
 		return undecided
 	}
-	m, form := j.system.Dimension(), j.system.Form(j.system.during)
+	m, form := j.system.Dimension(), j.system.Form(j.system.Faults)
 	form.Advance(form.StateAt(j.estimates))
-	decay := linear.Slowest(form.Derivative(j.period, func(before, after []float64) {
+	decay := linear.Slowest(form.Tangent().Map(j.period, func(before, after []float64) {
 		d, shifts := j.Levels(floats.SubTo(before, form.Estimates(after), before)), make([]float64, len(before))
 		for i := range j.classes {
 			c := &j.classes[i]

@@ -20,6 +20,9 @@ type Map struct {
 	// AtOne, if it is above 0, is the distance from 1 within which an eigenvalue is that
 	// of a conserved quantity. Slowest leaves those out.
 	AtOne float64
+	// DoubtfulGrowth is the rate of growth below which a Ritz value is not taken at its word. An
+	// eigenvalue at 1 beside one just below it can look like one above it.
+	DoubtfulGrowth float64
 }
 
 // Decay is -ln of a map's spectral radius: the e-folds by which one application
@@ -88,7 +91,11 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 		outer := k.outermost(t.AtOne * float64(power))
 		guess = rateOf(outer.radius) / float64(power)
 		if outer.bound-outer.radius <= accuracy*math.Abs(1-outer.radius)+1e-14 {
-			return outer.decay(power)
+			decay := outer.decay(power)
+			if !decay.Unstable() || -decay.Rate >= t.DoubtfulGrowth || grows(t, -decay.Rate, budget) {
+				return decay
+			}
+			guess = math.NaN()
 		}
 		if t.AtOne > 0 { // going on from the last vector would leave only what is conserved
 			continue
@@ -98,6 +105,18 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 			return Decay{Rate: folds / float64(power), Decided: true}
 		}
 	}
+}
+
+// grows reports whether a vector grows as it would at a rate, by more than any that only drifts.
+func grows(t Map, rate float64, budget *Budget) bool {
+	const folds = 25
+	times := math.Ceil(folds / rate)
+	if times > 1e9 || !budget.Take(times*t.Work) {
+		return false
+	}
+	x := slices.Clone(t.Start)
+	t.Power(x, int(times))
+	return !(norm(x) < 100*times*norm(t.Start))
 }
 
 // spectrum sums up the eigenvalues of a power of a map.

@@ -2,24 +2,37 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// LeastResidual is GMRES, without restarts. It returns the x in the Krylov space of rhs that brings
-// T x nearest to rhs. It stops once that distance is within a goal, or when the budget or its memory runs out.
-// T may be singular: if rhs is in its range, then so is x. One product with T costs work.
-func LeastResidual(apply Operator, rhs []float64, goal, work float64, budget *Budget) []float64 {
+// System is T x = Target, where T may be singular.
+type System struct {
+	Apply  Operator
+	Target []float64
+	// Work is roughly the operations in one product with T.
+	Work float64
+	// Null is the gain below which T counts as taking a vector to zero.
+	Null float64
+}
+
+// LeastResidual is GMRES, without restarts. It stops once the residual is within a goal, or when the budget
+// or its memory runs out. Of its iterates it returns the one with the least residual plus Null |x|, since
+// it would otherwise go far along a null vector to gain a rounding error.
+func (s System) LeastResidual(goal float64, budget *Budget) []float64 {
 	const mostVectors, mostNumbers = 500, 20_000_000
-	n, length := len(rhs), norm(rhs)
-	basis := [][]float64{floats.ScaleTo(make([]float64, n), 1/length, rhs)}
+	n, length := len(s.Target), norm(s.Target)
+	basis := [][]float64{floats.ScaleTo(make([]float64, n), 1/length, s.Target)}
 	fit := givens{target: []float64{length}}
+	var best []float64
+	least := length
 	for j := 0; j < min(n, mostVectors, 10+mostNumbers/n) && math.Abs(fit.target[j]) > goal; j++ {
-		if !budget.Take(work + 4*float64(n*(j+1))) {
+		if !budget.Take(s.Work + float64((4*n+j)*(j+1))) {
 			break
 		}
 		next, column := make([]float64, n), make([]float64, j+2)
-		apply(next, basis[j])
+		s.Apply(next, basis[j])
 		for range 2 { // the second pass removes what rounding left
 			for i, q := range basis {
 				share := floats.Dot(q, next)
@@ -33,9 +46,17 @@ func LeastResidual(apply Operator, rhs []float64, goal, work float64, budget *Bu
 			break
 		}
 		basis = append(basis, next)
+		coefficients := fit.solve()
+		penalty := float64(s.Null * norm(coefficients))
+		if score := math.Abs(fit.target[j+1]) + penalty; score < least {
+			best, least = coefficients, score
+		}
+		if penalty > 2*least {
+			break
+		}
 	}
 	x := make([]float64, n)
-	for j, coefficient := range fit.solve() {
+	for j, coefficient := range best {
 		floats.AddScaled(x, coefficient, basis[j])
 	}
 	return x
@@ -70,9 +91,8 @@ func (r *givens) add(column []float64) bool {
 	return true
 }
 
-// solve uses up the target.
 func (r *givens) solve() []float64 {
-	y := r.target[:len(r.triangle)]
+	y := slices.Clone(r.target[:len(r.triangle)])
 	for j := len(y) - 1; j >= 0; j-- {
 		y[j] /= r.triangle[j][j]
 		floats.AddScaled(y[:j], -y[j], r.triangle[j][:j])

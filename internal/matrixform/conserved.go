@@ -8,188 +8,197 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/hessian"
 	"github.com/diffnet/diffnet/internal/random"
 )
 
-// This file finds names for what a text conserves. It tries sums of the kept names, of their
+// This file finds what a text conserves. It tries sums of the kept names, of their
 // gradients and of their mixes, and keeps those that no disturbance changes in a round.
 
-// term is a candidate's name, and its values before and after a round, for each of some disturbances.
-type term struct {
-	name          string
-	before, after [][]float64
+// The search is for texts with up to mostNames kept names, on networks in up to MostParts parts.
+const (
+	mostNames = 12
+	MostParts = 16
+)
+
+// Part is a part of the network that hears nothing from the rest.
+type Part struct {
+	// Members is 1 at its nodes and 0 elsewhere. Theta is the Perron vector of its weights.
+	Members, Theta []float64
 }
 
-// Conserved describes quantities that the last Advance keeps as they are. theta holds the
-// Perron vector of the weights. It need not find all.
-func (f *Form) Conserved(theta []float64) (found []string) {
-	t, isText := f.rule.(*text)
-	if !isText {
+// term is a kept name, perhaps inside a function, with a coefficient.
+type term struct {
+	name        int
+	function    string
+	coefficient float64
+}
+
+// invariant is a sum of terms that no round changes: at each node if weights is nil, and otherwise summed over the nodes.
+type invariant struct {
+	terms   []term
+	weights []float64
+	words   string
+}
+
+// invariants returns those of the last Advance. It need not find all.
+func (t *text) invariants() (found []invariant) {
+	if len(t.kept) > mostNames {
 		return nil
 	}
-	terms, live := t.terms(), slices.Repeat([]float64{1}, f.n)
-	for _, k := range f.down {
-		live[k] = 0
-	}
-	for _, way := range []struct {
-		words   string
-		weights []float64
-	}{{"%s at each node", nil}, {"the sum over the nodes of %s", live}, {"the theta-weighted sum over the nodes of %s", theta}} {
-		var sums []string
-		sums, terms = t.unchanged(terms, way.weights)
-		for _, sum := range sums {
-			found = append(found, fmt.Sprintf(way.words, sum))
-		}
+	samples := t.sample()
+	found = t.unchanged(samples, nil, invariant{words: "%s at each node"})
+	atNodes := slices.Clone(found)
+	for _, part := range t.Parts[:min(len(t.Parts), MostParts)] {
+		sums := t.unchanged(samples, atNodes, invariant{weights: part.Members, words: "the sum over the nodes of %s"})
+		weighted := t.unchanged(samples, slices.Concat(atNodes, sums), invariant{weights: part.Theta, words: "the theta-weighted sum over the nodes of %s"})
+		found = slices.Concat(found, sums, weighted)
 	}
 	return found
 }
 
-func (t *text) terms() []term {
-	var names, gradients, mixes []term
+// sampled is a term's values before and after a round, for each of some disturbances.
+type sampled struct {
+	term
+	before, after [][]float64
+}
+
+func (t *text) sample() (all []sampled) {
+	for _, function := range []string{"", "grad", "mix"} {
+		for name, v := range t.code.Kept {
+			if (v.Vector || function != "grad") && !t.code.Fixed(name) {
+				all = append(all, sampled{term: term{name: name, function: function}})
+			}
+		}
+	}
 	sizes := t.Sizes()
-	for sample := range 3*len(t.kept) + 4 {
+	for draw := range len(all) + 2 {
 		before := make([]float64, t.length)
 		for i := range before {
-			before[i] = sizes[i] * random.Key(4).At(sample).At(i).Normal()
+			before[i] = sizes[i] * (random.Key(4).At(draw).At(i).Uniform() - 0.5)
 		}
 		after := slices.Clone(before)
 		t.disturb(after)
-		for name, v := range t.code.Kept {
-			if sample == 0 {
-				names = append(names, term{name: v.Name})
-				gradients = append(gradients, term{name: "grad(" + v.Name + ")"})
-				mixes = append(mixes, term{name: "mix(" + v.Name + ")"})
-			}
-			x, next := t.kept[name].of(before), t.kept[name].of(after)
-			names[name].add(x, next)
-			mixes[name].add(t.mixed(x), t.mixed(next))
-			if v.Vector {
-				gradients[name].add(t.curved(x), t.curved(next))
-			}
+		for i := range all {
+			all[i].before = append(all[i].before, t.valueOf(all[i].term, before))
+			all[i].after = append(all[i].after, t.valueOf(all[i].term, after))
 		}
 	}
-	return slices.DeleteFunc(slices.Concat(names, gradients, mixes), func(c term) bool { return c.before == nil })
+	return all
 }
 
-func (c *term) add(before, after []float64) {
-	c.before = append(c.before, before)
-	c.after = append(c.after, after)
-}
-
-// mixed returns A' x.
-func (t *text) mixed(x []float64) []float64 {
-	mixed, rows := slices.Clone(x), len(x)/t.n
-	for _, a := range t.arcs {
-		for j := range rows {
-			mixed[a.to*rows+j] += float64(a.mix * (x[a.from*rows+j] - x[a.to*rows+j]))
+// valueOf returns a term's part in a disturbance, without its coefficient. Hessians are those at the last estimates.
+func (t *text) valueOf(c term, disturbance []float64) []float64 {
+	x := t.kept[c.name].of(disturbance)
+	value, rows := slices.Clone(x), len(x)/t.n
+	switch c.function {
+	case "grad":
+		clear(value)
+		for k, h := range t.hessiansAtEstimates() {
+			h.AddProduct(t.at(k, value), 1, t.at(k, x))
 		}
-	}
-	return mixed
-}
-
-// curved returns H x, with the Hessians at the estimates after the last round.
-func (t *text) curved(x []float64) []float64 {
-	product, estimates := make([]float64, len(x)), t.round.values[t.round.Results[0]]
-	for k, c := range t.costs {
-		c.AddProduct(t.at(k, product), 1, t.at(k, estimates), t.at(k, x))
-	}
-	return product
-}
-
-// flatten joins the samples of a term, at the nodes that run or else summed with weights. A scalar stands for each coordinate.
-func (t *text) flatten(samples [][]float64, weights []float64) (flat []float64) {
-	for _, x := range samples {
-		sum := make([]float64, t.m)
-		for i := range t.n * t.m {
-			switch k, value := i/t.m, entry(x, i, t.n*t.m); {
-			case weights != nil:
-				sum[i%t.m] += float64(weights[k] * value)
-			case !t.down.Has(k):
-				flat = append(flat, value)
+	case "mix":
+		for _, a := range t.arcs {
+			for j := range rows {
+				value[a.to*rows+j] += float64(a.mix * (x[a.from*rows+j] - x[a.to*rows+j]))
 			}
 		}
-		flat = append(flat, sum...)
 	}
-	return flat
+	return value
 }
 
-// unchanged returns the sums of terms that a round does not change. It also returns the terms without
-// one of each sum, so that a later search does not find the same again.
-func (t *text) unchanged(terms []term, weights []float64) (sums []string, rest []term) {
+func (t *text) hessiansAtEstimates() []*hessian.Matrix {
+	// No operation has this number.
+	const estimates = -1
+	if t.round.hessians[estimates] == nil {
+		for k := range t.costs {
+			t.round.hessians[estimates] = append(t.round.hessians[estimates], t.costs[k].hessianAt(t.at(k, t.round.values[t.round.Results[0]])))
+		}
+	}
+	return t.round.hessians[estimates]
+}
+
+// gather returns a value at the nodes, with zeros at those that are down, or else its weighted sum. A scalar stands for each coordinate.
+func (t *text) gather(x, weights []float64) []float64 {
+	gathered := make([]float64, t.m)
+	if weights == nil {
+		gathered = make([]float64, t.n*t.m)
+	}
+	for i := range t.n * t.m {
+		switch k, value := i/t.m, entry(x, i, t.n*t.m); {
+		case weights != nil:
+			gathered[i%t.m] += float64(weights[k] * value)
+		case !t.down.Has(k):
+			gathered[i] = value
+		}
+	}
+	return gathered
+}
+
+// unchanged returns the invariants of one form. It leaves out the first name of each known one, so as not to find that again.
+func (t *text) unchanged(samples []sampled, known []invariant, form invariant) (found []invariant) {
 	var values, changes basis
-	var names []string
-	for _, c := range terms {
-		before := t.flatten(c.before, weights)
+	var changing []term
+	for _, c := range samples {
+		if slices.ContainsFunc(known, func(v invariant) bool { return v.terms[0].name == c.name }) {
+			continue
+		}
+		var before, after []float64
+		for draw := range c.before {
+			before = append(before, t.gather(c.before[draw], form.weights)...)
+			after = append(after, t.gather(c.after[draw], form.weights)...)
+		}
 		size := floats.Norm(before, 2)
-		change := floats.SubTo(make([]float64, len(before)), t.flatten(c.after, weights), before)
 		if values.express(before, size) != nil { // it only repeats earlier terms
-			rest = append(rest, c)
 			continue
 		}
-		if coefficients := changes.express(change, size); coefficients != nil {
-			sums = append(sums, spell(append(names, c.name), append(coefficients, -1)))
+		coefficients := changes.express(floats.SubTo(after, after, before), size)
+		if coefficients == nil {
+			changing = append(changing, c.term)
 			continue
 		}
-		names = append(names, c.name)
-		rest = append(rest, c)
+		form.terms = append(slices.Clone(changing), c.term)
+		for i, x := range append(coefficients, -1) {
+			form.terms[i].coefficient = x
+		}
+		form.terms = slices.DeleteFunc(form.terms, func(c term) bool { return c.coefficient == 0 })
+		found = append(found, form)
 	}
-	return sums, rest
+	return found
 }
 
-// basis holds independent vectors by Gram and Schmidt's method.
-type basis struct {
-	// directions is orthonormal, and recipes holds each one as a sum of the vectors that were added.
-	directions, recipes [][]float64
-	lengths             []float64
-}
-
-// express returns x as a sum of the vectors so far, if what is left is rounding at a size. Otherwise it adds x, and returns nil.
-func (b *basis) express(x []float64, size float64) []float64 {
-	left, coefficients := slices.Clone(x), make([]float64, len(b.directions))
-	for range 2 { // the second pass removes what rounding left
-		for i, q := range b.directions {
-			share := floats.Dot(q, left)
-			floats.AddScaled(left, -share, q)
-			floats.AddScaled(coefficients[:i+1], share, b.recipes[i])
+// Conserved describes quantities that the last Advance keeps as they are. It need not find all.
+func (f *Form) Conserved() (quantities []string) {
+	t, isText := f.rule.(*text)
+	if !isText {
+		return nil
+	}
+	for _, v := range t.invariants() {
+		if words := fmt.Sprintf(v.words, t.spell(v.terms)); !slices.Contains(quantities, words) {
+			quantities = append(quantities, words)
 		}
 	}
-	length := floats.Norm(left, 2)
-	if !(length > 1e-12*size) {
-		for i, c := range coefficients {
-			if math.Abs(c)*b.lengths[i] < 1e-9*size {
-				coefficients[i] = 0
-			}
-		}
-		return coefficients
-	}
-	recipe := append(coefficients, -1)
-	floats.Scale(-1/length, recipe)
-	floats.Scale(1/length, left)
-	b.directions = append(b.directions, left)
-	b.recipes = append(b.recipes, recipe)
-	b.lengths = append(b.lengths, floats.Norm(x, 2))
-	return nil
+	return quantities
 }
 
 // spell writes a sum, scaled so that its first term has the coefficient 1.
-func spell(names []string, coefficients []float64) string {
+func (t *text) spell(terms []term) string {
 	var text strings.Builder
-	var unit float64
-	for i, c := range coefficients {
-		switch {
-		case c == 0:
-			continue
-		case unit == 0:
-			unit = c
-		case c/unit < 0:
+	for i, c := range terms {
+		factor := c.coefficient / terms[0].coefficient
+		if factor < 0 {
 			text.WriteString(" - ")
-		default:
+		} else if i > 0 {
 			text.WriteString(" + ")
 		}
-		if factor := fmt.Sprintf("%.4g", math.Abs(c/unit)); factor != "1" {
-			text.WriteString(factor + " * ")
+		if digits := fmt.Sprintf("%.4g", math.Abs(factor)); digits != "1" {
+			text.WriteString(digits + " * ")
 		}
-		text.WriteString(names[i])
+		if name := t.code.Kept[c.name].Name; c.function == "" {
+			text.WriteString(name)
+		} else {
+			text.WriteString(c.function + "(" + name + ")")
+		}
 	}
 	return text.String()
 }

@@ -11,8 +11,6 @@ import (
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/down"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -34,6 +32,8 @@ type Problem struct {
 	Faults fault.Schedule
 	// LeastSize is the size of a coordinate below which estimates count as zero.
 	LeastSize float64
+	// Parts holds the parts of the network, under the faults that it is left with.
+	Parts []Part
 }
 
 // Form is the round of a problem. A state begins with the estimates, node after node.
@@ -153,29 +153,6 @@ func (f *Form) StateAt(point []float64) []float64 {
 	f.steady = false
 	copy(state, own)
 	return state
-}
-
-// Derivative returns Disturb at the last Advance as a map, in units that make all numbers
-// of a state alike in size. If then is not nil, it follows every period of that many rounds.
-func (f *Form) Derivative(period int, then func(before, after []float64)) linear.Map {
-	sizes, start := f.Sizes(), make([]float64, f.length)
-	for i := range start {
-		start[i] = random.Key(1).At(i%f.m).Normal() + random.Key(2).At(i).Normal()
-	}
-	before := make([]float64, f.n*f.m)
-	return linear.Map{Start: start, Work: float64(period) * f.Work(), Power: func(x []float64, times int) {
-		floats.Mul(x, sizes)
-		for range times {
-			copy(before, x)
-			for range period {
-				f.Disturb(x)
-			}
-			if then != nil {
-				then(before, x)
-			}
-		}
-		floats.Div(x, sizes)
-	}}
 }
 
 // rootMeanSquare is the size of some numbers.

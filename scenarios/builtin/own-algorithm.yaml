@@ -1,7 +1,8 @@
 # An algorithm of your own, written as text: diffusion with momentum.
 #
 # diffnet runs the text on every node, and works out from the same text where
-# it ends, how fast, and at what step it breaks. Try diffnet predict on it.
+# it ends, how fast, and at what step it breaks. diffnet predict shows that momentum
+# changes the last two, and not the first.
 version: 1
 seed: 7
 topology: {kind: random, nodes: 10, degree: 3}
