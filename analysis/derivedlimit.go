@@ -19,7 +19,8 @@ func findDerivedLimit(series []*Experiment) {
 			continue
 		}
 		if of == nil || !p.faults.Equal(of.faults) {
-			limit, of = ask(e.Plan, p.faults, p.Optimum).derivedLimit(e), p
+			limit = ask(e.Plan, p.faults, p.Optimum).derivedLimit(e)
+			of = p
 		}
 		for i, x := range limit {
 			if !math.IsNaN(p.Bias.Values[i]) {

@@ -97,6 +97,10 @@ func (j *judgement) plainEFold() float64 {
 // judgeMean gives the verdict on estimates that never settle.
 func (j *judgement) judgeMean() {
 	a, p, trials := j.m.Average, j.p, j.plan.Trials
+	if drifts := p.conserving || j.plan.Exact() && j.m.Faults.Random(); drifts && a != nil && a.Batches*trials < leastBatches {
+		j.conclude(Inconclusive, "chance may move for good where each trial ends, so a verdict on their mean takes at least %d trials", leastBatches)
+		return
+	}
 	if a == nil || a.Batches*trials < leastBatches {
 		j.tooShort("it has too few independent batches for a standard error")
 		return

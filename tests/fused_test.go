@@ -46,10 +46,13 @@ func compileForARM(t *testing.T, packages ...string) (fusions []fusion) {
 
 var curvatureCode = regexp.MustCompile(`/model/cost\.\(\*\w+\)\.(AddProduct|slopes)$|/model/cost\.\(\*Blend\)\.|\.MatrixForm\.`)
 
+// optimumCode finds the minimiser of the summed costs, or looks at them around it.
+var optimumCode = regexp.MustCompile(`/proximal\.model\.|/scenarios\.looksRegular`)
+
 // mayFuse leaves out what never computes an estimate: gonum's loops inside the Hessians,
 // Newton's method and the matrix forms, and all of the coordinator but the part that follows an experiment.
 func mayFuse(f fusion) bool {
-	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) ||
+	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) || optimumCode.MatchString(f.function) ||
 		strings.Contains(f.function, "/coordinator.") && !strings.Contains(f.function, "(*track)")
 }
 
@@ -57,7 +60,7 @@ func TestNoMultiplyAddThatReachesAMeasurementIsFused(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	fusions := compileForARM(t, "../node", "../model/...", "../scenarios/...", "../coordinator/...",
-		"../internal/algorithm", "../internal/lanes", "../internal/random")
+		"../internal/algorithm", "../internal/compression", "../internal/proximal", "../internal/lanes", "../internal/random")
 	for _, f := range slices.DeleteFunc(fusions, mayFuse) {
 		t.Errorf("%s: arm64 fuses a multiply-add in %s; write the product as float64(a*b)", f.place, f.function)
 	}

@@ -75,4 +75,23 @@ func matchGolden(t *testing.T, got, want experiment) {
 			t.Errorf("%s is off by %g, over %g", check.name, off, check.tolerance)
 		}
 	}
+	matchGoldenDynamics(t, got, want)
+}
+
+func matchGoldenDynamics(t *testing.T, got, want experiment) {
+	t.Helper()
+	g, w := got.Prediction, want.Prediction
+	for name, pair := range map[string][2]*bool{"exact": {g.Exact, w.Exact}, "stable": {g.Stable, w.Stable}} {
+		if pair[1] != nil && (pair[0] == nil || *pair[0] != *pair[1]) {
+			t.Errorf("%s is not %t", name, *pair[1])
+		}
+	}
+	for name, pair := range map[string][2]float64{
+		"rounds_per_e_fold":   {g.RoundsPerEFold, want.Near.Prediction.RoundsPerEFold},
+		"largest_stable_step": {g.LargestStableStep, want.Near.Prediction.LargestStableStep},
+	} {
+		if pair[1] != 0 && !near(pair[0]/pair[1], 1, want.Near.Tolerance) {
+			t.Errorf("%s is %g, want %g", name, pair[0], pair[1])
+		}
+	}
 }

@@ -205,11 +205,16 @@ func TestMixedScenariosNeverGetAWrongVerdict(t *testing.T) {
 		seed := *mixedFirst + i
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkMixed(t, drawMixed(t, rand.New(rand.NewPCG(uint64(seed), 11))), seen) })
 	})
-	for _, kind := range slices.Sorted(maps.Keys(seen.counts)) {
-		t.Logf("%5d %s", seen.counts[kind], kind)
+	seen.report(t, *mixedCount*3/4)
+}
+
+// report logs the outcomes, and fails if too few runs agree.
+func (c *tally) report(t *testing.T, leastAgreeing int) {
+	for _, kind := range slices.Sorted(maps.Keys(c.counts)) {
+		t.Logf("%5d %s", c.counts[kind], kind)
 	}
-	t.Logf("%d plain runs took %.2f to %.2f of the rounds predicted", seen.timed, seen.fewest, seen.most)
-	if agreeing := seen.counts["agrees"] + seen.counts["agrees, by the statistical test"]; agreeing < *mixedCount*3/4 {
+	t.Logf("%d plain runs took %.2f to %.2f of the rounds predicted", c.timed, c.fewest, c.most)
+	if agreeing := c.counts["agrees"] + c.counts["agrees, by the statistical test"]; agreeing < leastAgreeing {
 		t.Errorf("only %d runs agree", agreeing)
 	}
 }

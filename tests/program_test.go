@@ -78,7 +78,20 @@ type experiment struct {
 		Bias           vectors   `json:"bias"`
 		BiasLimit      vectors   `json:"bias_limit"`
 		BiasLimitExact vectors   `json:"bias_limit_exact"`
+		Exact          *bool     `json:"exact"`
+		Stable         *bool     `json:"stable"`
+		pace
 	} `json:"prediction"`
+	// Near is only in golden cases. It holds the figures that must match to a relative tolerance.
+	Near struct {
+		Tolerance  float64 `json:"tolerance"`
+		Prediction pace    `json:"prediction"`
+	} `json:"near"`
+}
+
+type pace struct {
+	RoundsPerEFold    float64 `json:"rounds_per_e_fold"`
+	LargestStableStep float64 `json:"largest_stable_step"`
 }
 
 func exitCode(err error) int {

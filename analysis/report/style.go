@@ -15,14 +15,14 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart. Each
+// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow. Each
 // series also has its own marker, which tells them apart in grey.
 var (
 	blue      = color.RGBA{0x00, 0x72, 0xb2, 0xff}
 	vermilion = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
 	orange    = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
-	palette   = []color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}}
-	markers   = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CircleGlyph{}}
+	palette   = []color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}, color.Gray{0x80}}
+	markers   = []draw.GlyphDrawer{draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CircleGlyph{}, draw.PlusGlyph{}}
 
 	ink   = color.Gray{0x33}
 	faint = color.Gray{0xe4}
@@ -33,7 +33,7 @@ var (
 )
 
 // maxSeries is how many series one figure can tell apart.
-const maxSeries = 7
+const maxSeries = 8
 
 func textStyle(size vg.Length) text.Style {
 	return text.Style{Color: color.Black, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
