@@ -196,7 +196,9 @@ func (d *derivation) roundsToSettle(decay, distance float64) float64 {
 		}
 		rounds += block
 	}
-	return rounds + max(0, math.Log(left/distance)/decay)
+	// The origin lies that many rounds after the last change, of which the path may have needed only some.
+	overrun := min(float64(d.form.Overrun()), math.Log(d.size(d.end.state)/distance)/decay)
+	return overrun + rounds + max(0, math.Log(left/distance)/decay)
 }
 
 // pointsByStep returns a function that gives the fixed point at another largest step, or nil. It sets out

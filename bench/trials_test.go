@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/coordinator"
 )
 
 const (
@@ -100,4 +102,25 @@ func BenchmarkOneSimulatedTrialAgainstTheCeiling(b *testing.B) {
 func BenchmarkAHundredLossyTrialsAgainstOneOnFiftyProcesses(b *testing.B) {
 	one, hundred := network(b, 50, 2000, thirtyPercent), network(b, 50, 2000, thirtyPercent, "trials=100")
 	rates(b, func() figures { return product(b, one, separate) }, func() figures { return product(b, hundred, separate) })
+}
+
+func BenchmarkATCAsTextAgainstTheBuiltIn(b *testing.B) {
+	asText := []string{"strategy=mine", "strategies={mine: {round: 'w = mix(w - mu * grad(w))'}}"}
+	for _, c := range []struct {
+		name     string
+		rounds   int
+		options  coordinator.Options
+		settings []string
+	}{
+		{"alone", 200_000, inMemory, nil},
+		{"sweep", 20_000, inMemory, []string{sweepOfSteps()}},
+		{"loss", 10_000, inMemory, []string{fmt.Sprint("trials=", trials), thirtyPercent}},
+		{"processes", 1000, coordinator.Options{}, nil},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			settings := append(c.settings, ownGradients)
+			builtIn, text := network(b, 50, c.rounds, settings...), network(b, 50, c.rounds, append(settings, asText...)...)
+			rates(b, func() figures { return product(b, builtIn, c.options) }, func() figures { return product(b, text, c.options) })
+		})
+	}
 }

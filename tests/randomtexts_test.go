@@ -70,7 +70,7 @@ func drawTextScenario(source *rand.Rand, more ...string) string {
 func eachSeed(t *testing.T, stream uint64, check func(t *testing.T, source *rand.Rand) string) {
 	parallel.For(samples(*textCount), func(seed int) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			if scenario := check(t, rand.New(rand.NewPCG(uint64(seed), stream))); t.Failed() {
+			if scenario := check(t, rand.New(rand.NewPCG(uint64(seed), stream))); t.Failed() && scenario != "" {
 				t.Log(scenario)
 			}
 		})

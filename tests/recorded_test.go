@@ -38,6 +38,9 @@ sweep:
   - {strategy: [push-diging], weights.a: [relative-degree], step.max: [0.02], step.spread: [0.5], on_missing: *all}
   - {strategy: [general], weights.a1: [averaging], weights.a2: [identity, metropolis], step.max: [0.02], on_missing: *all}
   - {strategy: [atc, cta, general], weights.c: [relative-degree], gradients: [local, remote], step.max: [0.02], on_missing: *all}
+  - {strategy: [admm, push-pull], weights.a: [relative-degree], step.max: [0.02], on_missing: *all}
+  - {strategy: [pg-extra, nids], cost.l1: [0.3], step.max: [0.02], initial.all: [1]}
+  - {strategy: [choco], compression: [{kind: top, keep: 1}, {kind: random, keep: 1}, {kind: levels, levels: 2}, {kind: sign}], step.max: [0.02]}
 `
 
 // recordedCases holds a name and then settings.

@@ -29,10 +29,7 @@ func (f *Form) Follow(state []float64, changes []int, budget *linear.Budget) boo
 		f.arcs[i].usable = 0
 	}
 	f.weigh()
-	last := h.starts[len(h.starts)-1] + f.longestLag + 1
-	if f.holds && f.Faults.Random() { // until nearly every lossy link has passed something
-		last += 200
-	}
+	last := h.starts[len(h.starts)-1] + f.longestLag + 1 + f.Overrun()
 	before := slices.Clone(state)
 	for round := 1; round <= last; round++ {
 		if !budget.Take(f.Work() + 30*float64(len(f.arcs))) {
@@ -51,6 +48,14 @@ func (f *Form) Follow(state []float64, changes []int, budget *linear.Budget) boo
 		copy(before, state)
 	}
 	return true
+}
+
+// Overrun returns the further rounds that Follow takes, until nearly every lossy link holds a value.
+func (f *Form) Overrun() int {
+	if f.holds && f.Faults.Random() {
+		return 200
+	}
+	return 0
 }
 
 // rests reports whether two states differ by no more than rounding.
