@@ -101,7 +101,7 @@ func (e question) predictFromForm(p *Prediction, round *dynamics.System) *deriva
 	conserves := !round.Derived() || p.derivedDecay.Conserves || !p.derivedDecay.Decided
 	switch {
 	case d.end.state == nil:
-		p.omitBias("no fixed point of " + e.Strategy + " was found")
+		p.omitBias("no fixed point of " + e.Strategy + " was found, with the work that a prediction may take")
 	case round.Compresses() && !d.form.CompressesZero():
 		p.omitBias("what " + e.Strategy + " compresses does not vanish where it would end without compression")
 	case conserves && e.Periods != nil:

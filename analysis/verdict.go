@@ -9,6 +9,7 @@ import (
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -182,6 +183,8 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.instability())
 	case p.unstablePeriod != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.unstablePeriod)
+	case j.lostItsNumbers():
+		j.conclude(Inconclusive, "%s: some estimates are not numbers, so look in %s for a division by zero, as by a name that start does not set, or for the root of a negative number", ending, j.plan.Strategy)
 	case !p.Assumptions[stepBound].Holds && algorithm.HasStep(algorithmOf(j.plan)):
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
 	case p.Stable != nil && p.regime.Random:
@@ -189,6 +192,13 @@ func (j *judgement) judgeDivergence() {
 	default:
 		j.conclude(Inconclusive, "%s; nothing proves that it should not, so take a smaller step", ending)
 	}
+}
+
+// lostItsNumbers reports whether a text that divides or takes roots has left estimates that are not finite.
+func (j *judgement) lostItsNumbers() bool {
+	setting := j.plan.Dynamics(nil)
+	risky := setting.Derived() && !setting.LinearText() && algorithm.Uses(setting.Algorithm, recursion.Divide, recursion.Sqrt)
+	return risky && !(norm(j.m.Estimates) < math.MaxFloat64)
 }
 
 // judgePoint gives the verdict on estimates that should settle.

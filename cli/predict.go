@@ -144,7 +144,11 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 		own := func(values analysis.PerNode) string { return figure(values.Values[k]) }
 		t.add(nil, input.Shorten(name), own(p.Steps), own(p.StepBounds), own(p.Theta), own(p.Z), own(p.Q), biasVector(p.Bias.At(k), p.BiasDB), biasVector(p.BiasLimit.At(k), p.BiasLimitDB))
 	}
-	fmt.Fprintf(text, "\n%s\noptimum                          %s\n", t, vector(p.Optimum, 6))
+	fmt.Fprintf(text, "\n%s", t)
+	if p.DerivedFrom != "" {
+		text.WriteString("theta, z and q are those of diffusion with these weights, and do not enter this prediction.\n")
+	}
+	fmt.Fprintf(text, "\noptimum                          %s\n", vector(p.Optimum, 6))
 	fmt.Fprintf(text, "bias square-norm by (8)          %s\n", withUnit(level(p.BiasDB), "dB"))
 	fmt.Fprintf(text, "its small-step limit, (24)       %s\n", withUnit(level(p.BiasLimitDB), "dB"))
 	if exact := p.BiasLimitExact.Values; exact != nil {

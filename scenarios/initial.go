@@ -2,6 +2,8 @@ package scenarios
 
 import (
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/random"
@@ -92,10 +94,7 @@ func readInitialFile(v value, e *Experiment) []float64 {
 	if v.err != nil {
 		return nil
 	}
-	columns, nodes := t.DataColumns(), nodesOfRows(t, g, m)
-	if nodes != nil {
-		columns = slices.DeleteFunc(columns, func(column int) bool { return column == 0 })
-	}
+	columns, nodes := splitOffNames(v, t, g, m)
 	rows, err := numbersOf(t, columns, options.Decimal)
 	v.report(err)
 	var initial []float64
@@ -107,7 +106,7 @@ func readInitialFile(v value, e *Experiment) []float64 {
 		for i, k := range nodes {
 			copy(initial[k*m:][:m], rows[i])
 		}
-		reading = "a row for each node, named in the first column"
+		reading = "a row for each node, by its name"
 	case len(rows) == g.Len() && len(columns) == m:
 		initial = slices.Concat(rows...)
 	case len(rows) == m && len(columns) == g.Len():
@@ -119,10 +118,10 @@ func readInitialFile(v value, e *Experiment) []float64 {
 		initial = slices.Repeat(slices.Concat(rows...), g.Len())
 		reading = "one estimate for all nodes"
 	default:
-		v.fail("%s has %s of %s; give a row of %d for each of the %d nodes, or one for all",
-			file.path, input.Count(len(rows), "row"), input.Count(len(columns), "number"), m, g.Len())
+		v.fail("%s has %s of %s%s; give a row of %d for each of the %d nodes, or one for all",
+			file.path, input.Count(len(rows), "row"), input.Count(len(columns), "number"), belowHeader(t), m, g.Len())
 	}
-	v.recordReading(file.path, file.describe(reading), append(file.notes, t.Notes...))
+	v.recordReading(file.path, file.describe(reading+"; the coordinates as they stand"), append(file.notes, t.Notes...))
 	return initial
 }
 
@@ -153,16 +152,35 @@ func readInitialTable(v value, file *content, options table.Options, n, m int) (
 	return t
 }
 
-// nodesOfRows returns the node that each row names in its first cell, or nil unless they name each node once and m numbers follow.
-func nodesOfRows(t *table.Table, g *topology.Graph, m int) (nodes []int) {
-	if t.Width() != m+1 || len(t.Rows) != g.Len() {
-		return nil
+func belowHeader(t *table.Table) string {
+	if t.Header == nil || t.Array() {
+		return ""
 	}
-	seen := make([]bool, g.Len())
+	return " below what was taken for a header"
+}
+
+// splitOffNames returns the columns that hold estimates and, if another column names each node once, the node of each row.
+func splitOffNames(v value, t *table.Table, g *topology.Graph, m int) (columns, nodes []int) {
+	for names := 0; names < t.Width() && len(t.Rows) > 0; names++ {
+		columns = slices.DeleteFunc(t.DataColumns(), func(column int) bool { return column == names })
+		nodes = nodesOfRows(t, g, names)
+		if len(nodes) == g.Len() && len(t.Rows) == g.Len() && len(columns) == m {
+			return columns, nodes
+		}
+		if len(nodes) > 0 && strings.ContainsFunc(t.Rows[0].Cells[names], unicode.IsLetter) {
+			v.fail("column %d of the file names nodes, so it needs one row for each of %s, with %s and nothing else", names+1, input.List(g.Names(), 6), input.Count(m, "number"))
+		}
+	}
+	return t.DataColumns(), nil
+}
+
+// nodesOfRows returns the nodes that a column names, up to the first cell that names none, or one for the second time.
+func nodesOfRows(t *table.Table, g *topology.Graph, column int) (nodes []int) {
+	seen := map[int]bool{}
 	for _, row := range t.Rows {
-		k, known := findNode(g, row.Cells[0])
+		k, known := findNode(g, row.Cells[column])
 		if !known || seen[k] {
-			return nil
+			break
 		}
 		seen[k] = true
 		nodes = append(nodes, k)

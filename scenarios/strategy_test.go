@@ -65,18 +65,19 @@ func TestAStartIsReadFromATableInAnyOfItsShapes(t *testing.T) {
 	const scenario = linked + "cost: {dimension: 2}\ninitial: {file: w.csv}"
 	each := []float64{1, 2, 3, 4, 5, 6}
 	for content, want := range map[string][]float64{
-		"1,2\n3,4\n5,6":                 each,
-		"x,y\n1,2\n3,4\n5,6":            each,
-		"node,x,y\nc,5,6\na,1,2\nb,3,4": each,
-		"c,5,6\na,1,2\nb,3,4":           each,
-		",0,1\n0,1,2\n1,3,4\n2,5,6":     each,
-		"a,b,c\n1,3,5\n2,4,6":           each,
-		"1,5;2\n":                       {1.5, 2, 1.5, 2, 1.5, 2},
-		"1\n2\n":                        {1, 2, 1, 2, 1, 2},
-		"b,a,c\n1,3,5\n2,4,6":           nil,
-		"1,2\n3,4":                      nil,
-		"1,2\n3,\n5,6":                  nil,
-		"node,x,y\na,5,6\na,1,2\nb,3,4": nil,
+		"1,2\n3,4\n5,6":                        each,
+		"x,y\n1,2\n3,4\n5,6":                   each,
+		"node,x,y\nc,5,6\na,1,2\nb,3,4":        each,
+		",x,y,node\n0,5,6,c\n1,1,2,a\n2,3,4,b": each,
+		"c,5,6\na,1,2\nb,3,4":                  each,
+		",0,1\n0,1,2\n1,3,4\n2,5,6":            each,
+		"a,b,c\n1,3,5\n2,4,6":                  each,
+		"1,5;2\n":                              {1.5, 2, 1.5, 2, 1.5, 2},
+		"1\n2\n":                               {1, 2, 1, 2, 1, 2},
+		"b,a,c\n1,3,5\n2,4,6":                  nil,
+		"1,2\n3,4":                             nil,
+		"1,2\n3,\n5,6":                         nil,
+		"node,x,y\na,5,6\na,1,2\nb,3,4":        nil,
 	} {
 		plan, err := beside(t, "w.csv", content, scenario)
 		if (err != nil) != (want == nil) || err == nil && !slices.Equal(plan.Experiments[0].initial, want) {

@@ -143,6 +143,21 @@ func TestTextsThatAreNotLinearGetAFixedPointOrSayWhyNot(t *testing.T) {
 	}
 }
 
+func TestADivisionByZeroIsNamedAsACause(t *testing.T) {
+	e := simulate(t, "topology: {kind: ring, nodes: 3}\nstrategy: mine\nstrategies: {mine: {round: \"v = push(v)\\nw = push(w - mu * grad(w)) / v\"}}").Experiments[0]
+	if expect(t, e, record.Diverged, analysis.Inconclusive); !strings.Contains(e.Reason, "division by zero") {
+		t.Error(e.Reason)
+	}
+}
+
+// Each cycle of the network gives its T an eigenvalue at 1.
+func TestADMMOnANetworkWithManyCyclesTakesTheRoundsPredicted(t *testing.T) {
+	e := simulate(t, "topology: {kind: random, nodes: 200, degree: 4}\nstrategy: admm").Experiments[0]
+	if expect(t, e, record.Converged, analysis.Agrees); !near(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded), 1, 0.25) {
+		t.Errorf("%d rounds, and %g predicted", e.Rounds, e.Prediction.RoundsNeeded)
+	}
+}
+
 func TestTheBuiltInsWithTextsAgree(t *testing.T) {
 	for _, name := range []string{"own-algorithm", "lasso"} {
 		text, _ := scenarios.Builtin(name)

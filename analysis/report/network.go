@@ -117,6 +117,10 @@ func (n *network) figure() figure {
 		caption: "The network minimises the sum of q times each node's cost. With equal q there is no bias at small steps.",
 		legend:  [][]entry{{overWeighted, evenWeighted, underWeighted}, nil},
 	}
+	if setting := n.Plan.Dynamics(nil); setting.Derived() && !setting.Exact() {
+		f.title = "The network: area shows the weight q = Cz that diffusion gives each node"
+		f.caption = "With these weights and steps, diffusion minimises the sum of q times each node's cost. " + n.Plan.Strategy + " need not."
+	}
 	if len(n.Parameters) > 0 {
 		f.title += " (" + setting(n.Parameters) + ")"
 	}

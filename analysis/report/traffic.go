@@ -50,7 +50,7 @@ func entrantName(e *analysis.Experiment) string {
 	name := e.Plan.Strategy
 	for _, p := range e.Parameters.Without("strategy") {
 		if tunesAlgorithm(p) {
-			name += ", " + setting([]scenarios.Parameter{p})
+			name += ", " + p.Key[strings.LastIndex(p.Key, ".")+1:] + "=" + p.Text()
 		}
 	}
 	if e.Status == record.Diverged {

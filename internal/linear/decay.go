@@ -20,6 +20,8 @@ type Map struct {
 	// AtOne, if it is above 0, is the distance from 1 within which an eigenvalue is that
 	// of a conserved quantity. Slowest leaves those out.
 	AtOne float64
+	// ClearOfOne says that Start has none of those modes in it, so that only rounding brings them into a pass's later vectors.
+	ClearOfOne bool
 	// DoubtfulGrowth is the rate of growth below which a Ritz value is not taken at its word. An
 	// eigenvalue at 1 beside one just below it can look like one above it.
 	DoubtfulGrowth float64
@@ -88,9 +90,12 @@ func Slowest(t Map, accuracy float64, budget *Budget) Decay {
 		if k == nil {
 			return Decay{Rate: -extremeRate, Decided: true}
 		}
-		outer := k.outermost(t.AtOne * float64(power))
+		outer := k.outermost(len(k.basis)-1, t.AtOne*float64(power))
+		if t.ClearOfOne && !outer.settled(accuracy) {
+			outer = k.shortened(t.AtOne * float64(power))
+		}
 		guess = rateOf(outer.radius) / float64(power)
-		if outer.bound-outer.radius <= accuracy*math.Abs(1-outer.radius)+1e-14 {
+		if outer.settled(accuracy) {
 			decay := outer.decay(power)
 			if !decay.Unstable() || -decay.Rate >= t.DoubtfulGrowth || grows(t, -decay.Rate, budget) {
 				return decay
@@ -139,6 +144,11 @@ func (s *spectrum) add(value complex128, uncertainty float64) {
 		s.outermost, s.radius = value, modulus
 	}
 	s.bound = max(s.bound, modulus+uncertainty)
+}
+
+// settled reports whether the distance of the radius from 1 is known to a relative accuracy.
+func (s *spectrum) settled(accuracy float64) bool {
+	return s.bound-s.radius <= accuracy*math.Abs(1-s.radius)+1e-14
 }
 
 func (s *spectrum) decay(power int) Decay {

@@ -46,10 +46,23 @@ func newKrylov(t Map, power int, start []float64) *krylov {
 	return k
 }
 
-// outermost sums up the Ritz values, with their residuals as uncertainties. Its radius
-// and bound meet when no mode can lie further out.
-func (k *krylov) outermost(atOne float64) spectrum {
-	m := len(k.basis) - 1
+// shortened drops the last vectors until the rest settle the radius, or else guesses it from the first third.
+// Few vectors may overlook a faint mode, so they must settle it far more finely than a whole pass.
+func (k *krylov) shortened(atOne float64) spectrum {
+	const fewest, accuracy = 6, 1e-7
+	for m := len(k.basis) - 2; m >= fewest; m-- {
+		if outer := k.outermost(m, atOne); outer.settled(accuracy) {
+			return outer
+		}
+	}
+	guess := k.outermost(min(len(k.basis)-1, krylovSize/3), atOne)
+	guess.bound = math.Inf(1)
+	return guess
+}
+
+// outermost sums up the Ritz values of the first m vectors, with their residuals as
+// uncertainties. Its radius and bound meet when no mode can lie further out.
+func (k *krylov) outermost(m int, atOne float64) spectrum {
 	eigen, scale := factorize(k.hessenberg.Slice(0, m, 0, m), mat.EigenRight)
 	if eigen == nil {
 		return spectrum{radius: math.NaN(), bound: math.NaN()}

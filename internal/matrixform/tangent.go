@@ -49,7 +49,14 @@ func (t *text) canRepair(v invariant, c term, others []invariant) bool {
 }
 
 // Conserves reports whether any conserved quantity is left out.
-func (d *Tangent) Conserves() bool { return d.repairs != nil }
+func (d *Tangent) Conserves() bool { return d.repairs != nil || d.keepsFlows() }
+
+// keepsFlows reports whether the round is ADMM's, which keeps any flow of z around a cycle.
+// There are too many of those to repair, but no change that a round makes has any of them.
+func (d *Tangent) keepsFlows() bool {
+	_, splits := d.form.rule.(*admm)
+	return splits
+}
 
 // Confine takes out of a vector whatever would change a conserved quantity. Rounding puts that
 // in, and an exact method would turn it into an error of that size over its step.
@@ -89,7 +96,7 @@ func (d *Tangent) Map(period int, then func(before, after []float64)) linear.Map
 	f := d.form
 	start, before := f.Scatter(), make([]float64, f.n*f.m)
 	d.Confine(start)
-	return linear.Map{Start: start, Work: float64(period) * f.Work(), Power: func(x []float64, times int) {
+	t := linear.Map{Start: start, Work: float64(period) * f.Work(), Power: func(x []float64, times int) {
 		floats.Mul(x, d.Sizes)
 		d.confine(x)
 		for range times {
@@ -104,6 +111,13 @@ func (d *Tangent) Map(period int, then func(before, after []float64)) linear.Map
 		d.confine(x)
 		floats.Div(x, d.Sizes)
 	}}
+	if d.keepsFlows() {
+		next := slices.Clone(start)
+		t.Power(next, 1)
+		floats.Sub(start, next)
+		t.ClearOfOne = true
+	}
+	return t
 }
 
 // Scatter returns a disturbance of size 1 that has some of every mode in it.

@@ -1,7 +1,7 @@
 # CHOCO under four kinds of compression: the same end point for a fraction of the bytes.
 #
 # It sends only compressed changes. Those vanish as it settles, so it ends where it
-# would without compression. The report draws the bias against the bytes that were sent.
+# would without compression. The report draws the error against the bytes that were sent.
 version: 1
 seed: 7
 topology: {kind: random, nodes: 10, degree: 4}
