@@ -14,8 +14,12 @@ topology: {kind: random, nodes: 12, degree: 4}
 #   cost: {kind: least-squares, data: {a: {features: [[1, 2], [0, 1]], targets: [3, 1]}, ...}}
 cost: {kind: least-squares, dimension: 4, rows: 6}
 
-strategy: atc                 # atc | cta | general (with weights a1 and a2), or a rival: dgd |
-                              # exact-diffusion | extra | gradient-tracking | push-diging
+strategy: atc                 # atc | cta | general (with weights a1 and a2), a rival from
+                              # `diffnet strategies`, or one of your own:
+# strategies:
+#   mine:
+#     round: |
+#       w = mix(w - mu * grad(w))
 
 # Rules: identity | averaging | relative-degree | metropolis | hastings
 weights:
