@@ -118,7 +118,7 @@ func BenchmarkATCAsTextAgainstTheBuiltIn(b *testing.B) {
 		{"processes", 1000, coordinator.Options{}, nil},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			settings := append(c.settings, ownGradients)
+			settings := append([]string{ownGradients}, c.settings...)
 			builtIn, text := network(b, 50, c.rounds, settings...), network(b, 50, c.rounds, append(settings, asText...)...)
 			rates(b, func() figures { return product(b, builtIn, c.options) }, func() figures { return product(b, text, c.options) })
 		})

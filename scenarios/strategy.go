@@ -37,7 +37,7 @@ func offerOwnStrategies(scenario value) {
 		own = append(own, name)
 	}
 	builtIn := slices.DeleteFunc(algorithm.Names(), func(name string) bool { return slices.Contains(own, name) })
-	scenario.get("strategy").declared.choices = append(own, builtIn...)
+	scenario.get("strategy").declared.choices = slices.Concat(own, builtIn)
 }
 
 // readStrategy also checks the strategies that the experiment does not use.

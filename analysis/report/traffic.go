@@ -47,12 +47,13 @@ func contests(experiments []*analysis.Experiment) (all []contest) {
 }
 
 func entrantName(e *analysis.Experiment) string {
-	name := e.Plan.Strategy
+	words := []string{e.Plan.Strategy}
 	for _, p := range e.Parameters.Without("strategy") {
 		if tunesAlgorithm(p) {
-			name += ", " + p.Key[strings.LastIndex(p.Key, ".")+1:] + "=" + p.Text()
+			words = append(words, p.Key[strings.LastIndex(p.Key, ".")+1:]+"="+p.Text())
 		}
 	}
+	name := strings.Join(words, ", ")
 	if e.Status == record.Diverged {
 		return name + " (diverged)"
 	} else if e.Accelerated {

@@ -33,7 +33,7 @@ func (b *basis) express(x []float64, size float64) []float64 {
 		}
 		return coefficients
 	}
-	recipe := append(coefficients, -1)
+	recipe := slices.Concat(coefficients, []float64{-1})
 	floats.Scale(-1/length, recipe)
 	floats.Scale(1/length, left)
 	b.directions = append(b.directions, left)

@@ -64,7 +64,8 @@ func (b *builder) expression(expr syntax.Expr) Value {
 	case *syntax.UnaryExpr:
 		if e.Op == syntax.PLUS {
 			return b.nested(e.X)
-		} else if e.Op == syntax.MINUS {
+		}
+		if e.Op == syntax.MINUS {
 			return b.binary(Multiply, b.constant(-1), b.nested(e.X))
 		}
 	case *syntax.IndexExpr, *syntax.SliceExpr:
