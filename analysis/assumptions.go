@@ -58,6 +58,9 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 	mean := floats.Sum(p.Q.Values) / float64(e.Graph.Len())
 	all := []Assumption{
 		strongConvexity: check("Assumption 1", "strong convexity of the cost that each node descends, (6)", func(k int) bool {
+			if round.Irregular { // the curvature at zero says nothing then
+				return true
+			}
 			for l := range p.regime.C.Column(k) {
 				if lowest, _ := e.Costs.Functions[l].Curvature(); lowest > 0 {
 					return false

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -18,25 +19,30 @@ func checkSize(scenario value, e *Experiment) {
 		vectors += arcs + delayedVectors(e)
 	}
 	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
-	scenario.numbers += float64(float64(e.Trials) * workingNumbers(e, nodes, arcs))
+	scenario.numbers += workingNumbers(e, nodes, arcs)
 	if scenario.numbers > maxState {
 		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
 	}
 }
 
-// workingNumbers counts what a derived algorithm keeps and works with at all nodes, in one trial.
+// workingNumbers counts what a derived algorithm keeps and works with, at all nodes and in all trials.
 func workingNumbers(e *Experiment, nodes, arcs float64) float64 {
 	a, m := e.algorithm(), e.Costs.Dimension()
-	code := algorithm.CodeOf(a)
-	switch {
-	case !algorithm.IsDerived(a):
+	if !algorithm.IsDerived(a) {
 		return 0
-	case code == nil:
-		return 2 * arcs * float64(m)
 	}
-	// A step's code weighs about as much as a few dozen numbers, whatever the trials.
-	steps := float64(len(code.Round.Ops)+len(code.Start.Ops)) * (32/float64(e.Trials) + 1)
-	return nodes * (float64(algorithm.MemoryRows(a, m, 0)) + float64(steps))
+	// A solver holds a Hessian and its factor.
+	solver, code := 2*m*m, algorithm.CodeOf(a)
+	if code == nil {
+		return float64(nodes*float64(solver)) + float64(arcs*float64(2*m*e.Trials))
+	}
+	if !code.Uses(recursion.Solve) {
+		solver = 0
+	}
+	// A step's code weighs about as much as a few dozen numbers, and it may have a scalar of its own.
+	steps := (len(code.Round.Ops) + len(code.Start.Ops)) * (32 + e.Trials)
+	rows := algorithm.Outline(a, algorithm.Shape{Dimension: m, Compression: e.options.Compression}).Rows
+	return float64(nodes * (float64(solver+steps) + float64(float64(rows)*float64(e.Trials))))
 }
 
 // delayedVectors counts the vectors that are under way on all links, each at its longest delay.

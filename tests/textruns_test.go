@@ -108,7 +108,7 @@ func TestACostThatIsNotConvexOrNotSmoothRunsWithoutAPrediction(t *testing.T) {
 		r := simulate(t, "topology: {kind: ring, nodes: 3}\nstep: {max: 0.01}\nsweep: {strategy: [atc, extra, push-pull]}\ncost: {dimension: 1, kind: "+kind+"}")
 		for _, e := range r.Experiments {
 			expect(t, e, record.Completed, analysis.Inconclusive)
-			if e.Rounds != 1000 || !strings.Contains(e.Reason, "not convex or not smooth") || e.Prediction.Stable != nil || !between(0.1, math.Abs(e.Estimates.Values[0]), 2) {
+			if e.Rounds != 1000 || !strings.Contains(e.Reason, "not convex or not smooth") || e.Prediction.Stable != nil || e.Prediction.Assumptions[0].Holds || !between(0.1, math.Abs(e.Estimates.Values[0]), 2) {
 				t.Errorf("%s, %s: %v after %d rounds: %s", kind, scenarios.Label(e.Parameters), e.Estimates.Values, e.Rounds, e.Reason)
 			}
 		}

@@ -67,6 +67,8 @@ type Node struct {
 
 // Program is a round, as an algorithm has laid it down.
 type Program struct {
+	// Rows counts those of the blocks that the round keeps or works with.
+	Rows int
 	// Start runs once, before the first round.
 	Start []Step
 	// Stages[i] runs before Messages[i] is sent, and the last stage ends the round.
@@ -104,7 +106,10 @@ func Outline(a Algorithm, shape Shape) Program {
 }
 
 // Rows returns a new block of zeros for the values of one round.
-func (n *Node) Rows(rows int) lanes.Block { return make(lanes.Block, rows*n.Lanes) }
+func (n *Node) Rows(rows int) lanes.Block {
+	n.program.Rows += rows
+	return make(lanes.Block, rows*n.Lanes)
+}
 
 // Vector is Rows for a vector like W.
 func (n *Node) Vector() lanes.Block { return n.Rows(n.Dimension) }

@@ -64,12 +64,13 @@ export function drawEstimates(svg, state) {
   const points = vectors => vectors.map((w, k) => flat ? [w[0], k] : w)
     .filter((w, k) => k % every === 0 && !down.has(k) && w.every(x => x !== null && Math.abs(x) < 1e100));
   const estimates = points(state.estimates), predicted = points(state.predicted);
-  const optimum = flat ? [state.optimum[0], (state.estimates.length - 1) / 2] : state.optimum;
-  const extent = i => range([optimum, ...estimates, ...predicted].map(w => w[i]), 1e-6, 0.08);
+  // A cost that is not convex has no optimum to mark.
+  const optima = state.optimum.includes(null) ? [] : [flat ? [state.optimum[0], (state.estimates.length - 1) / 2] : state.optimum];
+  const extent = i => range([...optima, ...estimates, ...predicted].map(w => w[i]), 1e-6, 0.08);
   const [toX, toY] = axes(svg, extent(0), extent(1), "first coordinate", flat ? "node" : "second coordinate");
   for (const [x, y] of predicted) add(svg, "circle", { class: "predicted", cx: toX(x), cy: toY(y), r: 5.5 });
   for (const [x, y] of estimates) add(svg, "circle", { class: "estimate", cx: toX(x), cy: toY(y), r: 3 });
-  add(svg, "path", { class: "optimum", d: `M${toX(optimum[0]) - 6} ${toY(optimum[1]) - 6}l12 12m0 -12l-12 12` });
+  for (const [x, y] of optima) add(svg, "path", { class: "optimum", d: `M${toX(x) - 6} ${toY(y) - 6}l12 12m0 -12l-12 12` });
 }
 
 // buildNetwork draws a network once, and returns a function that shows a state in it.
