@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -127,21 +128,58 @@ func drawSureFaults(source *rand.Rand, edges [][2]int) string {
 	return fmt.Sprintf("faults: [%s]\non_missing: %s\nhold_rounds: %d\n", strings.Join(faults, ", "), pick(source, "self", "renormalize", "hold"), pick(source, 2, 100))
 }
 
+// followsItsMatrixForm compares the nodes with the matrix form, once the links have settled after the last change.
+func followsItsMatrixForm(t *testing.T, scenario string, settings ...string) {
+	e := parse(t, scenario, settings...).Experiments[0]
+	changes := e.Changes(e.Faults)
+	rounds := slices.Max(append(changes, 1)) + e.Faults.Lag() + 1
+	form := e.Dynamics(e.Faults).At(rounds).Form(e.Faults)
+	state := form.Start(e.Dynamics(nil).Initial)
+	form.Follow(state, changes, new(linear.Budget(1e12)))
+	got := measure(t, parse(t, scenario, append(settings, fmt.Sprint("stop.rounds=", rounds))...), inMemory).Experiments[0]
+	if off := floats.Distance(got.Estimates, form.Estimates(state), 2); got.Status != record.Diverged && !(off <= 1e-10*floats.Norm(got.Estimates, 2)) {
+		t.Errorf("after %d rounds the nodes are %g from the matrix form, with %s", rounds, off, settings)
+	}
+}
+
 func TestTheMatrixFormFollowsTheNodesThroughAnyFaults(t *testing.T) {
 	eachSeed(t, 22, func(t *testing.T, source *rand.Rand) string {
 		scenario := drawTextScenario(source, pick(source, append(bends, "", "", "")...)) + "step: {max: 1e-3, spread: 0.5}\n"
 		settings := []string{pick(source, "cost.kind=least-squares", "cost.kind=pseudo-huber"), pick(source, "strategy=drawn", "strategy=drawn", "strategy=drawn", "strategy=admm")}
 		scenario += drawSureFaults(source, parse(t, scenario).Experiments[0].Graph.Edges())
-		e := parse(t, scenario, settings...).Experiments[0]
-		changes := e.Changes(e.Faults)
-		rounds := slices.Max(append(changes, 1)) + e.Faults.Lag() + 1
-		form := e.Dynamics(e.Faults).At(rounds).Form(e.Faults)
-		state := form.Start(e.Dynamics(nil).Initial)
-		form.Follow(state, changes, new(linear.Budget(1e12)))
-		got := measure(t, parse(t, scenario, append(settings, fmt.Sprint("stop.rounds=", rounds))...), inMemory).Experiments[0]
-		if off := floats.Distance(got.Estimates, form.Estimates(state), 2); got.Status != record.Diverged && !(off <= 1e-10*floats.Norm(got.Estimates, 2)) {
-			t.Errorf("after %d rounds the nodes are %g from the matrix form, with %s", rounds, off, settings)
+		followsItsMatrixForm(t, scenario, settings...)
+		return scenario
+	})
+}
+
+// drawExpression returns any expression that stays finite, by putting smaller ones for each V or S in a form.
+func drawExpression(source *rand.Rand, shape string, depth int) string {
+	leaves := map[string][]string{"V": {"w", "w", "a", "b", "c"}, "S": {"p", "q", "mu", "degree", "0.3"}}
+	forms := map[string][]string{
+		"V": {"(V + V)", "(V - V)", "(V - S * V)", "(S - V)", "V * S", "-V", "sqrt(1 + abs(V * V))", "V / (1 + abs(V))", "V / (1 + norm(V))", "mix(V)", "push(V)", "(mix(a) - a)", "0.1 * grad(V)", "min(V, S)", "max(V, V)", "prox(V, 0.2)", "solve(V, 0.1)", "compress(V)"},
+		"S": {"(S + S)", "(S - S * S) / 2", "mix(S)", "push(S)", "min(dot(V, V), 1)", "max(V)", "min(V)", "abs(S)"},
+	}
+	if depth == 0 || source.IntN(4) == 0 {
+		return pick(source, leaves[shape]...)
+	}
+	return regexp.MustCompile("[VS]").ReplaceAllStringFunc(pick(source, forms[shape]...), func(inner string) string { return drawExpression(source, inner, depth-1) })
+}
+
+// The nodes reuse blocks and work in place, and the matrix form does neither.
+func TestAnyTextGivesTheSameValuesAtTheNodesAndInMatrixForm(t *testing.T) {
+	eachSeed(t, 24, func(t *testing.T, source *rand.Rand) string {
+		var lines []string
+		for range 1 + source.IntN(6) {
+			vectors := []string{"w", "a", "b", "c"}
+			source.Shuffle(len(vectors), func(i, j int) { vectors[i], vectors[j] = vectors[j], vectors[i] })
+			lines = append(lines, pick(source,
+				pick(source, "p", "q")+" = "+drawExpression(source, "S", 2), vectors[0]+" = "+drawExpression(source, "V", 2),
+				fmt.Sprintf("%s, %s = %s, %s", vectors[0], vectors[1], drawExpression(source, "V", 2), drawExpression(source, "V", 1))))
 		}
+		lines = append(lines, pick(source, "w = prox(w + a / 2 + p * b - q * c, 0.01)", "w, a = w - q * prox(a + b, p * p), c"))
+		scenario := fmt.Sprintf("topology: {kind: path, nodes: 3}\ncost: {dimension: %d, l1: 0.1}\nweights: {a: averaging}\ninitial: {random: 0.3}\nstep: {max: 0.1}\nfaults: [{kind: cut, links: [[0, 1]], from: 3}]\n"+
+			"strategy: drawn\nstrategies: {drawn: {start: 'a, b, c, p, q = w, 1 - w, w * w, 0.5, mu', round: %q}}", 1+source.IntN(3), strings.Join(lines, "\n"))
+		followsItsMatrixForm(t, scenario)
 		return scenario
 	})
 }
