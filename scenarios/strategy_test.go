@@ -92,7 +92,7 @@ func TestWhatAnAlgorithmWorksWithCountsTowardsTheLimitOnMemory(t *testing.T) {
 	const hoarder = `"for i in range(300):\n  x = grad(w + i) * mix(w) + x\nw = x"`
 	refused(t, map[string]string{
 		large + "strategy: admm": "numbers in memory",
-		large + "strategy: mine\nstrategies: {mine: {round: 'w = solve(w, mu)'}}":                                                                  "numbers in memory",
+		large + "strategy: mine\nstrategies: {mine: {round: 'w = solve(w, mu)'}}":                                                                            "numbers in memory",
 		linked + "cost: {dimension: 50, ridge: 1, batch: 1}\ntrials: 10000\nstep: {max: 1e-4}\nstrategy: mine\nstrategies: {mine: {round: " + hoarder + "}}": "numbers in memory",
 	})
 }
