@@ -55,6 +55,10 @@ func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 			t.Errorf("%s sent %+v", name, e.Messages)
 		}
 	}
+}
+
+func TestEachRivalUnderFaultsHasTheSameBitsOnRealProcessesAndInMemory(t *testing.T) {
+	slow(t)
 	faulty := parse(t, contest+"faults: [{kind: loss, probability: 0.2}, {kind: delay, rounds: 2}, {kind: crash, nodes: [1], from: 9, until: 20}]\non_missing: hold")
 	simulated := compare(t, faulty, measure(t, faulty, inMemory))
 	for i, e := range compare(t, faulty, measure(t, faulty, coordinator.Options{})).Experiments {
@@ -115,6 +119,7 @@ func TestWhereAFaultVoidsAGuaranteeTheMatrixFormSaysWhereARunEnds(t *testing.T) 
 }
 
 func TestUnderLossADMMStaysExactAndLinearRivalsHaveAMean(t *testing.T) {
+	slow(t)
 	text, _ := scenarios.Builtin("rivals")
 	r := simulate(t, text)
 	for _, e := range r.Experiments {

@@ -22,6 +22,7 @@ import (
 )
 
 func TestCompressedFramesAreShorterOnTheWire(t *testing.T) {
+	slow(t)
 	const scenario = "topology: {kind: ring, nodes: 3}\ncost: {dimension: 100, ridge: 1}\nstrategy: choco\nstop: {rounds: 20}\ncompression: "
 	for compression, words := range map[string]int{"{kind: none}": 100, "{kind: top, keep: 10}": 12, "{kind: sign}": 3} {
 		r := newRig(t)

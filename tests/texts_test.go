@@ -126,6 +126,7 @@ func TestWhatTheLanguageComputes(t *testing.T) {
 }
 
 func TestTextsThatAreNotLinearGetAFixedPointOrSayWhyNot(t *testing.T) {
+	slow(t)
 	const scenario = "topology: {kind: star, nodes: 5}\nweights: {a: averaging}\nstep: {max: 5e-3}\nstop: {rounds: 20000, tolerance: 1e-8}\nstrategy: mine\nstrategies: {mine: {start: 'v = 1', round: %q}}"
 	for round, why := range map[string]string{
 		"g = grad(w)\nw = mix(w - mu * g / max(1, norm(g)))":                        "",
@@ -152,6 +153,7 @@ func TestADivisionByZeroIsNamedAsACause(t *testing.T) {
 
 // Each cycle of the network gives its T an eigenvalue at 1.
 func TestADMMOnANetworkWithManyCyclesTakesTheRoundsPredicted(t *testing.T) {
+	slow(t)
 	e := simulate(t, "topology: {kind: random, nodes: 200, degree: 4}\nstrategy: admm").Experiments[0]
 	if expect(t, e, record.Converged, analysis.Agrees); !near(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded), 1, 0.25) {
 		t.Errorf("%d rounds, and %g predicted", e.Rounds, e.Prediction.RoundsNeeded)
@@ -159,6 +161,7 @@ func TestADMMOnANetworkWithManyCyclesTakesTheRoundsPredicted(t *testing.T) {
 }
 
 func TestTheBuiltInsWithTextsAgree(t *testing.T) {
+	slow(t)
 	for _, name := range []string{"own-algorithm", "lasso"} {
 		text, _ := scenarios.Builtin(name)
 		r := simulate(t, text)
@@ -228,6 +231,7 @@ sweep:
 `
 
 func TestATextGivesTheSameBitsOnProcessesPackedAndAloneInMemory(t *testing.T) {
+	slow(t)
 	plan := parse(t, everythingAtOnce)
 	want := compare(t, plan, measure(t, plan, inMemory))
 	for _, options := range []coordinator.Options{{}, {Processes: 2}} {
