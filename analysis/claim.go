@@ -3,7 +3,6 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -19,9 +18,7 @@ func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
 func (p *Prediction) claimed() *Prediction {
 	claim := *p
 	claim.Bias = PerNode{Names: p.Bias.Names, Values: make([]float64, len(p.Bias.Values))}
-	for _, k := range p.regime.Down {
-		copy(claim.Bias.At(k), slices.Repeat([]float64{math.NaN()}, len(p.Optimum)))
-	}
+	claim.omitNodesDown()
 	claim.Approximate, claim.doubt = "", ""
 	return &claim
 }

@@ -21,12 +21,8 @@ type Sample struct {
 func (e *Experiment) Learning(trace []record.Point) []Sample {
 	optimum := e.Prediction.Optimum
 	start := record.Point{Nodes: e.Plan.Graph.Len(), Mean: make(record.Vector, len(optimum))}
-	initial := e.Plan.Dynamics(nil).Initial
-	for i, x := range initial {
-		start.Mean[i%len(optimum)] += x / float64(start.Nodes)
-	}
-	for i, x := range initial {
-		start.Spread += record.Float(math.Pow(x-start.Mean[i%len(optimum)], 2))
+	if initial := e.Plan.Dynamics(nil).Initial; initial != nil {
+		start = record.PointOf(0, len(optimum), slices.Collect(slices.Chunk(initial, len(optimum))))
 	}
 	curve := make([]Sample, 0, 1+len(trace))
 	for _, p := range slices.Concat([]record.Point{start}, trace) {

@@ -146,9 +146,7 @@ func (p *Prediction) adopt(d *derivation) {
 		p.DerivedFrom = "the same recursion, in matrix form"
 	}
 	copy(p.Bias.Values, p.fromOptimum(d.form.Estimates(d.end.state)))
-	for _, k := range p.regime.Down {
-		copy(p.Bias.At(k), slices.Repeat([]float64{math.NaN()}, len(p.Optimum)))
-	}
+	p.omitNodesDown()
 	rate := d.gradientRate
 	if p.derivedDecay.Stable() {
 		rate = p.derivedDecay.Rate

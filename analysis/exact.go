@@ -68,3 +68,10 @@ func (p *Prediction) fillBias(x float64) {
 		copy(values, slices.Repeat([]float64{x}, len(values)))
 	}
 }
+
+// omitNodesDown removes the bias of the nodes that are down at the end.
+func (p *Prediction) omitNodesDown() {
+	for _, k := range p.regime.Down {
+		copy(p.Bias.At(k), slices.Repeat([]float64{math.NaN()}, len(p.Optimum)))
+	}
+}

@@ -20,22 +20,13 @@ const (
 // place, so a copy of the measurement stays valid.
 func (t *track) trace(crashed down.Nodes) {
 	m := t.plan.Costs.Dimension()
-	point := record.Point{Round: t.Rounds, Nodes: len(t.Nodes) - len(crashed), Mean: make(record.Vector, m)}
-	live := make([][]float64, 0, point.Nodes)
+	live := make([][]float64, 0, len(t.Nodes)-len(crashed))
 	for k := range t.Nodes {
 		if !crashed.Has(k) {
 			live = append(live, t.Estimates[k*m:(k+1)*m])
 		}
 	}
-	for i := range m {
-		for _, w := range live {
-			point.Mean[i] += w[i] / float64(point.Nodes)
-		}
-		for _, w := range live {
-			point.Spread += record.Float((w[i] - point.Mean[i]) * (w[i] - point.Mean[i]))
-		}
-	}
-	t.Trace = append(t.Trace, point)
+	t.Trace = append(t.Trace, record.PointOf(t.Rounds, m, live))
 	if len(t.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
 		return
 	}

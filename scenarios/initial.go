@@ -47,8 +47,9 @@ func readInitial(scenario value, e *Experiment) {
 	case given[0] == "random":
 		sigma := v.get("random").number()
 		for _, name := range e.Graph.Names() {
+			draws := random.Named(e.Seed, "initial", name)
 			for i := range m {
-				initial = append(initial, sigma*random.Named(e.Seed, "initial", name).At(i).Normal())
+				initial = append(initial, sigma*draws.At(i).Normal())
 			}
 		}
 	default:

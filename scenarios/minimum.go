@@ -21,7 +21,7 @@ const singularCost = "the aggregate cost is singular: the nodes' data together d
 func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	first := costs.Specs[0]
 	if penalty.Acts() && cost.Builtin(first.Kind) { // it may single out a point where the data does not
-		if _, err := proximal.Optimum(costs.Functions, penalty, first.Dimension); err != nil {
+		if _, err := minimise(costs, penalty); err != nil {
 			v.fail(singularCost, first.Dimension)
 		} else if sumsOverRows(first.Kind) && !cost.Stack(costs.Specs).Singular() {
 			checkDesign(v, costs)
@@ -37,11 +37,8 @@ func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	}
 	// The first question to a user's program starts it, and programs start faster side by side.
 	parallel.For(len(costs.Functions), func(k int) { costs.Functions[k].Curvature() })
-	minimiser, err := cost.Sum(costs.Functions).Minimise(make([]float64, first.Dimension))
+	minimiser, err := minimise(costs, penalty)
 	if !cost.Builtin(first.Kind) {
-		if penalty.Acts() {
-			minimiser, err = proximal.Optimum(costs.Functions, penalty, first.Dimension)
-		}
 		costs.irregular = err != nil || !looksRegular(cost.Sum(costs.Functions), minimiser)
 	}
 	switch {
@@ -55,6 +52,13 @@ func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	default:
 		v.fail(singularCost, first.Dimension)
 	}
+}
+
+func minimise(costs *Costs, penalty proximal.Penalty) ([]float64, error) {
+	if penalty.Acts() {
+		return proximal.Optimum(costs.Functions, penalty, costs.Dimension())
+	}
+	return cost.Sum(costs.Functions).Minimise(make([]float64, costs.Dimension()))
 }
 
 // looksRegular tries a cost along a few lines through a minimiser. Along each, the slope of a convex

@@ -118,8 +118,12 @@ func readText(v value) string {
 	return text
 }
 
+func (s ownStrategy) source() *recursion.Source {
+	return &recursion.Source{Start: s.Start, Round: s.Round}
+}
+
 func (s ownStrategy) choose(parameters []algorithm.Parameter) (algorithm.Algorithm, error) {
-	return algorithm.Choose("", algorithm.Options{Text: &recursion.Source{Start: s.Start, Round: s.Round}, Parameters: parameters})
+	return algorithm.Choose("", algorithm.Options{Text: s.source(), Parameters: parameters})
 }
 
 // compile returns the algorithm under other parameters than its own. If that fails, the fault is theirs.

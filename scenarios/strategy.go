@@ -63,7 +63,7 @@ func readStrategy(scenario value, e *Experiment) {
 	e.options.Parameters = overrideParameters(scenario, e, defaults, parameters)
 	if chosen != nil && scenario.err == nil {
 		e.own = chosen.compile(scenario.get("parameters"), e.options.Parameters)
-		e.options.Text = &recursion.Source{Start: chosen.Start, Round: chosen.Round}
+		e.options.Text = chosen.source()
 		e.claimsExact = chosen.ClaimsExact
 	}
 	if scenario.err == nil {

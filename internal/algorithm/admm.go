@@ -46,11 +46,12 @@ func (admm) Round(n *Node) {
 	heard := n.SendEach(Exchange{Perishable: true}, n.Dimension, offers)
 	n.Do(func() {
 		for j, q := range heard {
+			if q.Values == nil {
+				continue
+			}
 			copy(gap, q.Values)
 			lanes.AddScaled(gap, -1, z[j])
-			if q.Values != nil {
-				lanes.AddProduct(z[j], alpha, lanes.Partial{Values: gap, Present: q.Present})
-			}
+			lanes.AddProduct(z[j], alpha, lanes.Partial{Values: gap, Present: q.Present})
 		}
 	})
 }

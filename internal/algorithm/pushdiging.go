@@ -4,10 +4,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/recursion"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
-type pushDIGing struct{ *text }
+type pushDIGing struct {
+	*text
+	conservesPushedSum
+}
 
 var pushDIGingText = written(Description{
 	Summary: "Push-DIGing for directed networks, by Nedić, Olshevsky and Shi.",
@@ -23,9 +25,6 @@ excess = excess + (push(v) - v)
 w = u / (1 + excess)
 `},
 })
-
-// Survives is never so: a node that misses a message cannot give the sender its share back.
-func (pushDIGing) Survives(fault.Fault, fault.Policy) bool { return false }
 
 // StepLimit is gradient tracking's, since no sharp bound is known. A plan scales it by the least v.
 func (pushDIGing) StepLimit(margin float64) float64 { return gradientTracking{}.StepLimit(margin) }

@@ -2,10 +2,12 @@ package algorithm
 
 import (
 	"github.com/diffnet/diffnet/internal/recursion"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
-type pushPull struct{ *text }
+type pushPull struct {
+	*text
+	conservesPushedSum
+}
 
 var pushPullText = written(Description{
 	Summary: "Push-Pull for directed networks, by Pu, Shi, Xu and Nedić.",
@@ -16,6 +18,3 @@ w = mix(w - mu * y)
 s = s + (push(y) - y)
 `},
 })
-
-// Survives is never so: a node that misses a message cannot give the sender its share back.
-func (pushPull) Survives(fault.Fault, fault.Policy) bool { return false }

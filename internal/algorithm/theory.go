@@ -147,3 +147,9 @@ type conservesSum struct{}
 func (conservesSum) Survives(f fault.Fault, onMissing fault.Policy) bool {
 	return f.Profile().Delivery == 0 && f.TwoWay() && onMissing == fault.Self
 }
+
+// conservesPushedSum is the Exact of an algorithm that pushes its memory. It survives no
+// fault, since a node that misses a message cannot give the sender its share back.
+type conservesPushedSum struct{}
+
+func (conservesPushedSum) Survives(fault.Fault, fault.Policy) bool { return false }

@@ -8,8 +8,8 @@ import (
 	"github.com/diffnet/diffnet/model/cost"
 )
 
-// maxStoredDimension is the dimension up to which it pays to form a Hessian.
-const maxStoredDimension = 64
+// MaxStoredDimension is the dimension up to which it pays to form a Hessian.
+const MaxStoredDimension = 64
 
 // Matrix is the Hessian of a blend of costs at a point.
 type Matrix struct {
@@ -22,7 +22,7 @@ type Matrix struct {
 // At returns a blend's Hessian at a point.
 func At(blend *cost.Blend, point []float64) Matrix {
 	h, m := Matrix{blend: blend, point: point}, len(point)
-	if m > maxStoredDimension {
+	if m > MaxStoredDimension {
 		return h
 	}
 	formed := blend.Hessian(point)

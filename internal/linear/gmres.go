@@ -31,16 +31,10 @@ func (s System) LeastResidual(goal float64, budget *Budget) []float64 {
 		if !budget.Take(s.Work + float64((4*n+j)*(j+1))) {
 			break
 		}
-		next, column := make([]float64, n), make([]float64, j+2)
+		next := make([]float64, n)
 		s.Apply(next, basis[j])
-		for range 2 { // the second pass removes what rounding left
-			for i, q := range basis {
-				share := floats.Dot(q, next)
-				floats.AddScaled(next, -share, q)
-				column[i] += share
-			}
-		}
-		column[j+1] = norm(next)
+		column := orthogonalise(next, basis)
+		column = append(column, norm(next))
 		floats.Scale(1/column[j+1], next)
 		if !fit.add(column) {
 			break

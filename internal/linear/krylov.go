@@ -27,12 +27,8 @@ func newKrylov(t Map, power int, start []float64) *krylov {
 			return nil
 		}
 		before := norm(next)
-		for range 2 { // the second pass removes what rounding left
-			for i, q := range k.basis {
-				share := floats.Dot(q, next)
-				floats.AddScaled(next, -share, q)
-				k.hessenberg.Set(i, j, k.hessenberg.At(i, j)+share)
-			}
+		for i, share := range orthogonalise(next, k.basis) {
+			k.hessenberg.Set(i, j, share)
 		}
 		k.basis = append(k.basis, next)
 		length := norm(next)
@@ -44,6 +40,19 @@ func newKrylov(t Map, power int, start []float64) *krylov {
 		k.hessenberg.Set(j+1, j, length)
 	}
 	return k
+}
+
+// orthogonalise takes out of x its part along each vector of an orthonormal basis, and returns the sizes of those parts.
+func orthogonalise(x []float64, basis [][]float64) []float64 {
+	shares := make([]float64, len(basis))
+	for range 2 { // the second pass removes what rounding left
+		for i, q := range basis {
+			share := floats.Dot(q, x)
+			floats.AddScaled(x, -share, q)
+			shares[i] += share
+		}
+	}
+	return shares
 }
 
 // shortened drops the last vectors until the rest settle the radius, or else guesses it from the first third.

@@ -57,7 +57,7 @@ func (f *Form) gradientWork() (work float64) {
 		switch {
 		case !cost.Builtin(spec.Kind):
 			work += askingAProgram
-		case f.Costs[k].Quadratic() && f.m <= 64:
+		case f.Costs[k].Quadratic() && f.m <= hessian.MaxStoredDimension:
 			work += float64(f.m * (f.m + 4))
 		default:
 			work += float64(2*len(spec.Features) + 30*len(spec.Targets))

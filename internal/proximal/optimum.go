@@ -46,7 +46,7 @@ type model struct {
 	scale float64
 }
 
-// shorten halves the way to a point until the costs curve along it at most twice as much as the model.
+// shorten halves the way to a point until the costs curve along it at most 1.5 times as much as the model.
 func (q model) shorten(sum *cost.Blend, point []float64) []float64 {
 	for range 60 {
 		move := floats.SubTo(make([]float64, len(point)), point, q.centre)

@@ -104,6 +104,20 @@ type Point struct {
 	Spread Float  `json:"spread"`
 }
 
+// PointOf sums up some nodes' estimates of dimension m in a round.
+func PointOf(round, m int, estimates [][]float64) Point {
+	point := Point{Round: round, Nodes: len(estimates), Mean: make(Vector, m)}
+	for i := range m {
+		for _, w := range estimates {
+			point.Mean[i] += w[i] / float64(point.Nodes)
+		}
+		for _, w := range estimates {
+			point.Spread += Float((w[i] - point.Mean[i]) * (w[i] - point.Mean[i]))
+		}
+	}
+	return point
+}
+
 // ArcCount is a number of messages on one direction of a link.
 type ArcCount struct {
 	Arc   fault.Arc `json:"arc"`

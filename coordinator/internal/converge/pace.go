@@ -33,9 +33,7 @@ type Pace struct {
 	Silence float64
 	// FreeClock says that nodes do not keep step.
 	FreeClock bool
-	// ExactMethod says that the algorithm is known to end at the optimum.
-	ExactMethod bool
-	// HidesMemory says that it keeps a memory which checks do not see, since that has other units than the estimates.
+	// HidesMemory says that the algorithm keeps a memory which checks do not see, since that has other units than the estimates.
 	HidesMemory bool
 	// TrialsDrift says that chance may move for good where each trial ends.
 	TrialsDrift bool

@@ -87,7 +87,7 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 	s.pace = Pace{
 		Regime: system.Regime, Since: t.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
 		Accelerate: request.Extrapolate && !system.Regime.Random, Size: setting.Size(), Silence: system.LongestSilence(),
-		ExactMethod: setting.Exact(), Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
+		Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
 	}
 	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
 	s.pace.TrialsDrift = request.RandomFaults && setting.Exact()
@@ -112,7 +112,7 @@ func (s *Stretch) Pace(study Study) Pace {
 	}
 	pace.Rate = truncateRate(pace.Rate * study.Factor)
 	pace.Decay, pace.Jumps = study.Decay, study.Jumps
-	if s.system.Derived() && !pace.ExactMethod {
+	if s.system.Derived() && !s.system.Exact() {
 		pace.TrialsDrift = study.Decay.Conserves || !study.Decay.Decided
 	}
 	// Extrapolation converges even to an unstable fixed point, which a plain run would never reach.
