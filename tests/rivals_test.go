@@ -101,17 +101,22 @@ func TestOnlyMethodsThatPushAreExactOnADirectedNetwork(t *testing.T) {
 }
 
 func TestWhereAFaultVoidsAGuaranteeTheMatrixFormSaysWhereARunEnds(t *testing.T) {
-	const ring = "topology: {kind: ring, nodes: 5}\nsweep: {strategy: [exact-diffusion, extra, gradient-tracking]}\nfaults: "
-	for faults, staysExact := range map[string]bool{
-		"[{kind: latency, time: 1ms}]":                            true,
-		"[{kind: cut, links: [[0, 1]], from: 5}]":                 true,
-		"[{kind: crash, nodes: [0], from: 5, until: 50}]":         true,
-		"[{kind: crash, nodes: [0], from: 5}]":                    false,
-		"[{kind: cut, links: [[0, 1]], oneway: true, until: 30}]": false,
+	const ring = "topology: {kind: ring, nodes: 5}\ntrials: 16\nsweep: {strategy: [dgd, exact-diffusion, extra, gradient-tracking, push-diging]}\nfaults: "
+	// The first so many strategies keep the prediction of their theorem.
+	for faults, guaranteed := range map[string]int{
+		"[{kind: latency, time: 1ms}]":                                 5,
+		"[{kind: cut, links: [[0, 1]], from: 5}]":                      4,
+		"[{kind: crash, nodes: [0], from: 5, until: 50}]":              4,
+		"[{kind: crash, nodes: [0], from: 5}]":                         1,
+		"[{kind: cut, links: [[0, 1]], oneway: true, until: 30}]":      1,
+		"[{kind: loss, probability: 0.3, links: [[0, 1]], from: 100}]": 1,
 	} {
-		for _, e := range simulate(t, ring+faults).Experiments {
+		for i, e := range simulate(t, ring+faults).Experiments {
 			expect(t, e, record.Converged, analysis.Agrees)
-			if p := e.Prediction; (p.DerivedFrom == "") != staysExact || (e.Comparison.BiasDB < -140) != staysExact {
+			staysExact := i < guaranteed && e.Plan.Exact()
+			// With doubly stochastic weights, push-diging may reach the optimum without a guarantee.
+			byLuck := i >= guaranteed && e.Plan.Strategy == "push-diging"
+			if p := e.Prediction; (p.DerivedFrom == "") != (i < guaranteed) || (e.Comparison.BiasDB < -140) != staysExact && !byLuck {
 				t.Errorf("%s under %s ends at %.0f dB, predicted from %q", e.Plan.Strategy, faults, e.Comparison.BiasDB, p.DerivedFrom)
 			}
 		}

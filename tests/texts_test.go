@@ -94,6 +94,20 @@ func TestATextIsAcceleratedWithAndWithoutLoss(t *testing.T) {
 	}
 }
 
+// A jump moves the text's memory and its delayed messages too, and that must cross the wire.
+func TestAnAcceleratedTextHasTheSameBitsOnRealProcesses(t *testing.T) {
+	slow(t)
+	text, _ := scenarios.Builtin("own-algorithm")
+	plan := parse(t, text, "step.max=1e-6", "accelerate=true", "trials=4", "parameters.beta=0.5", "sweep.faults=[[], [{kind: loss, probability: 0.2}, {kind: delay, rounds: 1}]]")
+	want := compare(t, plan, measure(t, plan, inMemory))
+	allAgree(t, want)
+	for i, e := range compare(t, plan, measure(t, plan, coordinator.Options{Processes: 2})).Experiments {
+		if identical(t, "on processes", e, want.Experiments[i]); !e.Accelerated {
+			t.Errorf("%s ran plain", scenarios.Label(e.Parameters))
+		}
+	}
+}
+
 func TestEachGradientOfATextDrawsItsOwnRows(t *testing.T) {
 	const scenario = "topology: {kind: path, nodes: 2}\ncost: {batch: 1, rows: 500}\nstop: {rounds: 1}\nstrategy: mine\n"
 	moves := func(round string) bool {
