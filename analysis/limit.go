@@ -1,15 +1,10 @@
 package analysis
 
 import (
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/proximal"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // limit is one class's bias as the steps shrink.
@@ -39,22 +34,4 @@ func smallStepBias(q *cost.Blend, optimum []float64, quadratic bool) (limit, err
 		}
 	}
 	return l, err
-}
-
-// minimise returns w°, the minimiser of (1) with any penalty. It is NaN for costs that are not convex or not smooth.
-func minimise(e *scenarios.Experiment) (optimum []float64) {
-	costs, setting, err := e.Costs, e.Dynamics(nil), cost.ErrNoMinimum
-	switch penalty := setting.Options.Penalty; {
-	case setting.Irregular:
-	case penalty.Acts():
-		optimum, err = proximal.Optimum(costs.Functions, penalty, costs.Dimension())
-	case costs.Specs[0].Kind == cost.LeastSquares:
-		return cost.Stack(costs.Specs).Solve()
-	default:
-		optimum, err = cost.Sum(costs.Functions).Minimise(make([]float64, costs.Dimension()))
-	}
-	if err != nil {
-		return slices.Repeat([]float64{math.NaN()}, costs.Dimension())
-	}
-	return optimum
 }

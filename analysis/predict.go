@@ -44,6 +44,10 @@ type Prediction struct {
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
 	// VarianceDB is each node's variance under mini-batches, by the small-step formula.
 	VarianceDB record.Float `json:"variance_db"`
+	MeanSquare
+	// Test is given if there are test rows. Classes labels those of a softmax cost, in the order of their weights.
+	Test    *TestScores `json:"test,omitempty"`
+	Classes []string    `json:"classes,omitempty"`
 	// Residual estimates the error in solving (8), relative to the scale of the estimates.
 	Residual record.Float `json:"residual"`
 
@@ -129,7 +133,8 @@ func (e question) predict() *Prediction {
 		Optimum: e.optimum, Approximate: regime.Approximate, Bias: unknown(names, m), BiasLimit: unknown(names, m),
 		Theta: scalars(names, nil), Z: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 		LargestStableStep: notKnown, RoundsPerEFold: notKnown, RoundsNeeded: notKnown, FaultFreeLimitDB: notKnown,
-		faults: e.faults, regime: regime, size: round.Size(), decay: math.NaN(),
+		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown},
+		faults:     e.faults, regime: regime, size: round.Size(), decay: math.NaN(),
 	}
 	if !e.Costs.Quadratic() {
 		p.BiasLimitExact = unknown(names, m)
@@ -343,6 +348,9 @@ func (p *Prediction) Caveats() []string {
 	}
 	if p.Approximate != "" {
 		caveats = append(caveats, "The prediction is approximate: "+p.Approximate+".")
+	}
+	if p.MSDNote != "" {
+		caveats = append(caveats, "T"+p.MSDNote[1:]+".")
 	}
 	for _, note := range p.Notes {
 		caveats = append(caveats, "There is "+note+".")

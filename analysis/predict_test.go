@@ -24,7 +24,7 @@ func planned(t testing.TB, scenario string, settings ...string) *scenarios.Exper
 }
 
 func predicted(e *scenarios.Experiment, denseUpTo int) *Prediction {
-	q := ask(e, e.Faults, minimise(e))
+	q := ask(e, e.Faults, e.Costs.Optimum())
 	q.denseUpTo = denseUpTo
 	return q.predict()
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/diffnet/diffnet/internal/input"
@@ -28,6 +27,8 @@ type Result struct {
 	Readings    []string      `json:"readings,omitempty"`
 	Warnings    []string      `json:"warnings,omitempty"`
 	Experiments []*Experiment `json:"experiments"`
+	// Seeds sums up the experiments that differ only in their seed, if that was swept in a run.
+	Seeds []SeedSummary `json:"seeds,omitempty"`
 }
 
 // Run describes how the measurements were taken.
@@ -74,47 +75,50 @@ type Experiment struct {
 
 // Outcome is what was measured in an experiment, and how it compares.
 type Outcome struct {
-	Status      record.Status `json:"status"`
-	Rounds      int           `json:"rounds"`
-	Verdict     Verdict       `json:"verdict"`
-	Reason      string        `json:"reason"`
-	Accelerated bool          `json:"accelerated"`
-	Trials      int           `json:"trials"`
-	Comparison  Comparison    `json:"comparison"`
+	Status  record.Status `json:"status"`
+	Rounds  int           `json:"rounds"`
+	Verdict Verdict       `json:"verdict"`
+	Reason  string        `json:"reason"`
+	// PathVerdict judges the learning curve, as Verdict judges its end.
+	PathVerdict Verdict    `json:"path_verdict"`
+	PathReason  string     `json:"path_reason"`
+	Accelerated bool       `json:"accelerated"`
+	Trials      int        `json:"trials"`
+	Comparison  Comparison `json:"comparison"`
 	// Down lists the nodes that were not running at the end. Their estimates are their last.
 	Down           []string `json:"down,omitempty"`
 	Estimates      PerNode  `json:"estimates"`
 	StandardErrors PerNode  `json:"standard_errors,omitzero"`
-	Messages       Counts   `json:"messages"`
+	// Last holds the scores of the last round. It is nil for an older run, and for one that was killed.
+	Last     *LastScores `json:"last,omitempty"`
+	Messages Counts      `json:"messages"`
 	// Links is given only for an experiment that had faults.
 	Links []Link `json:"links,omitempty"`
 
 	// Faults is the schedule as it was run, and Curve the measured learning curve.
 	Faults fault.Schedule `json:"-"`
 	Curve  []Sample       `json:"-"`
+	// Points has an entry for each of Curve, with the other scores and their predictions.
+	Points []CurvePoint `json:"-"`
 }
 
 // Predict returns the theory's side of the result.
 func Predict(plan *scenarios.Plan) *Result {
 	first := plan.Experiments[0].Graph
 	r := &Result{Format: record.Format, Scenario: plan.Name, Graph: named(first), Readings: plan.Readings, Warnings: plan.Warnings}
-	optima := map[*scenarios.Costs]func() []float64{}
 	for _, e := range plan.Experiments {
 		experiment := &Experiment{Parameters: e.Parameters, Plan: e}
 		if !e.Graph.Equal(first) {
 			experiment.Graph = named(e.Graph)
 		}
 		r.Experiments = append(r.Experiments, experiment)
-		if optima[e.Costs] == nil {
-			optima[e.Costs] = sync.OnceValue(func() []float64 { return minimise(e) })
-		}
 	}
 	parallel.For(len(r.Experiments), func(i int) {
 		e := plan.Experiments[i]
-		r.Experiments[i].Prediction = ask(e, e.Faults, optima[e.Costs]()).predict()
+		r.Experiments[i].Prediction = ask(e, e.Faults, e.Costs.Optimum()).predictAll(effortAmong(len(plan.Experiments)))
 	})
 	completeSeries(r.Experiments)
-	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments), warnOfFalseClaims(r.Experiments))
+	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments), warnOfMeanSquareInstability(r.Experiments), warnOfFalseClaims(r.Experiments))
 	r.advise()
 	return r
 }
@@ -137,6 +141,7 @@ func (r *Result) Compare(run *record.Run) error {
 	r.predictAgain(run)
 	parallel.For(len(r.Experiments), func(i int) { r.Experiments[i].compare(&run.Experiments[i]) })
 	r.advise()
+	r.Seeds = summariseSeeds(r.Experiments)
 	r.Links = tally(r.Experiments, run.Experiments)
 	return nil
 }
@@ -146,6 +151,7 @@ func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 	n := e.Graph.Len()
 	return len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Faults.Fits(e.Graph) &&
 		!slices.ContainsFunc(m.Trace, func(p record.Point) bool { return len(p.Mean) != e.Costs.Dimension() }) &&
+		m.Curve.Fits() && (m.End == nil || m.End.Fits(n)) &&
 		(m.Average == nil || len(m.Average.StandardErrors) == len(m.Estimates))
 }
 
@@ -154,7 +160,7 @@ func (r *Result) predictAgain(run *record.Run) {
 	outdated := make([]*Experiment, len(r.Experiments))
 	parallel.For(len(r.Experiments), func(i int) {
 		if e, faults := r.Experiments[i], run.Experiments[i].Faults; !faults.Equal(e.Prediction.faults) {
-			e.Prediction = ask(e.Plan, faults, e.Prediction.Optimum).predict()
+			e.Prediction = ask(e.Plan, faults, e.Prediction.Optimum).predictAll(e.Prediction.effort)
 			outdated[i] = e
 		}
 	})
@@ -166,12 +172,13 @@ func (e *Experiment) compare(m *record.Measurement) {
 	e.Outcome = &Outcome{
 		Status: m.Status, Rounds: m.Rounds, Accelerated: m.Accelerated, Trials: e.Plan.Trials,
 		Down: e.Plan.Names(m.Faults.Down(m.Rounds)), Estimates: PerNode{Names: names, Values: m.Estimates},
-		Faults: m.Faults, Curve: e.Learning(m.Trace),
+		Faults: m.Faults, Last: lastScores(m, names),
 	}
 	if m.Average != nil {
 		e.StandardErrors = PerNode{Names: names, Values: m.Average.StandardErrors}
 	}
 	e.judge(e.Plan, e.Prediction, m)
+	e.compareCurve(m)
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.
@@ -188,6 +195,9 @@ func (r *Result) Headline() string {
 			Disagrees:    "The measured bias disagrees with the theory",
 			Inconclusive: "Inconclusive",
 		}
+		if e.PathVerdict == Disagrees && e.Reason == e.PathReason {
+			opening[Disagrees] = "The learning curve disagrees with the theory"
+		}
 		return fmt.Sprintf("%s: %s.", opening[e.Verdict], e.Reason)
 	}
 	counts := map[Verdict]int{}
@@ -200,6 +210,31 @@ func (r *Result) Headline() string {
 	}
 	return fmt.Sprintf("Of %s: %d in agreement with the theory, %d in disagreement, %d inconclusive.%s",
 		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive], r.missableErrors())
+}
+
+// PathHeadline gives the verdict on the learning curves in a sentence. It is empty where Headline has said
+// all, or where no curve could be judged because every run was accelerated.
+func (r *Result) PathHeadline() string {
+	if !slices.ContainsFunc(r.Experiments, func(e *Experiment) bool { return !e.Accelerated }) {
+		return ""
+	}
+	counts := map[Verdict]int{}
+	for _, e := range r.Experiments {
+		counts[e.PathVerdict]++
+	}
+	switch first := r.Experiments[0]; {
+	case len(r.Experiments) > 1 && counts[Agrees] == len(r.Experiments):
+		return fmt.Sprintf("All %d learning curves agree with the theory.", counts[Agrees])
+	case len(r.Experiments) > 1:
+		return fmt.Sprintf("Of the learning curves: %d in agreement with the theory, %d in disagreement, %d inconclusive.", counts[Agrees], counts[Disagrees], counts[Inconclusive])
+	case first.PathVerdict == Agrees:
+		return "The learning curve agrees with the theory: " + first.PathReason + "."
+	case first.PathVerdict == Inconclusive:
+		return "There is no verdict on the learning curve: " + first.PathReason + "."
+	case first.Reason != first.PathReason:
+		return "The learning curve disagrees with the theory: " + first.PathReason + "."
+	}
+	return ""
 }
 
 // missableErrors says what the agreeing statistical tests of a sweep could have missed, or returns "".

@@ -11,36 +11,51 @@ import (
 	"github.com/diffnet/diffnet/model/cost"
 )
 
-// variance returns each node's steady-state variance under mini-batches, for small steps and C = I:
-//
-//	trace((sum q_k H_k)^-1 (sum q_k^2 R_k)) / 2,  q = Omega A2 theta
-//
-// H_k and the noise's covariance R_k are taken at the limit point. It returns NaN where the formula does not apply.
+// variance returns each node's steady-state variance under mini-batches alone, for small steps, or NaN.
 func (e question) variance(p *Prediction) float64 {
 	quiet := e.Network
 	quiet.Batch = 0
-	if e.Batch == 0 || !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !e.C.Diagonal() || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.faults.Index().Means(quiet, e.round).Random {
+	if e.Batch == 0 || e.faults.Index().Means(quiet, e.round).Random {
+		return math.NaN()
+	}
+	return e.smallStepVariance(p)
+}
+
+// smallStepVariance returns that of the point on which the nodes agree at small steps:
+//
+//	trace((sum q_l H_l)^-1 (sum q_l^2 R_l + s I)) / 2,  q = C Omega A2 theta
+//
+// H_l and the covariance R_l of the gradient's noise are taken at the limit point. s is the variance
+// that noise on the links and a drifting model add in a round. It returns NaN where the formula does not apply.
+func (e question) smallStepVariance(p *Prediction) float64 {
+	if !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil {
 		return math.NaN()
 	}
 	limit := p.BiasLimit
 	if p.BiasLimitExact.Values != nil {
 		limit = p.BiasLimitExact
 	}
-	m := len(p.Optimum)
-	w := floats.SubTo(make([]float64, m), p.Optimum, limit.At(0))
+	m, largest := len(p.Optimum), slices.Max(e.Steps)
+	w := floats.SubTo(make([]float64, m), p.Optimum, limit.At(floats.MaxIdx(p.Theta.Values)))
 	hessian, noise := mat.NewSymDense(m, nil), mat.NewSymDense(m, nil)
-	for k, f := range e.Costs.Functions {
-		q := slices.Max(e.Steps) * p.Z.Values[k]
+	for l, f := range e.Costs.Functions {
+		q := largest * p.Q.Values[l]
 		f.AddHessian(hessian, q, w)
-		f.(cost.Sampler).AddNoise(noise, q*q, w, e.Batch)
+		if e.Batch > 0 {
+			f.(cost.Sampler).AddNoise(noise, q*q, w, e.Batch)
+		}
 	}
 	inverse, err := cost.Invert(hessian)
 	if err != nil {
 		return math.NaN()
 	}
+	drift := e.Costs.Specs[0].Drift()
+	white := drift*drift + e.Dynamics(e.faults).At(e.round).NoiseOfConsensus()
 	var trace float64
 	for i := range m {
-		trace += inverse.Times(mat.Col(nil, i, noise))[i]
+		column := mat.Col(nil, i, noise)
+		column[i] += white
+		trace += inverse.Times(column)[i]
 	}
 	return trace / 2
 }

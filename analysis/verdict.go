@@ -40,6 +40,15 @@ type Comparison struct {
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
 	// VarianceDB is the nodes' mean variance, if they never settle and did not jump.
 	VarianceDB record.Float `json:"variance_db"`
+	// MSDDB is the measured MSD from round MSDFromRound on. That is the steady state if the run has long
+	// been in it, and otherwise the last round. MSDErrorDB is its standard error over the trials.
+	MSDDB        record.Float `json:"msd_db"`
+	MSDErrorDB   record.Float `json:"msd_error_db"`
+	MSDFromRound int          `json:"msd_from_round,omitempty"`
+	// LastMSDDB is the MSD in the last round.
+	LastMSDDB record.Float `json:"last_msd_db"`
+	// Path holds the figures behind the verdict on the learning curve, if it was compared.
+	Path *PathComparison `json:"path,omitempty"`
 	// Test is present when the estimates are a mean.
 	Test *Test `json:"test,omitempty"`
 }
@@ -183,6 +192,8 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.instability())
 	case p.unstablePeriod != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.unstablePeriod)
+	case p.meanSquareInstability() != "":
+		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.meanSquareInstability())
 	case j.lostItsNumbers():
 		j.conclude(Inconclusive, "%s: some estimates are not numbers, so look in %s for a division by zero, as by a name that start does not set, or for the root of a negative number", ending, j.plan.Strategy)
 	case !p.Assumptions[stepBound].Holds && algorithm.HasStep(algorithmOf(j.plan)):

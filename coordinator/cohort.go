@@ -132,6 +132,7 @@ func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
 		leg.Through = min(leg.Through, leg.After+1+int(speed/10)) // about ten legs a second
 		c.notBefore = began.Add(time.Duration(float64(leg.Through-leg.After) / speed * float64(time.Second)))
 	}
+	c.chooseSamples(&leg)
 	outcome, err := c.network.run(ctx, leg)
 	if err != nil {
 		return err
@@ -164,6 +165,7 @@ func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 	}
 	parallel.For(len(leg.Experiments), func(i int) {
 		t := c.tracks[leg.Experiments[i]]
+		t.extendCurve(leg)
 		t.review()
 		t.conclude(c.steering.stay)
 	})

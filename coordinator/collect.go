@@ -164,11 +164,12 @@ func (t *track) countLostFrame(arc fault.Arc) {
 	t.Lost[i].Count += int64(t.plan.Trials)
 }
 
-// completeMeasurement fills in the counts of messages and any steady-state mean. It changes no state.
+// completeMeasurement fills in the last scores, the counts of messages and any steady-state mean. It changes no state.
 func (t *track) completeMeasurement() {
 	if t.Nodes == nil || t.Rounds == 0 {
 		return
 	}
+	t.scoreEnd()
 	t.Dropped = nil
 	for k, trials := range t.Nodes {
 		t.Sent[k] = sent(trials)

@@ -111,8 +111,9 @@ func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
 		if len(s.Trials) != plan.Trials {
 			return false
 		}
+		m := plan.Costs.Dimension()
 		for _, state := range s.Trials {
-			if state.Round != leg.Through || len(state.Values) < plan.Costs.Dimension() {
+			if state.Round != leg.Through || len(state.Values) < m || len(state.Samples) != m*len(leg.Sampled) {
 				return false
 			}
 		}

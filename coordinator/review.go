@@ -139,6 +139,9 @@ func (t *track) firstStepSize() (size float64) {
 	if t.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
 		size += step
 	}
+	for _, spec := range t.plan.Costs.Specs {
+		size += math.Sqrt(spec.Noise) + spec.Drift()
+	}
 	setting := t.plan.Dynamics(nil)
 	size += converge.Norm(setting.Initial)
 	if setting.Derived() { // a text need not move by its steps times its gradients

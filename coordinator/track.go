@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
@@ -23,6 +24,8 @@ type track struct {
 	stale bool
 	// cachedTimeline is the timeline of Faults, or nil until it is needed.
 	cachedTimeline *converge.Timeline
+	// cachedGauge is nil until it is needed.
+	cachedGauge *gauge.Gauge
 	// stretch is the one that was last selected, or nil.
 	stretch *converge.Stretch
 	// stepScale caches firstStepSize, and is 0 until that is needed.

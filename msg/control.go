@@ -99,6 +99,8 @@ type Leg struct {
 	Down []int
 	// Confirm makes every node hear each neighbour once before the first round.
 	Confirm bool
+	// Sampled lists, sorted, the rounds whose estimates the nodes keep and report.
+	Sampled []int `cbor:",omitempty"`
 }
 
 // Order starts a leg in one process. Receiving it twice does no harm.
@@ -142,6 +144,9 @@ type State struct {
 	Shift []float64 `cbor:"7,keyasint,omitempty"`
 	// Gradients holds the start and end of each span of Values that has neighbours' gradients, not estimates.
 	Gradients [][2]int `cbor:"8,keyasint,omitempty"`
+	// Samples holds the estimate's first coordinate in each sampled round of the leg, then its second, and so on.
+	// Only a state that a node reports has any.
+	Samples []float64 `cbor:"-"`
 }
 
 // Ping is the coordinator's heartbeat. Each process answers with a Report.

@@ -15,19 +15,24 @@ import (
 
 // MarshalCBOR implements cbor.Marshaler.
 func (s Snapshot) MarshalCBOR() ([]byte, error) {
-	data := appendInteger(nil, s.Node)
+	room := 32
+	for _, state := range s.Trials {
+		room += 32 + 8*(len(state.Values)+len(state.Sum)+len(state.Samples))
+	}
+	data := appendInteger(make([]byte, 0, room), s.Node)
 	data = appendInteger(data, s.Experiment)
 	return cbor.Marshal(appendList(data, s.Trials, appendState))
 }
 
 func appendState(data []byte, s State) []byte {
 	data = appendInteger(data, s.Round)
-	data = appendList(data, s.Values, appendFloat)
+	data = appendFloats(data, s.Values)
 	data = appendList(data, s.Stamps, appendInteger)
-	data = appendList(data, s.Sum, appendFloat)
+	data = appendFloats(data, s.Sum)
 	data = appendInteger(data, s.Sent)
 	data = appendList(data, s.Dropped, appendInteger)
-	data = appendList(data, s.Shift, appendFloat)
+	data = appendFloats(data, s.Shift)
+	data = appendFloats(data, s.Samples)
 	return appendList(data, s.Gradients, func(data []byte, span [2]int) []byte {
 		return appendInteger(appendInteger(data, span[0]), span[1])
 	})
@@ -37,8 +42,12 @@ func appendInteger[T int | int64](data []byte, x T) []byte {
 	return binary.AppendVarint(data, int64(x))
 }
 
-func appendFloat(data []byte, x float64) []byte {
-	return binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+func appendFloats(data []byte, list []float64) []byte {
+	data = appendInteger(data, len(list))
+	for _, x := range list {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+	}
+	return data
 }
 
 func appendList[T any](data []byte, list []T, appendEntry func([]byte, T) []byte) []byte {
@@ -80,12 +89,13 @@ func (r *packedReader) fail() {
 
 func (r *packedReader) state() (s State) {
 	s.Round = r.integer()
-	s.Values = readList(r, 8, r.float)
+	s.Values = r.floats()
 	s.Stamps = readList(r, 1, r.integer)
-	s.Sum = readList(r, 8, r.float)
+	s.Sum = r.floats()
 	s.Sent = r.longInteger()
 	s.Dropped = readList(r, 1, r.longInteger)
-	s.Shift = readList(r, 8, r.float)
+	s.Shift = r.floats()
+	s.Samples = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })
 	return s
 }
@@ -102,23 +112,33 @@ func (r *packedReader) longInteger() int64 {
 	return x
 }
 
-func (r *packedReader) float() float64 {
-	if len(r.rest) < 8 {
-		r.fail()
-		return 0
+func (r *packedReader) floats() []float64 {
+	length := r.length(8)
+	if length == 0 {
+		return nil
 	}
-	bits := binary.LittleEndian.Uint64(r.rest)
-	r.rest = r.rest[8:]
-	return math.Float64frombits(bits)
+	list, data := make([]float64, length), r.rest
+	for i := range list {
+		list[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	}
+	r.rest = data[8*length:]
+	return list
 }
 
-// readList returns nil for an empty list. Each entry takes at least leastBytes, which bounds the length.
-func readList[T any](r *packedReader, leastBytes int, readEntry func() T) []T {
+// length reads that of a list. Each entry takes at least leastBytes, which bounds it.
+func (r *packedReader) length(leastBytes int) int {
 	length := r.integer()
 	if length < 0 || length > len(r.rest)/leastBytes {
 		r.fail()
+		return 0
 	}
-	if r.failed || length == 0 {
+	return length
+}
+
+// readList returns nil for an empty list.
+func readList[T any](r *packedReader, leastBytes int, readEntry func() T) []T {
+	length := r.length(leastBytes)
+	if length == 0 {
 		return nil
 	}
 	list := make([]T, length)

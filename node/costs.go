@@ -22,6 +22,8 @@ type groupCosts struct {
 	draw int
 	// solvers has an entry for each member, once one is needed.
 	solvers []*proximal.Solver
+	// offsets holds how far each lane's model has drifted, and moved a point less that. Both are nil if no model drifts.
+	offsets, moved lanes.Block
 }
 
 // heldCost is one node's cost in all the lanes.
@@ -40,6 +42,8 @@ type costSpan struct {
 	// together and sampledTogether are the cost, if it can take many lanes at once. Otherwise they are nil.
 	together        lanes.Cost
 	sampledTogether lanes.SampledCost
+	// streamed says that the cost draws from a stream, which needs working space even for one lane.
+	streamed bool
 	// batch is the number of rows drawn for each gradient, or 0. streams then has an entry for
 	// each lane. A mini-batch belongs to the cost's node and the round, whoever evaluates it.
 	batch   int
@@ -63,7 +67,25 @@ func newGroupCosts(g *group) *groupCosts {
 			c.held[i].single = spans[0].cost
 		}
 	}
+	if slices.ContainsFunc(g.members, func(m member) bool { return m.drift != nil }) {
+		c.offsets = make(lanes.Block, dimension*g.lanes)
+		c.moved = make(lanes.Block, dimension*g.lanes)
+	}
 	return c
+}
+
+// moveModels brings the models that drift to a round.
+func (c *groupCosts) moveModels(round int) {
+	g := c.group
+	for _, m := range g.members {
+		if m.drift == nil {
+			continue
+		}
+		offsets := m.drift.At(round)
+		for i := range c.point {
+			copy(c.offsets.Row(i, g.lanes)[m.first:], offsets.Row(i, m.Trials))
+		}
+	}
 }
 
 // extend adds a member's lanes to the last span if they have the same cost, and otherwise to a new one.
@@ -72,7 +94,8 @@ func extend(spans []costSpan, m member, f cost.Cost, owner int) []costSpan {
 	if last < 0 || spans[last].cost != f || spans[last].batch != m.Batch || spans[last].to != m.first {
 		together, _ := f.(lanes.Cost)
 		sampledTogether, _ := f.(lanes.SampledCost)
-		spans = append(spans, costSpan{cost: f, together: together, sampledTogether: sampledTogether, from: m.first, batch: m.Batch})
+		streamed := m.seed.Costs[m.Cost].Kind == cost.LMS
+		spans = append(spans, costSpan{cost: f, together: together, sampledTogether: sampledTogether, streamed: streamed, from: m.first, batch: m.Batch})
 	}
 	span := &spans[len(spans)-1]
 	span.to = m.end()
@@ -93,6 +116,11 @@ const fewestTogether = 4
 func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
 	if at.Values == nil {
 		return
+	}
+	if c.offsets != nil { // moving the model is the same as moving the point back
+		copy(c.moved, at.Values)
+		lanes.AddScaled(c.moved, -1, c.offsets)
+		at.Values = c.moved
 	}
 	switch held := &c.held[whose-algorithm.Own]; {
 	case held.affine != nil:
@@ -158,7 +186,8 @@ func (s *costSpan) drawKeys(g *group) {
 // a point. Only a quadratic cost is cheap enough for that waste.
 func (s *costSpan) paysTogether(at lanes.Partial) bool {
 	able := s.batch == 0 && s.together != nil || s.batch > 0 && s.sampledTogether != nil
-	return able && s.to-s.from >= fewestTogether && (at.Present == nil || s.cost.Quadratic())
+	many := s.to-s.from >= fewestTogether || s.streamed
+	return able && many && (at.Present == nil || s.cost.Quadratic())
 }
 
 func (c *groupCosts) takeTogether(span *costSpan, dst, at lanes.Block) {

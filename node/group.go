@@ -22,6 +22,7 @@ type group struct {
 	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
 	w, sums lanes.Block
 	squares lanes.Row
+	samples samples
 	// lastRound is the last round that the group has run since its lanes were brought up to date, or 0.
 	// exchanges counts its exchanges since then.
 	lastRound int
@@ -188,6 +189,7 @@ func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Bloc
 func (g *group) endRound(round int) {
 	g.lastRound = round
 	lanes.AddMoments(g.sums, g.squares, g.w)
+	g.samples.endRound(round, g.w)
 }
 
 // roundOf returns the last round that a lane has run.

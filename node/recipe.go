@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/drift"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -21,6 +22,8 @@ type recipe struct {
 	algorithm  algorithm.Algorithm
 	// costs holds the node's own cost, and then any of its neighbours'.
 	costs []cost.Cost
+	// drift is nil unless the costs' model moves.
+	drift *drift.Walk
 }
 
 // form is what experiments must share to run in one group. It holds only
@@ -54,6 +57,9 @@ func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, erro
 		renormalize: r.OnMissing == fault.Renormalize,
 	}
 	r.form.shape.Compression = r.Options.Compression
+	if spec := seed.Costs[r.Cost]; spec.Drift() > 0 {
+		r.drift = drift.New(r.Seed, r.FirstTrial, r.Trials, spec.Dimension, spec.Drift())
+	}
 	return r, r.chooseAlgorithm()
 }
 

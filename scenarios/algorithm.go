@@ -46,7 +46,7 @@ func twoMatrixExclusion() exclusion {
 // directions, and each node splits evenly what it sends.
 func readPush(v value, e *Experiment, shape []float64) weights.Matrix {
 	if !v.isList() && !v.isMapping() {
-		return weights.Named(v.choice())(e.Graph, shape).Transpose()
+		return readRule(v, e, shape).Transpose()
 	}
 	rows := make([]float64, e.Graph.Len())
 	for _, entry := range readEntries(v, e) {

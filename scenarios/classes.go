@@ -6,16 +6,33 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
-// classes collects the labels of a two-class problem, which may be any two values.
+// maxClasses bounds the classes of a softmax cost.
+const maxClasses = 1000
+
+// classes collects the labels of a classification, which may be any values.
 type classes struct {
-	// costKind names the cost in errors.
+	// costKind names the cost in errors. many says that it takes more than two classes.
 	costKind string
-	// labels holds the first three distinct labels. third is the place of the last of them.
+	many     bool
+	// labels holds the distinct labels, up to one more than the cost takes. last is the place of the last of them.
 	labels []string
-	third  input.Place
+	last   input.Place
+	// positions remembers where each spelling is among the labels.
+	positions map[string]int
+}
+
+// newClasses returns nil for a cost whose targets are numbers.
+func newClasses(kind string) *classes {
+	data := cost.Declared(kind).Data
+	if data != declare.TwoClasses && data != declare.ManyClasses {
+		return nil
+	}
+	return &classes{costKind: kind, many: data == declare.ManyClasses, positions: map[string]int{}}
 }
 
 // compareLabels orders numbers by value, so that 1, +1 and 1.0 are one label. It orders words without regard to case.
@@ -33,31 +50,50 @@ func compareLabels(a, b string) int {
 	return strings.Compare(strings.ToLower(a), strings.ToLower(b))
 }
 
+// position returns a label's place among the labels, or -1.
+func (c *classes) position(label string) int {
+	if i, known := c.positions[label]; known {
+		return i
+	}
+	i := slices.IndexFunc(c.labels, func(l string) bool { return l == label || compareLabels(l, label) == 0 })
+	if i >= 0 {
+		c.positions[label] = i
+	}
+	return i
+}
+
 func (c *classes) add(label string, place input.Place) {
-	if len(c.labels) < 3 && !slices.Contains(c.labels, label) && !slices.ContainsFunc(c.labels, func(l string) bool { return compareLabels(l, label) == 0 }) {
+	most := 2
+	if c.many {
+		most = maxClasses
+	}
+	if len(c.labels) <= most && c.position(label) < 0 {
 		c.labels = append(c.labels, label)
-		c.third = place
+		c.last = place
 	}
 }
 
-// assignSigns makes the greater of the two labels the class +1. It fails unless there are exactly two.
-func (c *classes) assignSigns(v value) {
-	switch len(c.labels) {
-	case 2:
-		slices.SortFunc(c.labels, compareLabels)
-		if compareLabels(c.labels[1], "1") != 0 {
-			v.note("cost: the label %q is the class +1, and %q is -1", input.Shorten(c.labels[1]), input.Shorten(c.labels[0]))
-		}
-	case 3:
-		v.report(c.third.Errorf("a %s cost needs two classes, and %q is a third after %s", c.costKind, input.Shorten(c.labels[2]), input.List(c.labels[:2], 2)))
-	default:
+// settle sorts the labels, once all have been added. It fails if the cost cannot take their number.
+func (c *classes) settle(v value) {
+	switch {
+	case len(c.labels) < 2:
 		v.fail("a %s cost needs two classes, and every row has the label %s", c.costKind, input.List(c.labels, 1))
+	case len(c.labels) > maxClasses:
+		v.report(c.last.Errorf("the targets have over the limit of %d classes; if they are measurements, use kind: %s", maxClasses, cost.LeastSquares))
+	case len(c.labels) > 2 && !c.many:
+		v.report(c.last.Errorf("a %s cost needs two classes, and %q is a third after %s; kind: %s takes more", c.costKind, input.Shorten(c.labels[2]), input.List(c.labels[:2], 2), cost.Softmax))
+	}
+	slices.SortFunc(c.labels, compareLabels)
+	clear(c.positions)
+	if v.err == nil && !c.many && compareLabels(c.labels[1], "1") != 0 {
+		v.note("cost: the label %q is the class +1, and %q is -1", input.Shorten(c.labels[1]), input.Shorten(c.labels[0]))
 	}
 }
 
-func (c *classes) sign(label string) float64 {
-	if len(c.labels) == 2 && (label == c.labels[1] || label != c.labels[0] && compareLabels(label, c.labels[1]) == 0) {
-		return 1
+// target returns the number of a label's class. Of two classes, the lesser is -1 and the greater +1.
+func (c *classes) target(label string) float64 {
+	if c.many {
+		return float64(c.position(label))
 	}
-	return -1
+	return float64(2*c.position(label) - 1)
 }

@@ -3,6 +3,7 @@ package scenarios
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/declare"
@@ -10,60 +11,88 @@ import (
 	"github.com/diffnet/diffnet/model/cost"
 )
 
+// dataset is the data of a cost. Its specs have no kind yet, and their dimension is the number of features.
+type dataset struct {
+	nodes []cost.Spec
+	// test holds the rows on which no node learns. It may have none.
+	test cost.Spec
+	// classes labels those of a cost that has many.
+	classes []string
+}
+
 func readCosts(scenario value, e *Experiment) {
 	v := scenario.get("cost")
-	e.Batch = v.get("batch").integer()
-	if e.Batch > 0 && !algorithm.TakesGradients(e.algorithm()) {
-		v.note("cost.batch does not apply to %s, which takes no gradient", e.Strategy)
-		e.Batch = 0
-	}
+	kind := v.get("kind").choice()
+	readBatch(v, e, kind)
 	key := sharedKey{v.identity(), e.Seed, e.Graph}
 	if shared, ok := v.costs[key]; ok {
 		e.Costs, e.dataDigest = shared.costs, shared.digest
+		checkDrift(v, e)
 		return
-	}
-	kind := v.get("kind").choice()
-	if e.Batch > 0 && !sumsOverRows(kind) {
-		v.get("batch").fail("needs a built-in cost that is a sum over rows")
 	}
 	var command []string
 	if kind == program.Kind {
 		command = readCommand(v.get("command"))
 	}
 	e.dataDigest = digestOf(e.graphDigest, scenario, "cost")
-	specs := v.restoreData(e)
-	if specs == nil {
-		v.resolve(e.dataDigest, "data", func() { specs = readData(v, e, kind) })
+	data := v.restoreData(e)
+	if data.nodes == nil {
+		v.resolve(e.dataDigest, "data", func() { data = readData(v, e, kind) })
 	}
 	if v.err != nil {
 		return
 	}
-	common := cost.Spec{Kind: kind, Ridge: v.get("ridge").number()}
+	common := cost.Spec{Kind: kind, Ridge: v.get("ridge").number(), Classes: len(data.classes)}
 	cost.Declared(kind).Read(&common, v.ownValue)
 	if !cost.Builtin(kind) {
 		common.Command = command
 		common.Timeout = v.get("timeout").duration()
 	}
-	e.Costs = buildCosts(v, e, common, specs)
+	e.Costs = buildCosts(v, e, common, data)
 	if v.err != nil {
 		return
 	}
+	checkDrift(v, e)
 	checkMinimum(v, e.Costs, e.options.Penalty)
 	v.costs[key] = sharedCosts{e.Costs, e.dataDigest}
 }
 
-// sumsOverRows reports whether a kind is known to be a sum with one term for each row.
-func sumsOverRows(kind string) bool {
-	return cost.Builtin(kind) && cost.Declared(kind).Data != declare.QuadraticForm
+func readBatch(v value, e *Experiment, kind string) {
+	e.Batch = v.get("batch").integer()
+	if kind == cost.LMS {
+		e.Batch = max(e.Batch, 1)
+	}
+	switch {
+	case e.Batch == 0:
+	case !algorithm.TakesGradients(e.algorithm()) && kind == cost.LMS:
+		v.note("%s takes no gradient, so it works with the mean cost and draws no samples", e.Strategy)
+		e.Batch = 0
+	case !algorithm.TakesGradients(e.algorithm()):
+		v.note("cost.batch does not apply to %s, which takes no gradient", e.Strategy)
+		e.Batch = 0
+	case !sumsOverRows(kind) && kind != cost.LMS:
+		v.get("batch").fail("needs a built-in cost that is a sum over rows")
+	}
 }
 
-// buildCosts joins what all nodes' costs have in common with each node's data.
-func buildCosts(v value, e *Experiment, common cost.Spec, data []cost.Spec) *Costs {
-	costs := &Costs{Specs: make([]cost.Spec, len(data)), Functions: make([]cost.Cost, len(data))}
-	for k, own := range data {
-		spec := common
-		spec.Dimension = own.Dimension
-		spec.Features, spec.Targets = own.Features, own.Targets
+// sumsOverRows reports whether a kind is known to be a sum with one term for each row.
+func sumsOverRows(kind string) bool { return cost.Builtin(kind) && cost.Declared(kind).Data.HasRows() }
+
+// withData joins what all nodes' costs have in common with some data.
+func withData(common, own cost.Spec) cost.Spec {
+	common.Dimension = own.Dimension * max(common.Classes, 1)
+	common.Features, common.Targets, common.Noise = own.Features, own.Targets, own.Noise
+	return common
+}
+
+func buildCosts(v value, e *Experiment, common cost.Spec, data dataset) *Costs {
+	costs := &Costs{Specs: make([]cost.Spec, len(data.nodes)), Functions: make([]cost.Cost, len(data.nodes)), Classes: data.classes}
+	if features := data.nodes[0].Dimension; features*common.Classes > maxDimension {
+		v.fail("%d classes of %d features are over the limit of %d coordinates", common.Classes, features, maxDimension)
+		return costs
+	}
+	for k, own := range data.nodes {
+		spec := withData(common, own)
 		if !cost.Builtin(spec.Kind) {
 			spec.Node = e.Graph.Names()[k]
 		}
@@ -75,51 +104,69 @@ func buildCosts(v value, e *Experiment, common cost.Spec, data []cost.Spec) *Cos
 		}
 		v.numbers += float64(len(spec.Features))
 	}
+	if len(data.test.Targets) > 0 {
+		costs.Test = new(withData(common, data.test))
+		costs.Test.Ridge = 0
+	}
+	penalty := e.options.Penalty
+	costs.optimum = sync.OnceValue(func() []float64 { return costs.findOptimum(penalty) })
 	return costs
 }
 
-// readData returns each node's rows: from a file, inline or drawn.
-func readData(v value, e *Experiment, kind string) (specs []cost.Spec) {
-	data := cost.Declared(kind).Data
-	var labels *classes // nil unless the targets are class labels
-	if data == declare.TwoClasses {
-		labels = &classes{costKind: kind}
-	}
+// readData returns the data from a file, inline or drawn.
+func readData(v value, e *Experiment, kind string) (data dataset) {
+	shape, labels := cost.Declared(kind).Data, newClasses(kind)
 	switch inline := v.get("data"); {
 	case v.err != nil:
+	case v.get("test").given() && !sumsOverRows(kind):
+		v.get("test").fail("needs a built-in cost that is a sum over rows")
 	case v.get("file").given():
-		specs = readDataFile(v, e, labels)
-	case inline.given() && data == declare.QuadraticForm:
-		specs = readQuadratics(inline, e)
+		data = readDataFile(v, e, labels)
+	case inline.given() && shape == declare.QuadraticForm:
+		data.nodes = readMatrices(inline, e, inlineKeys{rows: "hessian", list: "linear"}, "the cost is not convex")
+	case inline.given() && shape == declare.Stream:
+		data.nodes = readStreams(inline, e)
 	case inline.given():
-		specs = readInline(inline, e, labels)
+		data.nodes = readInline(inline, e, labels)
+	case shape == declare.Stream:
+		data.nodes = drawStreams(v, e)
 	default:
-		specs = drawData(v, e, data)
+		data.nodes = drawData(v, e, shape)
+		labels = &classes{labels: drawnClasses}
 	}
-	if v.err == nil && v.get("standardize").flag() {
-		standardize(v.get("standardize"), specs)
+	if v.err != nil {
+		return data
 	}
-	if v.err == nil && v.get("intercept").flag() {
-		addIntercept(specs)
+	if shape == declare.ManyClasses {
+		data.classes = labels.labels
 	}
-	return specs
-}
-
-// addIntercept gives each row a last feature of 1.
-func addIntercept(specs []cost.Spec) {
-	for k, spec := range specs {
-		var features []float64
-		for r := range spec.Targets {
-			features = append(features, spec.Row(r)...)
-			features = append(features, 1)
+	if v.get("standardize").flag() {
+		standardize(v.get("standardize"), data)
+	}
+	if v.get("intercept").flag() {
+		for k, spec := range data.nodes {
+			data.nodes[k] = withIntercept(spec)
 		}
-		specs[k].Dimension++
-		specs[k].Features = features
+		data.test = withIntercept(data.test)
 	}
+	return data
 }
 
-// standardize gives each feature mean 0 and variance 1 over all nodes' rows.
-func standardize(v value, specs []cost.Spec) {
+// withIntercept gives each row a last feature of 1.
+func withIntercept(spec cost.Spec) cost.Spec {
+	var features []float64
+	for r := range spec.Targets {
+		features = append(features, spec.Row(r)...)
+		features = append(features, 1)
+	}
+	spec.Dimension++
+	spec.Features = features
+	return spec
+}
+
+// standardize gives each feature mean 0 and variance 1 over all nodes' rows. Test rows are moved alike, and have no say.
+func standardize(v value, data dataset) {
+	specs, all := data.nodes, append(slices.Clip(data.nodes), data.test)
 	m := specs[0].Dimension
 	for i := range m {
 		var column []float64
@@ -140,7 +187,7 @@ func standardize(v value, specs []cost.Spec) {
 		for _, x := range column {
 			variance += (x - mean) * (x - mean) / float64(len(column))
 		}
-		for _, spec := range specs {
+		for _, spec := range all {
 			for r := range spec.Targets {
 				spec.Features[r*m+i] = (spec.Features[r*m+i] - mean) / math.Sqrt(variance)
 			}

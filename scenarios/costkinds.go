@@ -56,10 +56,10 @@ func ownCostKeyExclusions() (rules []exclusion) {
 // rowKeyExclusions refuses the keys that work on rows under the kinds that have none.
 func rowKeyExclusions() (rules []exclusion) {
 	for _, kind := range cost.Kinds() {
-		if cost.Declared(kind).Data == declare.QuadraticForm {
+		if !cost.Declared(kind).Data.HasRows() {
 			rules = append(rules, exclusion{
 				keys: []string{"cost.file", "cost.standardize", "cost.intercept"}, by: "cost.kind", word: kind,
-				why: "does not apply to a " + kind + " cost, which has no rows",
+				why: "does not apply to the " + kind + " cost, which has no rows",
 			})
 		}
 	}

@@ -13,6 +13,9 @@ func TestEveryCostTakesItsOwnKeysAndNoOtherKindDoes(t *testing.T) {
 	for _, kind := range slices.DeleteFunc(cost.Kinds(), func(kind string) bool { return !cost.Builtin(kind) }) {
 		declared := cost.Declared(kind)
 		scenario := linked + "cost:\n  ridge: 0.1\n  kind: " + kind
+		if kind == cost.LMS { // its drift does not go with a ridge
+			scenario = linked + "cost:\n  kind: " + kind
+		}
 		for _, key := range declared.Keys {
 			scenario += fmt.Sprintf("\n  %s: %s", key.Name, spellOwn(key, usableValue(key)).Value)
 		}

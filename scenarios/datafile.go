@@ -1,13 +1,11 @@
 package scenarios
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
@@ -20,38 +18,66 @@ type sample struct {
 }
 
 // readDataFile reads the rows of a file and gives them to the nodes. The targets are numbers if labels is nil.
-func readDataFile(v value, e *Experiment, labels *classes) []cost.Spec {
+func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 	options := readTableOptions(v)
 	file := v.open()
 	if v.err != nil {
-		return nil
+		return data
 	}
 	t := readTable(v, file, options)
 	if v.err != nil {
-		return nil
+		return data
 	}
 	c := chooseColumns(v, t)
 	if v.err == nil {
 		dropIncomplete(v, t, c, labels != nil)
 	}
 	if v.err != nil {
-		return nil
+		return data
 	}
-	samples, err := readSamples(v, t, c, options.Decimal, labels)
-	v.report(err)
+	if labels != nil {
+		for _, row := range t.Rows {
+			labels.add(row.Cells[c.target], t.At(row))
+		}
+		labels.settle(v)
+	}
+	samples := readSamples(v, t, c, labels)
+	if v.err == nil && c.node >= 0 {
+		readNodeColumn(v, e, t, c.node, samples)
+	}
 	if v.err != nil {
-		return nil
+		return data
 	}
-	assignNodes(v, e, t, c, samples)
-	specs := slices.Repeat([]cost.Spec{{Dimension: len(c.features)}}, e.Graph.Len())
+	reading := c.describe(t)
+	if labels != nil && labels.many {
+		reading += fmt.Sprintf("; %d classes: %s", len(labels.labels), input.List(labels.labels, 10))
+	}
+	samples, test := holdOut(v.get("test"), e, samples)
+	if test != nil {
+		reading += fmt.Sprintf("; %s held out for the test", input.Count(len(test), "row"))
+	}
+	if c.node < 0 {
+		split(v, e, samples)
+	}
+	data.nodes = gather(samples, e.Graph.Len(), len(c.features))
+	if empty := len(slices.DeleteFunc(slices.Clone(data.nodes), func(s cost.Spec) bool { return s.Targets != nil })); empty > 0 {
+		t.Note("%d of the %d nodes get no row", empty, len(data.nodes))
+	}
+	v.recordReading(file.path, file.describe(reading), append(file.notes, t.Notes...))
+	if test == nil && v.get("test").given() && v.err == nil {
+		test = readTestFile(v, t, c, labels)
+	}
+	data.test = gather(test, 1, len(c.features))[0]
+	return data
+}
+
+// gather returns the rows of each node.
+func gather(samples []sample, nodes, features int) []cost.Spec {
+	specs := slices.Repeat([]cost.Spec{{Dimension: features}}, nodes)
 	for _, s := range samples {
 		specs[s.node].Features = append(specs[s.node].Features, s.features...)
 		specs[s.node].Targets = append(specs[s.node].Targets, s.target)
 	}
-	if empty := len(slices.DeleteFunc(slices.Clone(specs), func(s cost.Spec) bool { return s.Targets != nil })); empty > 0 {
-		t.Note("%d of the %d nodes get no row", empty, len(specs))
-	}
-	v.recordReading(file.path, file.describe(c.describe(t)), append(file.notes, t.Notes...))
 	return specs
 }
 
@@ -158,19 +184,16 @@ func classThatLooksMissing(t *table.Table, target int) string {
 	return ""
 }
 
-func readSamples(v value, t *table.Table, c columns, decimal byte, labels *classes) ([]sample, error) {
+// readSamples returns nil after an error. Any labels must be settled.
+func readSamples(v value, t *table.Table, c columns, labels *classes) []sample {
 	numeric := c.features
-	if labels != nil {
-		for _, row := range t.Rows {
-			labels.add(row.Cells[c.target], t.At(row))
-		}
-		labels.assignSigns(v)
-	} else {
+	if labels == nil {
 		numeric = append(slices.Clone(numeric), c.target)
 	}
-	numbers, err := t.Numbers(numeric, decimal)
-	if err != nil {
-		return nil, err
+	numbers, err := t.Numbers(numeric, readTableOptions(v).Decimal)
+	v.report(err)
+	if v.err != nil {
+		return nil
 	}
 	samples := make([]sample, len(t.Rows))
 	for r, row := range t.Rows {
@@ -186,42 +209,13 @@ func readSamples(v value, t *table.Table, c columns, decimal byte, labels *class
 			case column != c.target:
 				err = fmt.Errorf("%w; mend the cell, or if the column is not a feature, exclude it", err)
 			}
-			return nil, err
+			v.report(err)
+			return nil
 		}
 		samples[r] = sample{features: values[:len(c.features)], target: values[len(values)-1]}
 		if labels != nil {
-			samples[r].target = labels.sign(row.Cells[c.target])
+			samples[r].target = labels.target(row.Cells[c.target])
 		}
 	}
-	return samples, nil
-}
-
-// assignNodes gives each sample its node.
-func assignNodes(v value, e *Experiment, t *table.Table, c columns, samples []sample) {
-	n := e.Graph.Len()
-	if c.node >= 0 {
-		for r, row := range t.Rows {
-			name := row.Cells[c.node]
-			node, known := findNode(e.Graph, name)
-			samples[r].node = node
-			if !known {
-				v.report(t.At(row).Errorf("%s: unknown node %q; %s", t.Name(c.node), input.Shorten(name), input.Suggest(name, e.Graph.Names())))
-				return
-			}
-		}
-		return
-	}
-	split := v.get("split").choice()
-	switch split {
-	case "random":
-		random.Named(e.Seed, "split").Stream().Shuffle(len(samples), func(i, j int) { samples[i], samples[j] = samples[j], samples[i] })
-	case "sorted":
-		slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.target, b.target) })
-	}
-	for r := range samples {
-		samples[r].node = r % n
-		if split == "sorted" {
-			samples[r].node = r * n / len(samples)
-		}
-	}
+	return samples
 }

@@ -48,8 +48,11 @@ func (c *content) describe(reading string) string {
 }
 
 // open returns the content of the file that a mapping names. After an error, the result must not be used.
-func (v value) open() *content {
-	file := v.get("file").loadFile()
+func (v value) open() *content { return v.openUnder("file") }
+
+// openUnder is open for the file under any key.
+func (v value) openUnder(key string) *content {
+	file := v.get(key).loadFile()
 	c := &content{path: file.path}
 	if v.err != nil {
 		return c

@@ -11,6 +11,9 @@ import (
 	"github.com/diffnet/diffnet/model/cost"
 )
 
+// drawnClasses labels the classes of data that is drawn for a cost with many.
+var drawnClasses = []string{"0", "1", "2"}
+
 // drawData draws each node's rows from N(0, 1), from a stream named after the node.
 func drawData(v value, e *Experiment, data declare.Data) []cost.Spec {
 	m, rows := v.get("dimension").integer(), v.get("rows").integer()
@@ -30,8 +33,11 @@ func drawData(v value, e *Experiment, data declare.Data) []cost.Spec {
 		spec := cost.Spec{Dimension: m, Features: make([]float64, 0, rows*m)}
 		for r := range rows {
 			y := key.At(r).At(0).Normal()
-			if data == declare.TwoClasses {
+			switch data {
+			case declare.TwoClasses:
 				y = math.Copysign(1, y)
+			case declare.ManyClasses:
+				y = math.Floor(float64(len(drawnClasses)) * key.At(r).At(0).Uniform())
 			}
 			spec.Targets = append(spec.Targets, y)
 			for i := range m {
@@ -46,13 +52,24 @@ func drawData(v value, e *Experiment, data declare.Data) []cost.Spec {
 	return specs
 }
 
-// inlineRows reads each node's rows, and returns the entries of the list that has one for each row.
-func inlineRows(v value, e *Experiment, rowsKey, listKey string) (specs []cost.Spec, lists [][]value) {
+// inlineKeys names the keys of a node's own data: its rows, a list with an entry for each row, and any others.
+type inlineKeys struct {
+	rows, list string
+	others     []string
+}
+
+// inlineRows reads each node's rows, and returns the entries of its list.
+func inlineRows(v value, e *Experiment, keys inlineKeys) (specs []cost.Spec, lists [][]value) {
+	rowsKey, listKey := keys.rows, keys.list
 	specs = make([]cost.Spec, e.Graph.Len())
 	lists = make([][]value, e.Graph.Len())
 	m := 0
 	for k, data := range v.perNode(e.Graph) {
-		data.refuseUnknown([]*declaration{data.declared.child(rowsKey), data.declared.child(listKey)})
+		var known []*declaration
+		for _, name := range append([]string{rowsKey, listKey}, keys.others...) {
+			known = append(known, data.declared.child(name))
+		}
+		data.refuseUnknown(known)
 		rows := data.get(rowsKey).items()
 		for _, row := range rows {
 			cells := row.items()
@@ -82,7 +99,7 @@ func inlineRows(v value, e *Experiment, rowsKey, listKey string) (specs []cost.S
 
 // readInline reads rows that the scenario gives itself. The targets are numbers if labels is nil.
 func readInline(v value, e *Experiment, labels *classes) []cost.Spec {
-	specs, targets := inlineRows(v, e, "features", "targets")
+	specs, targets := inlineRows(v, e, inlineKeys{rows: "features", list: "targets"})
 	datum := aDatum()
 	read := func(target value) float64 { return target.as(datum).number() }
 	if labels != nil {
@@ -90,9 +107,9 @@ func readInline(v value, e *Experiment, labels *classes) []cost.Spec {
 			labels.add(target.text(), v.document.place(target.node))
 		}
 		if v.err == nil {
-			labels.assignSigns(v)
+			labels.settle(v)
 		}
-		read = func(target value) float64 { return labels.sign(target.node.Value) }
+		read = func(target value) float64 { return labels.target(target.node.Value) }
 	}
 	for k := range specs {
 		for _, target := range targets[k] {
@@ -102,19 +119,20 @@ func readInline(v value, e *Experiment, labels *classes) []cost.Spec {
 	return specs
 }
 
-func readQuadratics(v value, e *Experiment) []cost.Spec {
-	specs, linear := inlineRows(v, e, "hessian", "linear")
+// readMatrices reads a symmetric matrix and a vector for each node. notPositive says what a negative eigenvalue means.
+func readMatrices(v value, e *Experiment, keys inlineKeys, notPositive string) []cost.Spec {
+	specs, vectors := inlineRows(v, e, keys)
 	for k := 0; k < len(specs) && v.err == nil; k++ {
-		m, at := specs[k].Dimension, v.get(e.Graph.Names()[k]).get("hessian")
-		for _, entry := range linear[k] {
+		m, at := specs[k].Dimension, v.get(e.Graph.Names()[k]).get(keys.rows)
+		for _, entry := range vectors[k] {
 			specs[k].Targets = append(specs[k].Targets, entry.number())
 		}
-		if len(linear[k]) != m {
-			at.fail("must be square, and has %d rows of %d", len(linear[k]), m)
+		if len(vectors[k]) != m {
+			at.fail("must be square, and has %d rows of %d", len(vectors[k]), m)
 		} else if h := mat.NewDense(m, m, specs[k].Features); !mat.Equal(h, h.T()) {
 			at.fail("must be symmetric")
 		} else if lowest, _ := cost.Spectrum(mat.NewSymDense(m, specs[k].Features)); lowest < 0 {
-			at.fail("the cost is not convex: the matrix has the eigenvalue %.3g", lowest)
+			at.fail("%s: the matrix has the eigenvalue %.3g", notPositive, lowest)
 		}
 	}
 	return specs

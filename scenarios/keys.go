@@ -69,7 +69,7 @@ func costKeys() *declaration {
 		key("ridge", aNumber(0, table.Largest), "Adds ridge |w|^2 at each node."),
 		key("l1", aNumber(0, table.Largest), "Adds l1 |w|_1 at each node, for a strategy with prox."),
 		key("box", aList("a pair of bounds, such as [0, 1] or [0, .inf]", aText("a number")).ofLength(2, 2), "Bounds each coordinate, for a strategy with prox."),
-	}, ownCostKeys(), []*declaration{
+	}, ownCostKeys(), streamKeys(), []*declaration{
 		key("dimension", anInteger(1, maxDimension).byDefault(4), "The dimension of drawn data."),
 		key("rows", anInteger(1, maxDataValues).byDefault(6), "The rows of drawn data at each node."),
 		key("data", byName(aMapping(
@@ -77,11 +77,14 @@ func costKeys() *declaration {
 			key("targets", aList(perRow, aText("a number or a class label")), "One for each row."),
 			key("hessian", rows(), "H in w'Hw/2 + b'w."),
 			key("linear", aList(perRow, aDatum()), "b in w'Hw/2 + b'w."),
+			key("covariance", rows(), "The covariance of the node's regressors, for kind: lms."),
+			key("noise", aNumber(0, table.Largest).called("a variance"), "The variance of the noise on its measurements."),
+			key("model", aList(perRow, aDatum()), "The vector that it measures."),
 		)), "Each node's own data."),
 		key("file", aPath(), "A table, relative to the scenario."),
 		key("standardize", aFlag(), "Gives each feature mean 0 and variance 1."),
 		key("intercept", aFlag(), "Adds a last coordinate whose feature is 1."),
-		key("batch", anInteger(0, maxBatch), "Rows drawn for each gradient. Default: all, with no drawing."),
+		key("batch", anInteger(0, maxBatch), "Rows drawn for each gradient. Default: all, with no drawing, or for kind: lms one sample."),
 		key("command", either(aText(aProgram), aList(aProgram, aText("an argument")).ofLength(1, unbounded)), "A program and its arguments, for kind: command."),
 		key("timeout", aTime(time.Millisecond, 30*time.Second), "How long the program may take to answer."),
 	}, dataFileKeys())...)
@@ -99,7 +102,9 @@ func dataFileKeys() []*declaration {
 		key("exclude", columns(), "Columns that are not features."),
 		skipKey(), headerKey(), decimalKey(),
 		key("missing", aChoice("error", "error", "drop"), "What to do about a row with a missing value."),
-		key("split", aChoice("in-turn", "in-turn", "random", "sorted"), "How rows go to nodes."),
+		key("split", aChoice("in-turn", "in-turn", "random", "sorted", "dirichlet"), "How rows go to nodes."),
+		key("alpha", aNumber(1e-6, 1e9).byDefault(0.5), "Under split: dirichlet, a small value gives each class to few nodes, and a large one to all alike."),
+		key("test", aText("a file's path, or a fraction such as 0.2"), "Rows on which no node learns: a table like cost.file, or the fraction of that to hold out."),
 		key("node_column", aColumn(), "The column that names each row's node."),
 	}
 }
@@ -155,7 +160,7 @@ func decayKey() *declaration {
 
 func someWeights(rule string) *declaration {
 	return either(
-		aChoice(rule, weights.Names()...).pointing(map[string]string{"uniform": `equal weights on a node and its neighbours are called "averaging" here`}),
+		aChoice(rule, append(weights.Names(), relativeVariance)...).pointing(map[string]string{"uniform": `equal weights on a node and its neighbours are called "averaging" here`}),
 		aList("a matrix", aList("a row of the matrix, such as [0.5, 0.5]", aNumber(0, unbounded))),
 		aMapping(key("file", aPath().needed(), "A table, or a Matrix Market, .mat, .npy or .npz file."), variableKey(), skipKey(), decimalKey()),
 	)
@@ -182,7 +187,8 @@ var exclusions = sync.OnceValue(func() []exclusion {
 		{keys: fileKeys, by: "cost.file", unless: true, why: "applies only to data from cost.file"},
 		{keys: drawn, by: "cost.file", waivable: true, why: "applies only to drawn data"},
 		{keys: drawn, by: "cost.data", waivable: true, why: "applies only to drawn data"},
-	}, rowKeyExclusions(), []exclusion{
+	}, rowKeyExclusions(), streamExclusions(), []exclusion{
+		{keys: []string{"cost.alpha"}, by: "cost.split", word: "dirichlet", unless: true, waivable: true, why: "applies only to split: dirichlet"},
 		{keys: []string{"cost.data"}, by: "cost.file", waivable: true, why: "cannot be given together with cost.file"},
 		{keys: []string{"cost.split"}, by: "cost.node_column", why: "cannot be given together with node_column"},
 		twoMatrixExclusion(),

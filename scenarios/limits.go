@@ -20,6 +20,8 @@ const (
 	maxBatch       = 1_000_000
 	maxFaults      = 10_000
 	maxRounds      = 1_000_000_000
+	// maxCurvePoints counts the points of all experiments in their first thousand rounds.
+	maxCurvePoints = 250_000
 	// maxState bounds the numbers that all nodes of all experiments hold at once.
 	maxState = 200_000_000
 )

@@ -73,6 +73,7 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	if r.err != nil {
 		return nil, r.err
 	}
+	thinCurves(plan.Experiments)
 	plan.Warnings = slices.Concat(r.Notes, warnings(plan.Experiments))
 	plan.Readings = r.Readings
 	plan.parts = r.parts

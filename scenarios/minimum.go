@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,7 +18,7 @@ const illConditioned = 1e4
 const singularCost = "the aggregate cost is singular: the nodes' data together does not determine all %d coordinates, so there is no unique optimum; " +
 	"add rows, remove a dependent feature, or give a ridge"
 
-// checkMinimum refuses costs whose sum has no unique minimiser. It does not keep the minimiser that it finds.
+// checkMinimum refuses costs whose sum has no unique minimiser.
 func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	first := costs.Specs[0]
 	if penalty.Acts() && cost.Builtin(first.Kind) { // it may single out a point where the data does not
@@ -52,6 +53,27 @@ func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	default:
 		v.fail(singularCost, first.Dimension)
 	}
+}
+
+// Optimum returns the minimiser of (1) with any penalty, which must not be changed. It is NaN for costs that
+// are not convex or not smooth. Errors are measured from it, and nothing that steers a run may use it.
+func (c *Costs) Optimum() []float64 {
+	if c.optimum == nil {
+		return c.findOptimum(proximal.Penalty{})
+	}
+	return c.optimum()
+}
+
+func (c *Costs) findOptimum(penalty proximal.Penalty) []float64 {
+	if c.Specs[0].Kind == cost.LeastSquares && !penalty.Acts() {
+		return cost.Stack(c.Specs).Solve()
+	}
+	if !c.irregular {
+		if optimum, err := minimise(c, penalty); err == nil {
+			return optimum
+		}
+	}
+	return slices.Repeat([]float64{math.NaN()}, c.Dimension())
 }
 
 func minimise(costs *Costs, penalty proximal.Penalty) ([]float64, error) {

@@ -45,7 +45,7 @@ type Experiment struct {
 	fault.Network
 	// Push holds the weights of a strategy that pushes, whose rows sum to 1.
 	Push weights.Matrix
-	// WeightsFollowSteps says that some rule was hastings.
+	// WeightsFollowSteps says that some rule was hastings or relative-variance.
 	WeightsFollowSteps bool
 	// Budget is a bias square-norm in dB, or nil.
 	Budget *float64
@@ -59,6 +59,8 @@ type Experiment struct {
 	Faults                      fault.Schedule
 	// Trials is 1 when nothing is random.
 	Trials int
+	// CurveStride, if over 1, thins the learning curve of a very large sweep.
+	CurveStride int
 	// Periods holds each node's period under a free clock, and is nil in lockstep.
 	Periods []time.Duration
 
@@ -79,7 +81,13 @@ type Experiment struct {
 type Costs struct {
 	Specs     []cost.Spec
 	Functions []cost.Cost
+	// Classes labels those of a softmax cost, in the order of their weights.
+	Classes []string
+	// Test holds the rows on which no node learns, or is nil.
+	Test *cost.Spec
 
+	// optimum is nil for costs that no scenario made.
+	optimum func() []float64
 	// irregular says that the sum of the costs is not convex or not smooth.
 	irregular bool
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
@@ -67,6 +68,10 @@ type resolvedGraph struct {
 type resolvedData struct {
 	Dimension         int
 	Features, Targets []int
+	// Noise has an entry for each node of an LMS cost. Test is empty, or the vectors of the test rows' features and targets.
+	Noise   []float64 `cbor:",omitempty"`
+	Classes []string  `cbor:",omitempty"`
+	Test    []int     `cbor:",omitempty"`
 }
 
 // resolvedTuning has one vector for each matrix: column by column, the diagonal entry and then the neighbours'.
@@ -139,12 +144,7 @@ func (p *Plan) Resolved() ([]byte, error) {
 			r.Graphs[e.graphDigest] = resolvedGraph{e.Graph.Names(), e.Graph.Edges(), e.Graph.Positions}
 		}
 		if _, done := r.Data[e.dataDigest]; !done {
-			data := resolvedData{Dimension: e.Costs.Dimension()}
-			for _, spec := range e.Costs.Specs {
-				data.Features = append(data.Features, pool.add(spec.Features))
-				data.Targets = append(data.Targets, pool.add(spec.Targets))
-			}
-			r.Data[e.dataDigest] = data
+			r.Data[e.dataDigest] = resolveData(e.Costs, &pool)
 		}
 		if _, done := r.Tunings[e.tuningDigest]; !done {
 			r.Tunings[e.tuningDigest] = resolvedTuning{
@@ -155,6 +155,21 @@ func (p *Plan) Resolved() ([]byte, error) {
 	}
 	r.Vectors = pool.vectors
 	return cbor.Marshal(r)
+}
+
+func resolveData(costs *Costs, pool *vectorPool) resolvedData {
+	data := resolvedData{Dimension: costs.Dimension() / max(len(costs.Classes), 1), Classes: costs.Classes}
+	for _, spec := range costs.Specs {
+		data.Features = append(data.Features, pool.add(spec.Features))
+		data.Targets = append(data.Targets, pool.add(spec.Targets))
+		if spec.Kind == cost.LMS {
+			data.Noise = append(data.Noise, spec.Noise)
+		}
+	}
+	if test := costs.Test; test != nil {
+		data.Test = []int{pool.add(test.Features), pool.add(test.Targets)}
+	}
+	return data
 }
 
 func flatten(m weights.Matrix) []float64 {

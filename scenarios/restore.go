@@ -68,16 +68,26 @@ func (r *reader) restoreGraph(e *Experiment) bool {
 	return true
 }
 
-// restoreData returns nil if the data is not stored.
-func (r *reader) restoreData(e *Experiment) (specs []cost.Spec) {
+// restoreData returns no nodes if the data is not stored.
+func (r *reader) restoreData(e *Experiment) (data dataset) {
 	if !r.restorePart(e.dataDigest) {
-		return nil
+		return data
 	}
 	stored, vectors := r.stored.Data[e.dataDigest], r.stored.Vectors
-	for k, features := range stored.Features {
-		specs = append(specs, cost.Spec{Dimension: stored.Dimension, Features: vectors[features], Targets: vectors[stored.Targets[k]]})
+	rows := func(features, targets int) cost.Spec {
+		return cost.Spec{Dimension: stored.Dimension, Features: vectors[features], Targets: vectors[targets]}
 	}
-	return specs
+	for k, features := range stored.Features {
+		data.nodes = append(data.nodes, rows(features, stored.Targets[k]))
+	}
+	for k, noise := range stored.Noise {
+		data.nodes[k].Noise = noise
+	}
+	if stored.Test != nil {
+		data.test = rows(stored.Test[0], stored.Test[1])
+	}
+	data.classes = stored.Classes
+	return data
 }
 
 func (r *reader) restoreTuning(e *Experiment) bool {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -64,4 +65,15 @@ func delayedVectors(e *Experiment) (vectors float64) {
 		vectors += float64(setting.Lag())
 	}
 	return vectors
+}
+
+// thinCurves keeps the points of all learning curves together within a bound.
+func thinCurves(experiments []*Experiment) {
+	points := 0
+	for _, e := range experiments {
+		points += min(e.Stop.Rounds, record.DenseRounds)
+	}
+	for _, e := range experiments {
+		e.CurveStride = 1 + (points-1)/maxCurvePoints
+	}
 }

@@ -28,7 +28,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	step, v := scenario.get("step"), scenario.get("weights")
 	shape := readProfile(step, e, value.number)
 	for _, entry := range v.entries {
-		e.WeightsFollowSteps = e.WeightsFollowSteps || strings.EqualFold(entry.node.Value, "hastings")
+		e.WeightsFollowSteps = e.WeightsFollowSteps || strings.EqualFold(entry.node.Value, "hastings") || strings.EqualFold(entry.node.Value, relativeVariance)
 	}
 	if v.err != nil {
 		return
@@ -47,7 +47,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 			custom = &entry
 			return readMatrix(entry, e, false)
 		}
-		return weights.Named(entry.choice())(e.Graph, shape)
+		return readRule(entry, e, shape)
 	}
 	keys := e.algorithm().Weights()
 	if keys.Pushes || keys.AlsoPushes {
@@ -65,7 +65,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if c := v.get("c"); c.isList() || c.isMapping() {
 		e.C = readMatrix(c, e, true)
 	} else {
-		e.C = weights.Named(c.choice())(e.Graph, shape).Transpose()
+		e.C = readRule(c, e, shape).Transpose()
 	}
 	if v.err != nil {
 		return

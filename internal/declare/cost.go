@@ -11,7 +11,14 @@ const (
 	TwoClasses
 	// QuadraticForm is a symmetric matrix in place of the features, and a vector in place of the targets.
 	QuadraticForm
+	// ManyClasses are rows whose targets number their classes from 0. A scenario may give any labels.
+	ManyClasses
+	// Stream is a regressor's covariance in place of the features, and a model in place of the targets.
+	Stream
 )
+
+// HasRows reports whether the data is rows of features, each with a target.
+func (d Data) HasRows() bool { return d != QuadraticForm && d != Stream }
 
 // Minimum is what a kind of cost knows of the minimiser of the nodes' sum.
 // With the zero value, Newton's method searches for the minimiser.

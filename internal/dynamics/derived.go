@@ -61,6 +61,8 @@ func (s Setting) WhyPlain() string {
 		return "since " + why
 	case s.Compresses():
 		return "since it compresses"
+	case s.Drifts():
+		return "since the model drifts"
 	case !algorithm.IsBiased(s.Algorithm) && !s.Derived():
 		return "of whose fixed point nothing is known"
 	}

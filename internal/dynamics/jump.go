@@ -225,7 +225,11 @@ func (j *Jump) ShortestPeriod() float64 {
 
 // leverage returns the most that one drawn row can add to the class's Hessian H, as a multiple of H.
 func (c *jumpingClass) leverage(s Setting) (largest float64) {
-	unit, _ := cost.New(cost.Spec{Kind: s.Specs[0].Kind, Dimension: 1, Features: []float64{1}, Targets: []float64{1}, Delta: s.Specs[0].Delta})
+	first := s.Specs[0]
+	if first.Kind == cost.LMS { // a regressor adds about M on average, and none alone determines a direction
+		return float64(first.Dimension) / float64(s.Batch)
+	}
+	unit, _ := cost.New(cost.Spec{Kind: first.Kind, Dimension: max(first.Classes, 1), Classes: first.Classes, Features: []float64{1}, Targets: []float64{1}, Delta: first.Delta})
 	_, bend := unit.Curvature()
 	for l, share := range c.shares {
 		spec := s.Specs[l]
@@ -233,8 +237,10 @@ func (c *jumpingClass) leverage(s Setting) (largest float64) {
 		for row := range spec.Targets {
 			var sum float64
 			for i, direction := range c.directions {
-				along := floats.Dot(direction, spec.Row(row))
-				sum += along * along / c.rates[i]
+				for ofClass := range slices.Chunk(direction, len(spec.Row(row))) {
+					along := floats.Dot(ofClass, spec.Row(row))
+					sum += along * along / c.rates[i]
+				}
 			}
 			largest = max(largest, weight*sum)
 		}

@@ -12,7 +12,7 @@ func (s *System) NoiseOfMean(estimates []float64) float64 {
 	var square float64
 	for _, chain := range s.Chains {
 		for _, c := range s.consensusOf(chain) {
-			variance := s.noiseOfLevel(chain, chain.A2, c.Theta) + s.noiseOfLevel(chain, chain.A1, chain.A2.Times(c.Theta))
+			variance := s.noiseOfRound(chain, c.Theta)
 			for _, rate := range Rates(c.hessian(estimates, s.Dimension())) {
 				restoring := c.inertia * rate
 				square += float64(len(c.Members)) * variance / (restoring * restoring)
@@ -20,6 +20,21 @@ func (s *System) NoiseOfMean(estimates []float64) float64 {
 		}
 	}
 	return math.Sqrt(square)
+}
+
+// NoiseOfConsensus returns the variance that noise on the links adds, in a round, to each coordinate
+// of the point on which a connected network agrees.
+func (s *System) NoiseOfConsensus() (variance float64) {
+	for i := 0; i < len(s.Chains) && s.Regime.Distortion > 0; i++ {
+		for _, c := range s.consensusOf(s.Chains[i]) {
+			variance += s.noiseOfRound(s.Chains[i], c.Theta)
+		}
+	}
+	return variance
+}
+
+func (s *System) noiseOfRound(c *Chain, theta []float64) float64 {
+	return s.noiseOfLevel(c, c.A2, theta) + s.noiseOfLevel(c, c.A1, c.A2.Times(theta))
 }
 
 // noiseOfLevel returns the variance that one exchange adds to each coordinate of a class's level.

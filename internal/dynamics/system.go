@@ -53,6 +53,9 @@ func (s Setting) Lag() int {
 // Dimension returns M.
 func (s Setting) Dimension() int { return s.Specs[0].Dimension }
 
+// Drifts reports whether the optimum moves at random from round to round.
+func (s Setting) Drifts() bool { return s.Specs[0].Drift() > 0 }
+
 // Exact reports whether the algorithm keeps a memory that removes its bias.
 func (s Setting) Exact() bool { return algorithm.IsExact(s.Algorithm) }
 

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/proximal"
 	"github.com/diffnet/diffnet/internal/recursion"
 )
 
@@ -48,7 +49,7 @@ func (t *text) evaluate(r *trace, i int, state []float64) {
 		}
 	default:
 		for j := range dst {
-			dst[j] = t.coordinate(op.Kind, entry(a, j, len(dst)), entry(b, j, len(dst)))
+			dst[j] = Coordinate(op.Kind, entry(a, j, len(dst)), entry(b, j, len(dst)), t.Options.Penalty)
 		}
 	}
 }
@@ -74,8 +75,8 @@ func addProduct(dst, a, b []float64) {
 	}
 }
 
-// coordinate is an operation that acts on each coordinate alone.
-func (t *text) coordinate(kind recursion.Kind, a, b float64) float64 {
+// Coordinate is an operation that acts on each coordinate alone.
+func Coordinate(kind recursion.Kind, a, b float64, p proximal.Penalty) float64 {
 	switch kind {
 	case recursion.Divide:
 		return a / b
@@ -90,7 +91,6 @@ func (t *text) coordinate(kind recursion.Kind, a, b float64) float64 {
 	case recursion.Max:
 		return max(a, b)
 	case recursion.Prox:
-		p := t.Options.Penalty
 		shrunk := signOf(a) * max(math.Abs(a)-float64(b*p.L1), 0)
 		if p.Bounded {
 			return max(p.Box[0], min(shrunk, p.Box[1]))

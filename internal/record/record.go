@@ -82,6 +82,9 @@ type Measurement struct {
 	Average      *Average `json:"average,omitempty"`
 	// Trace follows the estimates over the rounds, thinned to a bounded length.
 	Trace []Point `json:"trace,omitempty"`
+	// Curve and End are missing from older runs. End is also missing, or out of date, until the run stops.
+	Curve Curve `json:"curve,omitzero"`
+	End   *End  `json:"end,omitempty"`
 
 	// Faults is the schedule as it was run: the scenario's, with what was
 	// injected and what really failed.

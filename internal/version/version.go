@@ -9,7 +9,7 @@ import (
 const module = "github.com/diffnet/diffnet"
 
 // Protocol changes whenever two builds could not work together.
-const Protocol = 4
+const Protocol = 5
 
 // release is set by the linker in a release build.
 var release string

@@ -6,7 +6,7 @@ import (
 	"github.com/diffnet/diffnet/internal/random"
 )
 
-// Sampler is a cost that is a sum over rows.
+// Sampler is a cost whose gradient can be estimated from a few rows, or from a few samples of a stream.
 type Sampler interface {
 	// BatchGradient is an unbiased estimate of the gradient, from that many rows drawn with replacement.
 	BatchGradient(dst, w []float64, batch int, key random.Key)
@@ -14,24 +14,43 @@ type Sampler interface {
 	AddNoise(dst *mat.SymDense, weight float64, w []float64, batch int)
 }
 
-func (c *rowwise) BatchGradient(dst, w []float64, batch int, key random.Key) {
-	for i, x := range w {
-		dst[i] = 2 * c.Ridge * x
+// rowSum is the Sampler of a cost that is a sum over rows, plus ridge |w|^2.
+type rowSum struct {
+	rows  int
+	ridge float64
+	// addRow adds weight times one row's gradient to dst.
+	addRow func(dst, w []float64, row int, weight float64)
+}
+
+func (s rowSum) Gradient(dst, w []float64) {
+	s.setRidgeGradient(dst, w)
+	for r := range s.rows {
+		s.addRow(dst, w, r, 1)
 	}
-	rows := float64(len(c.Targets))
+}
+
+func (s rowSum) setRidgeGradient(dst, w []float64) {
+	for i, x := range w {
+		dst[i] = 2 * s.ridge * x
+	}
+}
+
+func (s rowSum) BatchGradient(dst, w []float64, batch int, key random.Key) {
+	s.setRidgeGradient(dst, w)
+	rows := float64(s.rows)
 	for b := 0; b < batch && rows > 0; b++ {
-		c.addRow(dst, w, int(key.At(b).Uniform()*rows), rows/float64(batch))
+		s.addRow(dst, w, int(key.At(b).Uniform()*rows), rows/float64(batch))
 	}
 }
 
 // With n rows whose gradients g sum to G, the covariance is (n sum g g' - G G') / batch.
-func (c *rowwise) AddNoise(dst *mat.SymDense, weight float64, w []float64, batch int) {
+func (s rowSum) AddNoise(dst *mat.SymDense, weight float64, w []float64, batch int) {
 	sum, g := make([]float64, len(w)), make([]float64, len(w))
-	for r := range c.Targets {
+	for r := range s.rows {
 		clear(g)
-		c.addRow(g, w, r, 1)
-		c.addRow(sum, w, r, 1)
-		dst.SymRankOne(dst, weight*float64(len(c.Targets))/float64(batch), mat.NewVecDense(len(g), g))
+		s.addRow(g, w, r, 1)
+		s.addRow(sum, w, r, 1)
+		dst.SymRankOne(dst, weight*float64(s.rows)/float64(batch), mat.NewVecDense(len(g), g))
 	}
 	dst.SymRankOne(dst, -weight/float64(batch), mat.NewVecDense(len(sum), sum))
 }

@@ -37,20 +37,28 @@ func usableValue(key *declare.Key) float64 {
 }
 
 func TestEveryCostConforms(t *testing.T) {
-	const m = 5
+	const m = 6
 	source := rand.New(rand.NewPCG(5, 6))
 	for _, kind := range Kinds() {
 		for _, rows := range []int{0, 2, 9} {
 			for _, ridge := range []float64{0, 0.3} {
 				spec := Spec{Kind: kind, Dimension: m, Features: normals(source, rows*m), Targets: normals(source, rows), Ridge: ridge}
 				spec.read(usableValue)
-				if kinds[kind].data == declare.QuadraticForm {
+				if !kinds[kind].data.HasRows() {
 					form := spec.NormalEquations()
 					spec.Features, spec.Targets = form.Features, form.Targets
 				}
 				for i := 0; kinds[kind].data == declare.TwoClasses && i < rows; i++ {
 					spec.Targets[i] = math.Copysign(1, spec.Targets[i])
 				}
+				if kinds[kind].data == declare.ManyClasses {
+					spec.Classes = 3
+					spec.Features = spec.Features[:rows*m/spec.Classes]
+					for i := range spec.Targets {
+						spec.Targets[i] = float64(source.IntN(spec.Classes))
+					}
+				}
+				spec.Noise = 0.2
 				t.Run(fmt.Sprint(kind, " ", rows, " rows, ridge ", ridge), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
 			}
 		}
@@ -66,6 +74,7 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 		t.Error("it takes rows, and cannot draw a batch of them")
 	}
 	lanesGiveTheSameBits(t, f, len(w))
+	drawsHaveTheStatedMoments(t, f, w)
 	m := len(w)
 	gradient := make([]float64, m)
 	if n := testing.AllocsPerRun(5, func() { f.Gradient(gradient, w) }); n > 0 {
@@ -93,6 +102,31 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	slack := [2]float64{values[0] - lowest, highest - values[m-1]}
 	if min(slack[0], slack[1]) < -1e-10 || f.Quadratic() && max(slack[0], slack[1]) > 1e-10 {
 		t.Errorf("eigenvalues %v, and bounds %g and %g", values, lowest, highest)
+	}
+}
+
+func drawsHaveTheStatedMoments(t *testing.T, f Cost, w []float64) {
+	const draws, batch = 5000, 2
+	sampler, samples := f.(Sampler)
+	if !samples {
+		return
+	}
+	m := len(w)
+	gradient, draw, mean := make([]float64, m), make([]float64, m), make([]float64, m)
+	f.Gradient(gradient, w)
+	got, want := mat.NewSymDense(m, nil), mat.NewSymDense(m, nil)
+	for i := range draws {
+		sampler.BatchGradient(draw, w, batch, random.Key(3).At(i))
+		floats.Sub(draw, gradient)
+		floats.AddScaled(mean, 1.0/draws, draw)
+		got.SymRankOne(got, 1.0/draws, mat.NewVecDense(m, draw))
+	}
+	sampler.AddNoise(want, 1, w, batch)
+	size := mat.Trace(want) + 1e-20
+	var gap mat.Dense
+	gap.Sub(got, want)
+	if norm(mean) > 4*math.Sqrt(size/draws) || mat.Norm(&gap, 2) > 0.1*size {
+		t.Errorf("draws are off by %v on average, with a covariance %g from one of trace %g", mean, mat.Norm(&gap, 2), size)
 	}
 }
 

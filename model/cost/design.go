@@ -14,12 +14,12 @@ func (s Spec) gramSpectrum() (lowest, highest float64) {
 		return 0, 0
 	}
 	var svd mat.SVD
-	if !svd.Factorize(mat.NewDense(rows, s.Dimension, s.Features), mat.SVDNone) {
+	if !svd.Factorize(mat.NewDense(rows, s.width(), s.Features), mat.SVDNone) {
 		return 0, dot(s.Features, s.Features)
 	}
 	values := svd.Values(nil)
 	highest, lowest = values[0], values[len(values)-1]
-	if rows < s.Dimension || lowest < 1e-14*highest {
+	if rows < s.width() || lowest < 1e-14*highest {
 		lowest = 0
 	}
 	return lowest * lowest, highest * highest
@@ -37,7 +37,7 @@ type Design struct {
 
 // Stack returns the design of the specs, which must share one dimension.
 func Stack(specs []Spec) *Design {
-	m := specs[0].Dimension
+	m := specs[0].width()
 	var features, targets []float64
 	var ridge float64
 	for _, s := range specs {

@@ -15,6 +15,8 @@ var kinds = byName(
 	quadraticKind,
 	logisticKind,
 	pseudoHuberKind,
+	softmaxKind,
+	lmsKind,
 )
 
 // declaration says all that diffnet knows of one kind of cost. Only name and build are required.

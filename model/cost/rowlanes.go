@@ -9,7 +9,7 @@ import "github.com/diffnet/diffnet/internal/lanes"
 var noConstant = []float64{0}
 
 func (c *rowwise) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
-	c.setRidgeGradients(dst, at)
+	setRidgeGradients(dst, at, c.Ridge)
 	slopes := scratch.Numbers(at.Lanes)
 	for r, y := range c.Targets {
 		row := c.Row(r)
@@ -23,14 +23,14 @@ func (c *rowwise) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
 	}
 }
 
-func (c *rowwise) setRidgeGradients(dst, at lanes.Span) {
+func setRidgeGradients(dst, at lanes.Span, ridge float64) {
 	for i := range at.Rows {
-		lanes.Scale(lanes.Block(dst.Row(i)), 2*c.Ridge, lanes.Block(at.Row(i)))
+		lanes.Scale(lanes.Block(dst.Row(i)), 2*ridge, lanes.Block(at.Row(i)))
 	}
 }
 
 func (c *rowwise) BatchGradients(dst, at lanes.Span, batch int, keys lanes.Keys, scratch *lanes.Scratch) {
-	c.setRidgeGradients(dst, at)
+	setRidgeGradients(dst, at, c.Ridge)
 	if len(c.Targets) == 0 {
 		return
 	}

@@ -19,12 +19,15 @@ type loss interface {
 // rowwise is the sum of a loss over the rows, plus r |w|^2.
 type rowwise struct {
 	Spec
+	rowSum
 	loss     loss
 	spectrum func() (float64, float64)
 }
 
 func newRowwise(spec Spec, l loss) *rowwise {
-	return &rowwise{spec, l, sync.OnceValues(spec.gramSpectrum)}
+	c := &rowwise{Spec: spec, loss: l, spectrum: sync.OnceValues(spec.gramSpectrum)}
+	c.rowSum = rowSum{len(spec.Targets), spec.Ridge, c.addRowGradient}
+	return c
 }
 
 func (c *rowwise) Value(w []float64) float64 {
@@ -35,17 +38,7 @@ func (c *rowwise) Value(w []float64) float64 {
 	return sum
 }
 
-func (c *rowwise) Gradient(dst, w []float64) {
-	for i, x := range w {
-		dst[i] = 2 * c.Ridge * x
-	}
-	for r := range c.Targets {
-		c.addRow(dst, w, r, 1)
-	}
-}
-
-// addRow adds weight times one row's gradient to dst.
-func (c *rowwise) addRow(dst, w []float64, r int, weight float64) {
+func (c *rowwise) addRowGradient(dst, w []float64, r int, weight float64) {
 	row := c.Row(r)
 	slope := weight * c.loss.slope(dot(row, w), c.Targets[r])
 	for i, x := range row {

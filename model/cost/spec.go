@@ -11,7 +11,7 @@ import (
 type Spec struct {
 	Kind      string
 	Dimension int
-	// Features holds one row of Dimension values for each target.
+	// Features holds one row of Dimension values for each target, or with Classes of Dimension / Classes.
 	Features []float64
 	Targets  []float64
 	// Ridge adds Ridge |w|^2.
@@ -25,25 +25,40 @@ type Spec struct {
 	Timeout time.Duration `cbor:",omitempty"`
 	// Own holds the kind's own keys, other than delta.
 	Own Values `cbor:",omitempty" json:",omitempty"`
+	// Classes is the number of classes of a softmax cost, and otherwise 0.
+	Classes int `cbor:",omitempty" json:",omitempty"`
+	// Noise is the variance of the noise on an LMS cost's measurements.
+	Noise float64 `cbor:",omitempty" json:",omitempty"`
 }
 
 // Values holds the values of a kind's own keys.
 type Values = declare.Values
 
+// width returns the number of features in a row.
+func (s Spec) width() int { return s.Dimension / max(s.Classes, 1) }
+
 // Row returns the i-th row of features.
-func (s Spec) Row(i int) []float64 { return s.Features[i*s.Dimension : (i+1)*s.Dimension] }
+func (s Spec) Row(i int) []float64 { return s.Features[i*s.width() : (i+1)*s.width()] }
 
 // Rows returns a copy of the features, row by row.
 func (s Spec) Rows() [][]float64 {
-	return slices.AppendSeq([][]float64{}, slices.Chunk(slices.Clone(s.Features), s.Dimension))
+	return slices.AppendSeq([][]float64{}, slices.Chunk(slices.Clone(s.Features), s.width()))
 }
 
-// holds reports whether the lengths of the features and targets fit a kind of data.
+// holds reports whether the features and targets fit a kind of data.
 func (s Spec) holds(data declare.Data) bool {
-	if data == declare.QuadraticForm && len(s.Targets) != s.Dimension {
+	if !data.HasRows() && len(s.Targets) != s.Dimension {
 		return false
 	}
-	return s.Dimension >= 1 && len(s.Features) == s.Dimension*len(s.Targets)
+	if data == declare.ManyClasses && !s.numbersClasses() {
+		return false
+	}
+	return s.width() >= 1 && len(s.Features) == s.width()*len(s.Targets)
+}
+
+func (s Spec) numbersClasses() bool {
+	outside := func(class float64) bool { return !(class >= 0 && class < float64(s.Classes)) }
+	return s.Classes >= 2 && s.Dimension%s.Classes == 0 && !slices.ContainsFunc(s.Targets, outside)
 }
 
 // value returns the value of one of the kind's own keys.

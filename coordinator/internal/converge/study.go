@@ -90,7 +90,7 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 		Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
 	}
 	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
-	s.pace.TrialsDrift = request.RandomFaults && setting.Exact()
+	s.pace.TrialsDrift = request.RandomFaults && setting.Exact() || setting.Drifts()
 	s.pace.StartsAway = setting.Initial != nil || algorithm.Starts(setting.Algorithm)
 	s.pace.Rate = s.curvature.Rate(make([]float64, len(setting.Steps)*setting.Dimension()), setting.Dimension())
 	return s

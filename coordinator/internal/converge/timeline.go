@@ -49,6 +49,9 @@ func (t *Timeline) Around(round int) (last, next int) {
 	return last, next
 }
 
+// Changes returns the rounds of all changes, which must not be altered.
+func (t *Timeline) Changes() []int { return t.changes }
+
 // Since returns the first round in which no value from before a change is in use.
 func (t *Timeline) Since(changed int) int { return changed + t.lag }
 

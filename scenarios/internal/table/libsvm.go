@@ -1,6 +1,7 @@
 package table
 
 import (
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +60,28 @@ func ReadLIBSVM(source, text string, skip, maxColumns, maxCells int) (*Table, er
 		}
 		t.Rows[i].Cells = cells
 	}
+	t.firstFeature = &first
 	return t, nil
+}
+
+// LayOutLike gives a table the features of another, if both came from LIBSVM files. Such a file
+// does not say how many features it has, since it omits those that are 0 in every row.
+func (t *Table) LayOutLike(other *Table) {
+	if t.firstFeature == nil || other.firstFeature == nil {
+		return
+	}
+	own, wanted, shift := t.Width()-1, other.Width()-1, *t.firstFeature-*other.firstFeature
+	if shift < 0 || shift+own > wanted {
+		t.Note("left out the features that %s does not have", filepath.Base(other.Source))
+	}
+	for i, row := range t.Rows {
+		cells := append(slices.Repeat([]string{"0"}, wanted), row.Cells[own])
+		for column := max(0, -shift); column < min(own, wanted-shift); column++ {
+			cells[column+shift] = row.Cells[column]
+		}
+		t.Rows[i].Cells = cells
+	}
+	t.firstFeature = other.firstFeature
 }
 
 func featureIndex(cell string) (int, bool) {

@@ -24,6 +24,8 @@ type Table struct {
 	// array says that the table came from a binary file, which has rows and no lines.
 	array        bool
 	firstEdition bool
+	// firstFeature is the index that the first column had in a LIBSVM file. It is nil for any other.
+	firstFeature *int
 }
 
 // Options holds what a user can say when a file is ambiguous.

@@ -1,0 +1,203 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/diffnet/diffnet/internal/moments"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// Score is a mean over the trials, with its standard error and its expectation by the theory. Each is NaN where it is not known.
+type Score struct{ Mean, Error, Predicted float64 }
+
+// CurvePoint holds the network's scores in a round, as package record defines them.
+type CurvePoint struct {
+	Round                         int
+	MSD, ExcessCost, Disagreement Score
+}
+
+// NodeScores holds a score of the last round: the running nodes' mean, and each node's own. Standard errors need several trials.
+type NodeScores struct {
+	Mean               record.Float `json:"mean"`
+	StandardError      record.Float `json:"standard_error"`
+	Nodes              PerNode      `json:"nodes"`
+	NodeStandardErrors PerNode      `json:"node_standard_errors,omitzero"`
+	// Predicted holds each node's expected score, where the theory gives it.
+	Predicted PerNode `json:"predicted,omitzero"`
+}
+
+// LastScores holds the scores of the last round. The last two are nil without test rows.
+type LastScores struct {
+	MSD          *NodeScores `json:"msd"`
+	ExcessCost   *NodeScores `json:"excess_cost"`
+	Disagreement *NodeScores `json:"disagreement"`
+	TestLoss     *NodeScores `json:"test_loss,omitempty"`
+	TestAccuracy *NodeScores `json:"test_accuracy,omitempty"`
+}
+
+// endOf returns the scores of the last round, or nil.
+func endOf(m *record.Measurement) *record.End {
+	if m.End == nil || m.End.Network.Rounds[0] != m.Rounds {
+		return nil
+	}
+	return m.End
+}
+
+func lastScores(m *record.Measurement, names []string) *LastScores {
+	end := endOf(m)
+	if end == nil {
+		return nil
+	}
+	join := func(network, nodes record.Series) *NodeScores {
+		if len(network.Means) == 0 || len(nodes.Means) == 0 {
+			return nil
+		}
+		s := &NodeScores{Mean: record.Float(network.Means[0]), StandardError: record.Float(network.Error(0)), Nodes: scalars(names, nodes.Means)}
+		if len(nodes.Errors) == len(names) {
+			s.NodeStandardErrors = scalars(names, nodes.Errors)
+		}
+		return s
+	}
+	network, nodes := end.Network, end.Nodes
+	return &LastScores{
+		join(network.MSD, nodes.MSD), join(network.ExcessCost, nodes.ExcessCost), join(network.Disagreement, nodes.Disagreement),
+		join(network.TestLoss, nodes.TestLoss), join(network.TestAccuracy, nodes.TestAccuracy),
+	}
+}
+
+// measuredPoints returns a measurement's curve with its last round, and the bias at each point.
+func measuredPoints(m *record.Measurement) (points []CurvePoint, bias []Sample) {
+	add := func(c *record.Curve) {
+		for i, round := range c.Rounds {
+			score := func(s record.Series) Score { return Score{s.Means[i], s.Error(i), math.NaN()} }
+			points = append(points, CurvePoint{round, score(c.MSD), score(c.ExcessCost), score(c.Disagreement)})
+			bias = append(bias, Sample{round, powerDB(c.Bias[i])})
+		}
+	}
+	add(&m.Curve)
+	if end := endOf(m); end != nil && !slices.Contains(m.Curve.Rounds, m.Rounds) {
+		add(&end.Network)
+	}
+	return points, bias
+}
+
+func roundsOf(points []CurvePoint) []int {
+	rounds := make([]int, len(points))
+	for i, point := range points {
+		rounds[i] = point.Round
+	}
+	return rounds
+}
+
+func (c *CurvePoint) predict(s moments.Scores) {
+	c.MSD.Predicted = s.MSD
+	c.ExcessCost.Predicted = s.ExcessCost
+	c.Disagreement.Predicted = s.Disagreement
+}
+
+// compareCurve fills in the curves, and judges the path.
+func (e *Experiment) compareCurve(m *record.Measurement) {
+	p, q := e.Prediction, ask(e.Plan, m.Faults, e.Prediction.Optimum)
+	e.Points, e.Curve = measuredPoints(m)
+	if len(e.Points) > 0 && !m.Accelerated {
+		q.follow(p, roundsOf(e.Points))
+		p.setLastMSD(e.Plan)
+		for i, scores := range p.path.Scores {
+			e.Points[i].predict(scores)
+		}
+		if e.Last != nil && p.path.Short == nil {
+			e.Last.MSD.Predicted = scalars(e.Estimates.Names, p.path.NodeMSD)
+		}
+	}
+	e.measureMSD(m)
+	(&pathJudgement{Outcome: e.Outcome, question: q, p: p, m: m}).judge()
+	if e.PathVerdict == Disagrees && e.Verdict != Disagrees {
+		e.conclude(Disagrees, "%s", e.PathReason)
+	}
+	e.prependTrace(m)
+}
+
+// prependTrace covers the rounds that an earlier release ran, which recorded only the bias.
+func (e *Experiment) prependTrace(m *record.Measurement) {
+	older := slices.DeleteFunc(e.Learning(m.Trace), func(s Sample) bool { return len(e.Curve) > 0 && s.Round >= e.Curve[0].Round })
+	unknown, points := Score{math.NaN(), math.NaN(), math.NaN()}, make([]CurvePoint, len(older))
+	for i, sample := range older {
+		points[i] = CurvePoint{sample.Round, unknown, unknown, unknown}
+	}
+	e.Curve = slices.Concat(older, e.Curve)
+	e.Points = slices.Concat(points, e.Points)
+}
+
+// measureMSD averages over the rounds of the steady-state mean, if that began long after the transient.
+func (e *Experiment) measureMSD(m *record.Measurement) {
+	const foldsOfTransient = 10
+	c, a := &e.Comparison, m.Average
+	c.MSDDB, c.MSDErrorDB, c.LastMSDDB = notKnown, notKnown, notKnown
+	if len(e.Points) == 0 || a != nil && a.Jumps != nil { // jumps change the variance
+		return
+	}
+	last := e.Points[len(e.Points)-1]
+	msd, from := last.MSD, last.Round
+	c.LastMSDDB = powerDB(msd.Mean)
+	if a != nil && m.EFold > 0 && !e.Prediction.unbounded && float64(a.From-a.Since) >= foldsOfTransient*float64(m.EFold) {
+		if steady, first := meanFrom(&m.Curve, a.From); first > 0 {
+			msd, from = steady, first
+		}
+	}
+	c.MSDDB, c.MSDFromRound = powerDB(msd.Mean), from
+	c.MSDErrorDB = record.Float(10 / math.Ln10 * msd.Error / msd.Mean)
+}
+
+// meanFrom returns the mean MSD over the points from about a round on, and the first of them. That is 0 if there are none.
+func meanFrom(c *record.Curve, round int) (mean Score, first int) {
+	i := slices.IndexFunc(c.Windows, func(w record.Window) bool { return w.From >= round })
+	if i >= 0 {
+		round = c.Windows[i].From
+	}
+	at, _ := slices.BinarySearch(c.Rounds, round)
+	points := float64(len(c.Rounds) - at)
+	if points == 0 {
+		return mean, 0
+	}
+	mean = Score{Mean: floats.Sum(c.MSD.Means[at:]) / points, Error: math.NaN()}
+	if i >= 0 {
+		sums := make([]float64, len(c.Windows[i].MSD))
+		for _, w := range c.Windows[i:] {
+			floats.Add(sums, w.MSD)
+		}
+		mean.Error = stat.StdDev(sums, nil) / points / math.Sqrt(float64(len(sums)))
+	}
+	return mean, c.Rounds[at]
+}
+
+// Follower gives a live run's curve with its prediction. It is not safe for concurrent use.
+type Follower struct {
+	faults fault.Schedule
+	// scores holds the path's in the first of rounds.
+	rounds []int
+	scores []moments.Scores
+}
+
+// Points returns the curve so far. It works out the path again only if the faults have changed, or the run has passed its end.
+func (f *Follower) Points(e *Experiment, m *record.Measurement) []CurvePoint {
+	points, _ := measuredPoints(m)
+	if m.Accelerated {
+		return points
+	}
+	if f.rounds == nil || !f.faults.Equal(m.Faults) || m.Rounds > f.rounds[len(f.rounds)-1] {
+		f.faults = m.Faults
+		f.rounds = curveRounds(e.Plan, m.Faults, max(record.DenseRounds, 4*m.Rounds))
+		f.scores = moments.Follow(ask(e.Plan, m.Faults, e.Prediction.Optimum).problem(), f.rounds, effortAmong(1)).Scores
+	}
+	for i := range points {
+		if at, found := slices.BinarySearch(f.rounds, points[i].Round); found && at < len(f.scores) {
+			points[i].predict(f.scores[at])
+		}
+	}
+	return points
+}

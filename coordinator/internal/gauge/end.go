@@ -1,0 +1,77 @@
+package gauge
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/cost"
+)
+
+// End scores the samples of one round. running says, for each node of the network, whether it is among them.
+func (g *Gauge) End(s Samples, running []bool) *record.End {
+	nodes := make([]scored, s.Nodes)
+	for i := range nodes {
+		nodes[i] = newScored(g.trials)
+	}
+	optima, end := g.optima(s.Rounds), &record.End{}
+	network := g.network(s, optima, []bool{g.excess.affordable}, func(i, trial int, own scored) {
+		nodes[i].msd[trial] = own.msd[0]
+		nodes[i].excess[trial] = own.excess[0]
+		nodes[i].disagreement[trial] = own.disagreement[0]
+	})
+	addPoint(&end.Network, s.Rounds[0], network, g.bias(s, optima)[0])
+	losses, accuracies := g.assess(s, &end.Network.Scores)
+	unknown, i := slices.Repeat(lanes.Block{math.NaN()}, g.trials), 0
+	for _, runs := range running {
+		own := scored{unknown, unknown, unknown}
+		loss, accuracy := unknown[:len(losses[0])], unknown[:len(losses[0])]
+		if runs {
+			own = nodes[i]
+			loss, accuracy = losses[i], accuracies[i]
+			i++
+		}
+		addScores(&end.Nodes, own)
+		if g.test != nil {
+			end.Nodes.TestLoss.Add(loss)
+			end.Nodes.TestAccuracy.Add(accuracy)
+		}
+	}
+	return end
+}
+
+// assess tries each running node's estimate in each trial on the test rows, and adds the nodes' mean to the network's scores.
+func (g *Gauge) assess(s Samples, network *record.Scores) (losses, accuracies []lanes.Block) {
+	losses = make([]lanes.Block, s.Nodes)
+	accuracies = make([]lanes.Block, s.Nodes)
+	if g.test == nil {
+		return losses, accuracies
+	}
+	f, _ := cost.New(*g.test) // it has the kind and the shape of the nodes' costs
+	// Where all trials would take too long, the first few stand for them.
+	work := float64(s.Nodes) * float64(len(g.test.Targets)) * float64(g.test.Dimension+workOfARow)
+	trials := max(1, int(min(float64(g.trials), mostWorkAtTheEnd/work)))
+	parallel.For(s.Nodes, func(i int) {
+		for trial := range trials {
+			loss, accuracy := cost.Assess(f, *g.test, s.Of(i, trial))
+			losses[i] = append(losses[i], loss)
+			accuracies[i] = append(accuracies[i], accuracy)
+		}
+	})
+	network.TestLoss.Add(meanOf(losses))
+	network.TestAccuracy.Add(meanOf(accuracies))
+	return losses, accuracies
+}
+
+func meanOf(blocks []lanes.Block) lanes.Block {
+	sum := make(lanes.Block, len(blocks[0]))
+	for _, block := range blocks {
+		lanes.Add(sum, sum, block)
+	}
+	for trial := range sum {
+		sum[trial] /= float64(len(blocks))
+	}
+	return sum
+}

@@ -1,0 +1,100 @@
+package gauge
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+const (
+	// workOfARow is the operations that a row's loss takes, beside the product with its features.
+	workOfARow = 30
+	// mostWorkAtTheEnd bounds the operations for one score in the last round.
+	mostWorkAtTheEnd = 5e9
+	// Up to smallDimension, a quadratic cost goes by its Hessian even if its rows would be less work.
+	smallDimension = 64
+)
+
+// excessCost works out J(w) - J(optimum), where J is the sum of all the costs.
+// For one node, that can be as much work as a round is for the whole network.
+type excessCost struct {
+	costs []cost.Cost
+	// l1 is that of all nodes together, and least is J(optimum).
+	l1, least float64
+	// halfHessian, unless it is nil, gives it as e'He / 2 with no cancellation. zeros is a vector of them.
+	halfHessian, zeros []float64
+	// It is worked out at every stride-th point of a curve, and not at all unless it is affordable.
+	stride     int
+	affordable bool
+}
+
+func newExcessCost(e *scenarios.Experiment) *excessCost {
+	specs, m, penalty := e.Costs.Specs, e.Costs.Dimension(), e.Dynamics(nil).Options.Penalty
+	nodes, trials := float64(len(specs)), float64(e.Trials)
+	x := &excessCost{costs: e.Costs.Functions, l1: penalty.L1 * nodes, zeros: make([]float64, m), stride: 1}
+	if !cost.Builtin(specs[0].Kind) { // its values are unknown, or a question to another program each
+		return x
+	}
+	var work float64
+	for _, spec := range specs {
+		work += float64(len(spec.Targets) * (m + workOfARow))
+	}
+	// A point may take a small share of what a round takes a process, in messaging and in arithmetic.
+	allowed := 4000 + float64(trials*(256+float64(work/nodes/16)))
+	byHessian := e.Costs.Quadratic() && !penalty.Acts() && (m <= smallDimension || float64(m*m) < work)
+	if byHessian {
+		work = float64(m * m)
+		hessian := cost.Sum(x.costs).Hessian(x.zeros)
+		for at := range m * m {
+			x.halfHessian = append(x.halfHessian, hessian.At(at/m, at%m)/2)
+		}
+	} else {
+		x.least = x.value(e.Costs.Optimum())
+	}
+	x.stride = int(math.Ceil(trials * work / allowed))
+	x.affordable = nodes*trials*work <= mostWorkAtTheEnd
+	return x
+}
+
+func (x *excessCost) dueAt(point int) bool { return x.affordable && point%x.stride == 0 }
+
+func (x *excessCost) value(w []float64) float64 {
+	sum := float64(x.l1 * floats.Norm(w, 1))
+	for _, f := range x.costs {
+		sum += f.Value(w)
+	}
+	return sum
+}
+
+// set gives each lane of dst the excess cost of its estimate w, whose error is e, or NaN unless it is wanted.
+func (x *excessCost) set(dst, w, e lanes.Block, wanted []bool, scratch lanes.Block) {
+	count := len(dst)
+	if x.halfHessian != nil && x.stride == 1 && x.affordable {
+		x.setByHessian(dst, e.Span(0, count, count), scratch.Span(0, count, count))
+		return
+	}
+	for lane := range dst {
+		switch {
+		case !wanted[lane]:
+			dst[lane] = math.NaN()
+		case x.halfHessian != nil:
+			x.setByHessian(dst[lane:lane+1], e.Span(lane, lane+1, count), scratch.Span(lane, lane+1, count))
+		default:
+			point := scratch[:len(x.zeros)]
+			w.Get(point, lane, count)
+			dst[lane] = x.value(point) - x.least
+			if math.Abs(dst[lane]) <= 1e-14*math.Abs(x.least) { // only rounding is left
+				dst[lane] = 0
+			}
+		}
+	}
+}
+
+func (x *excessCost) setByHessian(dst lanes.Block, e, scratch lanes.Span) {
+	lanes.Affine(scratch, x.halfHessian, x.zeros, e)
+	lanes.Dot(lanes.Row(dst), scratch, e)
+}

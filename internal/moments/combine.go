@@ -1,0 +1,207 @@
+package moments
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/model/weights"
+)
+
+// weightedSum is sum_j weights_j parts_j, over the neighbours j whose message has arrived.
+type weightedSum struct {
+	rows int
+	// self is the node's weight on itself, which matters when the weights are renormalized.
+	self    float64
+	weights []float64
+	parts   []vector
+}
+
+// differences returns the sum by which combining moves node k's value x. heard has an entry for each arc.
+func (b *builder) differences(a weights.Matrix, k int, x vector, heard []vector) weightedSum {
+	s := weightedSum{len(x), a.Self[k], a.Others[k], make([]vector, len(a.Others[k]))}
+	for j, other := range into(b.model, k, heard) {
+		if s.weights[j] != 0 {
+			s.parts[j] = b.sum(1, other, -1, x)
+		}
+	}
+	return s
+}
+
+// addend is one part of one of several sums.
+type addend struct{ sum, neighbour int }
+
+// weighing holds the moments of the weights that some addends really get.
+type weighing struct {
+	addends []addend
+	means   []float64
+	// covariance has a row for each addend. It is nil if no weight is random.
+	covariance []float64
+}
+
+// combine returns sums whose parts arrive together: those of neighbour j with chances[j].
+func (b *builder) combine(sums []weightedSum, chances []float64, renormalize bool) []vector {
+	w := weighing{addends: make([]addend, 0, len(sums)*len(chances))}
+	var lossy []int
+	for j, chance := range chances {
+		before := len(w.addends)
+		for s := range sums {
+			if chance > 0 && sums[s].weights[j] != 0 {
+				w.addends = append(w.addends, addend{s, j})
+			}
+		}
+		if chance < 1 && len(w.addends) > before {
+			lossy = append(lossy, j)
+		}
+	}
+	w.means = make([]float64, len(w.addends))
+	switch {
+	case lossy != nil && !b.allowRandom():
+	case renormalize && len(lossy) > mostRenormalized:
+		b.fail(fmt.Errorf("a node renormalizes over more than %d lossy links", mostRenormalized))
+	case renormalize:
+		w.renormalize(sums, chances, lossy)
+		b.work += float64(len(w.covariance) << len(lossy))
+	default:
+		w.leaveOut(sums, chances, lossy != nil)
+	}
+	noise, results := b.weighingNoise(sums, w), make([]vector, len(sums))
+	for s, sum := range sums {
+		results[s] = make(vector, sum.rows)
+		for i := range results[s] {
+			for e, a := range w.addends {
+				if a.sum == s {
+					b.add(w.means[e], sum.parts[a.neighbour][i])
+				}
+			}
+			if noise != nil {
+				b.add(1, noise[s][i])
+			}
+			results[s][i] = b.take()
+		}
+	}
+	return results
+}
+
+// leaveOut is for weights a_j that count with chance p_j: their mean is a_j p_j, and their variance a_j^2 p_j (1 - p_j).
+func (w *weighing) leaveOut(sums []weightedSum, chances []float64, random bool) {
+	for e, a := range w.addends {
+		p := chances[a.neighbour]
+		w.means[e] = sums[a.sum].weights[a.neighbour] * p
+		if !random {
+			continue
+		}
+		for _, other := range w.addends {
+			var covariance float64
+			if other.neighbour == a.neighbour {
+				covariance = w.means[e] * sums[other.sum].weights[a.neighbour] * (1 - p)
+			}
+			w.covariance = append(w.covariance, covariance)
+		}
+	}
+}
+
+// mostRenormalized is the most lossy links into a node whose patterns of loss are gone through.
+const mostRenormalized = 14
+
+// renormalize is for weights that are scaled to sum to 1 when any is missing.
+func (w *weighing) renormalize(sums []weightedSum, chances []float64, lossy []int) {
+	count := len(w.addends)
+	arrived, factors, got := make([]bool, len(chances)), make([]float64, len(sums)), make([]float64, count)
+	eachPattern := func(use func(chance float64)) {
+		for pattern := range 1 << len(lossy) {
+			chance := fallOut(arrived, chances, lossy, pattern)
+			for s, sum := range sums {
+				factors[s] = sum.renormalizingFactor(arrived)
+			}
+			clear(got)
+			for e, a := range w.addends {
+				if arrived[a.neighbour] {
+					got[e] = factors[a.sum] * sums[a.sum].weights[a.neighbour]
+				}
+			}
+			use(chance)
+		}
+	}
+	eachPattern(func(chance float64) { floats.AddScaled(w.means, chance, got) })
+	if lossy == nil {
+		return
+	}
+	w.covariance = make([]float64, count*count)
+	eachPattern(func(chance float64) {
+		floats.Sub(got, w.means)
+		for e, gap := range got {
+			floats.AddScaled(w.covariance[e*count:][:count], chance*gap, got)
+		}
+	})
+}
+
+// fallOut says which messages arrive if the bits of a pattern are the lossy links' luck, and returns the chance of that.
+func fallOut(arrived []bool, chances []float64, lossy []int, pattern int) float64 {
+	for j, chance := range chances {
+		arrived[j] = chance > 0
+	}
+	product := 1.0
+	for bit, j := range lossy {
+		arrived[j] = pattern>>bit&1 == 1
+		if arrived[j] {
+			product *= chances[j]
+		} else {
+			product *= 1 - chances[j]
+		}
+	}
+	return product
+}
+
+func (s weightedSum) renormalizingFactor(arrived []bool) float64 {
+	total, whole := s.self, true
+	for j, weight := range s.weights {
+		if arrived[j] {
+			total += weight
+		}
+		whole = whole && (arrived[j] || weight == 0)
+	}
+	if whole || total <= 0 {
+		return 1
+	}
+	return 1 / total
+}
+
+// weighingNoise returns what random weights add to each sum, or nil. The weights are independent of the
+// parts, so two sums have the covariance sum_jj' Cov(weight_j, weight_j') E part_j part_j'^T.
+func (b *builder) weighingNoise(sums []weightedSum, w weighing) []vector {
+	if w.covariance == nil {
+		return nil
+	}
+	count := len(w.addends)
+	outputs := make([]int, len(sums)+1)
+	for s, sum := range sums {
+		outputs[s+1] = outputs[s] + sum.rows
+	}
+	size, firstInput := outputs[len(sums)], make([]int, count)
+	var inputs vector
+	for e, a := range w.addends {
+		firstInput[e] = len(inputs)
+		if w.covariance[e*count+e] > 0 {
+			inputs = append(inputs, sums[a.sum].parts[a.neighbour]...)
+		}
+	}
+	// The closure keeps only the sizes of the sums, so that their parts can be freed.
+	rowsOf := func(a addend) int { return outputs[a.sum+1] - outputs[a.sum] }
+	all := b.addSource(size, inputs, float64(len(inputs)*len(inputs)), func(dst, moments []float64) {
+		for at, covariance := range w.covariance {
+			e, f := at/count, at%count
+			for i := 0; covariance != 0 && i < rowsOf(w.addends[e]); i++ {
+				row := dst[(outputs[w.addends[e].sum]+i)*size+outputs[w.addends[f].sum]:]
+				for j, moment := range moments[(firstInput[e]+i)*len(inputs)+firstInput[f]:][:rowsOf(w.addends[f])] {
+					row[j] += covariance * moment
+				}
+			}
+		}
+	})
+	noise := make([]vector, len(sums))
+	for s := range noise {
+		noise[s] = all[outputs[s]:outputs[s+1]]
+	}
+	return noise
+}

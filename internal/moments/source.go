@@ -1,0 +1,49 @@
+package moments
+
+// source is some noises that are uncorrelated with all others. Their covariance is a
+// linear function of the second moments of some inputs, which come earlier in the round.
+type source struct {
+	// first numbers its first noise among the round's. at is where its size x size block lies in Q.
+	first, size, at int
+	inputs          vector
+	// addCovariance adds the block to dst, given E x_a x_b for all inputs, row by row.
+	addCovariance func(dst, moments []float64)
+	work          float64
+	// support lists the entries of the state on which any input depends.
+	support []int
+}
+
+// one is an input whose second moment is 1. Through it, a covariance may have a constant part.
+var one = affine{constant: 1}
+
+// allowRandom reports whether the round may have noise.
+func (b *builder) allowRandom() bool {
+	if b.size > MostRandomStates {
+		b.fail(errTooLong)
+	}
+	return !b.failed()
+}
+
+// addSource returns new noises. work is roughly the operations in addCovariance.
+func (b *builder) addSource(size int, inputs vector, work float64, addCovariance func(dst, moments []float64)) vector {
+	noises := make(vector, size)
+	if !b.allowRandom() {
+		return noises
+	}
+	b.sources = append(b.sources, &source{first: b.noises, size: size, inputs: inputs, addCovariance: addCovariance, work: work})
+	for i := range noises {
+		noises[i].terms = []term{{b.size + b.noises + i, 1}}
+	}
+	b.noises += size
+	b.made += size * size
+	return noises
+}
+
+// whiteNoise returns independent noises of a variance.
+func (b *builder) whiteNoise(size int, variance float64) vector {
+	return b.addSource(size, vector{one}, float64(size), func(dst, moments []float64) {
+		for i := range size {
+			dst[i*size+i] += variance * moments[0]
+		}
+	})
+}

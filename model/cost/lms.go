@@ -1,0 +1,129 @@
+package cost
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/random"
+)
+
+// LMS is the mean squared error on a stream of Gaussian regressors.
+const LMS = "lms"
+
+var lmsDrift = &declare.Key{
+	Name: "drift", Form: declare.Number, High: 1e100,
+	Called: "a standard deviation", Meaning: "The standard deviation of the common model's random step in each round.",
+}
+
+var lmsKind = declaration{name: LMS, keys: []*declare.Key{lmsDrift}, data: declare.Stream, build: newLMS}
+
+// Drift returns the standard deviation of the random step that the model takes in each round.
+// The cost itself is that of round 0.
+func (s Spec) Drift() float64 { return s.value(lmsDrift) }
+
+// lms is E (d - u'w)^2 / 2 + r |w|^2, where d = u'model + v, u ~ N(0, R) and v ~ N(0, noise).
+// A spec's Features holds R, and its Targets the model.
+type lms struct {
+	*quadratic
+	covariance, model []float64
+	noise, ridge      float64
+	// factor is an L with L L' = R, row by row. zeros is a vector of them.
+	factor, zeros []float64
+}
+
+func newLMS(spec Spec) Cost {
+	m := spec.Dimension
+	form := Spec{Dimension: m, Features: spec.Features, Ridge: spec.Ridge}
+	for i := range m {
+		form.Targets = append(form.Targets, -dot(spec.Row(i), spec.Targets))
+	}
+	return &lms{newQuadratic(form), spec.Features, spec.Targets, spec.Noise, spec.Ridge, cholesky(spec.Features, m), make([]float64, m)}
+}
+
+// cholesky takes the largest pivot that is left, so that it also suits a singular matrix. It
+// is written out because a library's would round differently on different processors.
+func cholesky(matrix []float64, m int) []float64 {
+	rest, factor := slices.Clone(matrix), make([]float64, m*m)
+	for column := range m {
+		pivot, size := -1, 0.0
+		for i := range m {
+			if left := rest[i*m+i]; left > max(size, 1e-14*matrix[i*m+i]) {
+				pivot, size = i, left
+			}
+		}
+		if pivot < 0 {
+			break
+		}
+		entries := make([]float64, m)
+		lanes.Scale(entries, 1/math.Sqrt(size), rest[pivot*m:])
+		for i, entry := range entries {
+			factor[i*m+column] = entry
+			if entry != 0 {
+				lanes.AddScaled(rest[i*m:][:m], -entry, entries)
+			}
+		}
+	}
+	return factor
+}
+
+// errorAt returns R (w - model), and E (d - u'w)^2.
+func (c *lms) errorAt(w []float64) (gradient []float64, meanSquare float64) {
+	e := floats.SubTo(make([]float64, len(w)), w, c.model)
+	for row := range slices.Chunk(c.covariance, len(w)) {
+		gradient = append(gradient, dot(row, e))
+	}
+	return gradient, dot(gradient, e) + c.noise
+}
+
+func (c *lms) Value(w []float64) float64 {
+	_, meanSquare := c.errorAt(w)
+	return float64(meanSquare/2) + float64(c.ridge*dot(w, w))
+}
+
+func (c *lms) BatchGradient(dst, w []float64, batch int, key random.Key) {
+	c.BatchGradients(lanes.Block(dst).Span(0, 1, 1), lanes.Block(w).Span(0, 1, 1), batch, lanes.Keys{key}, &lanes.Scratch{})
+}
+
+// BatchGradients is the mean of u (u'w - d) over fresh samples. Sample b has its regressor
+// from the first M children of key.At(b), and its noise from the next.
+func (c *lms) BatchGradients(dst, at lanes.Span, batch int, keys lanes.Keys, scratch *lanes.Scratch) {
+	m, n := at.Rows, at.Lanes
+	setRidgeGradients(dst, at, c.ridge)
+	numbers, draws := scratch.Numbers((2*m+2)*n), scratch.Keys(2*n)
+	white, regressors := numbers[:m*n].Span(0, n, n), numbers[m*n:2*m*n].Span(0, n, n)
+	slopes, measured := numbers[2*m*n:][:n], numbers[(2*m+1)*n:]
+	ofSample, ofValue := draws[:n], draws[n:]
+	for b := range batch {
+		lanes.Children(ofSample, keys, b)
+		clear(white.Values)
+		for i := range m {
+			lanes.Children(ofValue, ofSample, i)
+			lanes.AddNoise(white.Row(i), ofValue, 1)
+		}
+		lanes.Affine(regressors, c.factor, c.zeros, white)
+		lanes.Affine(measured.Span(0, n, n), c.model, noConstant, regressors)
+		lanes.Children(ofValue, ofSample, m)
+		lanes.AddNoise(lanes.Row(measured), ofValue, math.Sqrt(c.noise))
+		lanes.Dot(lanes.Row(slopes), regressors, at)
+		lanes.AddScaled(slopes, -1, measured)
+		lanes.Scale(slopes, 1/float64(batch), slopes)
+		lanes.AddMultiples(dst, lanes.Row(slopes), regressors)
+	}
+}
+
+// With e = w - model, the covariance of one sample is R e e' R + (e'R e + noise) R.
+func (c *lms) AddNoise(dst *mat.SymDense, weight float64, w []float64, batch int) {
+	m, share := len(w), weight/float64(batch)
+	gradient, meanSquare := c.errorAt(w)
+	for i := range m {
+		for j := i; j < m; j++ {
+			entry := float64(gradient[i]*gradient[j]) + float64(meanSquare*c.covariance[i*m+j])
+			dst.SetSym(i, j, dst.At(i, j)+float64(share*entry))
+		}
+	}
+}
