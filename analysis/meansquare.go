@@ -175,7 +175,8 @@ func (e question) stateOfBias(p *Prediction, variance float64) (steady moments.S
 			steady.MSD += steady.NodeMSD[k] / running
 		}
 	}
-	steady.ExcessCost, steady.Disagreement = math.NaN(), math.NaN()
+	steady.ExcessCost = math.NaN()
+	steady.Disagreement = math.NaN()
 	if variance == 0 {
 		steady.Disagreement = float64(record.PointOf(0, m, points).Spread) / running
 		steady.ExcessCost = moments.ExcessCost(e.problem(), points)

@@ -118,7 +118,8 @@ func (j *pathJudgement) judgeExactly() {
 		}
 	}
 	c, round := j.Comparison.Path, j.Points[worst].Round
-	c.Error, c.Allowed = record.Float(largest), record.Float(j.allowedAt(worst))
+	c.Error = record.Float(largest)
+	c.Allowed = record.Float(j.allowedAt(worst))
 	switch {
 	case c.Error <= c.Allowed:
 		j.conclude(Agrees, "it is within %.1e of the predicted path, through round %d", c.Error, c.ThroughRound)

@@ -137,7 +137,8 @@ func (e *Experiment) prependTrace(m *record.Measurement) {
 func (e *Experiment) measureMSD(m *record.Measurement) {
 	const foldsOfTransient = 10
 	c, a := &e.Comparison, m.Average
-	c.MSDDB, c.MSDErrorDB, c.LastMSDDB = notKnown, notKnown, notKnown
+	c.MSDDB, c.MSDErrorDB = notKnown, notKnown
+	c.LastMSDDB = notKnown
 	if len(e.Points) == 0 || a != nil && a.Jumps != nil { // jumps change the variance
 		return
 	}
@@ -149,8 +150,18 @@ func (e *Experiment) measureMSD(m *record.Measurement) {
 			msd, from = steady, first
 		}
 	}
-	c.MSDDB, c.MSDFromRound = powerDB(msd.Mean), from
+	c.MSDDB = powerDB(msd.Mean)
+	c.MSDFromRound = from
 	c.MSDErrorDB = record.Float(10 / math.Ln10 * msd.Error / msd.Mean)
+}
+
+// ExpectedMSD returns the prediction that goes with the measured MSD: that of the last round if it
+// is from that round alone, and otherwise the steady state.
+func (e *Experiment) ExpectedMSD() record.Float {
+	if e.Outcome != nil && e.Comparison.MSDFromRound == e.Rounds && !e.Accelerated {
+		return e.Prediction.LastMSDDB
+	}
+	return e.Prediction.MSDDB
 }
 
 // meanFrom returns the mean MSD over the points from about a round on, and the first of them. That is 0 if there are none.

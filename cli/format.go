@@ -29,10 +29,10 @@ func newTable(keys []string, headings ...string) *table {
 	return &table{keys, len(keys), [][]string{slices.Concat(keys, headings)}}
 }
 
-func (t *table) add(e *analysis.Experiment, cells ...string) {
+func (t *table) add(parameters analysis.Parameters, cells ...string) {
 	var row []string
 	for _, key := range t.keys {
-		if p, ok := e.Parameters.Get(key); ok {
+		if p, ok := parameters.Get(key); ok {
 			row = append(row, input.Shorten(p.Text()))
 		} else {
 			row = append(row, "-")

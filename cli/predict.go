@@ -99,17 +99,26 @@ func theory(r *analysis.Result) string {
 		return text.String()
 	}
 	keys, groups := analysis.Series(r.Experiments, "step.max")
-	t := newTable(keys, "fails", "step.max", "(8) dB", "(24) dB", "(8) off (24)", "plain rounds", "stable below")
+	random := slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Plan.Random() })
+	headings := []string{"fails", "step.max", "(8) dB", "(24) dB", "(8) off (24)", "plain rounds", "stable below"}
+	if random {
+		headings = append(headings, "MSD dB")
+	}
+	t := newTable(keys, headings...)
 	for _, group := range groups {
 		e := group[0]
 		p := e.Prediction
-		t.add(e, failing(group), largestStep(e), level(p.BiasDB), level(p.BiasLimitDB), percent(p.DistanceFromLimit), roundsNeeded(p), stepLimit(p))
+		cells := []string{failing(group), largestStep(e), level(p.BiasDB), level(p.BiasLimitDB), percent(p.DistanceFromLimit), roundsNeeded(p), stepLimit(p), steadyLevel(p.MSDDB)}
+		t.add(e.Parameters, cells[:len(headings)]...)
 	}
 	text.WriteString(t.String())
 	text.WriteString("\nEach row is at its smallest step; \"fails\" names the paper's conditions that fail at any.\n")
 	text.WriteString("For theta, z and each node's figures, fix the swept keys with --set, or use --json.\n")
 	if i := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.DerivedFrom != "" }); i >= 0 {
 		fmt.Fprintln(&text, r.Experiments[i].Prediction.Caveats()[0])
+	}
+	if i := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.MSDNote != "" }); i >= 0 {
+		fmt.Fprintf(&text, "For %s, %s.\n", scenarios.Label(r.Experiments[i].Parameters), r.Experiments[i].Prediction.MSDNote)
 	}
 	for _, e := range r.Experiments {
 		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
@@ -175,8 +184,24 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 	if p.VarianceDB.Finite() {
 		fmt.Fprintf(text, "variance per node, small steps   %.2f dB\n", p.VarianceDB)
 	}
+	describeMeanSquare(text, p)
 	if sentences := append(p.Caveats(), p.Advice.Sentences()...); sentences != nil {
 		fmt.Fprintf(text, "\n%s\n", strings.Join(sentences, "\n"))
+	}
+}
+
+func describeMeanSquare(text *strings.Builder, p *analysis.Prediction) {
+	if !math.IsNaN(float64(p.MSDDB)) {
+		fmt.Fprintf(text, "MSD in the steady state          %s\n", withUnit(steadyLevel(p.MSDDB), "dB"))
+	}
+	if !math.IsNaN(float64(p.LastMSDDB)) {
+		fmt.Fprintf(text, "MSD in the last round            %s\n", withUnit(level(p.LastMSDDB), "dB"))
+	}
+	if p.Test != nil {
+		fmt.Fprintf(text, "the optimum's test loss          %s\n", figure(float64(p.Test.Loss)))
+	}
+	if p.Test != nil && p.Test.Accuracy.Finite() {
+		fmt.Fprintf(text, "its test accuracy                %s\n", share(p.Test.Accuracy))
 	}
 }
 
@@ -184,6 +209,8 @@ func stability(p *analysis.Prediction) string {
 	switch {
 	case p.Stable == nil:
 		return "not known to be stable or unstable"
+	case *p.Stable && p.MeanSquareStable != nil && !*p.MeanSquareStable:
+		return "stable in the mean, but not in the mean square"
 	case *p.Stable:
 		return "stable"
 	}

@@ -13,10 +13,29 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// summary compares a run with the theory in a few lines: one for each setting, at its smallest step.
+// summary compares a run with the theory in a few lines.
 func summary(r *analysis.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s; %s\n\n", r.Scenario, extent(r), effort(r))
+	if !allSummedUp(r) {
+		text.WriteString(biasTable(r) + msdTable(r) + testTable(r))
+	}
+	if r.Seeds != nil {
+		text.WriteString(seedsTable(r))
+	}
+	for _, line := range remarks(r) {
+		fmt.Fprintln(&text, line)
+	}
+	if line := r.PathHeadline(); line != "" {
+		fmt.Fprintln(&text, line)
+	}
+	fmt.Fprintln(&text, r.Headline())
+	return text.String()
+}
+
+// biasTable has a line for each setting, at its smallest step.
+func biasTable(r *analysis.Result) string {
+	var text strings.Builder
 	keys, groups := analysis.Series(r.Experiments, "step.max")
 	t := newTable(keys, "agree", "step.max", "measured", "(8)", "(24)", "off (24)", "expected")
 	for _, group := range groups {
@@ -34,7 +53,7 @@ func summary(r *analysis.Result) string {
 		if e.Status == record.Diverged {
 			measured, off = "diverged", "-"
 		}
-		t.add(e, fmt.Sprintf("%d/%d", agreeing, len(group)), largestStep(e), measured, level(e.Prediction.BiasDB), level(e.Prediction.BiasLimitDB), off, expected)
+		t.add(e.Parameters, fmt.Sprintf("%d/%d", agreeing, len(group)), largestStep(e), measured, level(e.Prediction.BiasDB), level(e.Prediction.BiasLimitDB), off, expected)
 	}
 	text.WriteString(t.String())
 	text.WriteString("\nBias square-norms in dB. (8) is exact at this step and (24) its small-step limit;\n")
@@ -46,10 +65,6 @@ func summary(r *analysis.Result) string {
 		text.WriteString(".\nAfter \"<\" stands the least that the run can resolve; the measured bias is below it")
 	}
 	text.WriteString(".\n\n")
-	for _, line := range remarks(r) {
-		fmt.Fprintln(&text, line)
-	}
-	fmt.Fprintln(&text, r.Headline())
 	return text.String()
 }
 
@@ -110,7 +125,10 @@ func remarks(r *analysis.Result) []string {
 		caveats := slices.DeleteFunc(e.Prediction.Caveats(), func(caveat string) bool {
 			return strings.HasSuffix(strings.ToLower(caveat), strings.ToLower(e.Reason)+".")
 		})
-		if e.Prediction.VarianceDB.Finite() && e.Comparison.VarianceDB.Finite() {
+		if e.PathVerdict == analysis.Inconclusive && !e.Accelerated && e.Status != record.Diverged && len(r.Experiments) > 1 {
+			caveats = append(caveats, "A learning curve has no verdict: "+e.PathReason+".")
+		}
+		if e.Prediction.MSDNote != "" && e.Prediction.VarianceDB.Finite() && e.Comparison.VarianceDB.Finite() {
 			caveats = append(caveats, fmt.Sprintf("At step %s the variance per node is %.2f dB; the small-step formula gives %.2f.", largestStep(e), e.Comparison.VarianceDB, e.Prediction.VarianceDB))
 		}
 		if len(e.Down) > 0 {

@@ -81,7 +81,8 @@ func sumsOverRows(kind string) bool { return cost.Builtin(kind) && cost.Declared
 // withData joins what all nodes' costs have in common with some data.
 func withData(common, own cost.Spec) cost.Spec {
 	common.Dimension = own.Dimension * max(common.Classes, 1)
-	common.Features, common.Targets, common.Noise = own.Features, own.Targets, own.Noise
+	common.Features, common.Targets = own.Features, own.Targets
+	common.Noise = own.Noise
 	return common
 }
 

@@ -40,7 +40,7 @@ func split(v value, e *Experiment, samples []sample) {
 	}
 	if how == "dirichlet" {
 		for _, class := range strata(v, samples) {
-			deal(class, dirichlet(n, v.get("alpha").number(), stream), stream.Float64())
+			deal(class, dirichlet(n, v.get("alpha").number(), stream), random.Key(stream.Uint64()).Uniform())
 		}
 		return
 	}
@@ -91,7 +91,7 @@ func dirichlet(n int, alpha float64, stream *rand.Rand) []float64 {
 func deal(samples []sample, shares []float64, offset float64) {
 	node, dealt := 0, shares[0]
 	for r := range samples {
-		for node+1 < len(shares) && float64(r)+offset > dealt*float64(len(samples)) {
+		for node+1 < len(shares) && (float64(r)+offset)/float64(len(samples)) > dealt {
 			node++
 			dealt += shares[node]
 		}

@@ -87,9 +87,9 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 		}
 	}
 
-	edit("averaging", "metropolis")
+	edit("averaging", "metropolis") // the path that was measured is then not the predicted one
 	edited := start(t, "diffnet", "analyze", dir, "--json")
-	if furthest(decode(t, edited.ends(0)).Experiments[0].Prediction.Bias, before.Experiments[0].Prediction.Bias) == 0 || !strings.Contains(edited.said.String(), "was edited") {
+	if furthest(decode(t, edited.ends(1)).Experiments[0].Prediction.Bias, before.Experiments[0].Prediction.Bias) == 0 || !strings.Contains(edited.said.String(), "was edited") {
 		t.Error("an edit was passed over:", edited.said.String())
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "resolved.cbor"), read(t, dir, "resolved.cbor")[:100], 0o666))

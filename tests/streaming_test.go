@@ -14,6 +14,7 @@ func TestVarianceMatchesTheSmallStepFormula(t *testing.T) {
 	for _, settings := range [][]string{
 		{"step.max=2e-4"},
 		{"step={max: 3e-4, spread: 0.8}", "strategy=cta", "weights.a=relative-degree", "cost.batch=5"},
+		{"step.max=2e-4", "weights.c=relative-degree"},
 		{"step.max=2e-3", "cost.kind=logistic", "cost.ridge=0.5", "cost.batch=1"},
 	} {
 		r := simulate(t, streaming, settings...)
@@ -31,8 +32,6 @@ func TestMiniBatchesGiveTheSameBitsWhoeverEvaluatesThem(t *testing.T) {
 	plan := parse(t, small+"cost: {batch: 2}\ntrials: 2\nsweep: {gradients: [local, remote]}", "stop={rounds: 50}")
 	got, want := compare(t, plan, measure(t, plan, coordinator.Options{})), compare(t, plan, measure(t, plan, inMemory)).Experiments[0]
 	for _, e := range got.Experiments {
-		if identical(t, "mini-batches", e, want); e.Prediction.VarianceDB.Finite() {
-			t.Error("the formula is for C = I only")
-		}
+		identical(t, "mini-batches", e, want)
 	}
 }

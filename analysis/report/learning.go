@@ -22,7 +22,7 @@ import (
 // maxLevels bounds the predicted levels on one curve. Each period between two changes of the faults has one.
 const maxLevels = 24
 
-// learning is the plan of the figure of bias against rounds.
+// learning is the plan of the figures that go over the rounds.
 type learning struct {
 	curves []curve
 	total  int
@@ -64,68 +64,110 @@ func planLearning(r *analysis.Result) *learning {
 }
 
 func (l *learning) figure() figure {
-	shading := &windows{}
-	c := newChart("round", shading)
-	c.X.Min, c.X.Max = 0, 10
-	f := figure{name: "learning", title: "Learning curve", height: chartHeight, caption: "The bias over the rounds, and the level that (8) predicts for each period."}
-	if len(l.curves) < l.total {
-		f.title = fmt.Sprintf("Learning curves of %d of the %d experiments", len(l.curves), l.total)
-	}
-	labels, heading := l.labels()
-	var names []entry
+	shading := l.faultWindows()
+	c := l.newChart(shading)
+	f := figure{name: "learning", title: l.title("Learning curve"), height: chartHeight, caption: "The bias over the rounds, and the level that (8) predicts for each period."}
 	var shortened int
-	keys := []entry{{text: "measured", line: stroke(ink, nil)}, {text: "(8) for the period", line: stroke(ink, dashed)}}
 	for i, curve := range l.curves {
 		points := aboveRounding(curve.Experiment, func(round int) float64 { return float64(round) })
 		shortened += count(len(points) < len(curve.Curve))
-		style := stroke(palette[i], nil)
-		if curve.Accelerated {
-			style.Dashes = dotted
-			style.Width = 1.5
-		}
-		c.line(points, style)
-		if len(l.curves) > 1 {
-			c.marks(staggered(points, i), marker(i))
-		}
-		c.X.Max = max(c.X.Max, float64(curve.Rounds))
+		l.drawCurve(c, i, points)
 		for _, period := range curve.levels {
 			c.line(plotter.XYs{{X: float64(period.from - 1), Y: period.db}, {X: float64(period.through), Y: period.db}},
 				draw.LineStyle{Color: palette[i], Width: 0.7, Dashes: dashed})
 		}
-		for _, fault := range curve.Faults {
-			shading.spans = append(shading.spans, [2]int{fault.From - 1, min(cmp.Or(fault.Until, math.MaxInt)-1, curve.Rounds)})
-		}
-		label := labels[i]
-		if curve.Status != record.Converged && curve.Status != record.Completed {
-			label = fmt.Sprintf("%s (%s)", cmp.Or(label, "the run"), curve.Status)
-		}
-		if label != "" {
-			names = append(names, entry{text: label, line: style})
-			if len(l.curves) > 1 {
-				names[len(names)-1].glyph = marker(i)
-			}
-		}
-	}
-	if slices.ContainsFunc(l.curves, func(c curve) bool { return c.Accelerated }) {
-		keys = slices.Insert(keys, 1, entry{text: "accelerated: not the plain path", line: draw.LineStyle{Color: ink, Width: 1.5, Dashes: dotted}})
-	}
-	if len(shading.spans) > 0 {
-		keys = append(keys, entry{text: "a fault holds", line: draw.LineStyle{Color: shade, Width: 8}})
 	}
 	if shortened > 0 {
 		f.caption += " Points at which the bias is zero to rounding are left out."
 	}
 	// A diverging curve leaves through the top, instead of flattening the others.
 	c.Y.Max = min(c.Y.Max, ceiling(l.curves))
-	f.legend = [][]entry{heading, names, keys}
+	f.legend = l.legend(shading, entry{text: "(8) for the period", line: stroke(ink, dashed)})
 	f.body = c.body("Nothing to draw: the bias is zero.")
 	return f
 }
 
+func (l *learning) title(subject string) string {
+	if len(l.curves) < l.total {
+		return fmt.Sprintf("%s, for %d of the %d experiments", subject, len(l.curves), l.total)
+	}
+	return subject
+}
+
+func (l *learning) faultWindows() *windows {
+	shading := &windows{}
+	for _, curve := range l.curves {
+		for _, fault := range curve.Faults {
+			shading.spans = append(shading.spans, [2]int{fault.From - 1, min(cmp.Or(fault.Until, math.MaxInt)-1, curve.Rounds)})
+		}
+	}
+	return shading
+}
+
+// newChart returns one whose x axis has the rounds of all curves.
+func (l *learning) newChart(shading *windows) *chart {
+	c := newChart("round", shading)
+	c.X.Min, c.X.Max = 0, 10
+	for _, curve := range l.curves {
+		c.X.Max = max(c.X.Max, float64(curve.Rounds))
+	}
+	return c
+}
+
+func (l *learning) style(i int) draw.LineStyle {
+	if l.curves[i].Accelerated {
+		return draw.LineStyle{Color: palette[i], Width: 1.5, Dashes: dotted}
+	}
+	return stroke(palette[i], nil)
+}
+
+func (l *learning) drawCurve(c *chart, i int, points plotter.XYs) {
+	c.line(points, l.style(i))
+	if len(l.curves) > 1 {
+		c.marks(staggered(points, i), marker(i))
+	}
+}
+
+// legend names the curves, and then the kinds of line, with some for the theory.
+func (l *learning) legend(shading *windows, theory ...entry) [][]entry {
+	labels, heading := l.labels()
+	var names []entry
+	for i, curve := range l.curves {
+		name := entry{text: labels[i], line: l.style(i)}
+		if curve.Status != record.Converged && curve.Status != record.Completed {
+			name.text = fmt.Sprintf("%s (%s)", cmp.Or(name.text, "the run"), curve.Status)
+		}
+		if len(l.curves) > 1 {
+			name.glyph = marker(i)
+		}
+		if name.text != "" {
+			names = append(names, name)
+		}
+	}
+	keys := []entry{{text: "measured", line: stroke(ink, nil)}}
+	if len(l.curves) == 1 && !l.curves[0].Accelerated {
+		keys[0].line = l.style(0)
+	}
+	if slices.ContainsFunc(l.curves, func(c curve) bool { return c.Accelerated }) {
+		keys = append(keys, entry{text: "accelerated: not the plain path", line: draw.LineStyle{Color: ink, Width: 1.5, Dashes: dotted}})
+	}
+	keys = append(keys, theory...)
+	if len(shading.spans) > 0 {
+		keys = append(keys, entry{text: "a fault holds", line: draw.LineStyle{Color: shade, Width: 8}})
+	}
+	return [][]entry{heading, names, keys}
+}
+
+const (
+	// roundingShare is the share of the estimates below which an error is only rounding.
+	roundingShare = 1e-13
+	// headroom is the dB above all other curves at which one that diverges leaves a figure.
+	headroom = 20
+)
+
 // aboveRounding returns the points of a learning curve at which there is more to see than rounding errors.
 func aboveRounding(e *analysis.Experiment, x func(round int) float64) (points plotter.XYs) {
-	const rounding = 1e-13
-	floor := 20 * math.Log10(rounding*float64(e.Comparison.Scale))
+	floor := 20 * math.Log10(roundingShare*float64(e.Comparison.Scale))
 	for _, sample := range e.Curve {
 		if e.Status == record.Diverged || !(float64(sample.DB) <= floor) {
 			points = append(points, plotter.XY{X: x(sample.Round), Y: float64(sample.DB)})
@@ -144,7 +186,7 @@ func staggered(points plotter.XYs, series int) (marked plotter.XYs) {
 	return marked
 }
 
-// ceiling returns the highest level to show: 20 dB above all curves. Of one that diverged, only the start counts.
+// ceiling returns the highest level to show. Of one that diverged, only the start counts.
 func ceiling(curves []curve) float64 {
 	top := math.Inf(-1)
 	for _, c := range curves {
@@ -157,7 +199,7 @@ func ceiling(curves []curve) float64 {
 	if !drawable(top) {
 		return math.Inf(1)
 	}
-	return top + 20
+	return top + headroom
 }
 
 // labels names the curves. If keys and values would not fit on a line, the keys go into a heading.

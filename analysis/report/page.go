@@ -31,6 +31,9 @@ type page struct {
 	Keys       []string
 	Rows       []pageRow
 	Timeline   []record.Event
+	// Tested says that some experiment has test rows.
+	Tested  bool
+	Spreads []spreadRow
 }
 
 type pageFigure struct {
@@ -50,7 +53,14 @@ type condition struct {
 
 type pageRow struct {
 	*analysis.Experiment
-	Settings, Figures []cell
+	Settings, Figures, TestFigures []cell
+}
+
+// spreadRow is one figure over the seeds of a setting.
+type spreadRow struct {
+	Setting, Name string
+	Seeds         int
+	Figures       []cell
 }
 
 // cell has what is shown, and the number to sort by if there is one.
@@ -82,7 +92,15 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 			p.Advised = append(p.Advised, advised{setting(e.Parameters), sentences})
 		}
 		p.Repeats = p.Repeats && e.Plan.Periods == nil
+		p.Tested = p.Tested || e.Prediction.Test != nil
 		p.Rows = append(p.Rows, row(e, p.Keys))
+	}
+	for _, summary := range r.Seeds {
+		for _, f := range summary.Figures {
+			p.Spreads = append(p.Spreads, spreadRow{setting(summary.Parameters), f.Name, f.Count, []cell{
+				numberCell("%.5g", f.Mean), numberCell("%.2g", f.Deviation), numberCell("%.5g", f.Least), numberCell("%.5g", f.Greatest),
+			}})
+		}
 	}
 	var html bytes.Buffer
 	err = layout.Execute(&html, p)
@@ -99,24 +117,29 @@ func row(e *analysis.Experiment, keys []string) pageRow {
 		}
 		r.Settings = append(r.Settings, c)
 	}
-	figure := func(format string, x record.Float) cell {
-		if x.Finite() {
-			return cell{fmt.Sprintf(format, x), number(x)}
-		} else if x < 0 {
-			return cell{"zero", "-1e308"}
-		}
-		return cell{"–", "1e308"}
-	}
 	c, p := e.Comparison, e.Prediction
-	measured := figure("%.2f", c.BiasDB)
+	measured := numberCell("%.2f", c.BiasDB)
 	if c.Unresolved && c.ResolutionDB.Finite() {
-		measured = figure("< %.0f", record.Float(math.Ceil(float64(c.ResolutionDB))))
+		measured = numberCell("< %.0f", record.Float(math.Ceil(float64(c.ResolutionDB))))
 	}
 	r.Figures = []cell{
-		figure("%.0f", record.Float(e.Rounds)), measured, figure("%.2f", p.BiasDB), figure("%.2f", p.BiasLimitDB),
-		figure("%.1e", c.Error), figure("%.4g%%", 100*c.DistanceFromLimit), figure("%.4g%%", 100*p.DistanceFromLimit),
+		numberCell("%.0f", record.Float(e.Rounds)), measured, numberCell("%.2f", p.BiasDB), numberCell("%.2f", p.BiasLimitDB),
+		numberCell("%.1e", c.Error), numberCell("%.4g%%", 100*c.DistanceFromLimit), numberCell("%.4g%%", 100*p.DistanceFromLimit),
+		numberCell("%.2f", c.MSDDB), numberCell("%.2f", e.ExpectedMSD()),
 	}
+	test, best := e.TestFigures()
+	r.TestFigures = []cell{numberCell("%.4g", test.Loss), numberCell("%.4g", best.Loss), numberCell("%.1f%%", 100*test.Accuracy), numberCell("%.1f%%", 100*best.Accuracy)}
 	return r
+}
+
+func numberCell(format string, x record.Float) cell {
+	switch {
+	case x.Finite():
+		return cell{fmt.Sprintf(format, x), number(x)}
+	case x < 0:
+		return cell{"zero", "-1e308"}
+	}
+	return cell{"–", "1e308"}
 }
 
 func conditions(r *analysis.Result) (all []condition) {

@@ -32,7 +32,7 @@ type File struct {
 // Render returns the files for a result that has measurements.
 func Render(r *analysis.Result, options Options) ([]File, error) {
 	sweep, learning, network := planSweep(r), planLearning(r), planNetwork(r)
-	figures := slices.Concat(sweep.figures(), varianceFigures(r), trafficFigures(r), []figure{learning.figure(), network.figure()})
+	figures := slices.Concat(sweep.figures(), varianceFigures(r), trafficFigures(r), learning.scoreFigures(), learning.nodeFigures(), []figure{learning.figure(), network.figure()})
 	formats := append([]string{"svg"}, options.Formats...)
 	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
 	parallel.For(len(figures), func(f int) {
@@ -49,7 +49,10 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("writing the report: %w", err)
 	}
-	return append(files, File{"report.html", page},
+	if r.Seeds != nil {
+		files = append(files, seedsTable(r))
+	}
+	return append(files, File{"report.html", page}, nodeScoresTable(r),
 		experimentsTable(r), sweep.table(), learning.table(r), learning.levelsTable(),
 		network.nodesTable(), network.linksTable(), estimatesTable(r), eventsTable(r)), nil
 }

@@ -63,32 +63,73 @@ func isZero[T float64 | record.Float](db T) string {
 
 var whole = strconv.Itoa
 
+// truth writes nothing for what was not decided.
+func truth(holds *bool) string {
+	if holds == nil {
+		return ""
+	}
+	return strconv.FormatBool(*holds)
+}
+
+func settingCells(parameters analysis.Parameters, keys []string) (cells []string) {
+	for _, key := range keys {
+		p, _ := parameters.Get(key)
+		if x, ok := p.Number(); ok {
+			cells = append(cells, number(x))
+		} else {
+			cells = append(cells, quoted(p.Text()))
+		}
+	}
+	return cells
+}
+
+func seedsTable(r *analysis.Result) File {
+	keys, _ := analysis.Series(r.Experiments, "seed")
+	t := newTable("seeds", append(slices.Clip(keys), "figure", "seeds", "mean", "standard_deviation", "least", "greatest")...)
+	for _, summary := range r.Seeds {
+		for _, f := range summary.Figures {
+			t.add(append(settingCells(summary.Parameters, keys), f.Name, whole(f.Count), number(f.Mean), number(f.Deviation), number(f.Least), number(f.Greatest))...)
+		}
+	}
+	return t.file()
+}
+
+func nodeScoresTable(r *analysis.Result) File {
+	t := newTable("node-scores", "experiment", "node", "msd", "msd_error", "excess_cost", "excess_cost_error", "disagreement", "disagreement_error",
+		"test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error", "predicted_msd")
+	for i, e := range r.Experiments {
+		for k := 0; e.Last != nil && k < len(e.Estimates.Names); k++ {
+			row := []string{whole(i), quoted(e.Estimates.Names[k])}
+			for _, scores := range []*analysis.NodeScores{e.Last.MSD, e.Last.ExcessCost, e.Last.Disagreement, e.Last.TestLoss, e.Last.TestAccuracy} {
+				s := nodeScore(scores, k)
+				row = append(row, number(s.Mean), number(s.Error))
+			}
+			t.add(append(row, number(nodeScore(e.Last.MSD, k).Predicted))...)
+		}
+	}
+	return t.file()
+}
+
 func experimentsTable(r *analysis.Result) File {
 	keys, _ := analysis.Series(r.Experiments, "")
 	t := newTable("experiments", slices.Concat([]string{"experiment"}, keys, []string{
 		"status", "verdict", "rounds", "accelerated", "largest_step", "measured_db", "measured_low_db", "measured_high_db",
 		"bias_db", "bias_limit_db", "error", "allowed", "messages", "bytes", "measured_variance_db", "variance_db",
 		"resolution_db", "unresolved", "bias_zero", "bias_limit_zero", "bias_limit_fault_free_db", "stable", "largest_stable_step",
+		"path_verdict", "measured_msd_db", "msd_error_db", "msd_from_round", "measured_last_msd_db", "msd_db", "last_msd_db", "mean_square_stable",
+		"test_loss", "test_accuracy", "optimum_test_loss", "optimum_test_accuracy",
 	})...)
 	for i, e := range r.Experiments {
-		row := []string{whole(i)}
-		for _, key := range keys {
-			p, _ := e.Parameters.Get(key)
-			if x, ok := p.Number(); ok {
-				row = append(row, number(x))
-			} else {
-				row = append(row, quoted(p.Text()))
-			}
-		}
+		row := append([]string{whole(i)}, settingCells(e.Parameters, keys)...)
 		low, high := interval(e)
-		c, p, stable := e.Comparison, e.Prediction, ""
-		if p.Stable != nil {
-			stable = strconv.FormatBool(*p.Stable)
-		}
+		c, p := e.Comparison, e.Prediction
+		test, best := e.TestFigures()
 		t.add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), number(slices.Max(e.Plan.Steps)),
 			number(c.BiasDB), number(low), number(high), number(p.BiasDB), number(p.BiasLimitDB), number(c.Error), number(c.Allowed),
 			strconv.FormatInt(e.Messages.Sent, 10), strconv.FormatInt(e.Messages.Bytes, 10), number(c.VarianceDB), number(p.VarianceDB),
-			number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), number(p.FaultFreeLimitDB), stable, number(p.LargestStableStep))...)
+			number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), number(p.FaultFreeLimitDB), truth(p.Stable), number(p.LargestStableStep),
+			string(e.PathVerdict), number(c.MSDDB), number(c.MSDErrorDB), whole(c.MSDFromRound), number(c.LastMSDDB), number(p.MSDDB), number(p.LastMSDDB), truth(p.MeanSquareStable),
+			number(test.Loss), number(test.Accuracy), number(best.Loss), number(best.Accuracy))...)
 	}
 	return t.file()
 }
@@ -110,11 +151,20 @@ func (s *sweep) table() File {
 }
 
 func (*learning) table(r *analysis.Result) File {
-	t := newTable("learning", "experiment", "round", "measured_db", "messages", "bytes", "measured_zero")
+	columns := []string{"experiment", "round", "measured_db", "messages", "bytes", "measured_zero"}
+	for _, kind := range scoreKinds {
+		columns = append(columns, "measured_"+kind.column+"_db", kind.column+"_error_db", "predicted_"+kind.column+"_db")
+	}
+	t := newTable("learning", columns...)
 	for i, e := range r.Experiments {
-		for _, sample := range e.Curve {
+		for j, sample := range e.Curve {
 			sent := spent(e, sample.Round)
-			t.add(whole(i), whole(sample.Round), number(sample.DB), number(math.Round(sent[0])), number(math.Round(sent[1])), isZero(sample.DB))
+			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), number(sample.DB), number(math.Round(sent[0])), number(math.Round(sent[1])), isZero(sample.DB))
+			for _, kind := range scoreKinds {
+				s := kind.of(e.Points[j])
+				row = append(row, number(decibels(s.Mean)), number(errorInDecibels(s)), number(decibels(s.Predicted)))
+			}
+			t.add(row...)
 		}
 	}
 	return t.file()

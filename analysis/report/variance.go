@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 // maxVarianceFigures bounds the series whose variance is drawn.
@@ -18,7 +19,10 @@ const maxVarianceFigures = 4
 // varianceFigures draws squared bias and variance, per node, for the first few series with mini-batches.
 func varianceFigures(r *analysis.Result) (figures []figure) {
 	_, groups := analysis.Series(r.Experiments, stepKey)
-	groups = slices.DeleteFunc(groups, func(group []*analysis.Experiment) bool { return group[0].Plan.Batch == 0 })
+	groups = slices.DeleteFunc(groups, func(group []*analysis.Experiment) bool {
+		plan := group[0].Plan
+		return plan.Batch == 0 || plan.Costs.Specs[0].Kind == cost.LMS && len(group) == 1 // the MSD says it all
+	})
 	for g, group := range groups[:min(len(groups), maxVarianceFigures)] {
 		c := newChart("largest step-size")
 		c.Y.Label.Text = "per node (dB)"

@@ -65,7 +65,8 @@ func Follow(p Problem, rounds []int, effort Effort) (path Path) {
 		path.Random = w.covariance != nil
 		path.Scores = append(path.Scores, scores)
 	}
-	path.Estimates, path.NodeMSD = w.mean[:m.n*m.m], nodes
+	path.Estimates = w.mean[:m.n*m.m]
+	path.NodeMSD = nodes
 	return path
 }
 

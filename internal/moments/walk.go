@@ -63,7 +63,8 @@ func (w *walk) writeForAnyState() {
 	}
 	w.assumed = nil
 	if w.covariance == nil && w.round.meanWork > work {
-		w.round, w.assumed, w.keepsAssuming = before, assumed, true
+		w.round, w.assumed = before, assumed
+		w.keepsAssuming = true
 	}
 }
 

@@ -2,6 +2,7 @@ package watch
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -19,6 +20,7 @@ const (
 	copyInterval = 50 * time.Millisecond
 	shownEvents  = 100
 	shownPeriods = 24
+	shownPoints  = 400
 )
 
 // view holds the latest copy of the run, and works out what a page shows.
@@ -38,6 +40,8 @@ type view struct {
 	// predicting is held by requests alone.
 	predicting  sync.Mutex
 	predictions map[string]*analysis.Prediction
+	// followers has an entry for each experiment.
+	followers []analysis.Follower
 }
 
 func newView(prediction *analysis.Result) *view {
@@ -45,6 +49,7 @@ func newView(prediction *analysis.Result) *view {
 	for _, e := range prediction.Experiments {
 		v.experiments = append(v.experiments, *e)
 	}
+	v.followers = make([]analysis.Follower, len(v.experiments))
 	return v
 }
 
@@ -107,6 +112,7 @@ type state struct {
 
 	Curve  []analysis.Sample `json:"curve"`
 	Levels []level           `json:"levels"`
+	Scores []scorePoint      `json:"scores"`
 	// Optimum, Estimates and Predicted hold the first two coordinates, or the only one.
 	Optimum   record.Vector   `json:"optimum"`
 	Estimates []record.Vector `json:"estimates"`
@@ -115,6 +121,31 @@ type state struct {
 	Down      []int           `json:"down"`
 	// Delivery holds, for each edge, the probability that a message passes it in its worse direction.
 	Delivery []float64 `json:"delivery"`
+}
+
+// scorePoint holds the scores of a round in dB, each measured and then predicted.
+type scorePoint struct {
+	Round        int             `json:"round"`
+	MSD          [2]record.Float `json:"msd"`
+	ExcessCost   [2]record.Float `json:"excess_cost"`
+	Disagreement [2]record.Float `json:"disagreement"`
+}
+
+// scores returns the curve of the MSD, thinned to what a page can show.
+func (v *view) scores(i int, m *record.Measurement) []scorePoint {
+	v.predicting.Lock()
+	defer v.predicting.Unlock()
+	levels := func(s analysis.Score) [2]record.Float {
+		return [2]record.Float{record.Float(10 * math.Log10(s.Mean)), record.Float(10 * math.Log10(s.Predicted))}
+	}
+	shown, next := []scorePoint{}, 0
+	for _, p := range v.followers[i].Points(&v.experiments[i], m) {
+		if p.Round >= next || p.Round == m.Rounds {
+			shown = append(shown, scorePoint{p.Round, levels(p.MSD), levels(p.ExcessCost), levels(p.Disagreement)})
+			next = p.Round + m.Rounds/shownPoints
+		}
+	}
+	return shown
 }
 
 type level struct {
@@ -143,7 +174,7 @@ func (v *view) state(i int) state {
 	s := state{
 		Round: m.Rounds, Status: m.Status, Accelerated: m.Accelerated, Ending: ending,
 		RoundsPerSecond: progress.RoundsPerSecond, Waiting: progress.Waiting, Paused: progress.Paused, Speed: progress.Speed,
-		Events: run.Events[max(0, len(run.Events)-shownEvents):], Curve: e.Learning(m.Trace), Down: m.Faults.Down(now),
+		Events: run.Events[max(0, len(run.Events)-shownEvents):], Curve: e.Learning(m.Trace), Scores: v.scores(i, &m), Down: m.Faults.Down(now),
 	}
 	var p *analysis.Prediction
 	starts := e.Periods(m.Faults, now)

@@ -42,20 +42,35 @@ function axes(svg, xRange, yRange, xLabel, yLabel, behind = () => {}) {
   return [toX, toY];
 }
 
-export function drawCurve(svg, state) {
-  const drawable = point => point.db !== null && Math.abs(point.db) < 400;
-  const curve = state.curve.filter(drawable), last = Math.max(state.round, 10);
-  const levels = state.levels.map((level, i) => ({ ...level, from: level.from - 1, to: (state.levels[i + 1]?.from ?? last + 1) - 1 }));
-  const yRange = range([...curve, ...levels.filter(drawable)].map(point => point.db), 1, 0.05);
-  const [toX, toY] = axes(svg, [0, last], yRange, "round", "square-norm of the bias (dB)", toX => {
-    for (const { from, to } of levels.filter(level => level.faulty)) {
+const drawable = point => point.db !== null && Math.abs(point.db) < 400;
+
+// roundsChart draws the axes for some levels over the rounds, with the faults shaded. It returns a function that draws a line.
+function roundsChart(svg, state, points, label) {
+  const yRange = range(points.filter(drawable).map(point => point.db), 1, 0.05);
+  const [toX, toY] = axes(svg, [0, Math.max(state.round, 10)], yRange, "round", label, toX => {
+    for (const { from, to } of periods(state).filter(period => period.faulty)) {
       add(svg, "rect", { class: "fault", x: toX(from), width: toX(to) - toX(from), y: box.top, height: box.bottom - box.top });
     }
   });
-  add(svg, "polyline", { class: "measured", points: curve.map(point => `${toX(point.round)},${toY(point.db)}`).join(" ") });
-  for (const { from, to, db } of levels.filter(drawable)) {
-    add(svg, "line", { class: "level", x1: toX(from), x2: toX(to), y1: toY(db), y2: toY(db) });
-  }
+  return (kind, line) => add(svg, "polyline", { class: kind, points: line.filter(drawable).map(point => `${toX(point.round)},${toY(point.db)}`).join(" ") });
+}
+
+function periods({ levels, round }) {
+  return levels.map((level, i) => ({ ...level, from: level.from - 1, to: (levels[i + 1]?.from ?? Math.max(round, 10) + 1) - 1 }));
+}
+
+export function drawCurve(svg, state) {
+  const line = roundsChart(svg, state, [...state.curve, ...state.levels], "square-norm of the bias (dB)");
+  line("measured", state.curve);
+  for (const { from, to, db } of periods(state).filter(drawable)) line("level", [{ round: from, db }, { round: to, db }]);
+}
+
+// drawScore draws one of the scores, such as "msd", with the theory through it.
+export function drawScore(svg, state, score, label) {
+  const [measured, predicted] = [0, 1].map(i => state.scores.map(point => ({ round: point.round, db: point[score][i] })));
+  const line = roundsChart(svg, state, [...measured, ...predicted], `${label} (dB)`);
+  line("measured", measured);
+  line("theory", predicted);
 }
 
 export function drawEstimates(svg, state) {

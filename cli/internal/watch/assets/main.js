@@ -1,4 +1,4 @@
-import { buildNetwork, drawCurve, drawEstimates } from "./draw.js";
+import { buildNetwork, drawCurve, drawEstimates, drawScore } from "./draw.js";
 
 const $ = id => document.getElementById(id);
 const get = async path => (await fetch(path)).json();
@@ -27,6 +27,8 @@ function show(state) {
   $("accelerated").hidden = !state.accelerated;
   if (document.activeElement !== $("speed")) $("speed").value = state.speed;
   drawCurve($("curve"), state);
+  $("score").onchange = () => drawScore($("scores"), state, $("score").value, $("score").selectedOptions[0].text);
+  $("score").onchange();
   drawEstimates($("estimates"), state);
   $("events").replaceChildren(...(state.events ?? []).toReversed().map(event => {
     const item = document.createElement("li");
