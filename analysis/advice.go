@@ -76,7 +76,8 @@ func (r *Result) advised() (chosen []*Experiment) {
 
 // unbalanced reports whether unequal weights q cause a bias, which other weights or steps might remove.
 func (p *Prediction) unbalanced(e *scenarios.Experiment) bool {
-	return algorithm.IsBiased(algorithmOf(e)) && !p.Assumptions[balance].Holds
+	unbiased := p.Exact != nil && *p.Exact // as where all nodes have the same minimiser
+	return algorithm.IsBiased(algorithmOf(e)) && !p.Assumptions[balance].Holds && !unbiased
 }
 
 // advise gives advice where there is none yet.

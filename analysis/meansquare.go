@@ -110,7 +110,7 @@ func (e question) predictSteadyState(p *Prediction) {
 	if setting.Proven() {
 		p.MeanSquareStable = new(true)
 	}
-	switch scattered := p.conserving && setting.Faults.Random(); {
+	switch scattered := (p.conserving || p.Exact == nil) && setting.Faults.Random(); {
 	case setting.WhyNoTheory() != "" || p.changing != "":
 	case p.unstable():
 		p.MeanSquareStable = new(false)

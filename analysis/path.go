@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -79,7 +80,12 @@ func (j *pathJudgement) judge() {
 // allowedAt returns how far rounding may have moved the estimates by a point, relative to their size.
 func (j *pathJudgement) allowedAt(point int) float64 {
 	const tolerance, roundingsInARound = 1e-9, 64
-	return tolerance + roundingsInARound*epsilon*float64(j.Points[point].Round)
+	rounds := float64(j.Points[point].Round)
+	weight := float64(roundingsInARound)
+	if j.p.conserving || j.question.Exact() { // a rounding in a conserved sum may weigh as much as the rounds of an e-fold
+		weight += min(rounds, cmp.Or(float64(j.m.EFold), rounds))
+	}
+	return tolerance + weight*epsilon*rounds
 }
 
 // gapAt returns how far two sets of scores at least put the estimates apart, relative to their size. A NaN is infinitely far.

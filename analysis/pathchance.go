@@ -129,7 +129,9 @@ func (j *pathJudgement) compare(s stretch) finding {
 	}
 	t := excess / f.standardError
 	tail := studentTail(t, n)
-	if low || n*events < symmetricEvents {
+	// Over a few rounds, or with few rare events, the skew may also go the other way.
+	const fewRounds = 8
+	if low || n*events < symmetricEvents || s.points < fewRounds {
 		tail = max(tail, gammaTail(t, n, min(0.5, events)))
 	}
 	if low && deviation > 0 {

@@ -94,10 +94,15 @@ func roundsOf(points []CurvePoint) []int {
 	return rounds
 }
 
+// predict leaves out the scores that are lost in the theory's own rounding.
 func (c *CurvePoint) predict(s moments.Scores) {
-	c.MSD.Predicted = s.MSD
-	c.ExcessCost.Predicted = s.ExcessCost
-	c.Disagreement.Predicted = s.Disagreement
+	if s.MSD > 1e-18*s.Size*s.Size {
+		c.MSD.Predicted = s.MSD
+		c.ExcessCost.Predicted = s.ExcessCost
+	}
+	if s.Disagreement > 1e-24*s.Size*s.Size+1e-13*s.Variance {
+		c.Disagreement.Predicted = s.Disagreement
+	}
 }
 
 // compareCurve fills in the curves, and judges the path.

@@ -44,6 +44,8 @@ type costSpan struct {
 	sampledTogether lanes.SampledCost
 	// streamed says that the cost draws from a stream, which needs working space even for one lane.
 	streamed bool
+	// private says that no other node uses the cost's gradient.
+	private bool
 	// batch is the number of rows drawn for each gradient, or 0. streams then has an entry for
 	// each lane. A mini-batch belongs to the cost's node and the round, whoever evaluates it.
 	batch   int
@@ -90,12 +92,12 @@ func (c *groupCosts) moveModels(round int) {
 
 // extend adds a member's lanes to the last span if they have the same cost, and otherwise to a new one.
 func extend(spans []costSpan, m member, f cost.Cost, owner int) []costSpan {
-	last := len(spans) - 1
-	if last < 0 || spans[last].cost != f || spans[last].batch != m.Batch || spans[last].to != m.first {
+	last, private := len(spans)-1, owner == m.seed.Node && m.C.Self == 1
+	if last < 0 || spans[last].cost != f || spans[last].private != private || spans[last].batch != m.Batch || spans[last].to != m.first {
 		together, _ := f.(lanes.Cost)
 		sampledTogether, _ := f.(lanes.SampledCost)
 		streamed := m.seed.Costs[m.Cost].Kind == cost.LMS
-		spans = append(spans, costSpan{cost: f, together: together, sampledTogether: sampledTogether, streamed: streamed, from: m.first, batch: m.Batch})
+		spans = append(spans, costSpan{cost: f, together: together, sampledTogether: sampledTogether, streamed: streamed, private: private, from: m.first, batch: m.Batch})
 	}
 	span := &spans[len(spans)-1]
 	span.to = m.end()
@@ -171,10 +173,11 @@ func (c *groupCosts) takeBySpans(spans []costSpan, dst lanes.Block, at lanes.Par
 	}
 }
 
-// drawKeys sets the keys to those of each lane's next round. Lanes differ in that only at the start of a leg.
+// drawKeys sets the keys to those of the round in hand, on which all who use a cost's sample must agree. A private
+// cost goes by each lane's own next round, as stored runs do. That is another only when a node comes back from a crash.
 func (s *costSpan) drawKeys(g *group) {
-	if g.lastRound > 0 {
-		lanes.Children(s.keys, s.streams, g.lastRound+1)
+	if g.lastRound > 0 || !s.private {
+		lanes.Children(s.keys, s.streams, max(g.round, 1))
 		return
 	}
 	for t, stream := range s.streams {

@@ -71,7 +71,7 @@ func (l *learning) figure() figure {
 	for i, curve := range l.curves {
 		points := aboveRounding(curve.Experiment, func(round int) float64 { return float64(round) })
 		shortened += count(len(points) < len(curve.Curve))
-		l.drawCurve(c, i, points)
+		l.drawCurve(c, i, points, l.style(i))
 		for _, period := range curve.levels {
 			c.line(plotter.XYs{{X: float64(period.from - 1), Y: period.db}, {X: float64(period.through), Y: period.db}},
 				draw.LineStyle{Color: palette[i], Width: 0.7, Dashes: dashed})
@@ -121,8 +121,8 @@ func (l *learning) style(i int) draw.LineStyle {
 	return stroke(palette[i], nil)
 }
 
-func (l *learning) drawCurve(c *chart, i int, points plotter.XYs) {
-	c.line(points, l.style(i))
+func (l *learning) drawCurve(c *chart, i int, points plotter.XYs, style draw.LineStyle) {
+	c.line(points, style)
 	if len(l.curves) > 1 {
 		c.marks(staggered(points, i), marker(i))
 	}

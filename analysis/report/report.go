@@ -11,6 +11,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 // Options says what to draw besides the SVG figures, the CSV files and the page.
@@ -32,7 +33,11 @@ type File struct {
 // Render returns the files for a result that has measurements.
 func Render(r *analysis.Result, options Options) ([]File, error) {
 	sweep, learning, network := planSweep(r), planLearning(r), planNetwork(r)
-	figures := slices.Concat(sweep.figures(), varianceFigures(r), trafficFigures(r), learning.scoreFigures(), learning.nodeFigures(), []figure{learning.figure(), network.figure()})
+	first, second := slices.Concat(sweep.figures(), varianceFigures(r)), slices.Concat(learning.scoreFigures(), learning.nodeFigures())
+	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
+		first, second = second, first
+	}
+	figures := slices.Concat(first, second, trafficFigures(r), []figure{learning.figure(), network.figure()})
 	formats := append([]string{"svg"}, options.Formats...)
 	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
 	parallel.For(len(figures), func(f int) {

@@ -104,7 +104,12 @@ func (l *learning) scoreFigure(kind scoreKind) (f figure, drawn bool) {
 		}
 	}
 	for i := range l.curves {
-		l.drawCurve(c, i, all[i].measured)
+		style := l.style(i)
+		if len(all[i].predicted) > 1 { // the theory must show through it
+			style.Color = pale(style.Color, 0x80)
+			style.Width = 1.6
+		}
+		l.drawCurve(c, i, all[i].measured, style)
 	}
 	for _, lines := range all {
 		c.line(lines.predicted, theoryStyle)
@@ -140,9 +145,13 @@ func (b band) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, point := range slices.Concat(b.low, back) {
 		outline = append(outline, vg.Point{X: toX(point.X), Y: toY(min(max(point.Y, p.Y.Min), p.Y.Max))})
 	}
-	pale, _ := color.NRGBAModel.Convert(b.color).(color.NRGBA)
-	pale.A = 0x40
-	c.FillPolygon(pale, outline)
+	c.FillPolygon(pale(b.color, 0x38), outline)
+}
+
+func pale(c color.Color, opacity uint8) color.Color {
+	own, _ := color.NRGBAModel.Convert(c).(color.NRGBA)
+	own.A = opacity
+	return own
 }
 
 // nodeFigures draws each node's MSD in the last round, where rounds are random and the nodes are few enough to tell apart.

@@ -35,6 +35,9 @@ type contest struct {
 
 func contests(experiments []*analysis.Experiment) (all []contest) {
 	for _, e := range experiments {
+		if e.Messages.Sent == 0 {
+			continue
+		}
 		shared := setting(slices.DeleteFunc(slices.Clone(e.Parameters), tunesAlgorithm))
 		i := slices.IndexFunc(all, func(c contest) bool { return c.setting == shared && len(c.entrants) < maxSeries })
 		if i >= 0 {
@@ -83,7 +86,7 @@ func trafficFigures(r *analysis.Result) (figures []figure) {
 			c.Y.Max = min(c.Y.Max, ceiling(curves))
 			figures = append(figures, figure{
 				name: fmt.Sprint(unit, "-", number+1), title: cmp.Or(group.setting, "Error against "+unit), height: chartHeight,
-				legend: [][]entry{names}, body: c.body("Nothing to draw."), caption: "The squared distance from the optimum, against the " + unit + " that it took.",
+				legend: [][]entry{names}, body: c.body("Nothing to draw."), caption: "The squared distance of the trials' mean from the optimum, against the " + unit + " that it took.",
 			})
 		}
 	}

@@ -165,9 +165,13 @@ func (s *settling) eachBlock(q []float64, visit func(block []float64, size int))
 
 // setScales gives each noise a size, since they may differ by many powers of ten. It returns the Q that has those variances.
 func (s *settling) setScales(direct []float64) []float64 {
-	const widest = 1e-30
-	typical := s.echo(direct)
+	// A noise that goes with a difference of equal values is only their rounding, which must stay far below its scale.
+	const widest, aboveRounding = 1e-30, 1e-6
+	p := s.stein.Solve(s.injected(direct))
+	typical := s.noise(nil, p)
 	floats.Add(typical, direct)
+	floats.Mul(p, s.identity())
+	floats.AddScaled(typical, aboveRounding, s.noise(nil, p))
 	least := max(widest*floats.Norm(typical, math.Inf(1)), 1e-290)
 	s.scales = nil
 	var diagonal []float64

@@ -7,7 +7,7 @@ topology: {kind: random, nodes: 20, degree: 4}
 cost: {kind: lms, dimension: 2, power: [0.5, 1.5], noise: [0.01, 0.1]}
 weights: {a: relative-variance}
 step: {max: 0.05}
-stop: {rounds: 1000}
+stop: {rounds: 500}
 trials: 200
 sweep:
   - {strategy: [atc], weights.a: [identity]} # no cooperation

@@ -1,0 +1,137 @@
+package tests
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/moments"
+	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+var pathCount = flag.Int("paths", 300, "how many scenarios to draw for the tests of the path")
+
+func eachPath(t *testing.T, count int, stream uint64, check func(t *testing.T, source *rand.Rand) string) {
+	parallel.For(samples(count), func(seed int) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if scenario := check(t, rand.New(rand.NewPCG(uint64(seed), stream))); t.Failed() {
+				t.Log(scenario)
+			}
+		})
+	})
+}
+
+func expectPath(t testing.TB, e *analysis.Experiment, verdict analysis.Verdict, phrase string) {
+	t.Helper()
+	if e.PathVerdict != verdict || !strings.Contains(e.PathReason, phrase) {
+		t.Errorf("%s: the path %s (%s); want %s (%s)", scenarios.Label(e.Parameters), e.PathVerdict, e.PathReason, verdict, phrase)
+	}
+}
+
+// drawLinear returns a scenario of some linear algorithm with a cost, and the edges of its network.
+func drawLinear(t *testing.T, source *rand.Rand, cost string) (scenario string, edges [][2]int) {
+	strategy := pick(source, "atc", "cta", "general", "general", "dgd", "exact-diffusion", "extra", "gradient-tracking", "push-pull", "admm", "own", "own")
+	weights := "{a: metropolis}"
+	if slices.Contains([]string{"atc", "cta", "general"}, strategy) {
+		weights = fmt.Sprintf("{a: %s, c: %s}\ngradients: %s", pick(source, "averaging", "relative-degree"), pick(source, "identity", "averaging"), pick(source, "local", "remote"))
+	}
+	scenario = "strategy: " + strategy + "\n"
+	if strategy == "own" {
+		scenario = pick(source, drawText(source), drawText(source), textWithAStart)
+	}
+	scenario += fmt.Sprintf("seed: %d\ntopology: {kind: %s, nodes: %d}\ncost: {dimension: %d, %s}\nweights: %s\ninitial: {random: %d}\n",
+		source.IntN(1e6), pick(source, "random", "ring", "star"), 3+source.IntN(4), 1+source.IntN(3), cost, weights, 1+source.IntN(2))
+	return scenario, parse(t, scenario).Experiments[0].Graph.Edges()
+}
+
+// Under mini-batches, this text's start is random too.
+const textWithAStart = `strategy: own
+strategies:
+  own:
+    start: |
+      y = grad(w)
+      old = y
+      share = 1 / degree
+    round: |
+      w = mix(w) - share * mu * y
+      new = grad(w)
+      y = mix(y) + new - old
+      old = new
+`
+
+func TestThePathIsExactThroughScriptedFaultsDelaysAndDecay(t *testing.T) {
+	eachPath(t, *pathCount, 31, func(t *testing.T, source *rand.Rand) string {
+		scenario, edges := drawLinear(t, source, pick(source, "kind: least-squares", "kind: quadratic, ridge: 0.1"))
+		scenario += drawSureFaults(source, edges) + fmt.Sprintf("stop: {rounds: %d}\nstep: {max: 4e-3, decay: {power: %g}}\n", pick(source, 30, 60, 1500), pick(source, 0, 0, 0.6))
+		e := simulate(t, scenario).Experiments[0]
+		if expectPath(t, e, analysis.Agrees, ""); e.Comparison.Path != nil && !(e.Comparison.Path.Error < 1e-11) {
+			t.Errorf("it is %g from the path", e.Comparison.Path.Error)
+		}
+		return scenario
+	})
+}
+
+// drawRandomRounds returns a scenario with every source of chance that has an exact theory.
+func drawRandomRounds(t *testing.T, source *rand.Rand) string {
+	cost := pick(source, "kind: least-squares", "batch: 2", "batch: 1, ridge: 0.5", "kind: lms, spread: 0.3", "kind: lms, batch: 2")
+	scenario, edges := drawLinear(t, source, cost)
+	edge := pick(source, edges...)
+	faults := []string{
+		pick(source, "", "", fmt.Sprintf("{kind: cut, links: [[%d, %d]], from: 7}", edge[0], edge[1]), "{kind: crash, nodes: [1], from: 3, until: 9}"),
+		pick(source, "", "", "{kind: delay, rounds: 1}"),
+		pick(source, "", "{kind: loss, probability: 0.3}", "{kind: loss, probability: 0.5, from: 5, until: 20}"),
+		pick(source, "", "", "{kind: noise, sigma: 0.02}", "{kind: noise, sigma: 0.1, until: 10}"),
+	}
+	faults = slices.DeleteFunc(faults, func(f string) bool { return f == "" })
+	step := map[bool]float64{true: 0.05, false: 4e-3}[strings.Contains(cost, "lms")]
+	return scenario + fmt.Sprintf("faults: [%s]\non_missing: %s\nstep: {max: %g}\n", strings.Join(faults, ", "), pick(source, "self", "self", "renormalize"), step)
+}
+
+func TestThePredictedMSDIsThatOfManyTrials(t *testing.T) {
+	slow(t)
+	eachPath(t, *pathCount/2, 32, func(t *testing.T, source *rand.Rand) string {
+		scenario := drawRandomRounds(t, source) + "trials: 1000\nstop: {rounds: 40}"
+		e := simulate(t, scenario).Experiments[0]
+		expectPath(t, e, analysis.Agrees, "")
+		if s := e.Points[40].ExcessCost; e.Trials > 1 && s.Mean > 1e-12 && !near(s.Mean, s.Predicted, 6*s.Error+1e-9*s.Mean) {
+			t.Errorf("the excess cost is %+v", s)
+		}
+		return scenario
+	})
+}
+
+func TestTheSteadyStateIsWhereThePathEnds(t *testing.T) {
+	slow(t)
+	var bounded, unbounded atomic.Int64
+	eachPath(t, *pathCount/2, 33, func(t *testing.T, source *rand.Rand) string {
+		scenario := drawRandomRounds(t, source)
+		p := predict(t, scenario)
+		if !(p.RoundsPerEFold < 150) {
+			return scenario
+		}
+		plan := parse(t, scenario).Experiments[0]
+		problem := moments.Problem{Setting: plan.Dynamics(plan.Faults), Optimum: p.Optimum}
+		path := moments.Follow(problem, []int{4000, 8000}, moments.Effort{Late: 1e12})
+		must(t, path.Short)
+		early, late := path.Scores[0].MSD, path.Scores[1].MSD
+		switch steady := math.Pow(10, float64(p.MSDDB)/10); {
+		case math.IsInf(steady, 1) && late > early*(1+1e-6):
+			unbounded.Add(1)
+		case math.Abs(steady-late) <= 1e-6*late+1e-18 && p.MSDNote == "":
+			bounded.Add(1)
+		default:
+			t.Errorf("the steady MSD is %g (%s), and the path has %g and then %g", steady, p.MSDNote, early, late)
+		}
+		return scenario
+	})
+	if t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load()); bounded.Load() < int64(*pathCount/5) || unbounded.Load() == 0 {
+		t.Fail()
+	}
+}
