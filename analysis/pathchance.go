@@ -114,7 +114,7 @@ type finding struct {
 }
 
 // heavyFeedback is the feedback from which errors multiply so much that a few rare trials make up their mean.
-const heavyFeedback = 2
+const heavyFeedback = 1.5
 
 // compare gives a two-sided p-value. Squared errors are skewed: a sample that lacks the rare large ones has a low mean
 // and a small spread too, which would fool Student's t. So a low mean must also be too low for two skewed laws.

@@ -37,11 +37,13 @@ type weighing struct {
 	means   []float64
 	// covariance has a row for each addend. It is nil if no weight is random.
 	covariance []float64
+	// coupled says that one neighbour's luck changes the weights of the others.
+	coupled bool
 }
 
 // combine returns sums whose parts arrive together: those of neighbour j with chances[j].
 func (b *builder) combine(sums []weightedSum, chances []float64, renormalize bool) []vector {
-	w := weighing{addends: make([]addend, 0, len(sums)*len(chances))}
+	w := weighing{coupled: renormalize, addends: make([]addend, 0, len(sums)*len(chances))}
 	var lossy []int
 	for j, chance := range chances {
 		before := len(w.addends)
@@ -173,35 +175,57 @@ func (b *builder) weighingNoise(sums []weightedSum, w weighing) []vector {
 	if w.covariance == nil {
 		return nil
 	}
-	count := len(w.addends)
 	outputs := make([]int, len(sums)+1)
 	for s, sum := range sums {
 		outputs[s+1] = outputs[s] + sum.rows
 	}
-	size, firstInput := outputs[len(sums)], make([]int, count)
-	var inputs vector
-	for e, a := range w.addends {
-		firstInput[e] = len(inputs)
-		if w.covariance[e*count+e] > 0 {
-			inputs = append(inputs, sums[a.sum].parts[a.neighbour]...)
-		}
+	var causes []cause
+	for _, group := range w.correlatedGroups() {
+		causes = append(causes, w.causeOf(group, sums, outputs))
 	}
-	// The closure keeps only the sizes of the sums, so that their parts can be freed.
-	rowsOf := func(a addend) int { return outputs[a.sum+1] - outputs[a.sum] }
-	all := b.addSource(size, inputs, float64(len(inputs)*len(inputs)), func(dst, moments []float64) {
-		for at, covariance := range w.covariance {
-			e, f := at/count, at%count
-			for i := 0; covariance != 0 && i < rowsOf(w.addends[e]); i++ {
-				row := dst[(outputs[w.addends[e].sum]+i)*size+outputs[w.addends[f].sum]:]
-				for j, moment := range moments[(firstInput[e]+i)*len(inputs)+firstInput[f]:][:rowsOf(w.addends[f])] {
-					row[j] += covariance * moment
-				}
-			}
-		}
-	})
+	all := b.addSource(outputs[len(sums)], causes...)
 	noise := make([]vector, len(sums))
 	for s := range noise {
 		noise[s] = all[outputs[s]:outputs[s+1]]
 	}
 	return noise
+}
+
+// correlatedGroups returns the addends whose weights are random, in groups that are independent of each other.
+func (w weighing) correlatedGroups() (groups [][]int) {
+	count := len(w.addends)
+	for e, a := range w.addends {
+		last := len(groups) - 1
+		switch {
+		case w.covariance[e*count+e] == 0:
+		case last >= 0 && (w.coupled || w.addends[groups[last][0]].neighbour == a.neighbour):
+			groups[last] = append(groups[last], e)
+		default:
+			groups = append(groups, []int{e})
+		}
+	}
+	return groups
+}
+
+// causeOf returns what some addends add to the covariance of all the sums. Sum s has the noises from outputs[s] on.
+func (w weighing) causeOf(group []int, sums []weightedSum, outputs []int) cause {
+	type placed struct{ addend, input, output, rows int }
+	var inputs vector
+	var places []placed
+	for _, e := range group {
+		a := w.addends[e]
+		places = append(places, placed{e, len(inputs), outputs[a.sum], sums[a.sum].rows})
+		inputs = append(inputs, sums[a.sum].parts[a.neighbour]...)
+	}
+	size := outputs[len(sums)]
+	return cause{inputs: inputs, work: float64(len(inputs) * (len(inputs) + 4)), addCovariance: func(dst, moments []float64) {
+		for _, p := range places {
+			for _, q := range places {
+				covariance := w.covariance[p.addend*len(w.addends)+q.addend]
+				for i := range p.rows {
+					addScaled(dst[(p.output+i)*size+q.output:][:q.rows], covariance, moments[(p.input+i)*len(inputs)+q.input:])
+				}
+			}
+		}
+	}}
 }

@@ -52,25 +52,34 @@ func newRound(after vector, sources []*source) *round {
 	return r
 }
 
-// prepare finds a source's support, and counts its work.
+// prepare finds the supports of a source's causes, and counts its work.
 func (r *round) prepare(s *source) {
-	var terms, effects float64
-	for _, input := range s.inputs {
-		terms += float64(len(input.terms))
-		for _, t := range input.terms {
-			if t.index < len(r.next) {
-				s.support = append(s.support, t.index)
-			}
-		}
-	}
-	slices.Sort(s.support)
-	s.support = slices.Compact(s.support)
+	var effects float64
 	for _, column := range r.effects[s.first:][:s.size] {
 		effects += float64(len(column))
 	}
-	gathering := min(float64(len(s.support)), 10+vectorShare*float64(len(r.next)))
-	r.covarianceWork += 50 + s.work + terms*(gathering+float64(len(s.inputs))/2) + effects*effects
+	r.covarianceWork += (effects+float64(s.size))*r.wholeRowWork()/2 + effects*float64(s.size)
+	for i := range s.causes {
+		c := &s.causes[i]
+		var ofState, ofNoise float64
+		for _, input := range c.inputs {
+			for _, t := range input.terms {
+				if t.index < len(r.next) {
+					c.support = append(c.support, t.index)
+					ofState++
+				} else {
+					ofNoise += float64(10 + r.sourceOf[t.index-len(r.next)].size/2)
+				}
+			}
+		}
+		slices.Sort(c.support)
+		c.support = slices.Compact(c.support)
+		gathering := min(float64(len(c.support)), r.wholeRowWork())
+		r.covarianceWork += 50 + c.work + ofNoise + ofState*(gathering+float64(len(c.inputs))/2)
+	}
 }
+
+func (r *round) wholeRowWork() float64 { return 5 + vectorShare*float64(len(r.next)) }
 
 // valueAt returns a number's mean, given that of the state. Noises have none.
 func (a affine) valueAt(mean []float64) float64 {
@@ -98,47 +107,56 @@ func (r *round) noise(q, mean, p []float64) {
 		r.row = make([]float64, len(r.next)+len(r.sourceOf))
 	}
 	for _, s := range r.sources {
-		count := len(s.inputs)
-		r.inputMeans = slices.Grow(r.inputMeans[:0], count)[:count]
-		r.moments = slices.Grow(r.moments[:0], count*count)[:count*count]
-		clear(r.inputMeans)
-		for a := 0; a < count && mean != nil; a++ {
-			r.inputMeans[a] = s.inputs[a].valueAt(mean)
+		for i := range s.causes {
+			c := &s.causes[i]
+			c.addCovariance(q[s.at:][:s.size*s.size], r.momentsOf(c, q, mean, p))
 		}
-		for a, input := range s.inputs {
-			r.setRow(s, input, q, p)
-			for b := a; b < count; b++ {
-				moment := r.inputMeans[a] * r.inputMeans[b]
-				for _, t := range s.inputs[b].terms {
-					moment += t.weight * r.row[t.index]
-				}
-				r.moments[a*count+b] = moment
-				r.moments[b*count+a] = moment
-			}
-			r.clearRow(input)
-		}
-		s.addCovariance(q[s.at:][:s.size*s.size], r.moments)
 	}
 }
 
-// setRow sets row to the covariance of an input with the noises, and with the state on its source's support.
-func (r *round) setRow(s *source, input affine, q, p []float64) {
-	n := len(r.next)
-	wholeRows := float64(len(s.support)) > 10+vectorShare*float64(n)
-	for _, j := range s.support {
-		r.row[j] = 0
+// momentsOf returns the second moments of a cause's inputs. They are valid until the next call.
+func (r *round) momentsOf(c *cause, q, mean, p []float64) []float64 {
+	count := len(c.inputs)
+	r.inputMeans = slices.Grow(r.inputMeans[:0], count)[:count]
+	r.moments = slices.Grow(r.moments[:0], count*count)[:count*count]
+	means, moments, row := r.inputMeans, r.moments, r.row
+	clear(means)
+	for a := 0; a < count && mean != nil; a++ {
+		means[a] = c.inputs[a].valueAt(mean)
+	}
+	for a, input := range c.inputs {
+		r.setRow(c.support, input, q, p)
+		for b := a; b < count; b++ {
+			moment := means[a] * means[b]
+			for _, t := range c.inputs[b].terms {
+				moment += t.weight * row[t.index]
+			}
+			moments[a*count+b] = moment
+			moments[b*count+a] = moment
+		}
+		r.clearRow(input)
+	}
+	return moments
+}
+
+// setRow sets row to the covariance of an input with the noises, and with some entries of the state.
+func (r *round) setRow(support []int, input affine, q, p []float64) {
+	n, row := len(r.next), r.row
+	wholeRows := float64(len(support)) > r.wholeRowWork()
+	for _, j := range support {
+		row[j] = 0
 	}
 	for _, t := range input.terms {
 		switch {
 		case t.index >= n:
 			earlier := r.sourceOf[t.index-n]
-			addScaled(r.row[n+earlier.first:][:earlier.size], t.weight, q[earlier.at+(t.index-n-earlier.first)*earlier.size:])
+			lanes.AddScaled(row[n+earlier.first:][:earlier.size], t.weight, q[earlier.at+(t.index-n-earlier.first)*earlier.size:])
 		case wholeRows:
 			lanes.AddScaled(r.row[:n], t.weight, p[t.index*n:])
 		default:
 			entries := p[t.index*n:][:n]
-			for _, j := range s.support {
-				r.row[j] += t.weight * entries[j]
+			for _, j := range support {
+				row[j] += t.weight * entries[j]
 			}
 		}
 	}
@@ -155,26 +173,27 @@ func (r *round) clearRow(input affine) {
 	}
 }
 
-// addNoise adds K Q K' to p.
+// addNoise adds K Q K' to the lower half of p.
 func (r *round) addNoise(p, q []float64) {
 	n := len(r.next)
+	row := make([]float64, n) // one row of Q K'
 	for _, s := range r.sources {
 		columns := r.effects[s.first:][:s.size]
-		for at, covariance := range q[s.at:][:s.size*s.size] {
-			if covariance == 0 {
-				continue
-			}
-			for _, a := range columns[at/s.size] {
-				row, factor := p[a.index*n:][:n], a.weight*covariance
-				for _, b := range columns[at%s.size] {
-					row[b.index] += factor * b.weight
+		for i, column := range columns {
+			clear(row)
+			for j, covariance := range q[s.at+i*s.size:][:s.size] {
+				for _, t := range columns[j] {
+					row[t.index] += covariance * t.weight
 				}
+			}
+			for _, t := range column {
+				lanes.AddScaled(p[t.index*n:][:t.index+1], t.weight, row)
 			}
 		}
 	}
 }
 
-// transform replaces p by T P T'. scratch has the same size.
+// transform sets the lower half of p to that of T P T'. scratch has the same size.
 func (r *round) transform(p, scratch []float64) {
 	n := len(r.next)
 	clear(scratch)
@@ -184,12 +203,11 @@ func (r *round) transform(p, scratch []float64) {
 		}
 	}
 	linear.Transpose(scratch, n)
-	for i, a := range r.next { // the result is symmetric, so half of it will do
+	for i, a := range r.next {
 		half := p[i*n:][:i+1]
 		clear(half)
 		for _, t := range a.terms {
 			lanes.AddScaled(half, t.weight, scratch[t.index*n:])
 		}
 	}
-	linear.MirrorLower(p, n)
 }

@@ -3,6 +3,7 @@ package moments
 import (
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -20,42 +21,67 @@ func (b *builder) samplingNoise(l int, points []vector) vector {
 	if b.costs[l].sampling == nil {
 		b.costs[l].sampling = newSampling(b.Specs[l], b.Optimum)
 	}
-	sample, m, batch := b.costs[l].sampling, b.m, float64(b.Batch)
+	sample, m, share := b.costs[l].sampling, b.m, 1/float64(b.Batch)
 	var inputs vector
 	for _, point := range points {
 		inputs = append(inputs, b.sum(1, point, -1, sureVector(sample.centre...))...)
 	}
 	size, count := len(inputs), len(points)
+	inputs = append(inputs, one)
 	s, block := make([]float64, (m+1)*(m+1)), make([]float64, m*m)
-	// input returns the position of entry i of (e, 1) for a point.
-	input := func(point, i int) int {
-		if i == m {
-			return size
-		}
-		return point*m + i
-	}
-	return b.addSource(size, append(inputs, one), sample.work*float64(count*(count+1)/2), func(dst, moments []float64) {
+	addCovariance := func(dst, moments []float64) {
 		for p := range count {
 			for q := p; q < count; q++ {
-				for at := range s {
-					s[at] = moments[input(p, at/(m+1))*(size+1)+input(q, at%(m+1))]
+				for i := range m + 1 {
+					row := moments[size*(size+1):]
+					if i < m {
+						row = moments[(p*m+i)*(size+1):]
+					}
+					copy(s[i*(m+1):][:m], row[q*m:])
+					s[i*(m+1)+m] = row[size]
 				}
 				sample.covariance(block, s)
-				for at, covariance := range block {
-					i, j := p*m+at/m, q*m+at%m
-					dst[i*size+j] = covariance / batch
-					dst[j*size+i] = covariance / batch
+				for i := range m {
+					for j, covariance := range block[i*m:][:m] {
+						dst[(p*m+i)*size+q*m+j] = covariance * share
+						dst[(q*m+j)*size+p*m+i] = covariance * share
+					}
 				}
 			}
 		}
-	})
+	}
+	return b.addSource(size, cause{inputs: inputs, work: sample.work * float64(count*(count+1)/2), addCovariance: addCovariance})
 }
 
 func newSampling(spec cost.Spec, optimum []float64) *sampling {
+	// Up to this dimension, one matrix from S to the covariance is less work than the formulas.
+	const tabulatedDimension = 8
+	var s *sampling
 	if spec.Kind == cost.LMS {
-		return regressorSampling(spec)
+		s = regressorSampling(spec)
+	} else {
+		s = rowSampling(spec, optimum)
 	}
-	return rowSampling(spec, optimum)
+	if spec.Dimension <= tabulatedDimension {
+		s.tabulate(spec.Dimension)
+	}
+	return s
+}
+
+// tabulate replaces the covariance, which is linear in S, by its matrix.
+func (sample *sampling) tabulate(m int) {
+	unit := make([]float64, (m+1)*(m+1))
+	table := make([]float64, len(unit)*m*m)
+	for at := range unit {
+		clear(unit)
+		unit[at] = 1
+		sample.covariance(table[at*m*m:][:m*m], unit)
+	}
+	zero := []float64{0}
+	sample.work = 50 + 2*vectorShare*float64(len(table))
+	sample.covariance = func(dst, s []float64) {
+		lanes.Affine(lanes.Span{Values: dst, Rows: 1, Lanes: m * m}, s, zero, lanes.Span{Values: table, Rows: len(s), Lanes: m * m, Stride: m * m})
+	}
 }
 
 // regressorSampling is R E[f e'] R + R trace(R E[e f']) + noise R, by Isserlis' theorem.

@@ -1,12 +1,16 @@
 package moments
 
-// source is some noises that are uncorrelated with all others. Their covariance is a
-// linear function of the second moments of some inputs, which come earlier in the round.
+// source is some noises that are uncorrelated with all others. Their covariance is the sum of its causes'.
 type source struct {
 	// first numbers its first noise among the round's. at is where its size x size block lies in Q.
 	first, size, at int
-	inputs          vector
-	// addCovariance adds the block to dst, given E x_a x_b for all inputs, row by row.
+	causes          []cause
+}
+
+// cause is a linear function of the second moments of some inputs, which come earlier in the round.
+type cause struct {
+	inputs vector
+	// addCovariance adds to a source's block, given E x_a x_b for all inputs, row by row. work is roughly its operations.
 	addCovariance func(dst, moments []float64)
 	work          float64
 	// support lists the entries of the state on which any input depends.
@@ -24,13 +28,13 @@ func (b *builder) allowRandom() bool {
 	return !b.failed()
 }
 
-// addSource returns new noises. work is roughly the operations in addCovariance.
-func (b *builder) addSource(size int, inputs vector, work float64, addCovariance func(dst, moments []float64)) vector {
+// addSource returns new noises.
+func (b *builder) addSource(size int, causes ...cause) vector {
 	noises := make(vector, size)
 	if !b.allowRandom() {
 		return noises
 	}
-	b.sources = append(b.sources, &source{first: b.noises, size: size, inputs: inputs, addCovariance: addCovariance, work: work})
+	b.sources = append(b.sources, &source{first: b.noises, size: size, causes: causes})
 	for i := range noises {
 		noises[i].terms = []term{{b.size + b.noises + i, 1}}
 	}
@@ -41,9 +45,9 @@ func (b *builder) addSource(size int, inputs vector, work float64, addCovariance
 
 // whiteNoise returns independent noises of a variance.
 func (b *builder) whiteNoise(size int, variance float64) vector {
-	return b.addSource(size, vector{one}, float64(size), func(dst, moments []float64) {
+	return b.addSource(size, cause{inputs: vector{one}, work: float64(size), addCovariance: func(dst, moments []float64) {
 		for i := range size {
 			dst[i*size+i] += variance * moments[0]
 		}
-	})
+	}})
 }

@@ -144,6 +144,7 @@ func (s *settling) varianceOf(p []float64) float64 {
 func (s *settling) injected(q []float64) []float64 {
 	p := make([]float64, s.size*s.size)
 	s.round.addNoise(p, q)
+	linear.MirrorLower(p, s.size)
 	return p
 }
 

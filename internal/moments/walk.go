@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -132,6 +133,7 @@ func (w *walk) advanceCovariance() {
 	r.noise(w.q, w.mean, w.covariance)
 	r.transform(w.covariance, w.scratch)
 	r.addNoise(w.covariance, w.q)
+	linear.MirrorLower(w.covariance, w.size)
 }
 
 func (w *walk) variance(i int) float64 {

@@ -1,0 +1,52 @@
+package bench
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/diffnet/diffnet/analysis"
+)
+
+// BenchmarkPredictingTheMeanSquare predicts 1,000 rounds and the steady state, against simulating 1,000 trials of those rounds.
+func BenchmarkPredictingTheMeanSquare(b *testing.B) {
+	const loss, own = "faults=[{kind: loss, probability: 0.3}]", "weights={a: metropolis}"
+	for _, c := range []struct {
+		name     string
+		settings []string
+	}{
+		{"loss", []string{own, loss}},
+		{"loss at 1e-6", []string{own, loss, "step.max=1e-6"}},
+		{"lms", []string{own, "cost.kind=lms"}},
+		{"lms with shared gradients", []string{"cost.kind=lms"}},
+		{"loss and batches with shared gradients", []string{loss, "cost.batch=2"}},
+		{"tracking under loss", []string{own, loss, "strategy=gradient-tracking"}},
+		{"general under all", []string{"strategy=general", "cost.batch=2", "faults=[{kind: loss, probability: 0.3}, {kind: noise, sigma: 0.01}]"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			plan := network(b, 50, 1000, append(c.settings, "trials=1000")...)
+			medians(b, func() map[string]float64 {
+				base := 1000 / product(b, plan, inMemory).rate
+				began := time.Now()
+				p := analysis.Predict(plan).Experiments[0].Prediction
+				own := time.Since(began).Seconds()
+				if !p.LastMSDDB.Finite() || !p.MSDDB.Finite() || p.MSDNote != "" {
+					b.Fatal("no exact prediction:", p.MSDNote)
+				}
+				return map[string]float64{"baseline-s": base, "s": own, "ratio": own / base}
+			})
+		})
+	}
+}
+
+// BenchmarkRecordingTheCurve compares real processes that sample every round with those that sample almost none.
+func BenchmarkRecordingTheCurve(b *testing.B) {
+	for _, trials := range []int{1, 16, 100, 400} {
+		b.Run(fmt.Sprint("trials=", trials), func(b *testing.B) {
+			settings := []string{"faults=[{kind: loss, probability: 0.3}]", fmt.Sprint("trials=", trials)}
+			sparse, whole := network(b, 50, 1000, settings...), network(b, 50, 1000, settings...)
+			sparse.Experiments[0].CurveStride = 1000
+			rates(b, func() figures { return product(b, sparse, separate) }, func() figures { return product(b, whole, separate) })
+		})
+	}
+}
