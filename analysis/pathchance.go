@@ -40,13 +40,12 @@ const msdScore = "MSD"
 // windows returns a stretch for each window that has a prediction.
 func (j *pathJudgement) windows(score string, measured func(record.Window) []float64, predicted func(moments.Scores) float64) (all []stretch) {
 	for _, w := range j.m.Curve.Windows {
-		first, _ := slices.BinarySearch(j.m.Curve.Rounds, w.From)
-		end, _ := slices.BinarySearch(j.m.Curve.Rounds, w.Through+1)
-		if end > len(j.sizes) {
+		s := stretch{score: score, from: w.Rounds[0], through: w.Rounds[len(w.Rounds)-1], points: float64(len(w.Rounds))}
+		if j.m.Curve.Position(s.through) >= len(j.sizes) {
 			break
 		}
-		s := stretch{score: score, from: w.From, through: w.Through, points: float64(end - first)}
-		for i := first; i < end; i++ {
+		for _, round := range w.Rounds {
+			i := j.m.Curve.Position(round)
 			scores, rounding := j.p.path.Scores[i], j.allowedAt(i)*j.sizes[i]
 			s.expected += predicted(scores)
 			s.slack += rounding*(2*math.Sqrt(predicted(scores))+rounding) + j.allowedAt(i)*scores.Variance

@@ -169,24 +169,21 @@ func (e *Experiment) ExpectedMSD() record.Float {
 	return e.Prediction.MSDDB
 }
 
-// meanFrom returns the mean MSD over the points from about a round on, and the first of them. That is 0 if there are none.
+// meanFrom returns the mean MSD over the points from a round on, and the first of them. That is 0 if there are none.
+// The standard error comes from the windows after that round, which may have fewer points, so it is rather too large.
 func meanFrom(c *record.Curve, round int) (mean Score, first int) {
-	i := slices.IndexFunc(c.Windows, func(w record.Window) bool { return w.From >= round })
-	if i >= 0 {
-		round = c.Windows[i].From
-	}
 	at, _ := slices.BinarySearch(c.Rounds, round)
-	points := float64(len(c.Rounds) - at)
-	if points == 0 {
+	if at == len(c.Rounds) {
 		return mean, 0
 	}
-	mean = Score{Mean: floats.Sum(c.MSD.Means[at:]) / points, Error: math.NaN()}
-	if i >= 0 {
-		sums := make([]float64, len(c.Windows[i].MSD))
+	mean = Score{Mean: stat.Mean(c.MSD.Means[at:], nil), Error: math.NaN()}
+	if i := slices.IndexFunc(c.Windows, func(w record.Window) bool { return w.Rounds[0] >= round }); i >= 0 {
+		sums, points := make([]float64, len(c.Windows[i].MSD)), 0
 		for _, w := range c.Windows[i:] {
 			floats.Add(sums, w.MSD)
+			points += len(w.Rounds)
 		}
-		mean.Error = stat.StdDev(sums, nil) / points / math.Sqrt(float64(len(sums)))
+		mean.Error = stat.StdDev(sums, nil) / float64(points) / math.Sqrt(float64(len(sums)))
 	}
 	return mean, c.Rounds[at]
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // BenchmarkPredictingTheMeanSquare predicts 1,000 rounds and the steady state, against simulating 1,000 trials of those rounds.
@@ -41,12 +42,19 @@ func BenchmarkPredictingTheMeanSquare(b *testing.B) {
 
 // BenchmarkRecordingTheCurve compares real processes that sample every round with those that sample almost none.
 func BenchmarkRecordingTheCurve(b *testing.B) {
-	for _, trials := range []int{1, 16, 100, 400} {
+	recording := func(b *testing.B, plan func() *scenarios.Plan) {
+		sparse, whole := plan(), plan()
+		for _, e := range sparse.Experiments {
+			e.CurveStride = 1000
+		}
+		rates(b, func() figures { return product(b, sparse, separate) }, func() figures { return product(b, whole, separate) })
+	}
+	for _, trials := range []int{1, 32, 100, 400} {
 		b.Run(fmt.Sprint("trials=", trials), func(b *testing.B) {
-			settings := []string{"faults=[{kind: loss, probability: 0.3}]", fmt.Sprint("trials=", trials)}
-			sparse, whole := network(b, 50, 1000, settings...), network(b, 50, 1000, settings...)
-			sparse.Experiments[0].CurveStride = 1000
-			rates(b, func() figures { return product(b, sparse, separate) }, func() figures { return product(b, whole, separate) })
+			recording(b, func() *scenarios.Plan {
+				return network(b, 50, 1000, "faults=[{kind: loss, probability: 0.3}]", fmt.Sprint("trials=", trials))
+			})
 		})
 	}
+	b.Run("108 experiments", func(b *testing.B) { recording(b, func() *scenarios.Plan { return paper(b, 1000) }) })
 }

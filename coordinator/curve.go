@@ -5,9 +5,9 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/down"
-	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // This file has the estimates that nodes sample scored, and puts the scores into the record.
@@ -17,18 +17,42 @@ const mostSampled = 8_000_000
 
 // chooseSamples gives a leg the rounds that are on any of its experiments' curves. If they are too many, it shortens the leg.
 func (c *cohort) chooseSamples(leg *msg.Leg) {
-	perRound := 0
+	// perRound counts the numbers of each sampled round, and perFullRound those that a full one has besides.
+	perRound, perFullRound := 0, 0
 	for _, i := range leg.Experiments {
 		t := c.tracks[i]
-		perRound += t.plan.Trials * len(t.Estimates)
+		leading := t.plan.Trials
+		if record.Abridged(leading) {
+			leading = record.LeadingTrials
+		}
+		perRound += leading * len(t.Estimates)
+		perFullRound += (t.plan.Trials - leading) * len(t.Estimates)
 		if rounds := t.curveRounds(*leg); !slices.Equal(rounds, leg.Sampled) {
 			leg.Sampled = slices.Compact(slices.Sorted(slices.Values(slices.Concat(leg.Sampled, rounds))))
 		}
 	}
-	if most := max(1, mostSampled/perRound); len(leg.Sampled) > most {
-		leg.Through = leg.Sampled[most-1]
-		leg.Sampled = leg.Sampled[:most]
+	for i, round := range leg.Sampled {
+		if record.InFull(round) {
+			leg.Full = append(leg.Full, round)
+		}
+		if (i+1)*perRound+len(leg.Full)*perFullRound >= mostSampled {
+			leg.Through = round
+			leg.Sampled = leg.Sampled[:i+1]
+			return
+		}
 	}
+}
+
+// samplesFit reports whether a process has reported what a leg asks of one trial.
+func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg) bool {
+	m, rounds, moments := e.Costs.Dimension(), len(leg.Sampled), 0
+	if record.Abridged(e.Trials) && trial == 0 {
+		moments = 1 + rounds*record.Moments{Dimension: m}.PerRound()
+	}
+	if record.Abridged(e.Trials) && trial >= record.LeadingTrials {
+		rounds = len(leg.Full)
+	}
+	return len(state.Samples) == m*rounds && len(state.Moments) == moments
 }
 
 func (t *track) curveRounds(leg msg.Leg) []int {
@@ -37,7 +61,7 @@ func (t *track) curveRounds(leg msg.Leg) []int {
 
 func (t *track) gauge() *gauge.Gauge {
 	if t.cachedGauge == nil {
-		t.cachedGauge = gauge.New(t.plan)
+		t.cachedGauge = gauge.New(t.plan, &t.Curve)
 	}
 	return t.cachedGauge
 }
@@ -55,35 +79,21 @@ func (t *track) runningStates(crashed down.Nodes) (states [][]msg.State) {
 // extendCurve scores the samples of a leg, and drops them from the states.
 func (t *track) extendCurve(leg msg.Leg) {
 	if leg.After == 0 {
-		t.beginCurve()
+		t.gauge().Begin(&t.Curve, len(t.Nodes), t.plan.Dynamics(nil).Initial)
 	}
 	states := t.runningStates(leg.Down)
 	if wanted := t.curveRounds(leg); len(wanted) > 0 && len(states) > 0 {
-		samples := gauge.Samples{Rounds: leg.Sampled, Nodes: len(states), Of: func(i, trial int) lanes.Block { return states[i][trial].Samples }}
-		t.gauge().Extend(&t.Curve, samples, wanted)
+		t.gauge().Extend(&t.Curve, leg, states, wanted)
 	}
 	for s := range t.liveStates(leg.Down) {
-		s.Samples = nil
+		s.Samples, s.Moments = nil, nil
 	}
-}
-
-func (t *track) beginCurve() {
-	m := t.plan.Costs.Dimension()
-	initial := make(lanes.Block, len(t.Estimates))
-	copy(initial, t.plan.Dynamics(nil).Initial)
-	samples := gauge.Samples{Rounds: []int{0}, Nodes: len(t.Nodes), Of: func(k, _ int) lanes.Block { return initial[k*m:][:m] }}
-	t.gauge().Extend(&t.Curve, samples, samples.Rounds)
 }
 
 // scoreEnd scores each node's last estimates.
 func (t *track) scoreEnd() {
-	m, crashed := t.plan.Costs.Dimension(), t.timeline().Down(t.Rounds)
-	states, running := t.runningStates(crashed), make([]bool, len(t.Nodes))
-	for k := range running {
-		running[k] = !crashed.Has(k)
-	}
-	if len(states) > 0 {
-		samples := gauge.Samples{Rounds: []int{t.Rounds}, Nodes: len(states), Of: func(i, trial int) lanes.Block { return states[i][trial].Values[:m] }}
-		t.End = t.gauge().End(samples, running)
+	crashed := t.timeline().Down(t.Rounds)
+	if states := t.runningStates(crashed); len(states) > 0 {
+		t.End = t.gauge().End(t.Rounds, states, crashed)
 	}
 }

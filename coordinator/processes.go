@@ -112,8 +112,8 @@ func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
 			return false
 		}
 		m := plan.Costs.Dimension()
-		for _, state := range s.Trials {
-			if state.Round != leg.Through || len(state.Values) < m || len(state.Samples) != m*len(leg.Sampled) {
+		for trial, state := range s.Trials {
+			if state.Round != leg.Through || len(state.Values) < m || !samplesFit(state, trial, plan, leg) {
 				return false
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -32,7 +33,7 @@ func seed(k int, tracks []*track) msg.Seed {
 		setting := e.Dynamics(nil)
 		r := msg.Recipe{
 			Rival: e.Strategy, Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
-			Batch: e.Batch, Trials: e.Trials, Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
+			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
 			SummedDelays: setting.SummedDelays, Options: setting.Options,
 		}
 		r.A1, r.A2 = columns(setting, k)

@@ -61,7 +61,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		m := &s.Record.Experiments[i]
-		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) ||
+		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) || !m.Curve.Fits() ||
 			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
 			return false
 		}

@@ -67,6 +67,8 @@ type Recipe struct {
 	// The trials are numbered from FirstTrial, so that an experiment can be run in parts.
 	Trials     int
 	FirstTrial int `cbor:",omitempty"`
+	// Abridged says that the whole experiment has so many trials that not all are sampled in every round.
+	Abridged   bool `cbor:",omitempty"`
 	Seed       int64
 	OnMissing  fault.Policy
 	HoldRounds int
@@ -99,8 +101,10 @@ type Leg struct {
 	Down []int
 	// Confirm makes every node hear each neighbour once before the first round.
 	Confirm bool
-	// Sampled lists, sorted, the rounds whose estimates the nodes keep and report.
+	// Sampled lists, sorted, the rounds whose estimates the nodes keep and report. Full lists
+	// those of them that record.InFull names, in which they do so for every trial.
 	Sampled []int `cbor:",omitempty"`
+	Full    []int `cbor:",omitempty"`
 }
 
 // Order starts a leg in one process. Receiving it twice does no harm.
@@ -144,9 +148,11 @@ type State struct {
 	Shift []float64 `cbor:"7,keyasint,omitempty"`
 	// Gradients holds the start and end of each span of Values that has neighbours' gradients, not estimates.
 	Gradients [][2]int `cbor:"8,keyasint,omitempty"`
-	// Samples holds the estimate's first coordinate in each sampled round of the leg, then its second, and so on.
-	// Only a state that a node reports has any.
+	// Samples holds the estimate's first coordinate in each round that is sampled in this trial, then its second, and so on.
+	// Moments, unless it is empty, sums up this trial and some that follow, in each sampled round; record.Moments gives its layout.
+	// Only a state that a node reports has either, and they last until its next leg.
 	Samples []float64 `cbor:"-"`
+	Moments []float64 `cbor:"-"`
 }
 
 // Ping is the coordinator's heartbeat. Each process answers with a Report.

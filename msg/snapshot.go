@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
-
-	"github.com/fxamacker/cbor/v2"
 )
 
 // A snapshot travels as one CBOR byte string, since CBOR's own arrays and maps take several
@@ -17,12 +15,21 @@ import (
 func (s Snapshot) MarshalCBOR() ([]byte, error) {
 	room := 32
 	for _, state := range s.Trials {
-		room += 32 + 8*(len(state.Values)+len(state.Sum)+len(state.Samples))
+		room += 32 + 8*(len(state.Values)+len(state.Sum)+len(state.Samples)+len(state.Moments))
 	}
-	data := appendInteger(make([]byte, 0, room), s.Node)
+	data := appendInteger(make([]byte, stringHeaderSize, room), s.Node)
 	data = appendInteger(data, s.Experiment)
-	return cbor.Marshal(appendList(data, s.Trials, appendState))
+	data = appendList(data, s.Trials, appendState)
+	data[0] = longByteString
+	binary.BigEndian.PutUint64(data[1:], uint64(len(data)-stringHeaderSize))
+	return data, nil
 }
+
+// The header of the byte string is written and read here, which spares the library a copy of all that follows.
+const (
+	longByteString   = 0x5b
+	stringHeaderSize = 9
+)
 
 func appendState(data []byte, s State) []byte {
 	data = appendInteger(data, s.Round)
@@ -33,6 +40,7 @@ func appendState(data []byte, s State) []byte {
 	data = appendList(data, s.Dropped, appendInteger)
 	data = appendFloats(data, s.Shift)
 	data = appendFloats(data, s.Samples)
+	data = appendFloats(data, s.Moments)
 	return appendList(data, s.Gradients, func(data []byte, span [2]int) []byte {
 		return appendInteger(appendInteger(data, span[0]), span[1])
 	})
@@ -62,10 +70,11 @@ var errSnapshot = errors.New("malformed snapshot")
 
 // UnmarshalCBOR implements cbor.Unmarshaler.
 func (s *Snapshot) UnmarshalCBOR(encoded []byte) error {
-	var r packedReader
-	if err := decoder.Unmarshal(encoded, &r.rest); err != nil {
-		return err
+	if len(encoded) < stringHeaderSize || encoded[0] != longByteString {
+		return errSnapshot
 	}
+	r := packedReader{rest: encoded[stringHeaderSize:]}
+	r.room = make([]float64, len(r.rest)/8)
 	const leastStateBytes = 8
 	s.Node = r.integer()
 	s.Experiment = r.integer()
@@ -80,6 +89,8 @@ func (s *Snapshot) UnmarshalCBOR(encoded []byte) error {
 type packedReader struct {
 	rest   []byte
 	failed bool
+	// room is where the next floats go. It has at least one for each eight bytes of rest.
+	room []float64
 }
 
 func (r *packedReader) fail() {
@@ -96,6 +107,7 @@ func (r *packedReader) state() (s State) {
 	s.Dropped = readList(r, 1, r.longInteger)
 	s.Shift = r.floats()
 	s.Samples = r.floats()
+	s.Moments = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })
 	return s
 }
@@ -117,7 +129,8 @@ func (r *packedReader) floats() []float64 {
 	if length == 0 {
 		return nil
 	}
-	list, data := make([]float64, length), r.rest
+	list, data := r.room[:length:length], r.rest
+	r.room = r.room[length:]
 	for i := range list {
 		list[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}

@@ -141,7 +141,7 @@ func (c *core) begin(leg msg.Leg) error {
 	}
 	for _, g := range c.groups {
 		g.markDown(leg.Down)
-		g.samples.begin(leg.Sampled, len(g.w))
+		g.beginSamples(leg)
 		if err := g.load(c.parked); err != nil {
 			return err
 		}

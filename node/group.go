@@ -189,7 +189,7 @@ func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Bloc
 func (g *group) endRound(round int) {
 	g.lastRound = round
 	lanes.AddMoments(g.sums, g.squares, g.w)
-	g.samples.endRound(round, g.w)
+	g.sample(round)
 }
 
 // roundOf returns the last round that a lane has run.

@@ -99,7 +99,7 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 	}
 	// All lanes' states share a few allocations, since a leg may be only a few rounds long.
 	states, numbers, stamps := make([]msg.State, g.lanes), make([]float64, allNumbers), make([]int, allVectors)
-	g.samples.handOver(states, m)
+	g.samples.handOver(states)
 	var counts []int64
 	if g.inlets != nil || slices.ContainsFunc(g.dropped, func(count int64) bool { return count != 0 }) {
 		counts = make([]int64, len(g.dropped))

@@ -63,14 +63,13 @@ type Curve struct {
 	Scores
 	// Bias is the square-norm, summed over the running nodes, of the error of the trials' mean.
 	Bias Vector `json:"bias"`
-	// Windows is empty for a single trial. Its entries cover the rounds after round 0, in order.
+	// Windows is empty for a single trial. Its entries cover the rounds after round 0 that were sampled in every trial, in order.
 	Windows []Window `json:"windows,omitempty"`
 }
 
-// Window holds each trial's sums over the curve's rounds from From through Through.
+// Window holds each trial's sums over some of the curve's rounds.
 type Window struct {
-	From         int    `json:"from"`
-	Through      int    `json:"through"`
+	Rounds       []int  `json:"rounds"`
 	MSD          Vector `json:"msd"`
 	Disagreement Vector `json:"disagreement"`
 }
@@ -81,10 +80,19 @@ func SameWindow(a, b int) bool {
 	return number(a) == number(b)
 }
 
+// Position returns that of a round's point, or -1.
+func (c *Curve) Position(round int) int {
+	if i, found := slices.BinarySearch(c.Rounds, round); found {
+		return i
+	}
+	return -1
+}
+
 // Fits reports whether a stored curve can be indexed.
 func (c *Curve) Fits() bool {
+	missing := func(round int) bool { return c.Position(round) < 0 }
 	return c.have(len(c.Rounds)) && len(c.Bias) == len(c.Rounds) && slices.IsSorted(c.Rounds) && !slices.ContainsFunc(c.Windows, func(w Window) bool {
-		return w.From > w.Through || len(w.MSD) != len(c.Windows[0].MSD) || len(w.Disagreement) != len(w.MSD)
+		return len(w.Rounds) == 0 || slices.ContainsFunc(w.Rounds, missing) || len(w.MSD) != len(c.Windows[0].MSD) || len(w.Disagreement) != len(w.MSD)
 	})
 }
 

@@ -4,31 +4,34 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/internal/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/msg"
 )
 
-// End scores the samples of one round. running says, for each node of the network, whether it is among them.
-func (g *Gauge) End(s Samples, running []bool) *record.End {
-	nodes := make([]scored, s.Nodes)
+// End scores the states of the running nodes after a round.
+func (g *Gauge) End(round int, states [][]msg.State, crashed down.Nodes) *record.End {
+	s := samples{[]int{round}, len(states), g.trials, func(i, trial int) lanes.Block { return states[i][trial].Values[:len(g.optimum)] }}
+	nodes := make([]scored, s.nodes)
 	for i := range nodes {
 		nodes[i] = newScored(g.trials)
 	}
-	optima, end := g.optima(s.Rounds), &record.End{}
+	optima, end := g.optima(s.rounds), &record.End{}
 	network := g.network(s, optima, []bool{g.excess.affordable}, func(i, trial int, own scored) {
 		nodes[i].msd[trial] = own.msd[0]
 		nodes[i].excess[trial] = own.excess[0]
 		nodes[i].disagreement[trial] = own.disagreement[0]
 	})
-	addPoint(&end.Network, s.Rounds[0], network, g.bias(s, optima)[0])
+	addPoint(&end.Network, s.rounds[0], network, g.bias(s, optima)[0])
 	losses, accuracies := g.assess(s, &end.Network.Scores)
 	unknown, i := slices.Repeat(lanes.Block{math.NaN()}, g.trials), 0
-	for _, runs := range running {
+	for k := range len(states) + len(crashed) {
 		own := scored{unknown, unknown, unknown}
 		loss, accuracy := unknown[:len(losses[0])], unknown[:len(losses[0])]
-		if runs {
+		if !crashed.Has(k) {
 			own = nodes[i]
 			loss, accuracy = losses[i], accuracies[i]
 			i++
@@ -43,19 +46,19 @@ func (g *Gauge) End(s Samples, running []bool) *record.End {
 }
 
 // assess tries each running node's estimate in each trial on the test rows, and adds the nodes' mean to the network's scores.
-func (g *Gauge) assess(s Samples, network *record.Scores) (losses, accuracies []lanes.Block) {
-	losses = make([]lanes.Block, s.Nodes)
-	accuracies = make([]lanes.Block, s.Nodes)
+func (g *Gauge) assess(s samples, network *record.Scores) (losses, accuracies []lanes.Block) {
+	losses = make([]lanes.Block, s.nodes)
+	accuracies = make([]lanes.Block, s.nodes)
 	if g.test == nil {
 		return losses, accuracies
 	}
 	f, _ := cost.New(*g.test) // it has the kind and the shape of the nodes' costs
 	// Where all trials would take too long, the first few stand for them.
-	work := float64(s.Nodes) * float64(len(g.test.Targets)) * float64(g.test.Dimension+workOfARow)
+	work := float64(s.nodes) * float64(len(g.test.Targets)) * float64(g.test.Dimension+workOfARow)
 	trials := max(1, int(min(float64(g.trials), mostWorkAtTheEnd/work)))
-	parallel.For(s.Nodes, func(i int) {
+	parallel.For(s.nodes, func(i int) {
 		for trial := range trials {
-			loss, accuracy := cost.Assess(f, *g.test, s.Of(i, trial))
+			loss, accuracy := cost.Assess(f, *g.test, s.of(i, trial))
 			losses[i] = append(losses[i], loss)
 			accuracies[i] = append(accuracies[i], accuracy)
 		}

@@ -27,9 +27,9 @@ type excessCost struct {
 	l1, least float64
 	// halfHessian, unless it is nil, gives it as e'He / 2 with no cancellation. zeros is a vector of them.
 	halfHessian, zeros []float64
-	// It is worked out at every stride-th point of a curve, and not at all unless it is affordable.
-	stride     int
-	affordable bool
+	// It is worked out at most once in stride rounds, and not at all unless it is affordable. last is the round in which it last was.
+	stride, last int
+	affordable   bool
 }
 
 func newExcessCost(e *scenarios.Experiment) *excessCost {
@@ -60,7 +60,17 @@ func newExcessCost(e *scenarios.Experiment) *excessCost {
 	return x
 }
 
-func (x *excessCost) dueAt(point int) bool { return x.affordable && point%x.stride == 0 }
+// cheap reports whether it is worked out in every round, from the Hessian.
+func (x *excessCost) cheap() bool { return x.halfHessian != nil && x.stride == 1 && x.affordable }
+
+// dueIn reports whether to work it out in a round, and if so takes note of that.
+func (x *excessCost) dueIn(round int) bool {
+	if !x.affordable || round/x.stride == x.last/x.stride {
+		return false
+	}
+	x.last = round
+	return true
+}
 
 func (x *excessCost) value(w []float64) float64 {
 	sum := float64(x.l1 * floats.Norm(w, 1))
@@ -73,7 +83,7 @@ func (x *excessCost) value(w []float64) float64 {
 // set gives each lane of dst the excess cost of its estimate w, whose error is e, or NaN unless it is wanted.
 func (x *excessCost) set(dst, w, e lanes.Block, wanted []bool, scratch lanes.Block) {
 	count := len(dst)
-	if x.halfHessian != nil && x.stride == 1 && x.affordable {
+	if x.cheap() {
 		x.setByHessian(dst, e.Span(0, count, count), scratch.Span(0, count, count))
 		return
 	}

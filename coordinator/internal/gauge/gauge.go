@@ -5,9 +5,8 @@
 package gauge
 
 import (
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/drift"
 	"github.com/diffnet/diffnet/internal/lanes"
@@ -27,22 +26,27 @@ type Gauge struct {
 	drift *drift.Walk
 }
 
-// New returns an experiment's gauge.
-func New(e *scenarios.Experiment) *Gauge {
+// New returns an experiment's gauge, to go on from what its curve has.
+func New(e *scenarios.Experiment, c *record.Curve) *Gauge {
 	g := &Gauge{optimum: e.Costs.Optimum(), trials: e.Trials, test: e.Costs.Test}
 	g.excess = newExcessCost(e)
+	for i, excess := range c.ExcessCost.Means {
+		if !math.IsNaN(excess) {
+			g.excess.last = c.Rounds[i]
+		}
+	}
 	if sigma := e.Costs.Specs[0].Drift(); sigma > 0 {
 		g.drift = drift.New(e.Seed, 0, e.Trials, len(g.optimum), sigma)
 	}
 	return g
 }
 
-// Samples is the estimates of the running nodes in some rounds.
-type Samples struct {
-	Rounds []int
-	Nodes  int
-	// Of returns the estimates of the i-th running node in one trial, with a lane for each round.
-	Of func(i, trial int) lanes.Block
+// samples is the estimates of the running nodes in some rounds of the first trials.
+type samples struct {
+	rounds        []int
+	nodes, trials int
+	// of returns the estimates of the i-th running node in one trial, with a lane for each round.
+	of func(i, trial int) lanes.Block
 }
 
 // scored holds a row for each trial, with a lane for each round.
@@ -75,35 +79,34 @@ func (g *Gauge) optima(rounds []int) []lanes.Block {
 
 // trialScorer works through the nodes of one trial after another.
 type trialScorer struct {
-	*Gauge
-	Samples
+	samples
+	excess *excessCost
 	// costed says in which rounds to work out the excess cost.
 	costed []bool
 	// own holds the scores of the node in hand.
-	own                scored
-	mean, gap, scratch lanes.Block
+	own                                   scored
+	minusMean, minusOptimum, gap, scratch lanes.Block
 }
 
-func (g *Gauge) newScorer(s Samples, costed []bool) *trialScorer {
-	block := func() lanes.Block { return make(lanes.Block, len(g.optimum)*len(s.Rounds)) }
-	return &trialScorer{g, s, costed, newScored(len(s.Rounds)), block(), block(), block()}
+func (g *Gauge) newScorer(s samples, costed []bool) *trialScorer {
+	block := func() lanes.Block { return make(lanes.Block, len(g.optimum)*len(s.rounds)) }
+	return &trialScorer{s, g.excess, costed, newScored(len(s.rounds)), block(), block(), block(), block()}
 }
 
 // score calls use with the scores of each running node.
 func (s *trialScorer) score(trial int, optimum lanes.Block, use func(i int, own scored)) {
-	rounds := len(s.Rounds)
+	rounds := len(s.rounds)
 	gap := s.gap.Span(0, rounds, rounds)
-	clear(s.mean)
-	for i := range s.Nodes {
-		lanes.AddScaled(s.mean, 1/float64(s.Nodes), s.Of(i, trial))
+	lanes.Scale(s.minusOptimum, -1, optimum)
+	clear(s.minusMean)
+	for i := range s.nodes {
+		lanes.AddScaled(s.minusMean, -1/float64(s.nodes), s.of(i, trial))
 	}
-	for i := range s.Nodes {
-		w := s.Of(i, trial)
-		copy(s.gap, w)
-		lanes.AddScaled(s.gap, -1, s.mean)
+	for i := range s.nodes {
+		w := s.of(i, trial)
+		lanes.Add(s.gap, w, s.minusMean)
 		lanes.Dot(lanes.Row(s.own.disagreement), gap, gap)
-		copy(s.gap, w)
-		lanes.AddScaled(s.gap, -1, optimum)
+		lanes.Add(s.gap, w, s.minusOptimum)
 		lanes.Dot(lanes.Row(s.own.msd), gap, gap)
 		s.excess.set(s.own.excess, w, s.gap, s.costed, s.scratch)
 		use(i, s.own)
@@ -111,13 +114,13 @@ func (s *trialScorer) score(trial int, optimum lanes.Block, use func(i int, own 
 }
 
 // network returns the mean of the nodes' scores. It also passes each node's to use, unless that is nil.
-func (g *Gauge) network(s Samples, optima []lanes.Block, costed []bool, use func(i, trial int, own scored)) scored {
-	const trialsTogether = 16
-	rounds, share := len(s.Rounds), 1/float64(s.Nodes)
-	all := newScored(g.trials * rounds)
-	parallel.For((g.trials+trialsTogether-1)/trialsTogether, func(part int) {
+func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func(i, trial int, own scored)) scored {
+	const trialsTogether = 8
+	rounds, share := len(s.rounds), 1/float64(s.nodes)
+	all := newScored(s.trials * rounds)
+	parallel.For((s.trials+trialsTogether-1)/trialsTogether, func(part int) {
 		scorer := g.newScorer(s, costed)
-		for trial := part * trialsTogether; trial < min((part+1)*trialsTogether, g.trials); trial++ {
+		for trial := part * trialsTogether; trial < min((part+1)*trialsTogether, s.trials); trial++ {
 			row := func(block lanes.Block) lanes.Block { return block[trial*rounds:][:rounds] }
 			scorer.score(trial, optima[trial], func(i int, own scored) {
 				lanes.AddScaled(row(all.msd), share, own.msd)
@@ -133,8 +136,8 @@ func (g *Gauge) network(s Samples, optima []lanes.Block, costed []bool, use func
 }
 
 // bias returns, for each round, the square-norm of the error of the trials' mean.
-func (g *Gauge) bias(s Samples, optima []lanes.Block) lanes.Block {
-	rounds, share := len(s.Rounds), 1/float64(g.trials)
+func (g *Gauge) bias(s samples, optima []lanes.Block) lanes.Block {
+	rounds, share := len(s.rounds), 1/float64(g.trials)
 	sums, square := make(lanes.Block, rounds), make(lanes.Block, rounds)
 	optimum, gap := slices.Clone(optima[0]), make(lanes.Block, len(optima[0]))
 	if g.drift != nil {
@@ -143,58 +146,14 @@ func (g *Gauge) bias(s Samples, optima []lanes.Block) lanes.Block {
 			lanes.AddScaled(optimum, share, own)
 		}
 	}
-	for i := range s.Nodes {
+	for i := range s.nodes {
 		clear(gap)
 		for trial := range g.trials {
-			lanes.AddScaled(gap, share, s.Of(i, trial))
+			lanes.AddScaled(gap, share, s.of(i, trial))
 		}
 		lanes.AddScaled(gap, -1, optimum)
 		lanes.Dot(lanes.Row(square), gap.Span(0, rounds, rounds), gap.Span(0, rounds, rounds))
 		lanes.Add(sums, sums, square)
 	}
 	return sums
-}
-
-// Extend adds a point to a curve for each of the samples' rounds that is wanted.
-func (g *Gauge) Extend(c *record.Curve, s Samples, wanted []int) {
-	costed, lanesOf := make([]bool, len(s.Rounds)), make([]int, len(wanted))
-	for point, round := range wanted {
-		lanesOf[point], _ = slices.BinarySearch(s.Rounds, round)
-		costed[lanesOf[point]] = g.excess.dueAt(len(c.Rounds) + point)
-	}
-	optima := g.optima(s.Rounds)
-	all, bias := g.network(s, optima, costed, nil), g.bias(s, optima)
-	values := newScored(g.trials)
-	for point, lane := range lanesOf {
-		all.msd.Get(values.msd, lane, len(s.Rounds))
-		all.excess.Get(values.excess, lane, len(s.Rounds))
-		all.disagreement.Get(values.disagreement, lane, len(s.Rounds))
-		addPoint(c, wanted[point], values, bias[lane])
-		if g.trials > 1 && wanted[point] > 0 {
-			addToWindow(c, wanted[point], values)
-		}
-	}
-}
-
-func addPoint(c *record.Curve, round int, trials scored, bias float64) {
-	c.Rounds = append(c.Rounds, round)
-	c.Bias = append(c.Bias, bias)
-	addScores(&c.Scores, trials)
-}
-
-func addScores(s *record.Scores, trials scored) {
-	s.MSD.Add(trials.msd)
-	s.ExcessCost.Add(trials.excess)
-	s.Disagreement.Add(trials.disagreement)
-}
-
-func addToWindow(c *record.Curve, round int, trials scored) {
-	if len(c.Windows) == 0 || !record.SameWindow(c.Windows[len(c.Windows)-1].From, round) {
-		count := len(trials.msd)
-		c.Windows = append(c.Windows, record.Window{From: round, MSD: make(record.Vector, count), Disagreement: make(record.Vector, count)})
-	}
-	w := &c.Windows[len(c.Windows)-1]
-	w.Through = round
-	floats.Add(w.MSD, trials.msd)
-	floats.Add(w.Disagreement, trials.disagreement)
 }

@@ -1,0 +1,77 @@
+package gauge
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// This file scores the rounds in which nodes report only the moments of most trials.
+
+// listMoments returns those of each running node. In memory a node has several, each for some of the trials.
+func (g *Gauge) listMoments(states [][]msg.State) [][]record.Moments {
+	all := make([][]record.Moments, len(states))
+	for i := 0; i < len(states) && record.Abridged(g.trials); i++ {
+		for trial := range states[i] {
+			if numbers := states[i][trial].Moments; len(numbers) > 0 {
+				all[i] = append(all[i], record.Moments{Dimension: len(g.optimum), Numbers: numbers})
+			}
+		}
+	}
+	return all
+}
+
+// overAllTrials holds what follows from the moments. excess is NaN unless they give it.
+type overAllTrials struct{ msd, excess, bias float64 }
+
+// sumUp scores one of the rounds of some moments. With e the error of some trials' mean and S the
+// sum of their products about it, they add n |e|^2 + trace S to the MSD, and (n e'He + trace HS) / 2 to the excess cost.
+func (g *Gauge) sumUp(nodes [][]record.Moments, round int) (sums overAllTrials) {
+	m, hessian := len(g.optimum), g.excess.halfHessian
+	share, byHessian := 1/float64(len(nodes)*g.trials), g.excess.cheap() && nodes[0][0].HasCovariance()
+	e, meanError := make([]float64, m), make([]float64, m)
+	for _, parts := range nodes {
+		clear(meanError)
+		for _, part := range parts {
+			means, products := part.At(round)
+			floats.SubTo(e, means, g.optimum)
+			floats.AddScaled(meanError, part.Trials()/float64(g.trials), e)
+			pair := 0
+			for i, j := range part.Pairs {
+				second := share * (products[pair] + float64(part.Trials()*e[i]*e[j]))
+				pair++
+				if i == j {
+					sums.msd += float64(second)
+				} else {
+					second *= 2
+				}
+				if byHessian {
+					sums.excess += float64(hessian[i*m+j] * second)
+				}
+			}
+		}
+		sums.bias += floats.Dot(meanError, meanError)
+	}
+	if !byHessian {
+		sums.excess = math.NaN()
+	}
+	return sums
+}
+
+// addAbridged adds a point whose disagreement is that of the leading trials. Those also give the spread of the other scores.
+func (g *Gauge) addAbridged(c *record.Curve, round int, leading scored, all overAllTrials) {
+	addPoint(c, round, leading, all.bias)
+	replaceLast := func(s *record.Series, mean float64) {
+		last := len(s.Means) - 1
+		s.Means[last] = mean
+		s.Errors[last] *= math.Sqrt(record.LeadingTrials / float64(g.trials))
+		if math.IsNaN(mean) {
+			s.Errors[last] = mean
+		}
+	}
+	replaceLast(&c.MSD, all.msd)
+	replaceLast(&c.ExcessCost, all.excess)
+}
