@@ -124,18 +124,26 @@ func (e *Experiment) compareCurve(m *record.Measurement) {
 	if e.PathVerdict == Disagrees && e.Verdict != Disagrees {
 		e.conclude(Disagrees, "%s", e.PathReason)
 	}
-	e.prependTrace(m)
+	e.Curve, e.Points = withTrace(e.Learning(m.Trace), e.Curve, e.Points)
 }
 
-// prependTrace covers the rounds that an earlier release ran, which recorded only the bias.
-func (e *Experiment) prependTrace(m *record.Measurement) {
-	older := slices.DeleteFunc(e.Learning(m.Trace), func(s Sample) bool { return len(e.Curve) > 0 && s.Round >= e.Curve[0].Round })
-	unknown, points := Score{math.NaN(), math.NaN(), math.NaN()}, make([]CurvePoint, len(older))
-	for i, sample := range older {
-		points[i] = CurvePoint{sample.Round, unknown, unknown, unknown}
+// withTrace adds the points of a trace that lie before or after a curve. An earlier release recorded
+// only a trace, and a run that has not stopped has no scores for its last round.
+func withTrace(trace, bias []Sample, points []CurvePoint) ([]Sample, []CurvePoint) {
+	first, last := math.MaxInt, math.MaxInt
+	if len(bias) > 0 {
+		first, last = bias[0].Round, bias[len(bias)-1].Round
 	}
-	e.Curve = slices.Concat(older, e.Curve)
-	e.Points = slices.Concat(points, e.Points)
+	before := slices.DeleteFunc(slices.Clone(trace), func(s Sample) bool { return s.Round >= first })
+	after := slices.DeleteFunc(trace, func(s Sample) bool { return s.Round <= last })
+	unscored := func(samples []Sample) (points []CurvePoint) {
+		unknown := Score{math.NaN(), math.NaN(), math.NaN()}
+		for _, s := range samples {
+			points = append(points, CurvePoint{s.Round, unknown, unknown, unknown})
+		}
+		return points
+	}
+	return slices.Concat(before, bias, after), slices.Concat(unscored(before), points, unscored(after))
 }
 
 // measureMSD averages over the rounds of the steady-state mean, if that began long after the transient.
@@ -196,12 +204,16 @@ type Follower struct {
 	scores []moments.Scores
 }
 
-// Points returns the curve so far. It works out the path again only if the faults have changed, or the run has passed its end.
-func (f *Follower) Points(e *Experiment, m *record.Measurement) []CurvePoint {
-	points, _ := measuredPoints(m)
-	if m.Accelerated {
-		return points
+// Curves returns the bias and the scores so far. It works out the path again only if the faults have changed, or the run has passed its end.
+func (f *Follower) Curves(e *Experiment, m *record.Measurement) (bias []Sample, points []CurvePoint) {
+	points, bias = measuredPoints(m)
+	if !m.Accelerated {
+		f.predict(e, m, points)
 	}
+	return withTrace(e.Learning(m.Trace), bias, points)
+}
+
+func (f *Follower) predict(e *Experiment, m *record.Measurement, points []CurvePoint) {
 	if f.rounds == nil || !f.faults.Equal(m.Faults) || m.Rounds > f.rounds[len(f.rounds)-1] {
 		f.faults = m.Faults
 		f.rounds = curveRounds(e.Plan, m.Faults, max(record.DenseRounds, 4*m.Rounds))
@@ -212,5 +224,4 @@ func (f *Follower) Points(e *Experiment, m *record.Measurement) []CurvePoint {
 			points[i].predict(f.scores[at])
 		}
 	}
-	return points
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// transient is how many rounds after a change are traced closely.
+	// transient is how many rounds after a change have short legs, under a free clock.
 	transient = 100
 	// A trace has at most maxPoints points, and fewer if they would hold over maxTraced numbers.
 	maxPoints = 400

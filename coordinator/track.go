@@ -112,8 +112,9 @@ func (t *track) legEnd() int {
 	if next > 0 {
 		end = min(end, next-1)
 	}
-	// Short legs after a change put its transient into the trace.
-	if age := t.Rounds + 1 - last; age < transient && !pace.Accelerate {
+	// A leg of one round shows a change at once. Under a free clock more short legs follow, as in
+	// stored runs, since there the cuts decide the result.
+	if age := t.Rounds + 1 - last; (age == 0 || age < transient && pace.FreeClock) && !pace.Accelerate {
 		end = min(end, t.Rounds+1+age/4)
 	}
 	return end

@@ -4,26 +4,30 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
+	"sync"
 )
 
 // A snapshot travels as one CBOR byte string, since CBOR's own arrays and maps take several
 // times as long for hundreds of trials. It holds the node, the experiment and the list of states,
 // with each state's fields in order. A list begins with its length. Integers are varints,
-// and floats are little-endian.
+// and floats are little-endian. Samples are packed as smooth.go says.
 
 // MarshalCBOR implements cbor.Marshaler.
 func (s Snapshot) MarshalCBOR() ([]byte, error) {
-	room := 32
-	for _, state := range s.Trials {
-		room += 32 + 8*(len(state.Values)+len(state.Sum)+len(state.Samples)+len(state.Moments))
-	}
-	data := appendInteger(make([]byte, stringHeaderSize, room), s.Node)
+	room, _ := packingRoom.Get().(*[]byte)
+	defer packingRoom.Put(room)
+	data := appendInteger((*room)[:stringHeaderSize], s.Node)
 	data = appendInteger(data, s.Experiment)
 	data = appendList(data, s.Trials, appendState)
 	data[0] = longByteString
 	binary.BigEndian.PutUint64(data[1:], uint64(len(data)-stringHeaderSize))
-	return data, nil
+	*room = data
+	return slices.Clone(data), nil
 }
+
+// packingRoom lends a buffer, since how long a snapshot is shows only when it is packed.
+var packingRoom = sync.Pool{New: func() any { return new(make([]byte, stringHeaderSize)) }}
 
 // The header of the byte string is written and read here, which spares the library a copy of all that follows.
 const (
@@ -39,7 +43,7 @@ func appendState(data []byte, s State) []byte {
 	data = appendInteger(data, s.Sent)
 	data = appendList(data, s.Dropped, appendInteger)
 	data = appendFloats(data, s.Shift)
-	data = appendFloats(data, s.Samples)
+	data = appendSmooth(data, s.Samples)
 	data = appendFloats(data, s.Moments)
 	return appendList(data, s.Gradients, func(data []byte, span [2]int) []byte {
 		return appendInteger(appendInteger(data, span[0]), span[1])
@@ -74,7 +78,6 @@ func (s *Snapshot) UnmarshalCBOR(encoded []byte) error {
 		return errSnapshot
 	}
 	r := packedReader{rest: encoded[stringHeaderSize:]}
-	r.room = make([]float64, len(r.rest)/8)
 	const leastStateBytes = 8
 	s.Node = r.integer()
 	s.Experiment = r.integer()
@@ -89,8 +92,6 @@ func (s *Snapshot) UnmarshalCBOR(encoded []byte) error {
 type packedReader struct {
 	rest   []byte
 	failed bool
-	// room is where the next floats go. It has at least one for each eight bytes of rest.
-	room []float64
 }
 
 func (r *packedReader) fail() {
@@ -106,7 +107,7 @@ func (r *packedReader) state() (s State) {
 	s.Sent = r.longInteger()
 	s.Dropped = readList(r, 1, r.longInteger)
 	s.Shift = r.floats()
-	s.Samples = r.floats()
+	s.Samples = r.smooth()
 	s.Moments = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })
 	return s
@@ -129,8 +130,7 @@ func (r *packedReader) floats() []float64 {
 	if length == 0 {
 		return nil
 	}
-	list, data := r.room[:length:length], r.rest
-	r.room = r.room[length:]
+	list, data := make([]float64, length), r.rest
 	for i := range list {
 		list[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}

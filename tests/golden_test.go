@@ -49,6 +49,9 @@ func matchGolden(t *testing.T, got, want experiment) {
 	if got.Status != want.Status || want.Verdict != "" && got.Verdict != want.Verdict {
 		t.Errorf("%s and %s (%s), want %s and %s", got.Status, got.Verdict, got.Reason, want.Status, want.Verdict)
 	}
+	if want.PathVerdict != "" && got.PathVerdict != want.PathVerdict {
+		t.Errorf("the path %s, want %s", got.PathVerdict, want.PathVerdict)
+	}
 	if want.Accelerated && !got.Accelerated {
 		t.Error("it was not accelerated")
 	}
@@ -89,6 +92,8 @@ func matchGoldenDynamics(t *testing.T, got, want experiment) {
 	for name, pair := range map[string][2]float64{
 		"rounds_per_e_fold":   {g.RoundsPerEFold, want.Near.Prediction.RoundsPerEFold},
 		"largest_stable_step": {g.LargestStableStep, want.Near.Prediction.LargestStableStep},
+		"msd_db":              {g.MSDDB, want.Near.Prediction.MSDDB},
+		"last_msd_db":         {g.LastMSDDB, want.Near.Prediction.LastMSDDB},
 	} {
 		if pair[1] != 0 && !near(pair[0]/pair[1], 1, want.Near.Tolerance) {
 			t.Errorf("%s is %g, want %g", name, pair[0], pair[1])

@@ -43,8 +43,9 @@ func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
 		importer, needs string
 		never           []string
 	}{
-		{"node", "msg", []string{"analysis"}},
-		{"coordinator", "coordinator/internal/converge", []string{"analysis"}},
+		{"node", "msg", []string{"analysis", "scenarios"}}, // a plan can find its optimum
+		{"coordinator/internal/converge", "internal/dynamics", []string{"scenarios", "coordinator/internal/gauge", "internal/moments"}},
+		{"coordinator", "coordinator/internal/converge", []string{"analysis", "internal/moments"}},
 		{"analysis", "scenarios", []string{"node", "coordinator"}},
 	} {
 		listing, err := exec.Command("go", "list", "-deps", module+rule.importer+"/...").Output()

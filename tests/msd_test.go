@@ -5,12 +5,17 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 var calibrationSeeds = flag.Int("seeds", 1000, "how many seeds the calibration of the path's test takes in each case")
@@ -108,4 +113,157 @@ func TestAWrongCurveDisagrees(t *testing.T) {
 			expectPath(t, judgedAs(t, streamingLMS, pair[1], pair[1]), analysis.Agrees, "")
 		})
 	}
+}
+
+func TestTheSmallStepFormulaIsTheLimitOfTheExactOne(t *testing.T) {
+	for _, settings := range [][]string{nil, {"strategy=cta", "weights.c=averaging"}, {"strategy=dgd", "cost.spread=0.5"}, {"cost={dimension: 2, batch: 2}"}} {
+		gap := func(step float64) float64 {
+			p := predict(t, streamingLMS, append([]string{fmt.Sprint("step.max=", step), "stop=null"}, settings...)...)
+			bias := math.Pow(10, float64(p.BiasDB)/10) / float64(len(p.Bias.Names))
+			return math.Abs(10*math.Log10(math.Pow(10, float64(p.MSDDB)/10)-bias) - float64(p.VarianceDB))
+		}
+		large, small, tiny := gap(1e-3), gap(1e-4), gap(1e-6)
+		if !between(7, large/small, 13) || !(tiny < 2e-3) {
+			t.Errorf("%v: the two are %g, %g and %g dB apart", settings, large, small, tiny)
+		}
+	}
+}
+
+// One node has the recursion m' = (1 - 2 mu r + 3 mu^2 r^2) m + mu^2 r noise in one dimension, which
+// breaks at mu r = 2/3. Its mean breaks only at 2. A drift adds its variance to m before each round.
+func TestOneLMSFilterHasItsTextbookMSDAndBreaksBeforeItsMean(t *testing.T) {
+	const alone = "topology: {nodes: [a], edges: []}\ncost: {kind: lms, data: {a: {covariance: [[2]], noise: 0.1, model: [1]}}}"
+	for _, mu := range []float64{1e-6, 0.1, 0.33} {
+		for _, drift := range []float64{0, 0.01} {
+			gain := 1 - 4*mu + 12*mu*mu
+			want := 10 * math.Log10((mu*mu*2*0.1+gain*drift*drift)/(1-gain))
+			if p := predict(t, alone, fmt.Sprint("step.max=", mu), fmt.Sprint("cost.drift=", drift)); !near(float64(p.MSDDB), want, 1e-6) || !*p.MeanSquareStable {
+				t.Errorf("step %g and drift %g: %g dB, want %g", mu, drift, p.MSDDB, want)
+			}
+		}
+	}
+	r := analysis.Predict(parse(t, alone, "step.max=0.34"))
+	if p := r.Experiments[0].Prediction; !*p.Stable || *p.MeanSquareStable || !strings.Contains(strings.Join(r.Warnings, ""), "the mean square is not") {
+		t.Errorf("stable %t, in the mean square %t, with the warnings %q", *p.Stable, *p.MeanSquareStable, r.Warnings)
+	}
+}
+
+func TestTheMSDTellsHowFarEachTrialOfAnExactMethodEnds(t *testing.T) {
+	const lossy = "topology: {kind: ring, nodes: 5}\ncost: {dimension: 2}\nstep: {max: 0.01}\nfaults: [{kind: loss, probability: 0.3}]\ntrials: 1000\nstop: {rounds: 400}\n"
+	for _, e := range simulate(t, lossy+"sweep: {strategy: [exact-diffusion, gradient-tracking]}").Experiments {
+		expectPath(t, e, analysis.Agrees, "")
+		if c, p := e.Comparison, e.Prediction; !near(c.MSDDB, p.MSDDB, 4*c.MSDErrorDB) || !(c.MSDErrorDB < 0.3) || !*p.Exact {
+			t.Errorf("%s: %g ± %g dB, and %g predicted", e.Plan.Strategy, c.MSDDB, c.MSDErrorDB, p.MSDDB)
+		}
+	}
+	if r := analysis.Predict(parse(t, lossy, "strategy=extra", "cost.batch=1")); !strings.Contains(strings.Join(r.Warnings, ""), "noise keeps adding") {
+		t.Errorf("with mini-batches too, the warnings are %q", r.Warnings)
+	}
+}
+
+func TestPastItsSizeTheSteadyStateFallsBackAndSaysSo(t *testing.T) {
+	p := predict(t, streamingLMS, "topology.nodes=700", "weights.a=metropolis", "step.max=1e-7")
+	if !near(p.MSDDB, p.VarianceDB, 1e-9) || !strings.Contains(p.MSDNote, "small-step formula, since the state has over 640") || p.MeanSquareStable != nil || p.LastMSDDB.Finite() {
+		t.Errorf("%g dB, and %g by the formula: %s", p.MSDDB, p.VarianceDB, p.MSDNote)
+	}
+}
+
+func TestAPathThatCannotBePredictedSaysWhy(t *testing.T) {
+	for why, settings := range map[string][]string{
+		"bursts":            {"faults=[{kind: loss, probability: 0.2, burst: 3}]"},
+		"through round 19,": {"faults=[{kind: quantize, resolution: 0.01, from: 20}]"},
+		"are held":          {"faults=[{kind: loss, probability: 0.2}]", "on_missing=hold"},
+		"counts twice":      {"faults=[{kind: loss, probability: 0.2}, {kind: delay, rounds: 2, from: 9}]"},
+		"not quadratic":     {"cost={kind: logistic, ridge: 0.1, batch: 1}"},
+		"free clock":        {"clock=free"},
+		"compresses":        {"strategy=choco", "compression={kind: top, keep: 1}"},
+		"at least 8 trials": {"trials=7"},
+		"was accelerated":   {"accelerate=true", "step.max=1e-4", "stop.rounds=500", "trials=16"},
+	} {
+		expectPath(t, simulate(t, streamingLMS, settings...).Experiments[0], analysis.Inconclusive, why)
+	}
+}
+
+// A run that ends in a round scores all its trials there, from their states. That checks what a longer run samples on its way.
+func TestEachPointOfACurveIsWhatARunThatEndsThereMeasures(t *testing.T) {
+	const scenario = streamingLMS + "faults: [{kind: crash, nodes: [2], from: 60, until: 90}]\n"
+	for _, settings := range [][]string{{"trials=5"}, {"trials=70", "cost.drift=0.01"}, {"trials=40", "cost.dimension=9", "step.max=0.02"}} {
+		long := simulate(t, scenario, append(settings, "stop.rounds=120")...).Experiments[0]
+		for _, round := range []int{1, 75, 77, 101} {
+			got, want := long.Points[round], simulate(t, scenario, append(settings, fmt.Sprint("stop.rounds=", round))...).Experiments[0].Last
+			same := func(x float64, y record.Float) bool { return near(x/float64(y), 1, 1e-10) }
+			whole := round < 77 || long.Trials == 5
+			switch {
+			case got.Round != round || !same(got.MSD.Mean, want.MSD.Mean):
+			case !same(got.ExcessCost.Mean, want.ExcessCost.Mean) && (whole || long.Trials != 40):
+			case whole && (!same(got.MSD.Error, want.MSD.StandardError) || !same(got.Disagreement.Mean, want.Disagreement.Mean)):
+			case !near(got.Disagreement.Mean, float64(want.Disagreement.Mean), 5*got.Disagreement.Error) || !between(0.3, got.MSD.Error/float64(want.MSD.StandardError), 3):
+			default:
+				continue
+			}
+			t.Errorf("%v: %+v, but the run that ends there has %+v and %+v", settings, got, want.MSD, want.Disagreement)
+		}
+	}
+}
+
+func TestTheScoresOfOneTrialAreThoseOfItsEstimates(t *testing.T) {
+	for _, cost := range []string{"{}", "{kind: logistic, ridge: 0.1}"} {
+		e := simulate(t, small, "cost="+cost, "stop={rounds: 30}").Experiments[0]
+		n, optimum, mean := float64(len(e.Estimates.Names)), e.Prediction.Optimum, make([]float64, 4)
+		for k := range e.Estimates.Names {
+			floats.AddScaled(mean, 1/n, e.Estimates.At(k))
+		}
+		for k := range e.Estimates.Names {
+			w, excess := e.Estimates.At(k), 0.0
+			for _, f := range e.Plan.Costs.Functions {
+				excess += f.Value(w) - f.Value(optimum)
+			}
+			want := []float64{math.Pow(floats.Distance(w, optimum, 2), 2), excess, math.Pow(floats.Distance(w, mean, 2), 2)}
+			if got := []float64{e.Last.MSD.Nodes.Values[k], e.Last.ExcessCost.Nodes.Values[k], e.Last.Disagreement.Nodes.Values[k]}; !floats.EqualApprox(got, want, 1e-10) {
+				t.Errorf("%s, node %d: %v, want %v", cost, k, got, want)
+			}
+		}
+		expectPath(t, e, analysis.Agrees, "")
+	}
+}
+
+func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
+	slow(t)
+	settings := []string{"trials=40", "cost.drift=0.01", "weights.c=averaging", "stop.rounds=150", "faults=[{kind: crash, nodes: [2], from: 70, until: 90}]"}
+	plan := parse(t, streamingLMS, settings...)
+	want := simulate(t, streamingLMS, settings...).Experiments[0]
+	early := parse(t, streamingLMS, append(settings, "stop.rounds=83")...)
+	state := coordinator.NewState(early)
+	must(t, coordinator.Run(bounded(t), early, state, inMemory))
+	must(t, coordinator.Run(bounded(t), plan, state, coordinator.Options{Processes: 2}))
+	for name, run := range map[string]*record.Run{"on processes": measure(t, plan, coordinator.Options{}), "resumed": &state.Record} {
+		got := compare(t, plan, run).Experiments[0]
+		identical(t, name, got, want)
+		expectPath(t, got, analysis.Agrees, "")
+		if !slices.EqualFunc(got.Points, want.Points, func(a, b analysis.CurvePoint) bool {
+			return a.Round == b.Round && near(a.MSD.Mean/b.MSD.Mean, 1, 1e-12) && a.Disagreement.Mean == b.Disagreement.Mean
+		}) {
+			t.Errorf("%s, the curve differs", name)
+		}
+	}
+}
+
+func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
+	slow(t)
+	plan, err := scenarios.Load("diffusion-lms")
+	must(t, err)
+	r := compare(t, plan, measure(t, plan, coordinator.Options{}))
+	for i, e := range r.Experiments {
+		expect(t, e, record.Completed, analysis.Agrees)
+		expectPath(t, e, analysis.Agrees, "")
+		if !near(e.Comparison.MSDDB, e.Prediction.MSDDB, 0.2) || i > 0 && !(e.Prediction.MSDDB < r.Experiments[i-1].Prediction.MSDDB) {
+			t.Errorf("experiment %d: %g dB, and %g predicted", i, e.Comparison.MSDDB, e.Prediction.MSDDB)
+		}
+	}
+	files := drawn(t, r)
+	for _, figure := range []string{"msd", "excess-cost", "disagreement", "msd-by-node"} {
+		says(t, files, "figures/"+figure+".svg", ">theory<", "strategy=cta")
+	}
+	says(t, files, "report.html", "All 4 learning curves agree")
+	says(t, files, "tables/learning.csv", "experiment,round,measured_db,messages,bytes,measured_zero,measured_msd_db,msd_error_db,predicted_msd_db,", "\n3,499,")
 }

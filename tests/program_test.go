@@ -71,6 +71,7 @@ type experiment struct {
 	Rounds      int                        `json:"rounds"`
 	Verdict     string                     `json:"verdict"`
 	Reason      string                     `json:"reason"`
+	PathVerdict string                     `json:"path_verdict"`
 	Accelerated bool                       `json:"accelerated"`
 	Estimates   vectors                    `json:"estimates"`
 	Prediction  struct {
@@ -92,6 +93,8 @@ type experiment struct {
 type pace struct {
 	RoundsPerEFold    float64 `json:"rounds_per_e_fold"`
 	LargestStableStep float64 `json:"largest_stable_step"`
+	MSDDB             float64 `json:"msd_db"`
+	LastMSDDB         float64 `json:"last_msd_db"`
 }
 
 func exitCode(err error) int {

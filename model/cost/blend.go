@@ -109,6 +109,10 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 		}
 		previous = size
 	}
+	// A coordinate whose minimiser is 0 may shrink for ever, as rounding hides it from some of the costs.
+	if previous <= 1e-30*norm(w) {
+		return w, nil
+	}
 	return nil, ErrNoMinimum
 }
 

@@ -176,6 +176,14 @@ func TestLeastSquaresHasNoHalf(t *testing.T) {
 	}
 }
 
+func TestAMinimiserWithAZeroCoordinateIsFound(t *testing.T) {
+	a, _ := New(Spec{Kind: Quadratic, Dimension: 2, Features: []float64{1, 0, 0, 2}, Targets: []float64{-1, 0}})
+	b, _ := New(Spec{Kind: Quadratic, Dimension: 2, Features: []float64{1, 1, 1, 1}, Targets: []float64{-1, -1}})
+	if w, err := Sum([]Cost{a, b}).Minimise([]float64{0, 0}); err != nil || !floats.EqualApprox(w, []float64{1, 0}, 1e-15) {
+		t.Error(w, err)
+	}
+}
+
 func TestSingularIsNotTheSameAsBadlyScaled(t *testing.T) {
 	singular := func(ridge float64, features ...float64) bool {
 		return Stack([]Spec{{Dimension: 2, Features: features, Targets: []float64{1, 2}, Ridge: ridge}}).Singular()

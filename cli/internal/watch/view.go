@@ -131,21 +131,22 @@ type scorePoint struct {
 	Disagreement [2]record.Float `json:"disagreement"`
 }
 
-// scores returns the curve of the MSD, thinned to what a page can show.
-func (v *view) scores(i int, m *record.Measurement) []scorePoint {
+// addCurves gives a state the curves of experiment i, thinned to what a page can show.
+func (v *view) addCurves(s *state, i int, m *record.Measurement) {
 	v.predicting.Lock()
 	defer v.predicting.Unlock()
 	levels := func(s analysis.Score) [2]record.Float {
 		return [2]record.Float{record.Float(10 * math.Log10(s.Mean)), record.Float(10 * math.Log10(s.Predicted))}
 	}
-	shown, next := []scorePoint{}, 0
-	for _, p := range v.followers[i].Points(&v.experiments[i], m) {
-		if p.Round >= next || p.Round == m.Rounds {
-			shown = append(shown, scorePoint{p.Round, levels(p.MSD), levels(p.ExcessCost), levels(p.Disagreement)})
+	bias, points := v.followers[i].Curves(&v.experiments[i], m)
+	next := 0
+	for j, p := range points {
+		if p.Round >= next || j == len(points)-1 {
+			s.Curve = append(s.Curve, bias[j])
+			s.Scores = append(s.Scores, scorePoint{p.Round, levels(p.MSD), levels(p.ExcessCost), levels(p.Disagreement)})
 			next = p.Round + m.Rounds/shownPoints
 		}
 	}
-	return shown
 }
 
 type level struct {
@@ -174,8 +175,9 @@ func (v *view) state(i int) state {
 	s := state{
 		Round: m.Rounds, Status: m.Status, Accelerated: m.Accelerated, Ending: ending,
 		RoundsPerSecond: progress.RoundsPerSecond, Waiting: progress.Waiting, Paused: progress.Paused, Speed: progress.Speed,
-		Events: run.Events[max(0, len(run.Events)-shownEvents):], Curve: e.Learning(m.Trace), Scores: v.scores(i, &m), Down: m.Faults.Down(now),
+		Events: run.Events[max(0, len(run.Events)-shownEvents):], Down: m.Faults.Down(now),
 	}
+	v.addCurves(&s, i, &m)
 	var p *analysis.Prediction
 	starts := e.Periods(m.Faults, now)
 	for _, from := range starts[max(0, len(starts)-shownPeriods):] {
