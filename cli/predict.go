@@ -23,7 +23,7 @@ func (a *app) predictCommand() *cobra.Command {
 	var budget, out string
 	command := &cobra.Command{
 		Use:               "predict SCENARIO",
-		Short:             "Give the theory alone: assumptions, (8), (24), stability and the rounds needed",
+		Short:             "Give the theory alone: assumptions, (8), (24), stability, the rounds needed and the MSD",
 		Args:              exactly("a scenario: a file, or a built-in such as quickstart"),
 		ValidArgsFunction: completeScenario,
 		RunE: func(command *cobra.Command, args []string) error {

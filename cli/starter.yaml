@@ -12,6 +12,8 @@ topology: {kind: random, nodes: 12, degree: 4}
 # Each node draws its rows from N(0, 1). Or share out a table, or give every node's rows:
 #   cost: {kind: logistic, ridge: 0.1, file: data.csv, target: label, standardize: true, intercept: true}
 #   cost: {kind: least-squares, data: {a: {features: [[1, 2], [0, 1]], targets: [3, 1]}, ...}}
+# Or stream samples, as an LMS filter does:
+#   cost: {kind: lms, dimension: 2, power: [0.5, 1.5], noise: [0.01, 0.1]}
 cost: {kind: least-squares, dimension: 4, rows: 6}
 
 strategy: atc                 # atc | cta | general (with weights a1 and a2), a rival from
