@@ -111,7 +111,7 @@ func (e question) predictSteadyState(p *Prediction) {
 		p.MeanSquareStable = new(true)
 	}
 	switch scattered := (p.conserving || p.Exact == nil) && setting.Faults.Random(); {
-	case setting.WhyNoTheory() != "" || p.changing != "":
+	case setting.WhyNoTheory() != "" || p.changing != "" || len(p.regime.Down) == e.Graph.Len():
 	case p.unstable():
 		p.MeanSquareStable = new(false)
 		p.MSDDB = record.Float(math.Inf(1))
@@ -185,6 +185,10 @@ func (e question) stateOfBias(p *Prediction, variance float64) (steady moments.S
 }
 
 func (p *Prediction) adoptSteadyState(steady moments.Steady) {
+	if steady.MSD < 1e-26*steady.Size*steady.Size { // only rounding is left, as when there is no noise
+		steady.Scores = moments.Scores{}
+		floats.Scale(0, steady.NodeMSD)
+	}
 	p.MSDDB = powerDB(steady.MSD)
 	p.ExcessCostDB = powerDB(steady.ExcessCost)
 	p.DisagreementDB = powerDB(steady.Disagreement)

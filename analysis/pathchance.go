@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -112,16 +113,49 @@ type finding struct {
 	trusted bool
 }
 
-// heavyFeedback is the feedback from which errors multiply so much that a few rare trials make up their mean.
-const heavyFeedback = 1.5
+// hasLightTail reports whether errors multiply too little for a few rare trials to make up their mean.
+// That is so if no sample moves its node far, or if the steady state of a network that never changes says so.
+func (j *pathJudgement) hasLightTail() bool {
+	const mostPull, mostFeedback = 0.6, 1.5
+	e, p := j.question.Experiment, j.p
+	if p.unstable() || p.unstablePeriod != "" || p.meanSquareInstability() != "" && !p.unbounded {
+		return false
+	}
+	if e.Batch == 0 || p.feedback > 0 && p.feedback < mostFeedback && slices.Max(append(e.Changes(j.m.Faults), 1)) == 1 {
+		return true
+	}
+	for k, step := range e.Steps {
+		var pull float64
+		for l, weight := range e.C.Column(k) {
+			pull += step * weight * sampleCurvature(e.Costs.Specs[l]) / float64(e.Batch)
+		}
+		if pull > mostPull {
+			return false
+		}
+	}
+	return true
+}
+
+// sampleCurvature returns about the most curvature that one row, or one regressor, stands for.
+func sampleCurvature(spec cost.Spec) (curvature float64) {
+	if spec.Kind == cost.LMS { // trace R + 2 lambda_max
+		covariance := mat.NewSymDense(spec.Dimension, spec.Features)
+		_, highest := cost.Spectrum(covariance)
+		return mat.Trace(covariance) + 2*highest
+	}
+	for r := range spec.Targets {
+		curvature = max(curvature, 2*float64(len(spec.Targets))*floats.Dot(spec.Row(r), spec.Row(r)))
+	}
+	return curvature
+}
 
 // compare gives a two-sided p-value. Squared errors are skewed: a sample that lacks the rare large ones has a low mean
 // and a small spread too, which would fool Student's t. So a low mean must also be too low for two skewed laws.
-func (j *pathJudgement) compare(s stretch) finding {
+func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 	n := float64(len(s.trials))
 	mean, deviation := stat.MeanStdDev(s.trials, nil)
 	events, low := j.eventsIn(s), mean < s.expected
-	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1, trusted: n*events >= leastEvents}
+	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1, trusted: n*events >= leastEvents && (lightTail || !low)}
 	excess := math.Abs(mean-s.expected) - s.slack
 	if !(excess > 0) {
 		return f
@@ -135,7 +169,6 @@ func (j *pathJudgement) compare(s stretch) finding {
 	}
 	if low && deviation > 0 {
 		tail = max(tail, logNormalTail(s.trials, s.expected-s.slack))
-		f.trusted = f.trusted && (j.question.Batch == 0 || j.p.feedback < heavyFeedback) && (j.p.meanSquareInstability() == "" || j.p.unbounded) && !j.p.unstable()
 	}
 	f.p = min(1, 2*tail)
 	return f
@@ -186,10 +219,10 @@ func (j *pathJudgement) judgeByChance() {
 		j.conclude(Inconclusive, "the rounds are random, so a verdict on the curve takes at least %d trials", leastBatches)
 		return
 	}
-	count := float64(len(stretches))
+	count, lightTail := float64(len(stretches)), j.hasLightTail()
 	worst, worstTrusted, precision := finding{p: 1}, finding{p: 1}, math.Inf(1)
 	for _, s := range stretches {
-		f := j.compare(s)
+		f := j.compare(s, lightTail)
 		if f.p < worst.p {
 			worst = f
 		}

@@ -171,7 +171,7 @@ func (e *Experiment) measureMSD(m *record.Measurement) {
 // ExpectedMSD returns the prediction that goes with the measured MSD: that of the last round if it
 // is from that round alone, and otherwise the steady state.
 func (e *Experiment) ExpectedMSD() record.Float {
-	if e.Outcome != nil && e.Comparison.MSDFromRound == e.Rounds && !e.Accelerated {
+	if e.Outcome != nil && !e.Accelerated && e.Comparison.MSDDB == e.Comparison.LastMSDDB {
 		return e.Prediction.LastMSDDB
 	}
 	return e.Prediction.MSDDB

@@ -97,7 +97,7 @@ func (j *judgement) plainEFold() float64 {
 // judgeMean gives the verdict on estimates that never settle.
 func (j *judgement) judgeMean() {
 	a, p, trials := j.m.Average, j.p, j.plan.Trials
-	if drifts := p.conserving || j.plan.Exact() && j.m.Faults.Random(); drifts && a != nil && a.Batches*trials < leastBatches {
+	if drifts := p.conserving || j.plan.Exact() && j.m.Faults.Random() || j.plan.Dynamics(nil).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
 		j.conclude(Inconclusive, "chance may move for good where each trial ends, so a verdict on their mean takes at least %d trials", leastBatches)
 		return
 	}

@@ -95,6 +95,8 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 		if j.distance > j.allowed {
 			j.conclude(Inconclusive, "%s, so the run cannot settle there", p.instability())
 		}
+	case p.meanSquareInstability() != "" && !p.unbounded: // a mean of such trials has no standard error
+		j.conclude(Inconclusive, "%s", p.meanSquareInstability())
 	case m.Accelerated && p.unstablePeriod != "":
 		j.conclude(Inconclusive, "%s, where a plain run may diverge though this accelerated one did not", p.unstablePeriod)
 	case p.regime.Fluctuating:

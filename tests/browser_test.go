@@ -116,7 +116,7 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 	const firstRow = `[...document.querySelector("#experiments tbody tr:not([hidden])").cells].slice(1, 5).map(c => c.textContent)`
 	for expression, want := range map[string]string{
 		`document.body.firstElementChild.textContent`:                                "Of 15 experiments: 10 in agreement with the theory, 0 in disagreement, 5 inconclusive.",
-		`document.querySelectorAll("figure svg").length`:                             "3",
+		`document.querySelectorAll("figure svg").length`:                             "6",
 		`document.images.length`:                                                     "0",
 		`document.querySelector("#events td.prose").textContent`:                     "crash of " + hostile + " begins",
 		`document.querySelector("#network svg").textContent.includes("<img src=x ")`: "true",
@@ -179,6 +179,11 @@ func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
 	b.until(`document.querySelectorAll(".link.cut").length`)
 	if got := b.text(`[document.images.length, document.querySelectorAll(".estimate").length, document.querySelectorAll(".level").length > 1]`); got != "0,4,true" {
 		t.Errorf("images, estimates and levels: %s", got)
+	}
+	for _, score := range []string{"msd", "disagreement"} {
+		b.text(`(s => { s.value = "` + score + `"; s.dispatchEvent(new Event("change")); })(document.getElementById("score"))`)
+		b.until(`[...document.querySelectorAll("#scores .measured, #scores .theory")].filter(line => line.points.length > 5).length === 2`)
+		b.until(`document.getElementById("scores").textContent.toLowerCase().includes("` + score + ` (db)")`)
 	}
 	b.click(`document.getElementById("finish")`)
 	b.until(status + `.includes("agrees with the theory")`)

@@ -50,9 +50,9 @@ var curvatureCode = regexp.MustCompile(`/model/cost\.\(\*\w+\)\.(AddProduct|slop
 var optimumCode = regexp.MustCompile(`/proximal\.model\.|/scenarios\.looksRegular`)
 
 // mayFuse leaves out what never computes an estimate: gonum's loops inside the Hessians,
-// Newton's method and the matrix forms, and all of the coordinator but the part that follows an experiment.
+// Newton's method and the matrix forms, the moments of a learning curve, and all of the coordinator but the part that follows an experiment.
 func mayFuse(f fusion) bool {
-	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) || optimumCode.MatchString(f.function) ||
+	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) || optimumCode.MatchString(f.function) || strings.HasSuffix(f.function, ").sumUp") ||
 		strings.Contains(f.function, "/coordinator.") && !strings.Contains(f.function, "(*track)")
 }
 

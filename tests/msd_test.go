@@ -148,6 +148,21 @@ func TestOneLMSFilterHasItsTextbookMSDAndBreaksBeforeItsMean(t *testing.T) {
 	}
 }
 
+// Their expectations then rest on trials that are far too rare to be seen.
+func TestTrialsThatAreUnstableInTheMeanSquareAreNotAccused(t *testing.T) {
+	for _, settings := range [][]string{
+		{"step.max=1.2", "stop.rounds=1500"},
+		{"step={max: 1.5, decay: {power: 0.6, after: 50}}", "stop.rounds=300"},
+		{"step.max=0.55", "topology.kind=complete", "stop.rounds=150", "faults=[{kind: cut, from: 20, until: 120}]"},
+	} {
+		e := simulate(t, streamingLMS, settings...).Experiments[0]
+		expectPath(t, e, analysis.Inconclusive, "rare events")
+		if e.Verdict == analysis.Disagrees {
+			t.Error(settings, e.Reason)
+		}
+	}
+}
+
 func TestTheMSDTellsHowFarEachTrialOfAnExactMethodEnds(t *testing.T) {
 	const lossy = "topology: {kind: ring, nodes: 5}\ncost: {dimension: 2}\nstep: {max: 0.01}\nfaults: [{kind: loss, probability: 0.3}]\ntrials: 1000\nstop: {rounds: 400}\n"
 	for _, e := range simulate(t, lossy+"sweep: {strategy: [exact-diffusion, gradient-tracking]}").Experiments {

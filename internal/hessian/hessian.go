@@ -8,8 +8,11 @@ import (
 	"github.com/diffnet/diffnet/model/cost"
 )
 
-// MaxStoredDimension is the dimension up to which it pays to form a Hessian.
+// MaxStoredDimension is the dimension up to which it always pays to form a Hessian.
 const MaxStoredDimension = 64
+
+// largestStored is the dimension up to which one is formed for costs whose own product is slow.
+const largestStored = 1000
 
 // Matrix is the Hessian of a blend of costs at a point.
 type Matrix struct {
@@ -22,7 +25,7 @@ type Matrix struct {
 // At returns a blend's Hessian at a point.
 func At(blend *cost.Blend, point []float64) Matrix {
 	h, m := Matrix{blend: blend, point: point}, len(point)
-	if m > MaxStoredDimension {
+	if m > MaxStoredDimension && (m > largestStored || blend.ProductWork() < float64(m*m)/4) {
 		return h
 	}
 	formed := blend.Hessian(point)
@@ -46,6 +49,12 @@ func (h *Matrix) AddTo(dst *mat.SymDense, weight float64) {
 func (h *Matrix) AddProduct(dst []float64, scale float64, x []float64) {
 	if h.rows == nil {
 		h.blend.AddProduct(dst, scale, h.point, x)
+		return
+	}
+	if len(x) > MaxStoredDimension {
+		for i := range x {
+			dst[i] += scale * floats.Dot(h.rows[i*len(x):][:len(x)], x)
+		}
 		return
 	}
 	for i := range x {

@@ -69,7 +69,7 @@ func (m *model) reserve(count, rows int) place {
 func newModel(p Problem) (*model, error) {
 	switch {
 	case p.FreeClock:
-		return nil, errors.New("under a free clock, the nodes keep no common rounds")
+		return nil, errors.New("the clock is free")
 	case p.Irregular || math.IsNaN(p.Optimum[0]):
 		return nil, errors.New("the costs have no single optimum")
 	case !cost.Builtin(p.Specs[0].Kind):

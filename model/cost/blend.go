@@ -76,6 +76,16 @@ func (b *Blend) AddProduct(dst []float64, weight float64, w, v []float64) {
 	}
 }
 
+// ProductWork returns roughly the operations in AddProduct for the costs that declare a slow one.
+func (b *Blend) ProductWork() (work float64) {
+	for _, f := range b.costs {
+		if slow, declares := f.(interface{ productWork() float64 }); declares {
+			work += slow.productWork()
+		}
+	}
+	return work
+}
+
 // ErrNoMinimum says that a cost has no unique minimiser.
 var ErrNoMinimum = errors.New("the costs do not determine a unique point")
 

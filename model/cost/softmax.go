@@ -40,12 +40,13 @@ func newSoftmax(spec Spec) Cost {
 // fewClasses is the most classes for which a gradient allocates nothing.
 const fewClasses = 32
 
-// chances appends each class's probability for a row to dst. It also returns log sum_c exp(x'w_c).
-func (c *softmax) chances(dst, row, w []float64) (chances []float64, logSum float64) {
+// chances appends each class's probability for a row to dst. It also returns the largest score x'w_c, and
+// the sum of exp(score - largest).
+func (c *softmax) chances(dst, row, w []float64) (chances []float64, largest, sum float64) {
 	for class := range c.Classes {
 		dst = append(dst, dot(row, w[class*len(row):]))
 	}
-	largest, sum := slices.Max(dst), 0.0
+	largest = slices.Max(dst)
 	for class, score := range dst {
 		dst[class] = math.Exp(score - largest)
 		sum += dst[class]
@@ -53,7 +54,7 @@ func (c *softmax) chances(dst, row, w []float64) (chances []float64, logSum floa
 	for class := range dst {
 		dst[class] /= sum
 	}
-	return dst, largest + math.Log(sum)
+	return dst, largest, sum
 }
 
 func (c *softmax) Value(w []float64) float64 {
@@ -61,8 +62,8 @@ func (c *softmax) Value(w []float64) float64 {
 	sum := c.Ridge * dot(w, w)
 	for r, class := range c.Targets {
 		row := c.Row(r)
-		_, logSum := c.chances(room[:0], row, w)
-		sum += logSum - dot(row, w[int(class)*len(row):])
+		_, largest, rest := c.chances(room[:0], row, w)
+		sum += largest - dot(row, w[int(class)*len(row):]) + math.Log(rest)
 	}
 	return sum
 }
@@ -70,7 +71,7 @@ func (c *softmax) Value(w []float64) float64 {
 func (c *softmax) addRowGradient(dst, w []float64, r int, weight float64) {
 	var room [fewClasses]float64
 	row := c.Row(r)
-	slopes, _ := c.chances(room[:0], row, w)
+	slopes, _, _ := c.chances(room[:0], row, w)
 	slopes[int(c.Targets[r])]--
 	for class, slope := range slopes {
 		lanes.AddScaled(dst[class*len(row):][:len(row)], weight*slope, row)
@@ -83,7 +84,7 @@ func (c *softmax) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	var chances []float64
 	for r := range c.Targets {
 		row := c.Row(r)
-		chances, _ = c.chances(chances[:0], row, w)
+		chances, _, _ = c.chances(chances[:0], row, w)
 		for a, p := range chances {
 			for b := a; b < c.Classes; b++ {
 				bend, first := -p*chances[b], 0
@@ -110,7 +111,7 @@ func (c *softmax) AddProduct(dst []float64, weight float64, w, v []float64) {
 	var chances []float64
 	for r := range c.Targets {
 		row := c.Row(r)
-		chances, _ = c.chances(chances[:0], row, w)
+		chances, _, _ = c.chances(chances[:0], row, w)
 		for class := range changes {
 			changes[class] = dot(row, v[class*d:])
 		}
@@ -119,6 +120,11 @@ func (c *softmax) AddProduct(dst []float64, weight float64, w, v []float64) {
 			lanes.AddScaled(dst[class*d:][:d], weight*p*(changes[class]-mean), row)
 		}
 	}
+}
+
+// productWork counts an exponential for each class in each row.
+func (c *softmax) productWork() float64 {
+	return float64(len(c.Targets) * (3*c.Dimension + 40*c.Classes))
 }
 
 // Curvature uses that diag(p) - p p' has no eigenvalue over 1/2.
