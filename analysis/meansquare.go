@@ -44,7 +44,7 @@ type MeanSquare struct {
 
 // effortAmong returns the work that each of so many experiments may take, for its path and again for its steady state.
 func effortAmong(experiments int) moments.Effort {
-	const early, late, least, inFull = 1e10, 3e8, 0.01, 12
+	const early, late, least, inFull = 6e9, 3e8, 0.01, 12
 	share := max(min(1, inFull/float64(experiments)), least)
 	return moments.Effort{Early: linear.Budget(early * share), Late: linear.Budget(late * share), EarlyRounds: record.DenseRounds}
 }

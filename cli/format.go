@@ -94,11 +94,12 @@ func figure(x float64) string {
 	return fmt.Sprintf("%.4g", x)
 }
 
-func withUnit(figure, unit string) string {
-	if _, err := strconv.ParseFloat(figure, 64); err != nil {
-		return figure
+// withDB adds the unit to a level that is a number.
+func withDB(level string) string {
+	if _, err := strconv.ParseFloat(level, 64); err != nil {
+		return level
 	}
-	return figure + " " + unit
+	return level + " dB"
 }
 
 func percent(x record.Float) string {

@@ -158,14 +158,14 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 		text.WriteString("theta, z and q are those of diffusion with these weights, and do not enter this prediction.\n")
 	}
 	fmt.Fprintf(text, "\noptimum                          %s\n", vector(p.Optimum, 6))
-	fmt.Fprintf(text, "bias square-norm by (8)          %s\n", withUnit(level(p.BiasDB), "dB"))
-	fmt.Fprintf(text, "its small-step limit, (24)       %s\n", withUnit(level(p.BiasLimitDB), "dB"))
+	fmt.Fprintf(text, "bias square-norm by (8)          %s\n", withDB(level(p.BiasDB)))
+	fmt.Fprintf(text, "its small-step limit, (24)       %s\n", withDB(level(p.BiasLimitDB)))
 	if exact := p.BiasLimitExact.Values; exact != nil {
 		fmt.Fprintf(text, "the exact limit, at %-12s %s\n", input.Shorten("node "+p.Theta.Names[0]), vector(p.BiasLimitExact.At(0), 6))
 	}
 	fmt.Fprintf(text, "distance of (8) from (24)        %s\n", percent(p.DistanceFromLimit))
 	if level(p.FaultFreeLimitDB) != level(p.BiasLimitDB) {
-		fmt.Fprintf(text, "(24) without the faults          %s\n", withUnit(level(p.FaultFreeLimitDB), "dB"))
+		fmt.Fprintf(text, "(24) without the faults          %s\n", withDB(level(p.FaultFreeLimitDB)))
 	}
 	if p.DerivedFrom != "" {
 		fmt.Fprintf(text, "it ends at the optimum           %s\n", map[bool]string{true: "yes", false: "no"}[*p.Exact])
@@ -192,10 +192,10 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 
 func describeMeanSquare(text *strings.Builder, p *analysis.Prediction) {
 	if !math.IsNaN(float64(p.MSDDB)) {
-		fmt.Fprintf(text, "MSD in the steady state          %s\n", withUnit(steadyLevel(p.MSDDB), "dB"))
+		fmt.Fprintf(text, "MSD in the steady state          %s\n", withDB(steadyLevel(p.MSDDB)))
 	}
 	if !math.IsNaN(float64(p.LastMSDDB)) {
-		fmt.Fprintf(text, "MSD in the last round            %s\n", withUnit(level(p.LastMSDDB), "dB"))
+		fmt.Fprintf(text, "MSD in the last round            %s\n", withDB(level(p.LastMSDDB)))
 	}
 	if p.Test != nil {
 		fmt.Fprintf(text, "the optimum's test loss          %s\n", figure(float64(p.Test.Loss)))

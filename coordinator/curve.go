@@ -13,7 +13,7 @@ import (
 // This file has the estimates that nodes sample scored, and puts the scores into the record.
 
 // mostSampled bounds the numbers that all nodes keep for their reports of one leg.
-const mostSampled = 8_000_000
+const mostSampled = 4_000_000
 
 // chooseSamples gives a leg the rounds that are on any of its experiments' curves. If they are too many, it shortens the leg.
 func (c *cohort) chooseSamples(leg *msg.Leg) {

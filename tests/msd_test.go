@@ -62,11 +62,13 @@ func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 				if e.Comparison.Path.Test.PValue < 0.05 {
 					small.Add(1)
 				}
-				if e.PathVerdict == analysis.Disagrees {
+				switch e.PathVerdict {
+				case analysis.Disagrees:
 					accused.Add(1)
 					t.Log(seed, e.PathReason)
-				} else if e.PathVerdict == analysis.Inconclusive {
+				case analysis.Inconclusive:
 					inconclusive.Add(1)
+				case analysis.Agrees:
 				}
 			})
 			t.Logf("%s, %d trials: of %d runs, %d disagree, %d are inconclusive and %d have p < 0.05", c.name, trials, *calibrationSeeds, accused.Load(), inconclusive.Load(), small.Load())

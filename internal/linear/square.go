@@ -27,9 +27,7 @@ func eachLowerTile(n int, visit func(row, from, to int)) {
 func Transpose(a []float64, n int) {
 	eachLowerTile(n, func(i, from, to int) {
 		for j := from; j < to; j++ {
-			lower := a[i*n+j]
-			a[i*n+j] = a[j*n+i]
-			a[j*n+i] = lower
+			a[i*n+j], a[j*n+i] = a[j*n+i], a[i*n+j]
 		}
 	})
 }

@@ -80,6 +80,11 @@ func (a *adder) add(weight float64, x affine) {
 
 // take returns the sum, and begins another. Past mostTerms it drops the terms, and overflowed says so.
 func (a *adder) take() affine {
+	if len(a.touched) == 0 {
+		sum := affine{constant: a.constant}
+		a.constant = 0
+		return sum
+	}
 	if cap(a.room) < len(a.touched) {
 		a.room = make([]term, 0, max(len(a.touched), min(a.made, 1<<16)))
 	}
@@ -105,6 +110,11 @@ func (a *adder) overflowed() bool { return a.made > mostTerms }
 func (a *adder) sum(p float64, x vector, q float64, y vector) vector {
 	result := make(vector, len(x))
 	for i := range result {
+		if x[i].sure() && y[i].sure() {
+			result[i].constant = p*x[i].constant + q*y[i].constant
+			a.added++
+			continue
+		}
 		a.add(p, x[i])
 		a.add(q, y[i])
 		result[i] = a.take()

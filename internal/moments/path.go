@@ -102,7 +102,7 @@ func (e *Effort) spend(w *walk) error {
 	case left < 0 && !e.Late.Take(w.lastWork):
 		return ErrOutOfWork
 	case left < 0:
-	case !e.Early.Take(w.lastWork), w.number == firstTypicalRound && w.reused && float64(left)*w.lastWork > float64(e.Early):
+	case !e.Early.Take(w.lastWork), w.number == firstTypicalRound && w.links.quietThrough > e.EarlyRounds && float64(left)*w.lastWork > float64(e.Early):
 		return errTooLarge
 	}
 	return nil
