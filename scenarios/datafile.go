@@ -3,6 +3,7 @@ package scenarios
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
@@ -40,6 +41,7 @@ func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 			labels.add(row.Cells[c.target], t.At(row))
 		}
 		labels.settle(v)
+		noteLoneClasses(t, c.target, labels)
 	}
 	samples := readSamples(v, t, c, labels)
 	if v.err == nil && c.node >= 0 {
@@ -69,6 +71,26 @@ func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 	}
 	data.test = gather(test, 1, len(c.features))[0]
 	return data
+}
+
+// noteLoneClasses notes the classes of a softmax cost that only one row has, since such a label is often mistyped.
+func noteLoneClasses(t *table.Table, target int, labels *classes) {
+	if !labels.many || len(labels.labels) > maxClasses {
+		return
+	}
+	counts := make([]int, len(labels.labels))
+	for _, row := range t.Rows {
+		counts[labels.position(row.Cells[target])]++
+	}
+	var lone []string
+	for class, count := range counts {
+		if count == 1 {
+			lone = append(lone, strconv.Quote(input.Shorten(labels.labels[class])))
+		}
+	}
+	if lone != nil {
+		t.Note("only one row has the class %s; check the labels, and that the target is the right column", input.List(lone, 5))
+	}
 }
 
 // gather returns the rows of each node.

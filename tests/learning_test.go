@@ -64,6 +64,13 @@ func TestSoftmaxOnTwoClassesIsLogisticRegression(t *testing.T) {
 	}
 }
 
+func TestAClassOfOneRowIsPointedOut(t *testing.T) {
+	plan := parse(t, classifying(t), "cost.file="+write(t, "typo.csv", strings.Replace(flowers(30, 1, false), "rose", "rsoe", 1)))
+	if !strings.Contains(strings.Join(plan.Warnings, ""), `only one row has the class "rsoe"`) {
+		t.Errorf("the warnings are %q", plan.Warnings)
+	}
+}
+
 func TestTestRowsHaveNoPartInLearning(t *testing.T) {
 	alone, tested := predict(t, classifying(t)), predict(t, classifying(t), "cost.test="+write(t, "far.csv", "width,height,kind\n900,900,rose\n"))
 	if !slices.Equal(alone.Optimum, tested.Optimum) || tested.Test.Rows != 1 || tested.Test.Accuracy != 0 {

@@ -39,6 +39,7 @@ var skewedCases = []struct {
 	{"LMS without noise", []string{"cost.dimension=1", "cost.noise=0", "topology={kind: path, nodes: 2}", "step.max=0.3"}},
 	{"LMS near instability", []string{"cost.dimension=1", "cost.power=1", "topology={kind: path, nodes: 2}", "weights.a=identity", "step.max=0.6"}},
 	{"LMS at a large step", []string{"cost.dimension=1", "cost.power=1", "topology={kind: path, nodes: 2}", "weights.a=identity", "step.max=0.35"}},
+	{"LMS over 500 rounds", []string{"stop.rounds=500"}},
 	{"a drifting model", []string{"cost.dimension=1", "cost.drift=0.05"}},
 	{"mini-batches", []string{"cost={dimension: 2, batch: 1}", "step.max=0.01"}},
 	{"loss and noise", []string{"cost={dimension: 2}", "step.max=0.01", "faults=[{kind: loss, probability: 0.3}, {kind: noise, sigma: 0.02}]"}},
