@@ -128,7 +128,7 @@ func (e question) predictSteadyState(p *Prediction) {
 func (e question) solveSteadyState(p *Prediction, setting dynamics.Setting) {
 	decay := p.decay
 	if !(decay > 0) {
-		decay = setting.GradientRate(e.optimum)
+		decay = setting.GradientRate(e.optimum) / 100 // mixing may be slower than the gradients
 	}
 	steady, err := moments.Settle(moments.Problem{Setting: setting, Optimum: e.optimum}, e.round, decay, p.effort)
 	if err == nil || steady.Stable {

@@ -140,6 +140,9 @@ func (s *Stein) oneMinusS() *mat.Dense {
 // Stable reports whether all modes that are not conserved decay. The methods below need that.
 func (s *Stein) Stable() bool { return s.radius < 1-1e-14 }
 
+// Radius returns the largest modulus of an eigenvalue that is not conserved.
+func (s *Stein) Radius() float64 { return s.radius }
+
 // Conserves reports whether any mode is conserved.
 func (s *Stein) Conserves() bool { return s.basis.plain != nil }
 

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/model/cost"
 )
 
 // MostSteadyStates is the longest state whose steady covariance is worked out.
@@ -33,8 +32,8 @@ var (
 	errUnresolved    = errors.New("its equations could not be solved to working precision")
 )
 
-// Settle returns the steady state under the faults that hold in a round, if they last. No fault may change after that round. decay is roughly the
-// e-folds of the slowest error that a round removes, by which that mode is told from a conserved one.
+// Settle returns the steady state under the faults that hold in a round, if they last. No fault may change after that round.
+// decay is at most about the e-folds of the slowest error that a round removes, by which that mode is told from a conserved one.
 func Settle(p Problem, round int, decay float64, effort Effort) (Steady, error) {
 	lasting := p
 	lasting.Faults = nil
@@ -75,6 +74,8 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 		return nil, err
 	case m.timeVarying:
 		return nil, errors.New("the rounds never stop changing")
+	case !(decay > leastDecay):
+		return nil, errUnresolved
 	case m.size > MostSteadyStates:
 		return nil, errSteadyTooLong
 	case linear.SteinWork(m.size)*typicalSolves > float64(effort.Early):
@@ -94,7 +95,8 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 		}
 	}
 	stein := linear.NewStein(t, m.size, min(1e-2*decay, 1e-8))
-	if stein == nil {
+	// A mode that is far slower than the slowest may be a conserved one that rounding has moved.
+	if stein == nil || !stein.Stable() || 1-stein.Radius() < min(decay, 1)/20 {
 		return nil, errUnresolved
 	}
 	return &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}, nil
@@ -119,12 +121,15 @@ func (w *walk) walkToLastChange(budget linear.Budget) error {
 	return nil
 }
 
+// leastDecay is the slowest for which rounding leaves the steady state about five digits.
+const leastDecay = 1e-11
+
 // typicalSolves is about how many solutions of Stein's equation a steady state costs, with the factorisation.
 const typicalSolves = 30
 
 // remembers reports whether the running nodes' errors depend on anything that the round conserves.
 func (s *settling) remembers() bool {
-	return s.stein.Conserves() && s.stein.Stable() && s.varianceOf(s.stein.ConservedCovariance(s.identity())) > 1e-12
+	return s.stein.Conserves() && s.varianceOf(s.stein.ConservedCovariance(s.identity())) > 1e-12
 }
 
 func (s *settling) identity() []float64 {
@@ -138,101 +143,6 @@ func (s *settling) identity() []float64 {
 func (s *settling) varianceOf(p []float64) float64 {
 	scores, _ := s.scorer.score(make([]float64, s.size), p, s.links.down)
 	return scores.Variance
-}
-
-// injected returns K Q K'.
-func (s *settling) injected(q []float64) []float64 {
-	p := make([]float64, s.size*s.size)
-	s.round.addNoise(p, q)
-	linear.MirrorLower(p, s.size)
-	return p
-}
-
-func (s *settling) noise(mean, p []float64) []float64 {
-	q := make([]float64, s.round.blockNumbers)
-	s.round.noise(q, mean, p)
-	return q
-}
-
-// echo returns the noise that a lasting noise Q brings about, through the covariance that it builds up.
-func (s *settling) echo(q []float64) []float64 { return s.noise(nil, s.stein.Solve(s.injected(q))) }
-
-// eachBlock calls visit with each source's block of some Q.
-func (s *settling) eachBlock(q []float64, visit func(block []float64, size int)) {
-	for _, source := range s.round.sources {
-		visit(q[source.at:][:source.size*source.size], source.size)
-	}
-}
-
-// setScales gives each noise a size, since they may differ by many powers of ten. It returns the Q that has those variances.
-func (s *settling) setScales(direct []float64) []float64 {
-	// A noise that goes with a difference of equal values is only their rounding, which must stay far below its scale.
-	const widest, aboveRounding = 1e-30, 1e-6
-	p := s.stein.Solve(s.injected(direct))
-	typical := s.noise(nil, p)
-	floats.Add(typical, direct)
-	floats.Mul(p, s.identity())
-	floats.AddScaled(typical, aboveRounding, s.noise(nil, p))
-	least := max(widest*floats.Norm(typical, math.Inf(1)), 1e-290)
-	s.scales = nil
-	var diagonal []float64
-	s.eachBlock(typical, func(block []float64, size int) {
-		floor := max(least, 1e-12*floats.Norm(block, math.Inf(1)))
-		for at := range block {
-			i, j := at/size, at%size
-			s.scales = append(s.scales, math.Sqrt(max(block[i*size+i], floor))*math.Sqrt(max(block[j*size+j], floor)))
-			diagonal = append(diagonal, 0)
-			if i == j {
-				diagonal[len(diagonal)-1] = s.scales[len(diagonal)-1]
-			}
-		}
-	})
-	return diagonal
-}
-
-// worstResidual is the most that rounding may leave of an equation, as it does for an exact method at a tiny step. It is 0.004 dB.
-const worstResidual = 1e-3
-
-// withEchoes solves Q = direct + echo(Q), until the residual is a share of direct.
-func (s *settling) withEchoes(direct []float64, accuracy float64) ([]float64, error) {
-	target := floats.DivTo(make([]float64, len(direct)), direct, s.scales)
-	goal := accuracy * floats.Norm(target, 2)
-	if goal == 0 {
-		return direct, nil
-	}
-	apply := func(dst, x []float64) {
-		floats.DivTo(dst, s.echo(floats.MulTo(dst, x, s.scales)), s.scales)
-		floats.SubTo(dst, x, dst)
-	}
-	x := linear.System{Apply: apply, Target: target, Work: linear.SteinWork(s.size) + s.round.covarianceWork}.LeastResidual(goal, s.budget)
-	check := make([]float64, len(x))
-	apply(check, x)
-	if !(floats.Distance(check, target, 2) <= max(2*goal, worstResidual*floats.Norm(target, 2))) {
-		return nil, errUnresolved
-	}
-	return floats.MulTo(x, x, s.scales), nil
-}
-
-// feedback is +Inf if the covariance is unstable. Echoes keep a Q positive semidefinite. So they
-// die away if, and only if, a positive definite noise with all its echoes is positive definite.
-func (s *settling) feedback() (float64, error) {
-	probe := s.setScales(s.noise(nil, s.stein.Solve(s.identity())))
-	total, err := s.withEchoes(probe, 0.2/math.Sqrt(float64(max(len(s.round.sourceOf), 1))))
-	if err != nil {
-		return 0, err
-	}
-	floats.Div(total, s.scales)
-	stable, trace := true, 0.0
-	s.eachBlock(total, func(block []float64, size int) {
-		matrix := mat.NewSymDense(size, block)
-		lowest, _ := cost.Spectrum(matrix)
-		stable = stable && lowest > 0
-		trace += mat.Trace(matrix)
-	})
-	if !stable {
-		return math.Inf(1), nil
-	}
-	return max(1, trace/float64(max(len(s.round.sourceOf), 1))), nil
 }
 
 // lasting returns the steady noise and the covariance that it builds up, about a mean and a covariance of what is conserved.
@@ -267,9 +177,6 @@ func (s *settling) gained(mean, lasting []float64) ([]float64, error) {
 }
 
 func (s *settling) solve() (steady Steady, err error) {
-	if !s.stein.Stable() {
-		return Steady{Feedback: math.Inf(1)}, nil
-	}
 	if steady.Feedback, err = s.feedback(); err != nil || math.IsInf(steady.Feedback, 1) {
 		return steady, err
 	}
