@@ -179,6 +179,19 @@ func TestTheMSDTellsHowFarEachTrialOfAnExactMethodEnds(t *testing.T) {
 	}
 }
 
+// Noise on the gradients leaves a conserved sum as it is, so at small steps these methods have diffusion's MSD.
+func TestExactMethodsUnderMiniBatchesHaveTheMSDOfDiffusion(t *testing.T) {
+	const scenario = "topology: {kind: random, nodes: 12}\ncost: {batch: 1}"
+	for _, step := range []string{"step.max=1e-5", "step.max=1e-6", "step.max=1e-7"} {
+		want := predict(t, scenario, step).MSDDB
+		for _, strategy := range []string{"exact-diffusion", "extra", "gradient-tracking"} {
+			if p := predict(t, scenario, step, "strategy="+strategy); !near(p.MSDDB, want, 0.05) {
+				t.Errorf("%s at %s: %g dB, want about %g; %s", strategy, step, p.MSDDB, want, p.MSDNote)
+			}
+		}
+	}
+}
+
 func TestPastItsSizeTheSteadyStateFallsBackAndSaysSo(t *testing.T) {
 	p := predict(t, streamingLMS, "topology.nodes=700", "weights.a=metropolis", "step.max=1e-7")
 	if !near(p.MSDDB, p.VarianceDB, 1e-9) || !strings.Contains(p.MSDNote, "small-step formula, since the state has over 640") || p.MeanSquareStable != nil || p.LastMSDDB.Finite() {

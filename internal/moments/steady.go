@@ -99,7 +99,11 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 	if stein == nil || !stein.Stable() || 1-stein.Radius() < min(decay, 1)/20 {
 		return nil, errUnresolved
 	}
-	return &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}, nil
+	s := &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}
+	if decay < leastConservingDecay && s.remembers() {
+		return nil, errUnresolved
+	}
+	return s, nil
 }
 
 // walkToLastChange goes on until the round in hand will be that of all later ones.
@@ -121,15 +125,18 @@ func (w *walk) walkToLastChange(budget linear.Budget) error {
 	return nil
 }
 
-// leastDecay is the slowest for which rounding leaves the steady state about five digits.
-const leastDecay = 1e-11
+// Below these decays, rounding would show in the steady state. A conserved mode must also be told from the slowest.
+const (
+	leastDecay           = 1e-9
+	leastConservingDecay = 3e-7
+)
 
 // typicalSolves is about how many solutions of Stein's equation a steady state costs, with the factorisation.
 const typicalSolves = 30
 
 // remembers reports whether the running nodes' errors depend on anything that the round conserves.
 func (s *settling) remembers() bool {
-	return s.stein.Conserves() && s.varianceOf(s.stein.ConservedCovariance(s.identity())) > 1e-12
+	return s.stein.Conserves() && s.conservedVariance(s.identity()) > 1e-12
 }
 
 func (s *settling) identity() []float64 {
@@ -140,17 +147,19 @@ func (s *settling) identity() []float64 {
 	return identity
 }
 
-func (s *settling) varianceOf(p []float64) float64 {
-	scores, _ := s.scorer.score(make([]float64, s.size), p, s.links.down)
+// conservedVariance returns what the conserved part of a covariance adds to the MSD.
+func (s *settling) conservedVariance(p []float64) float64 {
+	scores, _ := s.scorer.score(make([]float64, s.size), s.stein.ConservedCovariance(p), s.links.down)
 	return scores.Variance
 }
+
+func (s *settling) trace(p []float64) float64 { return mat.Trace(mat.NewDense(s.size, s.size, p)) }
 
 // lasting returns the steady noise and the covariance that it builds up, about a mean and a covariance of what is conserved.
 func (s *settling) lasting(mean, conserved []float64) (q, p []float64, err error) {
 	direct := s.noise(mean, conserved)
-	trace := func(p []float64) float64 { return mat.Trace(mat.NewDense(s.size, s.size, p)) }
 	// Where all nodes of an exact method agree, a loss changes nothing but for rounding.
-	if s.remembers() && trace(s.injected(direct)) <= 1e-24*dot(mean, mean)+1e-13*trace(conserved) {
+	if s.remembers() && s.trace(s.injected(direct)) <= 1e-24*dot(mean, mean)+1e-13*s.trace(conserved) {
 		return make([]float64, len(direct)), make([]float64, len(conserved)), nil
 	}
 	s.setScales(direct)
@@ -158,6 +167,13 @@ func (s *settling) lasting(mean, conserved []float64) (q, p []float64, err error
 		return nil, nil, err
 	}
 	return q, s.stein.Solve(s.injected(q)), nil
+}
+
+// leaks reports whether a noise adds to what is conserved, by more than the rounding of what a white noise of its size would.
+func (s *settling) leaks(q []float64) bool {
+	const aboveRounding = 1e-10
+	injected := s.injected(q)
+	return s.conservedVariance(injected) > aboveRounding*s.conservedVariance(s.identity())*s.trace(injected)/float64(s.size)
 }
 
 // gained returns the covariance that all later noise adds to what is conserved, if the steady noise adds none.
@@ -172,6 +188,9 @@ func (s *settling) gained(mean, lasting []float64) ([]float64, error) {
 	total, err := s.withEchoes(direct, 1e-9)
 	if err != nil {
 		return nil, err
+	}
+	if !s.leaks(total) {
+		clear(total)
 	}
 	return s.stein.ConservedCovariance(s.injected(total)), nil
 }
@@ -191,7 +210,7 @@ func (s *settling) solve() (steady Steady, err error) {
 		return steady, err
 	}
 	if s.remembers() {
-		if s.varianceOf(s.stein.ConservedCovariance(s.injected(q))) > 1e-14*s.varianceOf(p) {
+		if s.leaks(q) {
 			steady.Unbounded = true
 			return steady, nil
 		}
