@@ -143,7 +143,7 @@ func (j *pathJudgement) roundingExplains(point int, gap float64) bool {
 		return true
 	}
 	effort := j.p.effort
-	effort.Jitter = jitter
+	effort.Jitter, effort.JitterSize = jitter, j.sizes[0]
 	disturbed := moments.Follow(j.question.problem(), j.p.pathRounds[:point+1], effort)
 	var largest float64
 	for i, scores := range disturbed.Scores {

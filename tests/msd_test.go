@@ -182,12 +182,17 @@ func TestTheMSDTellsHowFarEachTrialOfAnExactMethodEnds(t *testing.T) {
 // Noise on the gradients leaves a conserved sum as it is, so at small steps these methods have diffusion's MSD.
 func TestExactMethodsUnderMiniBatchesHaveTheMSDOfDiffusion(t *testing.T) {
 	const scenario = "topology: {kind: random, nodes: 12}\ncost: {batch: 1}"
-	for _, step := range []string{"step.max=1e-5", "step.max=1e-6", "step.max=1e-7"} {
+	for _, step := range []string{"step.max=1e-5", "step.max=1e-6"} {
 		want := predict(t, scenario, step).MSDDB
 		for _, strategy := range []string{"exact-diffusion", "extra", "gradient-tracking"} {
 			if p := predict(t, scenario, step, "strategy="+strategy); !near(p.MSDDB, want, 0.05) {
 				t.Errorf("%s at %s: %g dB, want about %g; %s", strategy, step, p.MSDDB, want, p.MSDNote)
 			}
+		}
+	}
+	for strategy, step := range map[string]string{"extra": "1e-7", "gradient-tracking": "1e-9"} {
+		if p := predict(t, scenario, "step.max="+step, "strategy="+strategy); p.MSDDB.Finite() || !strings.Contains(p.MSDNote, "working precision") {
+			t.Errorf("where rounding would decide it, the MSD of %s is %g dB; %s", strategy, p.MSDDB, p.MSDNote)
 		}
 	}
 }

@@ -135,3 +135,20 @@ func TestTheSteadyStateIsWhereThePathEnds(t *testing.T) {
 		t.Fail()
 	}
 }
+
+// The gradients cancel at the start, so only their rounding sets off the unstable mode.
+func TestAPathThatOnlyRoundingDecidesIsNotAccused(t *testing.T) {
+	e := simulate(t, `
+topology: {kind: complete, nodes: 4}
+cost:
+  data:
+    0: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [0.13, 0.71]}
+    1: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [-0.13, -0.71]}
+    2: {features: [[0.7, -1.3], [1.2, 0.4]], targets: [1.57, -0.29]}
+    3: {features: [[0.7, -1.3], [1.2, 0.4]], targets: [-1.57, 0.29]}
+weights: {a: averaging, c: averaging}
+step: {max: 1.3, spread: 0.3}
+stop: {rounds: 30}
+`).Experiments[0]
+	expectPath(t, e, analysis.Inconclusive, "enlarges rounding errors")
+}

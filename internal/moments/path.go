@@ -27,8 +27,9 @@ type Effort struct {
 	// Early is for the rounds through EarlyRounds, and Late for all others.
 	Early, Late linear.Budget
 	EarlyRounds int
-	// Jitter, unless it is 0, disturbs the state by that share of its size in every round. That shows what rounding could do.
-	Jitter float64
+	// Jitter, unless it is 0, disturbs the state by that share of its size in every round. That shows what
+	// rounding could do. The size counts as at least JitterSize, since terms of that size may cancel in it.
+	Jitter, JitterSize float64
 }
 
 // ErrOutOfWork says that later rounds could have been followed, with more work.
@@ -89,7 +90,7 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 		if w.number%lookEvery == 0 && !(floats.Norm(w.mean, 1)+floats.Norm(w.lastVariances, 1) < 1e280) {
 			return errOverflow
 		}
-		w.disturb(effort.Jitter)
+		w.disturb(effort.Jitter, effort.JitterSize)
 	}
 	return nil
 }
@@ -108,12 +109,12 @@ func (e *Effort) spend(w *walk) error {
 	return nil
 }
 
-func (w *walk) disturb(share float64) {
+func (w *walk) disturb(share, leastSize float64) {
 	if share == 0 {
 		return
 	}
 	estimates, key := w.mean[:w.n*w.m], random.Key(0).At(w.number)
-	size := floats.Norm(estimates, 2) / math.Sqrt(float64(len(estimates)))
+	size := max(leastSize, floats.Norm(estimates, 2)/math.Sqrt(float64(len(estimates))))
 	for i, x := range w.mean {
 		w.mean[i] += share * (size + math.Abs(x)) * (key.At(i).Uniform() - 0.25) // roundings may add up
 	}

@@ -100,7 +100,7 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 		return nil, errUnresolved
 	}
 	s := &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}
-	if decay < leastConservingDecay && s.remembers() {
+	if s.remembers() && (decay < leastConservingDecay || math.Sqrt(s.conservedVariance(s.identity())) > mostSensitivity*decay) {
 		return nil, errUnresolved
 	}
 	return s, nil
@@ -125,10 +125,12 @@ func (w *walk) walkToLastChange(budget linear.Budget) error {
 	return nil
 }
 
-// Below these decays, rounding would show in the steady state. A conserved mode must also be told from the slowest.
+// Past these bounds, rounding would show in the steady state. The sensitivity is the weight of
+// what is conserved in the estimates, times the rounds of an e-fold.
 const (
 	leastDecay           = 1e-9
-	leastConservingDecay = 3e-7
+	leastConservingDecay = 8e-7
+	mostSensitivity      = 1e11
 )
 
 // typicalSolves is about how many solutions of Stein's equation a steady state costs, with the factorisation.
