@@ -22,13 +22,14 @@ type group struct {
 	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
 	w, sums lanes.Block
 	squares lanes.Row
-	samples samples
 	// lastRound is the last round that the group has run since its lanes were brought up to date, or 0.
 	// exchanges counts its exchanges since then.
 	lastRound int
 	exchanges int64
 	// round is the round in hand, or 0 before the first.
 	round int
+	// nextSampled is the leg's next round whose estimates are kept, or 0.
+	nextSampled int
 	// decaying is the algorithm's row of steps if any member's step decays, and otherwise nil.
 	decaying lanes.Row
 
@@ -45,6 +46,7 @@ type group struct {
 	first lanes.Block
 	// expanded has room for each neighbour's compressed message.
 	expanded []lanes.Block
+	samples  samples
 }
 
 // member is an experiment whose trials are the lanes from first on.
@@ -189,7 +191,9 @@ func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Bloc
 func (g *group) endRound(round int) {
 	g.lastRound = round
 	lanes.AddMoments(g.sums, g.squares, g.w)
-	g.sample(round)
+	if round == g.nextSampled {
+		g.sample(round)
+	}
 }
 
 // roundOf returns the last round that a lane has run.

@@ -42,6 +42,7 @@ func (g *group) beginSamples(leg msg.Leg) {
 	s, m := &g.samples, len(g.w)/g.lanes
 	s.leg = leg
 	s.taken, s.takenInFull = 0, 0
+	g.awaitNextSample()
 	s.byMember = s.byMember[:0]
 	size := 0
 	for _, member := range g.members {
@@ -67,12 +68,17 @@ func (g *group) beginSamples(leg msg.Leg) {
 	}
 }
 
-// sample keeps the estimates, if a round is sampled.
+// awaitNextSample sets the round in which to call sample.
+func (g *group) awaitNextSample() {
+	g.nextSampled = 0
+	if s := &g.samples; s.taken < len(s.leg.Sampled) {
+		g.nextSampled = s.leg.Sampled[s.taken]
+	}
+}
+
+// sample keeps the estimates of a sampled round.
 func (g *group) sample(round int) {
 	s := &g.samples
-	if s.taken == len(s.leg.Sampled) || s.leg.Sampled[s.taken] != round {
-		return
-	}
 	full := s.takenInFull < len(s.leg.Full) && s.leg.Full[s.takenInFull] == round
 	for i := range s.byMember {
 		own := &s.byMember[i]
@@ -85,6 +91,7 @@ func (g *group) sample(round int) {
 		}
 	}
 	s.taken++
+	g.awaitNextSample()
 	if full {
 		s.takenInFull++
 	}

@@ -17,7 +17,8 @@ func (g *Gauge) Begin(c *record.Curve, nodes int, initial []float64) {
 	copy(estimates, initial)
 	s := samples{[]int{0}, nodes, g.trials, func(k, _ int) lanes.Block { return estimates[k*m:][:m] }}
 	optima := g.optima(s.rounds)
-	addPoint(c, 0, g.network(s, optima, []bool{g.excess.affordable}, nil), g.bias(s, optima)[0])
+	all := g.network(s, optima, []bool{g.excess.affordable}, nil)
+	addPoint(c, 0, all, g.bias(s, optima, all)[0])
 }
 
 // Extend adds a point to a curve for each of a leg's sampled rounds that is wanted. states holds those of the running nodes.
@@ -44,7 +45,7 @@ func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, states [][]msg.State, wante
 	var bias lanes.Block
 	if len(full.rounds) > 0 {
 		all = g.network(full, fullOptima, g.costed(full.rounds, wanted), nil)
-		bias = g.bias(full, fullOptima)
+		bias = g.bias(full, fullOptima, all)
 	}
 	moments := g.listMoments(states)
 	for _, round := range wanted {
@@ -85,6 +86,9 @@ func narrow(block lanes.Block, rounds, kept []int) lanes.Block {
 
 // lane returns each trial's scores in one of so many rounds.
 func (s scored) lane(lane, rounds int) scored {
+	if len(s.msd) == rounds {
+		return scored{s.msd[lane:][:1], s.excess[lane:][:1], s.disagreement[lane:][:1]}
+	}
 	trials := newScored(len(s.msd) / rounds)
 	s.msd.Get(trials.msd, lane, rounds)
 	s.excess.Get(trials.excess, lane, rounds)

@@ -25,7 +25,7 @@ func (g *Gauge) End(round int, states [][]msg.State, crashed down.Nodes) *record
 		nodes[i].excess[trial] = own.excess[0]
 		nodes[i].disagreement[trial] = own.disagreement[0]
 	})
-	addPoint(&end.Network, s.rounds[0], network, g.bias(s, optima)[0])
+	addPoint(&end.Network, s.rounds[0], network, g.bias(s, optima, network)[0])
 	losses, accuracies := g.assess(s, &end.Network.Scores)
 	unknown, i := slices.Repeat(lanes.Block{math.NaN()}, g.trials), 0
 	for k := range len(states) + len(crashed) {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffnet/diffnet/internal/drift"
 	"github.com/diffnet/diffnet/internal/lanes"
 	"github.com/diffnet/diffnet/internal/parallel"
@@ -135,8 +137,11 @@ func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func
 	return all
 }
 
-// bias returns, for each round, the square-norm of the error of the trials' mean.
-func (g *Gauge) bias(s samples, optima []lanes.Block) lanes.Block {
+// bias returns, for each round, the square-norm of the error of the trials' mean, given the network's scores.
+func (g *Gauge) bias(s samples, optima []lanes.Block, network scored) lanes.Block {
+	if g.trials == 1 {
+		return floats.ScaleTo(make([]float64, len(network.msd)), float64(s.nodes), network.msd)
+	}
 	rounds, share := len(s.rounds), 1/float64(g.trials)
 	sums, square := make(lanes.Block, rounds), make(lanes.Block, rounds)
 	optimum, gap := slices.Clone(optima[0]), make(lanes.Block, len(optima[0]))
