@@ -211,7 +211,7 @@ func TestAPathThatCannotBePredictedSaysWhy(t *testing.T) {
 		"are held":          {"faults=[{kind: loss, probability: 0.2}]", "on_missing=hold"},
 		"counts twice":      {"faults=[{kind: loss, probability: 0.2}, {kind: delay, rounds: 2, from: 9}]"},
 		"not quadratic":     {"cost={kind: logistic, ridge: 0.1, batch: 1}"},
-		"free clock":        {"clock=free"},
+		"clock is free":     {"clock=free"},
 		"compresses":        {"strategy=choco", "compression={kind: top, keep: 1}"},
 		"at least 8 trials": {"trials=7"},
 		"was accelerated":   {"accelerate=true", "step.max=1e-4", "stop.rounds=500", "trials=16"},
