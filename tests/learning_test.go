@@ -39,6 +39,7 @@ func classifying(t *testing.T) string {
 }
 
 func TestSoftmaxLearnsAsWellAsTheCentralisedOptimum(t *testing.T) {
+	slow(t)
 	for _, test := range []string{"0.2", write(t, "test.csv", flowers(60, 2, true))} {
 		r := simulate(t, classifying(t), "cost.test="+test, "cost.split=dirichlet", "cost.alpha=0.3", "step.max=1e-4")
 		allAgree(t, r)
@@ -89,6 +90,7 @@ func TestTestRowsHaveNoPartInLearning(t *testing.T) {
 
 // A share of a Dirichlet law over n nodes has the variance (1/n) (1 - 1/n) / (n alpha + 1).
 func TestADirichletSplitHasTheSpreadOfItsAlpha(t *testing.T) {
+	slow(t)
 	scenario := classifying(t) + "sweep: {seed: " + seedList(60) + "}"
 	for _, alpha := range []float64{1e-4, 0.5, 10} {
 		var shares []float64

@@ -181,6 +181,7 @@ func TestTheMSDTellsHowFarEachTrialOfAnExactMethodEnds(t *testing.T) {
 
 // Noise on the gradients leaves a conserved sum as it is, so at small steps these methods have diffusion's MSD.
 func TestExactMethodsUnderMiniBatchesHaveTheMSDOfDiffusion(t *testing.T) {
+	slow(t)
 	const scenario = "topology: {kind: random, nodes: 12}\ncost: {batch: 1}"
 	for _, step := range []string{"step.max=1e-5", "step.max=1e-6"} {
 		want := predict(t, scenario, step).MSDDB
