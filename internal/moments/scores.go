@@ -13,8 +13,6 @@ import (
 type Scores struct {
 	// ExcessCost is NaN unless the costs are quadratic, with no penalty and a small dimension.
 	MSD, ExcessCost, Disagreement float64
-	// Bias is the square-norm of the mean error, summed over the running nodes.
-	Bias float64
 	// Variance is the part of the MSD that chance causes. Size is the root mean square of the estimates' norms.
 	Variance, Size float64
 }
@@ -91,7 +89,6 @@ func (s scorer) score(mean, p []float64, crashed down.Nodes) (network Scores, no
 		}
 		nodes[k] = dot(e, e) + variance
 		network.MSD += share * nodes[k]
-		network.Bias += dot(e, e)
 		network.Variance += share * variance
 		network.Size += share * (dot(w, w) + variance)
 		network.ExcessCost += share * s.excessCost(e, p, k)
