@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/down"
@@ -52,7 +53,7 @@ func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg
 	if record.Abridged(e.Trials) && trial >= record.LeadingTrials {
 		rounds = len(leg.Full)
 	}
-	return len(state.Samples) == m*rounds && len(state.Moments) == moments
+	return state.SampleCount() == m*rounds && len(state.Moments) == moments
 }
 
 func (t *track) curveRounds(leg msg.Leg) []int {
@@ -76,11 +77,32 @@ func (t *track) runningStates(crashed down.Nodes) (states [][]msg.State) {
 	return states
 }
 
+// sampleRoom lends storage for one experiment's samples while they are scored.
+var sampleRoom = sync.Pool{New: func() any { return new([]float64) }}
+
+// unpackSamples puts those that came packed into room, which it enlarges as needed.
+func (t *track) unpackSamples(crashed down.Nodes, room *[]float64) {
+	size := 0
+	for s := range t.liveStates(crashed) {
+		size += s.SampleCount() - len(s.Samples)
+	}
+	*room = slices.Grow((*room)[:0], size)
+	free := (*room)[:size]
+	for s := range t.liveStates(crashed) {
+		count := s.SampleCount() - len(s.Samples)
+		s.UnpackSamples(free[:count])
+		free = free[count:]
+	}
+}
+
 // extendCurve scores the samples of a leg, and drops them from the states.
 func (t *track) extendCurve(leg msg.Leg) {
 	if leg.After == 0 {
 		t.gauge().Begin(&t.Curve, len(t.Nodes), t.plan.Dynamics(nil).Initial)
 	}
+	room, _ := sampleRoom.Get().(*[]float64)
+	defer sampleRoom.Put(room)
+	t.unpackSamples(leg.Down, room)
 	states := t.runningStates(leg.Down)
 	if wanted := t.curveRounds(leg); len(wanted) > 0 && len(states) > 0 {
 		t.gauge().Extend(&t.Curve, leg, states, wanted)

@@ -125,6 +125,9 @@ type Snapshot struct {
 	Experiment int
 	// Trials is empty for the state before round 1.
 	Trials []State
+
+	// room, unless it is nil, is where to pack the snapshot.
+	room *[]byte
 }
 
 // State is all that a node remembers of one trial. Checkpoints store it under these keys.
@@ -153,6 +156,8 @@ type State struct {
 	// Only a state that a node reports has either, and they last until its next leg.
 	Samples []float64 `cbor:"-"`
 	Moments []float64 `cbor:"-"`
+
+	packed packedSamples
 }
 
 // Ping is the coordinator's heartbeat. Each process answers with a Report.
@@ -203,7 +208,7 @@ func Encode[T Control](message T) []byte {
 	return data
 }
 
-// Decode is the inverse of Encode.
+// Decode is the inverse of Encode. The result may refer to data, which must not change afterwards.
 func Decode[T Control](data []byte) (T, error) {
 	var message T
 	err := decoder.Unmarshal(data, &message)

@@ -8,15 +8,18 @@ import (
 )
 
 // Estimates change smoothly from round to round, so a list of samples is packed, with no loss, as the fourth
-// differences of their bits. Each takes a byte for its length, and then its bytes that are not leading zeros.
+// differences of their bits. The list's length comes first, then a byte with the length of each difference,
+// and then the bytes of each that are not leading zeros.
 
-// appendSmooth writes the list's length, and then its entries.
+const wordBytes = 8
+
 func appendSmooth(data []byte, list []float64) []byte {
 	data = appendInteger(data, len(list))
-	at := len(data)
-	data = slices.Grow(data, mostSmoothBytes*len(list))[:at+mostSmoothBytes*len(list)]
+	start, most := len(data), (1+wordBytes)*len(list)
+	data = slices.Grow(data, most)[:start+most]
+	lengths, at := data[start:][:len(list)], start+len(list)
 	var value, first, second, third uint64
-	for _, x := range list {
+	for i, x := range list {
 		fourth := math.Float64bits(x) - value - first - second - third
 		third += fourth
 		second += third
@@ -24,40 +27,62 @@ func appendSmooth(data []byte, list []float64) []byte {
 		value += first
 		folded := fourth<<1 ^ uint64(int64(fourth)>>63) // small negative numbers become small too
 		length := (bits.Len64(folded) + 7) / 8
-		data[at] = byte(length)
-		binary.LittleEndian.PutUint64(data[at+1:], folded)
-		at += 1 + length
+		lengths[i] = byte(length)
+		binary.LittleEndian.PutUint64(data[at:], folded)
+		at += length
 	}
 	return data[:at]
 }
 
-const mostSmoothBytes = 9
+// packedSamples is a list that has been checked and not yet unpacked. It refers to the bytes of its message.
+type packedSamples struct{ lengths, differences []byte }
 
-// smooth is the inverse of appendSmooth.
-func (r *packedReader) smooth() []float64 {
+func (r *packedReader) smooth() packedSamples {
 	count := r.length(1)
-	if count == 0 {
-		return nil
+	lengths, rest := r.rest[:count], r.rest[count:]
+	size, longest := 0, byte(0)
+	for _, length := range lengths {
+		size += int(length)
+		longest = max(longest, length)
 	}
-	list, data := make([]float64, count), r.rest
+	if longest > wordBytes || size > len(rest) {
+		r.fail()
+	}
+	if r.failed || count == 0 {
+		return packedSamples{}
+	}
+	r.rest = rest[size:]
+	return packedSamples{lengths, rest[:size]}
+}
+
+// SampleCount returns the length that Samples has, or will have once they are unpacked.
+func (s *State) SampleCount() int { return len(s.Samples) + len(s.packed.lengths) }
+
+// UnpackSamples gives a state that was decoded its Samples, in storage of SampleCount numbers. Decoding leaves
+// them packed, since they are many, and new memory for them all would cost more than the work.
+func (s *State) UnpackSamples(storage []float64) {
+	if s.packed.lengths == nil {
+		return
+	}
+	s.Samples = storage[:len(s.packed.lengths)]
+	data := s.packed.differences
 	var value, first, second, third uint64
-	for i := range list {
-		if len(data) == 0 || data[0] > 8 || int(data[0]) >= len(data) {
-			r.fail()
-			return nil
+	for i, length := range s.packed.lengths {
+		var word uint64
+		if len(data) >= wordBytes {
+			word = binary.LittleEndian.Uint64(data)
+		} else {
+			var padded [wordBytes]byte
+			copy(padded[:], data)
+			word = binary.LittleEndian.Uint64(padded[:])
 		}
-		length, word := int(data[0]), data[1:]
-		if len(word) < 8 {
-			word = append(slices.Clone(word), make([]byte, 8)...)
-		}
-		folded := binary.LittleEndian.Uint64(word) & (1<<(8*length) - 1)
-		data = data[1+length:]
+		folded := word & (1<<(8*length) - 1)
+		data = data[length:]
 		third += folded>>1 ^ -(folded & 1)
 		second += third
 		first += second
 		value += first
-		list[i] = math.Float64frombits(value)
+		s.Samples[i] = math.Float64frombits(value)
 	}
-	r.rest = data
-	return list
+	s.packed = packedSamples{}
 }

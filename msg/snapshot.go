@@ -1,11 +1,14 @@
 package msg
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/fxamacker/cbor/v2"
 )
 
 // A snapshot travels as one CBOR byte string, since CBOR's own arrays and maps take several
@@ -15,19 +18,50 @@ import (
 
 // MarshalCBOR implements cbor.Marshaler.
 func (s Snapshot) MarshalCBOR() ([]byte, error) {
+	if s.room != nil { // the encoder copies each snapshot before it packs the next
+		return s.packInto(s.room), nil
+	}
 	room, _ := packingRoom.Get().(*[]byte)
 	defer packingRoom.Put(room)
-	data := appendInteger((*room)[:stringHeaderSize], s.Node)
+	return slices.Clone(s.packInto(room)), nil
+}
+
+func (s Snapshot) packInto(room *[]byte) []byte {
+	data := slices.Grow((*room)[:0], stringHeaderSize)[:stringHeaderSize]
+	data = appendInteger(data, s.Node)
 	data = appendInteger(data, s.Experiment)
 	data = appendList(data, s.Trials, appendState)
 	data[0] = longByteString
 	binary.BigEndian.PutUint64(data[1:], uint64(len(data)-stringHeaderSize))
 	*room = data
-	return slices.Clone(data), nil
+	return data
 }
 
 // packingRoom lends a buffer, since how long a snapshot is shows only when it is packed.
-var packingRoom = sync.Pool{New: func() any { return new(make([]byte, stringHeaderSize)) }}
+var packingRoom = sync.Pool{New: func() any { return new([]byte) }}
+
+// ReportEncoder is Encode for one report after another, in memory that it keeps.
+// In a process that runs many trials, new memory for each would cost more than the encoding.
+type ReportEncoder struct {
+	room []byte
+	// buffers take turns, since the last report may still be on offer while the next is written.
+	buffers [2]bytes.Buffer
+	turn    int
+}
+
+// Encode returns bytes that are valid until the second call from now.
+func (e *ReportEncoder) Encode(report Report) []byte {
+	for i := 0; report.Outcome != nil && i < len(report.Outcome.Snapshots); i++ {
+		report.Outcome.Snapshots[i].room = &e.room
+	}
+	e.turn = 1 - e.turn
+	buffer := &e.buffers[e.turn]
+	buffer.Reset()
+	if err := cbor.MarshalToBuffer(report, buffer); err != nil {
+		panic(err) // as in Encode
+	}
+	return buffer.Bytes()
+}
 
 // The header of the byte string is written and read here, which spares the library a copy of all that follows.
 const (
@@ -107,7 +141,7 @@ func (r *packedReader) state() (s State) {
 	s.Sent = r.longInteger()
 	s.Dropped = readList(r, 1, r.longInteger)
 	s.Shift = r.floats()
-	s.Samples = r.smooth()
+	s.packed = r.smooth()
 	s.Moments = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })
 	return s

@@ -16,14 +16,18 @@ var fullState = State{
 
 func TestASnapshotKeepsEveryFieldOfAState(t *testing.T) {
 	for field, value := range reflect.ValueOf(fullState).Fields() {
-		if value.IsZero() {
+		if value.IsZero() && field.IsExported() {
 			t.Errorf("the example leaves out %s", field.Name)
 		}
 	}
 	want := Order{Starts: []Snapshot{{Node: 3, Experiment: 200, Trials: []State{fullState, {}}}, {}}}
 	got, err := Decode[Order](Encode(want))
-	if err != nil || !reflect.DeepEqual(got, want) || !math.Signbit(got.Starts[0].Trials[0].Values[0]) {
-		t.Errorf("%v: got %+v", err, got)
+	if err != nil {
+		t.Fatal(err)
+	}
+	unpackAll(got.Starts[0])
+	if !reflect.DeepEqual(got, want) || !math.Signbit(got.Starts[0].Trials[0].Values[0]) {
+		t.Errorf("got %+v", got)
 	}
 }
 
@@ -40,7 +44,14 @@ func unpacked(data []byte) (s Snapshot, err error) {
 	if err == nil {
 		err = s.UnmarshalCBOR(encoded)
 	}
+	unpackAll(s)
 	return s, err
+}
+
+func unpackAll(s Snapshot) {
+	for i := range s.Trials {
+		s.Trials[i].UnpackSamples(make([]float64, s.Trials[i].SampleCount()))
+	}
 }
 
 func TestASnapshotThatIsCutShortOrTooLongIsRefused(t *testing.T) {

@@ -69,7 +69,7 @@ func (c *Conn) Send(subject string, data []byte) {
 }
 
 // SendLatest is Send for a message that makes the subject's earlier ones void.
-// It does not copy data, which must never change. Sending the same slice again
+// It does not copy data, which must not change until a later call has made it void. Sending the same slice again
 // costs little, and a receiver that has just had it may not get it twice.
 func (c *Conn) SendLatest(subject string, data []byte) {
 	same := func(sent []byte) bool { return len(sent) == len(data) && &sent[0] == &data[0] }

@@ -56,6 +56,7 @@ type process struct {
 	ticks chan struct{}
 	// final is the encoded report that ended the leg, kept in case it gets lost.
 	final      []byte
+	reports    msg.ReportEncoder
 	reconnects int
 
 	// The rest is shared with the goroutine that answers pings. waiting is true
@@ -156,7 +157,7 @@ func (p *process) endLeg() {
 	outcome.Overflows = p.conn.Overflows()
 	outcome.Reconnects = p.reconnects
 	p.reconnects = 0
-	p.final = msg.Encode(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})
+	p.final = p.reports.Encode(msg.Report{ID: p.boot.ID, Leg: p.leg.ID, Done: true, Outcome: outcome})
 	p.sendFinal()
 	p.updateStatus()
 }

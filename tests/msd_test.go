@@ -118,6 +118,15 @@ func TestAWrongCurveDisagrees(t *testing.T) {
 	}
 }
 
+func TestAUsersTextTracksADriftingModelWithOneBatchForEachTrial(t *testing.T) {
+	const scenario = streamingLMS + "strategies: {mine: {round: 'w = mix(w - mu * grad(w))'}}\n"
+	measured := measure(t, parse(t, scenario, "strategy=mine", "cost.drift=0.01", "trials=4", "stop.rounds=20000"), inMemory)
+	// Each trial's model wanders off, so its later batches are not independent of its first.
+	if batches := measured.Experiments[0].Average.Batches; batches != 1 {
+		t.Errorf("%d batches", batches)
+	}
+}
+
 func TestTheSmallStepFormulaIsTheLimitOfTheExactOne(t *testing.T) {
 	for _, settings := range [][]string{nil, {"strategy=cta", "weights.c=averaging"}, {"strategy=dgd", "cost.spread=0.5"}, {"cost={dimension: 2, batch: 2}"}} {
 		gap := func(step float64) float64 {
@@ -226,7 +235,7 @@ func TestEachPointOfACurveIsWhatARunThatEndsThereMeasures(t *testing.T) {
 	const scenario = streamingLMS + "faults: [{kind: crash, nodes: [2], from: 60, until: 90}]\n"
 	for _, settings := range [][]string{{"trials=5"}, {"trials=70", "cost.drift=0.01"}, {"trials=40", "cost.dimension=9", "step.max=0.02"}} {
 		long := simulate(t, scenario, append(settings, "stop.rounds=120")...).Experiments[0]
-		for _, round := range []int{1, 75, 77, 101} {
+		for _, round := range []int{1, 64, 77, 101} {
 			got, want := long.Points[round], simulate(t, scenario, append(settings, fmt.Sprint("stop.rounds=", round))...).Experiments[0].Last
 			same := func(x float64, y record.Float) bool { return near(x/float64(y), 1, 1e-10) }
 			whole := round < 77 || long.Trials == 5

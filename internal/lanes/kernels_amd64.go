@@ -14,7 +14,7 @@ func hasWideKernels() bool { return cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu
 
 // The kernels are in the assembly files. A count n is a positive multiple of vectorWidth. A kernel
 // that takes a size and lanes does, in each row of a block of that size, the lanes that fill whole vectors.
-// The exceptions are combineKernel and dotKernel, which do all lanes and need only one whole vector.
+// The exceptions are combineKernel, dotKernel and sumRowsKernel, which do all lanes and need only one whole vector.
 
 //go:noescape
 func addKernel(dst, a, b *float64, n int)
@@ -72,6 +72,9 @@ func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, r
 
 //go:noescape
 func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride, rows, n int)
+
+//go:noescape
+func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)
 
 // For these, n is a positive multiple of wideWidth.
 

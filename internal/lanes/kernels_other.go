@@ -32,3 +32,4 @@ func childrenWideKernel(*random.Key, *random.Key, int, int)                     
 func clearBelowWideKernel(*uint64, *random.Key, int, int, uint64, int)             {}
 func addNoiseWideKernel(*float64, *random.Key, float64, int)                       {}
 func copyWhereKernel(*uint64, *float64, int, *float64, int, int, int)              {}
+func sumRowsKernel(*float64, int, []Term, *float64, int)                           {}

@@ -116,6 +116,13 @@ var calls = map[string]func(o *operands){
 		columns := 1 + o.source.IntN(6)
 		Affine(o.span(o.rows), o.numbers(o.rows*columns), o.numbers(o.rows), o.span(columns))
 	},
+	"SumRows": func(o *operands) {
+		table, terms := o.span(o.rows), make([]Term, o.source.IntN(6))
+		for i := range terms {
+			terms[i] = Term{o.source.IntN(o.rows), o.number()}
+		}
+		SumRows(o.row(), terms, table.Values, table.Stride)
+	},
 	"ClearWithChance": func(o *operands) {
 		keys, i, j := o.keys(), o.source.IntN(1<<31), o.source.IntN(16)
 		edge := keys[0].At(i).At(j).Uniform()
@@ -225,6 +232,7 @@ func TestABlockThatIsTooShortNeverReachesAKernel(t *testing.T) {
 		"dot":        func() { Dot(row, Span{whole, 2, 8, 8}, Span{short, 2, 8, 8}) },
 		"multiples":  func() { AddMultiples(Span{short, 2, 8, 8}, row, Span{whole, 2, 8, 8}) },
 		"copy":       func() { CopyWhere(Span{short, 2, 8, 8}, make(Mask, 8), Span{whole, 2, 8, 8}) },
+		"table":      func() { SumRows(row, []Term{{1, 1}}, short, 8) },
 		"no rows":    func() { DrawRows(Span{whole, 2, 8, 8}, row[:1:1], make(Keys, 8)) },
 		"affine x":   func() { Affine(Span{whole, 2, 8, 8}, row, row, Span{short, 2, 8, 8}) },
 	} {

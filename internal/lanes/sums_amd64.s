@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Both kernels keep their sums in registers. They take four vectors at a time
+// These kernels keep their sums in registers. They take four vectors at a time
 // while a row has them, and then one. A sum begins at +0 and so is never -0,
 // which makes adding a cleared term the same as leaving it out.
 
@@ -228,5 +228,73 @@ nextRow:
 	ADDQ $8, DX
 	DECQ R8
 	JNZ  row
+	VZEROUPPER
+	RET
+
+// LOAD_TERM points R12 at lane AX of the row of the term at DX, and puts its weight in Y4.
+#define LOAD_TERM \
+	MOVQ         Term_Index(DX), R12; \
+	IMULQ        R9, R12;             \
+	ADDQ         AX, R12;             \
+	LEAQ         (SI)(R12*8), R12;    \
+	VBROADCASTSD Term_Weight(DX), Y4
+
+#define NEXT_TERM(label) \
+	ADDQ $Term__size, DX; \
+	CMPQ DX, R10;         \
+	JCS  label
+
+// func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)
+//
+// AX is the lane, and the terms lie from BX up to R10.
+TEXT ·sumRowsKernel(SB), NOSPLIT, $0-56
+	MOVQ   dst+0(FP), DI
+	MOVQ   n+8(FP), R11
+	MOVQ   terms_base+16(FP), BX
+	MOVQ   terms_len+24(FP), R10
+	IMUL3Q $Term__size, R10, R10
+	ADDQ   BX, R10
+	MOVQ   table+40(FP), SI
+	MOVQ   stride+48(FP), R9
+	XORQ   AX, AX
+
+four:
+	LEAQ 16(AX), CX
+	CMPQ CX, R11
+	JGT  one
+	CLEAR_FOUR_SUMS
+	MOVQ BX, DX
+
+fourTerm:
+	LOAD_TERM
+	ADD_ENTRY(0, Y0)
+	ADD_ENTRY(32, Y1)
+	ADD_ENTRY(64, Y2)
+	ADD_ENTRY(96, Y3)
+	NEXT_TERM(fourTerm)
+	STORE_FOUR_SUMS(DI, AX)
+	MOVQ CX, AX
+	JMP  four
+
+	// If fewer lanes than a vector's are left, the last vector does some again.
+one:
+	CMPQ    AX, R11
+	JGE     done
+	LEAQ    4(AX), CX
+	CMPQ    CX, R11
+	CMOVQGT R11, CX
+	LEAQ    -4(CX), AX
+	VXORPD  Y0, Y0, Y0
+	MOVQ    BX, DX
+
+oneTerm:
+	LOAD_TERM
+	ADD_ENTRY(0, Y0)
+	NEXT_TERM(oneTerm)
+	VMOVUPD Y0, (DI)(AX*8)
+	MOVQ    CX, AX
+	JMP     one
+
+done:
 	VZEROUPPER
 	RET

@@ -8,13 +8,14 @@
 // are exact, and nothing larger than P is formed. The package shares no code with the nodes.
 package moments
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/lanes"
+)
 
 // term is a weight on an entry of the state or, from the state's length on, on a noise.
-type term struct {
-	index  int
-	weight float64
-}
+type term = lanes.Term
 
 // affine is a number in a round, as a function of the state before the round and of its noises.
 type affine struct {
@@ -66,15 +67,15 @@ func (a *adder) add(weight float64, x affine) {
 	a.constant += weight * x.constant
 	a.added += 1 + len(x.terms)
 	for _, t := range x.terms {
-		for t.index >= len(a.weights) {
+		for t.Index >= len(a.weights) {
 			a.weights = append(a.weights, 0)
 			a.listed = append(a.listed, false)
 		}
-		if !a.listed[t.index] {
-			a.listed[t.index] = true
-			a.touched = append(a.touched, t.index)
+		if !a.listed[t.Index] {
+			a.listed[t.Index] = true
+			a.touched = append(a.touched, t.Index)
 		}
-		a.weights[t.index] += weight * t.weight
+		a.weights[t.Index] += weight * t.Weight
 	}
 }
 
@@ -91,7 +92,7 @@ func (a *adder) take() affine {
 	terms := a.room
 	for _, index := range a.touched {
 		if weight := a.weights[index]; weight != 0 && !a.overflowed() {
-			terms = append(terms, term{index, weight})
+			terms = append(terms, term{Index: index, Weight: weight})
 		}
 		a.weights[index] = 0
 		a.listed[index] = false

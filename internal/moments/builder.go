@@ -29,7 +29,7 @@ func (m *model) newBuilder(round int, l *links, mean []float64, sure []bool) *bu
 		if sure[i] {
 			b.before[i].constant = mean[i]
 		} else {
-			b.before[i].terms = []term{{i, 1}}
+			b.before[i].terms = []term{{Index: i, Weight: 1}}
 		}
 	}
 	b.after = slices.Clone(b.before)

@@ -18,8 +18,8 @@ type Problem struct {
 	Optimum []float64
 }
 
-// MostRandomStates is the longest state whose covariance is followed.
-const MostRandomStates = 1200
+// mostRandomStates is the longest state whose covariance is followed.
+const mostRandomStates = 1200
 
 // mostStates is the longest state of all.
 const mostStates = 2_000_000
@@ -28,7 +28,7 @@ const mostStates = 2_000_000
 var (
 	errTooLarge  = errors.New("the network is too large for the work that a prediction may take")
 	errNotLinear = errors.New("the round is random, and is not linear or its costs are not quadratic")
-	errTooLong   = fmt.Errorf("the state has over %d numbers, which is too many for its covariance", MostRandomStates)
+	errTooLong   = fmt.Errorf("the state has over %d numbers, which is too many for its covariance", mostRandomStates)
 )
 
 // rule is one kind of algorithm. Each method sets the builder's next state.

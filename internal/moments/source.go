@@ -5,6 +5,8 @@ type source struct {
 	// first numbers its first noise among the round's. at is where its size x size block lies in Q.
 	first, size, at int
 	causes          []cause
+	// white, unless it is 0, says that the block is this variance times I in every round.
+	white float64
 }
 
 // cause is a linear function of the second moments of some inputs, which come earlier in the round.
@@ -15,6 +17,12 @@ type cause struct {
 	work          float64
 	// support lists the entries of the state on which any input depends.
 	support []int
+	// A round takes the noises out of the inputs. ofWhite is then the upper half of what the white ones add to the
+	// second moments, and onNoises holds each input's terms on the others. Either may be nil.
+	ofWhite  []float64
+	onNoises vector
+	// means and moments are working space.
+	means, moments []float64
 }
 
 // one is an input whose second moment is 1. Through it, a covariance may have a constant part.
@@ -22,7 +30,7 @@ var one = affine{constant: 1}
 
 // allowRandom reports whether the round may have noise.
 func (b *builder) allowRandom() bool {
-	if b.size > MostRandomStates {
+	if b.size > mostRandomStates {
 		b.fail(errTooLong)
 	}
 	return !b.failed()
@@ -36,7 +44,7 @@ func (b *builder) addSource(size int, causes ...cause) vector {
 	}
 	b.sources = append(b.sources, &source{first: b.noises, size: size, causes: causes})
 	for i := range noises {
-		noises[i].terms = []term{{b.size + b.noises + i, 1}}
+		noises[i].terms = []term{{Index: b.size + b.noises + i, Weight: 1}}
 	}
 	b.noises += size
 	b.made += size * size
@@ -45,9 +53,14 @@ func (b *builder) addSource(size int, causes ...cause) vector {
 
 // whiteNoise returns independent noises of a variance.
 func (b *builder) whiteNoise(size int, variance float64) vector {
-	return b.addSource(size, cause{inputs: vector{one}, work: float64(size), addCovariance: func(dst, moments []float64) {
+	before := len(b.sources)
+	noises := b.addSource(size, cause{inputs: vector{one}, work: float64(size), addCovariance: func(dst, moments []float64) {
 		for i := range size {
 			dst[i*size+i] += variance * moments[0]
 		}
 	}})
+	for _, s := range b.sources[before:] {
+		s.white = variance
+	}
+	return noises
 }

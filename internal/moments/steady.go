@@ -11,8 +11,8 @@ import (
 	"github.com/diffnet/diffnet/internal/linear"
 )
 
-// MostSteadyStates is the longest state whose steady covariance is worked out.
-const MostSteadyStates = 640
+// mostSteadyStates is the longest state whose steady covariance is worked out.
+const mostSteadyStates = 640
 
 // Steady is where the moments end up.
 type Steady struct {
@@ -28,7 +28,7 @@ type Steady struct {
 }
 
 var (
-	errSteadyTooLong = fmt.Errorf("the state has over %d numbers, which is too many for its steady covariance", MostSteadyStates)
+	errSteadyTooLong = fmt.Errorf("the state has over %d numbers, which is too many for its steady covariance", mostSteadyStates)
 	errUnresolved    = errors.New("its equations could not be solved to working precision")
 )
 
@@ -63,6 +63,8 @@ type settling struct {
 	stein  *linear.Stein
 	scorer scorer
 	budget *linear.Budget
+	// conservedWeight is what the conserved part of a covariance of I adds to the MSD.
+	conservedWeight float64
 	// scales holds the size of each entry of Q, once that is known.
 	scales []float64
 }
@@ -76,7 +78,7 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 		return nil, errors.New("the rounds never stop changing")
 	case !(decay > leastDecay):
 		return nil, errUnresolved
-	case m.size > MostSteadyStates:
+	case m.size > mostSteadyStates:
 		return nil, errSteadyTooLong
 	case linear.SteinWork(m.size)*typicalSolves > float64(effort.Early):
 		return nil, errTooLarge
@@ -91,7 +93,7 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 	t := make([]float64, m.size*m.size)
 	for i, a := range w.round.next {
 		for _, term := range a.terms {
-			t[i*m.size+term.index] = term.weight
+			t[i*m.size+term.Index] = term.Weight
 		}
 	}
 	stein := linear.NewStein(t, m.size, min(1e-2*decay, 1e-8))
@@ -100,7 +102,10 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 		return nil, errUnresolved
 	}
 	s := &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}
-	if s.remembers() && (decay < leastConservingDecay || math.Sqrt(s.conservedVariance(s.identity())) > mostSensitivity*decay) {
+	if stein.Conserves() {
+		s.conservedWeight = s.conservedVariance(s.identity())
+	}
+	if s.remembers() && (decay < leastConservingDecay || math.Sqrt(s.conservedWeight) > mostSensitivity*decay) {
 		return nil, errUnresolved
 	}
 	return s, nil
@@ -137,9 +142,7 @@ const (
 const typicalSolves = 30
 
 // remembers reports whether the running nodes' errors depend on anything that the round conserves.
-func (s *settling) remembers() bool {
-	return s.stein.Conserves() && s.conservedVariance(s.identity()) > 1e-12
-}
+func (s *settling) remembers() bool { return s.conservedWeight > 1e-12 }
 
 func (s *settling) identity() []float64 {
 	identity := make([]float64, s.size*s.size)
@@ -175,7 +178,7 @@ func (s *settling) lasting(mean, conserved []float64) (q, p []float64, err error
 func (s *settling) leaks(q []float64) bool {
 	const aboveRounding = 1e-10
 	injected := s.injected(q)
-	return s.conservedVariance(injected) > aboveRounding*s.conservedVariance(s.identity())*s.trace(injected)/float64(s.size)
+	return s.conservedVariance(injected) > aboveRounding*s.conservedWeight*s.trace(injected)/float64(s.size)
 }
 
 // gained returns the covariance that all later noise adds to what is conserved, if the steady noise adds none.

@@ -126,13 +126,13 @@ func (w *walk) advanceCovariance() {
 	}
 	for _, column := range r.effects {
 		for _, t := range column {
-			w.sure[t.index] = false
+			w.sure[t.Index] = false
 		}
 	}
 	w.q = slices.Grow(w.q[:0], r.blockNumbers)[:r.blockNumbers]
 	r.noise(w.q, w.mean, w.covariance)
 	r.transform(w.covariance, w.scratch)
-	r.addNoise(w.covariance, w.q)
+	r.addOwnNoise(w.covariance, w.q)
 	linear.MirrorLower(w.covariance, w.size)
 }
 

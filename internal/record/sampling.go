@@ -1,5 +1,7 @@
 package record
 
+import "math/bits"
+
 // Disagreement takes all nodes' estimates of one trial, and to report those of many trials in every round would
 // slow a run. So beyond fewTrials, most rounds are sampled only in the first LeadingTrials, and as Moments of all.
 const (
@@ -12,9 +14,10 @@ const (
 func Abridged(trials int) bool { return trials > fewTrials }
 
 // InFull reports whether a round of a curve is sampled in every trial, however many there are.
+// Those are the first 16, then four in each doubling, and all from DenseRounds on.
 func InFull(round int) bool {
-	const first, every = 64, 25
-	return round <= first || round%every == 0 || round > DenseRounds
+	const first, significantBits = 16, 3
+	return round <= first || round >= DenseRounds || bits.Len(uint(round))-bits.TrailingZeros(uint(round)) <= significantBits
 }
 
 // Moments sums up one node's estimates over some trials. It holds their number, and then for each round

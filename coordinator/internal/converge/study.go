@@ -113,7 +113,7 @@ func (s *Stretch) Pace(study Study) Pace {
 	pace.Rate = truncateRate(pace.Rate * study.Factor)
 	pace.Decay, pace.Jumps = study.Decay, study.Jumps
 	if s.system.Derived() && !s.system.Exact() {
-		pace.TrialsDrift = study.Decay.Conserves || !study.Decay.Decided
+		pace.TrialsDrift = study.Decay.Conserves || !study.Decay.Decided || s.system.Drifts()
 	}
 	// Extrapolation converges even to an unstable fixed point, which a plain run would never reach.
 	pace.Accelerate = pace.Accelerate && s.knownStable(study)
