@@ -87,7 +87,7 @@ func boundMeaning(e *scenarios.Experiment, round *dynamics.System) string {
 	switch {
 	case !algorithm.HasStep(algorithmOf(e)):
 		return e.Strategy + " has no step"
-	case round.Derived():
+	case algorithm.IsDerived(round.Algorithm):
 		return "steps within diffusion's bound (7), which proves nothing of " + e.Strategy
 	case !algorithm.InPaper(algorithmOf(e)):
 		return "steps within a rule of thumb for " + e.Strategy + ", which proves nothing"

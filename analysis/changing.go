@@ -3,7 +3,6 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -15,7 +14,7 @@ func (e question) stillChanging(p *Prediction) string {
 	if !e.Stop.Exact {
 		return ""
 	}
-	faults := withoutLatency(e.faults)
+	faults := e.faults.Untimed()
 	lag := faults.Lag()
 	for _, f := range faults {
 		expiry := f.From + e.HoldRounds + lag
@@ -44,11 +43,6 @@ func (e question) stillChanging(p *Prediction) string {
 		return fmt.Sprintf("the network is still changing when the run ends, and that of its last round has held only since round %d", recent[len(recent)-1])
 	}
 	return ""
-}
-
-// withoutLatency leaves out the faults that change no bit.
-func withoutLatency(faults fault.Schedule) fault.Schedule {
-	return slices.DeleteFunc(slices.Clone(faults), func(f fault.Fault) bool { return f.Kind == fault.Latency })
 }
 
 // withdraw removes what a prediction says of where and when a run ends.

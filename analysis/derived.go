@@ -29,7 +29,7 @@ type derivation struct {
 
 // lasting returns the faults that act by a round, with those that hold in it made to last.
 func lasting(faults fault.Schedule, round int) (acting fault.Schedule) {
-	for _, f := range withoutLatency(faults) {
+	for _, f := range faults.Untimed() {
 		if f.Until > round {
 			f.Until = 0
 		}
@@ -50,7 +50,7 @@ func (e question) newSearch(setting dynamics.Setting, budget *linear.Budget) (se
 	lossless.Options.Compression = compression.Scheme{} // as it is in the form
 	s := search{form: form, linear: e.Costs.Quadratic() && lossless.LinearText(), gradientRate: 1, budget: budget, unchecked: e.depth == limitOnly}
 	if algorithm.HasStep(setting.Algorithm) {
-		s.gradientRate = setting.GradientRate(e.optimum)
+		s.gradientRate = min(1, float64(form.Period())*setting.GradientRate(e.optimum))
 	}
 	return s, true
 }
@@ -91,14 +91,21 @@ func (e question) derivationBudget() *linear.Budget {
 
 // predictFromForm fills in where the algorithm ends. It returns the way there, or nil.
 func (e question) predictFromForm(p *Prediction, round *dynamics.System) *derivation {
+	limit, exactLimit := slices.Clone(p.BiasLimit.Values), slices.Clone(p.BiasLimitExact.Values)
 	p.omitBias("the matrix form of " + e.Strategy + " is too large to work with")
-	p.BiasLimitExact = PerNode{}
+	p.limitByFormula = algorithm.IsBiased(round.Algorithm) && round.HasLimitFormula()
+	if p.limitByFormula {
+		defer copy(p.BiasLimit.Values, limit)
+		defer copy(p.BiasLimitExact.Values, exactLimit)
+	} else {
+		p.BiasLimitExact = PerNode{}
+	}
 	d := e.derive(e.derivationBudget())
 	if d == nil {
 		return nil
 	}
 	e.linearise(p, round, d)
-	conserves := !round.Derived() || p.derivedDecay.Conserves || !p.derivedDecay.Decided
+	conserves := !algorithm.IsBiased(round.Algorithm) && (!round.Derived() || p.derivedDecay.Conserves || !p.derivedDecay.Decided)
 	switch {
 	case d.end.state == nil:
 		p.omitBias("no fixed point of " + e.Strategy + " was found, with the work that a prediction may take")
@@ -149,7 +156,7 @@ func (p *Prediction) adopt(d *derivation) {
 	p.omitNodesDown()
 	rate := d.gradientRate
 	if p.derivedDecay.Stable() {
-		rate = p.derivedDecay.Rate
+		rate = p.derivedDecay.Rate * float64(d.form.Period())
 	}
 	// The slowest mode multiplies what is left of the defect.
 	rounding := d.rounding(d.end.state)
@@ -163,7 +170,7 @@ func (p *Prediction) qualify(round *dynamics.System, d *derivation, conserves bo
 	has := func(is func(fault.Profile) bool) bool {
 		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })
 	}
-	random := faults.Random() || len(faults.Only(fault.Quantize)) > 0
+	random := faults.Random() || round.Rota.Random() || len(faults.Only(fault.Quantize)) > 0
 	holdsLost := round.OnMissing == fault.Hold && has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
 	p.conserving = conserves
 	p.Approximate = p.regime.Approximate
@@ -172,6 +179,8 @@ func (p *Prediction) qualify(round *dynamics.System, d *derivation, conserves bo
 		p.Approximate = cmp.Or(p.Approximate, "the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
 	case conserves && random && !p.regime.Fluctuating:
 		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, and this is about their mean"
+	case conserves && round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
+		p.Approximate = cmp.Or(p.Approximate, "under gossip, chance decides whether there is a value to hold")
 	case conserves && (holdsLost || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized })):
 		p.Approximate = cmp.Or(p.Approximate, "the faults move what is conserved in a way that depends on the estimates")
 	}
@@ -192,7 +201,7 @@ func (d *derivation) roundsToSettle(decay, distance float64) float64 {
 			d.form.Advance(state)
 			left = max(left, floats.Distance(d.form.Estimates(state), end, 2))
 		}
-		rounds += block
+		rounds += float64(block * d.form.Period())
 	}
 	// The origin lies that many rounds after the last change, of which the path may have needed only some.
 	overrun := min(float64(d.form.Overrun()), math.Log(d.size(d.end.state)/distance)/decay)

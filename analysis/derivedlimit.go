@@ -15,7 +15,7 @@ func findDerivedLimit(series []*Experiment) {
 	var of *Prediction
 	for _, e := range series {
 		p := e.Prediction
-		if p.DerivedFrom == "" {
+		if p.DerivedFrom == "" || p.limitByFormula {
 			continue
 		}
 		if of == nil || !p.faults.Equal(of.faults) {
@@ -31,7 +31,7 @@ func findDerivedLimit(series []*Experiment) {
 		if len(p.faults) == 0 {
 			p.FaultFreeLimitDB = p.BiasLimitDB
 		}
-		if !e.Plan.Dynamics(nil).Derived() {
+		if setting := e.Plan.Dynamics(nil); !setting.Derived() || setting.Exact() && !algorithm.IsDerived(setting.Algorithm) {
 			continue
 		}
 		p.Assumptions[balance].Meaning = "no bias in the limit of small steps"

@@ -19,7 +19,7 @@ func algorithmOf(e *scenarios.Experiment) algorithm.Algorithm { return e.Dynamic
 // whyNotExact says why an exact algorithm is not known to reach the optimum under the faults, or returns "".
 func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
 	for _, f := range lasting(e.faults, e.round) {
-		if !exact.Survives(f, e.OnMissing) {
+		if !e.Dynamics(nil).Survives(exact, f) {
 			return "under " + f.Describe(e.Graph)
 		}
 	}

@@ -3,17 +3,21 @@ package analysis
 import (
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // Counts is a number of messages. A message is one trial's vector for one
-// neighbour that needs it. A weight of zero needs none.
+// neighbour that needs it. A weight of zero needs none, and nor does a link that is not in use.
 type Counts struct {
 	Sent int64 `json:"sent"`
-	// Dropped were lost on purpose, to a fault. Lost were really lost, and sent again.
+	// Dropped were lost on purpose: to a fault, or because the receiver took no part in the round. Lost were really lost, and sent again.
 	Dropped int64 `json:"dropped"`
 	Lost    int64 `json:"lost"`
 	// Bytes counts the values in what was sent, without the frames' headers, which experiments share.
 	Bytes int64 `json:"bytes"`
+	// Late missed the deadline. LateShare is their share of those that were not dropped.
+	Late      int64   `json:"late"`
+	LateShare float64 `json:"late_share"`
 }
 
 func (c *Counts) add(more Counts) {
@@ -21,6 +25,10 @@ func (c *Counts) add(more Counts) {
 	c.Dropped += more.Dropped
 	c.Lost += more.Lost
 	c.Bytes += more.Bytes
+	c.Late += more.Late
+	if c.Late > 0 {
+		c.LateShare = float64(c.Late) / float64(max(c.Sent-c.Dropped, c.Late))
+	}
 }
 
 // Link holds the counts for one direction of a link.
@@ -30,33 +38,41 @@ type Link struct {
 	Counts
 }
 
+// eachLink calls visit with the counts for each direction of each link.
+func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.Arc, Counts)) {
+	dropped, lost, overdue, unsent := byArc(m.Dropped), byArc(m.Lost), byArc(m.Overdue), byArc(m.Unsent)
+	traffic := e.Dynamics(nil).Traffic()
+	for from := range e.Graph.Len() {
+		for _, to := range e.Graph.Neighbours(from) {
+			arc := fault.Arc{from, to}
+			var counts Counts
+			if sent, values := traffic.Needed(m.Sent[from], unsent[arc], from, to); sent > 0 {
+				// Older measurements count a dropped message whether or not it was needed.
+				counts.add(Counts{Sent: sent, Dropped: min(dropped[arc], sent), Lost: lost[arc], Bytes: 8 * values, Late: overdue[arc]})
+			}
+			visit(arc, counts)
+		}
+	}
+}
+
 // tally fills in each experiment's counts, and returns their sums by link.
 func tally(experiments []*Experiment, measurements []record.Measurement) []Link {
 	total, place := []Link{}, map[[2]string]int{}
 	for i, e := range experiments {
-		m, g := &measurements[i], e.Plan.Graph
-		dropped, lost := byArc(m.Dropped), byArc(m.Lost)
-		traffic := e.Plan.Dynamics(nil).Traffic()
-		for from, name := range g.Names() {
-			for _, to := range g.Neighbours(from) {
-				arc := fault.Arc{from, to}
-				link := Link{From: name, To: g.Names()[to]}
-				if sent, values := traffic.Needed(m.Sent[from], from, to); sent > 0 {
-					// Older measurements count a dropped message whether or not it was needed.
-					link.Counts = Counts{sent, min(dropped[arc], sent), lost[arc], 8 * values}
-				}
-				e.Messages.add(link.Counts)
-				if len(m.Faults) > 0 {
-					e.Links = append(e.Links, link)
-				}
-				if at, seen := place[[2]string{link.From, link.To}]; seen {
-					total[at].add(link.Counts)
-				} else {
-					place[[2]string{link.From, link.To}] = len(total)
-					total = append(total, link)
-				}
+		m, names, setting := &measurements[i], e.Plan.Graph.Names(), e.Plan.Dynamics(nil)
+		eachLink(e.Plan, m, func(arc fault.Arc, counts Counts) {
+			link := Link{names[arc[0]], names[arc[1]], counts}
+			e.Messages.add(counts)
+			if len(m.Faults) > 0 || setting.Rota != nil || setting.Deadline > 0 {
+				e.Links = append(e.Links, link)
 			}
-		}
+			if at, seen := place[[2]string{link.From, link.To}]; seen {
+				total[at].add(counts)
+			} else {
+				place[[2]string{link.From, link.To}] = len(total)
+				total = append(total, link)
+			}
+		})
 	}
 	return total
 }

@@ -52,7 +52,9 @@ func effortAmong(experiments int) moments.Effort {
 func powerDB(x float64) record.Float { return record.Float(10 * math.Log10(x)) }
 
 func (e question) problem() moments.Problem {
-	return moments.Problem{Setting: e.Dynamics(withoutLatency(e.faults)), Optimum: e.optimum}
+	setting := e.Dynamics(e.faults.Untimed())
+	setting.Late = e.late
+	return moments.Problem{Setting: setting, Optimum: e.optimum}
 }
 
 // predictAll adds the mean square to a whole prediction.
@@ -110,7 +112,7 @@ func (e question) predictSteadyState(p *Prediction) {
 	if setting.Proven() {
 		p.MeanSquareStable = new(true)
 	}
-	switch scattered := (p.conserving || p.Exact == nil) && setting.Faults.Random(); {
+	switch scattered := (p.conserving || p.Exact == nil) && (setting.Faults.Random() || setting.Rota.Random()); {
 	case setting.WhyNoTheory() != "" || p.changing != "" || len(p.regime.Down) == e.Graph.Len():
 	case p.unstable():
 		p.MeanSquareStable = new(false)
@@ -130,6 +132,7 @@ func (e question) solveSteadyState(p *Prediction, setting dynamics.Setting) {
 	if !(decay > 0) {
 		decay = setting.GradientRate(e.optimum) / 100 // mixing may be slower than the gradients
 	}
+	setting.Late = nil
 	steady, err := moments.Settle(moments.Problem{Setting: setting, Optimum: e.optimum}, e.round, decay, p.effort)
 	if err == nil || steady.Stable {
 		p.MeanSquareStable = new(steady.Stable && !steady.Unbounded)

@@ -15,6 +15,7 @@ import (
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/late"
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/internal/record"
@@ -95,7 +96,9 @@ type Prediction struct {
 	derivedDecay linear.Decay
 	// conserving says that Bias depends on the path, and doubt why a correct run might rest elsewhere.
 	conserving bool
-	doubt      string
+	// limitByFormula says that BiasLimit is (24), although Bias comes from a matrix form.
+	limitByFormula bool
+	doubt          string
 }
 
 // depth says how much of a prediction is wanted.
@@ -115,6 +118,8 @@ type question struct {
 	faults  fault.Schedule
 	round   int
 	optimum []float64
+	// late, unless it is nil, is what a deadline did. Only the path goes by it.
+	late *late.Pattern
 	// denseUpTo is the most unknowns for which a system is factorised.
 	denseUpTo int
 	depth     depth
@@ -122,7 +127,7 @@ type question struct {
 
 // ask returns the question of where an experiment ends up.
 func ask(e *scenarios.Experiment, faults fault.Schedule, optimum []float64) question {
-	return question{Experiment: e, faults: faults, round: e.Stop.Horizon(), optimum: optimum, denseUpTo: linear.DenseLimit}
+	return question{Experiment: e, faults: faults, round: e.Stop.Horizon(), optimum: optimum, late: e.Dynamics(nil).Late, denseUpTo: linear.DenseLimit}
 }
 
 func (e question) predict() *Prediction {
@@ -131,7 +136,7 @@ func (e question) predict() *Prediction {
 	regime := round.Regime
 	p := &Prediction{
 		Optimum: e.optimum, Approximate: regime.Approximate, Bias: unknown(names, m), BiasLimit: unknown(names, m),
-		Theta: scalars(names, nil), Z: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
+		Theta: scalars(names, nil), Z: scalars(names, nil), Q: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 		LargestStableStep: notKnown, RoundsPerEFold: notKnown, RoundsNeeded: notKnown, FaultFreeLimitDB: notKnown,
 		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown},
 		faults:     e.faults, regime: regime, size: round.Size(), decay: math.NaN(),
@@ -144,7 +149,7 @@ func (e question) predict() *Prediction {
 	}
 	var equations []*system
 	for _, c := range round.Chains {
-		s, err := p.solve(e, c)
+		s, err := p.solve(e, round, c)
 		if err != nil && len(p.Notes) < 10 {
 			p.Notes = append(p.Notes, fmt.Sprintf("no prediction for %s: %v", input.List(e.Names(c.Nodes), 5), err))
 		}
@@ -152,7 +157,6 @@ func (e question) predict() *Prediction {
 			equations = append(equations, s)
 		}
 	}
-	p.Q = scalars(names, regime.C.Times(p.Z.Values))
 	p.Assumptions = assumptions(e.Experiment, p, round)
 	way := e.predictEnd(p, round)
 	if e.depth == whole && round.WhyNoTheory() == "" {
@@ -181,7 +185,7 @@ func (e question) predictEnd(p *Prediction, round *dynamics.System) *derivation 
 		p.omitBias("the optimum was not found")
 	case isExact:
 		return e.predictExact(exact, p, round)
-	case algorithm.IsBiased(round.Algorithm): // solve has done all
+	case algorithm.IsBiased(round.Algorithm) && (!round.Branches() || e.depth == limitOnly): // solve has done all
 	case round.Derived() && e.depth != limitOnly:
 		return e.predictFromForm(p, round)
 	default:
@@ -193,7 +197,8 @@ func (e question) predictEnd(p *Prediction, round *dynamics.System) *derivation 
 // predictWithoutTheory is for rounds that have no fixed point. Diffusion with steps that
 // fall slowly enough still heads for its limit.
 func (e question) predictWithoutTheory(p *Prediction, round *dynamics.System) {
-	if round.Irregular || !algorithm.IsBiased(round.Algorithm) || round.Options.Decay.Power > 1 {
+	decay := round.Options.Decay.Power
+	if round.Irregular || !algorithm.IsBiased(round.Algorithm) || decay == 0 || decay > 1 || !round.HasLimitFormula() {
 		p.omitBias(round.WhyNoTheory())
 		return
 	}
@@ -211,17 +216,17 @@ func (e question) faultFreeLimit(p *Prediction) record.Float {
 }
 
 // solve fills in the prediction for one component. It returns equation (8), if it solved that.
-func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
+func (p *Prediction) solve(e question, round *dynamics.System, c *dynamics.Chain) (*system, error) {
 	n, m := len(c.Nodes), len(p.Optimum)
 	c.Solve(e.denseUpTo)
 	blends := make([]*cost.Blend, len(c.Classes))
 	for i, class := range c.Classes {
-		blends[i] = p.recordWeights(e, c, class)
+		blends[i] = p.recordWeights(round, c, class)
 	}
 	quadratic := e.Costs.Quadratic()
 	written, exact := make([]float64, n*m), make([]float64, n*m)
 	scale := max(norm(p.Optimum), p.size.Natural/math.Sqrt(float64(e.Graph.Len())))
-	if setting := e.Dynamics(nil); setting.Derived() || setting.Irregular { // (24) says nothing of them
+	if algorithm.IsDerived(round.Algorithm) || round.Irregular || !round.HasLimitFormula() { // (24) says nothing of them
 		p.scale = math.Hypot(p.scale, scale*math.Sqrt(float64(n)))
 		return nil, nil
 	}
@@ -243,7 +248,7 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 		}
 	}
 	biased, isBiased := algorithmOf(e.Experiment).(algorithm.Biased)
-	if !isBiased || e.depth == limitOnly || e.Dynamics(nil).WhyNoTheory() != "" {
+	if !isBiased || e.depth == limitOnly || round.Branches() || round.WhyNoTheory() != "" {
 		return nil, nil
 	}
 
@@ -266,18 +271,16 @@ func (p *Prediction) solve(e question, c *dynamics.Chain) (*system, error) {
 
 // recordWeights records a class's theta and z = Omega_0 A2 theta, by (23), and returns
 // the cost that it minimises in the limit: sum_l q_l J_l, q = C z.
-func (p *Prediction) recordWeights(e question, c *dynamics.Chain, class dynamics.Class) *cost.Blend {
-	largest, q := slices.Max(e.Steps), map[int]float64{}
-	for i, weight := range c.A2.Times(class.Theta) {
-		k := c.Nodes[i]
-		z := e.Steps[k] / largest * weight
+func (p *Prediction) recordWeights(round *dynamics.System, c *dynamics.Chain, class dynamics.Class) *cost.Blend {
+	z, q := round.Shares(c, class)
+	for i, k := range c.Nodes {
 		p.Theta.Values[k] += class.Theta[i]
-		p.Z.Values[k] += z
-		for l, share := range p.regime.C.Column(k) {
-			q[l] += share * z
-		}
+		p.Z.Values[k] += z[k]
 	}
-	return cost.Weigh(e.Costs.Functions, q)
+	for l, share := range q {
+		p.Q.Values[l] += share
+	}
+	return cost.Weigh(round.Costs, q)
 }
 
 // summarise derives the summary figures from the vectors.
@@ -340,7 +343,9 @@ func decibels(x []float64) record.Float {
 // Caveats returns sentences on where the prediction is approximate or missing.
 func (p *Prediction) Caveats() []string {
 	var caveats []string
-	if p.DerivedFrom != "" {
+	if p.limitByFormula && p.DerivedFrom != "" {
+		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
+	} else if p.DerivedFrom != "" {
 		caveats = append(caveats, "Beyond the paper, a prediction comes from "+p.DerivedFrom+": (8) then stands for its fixed point, and (24) for the limit of that.")
 	}
 	if p.conserving && p.regime.Rarity > 0 && p.regime.Fluctuating && p.Notes == nil {

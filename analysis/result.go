@@ -92,14 +92,19 @@ type Outcome struct {
 	// Last holds the scores of the last round. It is nil for an older run, and for one that was killed.
 	Last     *LastScores `json:"last,omitempty"`
 	Messages Counts      `json:"messages"`
-	// Links is given only for an experiment that had faults.
+	// Links is given only for an experiment that had faults, a schedule or a deadline.
 	Links []Link `json:"links,omitempty"`
+	// SkippedRounds counts the rounds that each node skipped to catch up, if any did.
+	SkippedRounds PerNode `json:"skipped_rounds,omitzero"`
 
 	// Faults is the schedule as it was run, and Curve the measured learning curve.
 	Faults fault.Schedule `json:"-"`
 	Curve  []Sample       `json:"-"`
 	// Points has an entry for each of Curve, with the other scores and their predictions.
 	Points []CurvePoint `json:"-"`
+
+	// simulated is that of the run.
+	simulated bool
 }
 
 // Predict returns the theory's side of the result.
@@ -126,7 +131,7 @@ func Predict(plan *scenarios.Plan) *Result {
 var errMismatch = errors.New("the measurements do not fit the scenario")
 
 // Compare adds a run's measurements to a prediction, and gives the verdicts.
-// Where faults were injected or nodes really failed, it predicts again.
+// Where faults were injected, nodes really failed or messages came late, it predicts again.
 func (r *Result) Compare(run *record.Run) error {
 	if len(run.Experiments) != len(r.Experiments) {
 		return errMismatch
@@ -139,7 +144,10 @@ func (r *Result) Compare(run *record.Run) error {
 	r.Scenario = run.Scenario
 	r.Run = &Run{run.ID, run.Simulated, run.Started, run.Seconds, run.Processes, run.Health, append([]record.Event{}, run.Events...), run.Hosts, nil}
 	r.predictAgain(run)
-	parallel.For(len(r.Experiments), func(i int) { r.Experiments[i].compare(&run.Experiments[i]) })
+	parallel.For(len(r.Experiments), func(i int) {
+		r.Experiments[i].compare(&run.Experiments[i])
+		r.Experiments[i].simulated = run.Simulated
+	})
 	r.advise()
 	r.Seeds = summariseSeeds(r.Experiments)
 	r.Links = tally(r.Experiments, run.Experiments)
@@ -151,7 +159,7 @@ func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 	n := e.Graph.Len()
 	return len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Faults.Fits(e.Graph) &&
 		!slices.ContainsFunc(m.Trace, func(p record.Point) bool { return len(p.Mean) != e.Costs.Dimension() }) &&
-		m.Curve.Fits() && (m.End == nil || m.End.Fits(n)) &&
+		m.Curve.Fits() && m.Late.Fits(n) && (m.End == nil || m.End.Fits(n)) &&
 		(m.Average == nil || len(m.Average.StandardErrors) == len(m.Estimates))
 }
 
@@ -159,9 +167,14 @@ func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 func (r *Result) predictAgain(run *record.Run) {
 	outdated := make([]*Experiment, len(r.Experiments))
 	parallel.For(len(r.Experiments), func(i int) {
-		if e, faults := r.Experiments[i], run.Experiments[i].Faults; !faults.Equal(e.Prediction.faults) {
+		e, m := r.Experiments[i], &run.Experiments[i]
+		lateness := lateAsLoss(e.Plan, m)
+		if faults := slices.Concat(m.Faults, lateness); !faults.Equal(e.Prediction.faults) {
 			e.Prediction = ask(e.Plan, faults, e.Prediction.Optimum).predictAll(e.Prediction.effort)
 			outdated[i] = e
+		}
+		if lateness != nil {
+			e.Prediction.qualifyForLateness(m)
 		}
 	})
 	completeSeries(slices.DeleteFunc(outdated, func(e *Experiment) bool { return e == nil }))
@@ -172,7 +185,7 @@ func (e *Experiment) compare(m *record.Measurement) {
 	e.Outcome = &Outcome{
 		Status: m.Status, Rounds: m.Rounds, Accelerated: m.Accelerated, Trials: e.Plan.Trials,
 		Down: e.Plan.Names(m.Faults.Down(m.Rounds)), Estimates: PerNode{Names: names, Values: m.Estimates},
-		Faults: m.Faults, Last: lastScores(m, names),
+		Faults: m.Faults, Last: lastScores(m, names), SkippedRounds: skippedRounds(m, names),
 	}
 	if m.Average != nil {
 		e.StandardErrors = PerNode{Names: names, Values: m.Average.StandardErrors}

@@ -79,7 +79,7 @@ func (e question) roundsToSettle(p *Prediction, way *derivation) float64 {
 	if way != nil && way.end.state != nil {
 		return way.roundsToSettle(p.decay, distance)
 	}
-	faults := withoutLatency(e.faults)
+	faults := e.faults.Untimed()
 	changes := slices.DeleteFunc(e.Changes(faults), func(change int) bool { return change > e.round })
 	if e.Graph.Len() <= hugeNetwork {
 		rounds := e.Dynamics(faults).RoundsToSettle(changes, end, p.decay, distance, budget)

@@ -19,6 +19,8 @@ type Score struct{ Mean, Error, Predicted float64 }
 type CurvePoint struct {
 	Round                         int
 	MSD, ExcessCost, Disagreement Score
+	// Seconds is the wall-clock time from the first round until this one had ended, or NaN without real processes.
+	Seconds float64
 }
 
 // NodeScores holds a score of the last round: the running nodes' mean, and each node's own. Standard errors need several trials.
@@ -75,13 +77,16 @@ func measuredPoints(m *record.Measurement) (points []CurvePoint, bias []Sample) 
 	add := func(c *record.Curve) {
 		for i, round := range c.Rounds {
 			score := func(s record.Series) Score { return Score{s.Means[i], s.Error(i), math.NaN()} }
-			points = append(points, CurvePoint{round, score(c.MSD), score(c.ExcessCost), score(c.Disagreement)})
+			points = append(points, CurvePoint{round, score(c.MSD), score(c.ExcessCost), score(c.Disagreement), c.SecondsAt(i)})
 			bias = append(bias, Sample{round, powerDB(c.Bias[i])})
 		}
 	}
 	add(&m.Curve)
 	if end := endOf(m); end != nil && !slices.Contains(m.Curve.Rounds, m.Rounds) {
 		add(&end.Network)
+		if m.Seconds > 0 {
+			points[len(points)-1].Seconds = m.Seconds
+		}
 	}
 	return points, bias
 }
@@ -108,6 +113,10 @@ func (c *CurvePoint) predict(s moments.Scores) {
 // compareCurve fills in the curves, and judges the path.
 func (e *Experiment) compareCurve(m *record.Measurement) {
 	p, q := e.Prediction, ask(e.Plan, m.Faults, e.Prediction.Optimum)
+	q.late = m.Late
+	if !m.Late.Empty() { // the path so far was that of the late shares
+		p.pathRounds = nil
+	}
 	e.Points, e.Curve = measuredPoints(m)
 	if len(e.Points) > 0 && !m.Accelerated {
 		q.follow(p, roundsOf(e.Points))
@@ -139,7 +148,7 @@ func withTrace(trace, bias []Sample, points []CurvePoint) ([]Sample, []CurvePoin
 	unscored := func(samples []Sample) (points []CurvePoint) {
 		unknown := Score{math.NaN(), math.NaN(), math.NaN()}
 		for _, s := range samples {
-			points = append(points, CurvePoint{s.Round, unknown, unknown, unknown})
+			points = append(points, CurvePoint{s.Round, unknown, unknown, unknown, math.NaN()})
 		}
 		return points
 	}
@@ -207,7 +216,7 @@ type Follower struct {
 // Curves returns the bias and the scores so far. It works out the path again only if the faults have changed, or the run has passed its end.
 func (f *Follower) Curves(e *Experiment, m *record.Measurement) (bias []Sample, points []CurvePoint) {
 	points, bias = measuredPoints(m)
-	if !m.Accelerated {
+	if !m.Accelerated && m.Late.Empty() {
 		f.predict(e, m, points)
 	}
 	return withTrace(e.Learning(m.Trace), bias, points)

@@ -97,7 +97,7 @@ func (j *judgement) plainEFold() float64 {
 // judgeMean gives the verdict on estimates that never settle.
 func (j *judgement) judgeMean() {
 	a, p, trials := j.m.Average, j.p, j.plan.Trials
-	if drifts := p.conserving || j.plan.Exact() && j.m.Faults.Random() || j.plan.Dynamics(nil).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
+	if drifts := p.conserving || j.plan.Exact() && p.faults.Random() || j.plan.Dynamics(nil).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
 		j.conclude(Inconclusive, "chance may move for good where each trial ends, so a verdict on their mean takes at least %d trials", leastBatches)
 		return
 	}
@@ -175,10 +175,10 @@ func (j *judgement) tooShort(why string) {
 
 // tryWithoutFault puts the prediction without the random faults to the test that the true one has passed.
 func (j *judgement) tryWithoutFault(t meanTest) {
-	others := slices.DeleteFunc(slices.Clone(j.m.Faults), func(f fault.Fault) bool {
+	others := slices.DeleteFunc(slices.Clone(j.p.faults), func(f fault.Fault) bool {
 		return f.Holds(j.plan.Stop.Horizon()) && (fault.Schedule{f}.Random() || f.Kind == fault.Quantize)
 	})
-	if len(others) == len(j.m.Faults) {
+	if len(others) == len(j.p.faults) {
 		return
 	}
 	q := ask(j.plan, others, j.p.Optimum)

@@ -59,6 +59,8 @@ func (e question) judgeStability(p *Prediction, round *dynamics.System, equation
 		if p.derivedDecay.Decided && e.Periods == nil && !round.Compresses() {
 			p.Stable = new(p.derivedDecay.Stable())
 			p.decay = p.derivedDecay.Rate
+		} else if round.Contracts() {
+			p.Stable = new(true)
 		}
 		return
 	}

@@ -21,6 +21,11 @@ func (e question) variance(p *Prediction) float64 {
 	return e.smallStepVariance(p)
 }
 
+// missesRounds reports whether some links or nodes take no part in some rounds, to the end.
+func (e question) missesRounds() bool {
+	return e.Dynamics(nil).Rota != nil || e.faults.Awake(e.Graph.Len(), e.round) != nil
+}
+
 // smallStepVariance returns that of the point on which the nodes agree at small steps:
 //
 //	trace((sum q_l H_l)^-1 (sum q_l^2 R_l + s I)) / 2,  q = C Omega A2 theta
@@ -28,7 +33,7 @@ func (e question) variance(p *Prediction) float64 {
 // H_l and the covariance R_l of the gradient's noise are taken at the limit point. s is the variance
 // that noise on the links and a drifting model add in a round. It returns NaN where the formula does not apply.
 func (e question) smallStepVariance(p *Prediction) float64 {
-	if !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil {
+	if !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil || e.missesRounds() {
 		return math.NaN()
 	}
 	limit := p.BiasLimit

@@ -170,7 +170,7 @@ func (j *judgement) resolve(distance float64) {
 // nextChange returns the first round after the run's last in which the network changes
 // on its way to the one of the prediction, or 0.
 func (j *judgement) nextChange() int {
-	for _, round := range j.plan.Changes(withoutLatency(j.m.Faults)) {
+	for _, round := range j.plan.Changes(j.m.Faults.Untimed()) {
 		if round > max(j.m.Rounds, 1) && round <= j.plan.Stop.Horizon() {
 			return round
 		}
@@ -184,7 +184,7 @@ func (j *judgement) judgeDivergence() {
 	if j.m.Cycling {
 		ending = "the run cycles and does not settle"
 	}
-	proven := j.plan.Dynamics(j.m.Faults).Proven()
+	proven := j.plan.Dynamics(p.faults).Proven()
 	switch {
 	case proven && j.m.Accelerated:
 		j.conclude(Inconclusive, "%s while it was accelerated, which a plain run cannot; try accelerate: false", ending)

@@ -42,7 +42,7 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 		if options.Processes > 0 {
 			perRound = arcs * secondsPerPackedMessage
 		}
-		perRound += time.Duration(plan.Faults.Peak(func(f fault.Fault) int64 { return int64(f.Time) })).Seconds()
+		perRound += scriptedWait(plan).Seconds()
 		if plan.Periods != nil {
 			perRound = max(perRound, slices.Max(plan.Periods).Seconds())
 		}
@@ -67,9 +67,18 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 	return fmt.Sprintf("a plain run needs about %s rounds, which may take %s; %s", grouped(rounds), roughly(messaging+computing), remedy)
 }
 
+// scriptedWait returns roughly what the scenario adds to a round.
+func scriptedWait(e *scenarios.Experiment) time.Duration {
+	wait := time.Duration(e.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(8*e.MessageSize()) - f.Jitter) }))
+	if deadline := e.Dynamics(nil).Deadline; deadline > 0 {
+		return min(wait, deadline)
+	}
+	return wait
+}
+
 // acceleratable reports whether accelerate would shorten a run. A mean under noise on the links gains little from it.
 func acceleratable(e *scenarios.Experiment) bool {
 	distorted := slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Until == 0 && f.Profile().Distortion > 0 })
 	stored := e.PlainWhenRandom && e.Random()
-	return e.Periods == nil && e.Dynamics(nil).WhyPlain() == "" && !distorted && !stored
+	return e.Periods == nil && e.Dynamics(nil).Deadline == 0 && e.Dynamics(nil).WhyPlain() == "" && !distorted && !stored
 }

@@ -131,6 +131,7 @@ func remarks(r *analysis.Result) []string {
 		if e.Prediction.MSDNote != "" && e.Prediction.VarianceDB.Finite() && e.Comparison.VarianceDB.Finite() {
 			caveats = append(caveats, fmt.Sprintf("At step %s the variance per node is %.2f dB; the small-step formula gives %.2f.", largestStep(e), e.Comparison.VarianceDB, e.Prediction.VarianceDB))
 		}
+		caveats = append(caveats, e.RealTime()...)
 		if len(e.Down) > 0 {
 			caveats = append(caveats, "Down at the end, and left out of the comparison: "+input.List(e.Down, 5)+".")
 		}

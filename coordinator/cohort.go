@@ -48,10 +48,9 @@ func splitIntoCohorts(tracks []*track) [][]*track {
 }
 
 // canShareProcesses reports whether two experiments have the same graph, and agree on all
-// that happens to a whole process or frame: crashes, latency and the clock.
+// that happens to a whole process or frame: crashes, the clock and wall-clock time.
 func canShareProcesses(a, b *scenarios.Experiment) bool {
-	same := func(kind fault.Kind) bool { return a.Faults.Only(kind).Equal(b.Faults.Only(kind)) }
-	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && same(fault.Crash) && same(fault.Latency)
+	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && a.Faults.Only(fault.Crash).Equal(b.Faults.Only(fault.Crash)) && takeTheSameTime(a, b)
 }
 
 // run runs legs until every experiment has ended, and then closes the network.
@@ -155,6 +154,7 @@ func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 		t := c.tracks[i]
 		t.Rounds = leg.Through
 		t.stale = false
+		t.recordLateness(leg, outcome)
 		t.Accelerated = t.Accelerated || t.Restarted
 		for _, arc := range outcome.Recovered {
 			t.countLostFrame(arc)
@@ -166,6 +166,7 @@ func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 	parallel.For(len(leg.Experiments), func(i int) {
 		t := c.tracks[leg.Experiments[i]]
 		t.extendCurve(leg)
+		t.recordTimes(leg, outcome)
 		t.review()
 		t.conclude(c.steering.stay)
 	})

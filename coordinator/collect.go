@@ -9,11 +9,10 @@ import (
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
 
-// This file turns the nodes' states into vectors and counts, and back.
+// This file turns the nodes' states into vectors, and back.
 
 // liveStates yields the states of all trials at the nodes that are not down.
 func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
@@ -123,68 +122,13 @@ func (t *track) runningSums() converge.Mark {
 	return mark
 }
 
-// store takes a node's states at the end of a leg. What it sent to neighbours
-// that were down counts as dropped, since they could not count it.
-func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
-	g := t.plan.Graph
-	k := snapshot.Node
-	for _, l := range g.Neighbours(k) {
-		if !crashed.Has(l) {
-			continue
-		}
-		if t.Nodes[l] == nil {
-			t.Nodes[l] = make([]msg.State, t.plan.Trials)
-		}
-		receiver := &t.Nodes[l][0]
-		if receiver.Dropped == nil {
-			receiver.Dropped = make([]int64, len(g.Neighbours(l)))
-		}
-		j, _ := g.Position(l, k)
-		unheard, _ := t.traffic().Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), k, l)
-		receiver.Dropped[j] += unheard
-		t.stale = true
-	}
-	t.Nodes[k] = snapshot.Trials
-}
-
-func sent(trials []msg.State) (total int64) {
-	for _, s := range trials {
-		total += s.Sent
-	}
-	return total
-}
-
-// countLostFrame counts a frame that was really lost: one message for each trial.
-func (t *track) countLostFrame(arc fault.Arc) {
-	i := slices.IndexFunc(t.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
-	if i < 0 {
-		i = len(t.Lost)
-		t.Lost = append(t.Lost, record.ArcCount{Arc: arc})
-	}
-	t.Lost[i].Count += int64(t.plan.Trials)
-}
-
 // completeMeasurement fills in the last scores, the counts of messages and any steady-state mean. It changes no state.
 func (t *track) completeMeasurement() {
 	if t.Nodes == nil || t.Rounds == 0 {
 		return
 	}
 	t.scoreEnd()
-	t.Dropped = nil
-	for k, trials := range t.Nodes {
-		t.Sent[k] = sent(trials)
-		for j, l := range t.plan.Graph.Neighbours(k) {
-			count := record.ArcCount{Arc: fault.Arc{l, k}}
-			for _, s := range trials {
-				if j < len(s.Dropped) {
-					count.Count += s.Dropped[j]
-				}
-			}
-			if count.Count > 0 {
-				t.Dropped = append(t.Dropped, count)
-			}
-		}
-	}
+	t.countMessages()
 	if !t.paceAt(t.Rounds).Fluctuating || t.Status == record.Diverged {
 		return
 	}

@@ -37,8 +37,14 @@ func sendsPerNeighbour(t *track) bool {
 // longestWait bounds the scripted time that can pass before an exchange ends. It is the
 // same for all of a cohort and for the whole run, since no command changes a latency.
 func longestWait(t *track) time.Duration {
-	latency := time.Duration(t.Faults.Peak(func(f fault.Fault) int64 { return int64(f.Time + f.Jitter) }))
-	wait := 2 * latency // after seeding, an empty frame crosses each link before the first real one
+	// A line may have as many frames before the one that is awaited as a node may lead by.
+	const framesOnALine = 10
+	bytes := 0
+	for _, m := range t.traffic().Messages {
+		bytes = max(bytes, 8*m.SentRows())
+	}
+	scripted := time.Duration(t.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(framesOnALine * bytes)) }))
+	wait := 2*scripted + t.plan.Dynamics(nil).Deadline // after seeding, an empty frame crosses each link before the first real one
 	if t.plan.Periods != nil {
 		wait += slices.Max(t.plan.Periods)
 	}

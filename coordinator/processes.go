@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
-	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -56,7 +55,7 @@ func (p *processNetwork) awaitCommand(ctx context.Context, commands <-chan Comma
 // maxRounds aims at legs of a second. It allows at least 25 rounds, unless the scenario makes rounds wait.
 func (p *processNetwork) maxRounds(msg.Leg) int {
 	least := 25
-	if first := p.tracks[0]; first.plan.Periods != nil || first.timeline().Has(fault.Latency) {
+	if first := p.tracks[0]; first.plan.Periods != nil || first.timed() {
 		least = 1
 	}
 	if p.roundTime == 0 {
@@ -77,7 +76,8 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 	if err != nil {
 		return nil, err
 	}
-	p.roundTime = max(time.Since(began)/time.Duration(leg.Through-leg.After), 1)
+	outcome.Took = max(time.Since(began), 1)
+	p.roundTime = max(outcome.Took/time.Duration(leg.Through-leg.After), 1)
 	if !p.outcomeFits(leg, outcome) {
 		return nil, fmt.Errorf("the nodes' reports for rounds %d to %d do not match their orders", leg.After+1, leg.Through)
 	}
@@ -99,7 +99,7 @@ func (p *processNetwork) startingStates(k int, experiments []int, all bool) []ms
 // outcomeFits reports whether an outcome has the shape that was ordered.
 func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
 	nodes := p.tracks[0].plan.Graph.Len()
-	if len(outcome.Snapshots) != (nodes-len(leg.Down))*len(leg.Experiments) {
+	if len(outcome.Snapshots) != (nodes-len(leg.Down))*len(leg.Experiments) || !outcome.Late.Fits(nodes) {
 		return false
 	}
 	for _, s := range outcome.Snapshots {

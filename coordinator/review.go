@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -24,6 +25,9 @@ func (t *track) review() {
 	if !(observed.Norm <= bound) { // a NaN counts as beyond it
 		t.Status = record.Diverged
 		t.Distance = record.Float(math.Inf(1))
+		return
+	}
+	if due && t.noticeLateness() {
 		return
 	}
 	if due && t.stretch.Outdated(t.Study, t.Rounds) {
@@ -144,7 +148,7 @@ func (t *track) firstStepSize() (size float64) {
 	}
 	setting := t.plan.Dynamics(nil)
 	size += converge.Norm(setting.Initial)
-	if setting.Derived() { // a text need not move by its steps times its gradients
+	if algorithm.IsDerived(setting.Algorithm) { // a text need not move by its steps times its gradients
 		size += cmp.Or(setting.Size().Natural, 1) + math.Abs(setting.Options.Penalty.Prox(0, 0))
 	}
 	for _, f := range t.Faults {

@@ -14,7 +14,7 @@ import (
 // seed returns what node k needs for some experiments, and nothing that is not local to it.
 func seed(k int, tracks []*track) msg.Seed {
 	first := tracks[0].plan
-	s := msg.Seed{Node: k, Neighbours: first.Graph.Neighbours(k)}
+	s := msg.Seed{Node: k, Neighbours: first.Graph.Neighbours(k), Deadline: deadlineOf(first.Dynamics(nil))}
 	if first.Periods != nil {
 		s.Period = first.Periods[k]
 		s.RoundTime = slices.Max(first.Periods)
@@ -36,6 +36,12 @@ func seed(k int, tracks []*track) msg.Seed {
 			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
 			SummedDelays: setting.SummedDelays, Options: setting.Options,
 		}
+		r.Own = t.timeline().Faults().At(k)
+		r.Delays = t.timeline().Delays()
+		r.Skipped = setting.Late.SkippedBy(k)
+		if setting.Rota != nil {
+			r.Rota = &t.localRotas()[k]
+		}
 		r.A1, r.A2 = columns(setting, k)
 		if setting.Algorithm.Weights().AlsoPushes {
 			r.Push = &msg.Column{Self: e.Push.Self[k], Others: e.Push.Others[k]}
@@ -54,6 +60,9 @@ func seed(k int, tracks []*track) msg.Seed {
 			}
 			arc := fault.Arc{l, k}
 			r.Faults = append(r.Faults, t.timeline().Faults().Covering(arc).On(arc))
+			if setting.Late != nil {
+				r.Late = append(r.Late, setting.Late.On(l, k))
+			}
 		}
 		if !slices.ContainsFunc(r.Faults, func(s fault.Schedule) bool { return len(s) > 0 }) {
 			r.Faults = nil

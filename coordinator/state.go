@@ -3,12 +3,14 @@ package coordinator
 import (
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -46,7 +48,7 @@ func NewState(plan *scenarios.Plan) *State {
 		s.Memories[i].Nodes = make([][]msg.State, n)
 		s.Record.Experiments = append(s.Record.Experiments, record.Measurement{
 			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
-			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n),
+			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Dynamics(nil).Late,
 		})
 		copy(s.Record.Experiments[i].Estimates, e.Dynamics(nil).Initial)
 	}
@@ -61,7 +63,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		m := &s.Record.Experiments[i]
-		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) || !m.Curve.Fits() ||
+		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) || !m.Curve.Fits() || !m.Late.Fits(n) ||
 			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
 			return false
 		}
@@ -73,6 +75,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
 		t := &track{plan: e, Measurement: &s.Record.Experiments[i], resumeState: &s.Memories[i]}
+		t.localRotas = sync.OnceValue(func() []rota.Local { return e.Dynamics(nil).Rota.Locals(e.Graph) })
 		if t.resumable() {
 			t.reopen()
 			tracks = append(tracks, t)

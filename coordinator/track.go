@@ -8,6 +8,7 @@ import (
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -30,6 +31,8 @@ type track struct {
 	stretch *converge.Stretch
 	// stepScale caches firstStepSize, and is 0 until that is needed.
 	stepScale float64
+	// localRotas holds what each node knows of the rota, once that has been needed.
+	localRotas func() []rota.Local
 }
 
 // resumable reports whether the experiment has rounds left to run.
@@ -55,6 +58,9 @@ func (t *track) fixedRounds() bool { return t.plan.Stop.Exact }
 func (t *track) timeline() *converge.Timeline {
 	if t.cachedTimeline == nil {
 		t.cachedTimeline = converge.NewTimeline(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
+		if t.LateFrom > 0 {
+			t.cachedTimeline.ExpectLateMessages(t.LateFrom)
+		}
 	}
 	return t.cachedTimeline
 }
@@ -83,8 +89,8 @@ func (t *track) selectStretch(round int) {
 // is stable, and acceleration would hide that.
 func (t *track) allowedAcceleration(round int) converge.Request {
 	e := t.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: t.Faults.Random()}
-	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).WhyPlain() != "" {
+	request := converge.Request{Trials: e.Trials, RandomFaults: t.Faults.Random() || t.LateFrom > 0}
+	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).Deadline > 0 || e.Dynamics(nil).WhyPlain() != "" {
 		return request
 	}
 	faults := t.timeline().Faults().During(round)

@@ -8,6 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -42,6 +44,8 @@ type Seed struct {
 	// Under a free clock the node steps once a Period, and a round is one
 	// RoundTime. Both are 0 in lockstep.
 	Period, RoundTime time.Duration
+	// Deadline is the longest wait for an exchange, or 0 for no bound.
+	Deadline time.Duration `cbor:",omitempty"`
 }
 
 // Recipe is one node's part in one experiment. Each slice that has an entry per
@@ -81,6 +85,15 @@ type Recipe struct {
 	Initial []float64         `cbor:",omitempty"`
 	// Push is given for an algorithm that pushes some values and combines others by A1.
 	Push *Column `cbor:",omitempty"`
+	// Rota is given if the links in use change from round to round. The columns then hold the mean weights.
+	Rota *rota.Local `cbor:",omitempty"`
+	// Own holds the faults that make the node itself sleep or slow.
+	Own fault.Schedule `cbor:",omitempty"`
+	// Delays says that some link of the network delays, so that a message may be needed after its round.
+	Delays bool `cbor:",omitempty"`
+	// Late has an entry for each neighbour if a recorded pattern is repeated. Skipped is the node's own part of that.
+	Late    []late.Bits `cbor:",omitempty"`
+	Skipped late.Bits   `cbor:",omitempty"`
 }
 
 // Column holds the weights that a node gives itself and each neighbour.
@@ -151,6 +164,10 @@ type State struct {
 	Shift []float64 `cbor:"7,keyasint,omitempty"`
 	// Gradients holds the start and end of each span of Values that has neighbours' gradients, not estimates.
 	Gradients [][2]int `cbor:"8,keyasint,omitempty"`
+	// Unsent counts, per neighbour, the rounds in which the node had nothing for it: it slept, or the link was not in use.
+	// Late counts the messages from each that missed the deadline. Either may be empty.
+	Unsent []int64 `cbor:"9,keyasint,omitempty"`
+	Late   []int64 `cbor:"10,keyasint,omitempty"`
 	// Samples holds the estimate's first coordinate in each round that is sampled in this trial, then its second, and so on.
 	// Moments, unless it is empty, sums up this trial and some that follow, in each sampled round; record.Moments gives its layout.
 	// Only a state that a node reports has either, and they last until its next leg.
@@ -186,6 +203,12 @@ type Outcome struct {
 	Snapshots []Snapshot
 	// Recovered lists an arc for each frame that was really lost and asked for again.
 	Recovered []fault.Arc
+	// Late holds what the deadline did in the leg, counted from the leg's beginning.
+	Late late.Pattern `cbor:",omitzero"`
+	// Reached holds, for each of the leg's sampled rounds, the time from the leg's beginning until all nodes had ended it.
+	Reached []time.Duration `cbor:",omitempty"`
+	// Took is how long the whole leg took, by the coordinator's clock. It is 0 in memory.
+	Took time.Duration `cbor:"-"`
 	// Ignored counts malformed and foreign messages, Overflows the times that
 	// the inbox was full, and Reconnects the connections made anew.
 	Ignored, Overflows, Reconnects int

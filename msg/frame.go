@@ -21,6 +21,18 @@ const (
 	Ask
 )
 
+// The signs are frames without values, in which a node tells a neighbour about one of its own exchanges.
+const (
+	// Reached says that it has come to that exchange, and had nothing to send on this link.
+	Reached Kind = Ask + 1 + iota
+	// Waiting says that others have held it up in that exchange for half the deadline.
+	Waiting
+	// GaveUp says that it has ended that exchange without the neighbour's frame.
+	GaveUp
+	// Skipped says that it has skipped all exchanges through that one.
+	Skipped
+)
+
 // Slots is the number of exchanges that the paper's recursion can take in a round.
 const Slots = 4
 
@@ -89,7 +101,7 @@ func DecodeFrame(data []byte) (Frame, error) {
 		Kind: Kind(data[2]), Slot: int(data[3]), Session: binary.LittleEndian.Uint64(data[4:]),
 		Leg: field(12), Round: field(16), From: field(20), To: field(24),
 	}
-	if h.Kind < Data || h.Kind > Ask || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
+	if h.Kind < Data || h.Kind > Skipped || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
 		return Frame{}, errMalformed
 	}
 	return Frame{h, data[headerSize:]}, nil

@@ -77,6 +77,8 @@ func appendState(data []byte, s State) []byte {
 	data = appendInteger(data, s.Sent)
 	data = appendList(data, s.Dropped, appendInteger)
 	data = appendFloats(data, s.Shift)
+	data = appendList(data, s.Unsent, appendInteger)
+	data = appendList(data, s.Late, appendInteger)
 	data = appendSmooth(data, s.Samples)
 	data = appendFloats(data, s.Moments)
 	return appendList(data, s.Gradients, func(data []byte, span [2]int) []byte {
@@ -141,6 +143,8 @@ func (r *packedReader) state() (s State) {
 	s.Sent = r.longInteger()
 	s.Dropped = readList(r, 1, r.longInteger)
 	s.Shift = r.floats()
+	s.Unsent = readList(r, 1, r.longInteger)
+	s.Late = readList(r, 1, r.longInteger)
 	s.packed = r.smooth()
 	s.Moments = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })

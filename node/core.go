@@ -198,6 +198,20 @@ func (c *core) runAlone() {
 	}
 }
 
+// skipRound passes a round in which the node does nothing and hears nothing. All its groups must have an attendance.
+func (c *core) skipRound(round int, noFrames [][]float64) {
+	for _, g := range c.groups {
+		g.attendance.skipsAll = true
+	}
+	c.beginRound(round)
+	for slot := range c.slots {
+		c.absorb(round, slot, noFrames)
+	}
+	for _, g := range c.groups {
+		g.attendance.skipsAll = false
+	}
+}
+
 // absorb ends an exchange, and does the work up to the next. frames[j] holds neighbour j's values, or is nil.
 func (c *core) absorb(round, slot int, frames [][]float64) {
 	for i := range c.slots[slot].parts {

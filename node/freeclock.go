@@ -32,7 +32,17 @@ func (c *freeClock) receive(j int, f msg.Frame) {
 // A lost frame is simply overtaken by the next.
 func (c *freeClock) tick(bool) {}
 
-// step runs the recursion once. It is called once a period.
+// keepStepping steps once a period until the leg is over.
+func (c *freeClock) keepStepping() {
+	c.alarm.after(c.seed.Period, func() {
+		c.step()
+		if !c.done() {
+			c.keepStepping()
+		}
+	})
+}
+
+// step runs the recursion once.
 func (c *freeClock) step() {
 	c.beginRound(c.round)
 	for slot, latest := range c.latest {
@@ -45,7 +55,7 @@ func (c *freeClock) step() {
 	}
 	c.steps++
 	if c.steps >= c.stepsBy(c.round) {
-		c.endRound(c.round)
+		c.finishRound(c.round)
 		c.round++
 	}
 }

@@ -15,6 +15,8 @@ type group struct {
 	program algorithm.Program
 	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
 	inlets []inlet
+	// attendance is nil if all lanes take part in every round, over every link.
+	attendance *attendance
 	// allOn has every lane on. Copying it is the fastest way to fill a mask.
 	allOn lanes.Mask
 	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all.
@@ -40,8 +42,11 @@ type group struct {
 	// By lane: the last round that it ran, and its messages to any one neighbour.
 	rounds []int
 	sent   []int64
-	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j.
-	dropped []int64
+	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j. late counts
+	// those that missed the deadline, and is nil without attendance.
+	dropped, late []int64
+	// period is that of the members' cycle of links, or 1.
+	period int
 	// first holds the rows of the estimate and memory before round 1, or is nil if all are zero.
 	first lanes.Block
 	// expanded has room for each neighbour's compressed message.
@@ -64,13 +69,15 @@ func newGroup(recipes []*recipe) (*group, error) {
 		g.lanes += r.Trials
 	}
 	form := recipes[0].form
+	g.period = form.period
 	g.costs = newGroupCosts(g)
 	n := &algorithm.Node{
 		Shape: form.shape, Lanes: g.lanes, Degree: g.degree, Renormalize: form.renormalize, Costs: g.costs,
-		Step: lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{r.Step} })),
-		A1:   g.column(func(r *recipe) *msg.Column { return r.A1 }),
-		A2:   g.column(func(r *recipe) *msg.Column { return r.A2 }),
-		C:    g.column(func(r *recipe) *msg.Column { return &r.C }),
+		WeightsVary: slices.ContainsFunc(recipes, func(r *recipe) bool { return r.Rota != nil }),
+		Step:        lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{r.Step} })),
+		A1:          g.column(func(r *recipe) *msg.Column { return r.A1 }),
+		A2:          g.column(func(r *recipe) *msg.Column { return r.A2 }),
+		C:           g.column(func(r *recipe) *msg.Column { return &r.C }),
 	}
 	if form.shape.Remote {
 		n.TransposedC = g.spread(g.degree, func(r *recipe) []float64 { return r.Shares })
@@ -88,7 +95,7 @@ func newGroup(recipes []*recipe) (*group, error) {
 	g.sent = make([]int64, g.lanes)
 	g.dropped = make([]int64, g.degree*g.lanes)
 	g.start()
-	return g, g.openInlets()
+	return g, g.openInlets(n)
 }
 
 func checkMessages(messages []*algorithm.Message) error {
@@ -150,7 +157,7 @@ func (g *group) markDown(crashed down.Nodes) {
 
 // stage returns the steps before a slot's exchange, or none if the group's round is over by then.
 func (g *group) stage(slot int) []algorithm.Step {
-	if slot >= len(g.program.Stages) {
+	if slot >= len(g.program.Stages) || g.attendance != nil && g.attendance.skipsAll {
 		return nil
 	}
 	return g.program.Stages[slot]
@@ -190,7 +197,16 @@ func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Bloc
 
 func (g *group) endRound(round int) {
 	g.lastRound = round
-	lanes.AddMoments(g.sums, g.squares, g.w)
+	if g.attendance != nil {
+		g.attendance.endRound()
+	}
+	if g.period == 1 {
+		lanes.AddMoments(g.sums, g.squares, g.w)
+	} else if round%g.period == 0 { // the end of a period stands for all its rounds
+		for range g.period {
+			lanes.AddMoments(g.sums, g.squares, g.w)
+		}
+	}
 	if round == g.nextSampled {
 		g.sample(round)
 	}
@@ -205,9 +221,10 @@ func (g *group) roundOf(lane int) int {
 }
 
 // openInlets gives the group inlets if anything can happen to what it hears.
-func (g *group) openInlets() error {
+func (g *group) openInlets(n *algorithm.Node) error {
 	freeClock := g.members[0].seed.Period > 0
-	touched := freeClock || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
+	missesRounds := slices.ContainsFunc(g.members, member.mayMissRounds)
+	touched := freeClock || missesRounds || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
 	for _, message := range g.program.Messages {
 		held := slices.ContainsFunc(g.members, func(m member) bool { return m.holds(message) })
 		touched = touched || held || message.MayWithhold
@@ -216,6 +233,13 @@ func (g *group) openInlets() error {
 		return nil
 	}
 	g.allOn = slices.Repeat(lanes.Mask{lanes.On}, g.lanes)
+	if missesRounds {
+		var err error
+		if g.attendance, err = newAttendance(g, n); err != nil {
+			return err
+		}
+		g.late = make([]int64, len(g.dropped))
+	}
 	g.inlets = make([]inlet, g.degree)
 	for j := range g.inlets {
 		if err := g.inlets[j].open(g, j); err != nil {

@@ -29,6 +29,9 @@ type host struct {
 	leg msg.Leg
 	// running counts the machines that have not finished the leg.
 	running int
+	// began is when the leg did. reached holds how long after that each of its sampled rounds was last ended.
+	began   time.Time
+	reached []time.Duration
 	early   []msg.Frame
 	ignored int
 }
@@ -54,6 +57,7 @@ func (h *host) replaceMachines(seeds []msg.Seed) ([]string, error) {
 		if err != nil {
 			return nil, fmt.Errorf("node number %d: %w", seed.Node, err)
 		}
+		m.alarm = machineAlarm{h, m}
 		h.machines = append(h.machines, m)
 		h.byNode[seed.Node] = m
 		subjects = append(subjects, h.session.Inbox(seed.Node))
@@ -94,6 +98,8 @@ func (h *host) start(order msg.Order) error {
 	}
 	h.leg, h.running = order.Leg, 0
 	h.timers.clear()
+	h.began = h.timers.read()
+	h.reached = make([]time.Duration, len(h.leg.Sampled))
 	for _, m := range h.machines {
 		if err := m.start(order.Leg); err != nil {
 			return err
@@ -101,7 +107,7 @@ func (h *host) start(order msg.Order) error {
 		if !m.clock.done() {
 			h.running++
 			if free, ok := m.clock.(*freeClock); ok {
-				h.keepStepping(free)
+				free.keepStepping()
 			}
 		}
 	}
@@ -113,15 +119,28 @@ func (h *host) start(order msg.Order) error {
 	return nil
 }
 
-func (h *host) keepStepping(c *freeClock) {
-	h.timers.after(c.seed.Period, func() {
-		c.step()
-		if c.done() {
-			h.running--
-		} else {
-			h.keepStepping(c)
-		}
-	})
+// machineAlarm is one machine's alarm.
+type machineAlarm struct {
+	host    *host
+	machine *machine
+}
+
+func (a machineAlarm) now() time.Time { return a.host.timers.read() }
+
+func (a machineAlarm) after(wait time.Duration, work func()) {
+	a.host.timers.after(wait, func() { a.host.drive(a.machine, work) })
+}
+
+// drive lets a machine do some work, and notes how far that takes it.
+func (h *host) drive(m *machine, work func()) {
+	wasDone, sampledRounds := m.clock.done(), m.sampledRounds
+	work()
+	if !wasDone && m.clock.done() {
+		h.running--
+	}
+	for i := sampledRounds; i < m.sampledRounds; i++ {
+		h.reached[i] = h.timers.now.Sub(h.began)
+	}
 }
 
 // receive takes the bytes of what should be a frame, and keeps them.
@@ -162,24 +181,20 @@ func (h *host) deliver(m *machine, j int, f msg.Frame) {
 	}
 	if !m.accepts(f) {
 		h.ignored++
-	} else if wait := m.holdFor(j, f); wait > 0 {
-		h.deliverAfter(wait, m, j, f)
-	} else {
-		h.arrive(m, j, f)
+		return
+	}
+	wait, arrives := m.scripted.carry(j, f.Header, m.bytesOf(f), h.timers.now)
+	switch {
+	case wait > 0:
+		deliverAfter(wait, m, j, f)
+	case arrives:
+		h.drive(m, func() { m.clock.receive(j, f) })
 	}
 }
 
 // deliverAfter stands apart so that a frame is moved to the heap only when it is held back.
-func (h *host) deliverAfter(wait time.Duration, m *machine, j int, f msg.Frame) {
-	h.timers.after(wait, func() { h.arrive(m, j, f) })
-}
-
-func (h *host) arrive(m *machine, j int, f msg.Frame) {
-	wasDone := m.clock.done()
-	m.clock.receive(j, f)
-	if !wasDone && m.clock.done() {
-		h.running--
-	}
+func deliverAfter(wait time.Duration, m *machine, j int, f msg.Frame) {
+	m.alarm.after(wait, func() { m.clock.receive(j, f) })
 }
 
 func (h *host) tick(urgent bool) {
@@ -205,12 +220,15 @@ func (h *host) exchanges() (total int64) {
 
 // outcome returns the states at the end of the leg, and the counts since the last outcome.
 func (h *host) outcome() *msg.Outcome {
-	outcome := &msg.Outcome{Ignored: h.ignored}
+	outcome := &msg.Outcome{Ignored: h.ignored, Reached: h.reached}
 	h.ignored = 0
 	for _, m := range h.machines {
 		outcome.Snapshots = m.save(outcome.Snapshots)
 		outcome.Recovered = append(outcome.Recovered, m.recovered...)
 		m.recovered = nil
+		if clock, inStep := m.clock.(*lockstep); inStep && clock.deadline != nil {
+			outcome.Late.Merge(clock.deadline.pattern)
+		}
 	}
 	sortSnapshots(outcome.Snapshots)
 	return outcome

@@ -20,6 +20,9 @@ type inlet struct {
 	// losses counts, by slot and lane, the messages that faults have removed since the group's lanes were brought up to date.
 	losses [][]int64
 
+	// attendance is nil if the group's is.
+	attendance *arcAttendance
+
 	// recollections holds, in order, the lanes that delay or hold anything.
 	recollections []recollection
 	// What the algorithm is given, where that differs from what was sent.
@@ -44,22 +47,34 @@ func (in *inlet) open(g *group, j int) error {
 	for range g.program.Messages {
 		in.losses = append(in.losses, make([]int64, g.lanes))
 	}
-	if err := in.openBundles(j); err != nil {
+	var err error
+	in.bundles, err = newBundles(g.members, func(m member) (fault.Schedule, fault.Arc) {
+		return m.faultsFrom(j).Without(fault.Sleep), fault.Arc{m.owner(j), m.seed.Node}
+	})
+	if err != nil {
 		return err
 	}
 	in.openRecollections(j)
-	return nil
+	if g.attendance != nil {
+		in.attendance, err = newArcAttendance(g.attendance, j)
+	}
+	return err
 }
 
-// openBundles makes one bundle of all adjacent members that have the same faults on the arc from neighbour j.
-func (in *inlet) openBundles(j int) error {
-	for members := in.group.members; len(members) > 0; {
-		faults, from := members[0].faultsFrom(j), members[0].first
+// newBundles makes one bundle of all adjacent members that have the same faults, each on an arc of its own.
+func newBundles(members []member, faultsOf func(member) (fault.Schedule, fault.Arc)) (bundles []laneBundle, err error) {
+	for len(members) > 0 {
+		faults, _ := faultsOf(members[0])
+		from := members[0].first
 		var trials []fault.Trial
-		for ; len(members) > 0 && members[0].faultsFrom(j).Equal(faults); members = members[1:] {
+		for ; len(members) > 0; members = members[1:] {
 			m := members[0]
+			own, arc := faultsOf(m)
+			if !own.Equal(faults) {
+				break
+			}
 			for t := range m.Trials {
-				trials = append(trials, fault.Trial{Seed: m.Seed, Number: m.FirstTrial + t, Arc: fault.Arc{m.owner(j), m.seed.Node}})
+				trials = append(trials, fault.Trial{Seed: m.Seed, Number: m.FirstTrial + t, Arc: arc})
 			}
 		}
 		if len(faults) == 0 {
@@ -67,15 +82,15 @@ func (in *inlet) openBundles(j int) error {
 		}
 		bundle, err := fault.NewBundle(faults, trials)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		in.bundles = append(in.bundles, laneBundle{Bundle: bundle, from: from, to: from + len(trials)})
+		bundles = append(bundles, laneBundle{Bundle: bundle, from: from, to: from + len(trials)})
 	}
-	return nil
+	return bundles, nil
 }
 
 // decide works out what the faults do in an exchange, unless that was the last one asked about.
-func (in *inlet) decide(round int, m *algorithm.Message) {
+func (in *inlet) decide(round, slot int, m *algorithm.Message) {
 	id := exchangeID{round, m.Number}
 	if id == in.decided {
 		return
@@ -86,34 +101,31 @@ func (in *inlet) decide(round int, m *algorithm.Message) {
 		b := &in.bundles[i]
 		b.lag, _ = b.Decide(round, m.Number, in.passes[b.from:b.to])
 	}
+	if in.attendance != nil {
+		in.attendance.decide(round, slot)
+	}
 }
 
 // passesAny reports whether any lane will use what the neighbour sends.
-func (in *inlet) passesAny(round int, m *algorithm.Message) bool {
-	in.decide(round, m)
+func (in *inlet) passesAny(round, slot int, m *algorithm.Message) bool {
+	in.decide(round, slot, m)
+	if in.attendance != nil {
+		return in.attendance.awaitsAny(in.passes)
+	}
 	return slices.Contains(in.passes, lanes.On)
 }
 
-// hear returns the values that the lanes use for the neighbour. sent is what it sent. That is nil
-// if it is down, if the loss was known beforehand, or under a free clock if nothing has come in this leg.
+// hear returns the values that the lanes use for the neighbour. sent is what it sent. That is nil if it is down,
+// if no lane needed the frame, if that was late, or under a free clock if nothing has come in this leg.
 // up is the group's entry for it.
 func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Partial {
 	m := in.group.program.Messages[slot]
-	in.decide(round, m)
-	if up == nil {
+	in.decide(round, slot, m)
+	if up == nil && sent != nil && !m.MayWithhold && in.recollections == nil && in.attendance == nil {
 		lanes.CountOff(in.losses[slot], in.passes)
-	}
-	if up == nil && sent != nil && !m.MayWithhold && in.recollections == nil {
 		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
 	}
-	in.present = append(in.present[:0], in.passes...)
-	for lane, isUp := range up {
-		if isUp == 0 {
-			in.present[lane] = 0 // nothing was sent, so no fault has removed anything
-		} else if in.passes[lane] == 0 {
-			in.losses[slot][lane]++
-		}
-	}
+	in.admit(slot, sent != nil, up)
 	if m.MayWithhold && sent != nil {
 		for lane := range in.present {
 			if algorithm.Withheld(sent, lane) {
@@ -127,7 +139,30 @@ func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Pa
 	if in.recollections != nil {
 		sent = in.recollect(round, slot, sent)
 	}
+	in.attendance.leaveOutUnheard(in.present, 0)
 	return lanes.Partial{Values: sent, Present: in.present}
+}
+
+// admit counts the messages that are missing, and gives present the lanes that get theirs.
+func (in *inlet) admit(slot int, hasFrame bool, up lanes.Mask) {
+	in.present = append(in.present[:0], in.passes...)
+	switch {
+	case in.attendance != nil:
+		in.attendance.admit(in.present, up, in.losses[slot], in.attendance.late[slot])
+		if !hasFrame {
+			clear(in.present)
+		}
+	case up == nil:
+		lanes.CountOff(in.losses[slot], in.passes)
+	default:
+		for lane, isUp := range up {
+			if isUp == 0 {
+				in.present[lane] = 0 // nothing was sent, so no fault has removed anything
+			} else if in.passes[lane] == 0 {
+				in.losses[slot][lane]++
+			}
+		}
+	}
 }
 
 // ownValues returns the inlet's block for a message.

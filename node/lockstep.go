@@ -17,6 +17,8 @@ const (
 	window = maxLead + 2
 	// maxBackoff is the most ticks between two requests for the same frame.
 	maxBackoff = 4
+	// longestSilence is the most exchanges between two frames on a link that is not in use. It keeps the neighbour within maxLead.
+	longestSilence = maxLead - 2
 )
 
 // lockstep ends an exchange when every frame that it needs has arrived.
@@ -25,8 +27,8 @@ const (
 // Exchange 0 is an empty greeting, which confirms each edge on its real subject.
 type lockstep struct {
 	*machine
-	// current is the exchange in hand. All before it have been absorbed, it has been
-	// published, and none after it has. 0 <= current <= last + 1, where last + 1 ends the leg.
+	// current is the exchange in hand. All before it have been absorbed or skipped, it has been
+	// published unless working is set, and none after it has. 0 <= current <= last + 1, where last + 1 ends the leg.
 	current, last int
 	peers         []peer
 	// cleared says that none of peers[:cleared] holds up the current exchange.
@@ -35,12 +37,26 @@ type lockstep struct {
 	sent [window]outgoing
 	// idleTicks counts the ticks since current last rose.
 	idleTicks int
+	// working says that current is the first of a round whose work has yet to end.
+	working bool
+	// deadline is nil if the node waits for as long as it takes.
+	deadline *deadline
+}
+
+func newLockstep(m *machine) *lockstep {
+	c := &lockstep{machine: m, peers: make([]peer, len(m.down))}
+	if m.seed.Deadline > 0 {
+		c.deadline = &deadline{lockstep: c, limit: m.seed.Deadline, standings: make([]standing, len(c.peers))}
+	}
+	return c
 }
 
 // peer is what has come from one neighbour in this leg.
 type peer struct {
-	// newest is the largest of exchanges. The neighbour has published all up to it.
+	// newest is the latest exchange that the neighbour is known to have reached.
 	newest int
+	// told is the latest exchange that this node has let it know of.
+	told int
 	// asked is the exchange whose frame was last asked for again. asked <= current.
 	asked int
 	// exchanges[i] is the latest exchange s with s%window == i whose frame has come, and s < current + window.
@@ -82,7 +98,10 @@ func (c *lockstep) start() {
 	}
 	c.current = 0
 	c.last = (c.leg.Through - c.leg.After) * len(c.slots)
-	c.cleared, c.idleTicks = 0, 0
+	c.cleared, c.idleTicks, c.working = 0, 0, false
+	if c.deadline != nil {
+		c.deadline.start()
+	}
 	if c.idle() || len(c.slots) == 0 { // nothing to exchange, so nothing to wait for
 		c.runAlone()
 		c.current = c.last + 1
@@ -119,11 +138,21 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 	if len(c.slots) == 0 {
 		return
 	}
-	exchange := c.exchangeOf(f.Header)
-	if f.Kind == msg.Ask {
+	switch exchange := c.exchangeOf(f.Header); f.Kind {
+	case msg.Ask:
 		c.repeat(j, exchange)
-		return
+	case msg.Data, msg.Repeat:
+		c.receiveValues(j, exchange, f)
+	default:
+		c.peers[j].newest = max(c.peers[j].newest, exchange)
+		if c.deadline != nil {
+			c.deadline.hearSign(j, exchange, f.Kind)
+		}
+		c.advance()
 	}
+}
+
+func (c *lockstep) receiveValues(j, exchange int, f msg.Frame) {
 	p, i := &c.peers[j], exchange%window
 	tooFarAhead, duplicate := exchange >= c.current+window, p.exchanges[i] >= exchange
 	if tooFarAhead || duplicate {
@@ -139,9 +168,14 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 	p.newest = max(p.newest, exchange)
 	c.advance()
 	// One publisher's frames keep their order, so a later one shows that the current one was lost.
-	if p.newest > c.current && p.asked < c.current && !c.done() && c.lacks(j) {
+	if p.newest > c.current && p.asked < c.current && c.recovers() && c.lacks(j) {
 		c.ask(j, c.current)
 	}
+}
+
+// recovers reports whether a lost frame of the current exchange is asked for. Under a deadline it is only late, unless it is a greeting.
+func (c *lockstep) recovers() bool {
+	return !c.done() && !c.working && (c.deadline == nil || c.current == 0)
 }
 
 // lacks reports whether the current exchange will use a frame from neighbour j that has not come.
@@ -161,11 +195,16 @@ func (c *lockstep) lags(j int) bool {
 	return max(c.peers[j].newest, 0) < c.current-maxLead && !c.down[j]
 }
 
+// holdsUp reports whether the current exchange must wait for neighbour j.
+func (c *lockstep) holdsUp(j int) bool {
+	return (c.lacks(j) || c.lags(j)) && (c.deadline == nil || c.current == 0 || !c.deadline.givesUpOn(j))
+}
+
 // advance ends every exchange that can be ended.
 func (c *lockstep) advance() {
-	for !c.done() {
+	for !c.done() && !c.working {
 		for ; c.cleared < len(c.peers); c.cleared++ {
-			if c.lacks(c.cleared) || c.lags(c.cleared) {
+			if c.holdsUp(c.cleared) {
 				return
 			}
 		}
@@ -178,21 +217,57 @@ func (c *lockstep) advance() {
 			return
 		}
 		round, slot := c.place(c.current)
-		if slot == 0 {
-			c.beginRound(round)
+		// Under a deadline the node first takes in all that has come, which may show that it is behind.
+		if slot == 0 && (c.deadline != nil || c.scripted.workTime(round) > 0) {
+			c.working = true
+			c.alarm.after(c.scripted.workTime(round), c.endWork)
+			return
 		}
-		c.publish(round, slot, &c.sent[c.current%window])
+		c.beginExchange()
+	}
+}
+
+func (c *lockstep) endWork() {
+	c.working = false
+	if c.deadline != nil {
+		c.deadline.catchUp()
+	}
+	if !c.done() {
+		c.beginExchange()
+		c.advance()
+	}
+}
+
+func (c *lockstep) beginExchange() {
+	round, slot := c.place(c.current)
+	if slot == 0 {
+		c.beginRound(round)
+	}
+	c.publish(round, slot, &c.sent[c.current%window])
+	for j := 0; j < len(c.peers) && !c.untouched; j++ {
+		if p := &c.peers[j]; c.down[j] || c.sendsTo(j, slot) {
+			p.told = c.current
+		} else if c.current-p.told >= longestSilence {
+			c.signal(msg.Reached, round, slot, j)
+			p.told = c.current
+		}
+	}
+	if c.deadline != nil {
+		c.deadline.beginWait()
 	}
 }
 
 func (c *lockstep) absorbCurrent() {
+	if c.deadline != nil {
+		c.deadline.endWait()
+	}
 	for j := range c.peers {
 		c.use(j, c.peers[j].take(c.current))
 	}
 	round, slot := c.place(c.current)
 	c.absorb(round, slot, c.frames[:c.degree])
 	if slot == len(c.slots)-1 {
-		c.endRound(round)
+		c.finishRound(round)
 	}
 	c.exchanges++
 }
@@ -201,7 +276,7 @@ func (c *lockstep) absorbCurrent() {
 func (c *lockstep) tick(urgent bool) {
 	c.idleTicks++
 	due := urgent || c.idleTicks == 2 || c.idleTicks%maxBackoff == 0
-	if c.done() || !due {
+	if !c.recovers() || !due {
 		return
 	}
 	for j := range c.peers {
@@ -216,14 +291,21 @@ func (c *lockstep) tick(urgent bool) {
 func (c *lockstep) ask(j, exchange int) {
 	c.peers[j].asked = exchange
 	round, slot := c.place(exchange)
-	c.send(j, c.header(msg.Ask, round, slot, j).Append(nil, nil))
+	c.signal(msg.Ask, round, slot, j)
 }
 
 // repeat sends a frame again, on the subject that it first took.
 func (c *lockstep) repeat(j, exchange int) {
 	newest := min(c.current, c.last)
+	if c.working {
+		newest--
+	}
 	if exchange > newest {
 		return // it is not lost, only not sent yet
+	}
+	if c.deadline != nil { // only a greeting is asked for, and the ring may have moved past that
+		c.signal(msg.Repeat, c.leg.After, 0, j)
+		return
 	}
 	if exchange <= newest-window {
 		exchange = newest // the neighbour only needs to learn how far this node has come

@@ -24,13 +24,23 @@ type machine struct {
 	// untouched says that no group has inlets. It spares expects a walk through memory that a large network has not cached.
 	untouched bool
 	// down says which neighbours take no part in the leg.
-	down []bool
-	// latencies has a link for each neighbour, or is nil if no fault holds frames back.
-	latencies []*fault.Link
+	down     []bool
+	scripted scriptedTime
+	// alarm is how the machine asks to be woken.
+	alarm alarm
 
 	// Counts that the process collects.
 	exchanges int64
 	recovered []fault.Arc
+	// sampledRounds counts those of the leg that the machine has ended.
+	sampledRounds int
+}
+
+// alarm lends a machine the time, which it does not read itself.
+type alarm interface {
+	now() time.Time
+	// after calls work once a wait is over, unless the leg is over by then.
+	after(wait time.Duration, work func())
 }
 
 // workspace holds what is needed only during one call of a machine. All machines
@@ -41,6 +51,8 @@ type workspace struct {
 	buffers [][]float64
 	// short and long hold the two forms of a frame whose length varies.
 	short, long []float64
+	// sign holds a frame without values.
+	sign []byte
 }
 
 func newWorkspace(seeds []msg.Seed) *workspace {
@@ -72,28 +84,10 @@ func newMachine(seed msg.Seed, session uint64, send outlet, newCost costMaker, s
 	if seed.Period > 0 {
 		m.clock = &freeClock{machine: m}
 	} else {
-		m.clock = &lockstep{machine: m, peers: make([]peer, degree)}
+		m.clock = newLockstep(m)
 	}
-	return m, m.openLatencies()
-}
-
-// openLatencies goes by the first experiment, since all that share frames have the same latency faults.
-func (m *machine) openLatencies() error {
-	if len(m.seed.Experiments) == 0 {
-		return nil
-	}
-	first := m.seed.Experiments[0]
-	if !slices.ContainsFunc(first.Faults, func(s fault.Schedule) bool { return len(s.Only(fault.Latency)) > 0 }) {
-		return nil
-	}
-	for j, from := range m.seed.Neighbours {
-		link, err := fault.NewLink(first.Faults[j].Only(fault.Latency), first.Seed, 0, fault.Arc{from, m.seed.Node})
-		if err != nil {
-			return err
-		}
-		m.latencies = append(m.latencies, link)
-	}
-	return nil
+	m.scripted, err = newScriptedTime(m.seed)
+	return m, err
 }
 
 // start begins a leg. A node that is down in it runs no round.
@@ -108,6 +102,8 @@ func (m *machine) start(leg msg.Leg) error {
 		m.down[j] = down.Nodes(leg.Down).Has(l)
 	}
 	m.untouched = !slices.ContainsFunc(m.groups, func(g *group) bool { return g.inlets != nil })
+	m.sampledRounds = 0
+	m.scripted.emptyLines()
 	m.clock.start()
 	return nil
 }
@@ -118,10 +114,10 @@ func (m *machine) accepts(f msg.Frame) bool {
 	case f.Round < m.leg.After || f.Round > m.leg.Through:
 		return false
 	case f.Round == m.leg.After: // a greeting
-		return f.Len() == 0
+		return f.Len() == 0 && f.Kind <= msg.Ask
 	case f.Slot >= len(m.slots):
 		return false
-	case f.Kind == msg.Ask:
+	case f.Kind >= msg.Ask:
 		return f.Len() == 0
 	}
 	s := &m.slots[f.Slot]
@@ -130,7 +126,7 @@ func (m *machine) accepts(f msg.Frame) bool {
 		m.short = f.Values(m.short[:0])
 		m.long, fits = s.lengthen(m.long, m.short)
 	}
-	return fits && s.perNeighbour == (f.To != msg.Everyone)
+	return fits && !(s.perNeighbour && f.To == msg.Everyone)
 }
 
 // expects reports whether any lane will use neighbour j's frame.
@@ -142,19 +138,34 @@ func (m *machine) expects(j, round, slot int) bool {
 		return true
 	}
 	for _, part := range m.slots[slot].parts {
-		if inlets := part.group.inlets; inlets == nil || inlets[j].passesAny(round, part.message) {
+		if inlets := part.group.inlets; inlets == nil || inlets[j].passesAny(round, slot, part.message) {
 			return true
 		}
 	}
 	return false
 }
 
-// holdFor returns how long scripted latency keeps a frame from arriving.
-func (m *machine) holdFor(j int, f msg.Frame) time.Duration {
-	if m.latencies == nil || f.Kind == msg.Ask {
+// sendsTo reports whether any lane has something for neighbour j in an exchange of the round in hand.
+func (m *machine) sendsTo(j, slot int) bool {
+	return m.untouched || slices.ContainsFunc(m.slots[slot].parts, func(p part) bool {
+		return p.group.attendance == nil || p.group.attendance.sendsTo(j)
+	})
+}
+
+// bytesOf returns the size of one trial's values in a frame. Trials are repeats, so they do not share a line.
+func (m *machine) bytesOf(f msg.Frame) int {
+	if f.Len() == 0 {
 		return 0
 	}
-	return m.latencies[j].Pass(f.Round, f.Slot, nil).Wait
+	return 8 * m.slots[f.Slot].parts[0].message.SentRows()
+}
+
+// finishRound is endRound, and counts the sampled rounds.
+func (m *machine) finishRound(round int) {
+	m.endRound(round)
+	if m.sampledRounds < len(m.leg.Sampled) && m.leg.Sampled[m.sampledRounds] == round {
+		m.sampledRounds++
+	}
 }
 
 func (m *machine) header(kind msg.Kind, round, slot, to int) msg.Header {
@@ -162,50 +173,6 @@ func (m *machine) header(kind msg.Kind, round, slot, to int) msg.Header {
 		to = m.seed.Neighbours[to]
 	}
 	return msg.Header{Kind: kind, Slot: slot, Session: m.session, Leg: m.leg.ID, Round: round, From: m.seed.Node, To: to}
-}
-
-// outgoing holds the encoded frames of one exchange: one for all neighbours, or one for each.
-type outgoing struct {
-	forAll       []byte
-	forEach      [][]byte
-	perNeighbour bool
-}
-
-// frameFor returns neighbour j's frame, and where it is sent.
-func (o *outgoing) frameFor(j int) (frame []byte, to int) {
-	if o.perNeighbour {
-		return o.forEach[j], j
-	}
-	return o.forAll, msg.Everyone
-}
-
-// publish sends a slot's values, and leaves the frames in sent.
-func (m *machine) publish(round, slot int, sent *outgoing) {
-	s := &m.slots[slot]
-	s.offer(0)
-	sent.perNeighbour = s.perNeighbour
-	encode := func(storage []byte, j, to int) []byte {
-		values := s.offered(0, j)
-		if s.varies {
-			m.short = s.shorten(m.short[:0], values)
-			values = m.short
-		}
-		return m.header(msg.Data, round, slot, to).Append(storage[:0], values)
-	}
-	if !s.perNeighbour {
-		sent.forAll = encode(sent.forAll, 0, msg.Everyone)
-		m.send(msg.Everyone, sent.forAll)
-		return
-	}
-	if sent.forEach == nil {
-		sent.forEach = make([][]byte, m.degree)
-	}
-	for j, isDown := range m.down {
-		sent.forEach[j] = encode(sent.forEach[j], j, j)
-		if !isDown {
-			m.send(j, sent.forEach[j])
-		}
-	}
 }
 
 // use makes an accepted frame, or with the zero Frame nothing, neighbour j's part in the next absorb.

@@ -48,9 +48,12 @@ func (g *group) start() {
 	g.first = slices.Concat(append([]lanes.Block{g.w}, g.program.Memory...)...)
 }
 
-// beginRound sets the round, its models and its steps.
+// beginRound sets the round, its links, its models and its steps.
 func (g *group) beginRound(round int) {
 	g.round = round
+	if g.attendance != nil {
+		g.attendance.beginRound(round)
+	}
 	if g.costs.offsets != nil {
 		g.costs.moveModels(round)
 	}

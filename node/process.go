@@ -75,7 +75,7 @@ func connect(ctx context.Context, boot msg.Boot) error {
 	defer conn.Close()
 	conn.Join(boot.Session, boot.Process, boot.FanIn)
 	p := &process{
-		host: host{session: boot.Session, send: conn.Send},
+		host: host{session: boot.Session, send: conn.Send, timers: timers{clock: time.Now}},
 		boot: boot, conn: conn, orders: boot.Session.Orders(boot.Process),
 		subscribed: map[string]bool{}, ticks: make(chan struct{}, 1), status: msg.Report{ID: boot.ID},
 	}
@@ -124,6 +124,9 @@ func (p *process) loop(ctx context.Context) error {
 			return nil
 		}
 		p.waiting.Store(false)
+		if m == nil && len(p.conn.Inbox()) > 0 && !ticked && !resumed { // no deadline passes over a frame that is here
+			m = <-p.conn.Inbox()
+		}
 		switch {
 		case ticked:
 			p.tick(false)

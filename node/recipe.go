@@ -33,6 +33,7 @@ type form struct {
 	algorithm   string
 	shape       algorithm.Shape
 	renormalize bool
+	period      int
 }
 
 var errRecipe = errors.New("the seed's weights, costs and faults do not match its neighbours")
@@ -55,6 +56,7 @@ func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, erro
 		algorithm:   cmp.Or(r.Rival, algorithm.General),
 		shape:       algorithm.Shape{Dimension: seed.Costs[r.Cost].Dimension, UsesA1: r.A1 != nil, UsesA2: r.A2 != nil, Remote: r.Remote},
 		renormalize: r.OnMissing == fault.Renormalize,
+		period:      r.Rota.Period(),
 	}
 	r.form.shape.Compression = r.Options.Compression
 	if spec := seed.Costs[r.Cost]; spec.Drift() > 0 {
@@ -97,7 +99,7 @@ func (r *recipe) fitsDegree(degree int) bool {
 	switch {
 	case !fits(r.A1) || !fits(r.A2) || !fits(r.Push):
 		return false
-	case len(r.Faults) > 0 && len(r.Faults) != degree:
+	case len(r.Faults) > 0 && len(r.Faults) != degree, r.Late != nil && len(r.Late) != degree, r.Rota != nil && !r.Rota.Fits(degree):
 		return false
 	case r.Remote:
 		return fits(&r.C) && len(r.Shares) == degree

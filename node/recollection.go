@@ -109,6 +109,7 @@ func (in *inlet) use(r recollection, round, slot int, values lanes.Block, has la
 		vectors = k.delayed.delay(round, in.bundles[r.bundle].lag, vectors, has)
 	}
 	if k.held != nil {
+		in.attendance.leaveOutUnheard(has, r.from)
 		vectors = k.held.hold(round, round-k.holdRounds, vectors, has)
 	}
 	lanes.CopyWhere(own, in.group.allOn[r.from:r.to], vectors)

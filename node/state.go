@@ -20,18 +20,25 @@ func (g *group) bringUpToDate() {
 	}
 	g.lastRound, g.exchanges = 0, 0
 	for j := range g.inlets {
-		dropped := g.dropped[j*g.lanes:]
-		for slot, losses := range g.inlets[j].losses {
-			for _, m := range g.members {
-				if !m.counts(g.program.Messages[slot].Role, j) {
-					continue
-				}
-				for lane := m.first; lane < m.end(); lane++ {
-					dropped[lane] += losses[lane]
-				}
-			}
-			clear(losses)
+		g.moveCounts(g.dropped, j, g.inlets[j].losses)
+		if g.attendance != nil {
+			g.moveCounts(g.late, j, g.inlets[j].attendance.late)
 		}
+	}
+}
+
+// moveCounts adds an inlet's counts, by slot and lane, to neighbour j's totals, and clears them.
+func (g *group) moveCounts(totals []int64, j int, bySlot [][]int64) {
+	for slot, counts := range bySlot {
+		for _, m := range g.members {
+			if !m.counts(g.program.Messages[slot].Role, j) {
+				continue
+			}
+			for lane := m.first; lane < m.end(); lane++ {
+				totals[j*g.lanes+lane] += counts[lane]
+			}
+		}
+		clear(counts)
 	}
 }
 
@@ -102,7 +109,7 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 	g.samples.handOver(states)
 	var counts []int64
 	if g.inlets != nil || slices.ContainsFunc(g.dropped, func(count int64) bool { return count != 0 }) {
-		counts = make([]int64, len(g.dropped))
+		counts = make([]int64, len(g.dropped)+2*len(g.late))
 	}
 	for _, member := range g.members {
 		held, vectors := g.historySize(member.first)
@@ -116,7 +123,11 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 			g.sums.Get(state.Sum[:m], lane, g.lanes)
 			state.Sum[m] = g.squares[lane]
 			if counts != nil {
-				state.Dropped = g.droppedOf(lane, take(&counts, g.degree))
+				state.Dropped = g.countsOf(lane, g.dropped, take(&counts, g.degree))
+			}
+			if g.attendance != nil {
+				state.Unsent = g.countsOf(lane, g.attendance.unsent, take(&counts, g.degree))
+				state.Late = g.countsOf(lane, g.late, take(&counts, g.degree))
 			}
 			if vectors > 0 {
 				state.Stamps = take(&stamps, vectors)[:0]
@@ -135,17 +146,27 @@ func take[T any](pool *[]T, n int) []T {
 	return taken
 }
 
-// droppedOf fills in and returns a lane's count for each neighbour, or returns nil if all are zero.
-func (g *group) droppedOf(lane int, counts []int64) []int64 {
+// countsOf fills in and returns a lane's entry of some totals for each neighbour, or returns nil if all are zero.
+func (g *group) countsOf(lane int, totals, counts []int64) []int64 {
 	var total int64
 	for j := range counts {
-		counts[j] = g.dropped[j*g.lanes+lane]
+		counts[j] = totals[j*g.lanes+lane]
 		total += counts[j]
 	}
 	if total == 0 {
 		return nil
 	}
 	return counts
+}
+
+// setCounts is the inverse of countsOf.
+func (g *group) setCounts(lane int, totals, counts []int64) {
+	for j := range g.degree {
+		totals[j*g.lanes+lane] = 0
+	}
+	for j, count := range counts {
+		totals[j*g.lanes+lane] = count
+	}
 }
 
 // load takes over the parked states of the group's members.
@@ -186,18 +207,17 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 			g.first.Get(state.Values[:ownRows], lane, g.lanes)
 		}
 	}
-	if len(state.Values) != size || len(state.Stamps) != vectors || len(state.Sum) != m+1 || len(state.Dropped) > g.degree {
+	if len(state.Values) != size || len(state.Stamps) != vectors || len(state.Sum) != m+1 || max(len(state.Dropped), len(state.Unsent), len(state.Late)) > g.degree {
 		return errState
 	}
 
 	g.rounds[lane], g.sent[lane] = state.Round, state.Sent
 	g.sums.Set(state.Sum[:m], lane, g.lanes)
 	g.squares[lane] = state.Sum[m]
-	for j := range g.degree {
-		g.dropped[j*g.lanes+lane] = 0
-	}
-	for j, count := range state.Dropped {
-		g.dropped[j*g.lanes+lane] = count
+	g.setCounts(lane, g.dropped, state.Dropped)
+	if g.attendance != nil {
+		g.setCounts(lane, g.attendance.unsent, state.Unsent)
+		g.setCounts(lane, g.late, state.Late)
 	}
 	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
 	state.Values = state.Values[ownRows:]

@@ -70,30 +70,35 @@ func withColumnsNormalised(push weights.Matrix) weights.Matrix {
 	return weights.Fill(push.Graph, func(l, k int) float64 { return push.At(l, k) / received[k] })
 }
 
-// checkWeights checks what the algorithm needs of the weights, and mends rounded ones that nearly have it.
-// given is the key that holds the weights as a matrix, or nil for a rule.
-func checkWeights(scenario value, e *Experiment, shape []float64, given *value) {
-	at := scenario.get("strategy")
-	conditions, conditional := e.algorithm().(algorithm.Conditional)
-	switch {
+// checkWeights checks that the algorithm can use the matrices at all.
+func checkWeights(scenario value, e *Experiment) {
+	switch at := scenario.get("strategy"); {
 	case !e.C.Diagonal() && !e.algorithm().Weights().SharesGradients:
 		at.fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
 	case e.Exact() && len(weights.Classes(e.A1, e.A2)) > 1:
 		at.fail("%s reaches the optimum only if the weights connect all nodes", e.Strategy)
-	case conditional:
-		err := conditions.Check(e.A1, shape)
-		if err == nil {
+	}
+}
+
+// checkConditions checks what the algorithm needs of the weights, and mends rounded ones that nearly have it.
+// given is the key that holds the weights as a matrix, or nil for a rule.
+func checkConditions(scenario value, e *Experiment, shape []float64, given *value) {
+	conditions, conditional := e.algorithm().(algorithm.Conditional)
+	if !conditional || scenario.err != nil {
+		return
+	}
+	err := conditions.Check(e.A1, shape)
+	if err == nil {
+		return
+	}
+	if given != nil {
+		if mended, ok := undoRounding(e, conditions, shape); ok {
+			given.note("%s: its entries were moved by under %g, to undo their rounding for %s", given.path, sumSlack, e.Strategy)
+			e.A1 = mended
 			return
 		}
-		if given != nil && scenario.err == nil {
-			if mended, ok := undoRounding(e, conditions, shape); ok {
-				given.note("%s: its entries were moved by under %g, to undo their rounding for %s", given.path, sumSlack, e.Strategy)
-				e.A1 = mended
-				return
-			}
-		}
-		at.fail("%s cannot use these weights and steps: %v", e.Strategy, err)
 	}
+	scenario.get("strategy").fail("%s cannot use these weights and steps: %v", e.Strategy, err)
 }
 
 // stepLimit returns the bound on step times curvature: the algorithm's own, or the 2 of (7).

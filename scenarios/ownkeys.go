@@ -19,6 +19,9 @@ func ownKey(own *declare.Key) *declaration {
 		d = aTime(time.Duration(own.Low), time.Duration(own.Default))
 	case own.Form == declare.Integer:
 		d = anInteger(own.Low, own.High)
+	case own.Form == declare.Rate:
+		d = aText(aRate)
+		d.low = own.Low
 	case own.Positive:
 		d = aPositiveNumber()
 	default:
@@ -40,6 +43,8 @@ func (v value) ownValue(own *declare.Key) float64 {
 		return float64(entry.duration())
 	case declare.Integer:
 		return entry.whole()
+	case declare.Rate:
+		return entry.rate()
 	default:
 		return entry.number()
 	}

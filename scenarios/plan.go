@@ -12,6 +12,8 @@ import (
 
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -71,6 +73,12 @@ type Experiment struct {
 	// initial holds the first estimates, node after node, or is nil for zero. If a file gave them, initialDigest names that part.
 	initial       []float64
 	initialDigest digest
+	// rota is nil without a schedule. With one, the matrices are the means of its turns.
+	rota   *rota.Rota
+	chance dynamics.Chance
+	// deadline is 0 if there is none. late is nil unless the scenario repeats what a deadline did.
+	deadline time.Duration
+	late     *late.Pattern
 	// stability bounds step times curvature. For diffusion it is the 2 of (7).
 	stability float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.
@@ -113,7 +121,7 @@ func (p *Plan) Err() (err error) {
 
 // Random reports whether two trials could differ.
 func (e *Experiment) Random() bool {
-	return e.Batch > 0 || e.Faults.Random() || e.options.Compression.Draws()
+	return e.Batch > 0 || e.Faults.Random() || e.rota.Random() || e.options.Compression.Draws()
 }
 
 // Dynamics is what an experiment's rounds depend on.
@@ -126,18 +134,22 @@ func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {
 		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Faults: faults, FreeClock: e.Periods != nil,
 		SummedDelays: e.PlainWhenRandom, // both are rules of the first edition
 		Options:      e.options, Initial: e.initial, Irregular: e.Costs.irregular, ClaimsExact: e.claimsExact,
+		Rota: e.rota, Chance: e.chance, Deadline: e.deadline, Late: e.late,
 	}
 }
 
 // Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or the algorithm's own.
 func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
 	c := e.Costs
-	bounds := make([]float64, len(c.Functions))
+	bounds, inSomeRound := make([]float64, len(c.Functions)), e.Dynamics(nil).GreatestCurvatures()
 	for k := range bounds {
 		var sum float64
 		for l, weight := range gradientWeights.Column(k) {
 			_, highest := c.Functions[l].Curvature()
 			sum += float64(weight * highest)
+		}
+		if inSomeRound != nil {
+			sum = max(sum, inSomeRound[k])
 		}
 		bounds[k] = e.stability / math.Abs(sum)
 	}

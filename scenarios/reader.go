@@ -93,7 +93,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	e.HoldRounds = v.get("hold_rounds").integer()
 	e.Trials = v.get("trials").integer()
-	for _, stage := range []func(value, *Experiment){checkExclusions, readStrategy, readGraph, readPenalty, readCosts, readCompression, readInitial, readTuning, readFaults, readStop, checkSize} {
+	for _, stage := range []func(value, *Experiment){checkExclusions, readStrategy, readGraph, readPenalty, readCosts, readCompression, readInitial, readTuning, readFaults, readDeadline, weighChance, readStop, checkSize} {
 		if r.err != nil {
 			return nil
 		}
@@ -101,6 +101,9 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	return e
 }
+
+// weighChance decides how the theory treats chance that acts on a whole round.
+func weighChance(_ value, e *Experiment) { e.chance = e.Dynamics(e.Faults).ChooseChance() }
 
 // readSeed keeps all 64 bits, which a float would not.
 func readSeed(v value) int64 {
@@ -153,4 +156,5 @@ func readStop(scenario value, e *Experiment) {
 			v.note("%s, so the run takes %d rounds; stop.rounds sets another number", why, e.Stop.Rounds)
 		}
 	}
+	endWithAPeriod(rounds, e)
 }

@@ -11,22 +11,26 @@ import (
 	"github.com/diffnet/diffnet/model/fault"
 )
 
-// Replay returns a scenario that scripts what was injected into a run and what
-// really failed in it. It returns nil if the plan's own scenario does that already.
+// Replay returns a scenario that scripts what was injected into a run, what really
+// failed in it and what came late. It returns nil if the plan's own scenario does that already.
 func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 	d, unscripted := p.document, false
 	grids := &yaml.Node{Kind: yaml.SequenceNode}
 	for i, e := range p.Experiments {
 		m := run.Experiments[i]
-		unscripted = unscripted || m.HeldUntil > 0 || !m.Faults.Equal(e.Faults)
+		unscripted = unscripted || m.HeldUntil > 0 || m.Late != nil && e.late == nil || !m.Faults.Equal(e.Faults)
 		// Experiments end at different rounds, so each gets a grid of its own with the faults that it met.
 		grid := &yaml.Node{Kind: yaml.MappingNode}
 		for _, parameter := range e.Parameters {
-			if head, _, _ := strings.Cut(parameter.Key, "."); head != "faults" && head != "trials" && parameter.Key != "stop.min_rounds" {
+			if head, _, _ := strings.Cut(parameter.Key, "."); head != "faults" && head != "late" && head != "trials" && parameter.Key != "stop.min_rounds" {
 				grid.Content = append(grid.Content, scalar(parameter.Key), parameter.node)
 			}
 		}
-		script := replayed{Faults: e.spellFaults(m.Faults), Trials: e.Trials, MinRounds: max(m.HeldUntil, e.Stop.MinRounds)}
+		pattern, err := e.spellPattern(m.Late)
+		if err != nil {
+			return nil, err
+		}
+		script := replayed{Faults: e.spellFaults(m.Faults), Late: pattern, Trials: e.Trials, MinRounds: max(m.HeldUntil, e.Stop.MinRounds)}
 		var extra yaml.Node
 		if err := extra.Encode(script); err != nil {
 			return nil, err
@@ -61,9 +65,10 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 }
 
 type replayed struct {
-	Faults    []*yaml.Node `yaml:"faults"`
-	Trials    int          `yaml:"trials"`
-	MinRounds int          `yaml:"stop.min_rounds,omitempty"`
+	Faults    []*yaml.Node    `yaml:"faults"`
+	Late      *spelledPattern `yaml:"late,omitempty"`
+	Trials    int             `yaml:"trials"`
+	MinRounds int             `yaml:"stop.min_rounds,omitempty"`
 }
 
 // spellFaults returns a schedule as a scenario spells it.

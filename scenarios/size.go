@@ -16,7 +16,7 @@ func checkSize(scenario value, e *Experiment) {
 		arcs += float64(len(e.Graph.Neighbours(k)))
 	}
 	vectors := nodes
-	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil {
+	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil || e.rota != nil || e.deadline > 0 {
 		vectors += arcs + delayedVectors(e)
 	}
 	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -41,7 +42,7 @@ func warnings(experiments []*Experiment) []string {
 func overBound(e *Experiment) string {
 	over := e.OverBound(e.C)
 	// What breaks a text is worked out from the text, and (7) only decides whether it is accelerated.
-	if setting := e.Dynamics(nil); len(over) == 0 || setting.Irregular || setting.Derived() && (!e.Accelerate || setting.WhyPlain() != "") {
+	if setting := e.Dynamics(nil); len(over) == 0 || setting.Irregular || algorithm.IsDerived(setting.Algorithm) && (!e.Accelerate || setting.WhyPlain() != "") {
 		return ""
 	}
 	warning := fmt.Sprintf("the step is over %s at %s (%s; the tightest bound is %.3g), so the run may diverge",
@@ -59,6 +60,8 @@ func runsPlain(e *Experiment) string {
 		return "accelerate does not apply to " + e.Strategy + ", " + why + "; the run is plain"
 	case e.Periods != nil:
 		return "accelerate does not apply to a free clock; the run is plain"
+	case e.deadline > 0:
+		return "accelerate does not apply to a run with a deadline; the run is plain"
 	case len(e.Faults.Only(fault.Quantize)) > 0:
 		return "accelerate does not apply to quantization; rounds under it run plain"
 	case e.PlainWhenRandom && e.Random():

@@ -10,7 +10,7 @@ import (
 
 // readTuning reads what tunes the algorithm: its weights, steps and clock.
 func readTuning(scenario value, e *Experiment) {
-	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period", "strategies", "parameters", "compression")
+	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period", "strategies", "parameters", "compression", "schedule")
 	if scenario.restoreTuning(e) {
 		return
 	}
@@ -34,15 +34,12 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		return
 	}
 	var custom *value
-	// combination reads a key, or else weights.a. Without a key the matrix is the identity.
+	// combination reads a key. Without one the matrix is the identity.
 	combination := func(key string) weights.Matrix {
 		if key == "" {
 			return weights.Named("identity")(e.Graph, shape)
 		}
-		entry := v.get(key)
-		if !entry.given() && v.get("a").given() {
-			entry = v.get("a")
-		}
+		entry := combinationKey(v, key)
 		if entry.isList() || entry.isMapping() {
 			custom = &entry
 			return readMatrix(entry, e, false)
@@ -73,8 +70,16 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if custom != nil {
 		checkPrimitive(*custom, e)
 	}
-	checkWeights(scenario, e, shape, custom)
-	e.stability = stepLimit(e)
+	checkWeights(scenario, e)
+	scheduled := scenario.get("schedule").given()
+	if !scheduled || custom != nil { // a rule is checked on each round's graph instead
+		checkConditions(scenario, e, shape, custom)
+	}
+	if scheduled {
+		applySchedule(scenario, e, shape)
+	} else {
+		e.stability = stepLimit(e)
+	}
 	e.Remote = e.Remote && !e.C.Diagonal()
 
 	e.Steps = shape
@@ -84,6 +89,14 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		e.Steps = scaled(shape, defaultStep(scenario, e, shape))
 		e.DefaultStep = true
 	}
+}
+
+// combinationKey returns a key of weights, or else weights.a.
+func combinationKey(v value, key string) value {
+	if entry := v.get(key); entry.given() || !v.get("a").given() {
+		return entry
+	}
+	return v.get("a")
 }
 
 // readProfile reads {max, spread} or {each}. It returns the values of each, or

@@ -51,10 +51,13 @@ func planLearning(r *analysis.Result) *learning {
 		starts := e.Periods(e.Faults, e.Rounds)
 		for j := max(0, len(starts)-maxLevels); j < len(starts) && e.Status != record.Diverged; j++ {
 			period := level{starts[j], e.Rounds, float64(e.Prediction.BiasDB)}
+			if j+1 < len(starts) && e.Messages.Late > 0 { // the late shares are those of the whole run
+				continue
+			}
 			if j+1 < len(starts) {
 				period.through = starts[j+1] - 1
 			}
-			if len(e.Faults) > 0 {
+			if len(e.Faults) > 0 && e.Messages.Late == 0 {
 				period.db = float64(e.At(e.Faults, period.from).BiasDB)
 			}
 			l.curves[i].levels = append(l.curves[i].levels, period)

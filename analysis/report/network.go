@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/layout"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -19,6 +20,8 @@ const (
 	maxLabelled = 60
 	// maxDrawnLinks bounds the figure's size. A larger graph is drawn with its failed links and a sample of the others.
 	maxDrawnLinks = 20_000
+	// impairingShare is the share of late messages from which a link is drawn as impaired.
+	impairingShare = 0.05
 )
 
 // linkState is the worst that happened to a link, in rising order.
@@ -54,15 +57,22 @@ type network struct {
 
 // planNetwork draws the first experiment that had faults, or else the first.
 func planNetwork(r *analysis.Result) *network {
-	index := max(0, slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return len(e.Faults) > 0 }))
+	index := max(0, slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return len(e.Faults) > 0 || e.Messages.Late > 0 }))
 	e := r.Experiments[index]
 	q := e.Prediction.Q.Values
 	n := &network{index: index, Experiment: e, points: layout.Place(e.Plan.Graph), edges: e.Plan.Graph.Edges()}
 	n.shares = floats.ScaleTo(make([]float64, len(q)), float64(len(q))/floats.Sum(q), q)
 	n.states = make([]linkState, len(n.edges))
 	faults := e.Faults.Index()
+	names, oftenLate := e.Plan.Graph.Names(), map[[2]string]bool{}
+	for _, link := range e.Links {
+		oftenLate[[2]string{link.From, link.To}] = link.LateShare >= impairingShare
+	}
 	for i, edge := range n.edges {
 		for _, arc := range []fault.Arc{edge, {edge[1], edge[0]}} {
+			if oftenLate[[2]string{names[arc[0]], names[arc[1]]}] {
+				n.states[i] = max(n.states[i], impaired)
+			}
 			for _, f := range faults.Covering(arc) {
 				n.states[i] = max(n.states[i], stateUnder(f, e.Rounds))
 			}
@@ -117,7 +127,7 @@ func (n *network) figure() figure {
 		caption: "The network minimises the sum of q times each node's cost. With equal q there is no bias at small steps.",
 		legend:  [][]entry{{overWeighted, evenWeighted, underWeighted}, nil},
 	}
-	if setting := n.Plan.Dynamics(nil); setting.Derived() && !setting.Exact() {
+	if setting := n.Plan.Dynamics(nil); algorithm.IsDerived(setting.Algorithm) && !setting.Exact() {
 		f.title = "The network: area shows the weight q = Cz that diffusion gives each node"
 		f.caption = "With these weights and steps, diffusion minimises the sum of q times each node's cost. " + n.Plan.Strategy + " need not."
 	}

@@ -83,7 +83,7 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 		if e.Verdict != analysis.Agrees && p.Tone != analysis.Disagrees {
 			p.Tone = e.Verdict
 		}
-		for _, caveat := range e.Prediction.Caveats() {
+		for _, caveat := range append(e.Prediction.Caveats(), e.RealTime()...) {
 			if len(p.Caveats) < 10 && !slices.Contains(p.Caveats, caveat) {
 				p.Caveats = append(p.Caveats, caveat)
 			}

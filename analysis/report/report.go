@@ -37,7 +37,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
 		first, second = second, first
 	}
-	figures := slices.Concat(first, second, trafficFigures(r), []figure{learning.figure(), network.figure()})
+	figures := slices.Concat(learning.timeFigures(r), first, second, trafficFigures(r), []figure{learning.figure(), network.figure()})
 	formats := append([]string{"svg"}, options.Formats...)
 	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
 	parallel.For(len(figures), func(f int) {
@@ -59,7 +59,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	}
 	return append(files, File{"report.html", page}, nodeScoresTable(r),
 		experimentsTable(r), sweep.table(), learning.table(r), learning.levelsTable(),
-		network.nodesTable(), network.linksTable(), estimatesTable(r), eventsTable(r)), nil
+		network.nodesTable(), network.linksTable(), messagesTable(r), estimatesTable(r), eventsTable(r)), nil
 }
 
 // drawable reports whether a level in dB can go on an axis. A level beyond this range comes from

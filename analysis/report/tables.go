@@ -155,7 +155,7 @@ func (*learning) table(r *analysis.Result) File {
 	for _, kind := range scoreKinds {
 		columns = append(columns, "measured_"+kind.column+"_db", kind.column+"_error_db", "predicted_"+kind.column+"_db")
 	}
-	t := newTable("learning", columns...)
+	t := newTable("learning", append(columns, "seconds")...)
 	for i, e := range r.Experiments {
 		for j, sample := range e.Curve {
 			sent := spent(e, sample.Round)
@@ -164,7 +164,7 @@ func (*learning) table(r *analysis.Result) File {
 				s := kind.of(e.Points[j])
 				row = append(row, number(decibels(s.Mean)), number(errorInDecibels(s)), number(decibels(s.Predicted)))
 			}
-			t.add(row...)
+			t.add(append(row, number(e.Points[j].Seconds))...)
 		}
 	}
 	return t.file()

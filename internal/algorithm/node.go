@@ -47,6 +47,8 @@ type Node struct {
 	A1, A2, C Column
 	// Push holds the shares that the node gets of what is pushed.
 	Push Column
+	// WeightsVary says that the weights change from round to round. When the round is laid down, they are their means.
+	WeightsVary bool
 	// Parameters has a row for each of those in the algorithm's Description.
 	Parameters lanes.Block
 	// Penalties and Streams have an entry for each lane. The streams are for compression.

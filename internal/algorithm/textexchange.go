@@ -104,11 +104,18 @@ func (n *Node) combine(kind recursion.Kind, dst, x block, heard []lanes.Partial)
 // excessOverOne returns the sum of a node's weights, minus 1. Differences takes that sum to be 1.
 func (n *Node) excessOverOne(a Column) lanes.Row {
 	excess := lanes.Row(n.Rows(1))
-	for t, self := range a.Self {
-		excess[t] = self - 1
-		for j := range n.Degree {
-			excess[t] += a.Others.Row(j, n.Lanes)[t]
+	set := func() {
+		for t, self := range a.Self {
+			excess[t] = self - 1
+			for j := range n.Degree {
+				excess[t] += a.Others.Row(j, n.Lanes)[t]
+			}
 		}
+	}
+	if n.WeightsVary {
+		n.Do(set)
+	} else {
+		set()
 	}
 	return excess
 }

@@ -145,7 +145,7 @@ func is[T any](a Algorithm) bool {
 type conservesSum struct{}
 
 func (conservesSum) Survives(f fault.Fault, onMissing fault.Policy) bool {
-	return f.Profile().Delivery == 0 && f.TwoWay() && onMissing == fault.Self
+	return (f.Profile().Delivery == 0 && f.TwoWay() || f.Kind == fault.Sleep) && onMissing == fault.Self
 }
 
 // conservesPushedSum is the Exact of an algorithm that pushes its memory. It survives no

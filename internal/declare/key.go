@@ -13,6 +13,8 @@ const (
 	Integer
 	// Time is written with its unit, such as 20ms, and held in nanoseconds.
 	Time
+	// Rate is written as bytes a second, or with a unit such as kB/s or Mbit/s, and held in bytes a second.
+	Rate
 )
 
 // Unbounded is the High of a key that has no upper bound.

@@ -52,6 +52,8 @@ type Chain struct {
 	Nodes   []int
 	A1, A2  Mixing
 	Classes []Class
+	// turning, unless it is nil, mixes in the place of A1 and A2, which are then only its means.
+	turning *turning
 }
 
 // Class is a group of nodes that listen to nobody outside it.
@@ -126,7 +128,11 @@ func (c *Chain) solveTheta(dense bool) {
 		}
 	}
 	theta := linear.NewSolver(n, func(dst, x []float64) {
-		floats.SubTo(dst, x, c.A1.Times(c.A2.Times(x)))
+		if c.turning == nil {
+			floats.SubTo(dst, x, c.A1.Times(c.A2.Times(x)))
+		} else {
+			floats.SubTo(dst, x, c.gather(c.turning.back(c.scatter(x), nil), 1))
+		}
 		for _, class := range c.Classes {
 			var sum float64
 			for _, k := range class.Members {
@@ -154,9 +160,13 @@ func (c *Chain) solveReach(dense bool) {
 		return
 	}
 	solve := linear.NewSolver(n, func(dst, x []float64) {
-		clear(dst)
-		c.A1.AddDifferences(dst, x, 1)
-		c.A2.AddDifferences(dst, floats.AddTo(make([]float64, n), x, dst), 1)
+		if c.turning == nil {
+			clear(dst)
+			c.A1.AddDifferences(dst, x, 1)
+			c.A2.AddDifferences(dst, floats.AddTo(make([]float64, n), x, dst), 1)
+		} else {
+			floats.SubTo(dst, c.gather(c.turning.forward(c.scatter(x)), 1), x)
+		}
 		floats.Scale(-1, dst)
 		for _, class := range c.Classes {
 			level := floats.Dot(class.Theta, x)
@@ -181,6 +191,15 @@ func (c *Chain) gather(values []float64, m int) []float64 {
 		part = append(part, values[k*m:][:m]...)
 	}
 	return part
+}
+
+// scatter is the inverse of gather for one value at each node of a chain that has a turning. Other nodes get 0.
+func (c *Chain) scatter(part []float64) []float64 {
+	values := make([]float64, c.turning.nodes)
+	for i, k := range c.Nodes {
+		values[k] = part[i]
+	}
+	return values
 }
 
 // Level returns the theta-weighted mean of x, which has m values for each node of the chain.

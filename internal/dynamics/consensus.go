@@ -20,7 +20,7 @@ type consensus struct {
 	// shares holds the blend's weight for each node's cost: C M A2 theta, over the inertia.
 	shares map[int]float64
 	blend  *cost.Blend
-	// inertia is 1 plus the mean age of what is combined, which slows the class by that factor.
+	// inertia is 1 plus the mean age of what is combined and the mean length of a sleep, which slows the class by that factor.
 	inertia float64
 }
 
@@ -31,6 +31,9 @@ func (s *System) consensusOf(c *Chain) []consensus {
 	for i, class := range c.Classes {
 		adapting := c.A2.Times(class.Theta)
 		inertia := 1 + s.meanAge(c, c.A2, class.Theta) + s.meanAge(c, c.A1, adapting)
+		for j := 0; s.awake != nil && j < len(c.Nodes); j++ {
+			inertia += class.Theta[j] * (1/s.awake[c.Nodes[j]] - 1)
+		}
 		shares := map[int]float64{}
 		for j, weight := range adapting {
 			k := c.Nodes[j]

@@ -32,9 +32,17 @@ func (c *Course) At(round int) *System {
 	s.Faults = index.Schedule()
 	system := &System{Setting: s, Regime: index.Means(s.Network, round), during: round, index: index}
 	system.Chains = chains(system.Regime)
+	system.awake = s.Faults.Awake(len(s.Steps), round)
+	system.adaptRegimeToTurns()
 	system.adaptRegime()
+	if s.Branches() && s.turnNumbers() <= mostBranchNumbers {
+		system.turning = system.newTurning()
+		for _, chain := range system.Chains {
+			chain.turning = system.turning
+		}
+	}
 	linear, isLinear := s.Algorithm.(algorithm.Linear)
-	if !isLinear || s.WhyNoTheory() != "" {
+	if !isLinear || s.Branches() || s.WhyNoTheory() != "" {
 		return system
 	}
 	system.form = linear.MatrixForm()

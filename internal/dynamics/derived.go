@@ -14,10 +14,10 @@ import (
 	"github.com/diffnet/diffnet/model/fault"
 )
 
-// This file is about the algorithms whose T comes from package matrixform.
+// This file is about the rounds whose T comes from package matrixform.
 
-// Derived reports whether the algorithm is one of them.
-func (s Setting) Derived() bool { return algorithm.IsDerived(s.Algorithm) }
+// Derived reports whether the setting's are among them.
+func (s Setting) Derived() bool { return algorithm.IsDerived(s.Algorithm) || s.Branches() }
 
 // WhyNoTheory says why the rounds have no fixed point and no T to speak of, or returns "".
 func (s Setting) WhyNoTheory() string {
@@ -29,6 +29,8 @@ func (s Setting) WhyNoTheory() string {
 		return "the step decays"
 	case code != nil && code.Round.Uses(recursion.Time):
 		return "the round depends on t"
+	case s.Rota.Period() > 1 && s.turnNumbers() > mostBranchNumbers:
+		return "the schedule's period is too long for a network of this size"
 	}
 	return ""
 }
@@ -74,9 +76,11 @@ func (s *System) Form(history fault.Schedule) *matrixform.Form {
 	if s.WhyNoTheory() != "" {
 		return nil
 	}
-	n := len(s.Steps)
+	n, whole := len(s.Steps), s.Setting
+	whole.Faults = history
 	problem := matrixform.Problem{
-		Algorithm: s.Algorithm, Options: s.Options, Network: s.Network, Push: s.Push, Steps: s.Steps, Specs: s.Specs, Costs: s.Costs, Faults: history,
+		Algorithm: s.Algorithm, Options: s.Options, Network: s.Network, Steps: s.Steps, Specs: s.Specs, Costs: s.Costs, Faults: history,
+		Phases: whole.phases(), EnumeratesSleep: s.Chance == Enumerated,
 		LeastSize: s.Size().Scale(0) / math.Sqrt(float64(n*s.Dimension())),
 	}
 	for _, c := range s.Chains[:min(len(s.Chains), matrixform.MostParts)] {
@@ -116,13 +120,14 @@ func (s Setting) GradientRate(estimate []float64) float64 {
 	return min(1, rates[0]/n*floats.Sum(s.Steps)/n)
 }
 
-// deriveAt is decayAt for a derived algorithm. A point holds the estimates and then each node's memory.
+// deriveAt is decayAt for a derived round. A point holds the estimates and then each node's memory.
 func (s *System) deriveAt(point []float64) scaledDecay {
 	form := s.Form(s.Faults)
 	if form == nil || !(floats.Norm(point, 1) < 1e100) {
 		return nil
 	}
-	gradientRate := s.GradientRate(point[:s.Dimension()])
+	period := float64(s.Rota.Period())
+	gradientRate := min(1, period*s.GradientRate(point[:s.Dimension()]))
 	return func(factor, accuracy float64, budget *linear.Budget) linear.Decay {
 		slow := gradientRate * factor
 		if slow < 100*unresolved && algorithm.HasStep(s.Algorithm) || !budget.Take(50*form.Work()) {
@@ -141,7 +146,7 @@ func (s *System) deriveAt(point []float64) scaledDecay {
 		}
 		t.AtOne = min(max(1e-3*slow, 1e-13), 1e-9)
 		decay := linear.Slowest(t, accuracy, budget)
-		decay.Rate = min(decay.Rate, fastest)
+		decay.Rate = min(decay.Rate, fastest) / period
 		decay.Conserves = decay.Conserves || tangent.Conserves()
 		if math.Abs(decay.Rate) <= unresolved { // a mode that swings for ever
 			decay.Rate = 0

@@ -198,7 +198,7 @@ func (j *Jump) derivedDecay(budget *linear.Budget) linear.Decay {
 	}
 	m, form := j.system.Dimension(), j.system.Form(j.system.Faults)
 	form.Advance(form.StateAt(j.estimates))
-	decay := linear.Slowest(form.Tangent().Map(j.period, func(before, after []float64) {
+	decay := linear.Slowest(form.Tangent().Map(j.period/j.system.Rota.Period(), func(before, after []float64) {
 		d, shifts := j.Levels(floats.SubTo(before, form.Estimates(after), before)), make([]float64, len(before))
 		for i := range j.classes {
 			c := &j.classes[i]
@@ -217,6 +217,9 @@ func (j *Jump) ShortestPeriod() float64 {
 	const margin = 4
 	s := j.system
 	longest := max(2*s.Regime.Burst, s.oldest().age())
+	if s.Rota.Random() {
+		longest = max(longest, float64(len(s.Rota.Turns)))
+	}
 	for i := 0; i < len(j.classes) && s.Batch > 0; i++ {
 		longest = max(longest, j.classes[i].leverage(s.Setting))
 	}

@@ -21,10 +21,14 @@ func (s Setting) Contracts() bool {
 		return false
 	}
 	substitutes := s.Remote && s.losesMessages()
+	if substitutes && s.Rota != nil {
+		return false
+	}
 	highest := func(k int) float64 {
 		_, lambda := s.Costs[k].Curvature()
 		return lambda
 	}
+	inSomeRound, ownWeights := s.GreatestCurvatures(), s.leastOwnWeights()
 	for k, step := range s.Steps {
 		curvature := s.C.Self[k] * highest(k)
 		for j, l := range s.C.Graph.Neighbours(k) {
@@ -34,11 +38,33 @@ func (s Setting) Contracts() bool {
 			}
 			curvature += term
 		}
-		if !(step*curvature < theorem.ProvenLimit(s.A1.Self[k])) {
+		if inSomeRound != nil {
+			curvature = max(curvature, inSomeRound[k])
+		}
+		if !(step*curvature < theorem.ProvenLimit(ownWeights[k])) {
 			return false
 		}
 	}
 	return true
+}
+
+// leastOwnWeights returns each node's least weight on itself in A1, in any turn.
+func (s Setting) leastOwnWeights() []float64 {
+	if s.Rota == nil {
+		return s.A1.Self
+	}
+	least := slices.Clone(s.A1.Self)
+	for _, turn := range s.Rota.Turns {
+		own := 1.0
+		for i, u := range turn {
+			if i > 0 && u.To != turn[i-1].To {
+				own = 1
+			}
+			own -= u.A1
+			least[u.To] = min(least[u.To], own)
+		}
+	}
+	return least
 }
 
 // StaleGradients reports whether a node may use a gradient that was taken in an earlier round.

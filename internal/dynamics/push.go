@@ -8,7 +8,6 @@ import (
 
 	"github.com/diffnet/diffnet/internal/linear"
 	"github.com/diffnet/diffnet/internal/meanmatrix"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file works out the shares v of an algorithm that pushes.
@@ -24,9 +23,8 @@ func (s Setting) pushesEvenly() bool {
 // follow the faults' whole history.
 func (s Setting) sharesKnownUntil() int {
 	even, until := s.pushesEvenly(), math.MaxInt
-	for _, f := range s.Faults {
-		harmless := f.Kind == fault.Latency || even && f.Profile().Distortion == 0
-		if !harmless {
+	for _, f := range s.Faults.Untimed() {
+		if !even || f.Profile().Distortion > 0 {
 			until = min(until, f.From)
 		}
 	}

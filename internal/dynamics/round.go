@@ -22,6 +22,8 @@ type round struct {
 	combinations []*combination
 	gradients    *gradients
 	channels     []*channel
+	// before is working space.
+	before []float64
 }
 
 func (s *System) newRound(c *Chain, estimates []float64) *round {
@@ -96,9 +98,25 @@ func (r *round) load(state []float64) {
 func (r *round) run(state []float64, rounds int) {
 	r.load(state)
 	for range rounds {
-		r.form.Advance(&r.Disturbance)
+		r.advance()
 	}
 	r.save(state)
+}
+
+// advance runs a round. A node that may sleep makes that share of its change.
+func (r *round) advance() {
+	if r.awake == nil {
+		r.form.Advance(&r.Disturbance)
+		return
+	}
+	r.before = append(append(r.before[:0], r.X...), r.Z...)
+	r.form.Advance(&r.Disturbance)
+	m := r.Dimension()
+	for part, values := range [][]float64{r.X, r.Z} {
+		for i, before := range r.before[part*len(r.X):][:len(values)] {
+			values[i] = before + r.awake[r.chain.Nodes[i/m]]*(values[i]-before)
+		}
+	}
 }
 
 // consensus returns the state in which a class has long been disturbed by a level:

@@ -10,10 +10,13 @@ package dynamics
 
 import (
 	"slices"
+	"time"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/late"
 	"github.com/diffnet/diffnet/internal/matrixform"
 	"github.com/diffnet/diffnet/internal/meanmatrix"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -40,6 +43,12 @@ type Setting struct {
 	Irregular bool
 	// ClaimsExact says that the author of a text holds it to end at the optimum.
 	ClaimsExact bool
+	// Rota is nil if all links are always in use. Otherwise the Network and Push hold its mean weights.
+	Rota   *rota.Rota
+	Chance Chance
+	// Deadline is 0 if there is none. Late is nil unless what it did is known beforehand.
+	Deadline time.Duration
+	Late     *late.Pattern
 }
 
 // Lag returns the rounds that a run waits after a change, for older values to leave the links.
@@ -82,6 +91,10 @@ type System struct {
 	shares []float64
 	// known is false where T cannot be written down, as for an algorithm without a matrix form.
 	known bool
+	// awake holds each node's chance of that, or is nil if none may sleep.
+	awake []float64
+	// turning is nil unless the round has branches.
+	turning *turning
 	// drift is that of a text, once a jump has needed it.
 	drift func() *matrixform.Drift
 }

@@ -16,11 +16,12 @@ func (s Setting) Traffic() Traffic {
 }
 
 // Needed returns how many of the messages that node l offered to each neighbour, in whole rounds,
-// the recursion uses at its neighbour k, and the values in those. A weight of zero needs none.
-func (t Traffic) Needed(offered int64, l, k int) (messages, values int64) {
+// the recursion uses at its neighbour k, and the values in those. A weight of zero needs none,
+// and nor do the unsent rounds.
+func (t Traffic) Needed(offered, unsent int64, l, k int) (messages, values int64) {
 	for _, m := range t.Messages {
 		if t.weight(m.Role, l, k) != 0 {
-			rounds := offered / int64(len(t.Messages))
+			rounds := offered/int64(len(t.Messages)) - unsent
 			messages += rounds
 			values += rounds * int64(m.SentRows())
 		}

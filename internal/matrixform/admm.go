@@ -11,31 +11,22 @@ import (
 // the chances of delivery, and "reversed" swaps the two directions of each link.
 type admm struct {
 	*Form
-	rho, alpha float64
-	w, z       span
-	// reverse holds the position of each arc's opposite, and first that of each node's first arc.
-	reverse, first []int
-	channel        *channel
-	resolvents     []resolvent
-	offers, sum    []float64
+	rho, alpha  float64
+	w, z        span
+	channel     *channel
+	resolvents  []resolvent
+	offers, sum []float64
 	// size is that of the last estimates.
 	size float64
 }
 
 func newADMM(f *Form, a algorithm.Splitting) *admm {
-	r := &admm{Form: f, resolvents: make([]resolvent, f.n), first: make([]int, f.n+1), sum: make([]float64, f.m)}
+	r := &admm{Form: f, resolvents: make([]resolvent, f.n), sum: make([]float64, f.m)}
 	r.rho, r.alpha = a.Relaxation(f.Options.Parameters)
 	r.w = f.reserve(f.n * f.m)
-	r.z = f.reserve(len(f.arcs) * f.m)
+	r.z = f.reserve(len(f.scripted) * f.m)
 	f.own = f.length
 	r.channel = f.newChannel(f.m, true, false)
-	for k := range f.n {
-		r.first[k+1] = r.first[k] + len(f.A1.Graph.Neighbours(k))
-	}
-	for _, each := range f.arcs {
-		j, _ := f.A1.Graph.Position(each.from, each.to)
-		r.reverse = append(r.reverse, r.first[each.from]+j)
-	}
 	return r
 }
 
@@ -76,11 +67,11 @@ func (r *admm) run(state []float64, minimise func(k int, w []float64)) {
 			floats.Sub(offer, z[i*m:][:m])
 		}
 	}
-	r.carry(r.channel, state, r.offers)
+	r.carry(r.channel, r.arcs, state, r.offers)
 	for i := range r.arcs {
 		a := &r.arcs[i]
 		for j, q := range r.channel.received(r.offers, i, a) {
-			z[i*m+j] += float64(r.alpha * a.chance * (q - z[i*m+j]))
+			z[i*m+j] += float64(r.alpha * a.inUse * a.chance * (q - z[i*m+j]))
 		}
 	}
 }
@@ -94,6 +85,6 @@ func (r *admm) memoryOf(state []float64, k int) [][]float64 {
 	return [][]float64{r.z.of(state)[r.first[k]*r.m : r.first[k+1]*r.m]}
 }
 
-func (r *admm) work() float64 { return r.solveWork() + float64(4*len(r.arcs)*(r.m+4)) }
+func (r *admm) work() float64 { return r.solveWork() + float64(4*len(r.scripted)*(r.m+4)) }
 
-func (r *admm) room() float64 { return float64(r.n*r.m*r.m + 2*len(r.arcs)*r.m) }
+func (r *admm) room() float64 { return float64(r.n*r.m*r.m + 2*len(r.scripted)*r.m) }

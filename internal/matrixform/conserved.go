@@ -78,7 +78,7 @@ func (t *text) sample() (all []sampled) {
 			before[i] = sizes[i] * (random.Key(4).At(draw).At(i).Uniform() - 0.5)
 		}
 		after := slices.Clone(before)
-		t.disturb(after)
+		t.Disturb(after)
 		for i := range all {
 			all[i].before = append(all[i].before, t.valueOf(all[i].term, before))
 			all[i].after = append(all[i].after, t.valueOf(all[i].term, after))

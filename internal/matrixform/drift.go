@@ -1,15 +1,18 @@
 package matrixform
 
 import (
+	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// Drift says how a text's state moves when, at small steps, all nodes' estimates move as one.
+// Drift says how a state moves when, at small steps, all nodes' estimates move as one.
 type Drift struct {
-	form *text
+	form *Form
+	// text is nil for diffusion, whose whole state is estimates but for the gradients on its links.
+	text *text
 	// shares holds, for each number of a state, its move as a multiple of that of the estimates.
 	shares []float64
 	// messages holds the same for the values that are sent, by node.
@@ -19,27 +22,27 @@ type Drift struct {
 	Decays []float64
 }
 
-// Drift returns the text's about the last Advance, or nil if it has none.
+// Drift returns the form's about the last Advance, or nil if it has none.
 func (f *Form) Drift() *Drift {
-	t, isText := f.rule.(*text)
-	if !isText {
+	if _, splits := f.rule.(*admm); splits {
 		return nil
 	}
-	defer func() { t.uniformCurvature = math.NaN() }()
+	t, _ := f.rule.(*text)
+	defer func() { f.uniformCurvature = math.NaN() }()
 	rounds := 400 + 20*f.longestLag
 	settle := func(x []float64, curvature float64) {
-		t.uniformCurvature = curvature
+		f.uniformCurvature = curvature
 		for range rounds {
-			t.disturb(x)
+			f.Disturb(x)
 		}
 	}
-	d := &Drift{form: t, shares: slices.Repeat([]float64{1}, f.length), messages: make([][]float64, f.n)}
+	d := &Drift{form: f, text: t, shares: slices.Repeat([]float64{1}, f.length), messages: make([][]float64, f.n)}
 	settle(d.shares, 0)
 	level := slices.Max(f.Estimates(d.shares))
 	if !(level > 1e-6 && level < 1e6) {
 		return nil
 	}
-	for k := range f.n {
+	for k := 0; t != nil && k < f.n; k++ {
 		for _, message := range t.code.Messages {
 			for _, v := range message {
 				rows := t.channels[v].rows
@@ -55,7 +58,7 @@ func (f *Form) Drift() *Drift {
 	before := slices.Clone(x)
 	settle(x, faint)
 	for k := range f.n {
-		d.Decays = append(d.Decays, math.Log(before[k*f.m]/x[k*f.m])/float64(rounds)/faint)
+		d.Decays = append(d.Decays, math.Log(before[k*f.m]/x[k*f.m])/float64(rounds*f.Period())/faint)
 	}
 	return d
 }
@@ -69,7 +72,10 @@ func inUnitsOf(level float64, x []float64) {
 
 // Shift returns how a node's estimate, memory and messages move when the estimates do, in the order of a msg.State.
 func (d *Drift) Shift(k int, move []float64) []float64 {
-	t := d.form
+	t := d.text
+	if t == nil {
+		return move
+	}
 	shift := slices.Concat(move, slices.Concat(t.memoryOf(d.shares, k)...), d.messages[k])
 	rest := shift[t.m:]
 	next := func(vector bool) {
@@ -93,26 +99,33 @@ func (d *Drift) Shift(k int, move []float64) []float64 {
 
 // AddShifts moves a state as each node's Shift would, given the moves of all estimates.
 func (d *Drift) AddShifts(state, moves []float64) {
-	t := d.form
+	f := d.form
 	add := func(from int, move []float64) {
 		for j, x := range move {
 			state[from+j] += float64(d.shares[from+j] * x)
 		}
 	}
-	for name, v := range t.code.Kept {
-		if v.Vector {
-			add(t.kept[name].from, moves)
+	var channels []*channel
+	if t := d.text; t != nil {
+		for name, v := range t.code.Kept {
+			if v.Vector {
+				add(t.kept[name].from, moves)
+			}
 		}
+		channels = slices.Collect(maps.Values(t.channels))
+	} else if rule, is := f.rule.(*diffusion); is {
+		add(0, moves)
+		channels = []*channel{rule.withA1, rule.requests, rule.withA2}
 	}
-	for _, c := range t.channels {
-		if c.rows != t.m {
+	for _, c := range channels {
+		if c == nil || c.rows != f.m {
 			continue
 		}
 		for from := c.backlog.from; from < c.backlog.to; from += len(moves) {
 			add(from, moves)
 		}
-		for i := 0; i < len(t.arcs) && c.held.to > c.held.from; i++ {
-			add(c.held.from+i*t.m, t.at(t.arcs[i].to, moves))
+		for i := 0; i < len(f.arcs) && c.held.to > c.held.from; i++ {
+			add(c.held.from+i*f.m, moves[f.arcs[i].to*f.m:][:f.m])
 		}
 	}
 }

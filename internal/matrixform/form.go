@@ -1,4 +1,4 @@
-// Package matrixform carries out a text, or ADMM, on all nodes at once: s' = F(s), where s holds
+// Package matrixform carries out a text, ADMM or diffusion on all nodes at once: s' = F(s), where s holds
 // what the nodes keep and what their links delay or hold. Random faults are replaced by their means.
 // It shares the compiled text with the nodes, and none of the code that runs it.
 package matrixform
@@ -13,7 +13,6 @@ import (
 	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
-	"github.com/diffnet/diffnet/model/weights"
 )
 
 // maxNumbers bounds the numbers in a state and in the values of one round.
@@ -24,10 +23,13 @@ type Problem struct {
 	Algorithm algorithm.Algorithm
 	Options   algorithm.Options
 	fault.Network
-	Push  weights.Matrix
-	Steps []float64
-	Specs []cost.Spec
-	Costs []cost.Cost
+	// Phases holds the branches of each round of a period, whose weights take the place of the Network's.
+	Phases [][]Branch
+	// EnumeratesSleep says that the branches cover who sleeps. Otherwise a node makes the share of its change for which it is awake.
+	EnumeratesSleep bool
+	Steps           []float64
+	Specs           []cost.Spec
+	Costs           []cost.Cost
 	// Faults holds all that the form will meet.
 	Faults fault.Schedule
 	// LeastSize is the size of a coordinate below which estimates count as zero.
@@ -43,13 +45,21 @@ type Form struct {
 	// StepScale multiplies every step.
 	StepScale float64
 	// n is the number of nodes, and m the dimension.
-	n, m int
-	rule rule
+	n, m   int
+	phases [][]*branch
+	// branch is the one in hand.
+	*branch
 	// length is that of a state. Its first own numbers are the nodes', and the rest the links'.
 	length, own int
 	links
 	down  down.Nodes
 	costs []nodeCost
+	// awake holds each node's chance of that, or is nil if none may sleep.
+	awake []float64
+	// uniformCurvature, unless it is NaN, stands for every Hessian as that multiple of the identity.
+	uniformCurvature float64
+	// These are working space.
+	branchChange, meanChange []float64
 }
 
 // rule is one kind of algorithm.
@@ -69,21 +79,44 @@ type rule interface {
 }
 
 // New returns a problem's form, under the faults of a round as if they lasted. It returns nil
-// if the algorithm is neither a text nor ADMM, or if the form would be too large.
+// if the algorithm has none, or if it would be too large.
 func New(p Problem, round int) *Form {
-	f := &Form{Problem: p, StepScale: 1, n: len(p.Steps), m: p.Specs[0].Dimension}
+	f := &Form{Problem: p, StepScale: 1, n: len(p.Steps), m: p.Specs[0].Dimension, uniformCurvature: math.NaN()}
 	f.listArcs()
-	if code := algorithm.CodeOf(p.Algorithm); code != nil {
-		f.rule = newText(f, code)
-	} else if splitting, is := p.Algorithm.(algorithm.Splitting); is {
-		f.rule = newADMM(f, splitting)
+	var room float64
+	for _, branches := range p.Phases {
+		var phase []*branch
+		for _, b := range branches {
+			f.branch = &branch{Branch: b}
+			f.length = 0 // every rule lays out the same state
+			f.rule = f.newRule()
+			if f.rule == nil {
+				return nil
+			}
+			room += f.rule.room()
+			phase = append(phase, f.branch)
+		}
+		f.phases = append(f.phases, phase)
 	}
-	if f.rule == nil || float64(f.length)+f.rule.room() > maxNumbers {
+	if float64(f.length)+room > maxNumbers {
 		return nil
 	}
 	f.costs = newNodeCosts(p)
 	f.KeepFaultsOf(round)
 	return f
+}
+
+func (f *Form) newRule() rule {
+	splitting, splits := f.Algorithm.(algorithm.Splitting)
+	switch code := algorithm.CodeOf(f.Algorithm); {
+	case code != nil:
+		return newText(f, code)
+	case splits:
+		return newADMM(f, splitting)
+	case algorithm.InPaper(f.Algorithm):
+		return newDiffusion(f)
+	}
+	return nil
 }
 
 // span is a part of a state.
@@ -108,12 +141,6 @@ func (f *Form) Start(estimates []float64) []float64 {
 	return state
 }
 
-// Advance replaces a state by the next.
-func (f *Form) Advance(state []float64) { f.rule.advance(state) }
-
-// Disturb multiplies by the derivative of the last Advance. What can never change, it sets to zero.
-func (f *Form) Disturb(disturbance []float64) { f.rule.disturb(disturbance) }
-
 // Sizes returns, for each number of a state, the size of the terms from which the last Advance made it.
 func (f *Form) Sizes() []float64 {
 	sizes := make([]float64, f.length)
@@ -127,7 +154,9 @@ func (f *Form) Sizes() []float64 {
 }
 
 // Work returns roughly the operations in one Advance.
-func (f *Form) Work() float64 { return 100 + f.rule.work() + float64(f.length) }
+func (f *Form) Work() float64 {
+	return float64(len(f.phases)*len(f.phases[0])) * (100 + f.rule.work() + float64(f.length))
+}
 
 // Point returns a state's estimates, and then each node's memory as a checkpoint holds it.
 func (f *Form) Point(state []float64) []float64 {

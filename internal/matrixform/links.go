@@ -5,13 +5,16 @@ import (
 
 	"github.com/diffnet/diffnet/internal/meanmatrix"
 	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
 // links is what the faults make of the network in the round in hand.
 type links struct {
-	// arcs is in the order of their receivers, and then of the receiver's neighbours.
-	arcs []arc
+	// scripted has the arcs without weights, in the order of their receivers, and then of the receiver's neighbours.
+	// Node k hears over those from first[k] up to first[k+1]. reverse holds the position of each one's opposite.
+	scripted       []arc
+	first, reverse []int
 	// longestLag is the longest delay in any round. holds says that values may be held.
 	longestLag int
 	holds      bool
@@ -27,15 +30,23 @@ type arc struct {
 	chance float64
 	// usable is the chance that the receiver has a value, fresh or held.
 	usable float64
-	// mix and push are the mean weights.
-	mix, push float64
+	// inUse is the chance that the branch uses the link.
+	inUse float64
+	// mix, second and push are the mean weights in A1, A2 and Push.
+	mix, second, push float64
 }
 
 func (f *Form) listArcs() {
 	for k := range f.n {
-		for _, l := range f.A1.Graph.Neighbours(k) {
-			f.arcs = append(f.arcs, arc{from: l, to: k})
+		f.first = append(f.first, len(f.scripted))
+		for _, l := range f.graph().Neighbours(k) {
+			f.scripted = append(f.scripted, arc{from: l, to: k})
 		}
+	}
+	f.first = append(f.first, len(f.scripted))
+	for _, a := range f.scripted {
+		j, _ := f.graph().Position(a.from, a.to)
+		f.reverse = append(f.reverse, f.first[a.from]+j)
 	}
 	f.longestLag = f.Faults.Lag()
 	for _, each := range f.Faults {
@@ -45,10 +56,20 @@ func (f *Form) listArcs() {
 	f.holds = f.holds || f.OnMissing == fault.Hold && f.longestLag > 0
 }
 
+func (f *Form) graph() *topology.Graph { return f.Network.A1.Graph }
+
+// onArcs returns the index of the faults that the arcs stand for.
+func (f *Form) onArcs() *fault.Index {
+	if f.EnumeratesSleep {
+		return f.Faults.Without(fault.Sleep).Index()
+	}
+	return f.Faults.Index()
+}
+
 // profiles returns each arc's in a round.
 func (f *Form) profiles(index *fault.Index, round int) []fault.Profile {
-	holding, all := index.During(round), make([]fault.Profile, len(f.arcs))
-	for i, a := range f.arcs {
+	holding, all := index.During(round), make([]fault.Profile, len(f.scripted))
+	for i, a := range f.scripted {
 		all[i] = holding.Profile(fault.Arc{a.from, a.to}, round)
 	}
 	return all
@@ -57,38 +78,82 @@ func (f *Form) profiles(index *fault.Index, round int) []fault.Profile {
 // KeepFaultsOf makes all further rounds those of a network on which one round's faults have long lasted.
 func (f *Form) KeepFaultsOf(round int) {
 	f.down = f.Faults.Down(round)
-	for i, p := range f.profiles(f.Faults.Index(), round) {
-		a := &f.arcs[i]
+	f.awake = f.Faults.Awake(f.n, round)
+	for i, p := range f.profiles(f.onArcs(), round) {
+		a := &f.scripted[i]
 		a.lag, a.chance = p.Lag, p.Delivery
-		a.usable = p.Delivery
-		if f.holds {
-			a.usable = 1 - math.Pow(1-p.Delivery, float64(f.HoldRounds+1))
-		}
+		a.usable = f.usableAt(p.Delivery, f.holds)
 	}
-	f.weigh()
+	f.forgetWeights()
+	f.enter(f.branch)
 }
 
-// weigh works out the mean weights from the chances of having a value.
-func (f *Form) weigh() {
-	usable, next := weights.Fill(f.A1.Graph, func(_, _ int) float64 { return 0 }), 0
-	for _, column := range usable.Others {
-		for j := range column {
-			column[j] = f.arcs[next].usable
-			next++
+// usableAt returns the chance of having a value in the long run, if each comes with a chance.
+func (f *Form) usableAt(chance float64, holds bool) float64 {
+	if holds {
+		return 1 - math.Pow(1-chance, float64(f.HoldRounds/f.Period()+1))
+	}
+	return chance
+}
+
+func (f *Form) forgetWeights() {
+	for _, phase := range f.phases {
+		for _, b := range phase {
+			b.weighed = false
 		}
 	}
-	mix := meanmatrix.Combination(f.A1, usable, f.OnMissing == fault.Renormalize)
-	push := mix
-	if f.Push.Self != nil {
-		push = meanmatrix.Combination(f.Push, usable, f.OnMissing == fault.Renormalize)
+}
+
+// weigh works out a branch's mean weights from the chances of having a value.
+func (f *Form) weigh(b *branch) {
+	b.arcs = append(b.arcs[:0], f.scripted...)
+	usable := weights.Fill(f.graph(), func(_, _ int) float64 { return 0 })
+	for i := range b.arcs {
+		a := &b.arcs[i]
+		a.inUse = b.inUse(a.from, a.to)
+		if b.Asleep.Has(a.from) || b.Asleep.Has(a.to) {
+			a.chance = 0
+		}
+		if !f.holds {
+			a.usable = a.chance
+		}
+		usable.Others[a.to][i-f.first[a.to]] = a.usable
 	}
-	next = 0
-	for k, column := range mix.Others {
-		for j, weight := range column {
-			f.arcs[next].mix, f.arcs[next].push = weight, push.Others[k][j]
-			next++
+	for _, m := range []struct {
+		weights.Matrix
+		entry func(a *arc) *float64
+	}{
+		{b.A1, func(a *arc) *float64 { return &a.mix }},
+		{b.A2, func(a *arc) *float64 { return &a.second }},
+		{b.Push, func(a *arc) *float64 { return &a.push }},
+	} {
+		if m.Diagonal() {
+			continue
+		}
+		mean := meanmatrix.Combination(m.Matrix, usable, f.OnMissing == fault.Renormalize)
+		for i := range b.arcs {
+			*m.entry(&b.arcs[i]) = mean.Others[b.arcs[i].to][i-f.first[b.arcs[i].to]]
 		}
 	}
+	if f.Remote { // a gradient needs both its request and its answer to arrive
+		b.replies = append(b.replies[:0], b.arcs...)
+		for i := range b.replies {
+			a := &b.replies[i]
+			a.chance *= b.arcs[f.reverse[i]].chance
+			a.usable = f.usableAt(f.scripted[i].chance*f.scripted[f.reverse[i]].chance, true)
+			if !f.holds {
+				a.usable = a.chance
+			}
+		}
+	}
+	b.weighed = true
+}
+
+func (b *Branch) inUse(from, to int) float64 {
+	if b.Turns == 0 {
+		return 1
+	}
+	return b.Uses.At(from, to) / float64(b.Turns)
 }
 
 // channel carries one value of a round over all arcs.
@@ -106,11 +171,11 @@ type channel struct {
 func (f *Form) newChannel(rows int, perArc, mayHold bool) *channel {
 	c, senders := &channel{rows: rows, perArc: perArc}, f.n
 	if perArc {
-		senders = len(f.arcs)
+		senders = len(f.scripted)
 	}
 	c.backlog = f.reserve(f.longestLag * senders * rows)
 	if f.holds && mayHold {
-		c.held = f.reserve(len(f.arcs) * rows)
+		c.held = f.reserve(len(f.scripted) * rows)
 	}
 	return c
 }
@@ -131,20 +196,31 @@ func (c *channel) received(x []float64, i int, a *arc) []float64 {
 	return c.heard[i*c.rows:][:c.rows]
 }
 
+// addDifference adds to the receiver's part of dst a weight times how far what it hears over an arc is from its own part of x.
+func (c *channel) addDifference(dst, x []float64, i int, a *arc, weight float64) {
+	if weight == 0 {
+		return
+	}
+	to, own := dst[a.to*c.rows:][:c.rows], x[a.to*c.rows:][:c.rows]
+	for j, other := range c.received(x, i, a) {
+		to[j] += float64(weight * (other - own[j]))
+	}
+}
+
 // carry sends x through what a state delays and holds.
-func (f *Form) carry(c *channel, state, x []float64) {
+func (f *Form) carry(c *channel, arcs []arc, state, x []float64) {
 	backlog, held := c.backlog.of(state), c.held.of(state)
 	if len(backlog)+len(held) == 0 {
 		return
 	}
 	if c.heard == nil {
-		c.heard = make([]float64, len(f.arcs)*c.rows)
+		c.heard = make([]float64, len(arcs)*c.rows)
 	}
 	for at := 0; f.steady && at < len(backlog); at += len(x) {
 		copy(backlog[at:], x)
 	}
-	for i := range f.arcs {
-		a, values := &f.arcs[i], x
+	for i := range arcs {
+		a, values := &arcs[i], x
 		if a.lag > 0 {
 			values = backlog[(a.lag-1)*len(x):]
 		}
@@ -165,6 +241,7 @@ func (f *Form) refresh(held, fresh []float64, a *arc) []float64 {
 	switch {
 	case a.usable == 0:
 		clear(held)
+	case a.inUse == 0:
 	case f.steady || a.chance >= a.usable:
 		copy(held, fresh)
 	default:

@@ -1,8 +1,6 @@
 package matrixform
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/hessian"
@@ -21,8 +19,6 @@ type text struct {
 	// round holds the last round's values, and changes their derivatives along the last disturbance.
 	round   *trace
 	changes [][]float64
-	// uniformCurvature, unless it is NaN, stands for every Hessian as that multiple of the identity.
-	uniformCurvature float64
 }
 
 // trace is a routine with its values.
@@ -35,7 +31,7 @@ type trace struct {
 }
 
 func newText(f *Form, code *recursion.Code) *text {
-	t := &text{Form: f, code: code, channels: map[recursion.Value]*channel{}, excess: make([]float64, f.n), uniformCurvature: math.NaN()}
+	t := &text{Form: f, code: code, channels: map[recursion.Value]*channel{}, excess: make([]float64, f.n)}
 	for _, v := range code.Kept {
 		t.kept = append(t.kept, f.reserve(f.n*t.rows(v.Vector)))
 	}
@@ -102,7 +98,7 @@ func (t *text) run(state []float64, values [][]float64, local func(i int)) {
 	for i, op := range t.code.Round.Ops {
 		if op.Stage > stage {
 			for _, v := range t.code.Messages[stage] {
-				t.carry(t.channels[v], state, values[v])
+				t.carry(t.channels[v], t.arcs, state, values[v])
 			}
 			stage++
 		}
@@ -124,13 +120,7 @@ func (t *text) combine(op recursion.Op, dst, x []float64) {
 		if op.Kind.Pushes() {
 			weight = a.push
 		}
-		if weight == 0 {
-			continue
-		}
-		to, own := dst[a.to*c.rows:][:c.rows], x[a.to*c.rows:][:c.rows]
-		for j, other := range c.received(x, i, a) {
-			to[j] += float64(weight * (other - own[j]))
-		}
+		c.addDifference(dst, x, i, a, weight)
 	}
 	for i := 0; op.Kind.Pushes() && i < len(x); i++ {
 		dst[i] += float64(t.excess[i/c.rows] * x[i])
@@ -158,7 +148,7 @@ func (t *text) work() (work float64) {
 		case op.Kind == recursion.Solve:
 			work += solve
 		case op.Kind.Communicates():
-			work += float64(len(t.arcs) * (t.rows(op.Vector) + 6))
+			work += float64(len(t.scripted) * (t.rows(op.Vector) + 6))
 		}
 	}
 	return work

@@ -125,7 +125,7 @@ func (t *text) evaluateAt(k int, r *trace, i int) {
 	x := t.at(k, a)
 	switch op.Kind {
 	case recursion.Degree:
-		dst[k] = float64(len(t.A1.Graph.Neighbours(k)))
+		dst[k] = float64(len(t.graph().Neighbours(k)))
 	case recursion.Dot:
 		dst[k] = floats.Dot(x, t.at(k, b))
 	case recursion.Least:

@@ -7,13 +7,13 @@ type admm struct {
 	*model
 	rho, alpha float64
 	z          place
-	offers     channel
+	offers     *channel
 }
 
 func newADMM(m *model, a algorithm.Splitting) *admm {
 	r := &admm{model: m, z: m.reserve(len(m.arcs), m.m)}
 	r.rho, r.alpha = a.Relaxation(m.Options.Parameters)
-	r.offers = m.newChannel(m.m, true, false)
+	r.offers = m.newChannel(0, m.m, true, false)
 	return r
 }
 
@@ -36,7 +36,7 @@ func (r *admm) round(b *builder) {
 	for i, arc := range r.arcs {
 		offers[r.reverse[i]] = b.sum(2*r.rho, w[arc[1]], -1, z[i])
 	}
-	heard, chances := b.carry(r.offers, &b.links.plain, offers)
+	heard, chances := b.carry(r.offers, b.links.trafficOf(0), offers)
 	for i := range r.arcs {
 		gap := weightedSum{rows: r.m, weights: []float64{r.alpha}, parts: []vector{b.sum(1, heard[i], -1, z[i])}}
 		copy(b.after[r.z.at(i):], b.sum(1, z[i], 1, b.combine([]weightedSum{gap}, chances[i:i+1], false)[0]))

@@ -75,10 +75,10 @@ func (b *builder) load(p place) []vector {
 	return vectors
 }
 
-// store sets each running node's vector at a place.
+// store sets the vector at a place of each node that takes part in the round.
 func (b *builder) store(p place, vectors []vector) {
 	for k, v := range vectors {
-		if !b.links.down.Has(k) {
+		if !b.links.down.Has(k) && !b.links.skips(k, b.round) {
 			copy(b.after[p.at(k):], v)
 		}
 	}

@@ -7,23 +7,28 @@ import (
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// diffusion is the rule of (2)-(4). It has a channel for each exchange that its matrices need.
+// diffusion is the rule of (2)-(4). It has a channel for each exchange that its matrices need, and otherwise nil.
 type diffusion struct {
 	*model
-	withA1, requests, replies, withA2 channel
+	withA1, requests, replies, withA2 *channel
 }
 
 func newDiffusion(m *model) *diffusion {
 	d := &diffusion{model: m}
+	slots := 0
+	next := func(perArc, mayHold bool) *channel {
+		slots++
+		return m.newChannel(slots-1, m.m, perArc, mayHold)
+	}
 	if !m.A1.Diagonal() {
-		d.withA1 = m.newChannel(m.m, false, true)
+		d.withA1 = next(false, true)
 	}
 	if m.Remote {
-		d.requests = m.newChannel(m.m, false, false)
-		d.replies = m.newChannel(m.m, true, true)
+		d.requests = next(false, false)
+		d.replies = next(true, true)
 	}
 	if !m.A2.Diagonal() {
-		d.withA2 = m.newChannel(m.m, false, true)
+		d.withA2 = next(false, true)
 	}
 	return d
 }
@@ -37,11 +42,11 @@ func (d *diffusion) round(b *builder) {
 	b.store(d.estimates, d.mix(b, d.withA2, d.A2, psi))                                              // (4)
 }
 
-func (d *diffusion) mix(b *builder, c channel, a weights.Matrix, x []vector) []vector {
-	if a.Diagonal() {
+func (d *diffusion) mix(b *builder, c *channel, a weights.Matrix, x []vector) []vector {
+	if c == nil {
 		return x
 	}
-	heard, chances := b.carry(c, &b.links.plain, x)
+	heard, chances := b.carry(c, b.links.trafficOf(c.slot), x)
 	return b.eachNode(d.m, func(k int) vector {
 		change := b.combine([]weightedSum{b.differences(a, k, x[k], heard)}, into(d.model, k, chances), d.OnMissing == fault.Renormalize)
 		return b.sum(1, x[k], 1, change[0])
@@ -56,7 +61,7 @@ func (d *diffusion) directions(b *builder, phi []vector) []vector {
 		asked[i] = phi[arc[0]]
 	}
 	if d.Remote {
-		asked, _ = b.carry(d.requests, &b.links.plain, phi) // the replies' chances include the requests'
+		asked, _ = b.carry(d.requests, b.links.trafficOf(d.requests.slot), phi) // the replies' chances include the requests'
 	}
 	own, answers := d.answer(b, phi, asked)
 	if d.Remote {

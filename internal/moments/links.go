@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -43,9 +44,13 @@ type links struct {
 	// starts holds the first round of each period without a change, and periods those that still matter.
 	starts  []int
 	periods map[int]*period
-	// These are of the round in hand. replies is for remote gradients, which also need their request to arrive.
-	down           down.Nodes
-	plain, replies traffic
+	// These are of the round in hand. bySlot has the traffic of each exchange, or one for all if they are alike.
+	// replies is for remote gradients, which also need their request to arrive.
+	down    down.Nodes
+	bySlot  []traffic
+	replies traffic
+	// turns holds the matrices of each round of a cycle, once they have been needed.
+	turns []*rota.Matrices
 	// quietThrough is the last round that is sure to be like the one in hand.
 	quietThrough int
 	// work counts roughly the operations since it was last cleared.
@@ -60,11 +65,29 @@ type period struct {
 }
 
 func (m *model) newLinks(faults fault.Schedule) *links {
-	return &links{
+	l := &links{
 		model: m, index: faults.Index(), starts: slices.Compact(append([]int{1}, faults.Changes(0)...)), periods: map[int]*period{},
-		plain: newTraffic(len(m.arcs)), replies: newTraffic(len(m.arcs)),
+		bySlot: []traffic{newTraffic(len(m.arcs))}, replies: newTraffic(len(m.arcs)), turns: make([]*rota.Matrices, m.Rota.Period()),
 	}
+	for !m.Late.Empty() && len(l.bySlot) < m.exchanges {
+		l.bySlot = append(l.bySlot, newTraffic(len(m.arcs)))
+	}
+	return l
 }
+
+func (l *links) trafficOf(slot int) *traffic { return &l.bySlot[min(slot, len(l.bySlot)-1)] }
+
+// turnOf returns the matrices of a round, given that there is a rota.
+func (l *links) turnOf(round int) *rota.Matrices {
+	at := (round - 1) % len(l.turns)
+	if l.turns[at] == nil {
+		l.turns[at] = new(rota.Mean(l.A1.Graph, l.Rota.Turns[at]))
+	}
+	return l.turns[at]
+}
+
+// skips reports whether a node skipped a round to catch up.
+func (l *links) skips(k, round int) bool { return l.Late.SkippedBy(k).Has(round - 1) }
 
 func (l *links) numberOf(round int) int {
 	after, _ := slices.BinarySearch(l.starts, round+1)
@@ -78,6 +101,9 @@ func (l *links) periodOf(round int) *period {
 	}
 	holding := l.index.During(round)
 	p := &period{down: holding.Schedule().Down(round), arcs: make([]arrival, len(l.arcs))}
+	if holding.Schedule().Awake(l.n, round) != nil {
+		p.err = errors.New("a node's sleep acts on all its links at once")
+	}
 	for i, arc := range l.arcs {
 		profile := holding.Profile(arc, round)
 		p.arcs[i] = arrival{lag: profile.Lag, chance: profile.Delivery}
@@ -99,21 +125,26 @@ func (l *links) periodOf(round int) *period {
 }
 
 // arrivalIn combines the delay of the round in which a message is used with the other faults of that in which it was sent.
-func (l *links) arrivalIn(round, i int) arrival {
-	now := l.periodOf(round)
+func (l *links) arrivalIn(round, slot, i int) arrival {
+	now, from, to := l.periodOf(round), l.arcs[i][0], l.arcs[i][1]
 	lag := now.arcs[i].lag
-	if round <= lag || now.down.Has(l.arcs[i][1]) {
-		return arrival{}
+	switch sent := round - lag; {
+	case sent < 1 || now.down.Has(to):
+	case l.Rota != nil && l.turnOf(round).Uses.At(from, to) == 0:
+	case l.Late.On(from, to).Has((sent-1)*l.exchanges+slot) || l.skips(to, sent) || l.skips(to, round):
+	default:
+		a := l.periodOf(sent).arcs[i]
+		a.lag = lag
+		return a
 	}
-	a := l.periodOf(round - lag).arcs[i]
-	a.lag = lag
-	return a
+	return arrival{}
 }
 
-func (l *links) replyIn(round, i int) arrival {
-	a := l.arrivalIn(round, i)
+// replyIn is arrivalIn for the answer to a request, which is the exchange before it.
+func (l *links) replyIn(round, slot, i int) arrival {
+	a := l.arrivalIn(round, slot, i)
 	if a.chance > 0 {
-		a.chance *= l.arrivalIn(round-a.lag, l.reverse[i]).chance
+		a.chance *= l.arrivalIn(round-a.lag, slot-1, l.reverse[i]).chance
 	}
 	return a
 }
@@ -130,17 +161,23 @@ func (l *links) enter(round int) (changed bool, err error) {
 	if number+1 < len(l.starts) {
 		l.quietThrough = l.starts[number+1] - 1
 	}
-	if round < l.starts[number]+2*l.longestLag {
+	if round < l.starts[number]+2*l.longestLag || l.linksVary {
 		l.quietThrough = round
+	}
+	if l.Rota != nil {
+		turn := l.turnOf(round)
+		l.A1, l.A2, l.C, l.Push = turn.A1, turn.A2, turn.C, turn.Push
 	}
 	err = now.err
 	for i := range l.arcs {
-		err = cmp.Or(err, l.update(&l.plain, i, round, l.arrivalIn(round, i), &changed))
-		if l.Remote {
-			err = cmp.Or(err, l.update(&l.replies, i, round, l.replyIn(round, i), &changed))
+		for slot := range l.bySlot {
+			err = cmp.Or(err, l.update(&l.bySlot[slot], i, round, l.arrivalIn(round, slot, i), &changed))
+		}
+		if rule, isDiffusion := l.rule.(*diffusion); isDiffusion && l.Remote {
+			err = cmp.Or(err, l.update(&l.replies, i, round, l.replyIn(round, rule.replies.slot, i), &changed))
 		}
 	}
-	l.work += 100 * float64(len(l.arcs))
+	l.work += 100 * float64(len(l.arcs)*len(l.bySlot))
 	oldest := l.numberOf(round - 2*l.longestLag)
 	maps.DeleteFunc(l.periods, func(number int, _ *period) bool { return number < oldest })
 	return changed, err
@@ -165,57 +202,4 @@ func (l *links) update(t *traffic, i, round int, a arrival, changed *bool) error
 		return errors.New("a delay grows on a random link, so that one message's luck counts twice")
 	}
 	return nil
-}
-
-// channel carries one value of a round over all arcs.
-type channel struct {
-	// perArc says that a value is sent for each arc, and not by each node.
-	perArc bool
-	// backlog holds what was sent in the last rounds, newest first, and held each arc's last value. Either may be empty.
-	backlog, held place
-}
-
-func (m *model) newChannel(rows int, perArc, mayHold bool) channel {
-	c, senders := channel{perArc: perArc}, m.n
-	if perArc {
-		senders = len(m.arcs)
-	}
-	c.backlog = m.reserve(m.longestLag*senders, rows)
-	leavesGaps := slices.ContainsFunc(m.Faults, func(f fault.Fault) bool { return f.Profile().Delivery < 1 || f.Profile().Lag > 0 })
-	if mayHold && m.OnMissing == fault.Hold && leavesGaps {
-		c.held = m.reserve(len(m.arcs), rows)
-	}
-	return c
-}
-
-// carry returns the value that each arc's receiver has if it has any, and the chance of that.
-func (b *builder) carry(c channel, t *traffic, sent []vector) (heard []vector, chances []float64) {
-	all, held := slices.Concat(sent, b.load(c.backlog)), b.load(c.held)
-	for i := range c.backlog.count {
-		copy(b.after[c.backlog.at(i):], all[i])
-	}
-	heard = make([]vector, len(b.arcs))
-	chances = make([]float64, len(b.arcs))
-	for i, a := range t.arrivals {
-		sender := b.arcs[i][0]
-		if c.perArc {
-			sender = i
-		}
-		heard[i], chances[i] = all[a.lag*len(sent)+sender], a.chance
-		if a.variance > 0 {
-			heard[i] = b.sum(1, heard[i], 1, b.whiteNoise(len(heard[i]), a.variance))
-		}
-		switch {
-		case len(held) == 0:
-		case a.held:
-			heard[i], chances[i] = held[i], 1
-		case a.lossy():
-			b.fail(errors.New("values that are lost at random are held, so their age depends on the past"))
-		case a.chance == 1:
-			copy(b.after[c.held.at(i):], heard[i])
-		default:
-			clear(b.after[c.held.at(i):][:c.held.rows])
-		}
-	}
-	return heard, chances
 }

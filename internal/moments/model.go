@@ -50,9 +50,12 @@ type model struct {
 	longestLag     int
 	// estimates is the place of w. drift, if it has a vector, is that of how far the optimum has moved.
 	estimates, drift place
-	// timeVarying says that rounds differ even if the links do not.
+	// timeVarying says that rounds differ even if the faults do not.
 	timeVarying bool
-	costs       []nodeCost
+	// linksVary says that the links do, even while the faults stay the same. exchanges counts those of a round.
+	linksVary bool
+	exchanges int
+	costs     []nodeCost
 }
 
 // place is where the state has count vectors of the same length, one after another.
@@ -74,11 +77,16 @@ func newModel(p Problem) (*model, error) {
 		return nil, errors.New("the costs have no single optimum")
 	case !cost.Builtin(p.Specs[0].Kind):
 		return nil, errors.New("the cost is not a built-in one")
+	case p.Rota.Random():
+		return nil, errors.New("under gossip one draw decides the weights of all nodes")
 	case p.Compresses():
 		return nil, errors.New("the algorithm compresses")
 	}
-	m := &model{Problem: p, n: len(p.Steps), m: p.Dimension(), longestLag: p.Faults.Lag(), timeVarying: p.Options.Decay.Power != 0}
+	m := &model{Problem: p, n: len(p.Steps), m: p.Dimension(), longestLag: p.Faults.Lag()}
+	m.linksVary = p.Rota.Period() > 1 || !p.Late.Empty()
+	m.timeVarying = p.Options.Decay.Power != 0 || m.linksVary
 	m.costs = make([]nodeCost, m.n)
+	m.exchanges = len(p.Traffic().Messages)
 	m.listArcs()
 	m.estimates = m.reserve(m.n, m.m)
 	if p.Drifts() {

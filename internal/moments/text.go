@@ -16,16 +16,18 @@ type text struct {
 	code *recursion.Code
 	// kept holds the place of each kept name, and channels carries each value that is sent.
 	kept     []place
-	channels map[recursion.Value]channel
+	channels map[recursion.Value]*channel
 }
 
 func newText(m *model, code *recursion.Code) *text {
-	t := &text{model: m, code: code, kept: []place{m.estimates}, channels: map[recursion.Value]channel{}}
+	t := &text{model: m, code: code, kept: []place{m.estimates}, channels: map[recursion.Value]*channel{}}
 	for _, v := range code.Kept[1:] {
 		t.kept = append(t.kept, m.reserve(m.n, t.rows(v.Vector)))
 	}
-	for _, v := range slices.Concat(code.Messages...) {
-		t.channels[v] = m.newChannel(t.rows(code.Round.Ops[v].Vector), false, true)
+	for slot, message := range code.Messages {
+		for _, v := range message {
+			t.channels[v] = m.newChannel(slot, t.rows(code.Round.Ops[v].Vector), false, true)
+		}
 	}
 	m.timeVarying = m.timeVarying || code.Round.Uses(recursion.Time)
 	return t
@@ -67,7 +69,7 @@ func (t *text) exchange(b *builder, number int, values [][]vector) {
 	heard := map[recursion.Value][]vector{}
 	var chances []float64
 	for _, v := range t.code.Messages[number] {
-		heard[v], chances = b.carry(t.channels[v], &b.links.plain, values[v])
+		heard[v], chances = b.carry(t.channels[v], b.links.trafficOf(number), values[v])
 	}
 	ops := t.code.Round.Ops
 	var combining []int

@@ -63,6 +63,8 @@ type Curve struct {
 	Scores
 	// Bias is the square-norm, summed over the running nodes, of the error of the trials' mean.
 	Bias Vector `json:"bias"`
+	// Seconds holds when each point was reached on real processes, or NaN. Points that lack it at the end are left out.
+	Seconds Vector `json:"seconds,omitempty"`
 	// Windows is empty for a single trial. Its entries cover the rounds after round 0 that were sampled in every trial, in order.
 	Windows []Window `json:"windows,omitempty"`
 }
@@ -86,6 +88,14 @@ func (c *Curve) Position(round int) int {
 		return i
 	}
 	return -1
+}
+
+// SecondsAt returns when the i-th point was reached, or NaN.
+func (c *Curve) SecondsAt(i int) float64 {
+	if i >= len(c.Seconds) {
+		return math.NaN()
+	}
+	return c.Seconds[i]
 }
 
 // Fits reports whether a stored curve can be indexed.

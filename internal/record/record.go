@@ -8,6 +8,7 @@ package record
 import (
 	"time"
 
+	"github.com/diffnet/diffnet/internal/late"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -92,10 +93,21 @@ type Measurement struct {
 	// HeldUntil is the round up to which the run was told to stay up.
 	HeldUntil int `json:"held_until,omitempty"`
 
+	// Late is what the deadline did. It is nil if there was none, or no real time. LateFrom is
+	// the round after the first check that found anything late, or 0.
+	Late     *late.Pattern `json:"late,omitempty"`
+	LateFrom int           `json:"late_from,omitempty"`
+	// Seconds is the wall-clock time that its legs have taken on real processes.
+	Seconds float64 `json:"seconds,omitempty"`
+
 	// Sent counts each node's messages to any one neighbour, over all trials.
 	Sent    []int64    `json:"sent"`
 	Dropped []ArcCount `json:"dropped,omitempty"`
 	Lost    []ArcCount `json:"lost,omitempty"`
+	// Overdue counts the messages that missed the deadline. Unsent counts rounds, in which
+	// the sender slept or the link was not in use, and which Sent includes.
+	Overdue []ArcCount `json:"overdue,omitempty"`
+	Unsent  []ArcCount `json:"unsent,omitempty"`
 }
 
 // Point sums up the running nodes' estimates at a round. From it follows their

@@ -94,6 +94,17 @@ func (x *Index) Covering(arc Arc) Schedule {
 	return covering
 }
 
+// At returns what a node needs to know of itself: the faults that make it sleep or slow, without the other nodes that they name.
+func (x *Index) At(node int) (local Schedule) {
+	for _, position := range x.places().byNode[node] {
+		if f := x.schedule[position]; f.Kind == Sleep || f.Kind == Slow {
+			f.Nodes = nil
+			local = append(local, f)
+		}
+	}
+	return local
+}
+
 // Profile returns the same as Schedule.Profile.
 func (x *Index) Profile(arc Arc, round int) Profile {
 	p := Profile{Delivery: 1}

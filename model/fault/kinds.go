@@ -3,6 +3,7 @@ package fault
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/lanes"
@@ -19,6 +20,9 @@ var kinds = byName(
 	lossKind,
 	delayKind,
 	latencyKind,
+	bandwidthKind,
+	slowKind,
+	sleepKind,
 	noiseKind,
 	quantizeKind,
 )
@@ -41,6 +45,8 @@ type declaration struct {
 	effect func(f Fault, keys lanes.Keys) effect
 	// summarise adds a fault's long-run consequences to an arc's profile. Predictions are made from that profile.
 	summarise func(f Fault, p *Profile)
+	// longest is given for a kind that only takes wall-clock time. It bounds what a fault adds to a message of some bytes.
+	longest func(f Fault, bytes int) time.Duration
 	// randomValues says that the effect changes values by chance. Random loss shows in the profile instead.
 	randomValues bool
 }

@@ -27,6 +27,15 @@ func (s Schedule) Only(kind Kind) Schedule {
 	return only
 }
 
+// Without returns the faults of all other kinds.
+func (s Schedule) Without(kind Kind) Schedule {
+	isKind := func(f Fault) bool { return f.Kind == kind }
+	if !slices.ContainsFunc(s, isKind) {
+		return s
+	}
+	return slices.DeleteFunc(slices.Clone(s), isKind)
+}
+
 // On returns what the receiver of an arc needs to know: the faults that cover
 // it, without the other links and nodes that they name. Crashes are left out,
 // since the coordinator carries those out.

@@ -61,7 +61,7 @@ func TestChecksFallOnTheSameRoundsHoweverTheyAreReached(t *testing.T) {
 	pace, last := Pace{Since: 130, Trials: 1}, 0
 	for round := 1; round < 50_000; round++ {
 		if pace.Due(round) {
-			if pace.Next(last) != round || pace.Next(round-1) != round || round-last > max(block, round/16) {
+			if pace.Next(last) != round || pace.Next(round-1) != round || round-last > max(shortestBlock, round/16) {
 				t.Fatalf("after %d comes %d, and Next says %d", last, round, pace.Next(last))
 			}
 			last = round

@@ -12,9 +12,14 @@ import (
 	"github.com/diffnet/diffnet/internal/meanmatrix"
 )
 
-// block is K: the rounds between two extrapolations. Every check falls on a
-// multiple of it, so experiments that share processes also share their pauses.
-const block = 25
+const shortestBlock = 25
+
+// block returns K: the rounds between two extrapolations, which are whole periods of any cycle. Every
+// check falls on a multiple of it, so experiments that share processes also share their pauses.
+func (p Pace) block() int {
+	cycle := max(p.Cycle, 1)
+	return (shortestBlock + cycle - 1) / cycle * cycle
+}
 
 // Pace describes a stretch of rounds in which the network does not change.
 type Pace struct {
@@ -45,6 +50,8 @@ type Pace struct {
 	// Sampled says that gradients come from mini-batches.
 	Sampled bool
 	Trials  int
+	// Cycle is the period of the links' cycle, or 1.
+	Cycle int
 }
 
 // interval returns the rounds between checks at a round. It grows with the
@@ -57,7 +64,7 @@ func (p Pace) interval(round int) int {
 	if p.Fluctuating {
 		checks = min(max(64/p.Trials, 8), 64)
 	}
-	interval := block
+	interval := p.block()
 	for !p.Accelerate && 2*interval*checks <= round-p.Since {
 		interval *= 2
 	}

@@ -14,9 +14,9 @@ const (
 	// that is more. A round is taken to cost budgetPerValue for each coordinate of each estimate.
 	leastBudget    = 2e9
 	budgetPerValue = 100
-	// shortestPeriod and longestPeriod bound the rounds between two jumps.
-	shortestPeriod = 2 * block
-	longestPeriod  = block << 12
+	// fewestBlocks and mostBlocks bound the time between two jumps.
+	fewestBlocks = 2
+	mostBlocks   = 1 << 12
 	// A jump removes the share gain of the slow error. Where the costs are not quadratic,
 	// the spread that this causes biases the mean, so the gain falls to leastGain.
 	gain      = 0.5
@@ -78,7 +78,7 @@ type Request struct {
 
 // Stretch returns the stretch whose faults begin in round changed.
 func (t *Timeline) Stretch(changed int, request Request) *Stretch {
-	system := t.At(changed)
+	system := t.paced.At(changed)
 	setting := system.Setting
 	s := &Stretch{
 		system: system, curvature: NewCurvature(system.Regime, setting.Costs, setting.Steps), quadratic: setting.Quadratic(),
@@ -87,7 +87,7 @@ func (t *Timeline) Stretch(changed int, request Request) *Stretch {
 	s.pace = Pace{
 		Regime: system.Regime, Since: t.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
 		Accelerate: request.Extrapolate && !system.Regime.Random, Size: setting.Size(), Silence: system.LongestSilence(),
-		Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(),
+		Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(), Cycle: setting.Rota.Period(),
 	}
 	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
 	s.pace.TrialsDrift = request.RandomFaults && setting.Exact() || setting.Drifts()
@@ -130,7 +130,7 @@ func (s *Stretch) knownStable(study Study) bool {
 // Outdated reports whether a check in a round should study the stretch again.
 func (s *Stretch) Outdated(study Study, round int) bool {
 	switch {
-	case round < s.pace.Since+block-1:
+	case round < s.pace.Since+s.pace.block()-1:
 		return false
 	case study.Since != s.pace.Since:
 		return true
@@ -178,6 +178,7 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 
 // planJumps chooses the period, or no jumps if they would not beat the plain rate.
 func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budget *linear.Budget) (best Jumps) {
+	shortestPeriod, longestPeriod := fewestBlocks*s.pace.block(), mostBlocks*s.pace.block()
 	shortest := s.system.Jump(estimates, shortestPeriod, gain).ShortestPeriod()
 	amplification := 0.0
 	for period := shortestPeriod; period <= longestPeriod; period *= 2 {

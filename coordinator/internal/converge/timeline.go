@@ -12,22 +12,24 @@ import (
 // stretches as faults, so going through all the faults for each stretch would take quadratic time.
 type Timeline struct {
 	*dynamics.Course
+	setting dynamics.Setting
+	// paced is the course by which stretches are studied.
+	paced   *dynamics.Course
 	changes []int
 	lag     int
 	// byBoundary holds, by round, the faults that begin or end in it.
 	byBoundary map[int]fault.Schedule
-	kinds      map[fault.Kind]bool
 	crashes    *fault.Index
 }
 
 // NewTimeline returns the timeline of a setting whose network changes in these rounds, which are sorted.
 func NewTimeline(setting dynamics.Setting, changes []int) *Timeline {
 	t := &Timeline{
-		Course: setting.Course(), changes: changes, lag: setting.Lag(),
-		byBoundary: map[int]fault.Schedule{}, kinds: map[fault.Kind]bool{}, crashes: setting.Faults.Only(fault.Crash).Index(),
+		Course: setting.Course(), setting: setting, changes: changes, lag: setting.Lag(),
+		byBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
+	t.paced = t.Course
 	for _, f := range setting.Faults {
-		t.kinds[f.Kind] = true
 		t.byBoundary[f.From] = append(t.byBoundary[f.From], f)
 		if f.Until > 0 {
 			t.byBoundary[f.Until] = append(t.byBoundary[f.Until], f)
@@ -55,11 +57,20 @@ func (t *Timeline) Changes() []int { return t.changes }
 // Since returns the first round in which no value from before a change is in use.
 func (t *Timeline) Since(changed int) int { return changed + t.lag }
 
+// Delays reports whether any link delays in any round.
+func (t *Timeline) Delays() bool { return t.lag > 0 }
+
 // BeginningOrEnding returns the faults that begin or end in a round, in their order.
 func (t *Timeline) BeginningOrEnding(round int) fault.Schedule { return t.byBoundary[round] }
 
 // Down returns the nodes that are crashed in a round.
 func (t *Timeline) Down(round int) down.Nodes { return t.crashes.During(round).Schedule().Down(round) }
 
-// Has reports whether a fault of this kind holds in any round.
-func (t *Timeline) Has(kind fault.Kind) bool { return t.kinds[kind] }
+// ExpectLateMessages begins a stretch in a round, from which on the run is paced as if links lost half their messages.
+// How many will really be late is not known, and the pace must not depend on how legs were cut.
+func (t *Timeline) ExpectLateMessages(from int) {
+	lossy := t.setting
+	lossy.Faults = slices.Concat(lossy.Faults, fault.Schedule{{Kind: fault.Loss, From: from, Probability: 0.5}})
+	t.paced = lossy.Course()
+	t.changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.changes, []int{from}))))
+}

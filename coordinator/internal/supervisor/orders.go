@@ -132,6 +132,13 @@ func (s *Supervisor) followOrder(w *worker, report msg.Report) {
 func (l *pendingLeg) add(part *msg.Outcome) {
 	l.outcome.Snapshots = append(l.outcome.Snapshots, part.Snapshots...)
 	l.outcome.Recovered = append(l.outcome.Recovered, part.Recovered...)
+	l.outcome.Late.Merge(part.Late)
+	for i, reached := range part.Reached {
+		if i == len(l.outcome.Reached) {
+			l.outcome.Reached = append(l.outcome.Reached, 0)
+		}
+		l.outcome.Reached[i] = max(l.outcome.Reached[i], reached)
+	}
 	l.outcome.Ignored += part.Ignored
 	l.outcome.Overflows += part.Overflows
 	l.outcome.Reconnects += part.Reconnects

@@ -1,0 +1,84 @@
+package coordinator
+
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// This file counts the messages on each link.
+
+// store takes a node's states at the end of a leg. What it sent to neighbours
+// that were down counts as dropped, since they could not count it.
+func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
+	g := t.plan.Graph
+	k := snapshot.Node
+	for position, l := range g.Neighbours(k) {
+		if !crashed.Has(l) {
+			continue
+		}
+		if t.Nodes[l] == nil {
+			t.Nodes[l] = make([]msg.State, t.plan.Trials)
+		}
+		receiver := &t.Nodes[l][0]
+		if receiver.Dropped == nil {
+			receiver.Dropped = make([]int64, len(g.Neighbours(l)))
+		}
+		j, _ := g.Position(l, k)
+		unsent := func(trials []msg.State) int64 {
+			return total(trials, position, func(s *msg.State) []int64 { return s.Unsent })
+		}
+		unheard, _ := t.traffic().Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), unsent(snapshot.Trials)-unsent(t.Nodes[k]), k, l)
+		receiver.Dropped[j] += unheard
+		t.stale = true
+	}
+	t.Nodes[k] = snapshot.Trials
+}
+
+func sent(trials []msg.State) (sum int64) {
+	for _, s := range trials {
+		sum += s.Sent
+	}
+	return sum
+}
+
+// total returns the sum over some trials of one neighbour's entry in a list of counts.
+func total(trials []msg.State, j int, countsOf func(*msg.State) []int64) (sum int64) {
+	for i := range trials {
+		if counts := countsOf(&trials[i]); j < len(counts) {
+			sum += counts[j]
+		}
+	}
+	return sum
+}
+
+// countMessages fills in the counts of all links.
+func (t *track) countMessages() {
+	t.Dropped, t.Overdue, t.Unsent = nil, nil, nil
+	for k, trials := range t.Nodes {
+		t.Sent[k] = sent(trials)
+		for j, l := range t.plan.Graph.Neighbours(k) {
+			add := func(list *[]record.ArcCount, arc fault.Arc, countsOf func(*msg.State) []int64) {
+				if count := total(trials, j, countsOf); count > 0 {
+					*list = append(*list, record.ArcCount{Arc: arc, Count: count})
+				}
+			}
+			add(&t.Dropped, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Dropped })
+			add(&t.Overdue, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Late })
+			add(&t.Unsent, fault.Arc{k, l}, func(s *msg.State) []int64 { return s.Unsent })
+		}
+	}
+}
+
+// countLostFrame counts a frame that was really lost: one message for each trial.
+func (t *track) countLostFrame(arc fault.Arc) {
+	i := slices.IndexFunc(t.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
+	if i < 0 {
+		i = len(t.Lost)
+		t.Lost = append(t.Lost, record.ArcCount{Arc: arc})
+	}
+	t.Lost[i].Count += int64(t.plan.Trials)
+}

@@ -1,0 +1,86 @@
+package coordinator
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/msg"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// This file is about wall-clock time: who may share it, when each round ended, and what came too late.
+
+// deadlineOf returns the deadline that the nodes keep. That is none if what came late is already known.
+func deadlineOf(s dynamics.Setting) time.Duration {
+	if s.Late != nil {
+		return 0
+	}
+	return s.Deadline
+}
+
+// timed reports whether the scenario makes rounds wait, or bounds their waits.
+func (t *track) timed() bool {
+	return deadlineOf(t.plan.Dynamics(nil)) > 0 || len(t.plan.Faults.Timed()) > 0
+}
+
+// takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.
+// Where the scenario says nothing of time, that does not matter.
+func takeTheSameTime(a, b *scenarios.Experiment) bool {
+	first, second := a.Dynamics(a.Faults.Timed()), b.Dynamics(b.Faults.Timed())
+	if deadlineOf(first) != deadlineOf(second) || !first.Faults.Equal(second.Faults) {
+		return false
+	}
+	if deadlineOf(first) == 0 && len(first.Faults) == 0 {
+		return true
+	}
+	sizeMatters := len(first.Faults.Only(fault.Bandwidth)) > 0
+	alike := func(x, y *algorithm.Message) bool { return !sizeMatters || x.SentRows() == y.SentRows() }
+	return slices.EqualFunc(first.Traffic().Messages, second.Traffic().Messages, alike) && first.Rota.SameLinks(second.Rota)
+}
+
+// recordLateness adds what the deadline did in a leg. It leaves the old pattern as it is, so a copy of the measurement stays valid.
+func (t *track) recordLateness(leg msg.Leg, outcome *msg.Outcome) {
+	if outcome.Took == 0 || deadlineOf(t.plan.Dynamics(nil)) == 0 || t.Late != nil && outcome.Late.Empty() {
+		return
+	}
+	t.Late = t.Late.Clone()
+	t.Late.Append(outcome.Late, leg.After, len(t.traffic().Messages))
+}
+
+// noticeLateness begins a new stretch at the first check by which anything was late, and reports whether this is that check.
+// Going by checks and not by legs lets a replay do the same.
+func (t *track) noticeLateness() bool {
+	if t.LateFrom > 0 || t.Late.Empty() || t.Rounds >= t.plan.Stop.Rounds || !t.Late.Touches(t.Rounds, len(t.traffic().Messages)) {
+		return false
+	}
+	t.LateFrom = t.Rounds + 1
+	t.cachedTimeline, t.stretch = nil, nil
+	t.SettledAt = 0
+	return true
+}
+
+// recordTimes gives the points that a leg has added to the curve their times.
+func (t *track) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
+	if outcome.Took == 0 {
+		return
+	}
+	c := &t.Curve
+	for _, round := range c.Rounds[min(len(c.Seconds), len(c.Rounds)):] {
+		i, sampled := slices.BinarySearch(leg.Sampled, round)
+		switch {
+		case round == 0:
+			c.Seconds = append(c.Seconds, 0)
+		case !sampled: // it was run in memory, or by an earlier release
+			c.Seconds = append(c.Seconds, math.NaN())
+		case i < len(outcome.Reached) && outcome.Reached[i] > 0:
+			c.Seconds = append(c.Seconds, t.Seconds+min(outcome.Reached[i], outcome.Took).Seconds())
+		default: // nodes that exchange nothing run the leg in one go
+			c.Seconds = append(c.Seconds, t.Seconds+outcome.Took.Seconds())
+		}
+	}
+	t.Seconds += outcome.Took.Seconds()
+}

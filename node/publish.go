@@ -1,0 +1,67 @@
+package node
+
+import "github.com/diffnet/diffnet/msg"
+
+// outgoing holds the encoded frames of one exchange: one for all neighbours, or one for each.
+type outgoing struct {
+	forAll       []byte
+	forEach      [][]byte
+	perNeighbour bool
+}
+
+// frameFor returns neighbour j's frame, and where it is sent.
+func (o *outgoing) frameFor(j int) (frame []byte, to int) {
+	if o.perNeighbour {
+		return o.forEach[j], j
+	}
+	return o.forAll, msg.Everyone
+}
+
+// publish sends a slot's values over the links that are in use, and leaves the frames in sent.
+func (m *machine) publish(round, slot int, sent *outgoing) {
+	s := &m.slots[slot]
+	s.offer(0)
+	sent.perNeighbour = s.perNeighbour
+	encode := func(storage []byte, j, to int) []byte {
+		values := s.offered(0, j)
+		if s.varies {
+			m.short = s.shorten(m.short[:0], values)
+			values = m.short
+		}
+		return m.header(msg.Data, round, slot, to).Append(storage[:0], values)
+	}
+	if !s.perNeighbour {
+		sent.forAll = encode(sent.forAll, 0, msg.Everyone)
+		if m.sendsToAll(slot) {
+			m.send(msg.Everyone, sent.forAll)
+			return
+		}
+	}
+	if sent.forEach == nil {
+		sent.forEach = make([][]byte, m.degree)
+	}
+	for j, isDown := range m.down {
+		wanted := !isDown && m.sendsTo(j, slot)
+		if wanted || s.perNeighbour {
+			sent.forEach[j] = encode(sent.forEach[j], j, j)
+		}
+		if wanted {
+			m.send(j, sent.forEach[j])
+		}
+	}
+}
+
+func (m *machine) sendsToAll(slot int) bool {
+	for j := 0; j < m.degree && !m.untouched; j++ {
+		if !m.sendsTo(j, slot) {
+			return false
+		}
+	}
+	return true
+}
+
+// signal sends a neighbour, or msg.Everyone, a frame without values.
+func (m *machine) signal(kind msg.Kind, round, slot, to int) {
+	m.sign = m.header(kind, round, slot, to).Append(m.sign[:0], nil)
+	m.send(to, m.sign)
+}

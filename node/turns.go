@@ -1,0 +1,86 @@
+package node
+
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/rota"
+)
+
+// turns gives a group's lanes the links and the weights of each round. Lanes without a rota keep all their links.
+type turns struct {
+	node *algorithm.Node
+	// hears and sends say, for each neighbour, in which lanes that direction of the link is in use.
+	hears, sends []lanes.Mask
+	lanes        []turningLane
+}
+
+type turningLane struct {
+	lane int
+	rota *rota.Local
+	key  random.Key
+	// turn is the one whose weights the lane has.
+	turn *rota.LocalTurn
+}
+
+// newTurns must come after the round has been laid down, since it overwrites the mean weights.
+func newTurns(g *group, n *algorithm.Node) *turns {
+	t := &turns{node: n}
+	for range g.degree {
+		t.hears = append(t.hears, slices.Clone(g.allOn))
+		t.sends = append(t.sends, slices.Clone(g.allOn))
+	}
+	for _, m := range g.members {
+		for trial := 0; trial < m.Trials && m.Rota != nil; trial++ {
+			lane := m.first + trial
+			t.lanes = append(t.lanes, turningLane{lane, m.Rota, rota.Key(m.Seed, m.FirstTrial+trial), &rota.Alone})
+			t.setSelf(lane, rota.Alone.Self)
+			for j := range g.degree {
+				t.setLink(lane, rota.LocalLink{Position: j})
+			}
+		}
+	}
+	return t
+}
+
+func (t *turns) enter(round int) {
+	for i := range t.lanes {
+		l := &t.lanes[i]
+		next := l.rota.In(round, l.key)
+		if next == l.turn {
+			continue
+		}
+		for _, link := range l.turn.Links {
+			t.setLink(l.lane, rota.LocalLink{Position: link.Position})
+		}
+		for _, link := range next.Links {
+			t.setLink(l.lane, link)
+		}
+		t.setSelf(l.lane, next.Self)
+		l.turn = next
+	}
+}
+
+func (t *turns) setSelf(lane int, w rota.Weights) {
+	n := t.node
+	n.A1.Self[lane], n.A2.Self[lane], n.C.Self[lane] = w.A1, w.A2, w.C
+	if n.Push.Self != nil {
+		n.Push.Self[lane] = w.Push
+	}
+}
+
+func (t *turns) setLink(lane int, link rota.LocalLink) {
+	n := t.node
+	t.hears[link.Position][lane] = lanes.OnIf(link.Hears)
+	t.sends[link.Position][lane] = lanes.OnIf(link.Sends)
+	at := link.Position*n.Lanes + lane
+	n.A1.Others[at], n.A2.Others[at], n.C.Others[at] = link.A1, link.A2, link.C
+	if n.Push.Self != nil {
+		n.Push.Others[at] = link.Push
+	}
+	if n.TransposedC != nil {
+		n.TransposedC[at] = link.Share
+	}
+}
