@@ -26,6 +26,8 @@ func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
 	switch {
 	case e.Periods != nil:
 		return "under a free clock"
+	case e.Dynamics(nil).NeedsAnUnusedLink():
+		return "if the schedule leaves a link out"
 	case !p.Assumptions[primitivity].Holds:
 		return "while the network is split or a node is down"
 	}

@@ -19,18 +19,10 @@ const (
 	Repeat
 	// Ask requests the Data frame of its round and slot. It has no values.
 	Ask
-)
-
-// The signs are frames without values, in which a node tells a neighbour about one of its own exchanges.
-const (
-	// Reached says that it has come to that exchange, and had nothing to send on this link.
-	Reached Kind = Ask + 1 + iota
-	// Waiting says that others have held it up in that exchange for half the deadline.
+	// Reached says that the sender has come to its round and slot. It has no values.
+	Reached
+	// Waiting says that others have held the sender up there for half the deadline. It has no values.
 	Waiting
-	// GaveUp says that it has ended that exchange without the neighbour's frame.
-	GaveUp
-	// Skipped says that it has skipped all exchanges through that one.
-	Skipped
 )
 
 // Slots is the number of exchanges that the paper's recursion can take in a round.
@@ -46,6 +38,9 @@ const (
 	frameMagic   = 0xd1
 	frameVersion = 1
 	headerSize   = 28
+	// hasNews is set in the byte of the slot if newsSize bytes of news follow the header.
+	hasNews  = 0x80
+	newsSize = 16
 )
 
 // Header is the fixed part of a frame.
@@ -56,6 +51,16 @@ type Header struct {
 	Leg      int
 	Round    int
 	From, To int
+	// News is the zero value unless the run has a deadline.
+	News News
+}
+
+// News is what a node tells one neighbour under a deadline. Each field is an exchange of the leg, counted from 1, or 0.
+type News struct {
+	// Heard is the last whose values have come from that neighbour, and GaveUp the last that ended without it.
+	Heard, GaveUp int
+	// Skipped is the last that the sender has skipped.
+	Skipped int
 }
 
 // Frame is a decoded message between nodes.
@@ -67,10 +72,19 @@ type Frame struct {
 
 // Append appends the frame that has this header and these values to dst.
 func (h Header) Append(dst []byte, values []float64) []byte {
-	dst = append(dst, frameMagic, frameVersion, byte(h.Kind), byte(h.Slot))
+	slot := byte(h.Slot)
+	if h.News != (News{}) {
+		slot |= hasNews
+	}
+	dst = append(dst, frameMagic, frameVersion, byte(h.Kind), slot)
 	dst = binary.LittleEndian.AppendUint64(dst, h.Session)
 	for _, field := range [...]int{h.Leg, h.Round, h.From, h.To} {
 		dst = binary.LittleEndian.AppendUint32(dst, uint32(field))
+	}
+	if slot&hasNews != 0 {
+		for _, field := range [newsSize / 4]int{h.News.Heard, h.News.GaveUp, h.News.Skipped} {
+			dst = binary.LittleEndian.AppendUint32(dst, uint32(field))
+		}
 	}
 	start := len(dst)
 	dst = slices.Grow(dst, 8*len(values))[:start+8*len(values)]
@@ -98,13 +112,23 @@ func DecodeFrame(data []byte) (Frame, error) {
 	}
 	field := func(at int) int { return int(int32(binary.LittleEndian.Uint32(data[at:]))) }
 	h := Header{
-		Kind: Kind(data[2]), Slot: int(data[3]), Session: binary.LittleEndian.Uint64(data[4:]),
+		Kind: Kind(data[2]), Slot: int(data[3] &^ hasNews), Session: binary.LittleEndian.Uint64(data[4:]),
 		Leg: field(12), Round: field(16), From: field(20), To: field(24),
 	}
-	if h.Kind < Data || h.Kind > Skipped || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
+	if h.Kind < Data || h.Kind > Waiting || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
 		return Frame{}, errMalformed
 	}
-	return Frame{h, data[headerSize:]}, nil
+	if data[3]&hasNews == 0 {
+		return Frame{h, data[headerSize:]}, nil
+	}
+	if len(data) < headerSize+newsSize {
+		return Frame{}, errMalformed
+	}
+	h.News = News{field(headerSize), field(headerSize + 4), field(headerSize + 8)}
+	if h.News == (News{}) || min(h.News.Heard, h.News.GaveUp, h.News.Skipped) < 0 || field(headerSize+12) != 0 {
+		return Frame{}, errMalformed
+	}
+	return Frame{h, data[headerSize+newsSize:]}, nil
 }
 
 // Len returns the number of values.

@@ -14,64 +14,44 @@ import (
 // So it waits only three quarters for a neighbour that has lately been late, unless that one is itself held up.
 type deadline struct {
 	*lockstep
-	limit     time.Duration
-	standings []standing
-	// began is when the current exchange was published, and quarters how much of the limit has passed since: 0, 2, 3 or 4.
+	limit    time.Duration
+	contacts []contact
+	// began is when the current exchange did, and quarters how much of the limit has passed since: 0, 2, 3 or 4.
 	began    time.Time
 	quarters int
 	// armed says that the alarm is set, for no later than the next of those times.
 	armed bool
-	// missedThrough is the last round that a neighbour has gone through without this node.
-	missedThrough int
-	// resumed is the round with which the node went on after it last skipped, and lateOnResuming says that it was late even so.
-	resumed        int
+	// missed is the last exchange that a neighbour has ended without this node, and skipped the last that this node has skipped.
+	missed, skipped int
+	// lateOnResuming says that the first exchange after skipped was late even so.
 	lateOnResuming bool
 	// pattern is that of the leg so far.
 	pattern late.Pattern
 }
 
-// standing is what a node knows of one neighbour's lateness.
-type standing struct {
-	// suspect counts down the exchanges for which it counts as lately late. It lasts from leg to leg.
-	suspect int
-	// waitingIn and skippedThrough are exchanges of this leg, from its signs.
-	waitingIn, skippedThrough int
-}
-
-const suspectExchanges = 200
-
 func (d *deadline) start() {
 	d.armed, d.lateOnResuming = false, false
-	d.missedThrough, d.resumed = 0, 0
+	d.missed, d.skipped = 0, 0
 	d.pattern = late.Pattern{}
-	for j := range d.standings {
-		d.standings[j].waitingIn = noExchange
-		d.standings[j].skippedThrough = noExchange
-	}
-}
-
-func (d *deadline) hearSign(j, exchange int, kind msg.Kind) {
-	switch s := &d.standings[j]; kind {
-	case msg.Waiting:
-		s.waitingIn = max(s.waitingIn, exchange)
-	case msg.Skipped:
-		s.skippedThrough = max(s.skippedThrough, exchange)
-	case msg.GaveUp:
-		round, _ := d.place(exchange)
-		d.missedThrough = max(d.missedThrough, round)
-		d.lateOnResuming = d.lateOnResuming || round == d.resumed
-	default:
+	for j, c := range d.contacts {
+		d.contacts[j] = contact{lateness: c.lateness, unconfirmed: c.unconfirmed[:0]}
 	}
 }
 
 // givesUpOn reports whether the current exchange no longer waits for neighbour j.
 func (d *deadline) givesUpOn(j int) bool {
-	s := d.standings[j]
-	heldUp := s.waitingIn >= max(d.current-1, 1)
-	return d.quarters == 4 || d.quarters == 3 && s.suspect > 0 && !heldUp || s.skippedThrough >= d.current
+	c := &d.contacts[j]
+	heldUp := c.waitingIn >= max(d.current-1, 1)
+	return d.quarters == 4 || d.quarters == 3 && c.suspect > 0 && !heldUp || c.theirs.Skipped >= d.current
 }
 
-func (d *deadline) beginWait() {
+// beginExchange sends the current exchange's frames, and begins to wait for those of the neighbours.
+func (d *deadline) beginExchange() {
+	_, slot := d.place(d.current)
+	d.slots[slot].offer(0)
+	for j := range d.contacts {
+		d.offerTo(j)
+	}
 	d.began = d.alarm.now()
 	d.quarters = 0
 	d.arm()
@@ -94,9 +74,10 @@ func (d *deadline) ring() {
 	exchange, waited := d.current, d.alarm.now().Sub(d.began)
 	for quarters := max(2, d.quarters+1); quarters <= 4 && waited >= d.limit*time.Duration(quarters)/4; quarters++ {
 		d.quarters = quarters
-		if quarters == 2 {
-			round, slot := d.place(exchange)
-			d.signal(msg.Waiting, round, slot, msg.Everyone)
+		for j := 0; quarters == 2 && j < len(d.contacts); j++ {
+			if !d.down[j] && !d.holdsUp(j) && !d.contacts[j].backedUp() {
+				d.tell(j, msg.Waiting)
+			}
 		}
 	}
 	d.advance()
@@ -105,21 +86,22 @@ func (d *deadline) ring() {
 	}
 }
 
-// endWait records the frames that have not come, and tells their senders.
+// endWait records the frames that have not come.
 func (d *deadline) endWait() {
-	round, slot := d.place(d.current)
-	for j := range d.standings {
-		s, isLate := &d.standings[j], d.lacks(j)
-		s.suspect = max(s.suspect-1, 0)
+	_, slot := d.place(d.current)
+	for j := range d.contacts {
+		c, isLate := &d.contacts[j], d.lacks(j)
+		c.suspect = max(c.suspect-1, 0)
+		c.congested = max(c.congested-1, 0)
 		if isLate {
 			d.pattern.AddLate(d.seed.Neighbours[j], d.seed.Node, d.current-1)
 			for _, part := range d.slots[slot].parts {
 				part.group.inlets[j].attendance.overdue = true
 			}
 		}
-		if (isLate || d.lags(j)) && s.skippedThrough < d.current {
-			s.suspect = suspectExchanges
-			d.signal(msg.GaveUp, round, slot, j)
+		if (isLate || d.lags(j)) && c.theirs.Skipped < d.current {
+			c.suspect = lately
+			c.ours.GaveUp = d.current
 		}
 	}
 }
@@ -127,16 +109,14 @@ func (d *deadline) endWait() {
 // catchUp skips the rounds that a neighbour has gone through without this node. If that was not enough
 // the last time, its work takes too long to be on time, and it skips as many again to get ahead.
 func (d *deadline) catchUp() {
-	next, _ := d.place(d.current)
-	behind := d.missedThrough + 1 - next
-	if behind <= 0 {
+	if d.missed < d.current {
 		return
 	}
-	through := d.missedThrough
+	next, _ := d.place(d.current)
+	through, _ := d.place(min(d.missed, d.last))
 	if d.lateOnResuming {
-		through += min(behind+1, maxLead/len(d.slots))
+		through = min(through+min(through+2-next, maxLead/len(d.slots)), d.leg.Through)
 	}
-	through = min(through, d.leg.Through)
 	for round := next; round <= through; round++ {
 		clear(d.frames)
 		d.skipRound(round, d.frames[:d.degree])
@@ -145,10 +125,13 @@ func (d *deadline) catchUp() {
 		d.current += len(d.slots)
 		d.exchanges += int64(len(d.slots))
 	}
+	d.skipped, d.lateOnResuming = d.current-1, false
 	for j := range d.peers {
 		p := &d.peers[j]
 		p.waiting = slices.DeleteFunc(p.waiting, func(a arrival) bool { return a.exchange < d.current })
+		d.contacts[j].ours.Skipped = d.skipped
+		if d.done() && !d.down[j] {
+			d.tell(j, msg.Reached)
+		}
 	}
-	d.resumed, d.lateOnResuming = through+1, false
-	d.signal(msg.Skipped, through, len(d.slots)-1, msg.Everyone)
 }

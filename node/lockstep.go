@@ -46,7 +46,7 @@ type lockstep struct {
 func newLockstep(m *machine) *lockstep {
 	c := &lockstep{machine: m, peers: make([]peer, len(m.down))}
 	if m.seed.Deadline > 0 {
-		c.deadline = &deadline{lockstep: c, limit: m.seed.Deadline, standings: make([]standing, len(c.peers))}
+		c.deadline = &deadline{lockstep: c, limit: m.seed.Deadline, contacts: make([]contact, len(c.peers))}
 	}
 	return c
 }
@@ -138,16 +138,17 @@ func (c *lockstep) receive(j int, f msg.Frame) {
 	if len(c.slots) == 0 {
 		return
 	}
-	switch exchange := c.exchangeOf(f.Header); f.Kind {
+	exchange := c.exchangeOf(f.Header)
+	if c.deadline != nil && exchange > 0 && f.Kind != msg.Ask {
+		c.deadline.hear(j, exchange, f.Header)
+	}
+	switch f.Kind {
 	case msg.Ask:
 		c.repeat(j, exchange)
 	case msg.Data, msg.Repeat:
 		c.receiveValues(j, exchange, f)
 	default:
 		c.peers[j].newest = max(c.peers[j].newest, exchange)
-		if c.deadline != nil {
-			c.deadline.hearSign(j, exchange, f.Kind)
-		}
 		c.advance()
 	}
 }
@@ -243,17 +244,18 @@ func (c *lockstep) beginExchange() {
 	if slot == 0 {
 		c.beginRound(round)
 	}
+	if c.deadline != nil {
+		c.deadline.beginExchange()
+		return
+	}
 	c.publish(round, slot, &c.sent[c.current%window])
 	for j := 0; j < len(c.peers) && !c.untouched; j++ {
 		if p := &c.peers[j]; c.down[j] || c.sendsTo(j, slot) {
 			p.told = c.current
 		} else if c.current-p.told >= longestSilence {
-			c.signal(msg.Reached, round, slot, j)
+			c.signal(j, c.header(msg.Reached, round, slot, j))
 			p.told = c.current
 		}
-	}
-	if c.deadline != nil {
-		c.deadline.beginWait()
 	}
 }
 
@@ -291,7 +293,7 @@ func (c *lockstep) tick(urgent bool) {
 func (c *lockstep) ask(j, exchange int) {
 	c.peers[j].asked = exchange
 	round, slot := c.place(exchange)
-	c.signal(msg.Ask, round, slot, j)
+	c.signal(j, c.header(msg.Ask, round, slot, j))
 }
 
 // repeat sends a frame again, on the subject that it first took.
@@ -303,8 +305,8 @@ func (c *lockstep) repeat(j, exchange int) {
 	if exchange > newest {
 		return // it is not lost, only not sent yet
 	}
-	if c.deadline != nil { // only a greeting is asked for, and the ring may have moved past that
-		c.signal(msg.Repeat, c.leg.After, 0, j)
+	if c.deadline != nil { // only a greeting is asked for, and no other frame is kept
+		c.signal(j, c.header(msg.Repeat, c.leg.After, 0, j))
 		return
 	}
 	if exchange <= newest-window {

@@ -51,8 +51,8 @@ type workspace struct {
 	buffers [][]float64
 	// short and long hold the two forms of a frame whose length varies.
 	short, long []float64
-	// sign holds a frame without values.
-	sign []byte
+	// outbound holds a frame that is not kept once it has been sent.
+	outbound []byte
 }
 
 func newWorkspace(seeds []msg.Seed) *workspace {

@@ -23,12 +23,7 @@ func (m *machine) publish(round, slot int, sent *outgoing) {
 	s.offer(0)
 	sent.perNeighbour = s.perNeighbour
 	encode := func(storage []byte, j, to int) []byte {
-		values := s.offered(0, j)
-		if s.varies {
-			m.short = s.shorten(m.short[:0], values)
-			values = m.short
-		}
-		return m.header(msg.Data, round, slot, to).Append(storage[:0], values)
+		return m.encode(storage, m.header(msg.Data, round, slot, to), j)
 	}
 	if !s.perNeighbour {
 		sent.forAll = encode(sent.forAll, 0, msg.Everyone)
@@ -51,6 +46,17 @@ func (m *machine) publish(round, slot int, sent *outgoing) {
 	}
 }
 
+// encode returns the frame with the values that its slot has offered to neighbour j, in some storage.
+func (m *machine) encode(storage []byte, h msg.Header, j int) []byte {
+	s := &m.slots[h.Slot]
+	values := s.offered(0, j)
+	if s.varies {
+		m.short = s.shorten(m.short[:0], values)
+		values = m.short
+	}
+	return h.Append(storage[:0], values)
+}
+
 func (m *machine) sendsToAll(slot int) bool {
 	for j := 0; j < m.degree && !m.untouched; j++ {
 		if !m.sendsTo(j, slot) {
@@ -60,8 +66,8 @@ func (m *machine) sendsToAll(slot int) bool {
 	return true
 }
 
-// signal sends a neighbour, or msg.Everyone, a frame without values.
-func (m *machine) signal(kind msg.Kind, round, slot, to int) {
-	m.sign = m.header(kind, round, slot, to).Append(m.sign[:0], nil)
-	m.send(to, m.sign)
+// signal sends neighbour j a frame without values.
+func (m *machine) signal(j int, h msg.Header) {
+	m.outbound = h.Append(m.outbound[:0], nil)
+	m.send(j, m.outbound)
 }

@@ -30,8 +30,8 @@ func newScriptedTime(seed *msg.Seed) (s scriptedTime, err error) {
 	if len(seed.Experiments) == 0 {
 		return s, nil
 	}
-	// A node that does not wait for its neighbours could fill a line without end.
-	s.longestQueue = max(seed.Deadline, seed.RoundTime)
+	// Under a free clock nothing holds a sender back, so it could fill a line without end.
+	s.longestQueue = seed.RoundTime
 	first := seed.Experiments[0]
 	if slow := first.Own.Only(fault.Slow); slow != nil {
 		if s.work, err = fault.NewLink(slow, first.Seed, 0, fault.Arc{seed.Node, seed.Node}); err != nil {

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
@@ -84,7 +85,9 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	v := r.top(root)
 	offerOwnStrategies(v)
 	v.checkKeys()
-	e := &Experiment{Parameters: point, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
+	// A replay's patterns are no setting that a reader could make sense of.
+	shown := slices.DeleteFunc(slices.Clone(point), func(p Parameter) bool { return p.Key == "late" })
+	e := &Experiment{Parameters: shown, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
 	e.PlainWhenRandom = v.inFirstEdition()
 	e.Remote = v.get("gradients").choice() == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice())

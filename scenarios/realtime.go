@@ -33,13 +33,13 @@ func readDeadline(scenario value, e *Experiment) {
 		return
 	}
 	e.late = &late.Pattern{}
-	// The bits are taken one by one, so they count as numbers in memory.
-	read := func(pattern value, add func(i int)) {
+	// read calls add with each number of a set, each of which leads to so many bits.
+	read := func(pattern value, bitsEach int, add func(i int)) {
 		var bits late.Bits
 		if err := bits.UnmarshalText([]byte(pattern.text())); err != nil {
 			pattern.fail("%v", err)
 		}
-		scenario.numbers += float64(len(bits))
+		scenario.numbers += float64(len(bits) * bitsEach)
 		if scenario.numbers > maxState {
 			pattern.fail("the patterns are too long to hold")
 		}
@@ -60,12 +60,20 @@ func readDeadline(scenario value, e *Experiment) {
 			if _, linked := e.Graph.Position(to, from); !linked {
 				link.fail("there is no link between %q and %q", e.Graph.Names()[from], e.Graph.Names()[to])
 			}
-			read(parts[2], func(i int) { e.late.AddLate(from, to, i) })
+			read(parts[2], 1, func(i int) { e.late.AddLate(from, to, i) })
 		}
 	}
+	exchanges := len(e.Dynamics(nil).Traffic().Messages)
 	for name, pattern := range v.get("skipped").entries {
 		k := name.nodeIndex(e.Graph)
-		read(pattern, func(i int) { e.late.AddSkipped(k, i) })
+		read(pattern, 1+exchanges*len(e.Graph.Neighbours(k)), func(round int) {
+			e.late.AddSkipped(k, round)
+			for _, l := range e.Graph.Neighbours(k) { // it sent nothing then, whether or not that was missed
+				for slot := range exchanges {
+					e.late.AddLate(k, l, round*exchanges+slot)
+				}
+			}
+		})
 	}
 }
 

@@ -49,6 +49,9 @@ func readRota(scenario value, e *Experiment) (r *rota.Rota) {
 		v.get("kind").fail("one-peer needs topology.kind: exponential; matchings does the like on any graph")
 	default:
 		r = rota.OnePeer(g.Len())
+		if e.algorithm().Weights().Unweighted { // it needs an answer on each link
+			r = r.BothWays()
+		}
 	}
 	if r.Period() > maxPeriod {
 		v.fail("its period would be %d rounds, and the most is %d", r.Period(), maxPeriod)

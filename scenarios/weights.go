@@ -70,15 +70,19 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if custom != nil {
 		checkPrimitive(*custom, e)
 	}
-	checkWeights(scenario, e)
 	scheduled := scenario.get("schedule").given()
+	checkWeights(scenario, e)
 	if !scheduled || custom != nil { // a rule is checked on each round's graph instead
 		checkConditions(scenario, e, shape, custom)
 	}
 	if scheduled {
 		applySchedule(scenario, e, shape)
+		checkWeights(scenario, e) // the links in use may connect less than the graph does
 	} else {
 		e.stability = stepLimit(e)
+	}
+	if v.err != nil {
+		return
 	}
 	e.Remote = e.Remote && !e.C.Diagonal()
 

@@ -19,7 +19,7 @@ import (
 )
 
 // lacking skips a test for want of a tool, or fails it where all tests must run.
-func lacking(t *testing.T, why string) {
+func lacking(t testing.TB, why string) {
 	t.Helper()
 	if os.Getenv("DIFFNET_TEST_ALL") != "" {
 		t.Fatal(why)

@@ -50,6 +50,7 @@ type document struct {
 	Nodes       []string     `json:"nodes"`
 	Edges       [][2]string  `json:"edges"`
 	Processes   int          `json:"processes"`
+	Seconds     float64      `json:"seconds"`
 	Experiments []experiment `json:"experiments"`
 	Events      []struct {
 		Round int    `json:"round"`
@@ -74,7 +75,13 @@ type experiment struct {
 	PathVerdict string                     `json:"path_verdict"`
 	Accelerated bool                       `json:"accelerated"`
 	Estimates   vectors                    `json:"estimates"`
-	Prediction  struct {
+	Links       []struct {
+		From      string  `json:"from"`
+		To        string  `json:"to"`
+		Late      int     `json:"late"`
+		LateShare float64 `json:"late_share"`
+	} `json:"links"`
+	Prediction struct {
 		Optimum        []float64 `json:"optimum"`
 		Bias           vectors   `json:"bias"`
 		BiasLimit      vectors   `json:"bias_limit"`

@@ -157,8 +157,12 @@ func (s *System) adaptRegimeToTurns() {
 // Survives reports whether an exact algorithm still ends at the optimum once a fault has changed its messages.
 func (s Setting) Survives(exact algorithm.Exact, f fault.Fault) bool {
 	// On one-way links, no fault makes both ends skip an exchange.
-	_, onlyWaits := s.Algorithm.(algorithm.Splitting)
-	return exact.Survives(f, s.OnMissing) && (onlyWaits || s.Rota == nil || !s.Rota.OneWay)
+	return exact.Survives(f, s.OnMissing) && (s.Rota == nil || !s.Rota.OneWay)
+}
+
+// NeedsAnUnusedLink reports whether the algorithm has a term for each link, and the rota leaves one out.
+func (s Setting) NeedsAnUnusedLink() bool {
+	return s.Algorithm.Weights().Unweighted && slices.ContainsFunc(s.A1.Others, func(column []float64) bool { return slices.Contains(column, 0) })
 }
 
 // turning is how the branches of a period mix the estimates when the steps are zero.

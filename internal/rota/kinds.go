@@ -78,3 +78,16 @@ func OnePeer(n int) *Rota {
 	}
 	return r
 }
+
+// BothWays returns the rota that uses each of this one's links in both directions.
+func (r *Rota) BothWays() *Rota {
+	both := &Rota{Drawn: r.Drawn}
+	for _, turn := range r.Turns {
+		edges := make([][2]int, len(turn))
+		for i, u := range turn {
+			edges[i] = [2]int{u.From, u.To}
+		}
+		both.Turns = append(both.Turns, BothWays(edges...))
+	}
+	return both
+}

@@ -1,0 +1,102 @@
+//go:build linux
+
+package tests
+
+import (
+	"crypto/rand"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// twoHosts is two network namespaces of the test's own. The hub has a broker and an agent.
+// The far host has an agent with room for one process, behind a link that the kernel limits to 1 Mbit/s each way.
+type twoHosts struct {
+	t        testing.TB
+	hub, far string
+}
+
+func newTwoHosts(t testing.TB) *twoHosts {
+	name := "diffnet-test-" + strings.ToLower(rand.Text()[:8])
+	h := &twoHosts{t, name + "-hub", name + "-far"}
+	for _, space := range []string{h.hub, h.far} {
+		if _, err := ask("ip", "netns", "add", space); err != nil {
+			lacking(t, "network namespaces cannot be made here; that takes iproute2 and root")
+		}
+		t.Cleanup(func() { _, _ = ask("ip", "netns", "delete", space) })
+	}
+	start(t, "ip", "-n", h.hub, "link", "add", "line", "type", "veth", "peer", "name", "line", "netns", h.far).ends(0)
+	for i, space := range []string{h.hub, h.far} {
+		for _, command := range []string{
+			"ip link set lo up", fmt.Sprintf("ip address add 10.0.0.%d/24 dev line", i+1), "ip link set line up",
+			"tc qdisc add dev line root tbf rate 1mbit burst 2k latency 2s",
+		} {
+			h.in(space, strings.Fields(command)...).ends(0)
+		}
+	}
+	h.in(h.hub, "diffnet", "broker", "--listen", ":4222").await("is ready")
+	h.in(h.hub, "diffnet", "agent", "--nats", "127.0.0.1", "--name", "hub").await("is ready")
+	h.in(h.far, "diffnet", "agent", "--nats", "10.0.0.1", "--name", "far", "--capacity", "1").await("is ready")
+	return h
+}
+
+func (h *twoHosts) in(space string, command ...string) *program {
+	return start(h.t, "ip", append([]string{"netns", "exec", space, "env", "NATS_TOKEN=" + h.hub}, command...)...)
+}
+
+// run runs a ring whose frames each take the far host's link about 40 ms, and returns the result and its directory.
+func (h *twoHosts) run(settings ...string) (document, string) {
+	scenario := write(h.t, "s.yaml", "topology: {kind: ring, nodes: 6}\ncost: {dimension: 600, rows: 1, ridge: 1}\nstep: {max: 1e-4}\nstop: {rounds: 200}")
+	dir := filepath.Join(h.t.TempDir(), "run")
+	command := []string{"diffnet", "run", scenario, "--nats", "127.0.0.1", "--agents", "2", "--json", "--out", dir}
+	for _, setting := range settings {
+		command = append(command, "--set", setting)
+	}
+	return decode(h.t, h.in(h.hub, command...).ends(0)), dir
+}
+
+func TestADeadlineFindsTheHostWhoseLinkIsReallySlowAndReplaysToTheBit(t *testing.T) {
+	slow(t)
+	got, dir := newTwoHosts(t).run("deadline=20ms", "stop.rounds=100")
+	var far []string
+	for _, host := range got.Hosts {
+		if host.Agent == "far" {
+			far = host.Nodes
+		}
+	}
+	e := got.Experiments[0]
+	if len(far) != 1 || len(e.Links) != 12 || e.PathVerdict != "agrees" {
+		t.Fatalf("hosts %+v, links %+v, and the path %s", got.Hosts, e.Links, e.PathVerdict)
+	}
+	// A busy machine may make any link late now and then, so the test goes by their order.
+	leastOfFar, mostOfOthers := 1.0, 0.0
+	for _, link := range e.Links {
+		if slices.Contains(far, link.From) {
+			leastOfFar = min(leastOfFar, link.LateShare)
+		} else if !slices.Contains(far, link.To) {
+			mostOfOthers = max(mostOfOthers, link.LateShare)
+		}
+	}
+	t.Logf("far host %v: %+v", far, e.Links)
+	if leastOfFar < 0.5 || leastOfFar <= mostOfOthers {
+		t.Error("the far host's links are not the late ones")
+	}
+	sameBits(t, "replayed", result(t, "simulate", filepath.Join(dir, "replay.yaml")), got)
+}
+
+// BenchmarkADeadlineOnASlowLink compares the rounds a second with a deadline and in lockstep.
+func BenchmarkADeadlineOnASlowLink(b *testing.B) {
+	h := newTwoHosts(b)
+	var lockstep, bounded float64
+	for b.Loop() {
+		waiting, _ := h.run()
+		going, _ := h.run("deadline=20ms")
+		lockstep += waiting.Seconds
+		bounded += going.Seconds
+	}
+	b.ReportMetric(200*float64(b.N)/lockstep, "baseline-rounds/s")
+	b.ReportMetric(200*float64(b.N)/bounded, "rounds/s")
+	b.ReportMetric(lockstep/bounded, "ratio")
+}
