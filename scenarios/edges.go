@@ -1,6 +1,8 @@
 package scenarios
 
 import (
+	"slices"
+
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/random"
 	"github.com/diffnet/diffnet/model/topology"
@@ -62,23 +64,39 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 }
 
 func graphFileKeys() []*declaration {
+	file := key("file", aPath().needed(), "A graph file, relative to the scenario.")
+	return slices.Concat([]*declaration{file, radiusKey()}, layoutKeys(), thresholdKeys())
+}
+
+// layoutKeys returns the keys that say how a file of links is laid out.
+func layoutKeys() []*declaration {
 	return []*declaration{
-		key("file", aPath().needed(), "A graph file, relative to the scenario."),
 		key("format", aChoice("", graphfile.Formats()...), "The file's format, if the content does not tell."),
 		key("source", aColumn(), "The column of an edge list that holds one end, by name or by number from 1."),
 		key("target", aColumn(), "The column that holds the other end."),
-		variableKey(), radiusKey(), skipKey(), headerKey(), decimalKey(),
+		variableKey(), skipKey(), headerKey(), decimalKey(),
 	}
 }
 
-func readGraphFile(v value, _ random.Key) *topology.Graph {
-	options := graphfile.Options{Options: readTableOptions(v), Radius: v.get("radius").number(), MaxNodes: maxNodes, MaxEdges: maxEdges}
+func readGraphOptions(v value) graphfile.Options {
+	options := graphfile.Options{Options: readTableOptions(v), MaxNodes: maxNodes, MaxEdges: maxEdges}
 	if format := v.get("format"); format.given() {
 		options.Format = format.choice()
 	}
 	if source, target := v.get("source"), v.get("target"); source.given() || target.given() {
 		options.Ends = &[2]table.Choice{source.columnChoice(), target.columnChoice()}
 	}
+	return options
+}
+
+func readGraphFile(v value, _ random.Key) *topology.Graph {
+	v.checkCompanions(thresholdCompanions)
+	if v.get("threshold").given() {
+		return readThresholdedGraph(v)
+	}
+	options := readGraphOptions(v)
+	options.Radius = v.get("radius").number()
+	options.UsesDirections = faultsReadGraphsFile(v)
 	file := v.open()
 	if v.err != nil {
 		return nil
@@ -94,6 +112,7 @@ func readGraphFile(v value, _ random.Key) *topology.Graph {
 	}
 	v.recordReading(file.path, file.describe(network.Reading), append(file.notes, network.Notes...))
 	v.currentPart.FileOrder = network.FileOrder
+	v.currentPart.Attributes = network.Attributes
 	v.currentPart.mayHaveHeader = network.MayHaveHeader
 	return network.Graph
 }

@@ -15,7 +15,7 @@ func faultKeys() *declaration {
 	var variants []variant
 	for _, kind := range fault.Kinds() {
 		names = append(names, string(kind))
-		variants = append(variants, variant{string(kind), keysOfFault(kind.Declaration())})
+		variants = append(variants, variant{string(kind), keysOfFault(kind.Declaration(), quantities[kind])})
 	}
 	return aMapping(
 		key("kind", aChoice("", names...).needed(), "What it does."),
@@ -24,12 +24,15 @@ func faultKeys() *declaration {
 	).withKinds(variants).called("a fault, such as {kind: cut, links: [[a, b]]}")
 }
 
-// keysOfFault returns the keys that a kind has beyond kind, from and until.
-func keysOfFault(kind declare.Fault[fault.Fault]) (keys []*declaration) {
+// keysOfFault returns the keys that a kind has beyond kind, from and until. If it cannot be given for each direction, measurable is nil.
+func keysOfFault(kind declare.Fault[fault.Fault], measurable *quantity) (keys []*declaration) {
 	for _, own := range kind.Keys {
 		declared := ownKey(own)
-		declared.required = own.Required
+		declared.required = own.Required && (measurable == nil || own.Name != measurable.key)
 		keys = append(keys, declared)
+	}
+	if measurable != nil {
+		keys = append(keys, measurable.keys()...)
 	}
 	if kind.Nodes != "" {
 		nodes := aList("a list of nodes, such as [a, b]", aNode()).ofLength(1, unbounded)
@@ -48,19 +51,20 @@ func readFaults(scenario value, e *Experiment) {
 		items = v.items()
 	}
 	for _, item := range items {
-		if f, acts := readFault(item, e); acts {
-			e.Faults = append(e.Faults, f)
-		}
+		e.Faults = append(e.Faults, readFault(item, e)...)
 	}
+	noteUnusedAttributes(scenario, e, items)
 	if !e.Random() {
 		e.Trials = 1
 	}
 }
 
-func readFault(v value, e *Experiment) (f fault.Fault, acts bool) {
+// readFault returns no fault for one that does nothing, and several for one that has a value for each direction.
+func readFault(v value, e *Experiment) fault.Schedule {
+	var f fault.Fault
 	if !v.isMapping() {
 		v.expect()
-		return f, false
+		return nil
 	}
 	if !v.get("kind").given() {
 		v.refuseUnknown(v.declared.allKeys())
@@ -77,6 +81,9 @@ func readFault(v value, e *Experiment) (f fault.Fault, acts bool) {
 	if until := v.get("until"); until.given() && f.Until <= f.From {
 		until.fail("the window is empty: a fault holds from round %d up to but not including round %d", f.From, f.Until)
 	}
+	if q := quantities[f.Kind]; q != nil && isMeasured(v, q) {
+		return readMeasuredFault(v, e, f)
+	}
 	kind := f.Kind.Declaration()
 	if kind.Nodes != "" {
 		f.Nodes = readNodes(v.get("nodes"), e.Graph)
@@ -84,8 +91,12 @@ func readFault(v value, e *Experiment) (f fault.Fault, acts bool) {
 		f.Arcs = readArcs(v, e.Graph)
 	}
 	kind.Read(&f, v.ownValue)
-	reportFinding(v, kind.Check(f, declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil}))
-	return f, !kind.Idle(f)
+	reportFinding(v, checkFault(f, e))
+	return slices.DeleteFunc(fault.Schedule{f}, kind.Idle)
+}
+
+func checkFault(f fault.Fault, e *Experiment) declare.Finding {
+	return f.Kind.Declaration().Check(f, declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil})
 }
 
 func reportFinding(v value, finding declare.Finding) {

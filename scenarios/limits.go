@@ -19,7 +19,9 @@ const (
 	maxTrials      = 10_000
 	maxBatch       = 1_000_000
 	maxFaults      = 10_000
-	maxRounds      = 1_000_000_000
+	// maxDirections bounds the directions to which one fault gives values of their own.
+	maxDirections = 500_000
+	maxRounds     = 1_000_000_000
 	// maxCurvePoints counts the points of all experiments in their first thousand rounds.
 	maxCurvePoints = 250_000
 	// maxState bounds the numbers that all nodes of all experiments hold at once.

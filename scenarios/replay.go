@@ -73,9 +73,11 @@ type replayed struct {
 
 // spellFaults returns a schedule as a scenario spells it.
 func (e *Experiment) spellFaults(schedule fault.Schedule) []*yaml.Node {
-	list := make([]*yaml.Node, len(schedule))
-	for i, f := range schedule {
-		list[i] = e.spellFault(f)
+	list := []*yaml.Node{}
+	for len(schedule) > 0 {
+		entry, taken := e.spellFirstFaults(schedule)
+		list = append(list, entry)
+		schedule = schedule[taken:]
 	}
 	return list
 }

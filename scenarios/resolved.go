@@ -19,7 +19,7 @@ import (
 )
 
 // A scenario resolves to three parts for each experiment: its graph, its data, and its tuning,
-// which is its weights, steps and periods. A strategy or a start that comes from a file is a part too.
+// which is its weights, steps and periods. A strategy, a start or a table of links that comes from a file is a part too.
 // A run directory stores them as numbers, so that no later change to a reader, a generator or a
 // rule can pair its measurements with anything else. Each part is filed under a digest of the
 // keys that it was made from, so an edit to the stored scenario still takes effect.
@@ -49,6 +49,10 @@ type part struct {
 	FileOrder []string `cbor:",omitempty"`
 	// UnlistedEdges says that a graph's nodes are in the order in which inline edges name them.
 	UnlistedEdges bool `cbor:",omitempty"`
+	// Attributes names the edge attributes that a graph leaves unused, or the one that a table of links takes from the graph's file.
+	Attributes []string `cbor:",omitempty"`
+	// Directions holds what a table of links gave.
+	Directions []direction `cbor:",omitempty"`
 
 	mayHaveHeader bool
 }

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file turns the declarations of the keys into schema.json. It is a test so that the program need not carry it.
@@ -81,6 +82,7 @@ type schema struct {
 	Others           json.RawMessage    `json:"additionalProperties,omitempty"`
 	Names            *schema            `json:"propertyNames,omitempty"`
 	AnyOf            []*schema          `json:"anyOf,omitempty"`
+	OneOf            []*schema          `json:"oneOf,omitempty"`
 	AllOf            []*schema          `json:"allOf,omitempty"`
 	Not              *schema            `json:"not,omitempty"`
 	If               *schema            `json:"if,omitempty"`
@@ -287,9 +289,34 @@ func kindRules(d *declaration) (rules []*schema) {
 				then.AllOf = append(then.AllOf, given(k.name))
 			}
 		}
+		then.AllOf = append(then.AllOf, measurementRules(v.kind)...)
 		rules = append(rules, &schema{If: chosen, Then: then})
 	}
 	return append(rules, &schema{If: ofType("object"), Then: anyKind})
+}
+
+func anyGiven(keys []string) *schema {
+	s := &schema{}
+	for _, name := range keys {
+		s.AnyOf = append(s.AnyOf, given(name))
+	}
+	return s
+}
+
+// measurementRules says which keys for measured links go together, in a kind of fault or topology.
+func measurementRules(kind string) (rules []*schema) {
+	var companions []companion
+	if kind == "file" {
+		companions = thresholdCompanions
+	}
+	if q := quantities[fault.Kind(kind)]; q != nil {
+		companions = q.companions()
+		rules = append(rules, &schema{OneOf: anyGiven(q.sources()).AnyOf})
+	}
+	for _, c := range companions {
+		rules = append(rules, &schema{If: anyGiven(c.keys), Then: anyGiven(c.needOneOf)})
+	}
+	return rules
 }
 
 func exclusionSchema(rule exclusion) *schema {

@@ -29,11 +29,17 @@ func (f *file) looksLikeMatrix() bool {
 	}
 	// A list of edges with their attributes may be square by chance.
 	listsEdges := !f.FirstEdition && f.namesEnds() && !f.symmetric(top, left)
+	if listsEdges && f.measuring {
+		return false
+	}
 	binary, zeroDiagonal, laplacian, fractional := true, true, true, false
 	for i, row := range t.Rows[top:] {
 		for j, cell := range row.Cells[left:] {
 			if !f.FirstEdition {
 				cell = plainNumber(cell)
+			}
+			if f.measuring {
+				cell = withoutUnit(cell)
 			}
 			x, err := strconv.ParseFloat(cmp.Or(strings.Replace(cell, ",", ".", 1), "0"), 64)
 			if err != nil {
@@ -96,6 +102,12 @@ func readAdjacency(f *file) error {
 		if _, err := f.declare(name, 0); err != nil {
 			return err
 		}
+	}
+	if f.measuring {
+		f.isMatrix = true
+		f.unlabelled = m.Names == nil
+		f.attributes = []edgeAttribute{{title: "the matrix"}}
+		return f.addMatrixCells(m)
 	}
 	if !slices.ContainsFunc(m.Entries, func(e table.Entry) bool { return (e.Row == e.Column) != (e.Value > 0) }) && len(m.Entries) > m.Size {
 		f.kind = "a Laplacian"

@@ -17,7 +17,7 @@ const networkXStamp = `\A#.*\n# GMT .*\n#`
 // a node and its number of neighbours stand on one line, and each neighbour on one of its own.
 func readAdjacencyList(f *file) error {
 	stamped, dictionaries := regexp.MustCompile(networkXStamp).MatchString(f.text), len(dictionary().FindAllStringIndex(f.text, -1))
-	f.dropDictionaries()
+	f.takeDictionaries()
 	if tupleLine().MatchString(f.text) {
 		f.text = quoteTuples(f.text)
 		f.Delimiter = ' '
@@ -29,9 +29,11 @@ func readAdjacencyList(f *file) error {
 		return err
 	}
 	rows := f.table.Rows
+	// lines holds the line of each neighbour in the multi-line form, in the file's order.
+	var lines []int
 	// In the multi-line form, only the neighbours have attributes.
 	if dictionaries > 0 && dictionaries < len(rows) {
-		if rows, err = f.joinLines(rows); err != nil {
+		if rows, lines, err = f.joinLines(rows); err != nil {
 			return err
 		}
 	}
@@ -47,11 +49,11 @@ func readAdjacencyList(f *file) error {
 				useCommas, input.Shorten(row.Cells[0]))
 		}
 	}
-	return f.linkNeighbours(rows, stamped)
+	return f.linkNeighbours(rows, lines, stamped)
 }
 
 // linkNeighbours adds the edges. With complete, every node must have a line of its own, as NetworkX gives it.
-func (f *file) linkNeighbours(rows []table.Row, complete bool) error {
+func (f *file) linkNeighbours(rows []table.Row, lines []int, complete bool) error {
 	declared := f.Len()
 	for _, row := range rows {
 		k := f.Node(f.name(strings.TrimSuffix(row.Cells[0], ":")))
@@ -64,7 +66,12 @@ func (f *file) linkNeighbours(rows []table.Row, complete bool) error {
 				return f.at(row.Line).Errorf("%q has no line of its own, so the file is cut short, or its names hold blanks; "+
 					"for such names, "+useCommas, input.Shorten(name))
 			}
-			if err := f.edge(k, l, row.Line); err != nil {
+			line := row.Line
+			if len(lines) > 0 {
+				line = lines[0]
+				lines = lines[1:]
+			}
+			if err := f.add(record{ends: [2]int{k, l}, line: line, pairs: f.dictionaryOn(line)}); err != nil {
 				return err
 			}
 		}
@@ -83,20 +90,21 @@ func listDelimiter(text string) byte {
 	return ' '
 }
 
-// joinLines turns the multi-line form into one row for each node.
-func (f *file) joinLines(rows []table.Row) (joined []table.Row, err error) {
+// joinLines turns the multi-line form into one row for each node. It also returns the line of each neighbour.
+func (f *file) joinLines(rows []table.Row) (joined []table.Row, lines []int, err error) {
 	for len(rows) > 0 {
 		head := rows[0]
 		degree, err := strconv.Atoi(head.Cells[len(head.Cells)-1])
 		if err != nil || len(head.Cells) < 2 || degree < 0 || degree >= len(rows) {
-			return nil, f.at(head.Line).Errorf("expected a node and the number of its neighbours, which follow on lines of their own")
+			return nil, nil, f.at(head.Line).Errorf("expected a node and the number of its neighbours, which follow on lines of their own")
 		}
 		names := []string{strings.Join(head.Cells[:len(head.Cells)-1], " ")}
 		for _, row := range rows[1 : 1+degree] {
 			names = append(names, strings.Join(row.Cells, " "))
+			lines = append(lines, row.Line)
 		}
 		joined = append(joined, table.Row{Line: head.Line, Cells: names})
 		rows = rows[1+degree:]
 	}
-	return joined, nil
+	return joined, lines, nil
 }

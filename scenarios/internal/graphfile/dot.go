@@ -38,25 +38,29 @@ func readDOT(f *file) error {
 		return f.at(0).Errorf("the file has %d graphs, and should hold one", len(parsed.Graphs))
 	}
 	f.directed = parsed.Graphs[0].Directed
-	_, err = f.statements(parsed.Graphs[0].Stmts)
+	_, err = f.statements(parsed.Graphs[0].Stmts, nil)
 	return err
 }
 
 // statements adds the nodes and edges of some statements. It returns all the nodes that
-// they name, since an edge to a subgraph goes to each of its nodes.
-func (f *file) statements(list []ast.Stmt) (all []int, err error) {
+// they name, since an edge to a subgraph goes to each of its nodes. defaults holds the edges' attributes so far.
+func (f *file) statements(list []ast.Stmt, defaults []pair) (all []int, err error) {
 	for _, statement := range list {
 		var nodes []int
 		switch s := statement.(type) {
 		case *ast.NodeStmt:
-			nodes, err = f.vertex(s.Node)
+			nodes, err = f.vertex(s.Node, defaults)
 			if err == nil {
 				f.dotAttributes(nodes[0], s.Attrs)
 			}
 		case *ast.EdgeStmt:
-			nodes, err = f.chain(s)
+			nodes, err = f.chain(s, defaults)
+		case *ast.AttrStmt:
+			if s.Kind == ast.EdgeKind {
+				defaults = f.overridden(defaults, dotPairs(s.Attrs))
+			}
 		case *ast.Subgraph:
-			nodes, err = f.vertex(s)
+			nodes, err = f.vertex(s, defaults)
 		}
 		if err != nil {
 			return nil, err
@@ -66,9 +70,9 @@ func (f *file) statements(list []ast.Stmt) (all []int, err error) {
 	return all, nil
 }
 
-func (f *file) vertex(v ast.Vertex) ([]int, error) {
+func (f *file) vertex(v ast.Vertex, defaults []pair) ([]int, error) {
 	if subgraph, ok := v.(*ast.Subgraph); ok {
-		nodes, err := f.statements(subgraph.Stmts)
+		nodes, err := f.statements(subgraph.Stmts, defaults)
 		slices.Sort(nodes)
 		return slices.Compact(nodes), err
 	}
@@ -76,20 +80,42 @@ func (f *file) vertex(v ast.Vertex) ([]int, error) {
 	return []int{k}, err
 }
 
-func (f *file) chain(s *ast.EdgeStmt) ([]int, error) {
-	from, err := f.vertex(s.From)
+func (f *file) chain(s *ast.EdgeStmt, defaults []pair) ([]int, error) {
+	from, err := f.vertex(s.From, defaults)
 	all := slices.Clone(from)
+	edge := record{sense: senseOf(f.directed), pairs: f.overridden(nil, dotPairs(s.Attrs)), defaults: defaults}
 	for next := s.To; next != nil && err == nil; next = next.To {
 		var to []int
-		to, err = f.vertex(next.Vertex)
+		to, err = f.vertex(next.Vertex, defaults)
 		for i := 0; i < len(from)*len(to) && err == nil; i++ {
-			err = f.edge(from[i/len(to)], to[i%len(to)], 0)
+			edge.ends = [2]int{from[i/len(to)], to[i%len(to)]}
+			err = f.add(edge)
 		}
 		all = append(all, to...)
 		from = to
 	}
 	f.weighted = f.weighted || slices.ContainsFunc(s.Attrs, func(a *ast.Attr) bool { return isWeight(unquote(a.Key)) })
 	return all, err
+}
+
+func dotPairs(attributes []*ast.Attr) (pairs []pair) {
+	for _, a := range attributes {
+		pairs = append(pairs, pair{unquote(a.Key), unquote(a.Val)})
+	}
+	return pairs
+}
+
+// overridden returns a copy of some attributes in which others replace those of the same name.
+func (f *file) overridden(earlier, later []pair) []pair {
+	f.offer(later)
+	merged := slices.Clone(earlier)
+	for _, p := range later {
+		merged = slices.DeleteFunc(merged, func(old pair) bool { return old.key == p.key })
+		if f.attributeNames[p.key] {
+			merged = append(merged, p)
+		}
+	}
+	return merged
 }
 
 func (f *file) dotAttributes(k int, attributes []*ast.Attr) {

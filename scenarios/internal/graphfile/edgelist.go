@@ -44,6 +44,11 @@ func readEdgeList(f *file) error {
 	f.directed = strings.HasPrefix(head, "% asym") || strings.HasPrefix(head, "# directed") ||
 		t.Column("type") >= 0 && strings.EqualFold(t.Rows[0].Cells[t.Column("type")], "directed")
 	f.weighted = f.weighted || t.Column("weight") >= 0 || t.Header == nil && t.Width() > ends[1]+1
+	if f.measuring {
+		ends = f.senderFirst(ends)
+	}
+	f.endTitles = [2]string{t.Name(ends[0]), t.Name(ends[1])}
+	f.offerColumns(ends)
 	var sides [2]string
 	if strings.HasPrefix(head, "% bip") { // KONECT numbers each side from 1
 		sides = [2]string{"L", "R"}
@@ -57,7 +62,7 @@ func readEdgeList(f *file) error {
 		if err != nil {
 			return err
 		}
-		if err := f.edge(k, l, row.Line); err != nil {
+		if err := f.add(record{ends: [2]int{k, l}, line: row.Line, cells: row.Cells, pairs: f.dictionaryOn(row.Line)}); err != nil {
 			return err
 		}
 	}

@@ -105,7 +105,7 @@ func (f *file) chooseEnds() (ends [2]int, err error) {
 	if f.Ends != nil {
 		for i, choice := range f.Ends {
 			if ends[i], err = t.Choose(choice); err != nil {
-				return ends, f.at(0).Errorf("topology.%s: %v", [2]string{"source", "target"}[i], err)
+				return ends, f.at(0).Errorf("%s: %v", f.endKeys()[i], err)
 			}
 		}
 		if ends[0] == ends[1] {
@@ -131,6 +131,14 @@ func (f *file) chooseEnds() (ends [2]int, err error) {
 		columns = columns[1:]
 	}
 	return [2]int(columns), err
+}
+
+// endKeys returns the keys that choose the ends. A table of measurements may be named outside the topology.
+func (f *file) endKeys() [2]string {
+	if f.measuring {
+		return [2]string{"source", "target"}
+	}
+	return [2]string{"topology.source", "topology.target"}
 }
 
 // labelsEdges reports whether the first of three columns labels the edges, so that the other two hold the nodes.

@@ -131,9 +131,9 @@ func (f *file) hasWordOverNumbers() bool {
 	first, rest := f.table.Rows[0].Cells, f.table.Rows[1:]
 	for i, cell := range first {
 		unlike := func(r table.Row) bool {
-			return !table.Numeric(r.Cells[i]) || slices.Contains(r.Cells[:2], first[0]) || slices.Contains(r.Cells[:2], first[1])
+			return !f.isValue(r.Cells[i]) || slices.Contains(r.Cells[:2], first[0]) || slices.Contains(r.Cells[:2], first[1])
 		}
-		if len(rest) > 0 && cell != "" && !table.Numeric(cell) && !slices.ContainsFunc(rest, unlike) {
+		if len(rest) > 0 && cell != "" && !f.isValue(cell) && !slices.ContainsFunc(rest, unlike) {
 			return true
 		}
 	}

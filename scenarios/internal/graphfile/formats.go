@@ -91,9 +91,13 @@ func (f *file) split() error {
 			return err
 		}
 	}
-	f.dropDictionaries()
+	f.takeDictionaries()
 	var err error
 	f.table, err = table.Read(f.source, f.text, f.Options.Options)
+	if f.measuring && f.hasOnlyDecimalCommas() {
+		f.Delimiter = ' '
+		f.table, err = table.Read(f.source, f.text, f.Options.Options)
+	}
 	return err
 }
 

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
@@ -17,12 +18,13 @@ type gml struct {
 	found bool
 }
 
-type gmlPair struct{ key, value string }
-
 func readGML(f *file) error {
 	p := &gml{file: f, rest: f.text, line: 1}
 	if _, err := p.list(nil); err != nil {
 		return err
+	}
+	for i := range p.edges {
+		p.edges[i].sense = senseOf(f.directed)
 	}
 	return f.resolve(p.edges)
 }
@@ -62,7 +64,7 @@ func (p *gml) token() (string, error) {
 
 // list reads to the end of a list, and returns the pairs in it whose values are not lists.
 // path holds the keys of this list and of those around it, and is nil for the whole file.
-func (p *gml) list(path []string) (pairs []gmlPair, err error) {
+func (p *gml) list(path []string) (pairs []pair, err error) {
 	opened := p.line
 	if len(path) > maxNesting {
 		return nil, p.at(opened).Errorf("nested more than %d deep", maxNesting)
@@ -86,7 +88,7 @@ func (p *gml) list(path []string) (pairs []gmlPair, err error) {
 			return nil, p.at(p.line).Errorf("not valid GML: %q has no value", input.Shorten(key))
 		}
 		if value != "[" {
-			pairs = append(pairs, gmlPair{key, html.UnescapeString(strings.TrimPrefix(value, `"`))})
+			pairs = append(pairs, pair{key, html.UnescapeString(strings.TrimPrefix(value, `"`))})
 			continue
 		}
 		line := p.line
@@ -100,13 +102,13 @@ func (p *gml) list(path []string) (pairs []gmlPair, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if key == "graphics" {
+		if key == "graphics" && !slices.Contains(path, "edge") {
 			pairs = append(pairs, inner...)
 		}
 	}
 }
 
-func (p *gml) take(path string, pairs []gmlPair, line int) error {
+func (p *gml) take(path string, pairs []pair, line int) error {
 	get := func(key string) string {
 		for _, pair := range pairs {
 			if pair.key == key {
@@ -126,7 +128,8 @@ func (p *gml) take(path string, pairs []gmlPair, line int) error {
 		}
 		return err
 	case "graph edge":
-		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, line})
+		own := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool { return p.key == "source" || p.key == "target" })
+		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, record{line: line, pairs: own}})
 		p.weighted = p.weighted || get("weight")+get("value") != ""
 	}
 	return nil

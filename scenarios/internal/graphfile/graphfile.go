@@ -23,6 +23,10 @@ type Options struct {
 	// Ends names the two columns of an edge list that hold the nodes, or is nil.
 	Ends               *[2]table.Choice
 	MaxNodes, MaxEdges int
+	// Measure asks for a value of each edge, or is nil.
+	Measure *Measure
+	// UsesDirections says that the edges' directions and values are read elsewhere, so that their folding needs no note.
+	UsesDirections bool
 }
 
 // Network is what a file holds.
@@ -36,6 +40,10 @@ type Network struct {
 	Notes   []string
 	// MayHaveHeader says that the first edge is linked to no other, as a header would be.
 	MayHaveHeader bool
+	// Attributes names what the file says of its edges, unless a note says that it was left out.
+	Attributes []string
+	// Measurements is nil unless the options have a Measure. With one, Graph has an edge for each row, whatever its value.
+	Measurements *Measurements
 }
 
 // file is a file being read, and the graph so far.
@@ -55,7 +63,17 @@ type file struct {
 	positions          map[int][2]float64
 	geographic         bool
 	directed, weighted bool
-	records            int
+	edgeCount          int
+	// attributes holds what the edges have, and attributeNames those that go by name.
+	attributes     []edgeAttribute
+	attributeNames nameSet
+	// dictionaries holds NetworkX's attributes by their line.
+	dictionaries map[int]string
+	// records is kept only when measuring. endTitles names the columns of an edge list's ends.
+	measuring            bool
+	records              []record
+	endTitles            [2]string
+	isMatrix, unlabelled bool
 	// kind says what the file was read as.
 	kind          string
 	notes         []string
@@ -63,7 +81,14 @@ type file struct {
 }
 
 func newFile(source, text string, options Options) *file {
-	return &file{Options: options, source: source, text: text, labels: map[int]string{}, positions: map[int][2]float64{}}
+	if options.Measure != nil {
+		options.DropUnfinished = true
+		options.UsesDirections = true
+	}
+	return &file{
+		Options: options, source: source, text: text, labels: map[int]string{}, positions: map[int][2]float64{},
+		attributeNames: nameSet{}, dictionaries: map[int]string{}, measuring: options.Measure != nil,
+	}
 }
 
 // Read returns the network in a text.
@@ -84,11 +109,18 @@ func (f *file) readAs(chosen format) (*Network, error) {
 	if f.Len() == 0 {
 		return nil, f.at(0).Errorf("the file has no node")
 	}
+	var measurements *Measurements
+	if f.measuring {
+		var err error
+		if measurements, err = f.measurements(); err != nil {
+			return nil, err
+		}
+	}
 	if f.table != nil {
 		f.notes = append(f.table.Notes, f.notes...)
 	}
 	g := f.simpleGraph()
-	n := &Network{Graph: g, FileOrder: g.Names(), MayHaveHeader: f.mayHaveHeader}
+	n := &Network{Graph: g, FileOrder: g.Names(), MayHaveHeader: f.mayHaveHeader, Attributes: f.unmentionedAttributes(), Measurements: measurements}
 	order := "in the file's order"
 	if !f.FirstEdition && Numbered(g.Names()) {
 		n.Graph = inNumericOrder(g)
@@ -110,7 +142,7 @@ func (f *file) simpleGraph() *topology.Graph {
 	if f.weighted {
 		folded = append(folded, "edge weights")
 	}
-	if folded != nil {
+	if folded != nil && !f.UsesDirections {
 		f.note("%s", topology.FoldingNote(folded))
 	}
 	if names, ok := f.labelNames(); ok {
@@ -164,8 +196,8 @@ func (f *file) declare(id string, line int) (int, error) {
 
 func (f *file) edge(k, l, line int) error {
 	// Files may list each edge both ways.
-	f.records++
-	if f.records > 2*f.MaxEdges {
+	f.edgeCount++
+	if f.edgeCount > 2*f.MaxEdges {
 		return f.at(line).Errorf("over the limit of %d edges", f.MaxEdges)
 	}
 	f.Edge(k, l)
@@ -174,21 +206,20 @@ func (f *file) edge(k, l, line int) error {
 
 // reference is an edge by its ends' ids, in a format that may declare them later.
 type reference struct {
-	ends [2]string
-	line int
+	ids [2]string
+	record
 }
 
 func (f *file) resolve(references []reference) error {
 	declared := f.Len()
 	for _, r := range references {
-		var ends [2]int
-		for i, id := range r.ends {
-			ends[i] = f.Node(f.name(id))
-			if ends[i] >= declared {
+		for i, id := range r.ids {
+			r.ends[i] = f.Node(f.name(id))
+			if r.ends[i] >= declared {
 				return f.at(r.line).Errorf("an edge names the node %q, which the file does not declare", input.Shorten(id))
 			}
 		}
-		if err := f.edge(ends[0], ends[1], r.line); err != nil {
+		if err := f.add(r.record); err != nil {
 			return err
 		}
 	}

@@ -14,6 +14,8 @@ type graphML struct {
 	// keys maps a key's id to its attribute's name.
 	keys  map[string]string
 	edges []reference
+	// defaults holds the attributes that an edge has unless it gives its own.
+	defaults []pair
 	// open holds the elements that enclose the place being read.
 	open    []element
 	content strings.Builder
@@ -22,9 +24,11 @@ type graphML struct {
 
 type element struct {
 	name string
-	// node is the innermost node, or -1; key is the attribute of a data element.
+	// node is the innermost node, or -1; key is the attribute of a data element, or of a key for edges.
 	node int
 	key  string
+	// directed is the default of the innermost graph.
+	directed bool
 }
 
 func readGraphML(f *file) error {
@@ -37,6 +41,7 @@ func readGraphML(f *file) error {
 		token, err := decoder.Token()
 		line, _ := decoder.InputPos()
 		if errors.Is(err, io.EOF) {
+			f.offer(p.defaults)
 			return f.resolve(p.edges)
 		} else if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 			return f.at(line).Errorf("not valid XML: %s", syntax.Msg)
@@ -51,11 +56,22 @@ func readGraphML(f *file) error {
 		case xml.CharData:
 			p.content.Write(token)
 		case xml.EndElement:
-			if closed := p.open[len(p.open)-1]; closed.node >= 0 && closed.key != "" {
-				f.attribute(closed.node, closed.key, p.content.String())
-			}
-			p.open = p.open[:len(p.open)-1]
+			p.end()
 		}
+	}
+}
+
+func (p *graphML) end() {
+	closed := p.open[len(p.open)-1]
+	p.open = p.open[:len(p.open)-1]
+	switch parent := p.open[len(p.open)-1]; {
+	case closed.name == "default" && parent.key != "" && len(p.defaults) < maxAttributes:
+		p.defaults = append(p.defaults, pair{parent.key, p.content.String()})
+	case closed.name == "data" && parent.name == "edge":
+		edge := &p.edges[len(p.edges)-1]
+		edge.pairs = append(edge.pairs, pair{closed.key, p.content.String()})
+	case closed.node >= 0 && closed.key != "":
+		p.attribute(closed.node, closed.key, p.content.String())
 	}
 }
 
@@ -69,7 +85,7 @@ func (p *graphML) start(token xml.StartElement, line int) (err error) {
 		return ""
 	}
 	parent := p.open[len(p.open)-1]
-	e := element{name: token.Name.Local, node: parent.node}
+	e := element{name: token.Name.Local, node: parent.node, directed: parent.directed}
 	p.content.Reset()
 	switch {
 	case len(p.open) > maxNesting:
@@ -80,8 +96,12 @@ func (p *graphML) start(token xml.StartElement, line int) (err error) {
 		err = p.at(line).Errorf("hyperedges are not read")
 	case e.name == "key":
 		p.keys[get("id")] = get("attr.name")
+		if domain := get("for"); domain == "edge" || domain == "all" || domain == "" {
+			e.key = cmp.Or(get("attr.name"), get("id"))
+		}
 	case e.name == "graph":
-		p.directed = p.directed || get("edgedefault") == "directed"
+		e.directed = get("edgedefault") == "directed"
+		p.directed = p.directed || e.directed
 		if parent.name == "graphml" {
 			p.graphs++
 			if p.graphs > 1 {
@@ -92,7 +112,8 @@ func (p *graphML) start(token xml.StartElement, line int) (err error) {
 	case e.name == "node":
 		e.node, err = p.declare(get("id"), line)
 	case e.name == "edge":
-		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, line})
+		directed := get("directed") == "true" || e.directed && get("directed") != "false"
+		p.edges = append(p.edges, reference{[2]string{get("source"), get("target")}, record{line: line, sense: senseOf(directed), defaults: p.defaults}})
 		p.directed = p.directed || get("directed") == "true"
 	case e.name == "data":
 		e.key = cmp.Or(p.keys[get("key")], get("key"))

@@ -15,6 +15,9 @@ type Matrix struct {
 	Entries []table.Entry
 	// Notes says what was passed over.
 	Notes []string
+
+	// cells stands in for Entries when a table of measurements is read.
+	cells []record
 }
 
 // ReadMatrix reads a table, with or without labels, or a Matrix Market file.
@@ -84,6 +87,10 @@ func (f *file) tableMatrix() (*Matrix, error) {
 		return nil, err
 	}
 	m.Names = names
+	if f.measuring {
+		m.cells = f.cellRecords(rows, left)
+		return m, nil
+	}
 	m.Entries, err = f.entries(rows, left)
 	return m, err
 }

@@ -11,16 +11,6 @@ import (
 // NetworkX separates names with a blank and never quotes them, though they may hold blanks
 // themselves. This file puts in the quotes, so that the text can be split as a table.
 
-// dictionary matches an edge's attributes, which end its line and hold delimiters.
-var dictionary = input.Pattern(`(?m)[ \t,;]\{('.*)?\} *$`)
-
-func (f *file) dropDictionaries() {
-	if strings.Contains(f.text, "}") {
-		f.weighted = strings.Contains(f.text, "'weight'")
-		f.text = dictionary().ReplaceAllString(f.text, "")
-	}
-}
-
 func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
 var (
@@ -34,7 +24,7 @@ func (f *file) quoteNetworkXNames() error {
 	head := f.text[:min(len(f.text), 1<<16)]
 	switch {
 	case tupleLine().MatchString(head):
-		f.dropDictionaries()
+		f.takeDictionaries()
 		f.text = quoteTuples(f.text)
 		f.Delimiter = ' '
 	case strings.Contains(head, " {") && blankEdge().MatchString(f.text):
@@ -124,7 +114,7 @@ func (f *file) quoteNamesWithBlanks() error {
 		}
 	}
 	f.note("names hold blanks, so each line was divided where other lines confirm a name, as in %s", example)
-	f.dropDictionaries()
+	f.takeDictionaries()
 	f.text = strings.Join(lines, "\n")
 	f.Delimiter = ' '
 	f.Header = new(false)

@@ -38,6 +38,8 @@ type Options struct {
 	Decimal byte
 	// Delimiter separates the cells, or is 0 to decide by the content. A space stands for any run of blanks.
 	Delimiter byte
+	// DropUnfinished passes over rows that lack their last value, with a note.
+	DropUnfinished bool
 	// FirstEdition reads as the first release did, misreadings included, so that its stored runs keep their meaning.
 	FirstEdition bool
 }
@@ -86,7 +88,30 @@ func Read(source, text string, options Options) (*Table, error) {
 	if !t.firstEdition {
 		t.findRowNames(width)
 	}
+	if options.DropUnfinished {
+		t.dropUnfinished(width)
+	}
 	return t, t.requireWidth(width)
+}
+
+// dropUnfinished drops a last row that is cut short, and in a table of three columns any row of two.
+// Another short row may have lost a cell anywhere, and the first may be a header, so those stay to be refused.
+func (t *Table) dropUnfinished(width int) {
+	if width < 3 {
+		return
+	}
+	first, last := t.Rows[0].Line, t.Rows[len(t.Rows)-1].Line
+	var lines []string
+	t.Rows = slices.DeleteFunc(t.Rows, func(r Row) bool {
+		unfinished := r.Line == last && len(r.Cells) < width || r.Line != first && width == 3 && len(r.Cells) == 2
+		if unfinished {
+			lines = append(lines, fmt.Sprint(r.Line))
+		}
+		return unfinished
+	})
+	if lines != nil {
+		t.Note("passed over %s with a value missing (line %s)", input.Count(len(lines), "row"), input.List(lines, 4))
+	}
 }
 
 // Note adds a note.
