@@ -27,9 +27,11 @@ const (
 
 // Advice says who causes the bias, and what would remove it.
 type Advice struct {
-	Overweighted  []Share  `json:"overweighted,omitempty"`
-	Underweighted []Share  `json:"underweighted,omitempty"`
-	Remedies      []Remedy `json:"remedies,omitempty"`
+	Overweighted  []Share `json:"overweighted,omitempty"`
+	Underweighted []Share `json:"underweighted,omitempty"`
+	// UnderweightedByLinks gives shares as multiples of what the same weights and steps would give on perfect links.
+	UnderweightedByLinks []Share  `json:"underweighted_by_links,omitempty"`
+	Remedies             []Remedy `json:"remedies,omitempty"`
 	// Budget is present if the scenario has a bias budget.
 	Budget *Budget `json:"budget,omitempty"`
 }
@@ -96,7 +98,7 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 		return a
 	}
 	n := e.Graph.Len()
-	shares, order := floats.ScaleTo(make([]float64, n), float64(n)/floats.Sum(p.Q.Values), p.Q.Values), make([]int, n)
+	shares, order := fairShares(p), make([]int, n)
 	floats.ArgsortStable(shares, order)
 	for i := range min(maxNamed, n) {
 		if shares[i] < 1-1e-9 {
@@ -106,7 +108,12 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 			a.Overweighted = append(a.Overweighted, Share{p.Q.Names[order[n-1-i]], shares[n-1-i]})
 		}
 	}
-	for _, propose := range []func(*scenarios.Experiment, *Prediction) (Remedy, bool){hastingsWeights, balancedSteps} {
+	proposals := []func(*scenarios.Experiment, *Prediction) (Remedy, bool){hastingsWeights, balancedSteps}
+	a.UnderweightedByLinks = underweightedByLinks(e, faults, p)
+	if a.UnderweightedByLinks != nil {
+		proposals = append(proposals, linkBalancedWeights)
+	}
+	for _, propose := range proposals {
 		changed := *e
 		remedy, ok := propose(&changed, p)
 		if !ok {
@@ -129,23 +136,27 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 }
 
 func hastingsWeights(e *scenarios.Experiment, _ *Prediction) (Remedy, bool) {
-	remedy, hastings := Remedy{Name: "hastings weights"}, weights.Named("hastings")(e.Graph, e.Steps)
+	return Remedy{Name: "hastings weights", Settings: useWeights(e, weights.Named("hastings")(e.Graph, e.Steps), "hastings")}, true
+}
+
+// useWeights makes an experiment combine by a matrix, and returns the settings that do the same with its spelling.
+func useWeights(e *scenarios.Experiment, a weights.Matrix, spelling string) (settings []string) {
 	keys := algorithmOf(e).Weights()
 	if keys.A1 != "" {
-		e.A1 = hastings
+		e.A1 = a
 	}
 	if keys.A2 != "" {
-		e.A2 = hastings
+		e.A2 = a
 	}
 	for _, key := range slices.Compact([]string{keys.A1, keys.A2}) {
 		if key != "" {
-			remedy.Settings = append(remedy.Settings, "weights."+key+"=hastings")
+			settings = append(settings, "weights."+key+"="+spelling)
 		}
 	}
 	if e.DefaultStep { // it may follow the weights
-		remedy.Settings = append(remedy.Settings, fmt.Sprint("step.max=", slices.Max(e.Steps)))
+		settings = append(settings, fmt.Sprint("step.max=", slices.Max(e.Steps)))
 	}
-	return remedy, true
+	return settings
 }
 
 // balancedSteps makes z constant, and so q = C z too, since C's rows sum to 1. It keeps the largest step.
@@ -204,15 +215,9 @@ func (a *Advice) Sentences() (all []string) {
 	if a == nil {
 		return nil
 	}
-	list := func(shares []Share) string {
-		words := make([]string, len(shares))
-		for i, s := range shares {
-			words[i] = fmt.Sprintf("%s (%.2f)", input.Shorten(s.Node), s.Share)
-		}
-		return strings.Join(words, ", ")
-	}
 	if a.Overweighted != nil {
-		all = append(all, fmt.Sprintf("Most over-weighted, as a multiple of a fair share: %s. Most under-weighted: %s.", list(a.Overweighted), list(a.Underweighted)))
+		all = append(all, fmt.Sprintf("Most over-weighted, as a multiple of a fair share: %s. Most under-weighted: %s.", listShares(a.Overweighted), listShares(a.Underweighted)))
+		all = append(all, a.linkSentences()...)
 		if a.Remedies == nil {
 			all = append(all, "Neither hastings weights nor other steps remove the bias on this network.")
 		}
@@ -235,6 +240,14 @@ func (a *Advice) Sentences() (all []string) {
 		all = append(all, sentence)
 	}
 	return all
+}
+
+func listShares(shares []Share) string {
+	words := make([]string, len(shares))
+	for i, s := range shares {
+		words[i] = fmt.Sprintf("%s (%.2f)", input.Shorten(s.Node), s.Share)
+	}
+	return strings.Join(words, ", ")
 }
 
 func (b *Budget) sentence() string {
