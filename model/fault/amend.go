@@ -29,6 +29,10 @@ func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) 
 			return f, false, false
 		}
 		rest, touched := f, false
+		if len(f.Arcs) > 0 { // a table of links gives thousands of these, so the graph is not walked for each
+			rest.Arcs = slices.DeleteFunc(slices.Clone(f.Arcs), lifted.Covers)
+			return rest, len(rest.Arcs) < len(f.Arcs), len(rest.Arcs) > 0
+		}
 		rest.Arcs, rest.Nodes = nil, nil
 		if f.Kind == Partition {
 			rest.Kind = Cut

@@ -183,6 +183,9 @@ func (f *file) hasOnlyDecimalCommas() bool {
 
 // addMatrixCells adds an edge for each cell of a matrix, since a measured zero is a value like any other.
 func (f *file) addMatrixCells(m *Matrix) error {
+	if t := f.table; t != nil && f.Format == "" && (t.Width() == 3 || t.Width() == 4) && f.values(0).all(table.Whole) && f.values(1).all(table.Whole) {
+		f.note("took the table for a matrix; if each line is a sender, a receiver and a value, give format: %s", edges)
+	}
 	cells := m.cells
 	for _, e := range m.Entries {
 		cells = append(cells, record{ends: [2]int{e.Row, e.Column}, line: e.Place.Line, cells: []string{table.Spell(e.Value)}})
