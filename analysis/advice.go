@@ -108,12 +108,8 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 			a.Overweighted = append(a.Overweighted, Share{p.Q.Names[order[n-1-i]], shares[n-1-i]})
 		}
 	}
-	proposals := []func(*scenarios.Experiment, *Prediction) (Remedy, bool){hastingsWeights, balancedSteps}
 	a.UnderweightedByLinks = underweightedByLinks(e, faults, p)
-	if a.UnderweightedByLinks != nil {
-		proposals = append(proposals, linkBalancedWeights)
-	}
-	for _, propose := range proposals {
+	for _, propose := range proposals(e, a.UnderweightedByLinks != nil) {
 		changed := *e
 		remedy, ok := propose(&changed, p)
 		if !ok {
@@ -133,6 +129,19 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 		a.Remedies = append(a.Remedies, remedy)
 	}
 	return a
+}
+
+// A proposal changes an experiment, and returns the remedy that names the change. It reports whether it applies.
+type proposal func(*scenarios.Experiment, *Prediction) (Remedy, bool)
+
+func proposals(e *scenarios.Experiment, unevenLinks bool) []proposal {
+	switch {
+	case e.Dynamics(nil).Rota != nil: // one matrix cannot stand for the weights of every round
+		return []proposal{balancedSteps}
+	case unevenLinks:
+		return []proposal{hastingsWeights, balancedSteps, linkBalancedWeights}
+	}
+	return []proposal{hastingsWeights, balancedSteps}
 }
 
 func hastingsWeights(e *scenarios.Experiment, _ *Prediction) (Remedy, bool) {
@@ -219,7 +228,7 @@ func (a *Advice) Sentences() (all []string) {
 		all = append(all, fmt.Sprintf("Most over-weighted, as a multiple of a fair share: %s. Most under-weighted: %s.", listShares(a.Overweighted), listShares(a.Underweighted)))
 		all = append(all, a.linkSentences()...)
 		if a.Remedies == nil {
-			all = append(all, "Neither hastings weights nor other steps remove the bias on this network.")
+			all = append(all, "None of the weights and steps that were tried removes the bias on this network.")
 		}
 	}
 	if a.Budget != nil {

@@ -95,7 +95,7 @@ func theory(r *analysis.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n\n", r.Scenario, extent(r))
 	if len(r.Experiments) == 1 {
-		describe(&text, r.Experiments[0].Prediction)
+		describe(&text, r.Experiments[0])
 		return text.String()
 	}
 	keys, groups := analysis.Series(r.Experiments, "step.max")
@@ -120,6 +120,9 @@ func theory(r *analysis.Result) string {
 	if i := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.MSDNote != "" }); i >= 0 {
 		fmt.Fprintf(&text, "For %s, %s.\n", scenarios.Label(r.Experiments[i].Parameters), r.Experiments[i].Prediction.MSDNote)
 	}
+	if i := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.RealTime() != nil }); i >= 0 {
+		fmt.Fprintln(&text, r.Experiments[i].RealTime()[0])
+	}
 	for _, e := range r.Experiments {
 		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
 			fmt.Fprintf(&text, "\n%s\n  %s\n", scenarios.Label(e.Parameters), strings.Join(sentences, "\n  "))
@@ -138,7 +141,8 @@ func failing(group []*analysis.Experiment) string {
 	return cmp.Or(strings.Join(names, " "), "none")
 }
 
-func describe(text *strings.Builder, p *analysis.Prediction) {
+func describe(text *strings.Builder, e *analysis.Experiment) {
+	p := e.Prediction
 	for _, a := range p.Assumptions {
 		if a.Holds {
 			fmt.Fprintf(text, "%-12s  holds  %s\n", a.Name, a.Meaning)
@@ -185,7 +189,7 @@ func describe(text *strings.Builder, p *analysis.Prediction) {
 		fmt.Fprintf(text, "variance per node, small steps   %.2f dB\n", p.VarianceDB)
 	}
 	describeMeanSquare(text, p)
-	if sentences := append(p.Caveats(), p.Advice.Sentences()...); sentences != nil {
+	if sentences := slices.Concat(p.Caveats(), e.RealTime(), p.Advice.Sentences()); sentences != nil {
 		fmt.Fprintf(text, "\n%s\n", strings.Join(sentences, "\n"))
 	}
 }

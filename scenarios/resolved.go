@@ -14,6 +14,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
 )
@@ -84,6 +85,14 @@ type resolvedTuning struct {
 	Periods                                 []time.Duration
 	StepBound                               float64
 	Remote, WeightsFollowSteps, DefaultStep bool
+	Rota                                    *resolvedRota `cbor:",omitempty"`
+}
+
+// resolvedRota has one vector for all its turns. Each turn is its number of uses, and then
+// the sender, the receiver and the entries of A1, A2, C and the push matrix for each use.
+type resolvedRota struct {
+	Turns         int
+	Drawn, OneWay bool
 }
 
 // digestOf returns a digest of some keys of a scenario, and of the digest of what they build on.
@@ -154,6 +163,7 @@ func (p *Plan) Resolved() ([]byte, error) {
 			r.Tunings[e.tuningDigest] = resolvedTuning{
 				A1: pool.add(flatten(e.A1)), A2: pool.add(flatten(e.A2)), C: pool.add(flatten(e.C)), Push: pool.add(flatten(e.Push)), Steps: pool.add(e.Steps),
 				Periods: e.Periods, StepBound: e.stability, Remote: e.Remote, WeightsFollowSteps: e.WeightsFollowSteps, DefaultStep: e.DefaultStep,
+				Rota: resolveRota(e.rota, &pool),
 			}
 		}
 	}
@@ -174,6 +184,20 @@ func resolveData(costs *Costs, pool *vectorPool) resolvedData {
 		data.Test = []int{pool.add(test.Features), pool.add(test.Targets)}
 	}
 	return data
+}
+
+func resolveRota(r *rota.Rota, pool *vectorPool) *resolvedRota {
+	if r == nil {
+		return nil
+	}
+	var numbers []float64
+	for _, turn := range r.Turns {
+		numbers = append(numbers, float64(len(turn)))
+		for _, u := range turn {
+			numbers = append(numbers, float64(u.From), float64(u.To), u.A1, u.A2, u.C, u.Push)
+		}
+	}
+	return &resolvedRota{Turns: pool.add(numbers), Drawn: r.Drawn, OneWay: r.OneWay}
 }
 
 func flatten(m weights.Matrix) []float64 {

@@ -8,6 +8,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
@@ -106,7 +107,27 @@ func (r *reader) restoreTuning(e *Experiment) bool {
 	e.Remote = stored.Remote
 	e.WeightsFollowSteps = stored.WeightsFollowSteps
 	e.DefaultStep = stored.DefaultStep
+	e.rota = stored.Rota.restore(vectors)
 	return true
+}
+
+// restore undoes resolveRota.
+func (stored *resolvedRota) restore(vectors [][]float64) *rota.Rota {
+	if stored == nil {
+		return nil
+	}
+	r := &rota.Rota{Drawn: stored.Drawn, OneWay: stored.OneWay}
+	for numbers := vectors[stored.Turns]; len(numbers) > 0; {
+		turn := make(rota.Turn, int(numbers[0]))
+		numbers = numbers[1:]
+		for i := range turn {
+			turn[i].From, turn[i].To = int(numbers[0]), int(numbers[1])
+			turn[i].Weights = rota.Weights{A1: numbers[2], A2: numbers[3], C: numbers[4], Push: numbers[5]}
+			numbers = numbers[6:]
+		}
+		r.Turns = append(r.Turns, turn)
+	}
+	return r
 }
 
 // unflatten undoes flatten.

@@ -111,9 +111,6 @@ func applySchedule(scenario value, e *Experiment, shape []float64) {
 	if math.IsInf(e.stability, 1) {
 		e.stability = stepLimit(e)
 	}
-	if r.Drawn && e.OnMissing == fault.Renormalize { // a node hears one neighbour at most, and then the two are the same
-		e.OnMissing = fault.Self
-	}
 }
 
 // weighTurn fills in a turn's weights, checks them, and returns the bound on step times curvature that they allow.

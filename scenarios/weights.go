@@ -5,21 +5,25 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
 // readTuning reads what tunes the algorithm: its weights, steps and clock.
 func readTuning(scenario value, e *Experiment) {
 	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period", "strategies", "parameters", "compression", "schedule")
-	if scenario.restoreTuning(e) {
-		return
+	if !scenario.restoreTuning(e) {
+		scenario.resolve(e.tuningDigest, "algorithm", func() {
+			readStepsAndWeights(scenario, e)
+			if scenario.err == nil {
+				readClock(scenario, e)
+			}
+		})
 	}
-	scenario.resolve(e.tuningDigest, "algorithm", func() {
-		readStepsAndWeights(scenario, e)
-		if scenario.err == nil {
-			readClock(scenario, e)
-		}
-	})
+	// Under gossip a node hears one neighbour at most, and then the two policies are the same.
+	if e.rota != nil && e.rota.Drawn && e.OnMissing == fault.Renormalize {
+		e.OnMissing = fault.Self
+	}
 }
 
 // readStepsAndWeights reads the two together, since hastings needs the steps'

@@ -9,7 +9,7 @@ import (
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// Run directories and seeds store these types under their field names.
+// Seeds store these types under their field names.
 
 // Weights holds one entry of each matrix.
 type Weights struct{ A1, A2, C, Push float64 }
