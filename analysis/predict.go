@@ -159,6 +159,9 @@ func (e question) predict() *Prediction {
 	}
 	p.Assumptions = assumptions(e.Experiment, p, round)
 	way := e.predictEnd(p, round)
+	if round.Rota.Period() > 1 && !e.Costs.Quadratic() && !round.Proven() {
+		p.doubt = cmp.Or(p.doubt, "with costs that are not quadratic, a cycle may have other orbits; take a smaller step")
+	}
 	if e.depth == whole && round.WhyNoTheory() == "" {
 		e.judgeStability(p, round, equations)
 		p.unstablePeriod = e.unstablePeriod(p)

@@ -42,9 +42,7 @@ func TestThePathIsExactAgainstAnyPatternOfLateMessages(t *testing.T) {
 		scenario += fmt.Sprintf("deadline: 5ms\nlate: {links: [%s], skipped: {1: %q}}\n", strings.Join(links, ", "), drawBits(t, source, 60, 0.3))
 		scenario += drawSureFaults(source, plain.Graph.Edges()) + "initial: {random: 1}\nstop: {rounds: 60}\nstep: {max: 4e-3}\n"
 		e := simulate(t, scenario).Experiments[0]
-		if !strings.Contains(e.PathReason, "enlarges rounding errors") { // as push-diging does once its shares run out
-			expectPath(t, e, analysis.Agrees, "")
-		}
+		expectExactPath(t, e)
 		if e.Verdict == analysis.Disagrees {
 			t.Error(e.Reason)
 		}

@@ -105,9 +105,43 @@ func TestThePathIsExactUnderACycle(t *testing.T) {
 	eachPath(t, *scheduleCount, 42, func(t *testing.T, source *rand.Rand) string {
 		scenario, plain := drawScheduled(t, source, "kind: least-squares", cycles...)
 		scenario += drawSureFaults(source, plain.Graph.Edges()) + "initial: {random: 1}\nstop: {rounds: 60}\nstep: {max: 4e-3}\n"
-		expectPath(t, simulate(t, scenario).Experiments[0], analysis.Agrees, "")
+		expectExactPath(t, simulate(t, scenario).Experiments[0])
 		return scenario
 	})
+}
+
+// expectExactPath excuses only push-diging, which enlarges rounding errors without bound once a node's share runs out.
+func expectExactPath(t *testing.T, e *analysis.Experiment) {
+	t.Helper()
+	if e.Plan.Strategy != "push-diging" || !strings.Contains(e.PathReason, "enlarges rounding errors") {
+		expectPath(t, e, analysis.Agrees, "")
+	}
+}
+
+func TestADelayedGradientComesOnlyIfItsLinkWasInUseWhenItWasAskedFor(t *testing.T) {
+	r := simulate(t, `
+topology: {kind: star, nodes: 4}
+weights: {a: relative-degree, c: averaging}
+gradients: remote
+schedule: {kind: cycle, links: [[[0, 1]], [[0, 1], [0, 2]], [[0, 3]], [[0, 2]]]}
+step: {max: 0.01}
+faults: [{kind: delay, rounds: 1}]
+sweep: {faults.0.rounds: [1, 2, 3, 4], on_missing: [self, hold], hold_rounds: [1, 100]}`)
+	for _, e := range r.Experiments {
+		expect(t, e, record.Converged, analysis.Agrees)
+	}
+}
+
+func TestARunThatFindsAnotherOrbitIsNotAccused(t *testing.T) {
+	e := simulate(t, `
+strategy: gradient-tracking
+seed: 230013
+topology: {kind: ring, nodes: 6}
+cost: {dimension: 1, kind: pseudo-huber}
+schedule: {kind: cycle, links: [[], [[2, 3]], [[1, 2]], [], [[0, 5]], [[3, 4]], [[0, 1]]]}
+step: {max: 0.0352}`).Experiments[0]
+	expect(t, e, record.Converged, analysis.Inconclusive)
+	expectPath(t, e, analysis.Agrees, "")
 }
 
 func TestTheExtendedLimitIsThatOfTheBias(t *testing.T) {

@@ -149,6 +149,8 @@ func (s *System) adaptRegimeToTurns() {
 	case !r.Fluctuating || r.Approximate != "":
 	case s.Chance == Approximated && drawn:
 		r.Approximate = "one draw of gossip or sleep acts on several exchanges of a round, and the network is too large to go through all draws"
+	case s.Rota.Random() && s.Remote && s.Faults.Lag() > 0:
+		r.Approximate = "whether a delayed gradient was asked for depends on a draw of gossip that has also changed the estimates"
 	case s.awake != nil && s.usesOldValues():
 		r.Approximate = "whether an old value was sent depends on a sleep that has also changed the estimates"
 	}

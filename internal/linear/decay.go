@@ -199,8 +199,20 @@ func factorize(a mat.Matrix, kind mat.EigenKind) (eigen *mat.Eigen, scale float6
 		return x / scale
 	}, a)
 	eigen = &mat.Eigen{}
-	if !eigen.Factorize(&scaled, kind) {
+	if !converges(func() bool { return eigen.Factorize(&scaled, kind) }) {
 		return nil, scale
 	}
 	return eigen, scale
+}
+
+// converges runs a QR iteration. Where its first attempt fails, gonum's Dhseqr passes
+// slices of the wrong length to its second and panics. That counts as a failure too.
+func converges(iterate func() bool) (converged bool) {
+	defer func() {
+		problem := recover()
+		if problem != nil && problem != "lapack: bad length of wr" {
+			panic(problem)
+		}
+	}()
+	return iterate()
 }

@@ -5,6 +5,9 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
 )
 
 // rotations returns a map with the given eigenvalues and their conjugates.
@@ -57,5 +60,27 @@ func TestASpectrumThatTheBudgetCannotResolveIsUndecided(t *testing.T) {
 	budget := Budget(2e7)
 	if got := Slowest(rotations(values), 0.01, &budget); got.Decided || got.Stable() || got.Unstable() || budget < 0 {
 		t.Errorf("%+v, with %g left", got, budget)
+	}
+}
+
+func TestAMatrixThatDefeatsTheQRIterationCausesNoPanic(t *testing.T) {
+	const a, b, c = 0.25, 0.24999999999999997, 0.25000000000000006
+	stubborn := mat.NewDense(8, 8, []float64{
+		0.22122500234072337, 0.22122500234072337, 0.22122500234072337, 0.22122500234072337, -0.08632499297782992, 0.02877499765927664, 0.02877499765927664, 0.02877499765927664,
+		0.23435163071400933, 0.23435163071400938, 0.23435163071400933, 0.23435163071400933, 0.015648369285990674, -0.04694510785797202, 0.015648369285990674, 0.015648369285990674,
+		0.23393607908502528, 0.23393607908502528, 0.23393607908502528, 0.23393607908502528, 0.016063920914974703, 0.016063920914974703, -0.04819176274492411, 0.016063920914974703,
+		0.19983235600411128, 0.19983235600411128, 0.19983235600411128, 0.1998323560041113, 0.050167643995888724, 0.050167643995888724, 0.050167643995888724, -0.15050293198766615,
+		-b, -a, -a, -a, c, a, a, a,
+		-a, -b, -a, -a, a, c, a, a,
+		-a, -a, -b, -a, a, a, c, a,
+		-a, -a, -a, -b, a, a, a, c,
+	})
+	eigen, scale := factorize(stubborn, mat.EigenNone)
+	if eigen == nil {
+		return
+	}
+	// On other processors the iteration may converge.
+	if trace := scale * real(cmplxs.Sum(eigen.Values(nil))); math.Abs(trace-mat.Trace(stubborn)) > 1e-12 {
+		t.Errorf("the eigenvalues sum to %g, and the trace is %g", trace, mat.Trace(stubborn))
 	}
 }

@@ -86,7 +86,10 @@ func schur(t []float64, n int) []float64 {
 	for i := 2; i < n; i++ {
 		clear(t[i*n:][:i-1])
 	}
-	if routines.Dhseqr(lapack.EigenvaluesAndSchur, lapack.SchurOrig, n, 0, n-1, t, n, make([]float64, n), make([]float64, n), vectors, n, work, len(work)) > 0 {
+	iterate := func() bool {
+		return routines.Dhseqr(lapack.EigenvaluesAndSchur, lapack.SchurOrig, n, 0, n-1, t, n, make([]float64, n), make([]float64, n), vectors, n, work, len(work)) == 0
+	}
+	if !converges(iterate) {
 		return nil
 	}
 	return vectors

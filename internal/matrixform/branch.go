@@ -56,6 +56,8 @@ func (b Branch) Chance(awake []float64) float64 {
 type branch struct {
 	Branch
 	rule rule
+	// phase is the position of its round in the period.
+	phase int
 	// arcs and replies are the form's scripted ones with this branch's weights. They are out of date unless weighed is set.
 	arcs, replies []arc
 	weighed       bool

@@ -87,7 +87,7 @@ func New(p Problem, round int) *Form {
 	for _, branches := range p.Phases {
 		var phase []*branch
 		for _, b := range branches {
-			f.branch = &branch{Branch: b}
+			f.branch = &branch{Branch: b, phase: len(f.phases)}
 			f.length = 0 // every rule lays out the same state
 			f.rule = f.newRule()
 			if f.rule == nil {

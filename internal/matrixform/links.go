@@ -135,18 +135,50 @@ func (f *Form) weigh(b *branch) {
 			*m.entry(&b.arcs[i]) = mean.Others[b.arcs[i].to][i-f.first[b.arcs[i].to]]
 		}
 	}
-	if f.Remote { // a gradient needs both its request and its answer to arrive
-		b.replies = append(b.replies[:0], b.arcs...)
-		for i := range b.replies {
-			a := &b.replies[i]
-			a.chance *= b.arcs[f.reverse[i]].chance
-			a.usable = f.usableAt(f.scripted[i].chance*f.scripted[f.reverse[i]].chance, true)
-			if !f.holds {
-				a.usable = a.chance
-			}
-		}
+	if f.Remote {
+		f.weighReplies(b)
 	}
 	b.weighed = true
+}
+
+// weighReplies allows for the request that a remote gradient needs: it must have arrived in the round in which the reply was sent.
+func (f *Form) weighReplies(b *branch) {
+	b.replies = append(b.replies[:0], b.arcs...)
+	for i := range b.replies {
+		a := &b.replies[i]
+		a.chance *= b.arcs[f.reverse[i]].chance
+		if a.lag > 0 {
+			a.chance *= f.useOfOpposite(a, b.phase-a.lag)
+		}
+		switch {
+		case !f.holds:
+			a.usable = a.chance
+		case a.lag > 0 && a.inUse > 0 && !f.repliedLately(a, b.phase):
+			a.usable = 0
+		default:
+			a.usable = f.usableAt(f.scripted[i].chance*f.scripted[f.reverse[i]].chance, true)
+		}
+	}
+}
+
+// useOfOpposite returns the chance that an arc's opposite is in use in a phase, which may lie in an earlier period.
+func (f *Form) useOfOpposite(a *arc, phase int) float64 {
+	var used, all float64
+	for _, b := range f.phases[(phase%f.Period()+f.Period())%f.Period()] {
+		used += float64(b.Share * b.inUse(a.to, a.from))
+		all += b.Share
+	}
+	return used / all
+}
+
+// repliedLately reports whether the schedule lets a reply arrive in a phase, or so shortly before it that it is still held.
+func (f *Form) repliedLately(a *arc, phase int) bool {
+	for age := range min(f.HoldRounds+1, f.Period()) {
+		if f.useOfOpposite(a, phase-age) > 0 && f.useOfOpposite(a, phase-age-a.lag) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func (b *Branch) inUse(from, to int) float64 {
