@@ -16,10 +16,15 @@ func (e question) stillChanging(p *Prediction) string {
 	}
 	faults := e.faults.Untimed()
 	lag := faults.Lag()
+	stops := e.Dynamics(faults).RepliesMayStop()
 	for _, f := range faults {
-		expiry := f.From + e.HoldRounds + lag
-		if e.OnMissing == fault.Hold && f.From > 1 && f.Holds(e.round) && f.Profile().Delivery == 0 && e.round < expiry {
-			return fmt.Sprintf("the network is still changing, since values from before round %d are held until round %d", f.From, expiry)
+		if e.OnMissing == fault.Hold && f.From > 1 && f.Holds(e.round) && f.Profile().Delivery == 0 {
+			stops = append(stops, f.From)
+		}
+	}
+	for _, stop := range stops {
+		if expiry := stop + e.HoldRounds + lag; stop <= e.round && e.round < expiry {
+			return fmt.Sprintf("the network is still changing, since values from before round %d are held until round %d", stop, expiry)
 		}
 	}
 	// Changes are recent if their effect has not had half the time that it needs to die away, or to grow.

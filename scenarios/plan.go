@@ -191,10 +191,15 @@ func (s Stop) Horizon() int {
 
 // Changes returns the rounds in which a schedule changes this experiment's behaviour.
 func (e *Experiment) Changes(faults fault.Schedule) []int {
-	if e.OnMissing == fault.Hold {
-		return faults.Changes(e.HoldRounds)
+	if e.OnMissing != fault.Hold {
+		return faults.Changes(0)
 	}
-	return faults.Changes(0)
+	rounds := faults.Changes(e.HoldRounds)
+	for _, round := range e.Dynamics(faults).RepliesMayStop() {
+		rounds = append(rounds, round+e.HoldRounds)
+	}
+	slices.Sort(rounds)
+	return slices.Compact(rounds)
 }
 
 // Names returns the names of some nodes.

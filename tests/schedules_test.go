@@ -119,17 +119,19 @@ func expectExactPath(t *testing.T, e *analysis.Experiment) {
 }
 
 func TestADelayedGradientComesOnlyIfItsLinkWasInUseWhenItWasAskedFor(t *testing.T) {
-	r := simulate(t, `
+	const scenario = `
 topology: {kind: star, nodes: 4}
 weights: {a: relative-degree, c: averaging}
 gradients: remote
 schedule: {kind: cycle, links: [[[0, 1]], [[0, 1], [0, 2]], [[0, 3]], [[0, 2]]]}
 step: {max: 0.01}
-faults: [{kind: delay, rounds: 1}]
-sweep: {faults.0.rounds: [1, 2, 3, 4], on_missing: [self, hold], hold_rounds: [1, 100]}`)
-	for _, e := range r.Experiments {
+faults: [{kind: delay, rounds: 1, from: 20}]
+`
+	for _, e := range simulate(t, scenario+"sweep: {faults.0.rounds: [1, 2, 3, 4], on_missing: [self, hold], hold_rounds: [1, 1000]}").Experiments {
 		expect(t, e, record.Converged, analysis.Agrees)
 	}
+	// The last replies from before the delay are still held.
+	expect(t, simulate(t, scenario, "on_missing=hold", "stop.rounds=900").Experiments[0], record.Completed, analysis.Inconclusive)
 }
 
 func TestARunThatFindsAnotherOrbitIsNotAccused(t *testing.T) {

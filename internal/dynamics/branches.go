@@ -162,6 +162,14 @@ func (s Setting) Survives(exact algorithm.Exact, f fault.Fault) bool {
 	return exact.Survives(f, s.OnMissing) && (s.Rota == nil || !s.Rota.OneWay)
 }
 
+// RepliesMayStop returns the rounds in which a delay may put a remote gradient out of step with a cycle for good, while the last one is still held.
+func (s Setting) RepliesMayStop() (rounds []int) {
+	if !s.Remote || s.Rota.Period() == 1 || s.OnMissing != fault.Hold {
+		return nil
+	}
+	return slices.DeleteFunc(s.Faults.Only(fault.Delay).Changes(0), func(round int) bool { return round == 1 })
+}
+
 // NeedsAnUnusedLink reports whether the algorithm has a term for each link, and the rota leaves one out.
 func (s Setting) NeedsAnUnusedLink() bool {
 	return s.Algorithm.Weights().Unweighted && slices.ContainsFunc(s.A1.Others, func(column []float64) bool { return slices.Contains(column, 0) })
