@@ -35,6 +35,15 @@ func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 	p.regime.Fluctuating = p.regime.Fluctuating || m.Average != nil
 }
 
+// scriptedRarity returns the rounds that the rarest event takes to come, leaving out late messages.
+// Their shares were counted in the run itself, so it has met them exactly as often as the prediction assumes.
+func (j *judgement) scriptedRarity() float64 {
+	if len(j.m.Overdue) == 0 {
+		return j.p.regime.Rarity
+	}
+	return j.plan.Dynamics(j.m.Faults).At(j.plan.Stop.Horizon()).Regime.Rarity
+}
+
 // skippedRounds returns how many rounds each node skipped, or nothing if none did.
 func skippedRounds(m *record.Measurement, names []string) (counts PerNode) {
 	if m.Late.Empty() || len(m.Late.Nodes) == 0 {

@@ -121,7 +121,7 @@ func (j *judgement) judgeMean() {
 	j.Comparison.Test = test
 	j.resolve(t.errorNorm(0))
 	tolerable, passed := p.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
-	events := window * float64(trials) / p.regime.Rarity
+	events := window * float64(trials) / j.scriptedRarity()
 	switch {
 	case j.m.RoundsWanted > 0:
 		j.conclude(Inconclusive, "the noise is too strong for a verdict in any reasonable time: the mean would need about %.1e rounds; ask for them with stop.rounds, or take more trials", float64(j.m.RoundsWanted))

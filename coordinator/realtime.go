@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -68,7 +69,8 @@ func (t *track) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
 	if outcome.Took == 0 {
 		return
 	}
-	c := &t.Curve
+	// Orders and reports are diffnet's and not the algorithm's, and on a slow link they take long.
+	c, working := &t.Curve, cmp.Or(outcome.Ended, outcome.Took)
 	for _, round := range c.Rounds[min(len(c.Seconds), len(c.Rounds)):] {
 		i, sampled := slices.BinarySearch(leg.Sampled, round)
 		switch {
@@ -77,10 +79,10 @@ func (t *track) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
 		case !sampled: // it was run in memory, or by an earlier release
 			c.Seconds = append(c.Seconds, math.NaN())
 		case i < len(outcome.Reached) && outcome.Reached[i] > 0:
-			c.Seconds = append(c.Seconds, t.Seconds+min(outcome.Reached[i], outcome.Took).Seconds())
+			c.Seconds = append(c.Seconds, t.Seconds+min(outcome.Reached[i], working).Seconds())
 		default: // nodes that exchange nothing run the leg in one go
-			c.Seconds = append(c.Seconds, t.Seconds+outcome.Took.Seconds())
+			c.Seconds = append(c.Seconds, t.Seconds+working.Seconds())
 		}
 	}
-	t.Seconds += outcome.Took.Seconds()
+	t.Seconds += working.Seconds()
 }

@@ -207,7 +207,9 @@ type Outcome struct {
 	Late late.Pattern `cbor:",omitzero"`
 	// Reached holds, for each of the leg's sampled rounds, the time from the leg's beginning until all nodes had ended it.
 	Reached []time.Duration `cbor:",omitempty"`
-	// Took is how long the whole leg took, by the coordinator's clock. It is 0 in memory.
+	// Ended is the same for its last round, or 0 if the nodes exchange nothing.
+	Ended time.Duration `cbor:",omitempty"`
+	// Took is how long the whole leg took with its orders and reports, by the coordinator's clock. It is 0 in memory.
 	Took time.Duration `cbor:"-"`
 	// Ignored counts malformed and foreign messages, Overflows the times that
 	// the inbox was full, and Reconnects the connections made anew.

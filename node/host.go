@@ -32,6 +32,8 @@ type host struct {
 	// began is when the leg did. reached holds how long after that each of its sampled rounds was last ended.
 	began   time.Time
 	reached []time.Duration
+	// ended is the time from then until the latest node ended the leg.
+	ended   time.Duration
 	early   []msg.Frame
 	ignored int
 }
@@ -99,6 +101,7 @@ func (h *host) start(order msg.Order) error {
 	h.leg, h.running = order.Leg, 0
 	h.timers.clear()
 	h.began = h.timers.read()
+	h.ended = 0
 	h.reached = make([]time.Duration, len(h.leg.Sampled))
 	for _, m := range h.machines {
 		if err := m.start(order.Leg); err != nil {
@@ -137,6 +140,7 @@ func (h *host) drive(m *machine, work func()) {
 	work()
 	if !wasDone && m.clock.done() {
 		h.running--
+		h.ended = h.timers.now.Sub(h.began)
 	}
 	for i := sampledRounds; i < m.sampledRounds; i++ {
 		h.reached[i] = h.timers.now.Sub(h.began)
@@ -220,7 +224,7 @@ func (h *host) exchanges() (total int64) {
 
 // outcome returns the states at the end of the leg, and the counts since the last outcome.
 func (h *host) outcome() *msg.Outcome {
-	outcome := &msg.Outcome{Ignored: h.ignored, Reached: h.reached}
+	outcome := &msg.Outcome{Ignored: h.ignored, Reached: h.reached, Ended: h.ended}
 	h.ignored = 0
 	for _, m := range h.machines {
 		outcome.Snapshots = m.save(outcome.Snapshots)

@@ -3,10 +3,13 @@
 package tests
 
 import (
+	"bytes"
 	"crypto/rand"
+	"encoding/csv"
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -86,16 +89,29 @@ func TestADeadlineFindsTheHostWhoseLinkIsReallySlowAndReplaysToTheBit(t *testing
 	sameBits(t, "replayed", result(t, "simulate", filepath.Join(dir, "replay.yaml")), got)
 }
 
-// BenchmarkADeadlineOnASlowLink compares the rounds a second with a deadline and in lockstep.
+// secondsOfRounds returns when the run in a directory reached the last point of its learning curve.
+func secondsOfRounds(t testing.TB, dir string) float64 {
+	rows, err := csv.NewReader(bytes.NewReader(read(t, dir, "tables", "learning.csv"))).ReadAll()
+	must(t, err)
+	seconds, err := strconv.ParseFloat(rows[len(rows)-1][slices.Index(rows[0], "seconds")], 64)
+	must(t, err)
+	return seconds
+}
+
+// BenchmarkADeadlineOnASlowLink compares the rounds a second with a deadline and in lockstep. The
+// whole run also has the start and the reports, which must cross the slow link either way.
 func BenchmarkADeadlineOnASlowLink(b *testing.B) {
 	h := newTwoHosts(b)
-	var lockstep, bounded float64
+	var lockstep, bounded, wholeLockstep, wholeBounded float64
 	for b.Loop() {
-		waiting, _ := h.run()
-		going, _ := h.run("deadline=20ms")
-		lockstep += waiting.Seconds
-		bounded += going.Seconds
+		waiting, waitingDir := h.run()
+		going, goingDir := h.run("deadline=20ms")
+		lockstep += secondsOfRounds(b, waitingDir)
+		bounded += secondsOfRounds(b, goingDir)
+		wholeLockstep += waiting.Seconds
+		wholeBounded += going.Seconds
 	}
+	b.ReportMetric(wholeLockstep/wholeBounded, "whole-run-ratio")
 	b.ReportMetric(200*float64(b.N)/lockstep, "baseline-rounds/s")
 	b.ReportMetric(200*float64(b.N)/bounded, "rounds/s")
 	b.ReportMetric(lockstep/bounded, "ratio")

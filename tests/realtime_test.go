@@ -54,7 +54,8 @@ func TestTheLateSharesPredictTheBiasAndAnotherPatternDisagrees(t *testing.T) {
 	const rounds = 20_000
 	pattern := func(seed uint64) string {
 		bits := drawBits(t, rand.New(rand.NewPCG(seed, 46)), rounds, 0.7)
-		return fmt.Sprintf("late={links: [[0, 1, %q], [0, 3, %q]]}", bits, bits)
+		stray := drawBits(t, rand.New(rand.NewPCG(seed, 47)), rounds, 2e-4) // as on any busy machine
+		return fmt.Sprintf("late={links: [[0, 1, %q], [0, 3, %q], [2, 3, %q]]}", bits, bits, stray)
 	}
 	scenario := fmt.Sprintf("topology: {kind: ring, nodes: 4}\nstep: {max: 4e-3}\ndeadline: 5ms\nstop: {rounds: %d}", rounds)
 	r := simulate(t, scenario, pattern(1))

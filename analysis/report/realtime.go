@@ -39,7 +39,7 @@ func (l *learning) timeFigures(r *analysis.Result) []figure {
 	c.Y.Max = min(c.Y.Max, top+headroom)
 	return []figure{{
 		name: "seconds", title: l.title("Error against wall-clock time"), height: chartHeight, legend: l.legend(&windows{}), body: c.body(""),
-		caption: "The MSD when the last node had ended each round. Starting the processes, and the checks between legs, are not counted.",
+		caption: "The MSD when the last node had ended each round. Starting the processes, and the reports and checks between legs, are not counted.",
 	}}
 }
 

@@ -139,6 +139,7 @@ func (l *pendingLeg) add(part *msg.Outcome) {
 		}
 		l.outcome.Reached[i] = max(l.outcome.Reached[i], reached)
 	}
+	l.outcome.Ended = max(l.outcome.Ended, part.Ended)
 	l.outcome.Ignored += part.Ignored
 	l.outcome.Overflows += part.Overflows
 	l.outcome.Reconnects += part.Reconnects
