@@ -34,8 +34,11 @@ func keysOfFault(kind declare.Fault[fault.Fault], measurable *quantity) (keys []
 	if measurable != nil {
 		keys = append(keys, measurable.keys()...)
 	}
+	nodes := aList("a list of nodes, such as [a, b]", aNode()).ofLength(1, unbounded)
+	if kind.AllNodes {
+		return append(keys, key("nodes", either(nodes, aChoice("", "all")), kind.Nodes))
+	}
 	if kind.Nodes != "" {
-		nodes := aList("a list of nodes, such as [a, b]", aNode()).ofLength(1, unbounded)
 		return append(keys, key("nodes", nodes.needed(), kind.Nodes))
 	}
 	links := aList("a list of links, such as [[a, b]], or leave it out to mean all links", aLink()).ofLength(1, unbounded)
@@ -85,9 +88,14 @@ func readFault(v value, e *Experiment) fault.Schedule {
 		return readMeasuredFault(v, e, f)
 	}
 	kind := f.Kind.Declaration()
-	if kind.Nodes != "" {
+	switch {
+	case kind.AllNodes && !v.get("nodes").isList():
+		for k := range e.Graph.Len() {
+			f.Nodes = append(f.Nodes, k)
+		}
+	case kind.Nodes != "":
 		f.Nodes = readNodes(v.get("nodes"), e.Graph)
-	} else {
+	default:
 		f.Arcs = readArcs(v, e.Graph)
 	}
 	kind.Read(&f, v.ownValue)

@@ -260,3 +260,16 @@ func TestARunOfFixedLengthEndsWithAWholePeriod(t *testing.T) {
 		t.Errorf("%d rounds, with the warnings %q", r.Experiments[0].Rounds, r.Warnings)
 	}
 }
+
+func TestASleeperCountsInProportionToTheTimeThatItIsAwake(t *testing.T) {
+	const ring = "topology: {kind: ring, nodes: 4}\n"
+	q := predict(t, ring+"faults: [{kind: sleep, nodes: [1], probability: 0.25}]").Q.Values
+	if !near(q[1]/q[0], 0.75, 1e-12) || !near(q[3]/q[0], 1, 1e-12) {
+		t.Error(q)
+	}
+	for _, nodes := range []string{"", ", nodes: all"} {
+		if f := parse(t, ring+"faults: [{kind: sleep, probability: 0.25"+nodes+"}]").Experiments[0].Faults[0]; len(f.Nodes) != 4 {
+			t.Errorf("%q lets %v sleep", nodes, f.Nodes)
+		}
+	}
+}

@@ -7,7 +7,9 @@ import "fmt"
 type Fault[F any] struct {
 	// Nodes is the meaning of the key "nodes". It is empty for a fault on links.
 	Nodes string
-	Keys  []*Key
+	// AllNodes says that the key may be "all", which is then its default.
+	AllNodes bool
+	Keys     []*Key
 	// Read fills in a fault's own keys, and Get returns the value of one.
 	Read func(f *F, source Source)
 	Get  func(f F, key *Key) float64

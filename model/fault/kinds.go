@@ -55,6 +55,8 @@ type declaration struct {
 type nodeRule struct {
 	// meaning is the schema's sentence on the key "nodes".
 	meaning string
+	// all says that the fault is on every node unless it lists some.
+	all bool
 	// covers reports whether the fault touches an arc, given which of the arc's ends it lists.
 	covers func(sender, receiver bool) bool
 }
@@ -89,6 +91,7 @@ func (k Kind) Declaration() Declaration {
 	spelling := Declaration{Keys: d.keys, Read: (*Fault).read, Get: Fault.value, Check: d.check, Idle: d.idle}
 	if d.nodes != nil {
 		spelling.Nodes = d.nodes.meaning
+		spelling.AllNodes = d.nodes.all
 	}
 	if d.check == nil {
 		spelling.Check = func(Fault, declare.Experiment) declare.Finding { return declare.Finding{} }

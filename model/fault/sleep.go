@@ -17,7 +17,8 @@ var sleepProbability = &declare.Key{
 var sleepKind = &declaration{
 	name: Sleep,
 	nodes: &nodeRule{
-		meaning: "The nodes that may sleep.",
+		meaning: "The nodes that may sleep. Default: all.",
+		all:     true,
 		covers:  func(sender, _ bool) bool { return sender },
 	},
 	keys:      []*declare.Key{sleepProbability},

@@ -18,7 +18,8 @@ var slowTime = &declare.Key{
 var slowKind = &declaration{
 	name: Slow,
 	nodes: &nodeRule{
-		meaning: "The slow nodes.",
+		meaning: "The slow nodes. Default: all.",
+		all:     true,
 		covers:  func(_, _ bool) bool { return false },
 	},
 	keys:    []*declare.Key{slowTime},
