@@ -124,6 +124,9 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 			findLargestStableStep([]*Experiment{{Plan: &changed, Prediction: after}})
 		}
 		remedy.BiasDB, remedy.RoundsNeeded = after.BiasDB, after.RoundsNeeded
+		if p.fromLateShares {
+			remedy.RoundsNeeded = notKnown
+		}
 		remedy.Budget = budget(&changed, faults, after)
 		remedy.Worse = after.BiasDB > p.BiasDB
 		a.Remedies = append(a.Remedies, remedy)

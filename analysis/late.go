@@ -33,6 +33,10 @@ func lateAsLoss(e *scenarios.Experiment, m *record.Measurement) (losses fault.Sc
 func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 	p.Approximate = "late messages are taken to be lost at random, at the share that each link had"
 	p.regime.Fluctuating = p.regime.Fluctuating || m.Average != nil
+	p.fromLateShares = true
+	if p.regime.Fluctuating { // it would be the wait for the rarest late message to come hundreds of times
+		p.RoundsNeeded = notKnown
+	}
 }
 
 // scriptedRarity returns the rounds that the rarest event takes to come, leaving out late messages.

@@ -94,6 +94,8 @@ type Prediction struct {
 	// For a derived algorithm, point holds the estimates and the memory at which T is taken, and derivedDecay T's decay.
 	point        []float64
 	derivedDecay linear.Decay
+	// fromLateShares says that some of the faults stand for the messages that a run had late.
+	fromLateShares bool
 	// conserving says that Bias depends on the path, and doubt why a correct run might rest elsewhere.
 	conserving bool
 	// limitByFormula says that BiasLimit is (24), although Bias comes from a matrix form.

@@ -126,7 +126,7 @@ func (m *machine) accepts(f msg.Frame) bool {
 		m.short = f.Values(m.short[:0])
 		m.long, fits = s.lengthen(m.long, m.short)
 	}
-	return fits && !(s.perNeighbour && f.To == msg.Everyone)
+	return fits && (!s.perNeighbour || f.To != msg.Everyone)
 }
 
 // expects reports whether any lane will use neighbour j's frame.

@@ -55,9 +55,9 @@ type network struct {
 	states []linkState
 }
 
-// planNetwork draws the first experiment that had faults, or else the first.
+// planNetwork draws the first experiment that lost or changed messages, or else the first.
 func planNetwork(r *analysis.Result) *network {
-	index := max(0, slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return len(e.Faults) > 0 || e.Messages.Late > 0 }))
+	index := max(0, slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return len(e.Faults.Untimed()) > 0 || e.Messages.Late > 0 }))
 	e := r.Experiments[index]
 	q := e.Prediction.Q.Values
 	n := &network{index: index, Experiment: e, points: layout.Place(e.Plan.Graph), edges: e.Plan.Graph.Edges()}

@@ -137,7 +137,8 @@ func (s *System) adaptRegimeToTurns() {
 	// A held value is the one that would have come only if the link is always in use at the same point of an orbit.
 	heldOutOfTurn := s.Rota.Period() > 1 && s.OnMissing == fault.Hold && r.Rarity > 0
 	r.Random = r.Random || drawn
-	r.Fluctuating = r.Fluctuating || s.Rota.Random() && !(s.A1.Diagonal() && s.A2.Diagonal() && s.C.Diagonal()) || heldOutOfTurn
+	alone := s.A1.Diagonal() && s.A2.Diagonal() && s.C.Diagonal()
+	r.Fluctuating = r.Fluctuating || s.Rota.Random() && !alone || heldOutOfTurn
 	if s.Rota.Random() {
 		r.Rarity = max(r.Rarity, 1) * float64(len(s.Rota.Turns))
 	}

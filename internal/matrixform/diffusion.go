@@ -26,14 +26,14 @@ func newDiffusion(f *Form) *diffusion {
 	d := &diffusion{Form: f}
 	f.reserve(f.n * f.m)
 	f.own = f.length
-	if !f.Network.A1.Diagonal() {
+	if !f.A1.Diagonal() {
 		d.withA1 = f.newChannel(f.m, false, true)
 	}
 	if f.Remote {
 		d.requests = f.newChannel(f.m, false, false)
 		d.answers = f.newChannel(f.m, true, true)
 	}
-	if !f.Network.A2.Diagonal() {
+	if !f.A2.Diagonal() {
 		d.withA2 = f.newChannel(f.m, false, true)
 	}
 	return d
@@ -149,7 +149,7 @@ func (*diffusion) memoryOf([]float64, int) [][]float64 { return nil }
 
 func (d *diffusion) work() float64 {
 	gradients := 1.0
-	if !d.Network.C.Diagonal() {
+	if !d.C.Diagonal() {
 		gradients += float64(len(d.scripted)) / float64(d.n)
 	}
 	return gradients*d.gradientWork() + float64(len(d.scripted)*(d.m+12)+6*d.n*d.m)

@@ -56,7 +56,7 @@ func (f *Form) listArcs() {
 	f.holds = f.holds || f.OnMissing == fault.Hold && f.longestLag > 0
 }
 
-func (f *Form) graph() *topology.Graph { return f.Network.A1.Graph }
+func (f *Form) graph() *topology.Graph { return f.A1.Graph }
 
 // onArcs returns the index of the faults that the arcs stand for.
 func (f *Form) onArcs() *fault.Index {
