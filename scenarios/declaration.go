@@ -3,6 +3,7 @@ package scenarios
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"go.yaml.in/yaml/v3"
@@ -190,7 +191,9 @@ func (d *declaration) writtenAs(node *yaml.Node) *declaration {
 		return d
 	}
 	for _, alternative := range d.alternatives {
-		if node != nil && node.Kind == alternative.nodeKind() {
+		// A lone word, such as all, is no likely meaning of any other.
+		otherWord := node != nil && len(alternative.choices) == 1 && !strings.EqualFold(strings.TrimSpace(node.Value), alternative.choices[0])
+		if node != nil && node.Kind == alternative.nodeKind() && !otherWord {
 			return alternative
 		}
 	}

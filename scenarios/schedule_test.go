@@ -24,7 +24,7 @@ func TestBadSchedulesAndTimesAreRefusedWithTheirCause(t *testing.T) {
 		"schedule: {kind: cycle, links: [[[0, 1]]]}\nstrategy: extra": "connect all nodes",
 		"schedule: {kind: cycle, links: [[[0, 1], [1, 2]], [[2, 3]]]}\nstrategy: extra\nweights: {a: averaging}": "every round of the schedule",
 		"faults: [{kind: sleep, nodes: [0], probability: 1}]":                                                    "use kind: crash",
-		"faults: [{kind: sleep, probability: 0.5}]":                                                              "nodes",
+		"faults: [{kind: sleep, nodes: 1, probability: 0.5}]":                                                    "a list of nodes",
 		"faults: [{kind: slow, nodes: [0], time: 5}]":                                                            "with its unit",
 		"faults: [{kind: slow, nodes: [0], time: 5ms}]\nclock: free":                                             "longer period",
 		"faults: [{kind: bandwidth, rate: 0}]":                                                                   "bytes a second",
