@@ -100,3 +100,26 @@ weights: {a: averaging, c: relative-degree}
 step: {max: 4e-3, spread: 0.5}
 stop: {tolerance: 1e-8}
 `
+
+// replays checks that a run's replay scenario repeats it in memory.
+func replays(t testing.TB, plan *scenarios.Plan, run *record.Run) {
+	t.Helper()
+	replay, err := plan.Replay(run)
+	must(t, err)
+	got, want := simulate(t, string(replay)).Experiments, compare(t, plan, run).Experiments
+	if len(got) != len(want) {
+		t.Fatalf("the replay has %d experiments, and the run %d", len(got), len(want))
+	}
+	for i := range want {
+		identical(t, "replayed", got[i], want[i])
+	}
+}
+
+// undisturbed checks that a run has the bits that it would have had in memory.
+func undisturbed(t testing.TB, plan *scenarios.Plan, got *analysis.Result) {
+	t.Helper()
+	identical(t, "disturbed", got.Experiments[0], compare(t, plan, measure(t, plan, inMemory)).Experiments[0])
+	if got.Health.Restarts > 0 {
+		t.Errorf("%+v", got.Events)
+	}
+}
