@@ -283,5 +283,5 @@ func inRounds(rounds record.Float) string {
 	if !rounds.Finite() {
 		return ""
 	}
-	return fmt.Sprintf(", in about %.0f plain rounds", rounds)
+	return ", in about " + input.Roughly(float64(rounds)) + " plain rounds"
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/presentation"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/version"
 )
@@ -20,21 +21,25 @@ import (
 type output struct {
 	json    bool
 	figures []string
+	preset  string
 }
 
 func (o *output) addTo(command *cobra.Command) {
 	addJSONFlag(command, &o.json)
-	command.Flags().StringSliceVar(&o.figures, "figures", nil, "draw the figures also in these `FORMATS`: pdf, png")
+	command.Flags().StringSliceVar(&o.figures, "figures", nil, "draw the figures also in these `FORMATS`: pdf, png, tex")
+	command.Flags().StringVar(&o.preset, "preset", "", "size the figures for a `MEDIUM`: screen, or a journal's column or page")
 }
 
 func (o *output) check() error {
-	known := []string{"svg", "pdf", "png"}
+	if presets := presentation.Presets(); o.preset != "" && !slices.Contains(presets, o.preset) {
+		return input.Place{Source: "--preset"}.Errorf("unknown preset %q; %s", o.preset, input.Suggest(o.preset, presets))
+	}
+	known := []string{"svg", "pdf", "png", "tex"}
 	for _, format := range o.figures {
 		if !slices.Contains(known, format) {
 			return input.Place{Source: "--figures"}.Errorf("unknown format %q; %s", format, input.Suggest(format, known))
 		}
 	}
-	o.figures = slices.DeleteFunc(o.figures, func(format string) bool { return format == "svg" })
 	return nil
 }
 
@@ -43,7 +48,7 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 	if err := result.Compare(run); err != nil {
 		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
 	}
-	files, drawing := report.Render(result, report.Options{Formats: o.figures, Scenario: dir.Reproducer(), Version: version.String()})
+	files, drawing := report.Render(result, report.Options{Formats: o.figures, Preset: o.preset, Scenario: dir.Reproducer(), Version: version.String(), Warn: a.warn})
 	for _, e := range result.Experiments {
 		if err := e.Plan.Costs.Err(); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -67,7 +68,7 @@ func (d *display) progress(p coordinator.Progress) {
 }
 
 func progressLine(p coordinator.Progress) string {
-	parts := []string{"round " + grouped(float64(p.Round)), grouped(p.RoundsPerSecond) + "/s"}
+	parts := []string{"round " + input.Grouped(float64(p.Round)), input.Grouped(p.RoundsPerSecond) + "/s"}
 	if p.Batches > 1 {
 		parts[0] = fmt.Sprintf("batch %d/%d, %s", p.Batch, p.Batches, parts[0])
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -64,7 +65,7 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 	if plainOnly {
 		remedy = "accelerate does not apply here, so take a larger step, or use simulate"
 	}
-	return fmt.Sprintf("a plain run needs about %s rounds, which may take %s; %s", grouped(rounds), roughly(messaging+computing), remedy)
+	return fmt.Sprintf("a plain run needs about %s rounds, which may take %s; %s", input.Roughly(rounds), roughly(messaging+computing), remedy)
 }
 
 // scriptedWait returns roughly what the scenario adds to a round.

@@ -127,18 +127,6 @@ func vector(x []float64, digits int) string {
 	return "[" + strings.Join(words, " ") + "]"
 }
 
-// grouped formats a count with thousands separators.
-func grouped(x float64) string {
-	if !(x < 1e15) {
-		return figure(x)
-	}
-	digits := strconv.FormatFloat(x, 'f', 0, 64)
-	for at := len(digits) - 3; at > 0; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
-	}
-	return digits
-}
-
 func roughly(seconds float64) string {
 	switch {
 	case seconds < 100:
@@ -148,7 +136,7 @@ func roughly(seconds float64) string {
 	case seconds < 48*3600:
 		return fmt.Sprintf("%.0f hours", seconds/3600)
 	}
-	return grouped(seconds/86400) + " days"
+	return input.Grouped(seconds/86400) + " days"
 }
 
 // printable keeps names from a file from sending commands to the terminal.

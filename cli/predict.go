@@ -72,7 +72,7 @@ func (a *app) predict(ctx context.Context, name string, settings []string) (*sce
 		return nil, nil, err
 	}
 	for _, warning := range result.Warnings[len(plan.Warnings):] {
-		a.say("warning: %s", warning)
+		a.warn(warning)
 	}
 	return plan, result, nil
 }
@@ -83,7 +83,7 @@ func (a *app) introduce(plan *scenarios.Plan) {
 		a.say("read %s", reading)
 	}
 	for _, warning := range plan.Warnings {
-		a.say("warning: %s", warning)
+		a.warn(warning)
 	}
 }
 
@@ -232,7 +232,10 @@ func roundsNeeded(p *analysis.Prediction) string {
 	if p.Stable != nil && !*p.Stable {
 		return "unstable"
 	}
-	return grouped(float64(p.RoundsNeeded))
+	if !p.RoundsNeeded.Finite() {
+		return "-"
+	}
+	return input.Roughly(float64(p.RoundsNeeded))
 }
 
 // biasVector shows a node's bias, given the square-norm over all nodes.
@@ -242,3 +245,5 @@ func biasVector(x []float64, db record.Float) string {
 	}
 	return vector(x, 3)
 }
+
+func (a *app) warn(warning string) { a.say("warning: %s", warning) }

@@ -82,7 +82,7 @@ func (a *app) runCommand(simulate bool) *cobra.Command {
 				return err
 			}
 			if warning := lengthWarning(result, f.Options); warning != "" {
-				a.say("warning: %s", warning)
+				a.warn(warning)
 			}
 			dir, err := rundir.Create(f.out, plan)
 			if err != nil {

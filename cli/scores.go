@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -17,7 +18,7 @@ func msdTable(r *analysis.Result) string {
 	t := newTable(keys, "path", "from round", "MSD", "error", "theory", "steady")
 	for _, e := range r.Experiments {
 		if c := e.Comparison; (e.Plan.Batch > 0 || e.Faults.Random()) && !math.IsNaN(float64(c.MSDDB)) && e.Status != record.Diverged {
-			t.add(e.Parameters, string(e.PathVerdict), grouped(float64(c.MSDFromRound)), level(c.MSDDB), level(c.MSDErrorDB), level(e.ExpectedMSD()), steadyLevel(e.Prediction.MSDDB))
+			t.add(e.Parameters, string(e.PathVerdict), input.Grouped(float64(c.MSDFromRound)), level(c.MSDDB), level(c.MSDErrorDB), level(e.ExpectedMSD()), steadyLevel(e.Prediction.MSDDB))
 		}
 	}
 	if len(t.rows) == 1 {

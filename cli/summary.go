@@ -109,7 +109,7 @@ func effort(r *analysis.Result) string {
 	} else if r.Processes == 1 {
 		where = "on 1 process"
 	}
-	return fmt.Sprintf("%s %s %s in %.1f s", grouped(float64(rounds)), kind, where, r.Seconds)
+	return fmt.Sprintf("%s %s %s in %.1f s", input.Grouped(float64(rounds)), kind, where, r.Seconds)
 }
 
 // remarks lists what the table does not show: who does not agree and why, and caveats.

@@ -56,6 +56,7 @@ func scenarioKeys() *declaration {
 		key("deadline", aTime(shortestDeadline, 0), "The longest wait for an exchange. What comes later is missing."),
 		key("late", latePatternKeys(), "What came late in a run with a deadline, to repeat it without real time. replay.yaml writes it."),
 		key("sweep", either(aGrid(), aList("a list of grids", aGrid())), "Dotted keys and their lists of values, or a list of such grids."),
+		key("figures", figureKeys(), "The size and the wording of the figures."),
 		key("files", byName(aPath()), "Where to read each named file from instead. Run directories use it for their copies."),
 		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set. Run directories write it."),
 		key("bias_budget", aNumber(-unbounded, unbounded), "A bias square-norm in dB, for which to find the largest step."),
@@ -174,7 +175,7 @@ func aGrid() *declaration {
 }
 
 // unsweepable holds the keys that describe the document and not an experiment.
-var unsweepable = []string{"sweep", "version", "edition", "overrides"}
+var unsweepable = []string{"sweep", "version", "edition", "overrides", "figures"}
 
 // exclusions lists the keys that do not go together.
 var exclusions = sync.OnceValue(func() []exclusion {

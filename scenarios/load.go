@@ -70,6 +70,9 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 			plan.Experiments = append(plan.Experiments, r.experiment(point))
 		}
 	}
+	if r.err == nil {
+		readWishes(r.top(d.root).get("figures"), plan.Experiments)
+	}
 	if r.err != nil {
 		return nil, r.err
 	}

@@ -10,9 +10,12 @@ import (
 	"slices"
 	"time"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/presentation"
 	"github.com/diffnet/diffnet/internal/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -79,6 +82,9 @@ type Experiment struct {
 	// deadline is 0 if there is none. late is nil unless the scenario repeats what a deadline did.
 	deadline time.Duration
 	late     *late.Pattern
+	// root is the scenario at this point of the sweep.
+	root   *yaml.Node
+	wishes presentation.Wishes
 	// stability bounds step times curvature. For diffusion it is the 2 of (7).
 	stability float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.

@@ -88,6 +88,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	// A replay's patterns are no setting that a reader could make sense of.
 	shown := slices.DeleteFunc(slices.Clone(point), func(p Parameter) bool { return p.Key == "late" })
 	e := &Experiment{Parameters: shown, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
+	e.root = root
 	e.PlainWhenRandom = v.inFirstEdition()
 	e.Remote = v.get("gradients").choice() == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice())

@@ -5,16 +5,19 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unicode/utf8"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 )
+
+const biasAxis = "Square-norm of the bias (dB)"
 
 func (s *sweep) figures() []figure {
 	figures := make([]figure, len(s.panels))
@@ -33,56 +36,80 @@ func (s *sweep) figures() []figure {
 // remarks counts the special cases in a panel, which its legend or caption must explain.
 type remarks struct {
 	// These count experiments.
-	diverged, inconclusive, unresolved, zeroBias, zeroLimit, bars, accelerated int
-	// These count the series whose limit (24) without the faults is drawn, and those for which it is zero.
-	faultFree, zeroFaultFree int
+	diverged, inconclusive, unresolved, zeroBias, zeroLimit, bars, measured, accelerated int
+	// drawn counts the series that have each line: (8), (24), and (24) without the faults.
+	drawn [3]int
+	// zeroFaultFree counts those for which the last is zero.
+	zeroFaultFree int
+}
+
+// xAxis is that of the bias figures.
+func (s *sweep) xAxis() drawing.Axis {
+	axis := drawing.Axis{Scale: drawing.Automatic}
+	switch {
+	case s.eachASeries:
+		for _, e := range s.categories {
+			axis.Categories = append(axis.Categories, s.seriesName(e))
+		}
+		if s.namesInLegend() {
+			clear(axis.Categories)
+		}
+		axis.Scale = drawing.Categorical
+		axis.Label, _ = s.label(s.key) // the categories name themselves
+		return axis
+	case s.categories != nil:
+		for _, e := range s.categories {
+			axis.Categories = append(axis.Categories, s.say(cmp.Or(s.valueIn(e, s.key).bare, phrase{text: "default"})))
+		}
+		axis.Scale = drawing.Categorical
+	case s.key == stepKey:
+		axis.Scale = drawing.Logarithmic
+	case s.key == "seed":
+		axis.Scale = drawing.Counting
+	}
+	axis.Label = s.say(s.keyName(s.key))
+	return axis
+}
+
+// namesInLegend reports whether the series are named there, and not along the x axis.
+func (s *sweep) namesInLegend() bool {
+	const longestOnAxis = 18
+	return !s.eachASeries || slices.ContainsFunc(s.categories, func(e *analysis.Experiment) bool { return utf8.RuneCountInString(s.seriesName(e)) > longestOnAxis })
+}
+
+// numbering returns the paper's number for an equation, as " (8)", if that applies to all experiments.
+func (w *words) numbering(equation int) string {
+	if slices.ContainsFunc(w.experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
+		return ""
+	}
+	return fmt.Sprintf(" (%d)", equation)
 }
 
 func (s *sweep) draw(p panel) figure {
-	xLabel := s.key
-	if s.key == stepKey {
-		xLabel = "largest step-size"
-	}
-	c := newChart(xLabel)
-	var names []entry
+	c := drawing.NewChart(s.xAxis(), s.replace(biasAxis))
+	c.WhyEmpty = "Nothing to draw: the bias is zero, or the run diverged."
+	var names []drawing.Entry
 	var notes remarks
 	for i, line := range p.series {
 		s.drawSeries(c, line, i, len(p.series), &notes)
-		if line.label != "" {
-			names = append(names, entry{line.label, stroke(palette[i], nil), marker(i)})
+		if s.namesInLegend() {
+			names = append(names, line.look.entry(s.seriesName(line.experiments[0])))
 		}
 	}
-	s.scaleAxis(&c.X)
-	c.placeBounds()
-	measured := marker(0)
-	measured.Color = ink
-	keys := []entry{{text: "measured", glyph: measured}, {text: "(8), exact", line: stroke(ink, nil)}, {text: "(24), small-step limit", line: stroke(ink, dashed)}}
-	if notes.accelerated > 0 {
-		keys[0].text += " (accelerated)"
-	}
-	if notes.faultFree > 0 {
-		keys = append(keys, entry{text: "(24) without the faults", line: stroke(ink, dotted)})
-	}
-	if notes.unresolved > 0 {
-		keys = append(keys, entry{text: "below what the run resolves", glyph: boundGlyph(ink)})
-	}
-	if notes.inconclusive > 0 {
-		keys = append(keys, entry{text: "inconclusive", glyph: inconclusiveGlyph})
-	}
 	f := figure{
-		name: "bias", title: cmp.Or(p.title, "Bias against "+xLabel), height: chartHeight, legend: [][]entry{names, keys},
-		body: c.body("Nothing to draw: the bias is zero, or the run diverged."), caption: "Bias against " + xLabel + ".",
+		name: "bias", subject: "Bias", setting: s.setting(p.series[0].experiments[0], s.figureKeys), body: c, legend: [][]drawing.Entry{names, s.biasKeys(notes)},
+		caption: "The squared distance of the estimates from the optimum at the end of the run, summed over the nodes.",
 	}
 	for _, note := range []struct {
 		count int
 		text  string
 	}{
 		{notes.bars, "Bars span two standard errors each way."},
-		{notes.zeroLimit, "Where a series has no dashed line, (24) is zero."},
-		{notes.zeroFaultFree, "Where a series has no dotted line, (24) without the faults is zero or the same."},
+		{notes.zeroLimit, "Where a series has no dashed line, its small-step limit is zero."},
+		{notes.zeroFaultFree, "Where a series has no dotted line, the limit without the faults is zero or the same."},
 		{notes.unresolved, "An arrow stands for a measured bias that is below it, and too small for the run to tell from zero."},
-		{notes.zeroBias, "No solid line: " + input.Count(notes.zeroBias, "experiment") + " with zero bias by the theory."},
-		{notes.diverged, "Not drawn: " + input.Count(notes.diverged, "experiment") + " that diverged."},
+		{notes.zeroBias, "There is no solid line for " + input.Count(notes.zeroBias, "experiment") + " with zero bias by the theory."},
+		{notes.diverged, "The figure leaves out " + input.Count(notes.diverged, "experiment") + " that diverged."},
 	} {
 		if note.count > 0 {
 			f.caption += " " + note.text
@@ -91,10 +118,42 @@ func (s *sweep) draw(p panel) figure {
 	return f
 }
 
-var inconclusiveGlyph = draw.GlyphStyle{Color: ink, Shape: draw.PlusGlyph{}, Radius: 5.5}
+var (
+	inconclusiveGlyph = drawing.Glyph{Color: ink, Shape: drawing.Plus, Radius: 5.5}
+	unresolvedEntry   = drawing.Entry{Text: "Too small to measure", Glyph: drawing.Glyph{Color: ink, Shape: drawing.Arrow, Radius: 3.5}}
+	// levelDashes go with remarks.drawn.
+	levelDashes = [3][]vg.Length{nil, dashed, dotted}
+)
+
+// biasKeys explains the kinds of marker and line that a figure has.
+func (s *sweep) biasKeys(notes remarks) (keys []drawing.Entry) {
+	measured := drawing.Entry{Text: "Measured", Glyph: look(0).marker()}
+	if s.total > 1 {
+		measured.Glyph.Color = ink
+	}
+	if notes.accelerated > 0 {
+		measured.Text += " (accelerated)"
+	}
+	add := func(uses int, e drawing.Entry) {
+		if uses > 0 {
+			e.Text = s.replace(e.Text)
+			keys = append(keys, e)
+		}
+	}
+	add(notes.measured, measured)
+	for i, text := range []string{"Theory" + s.numbering(8), "Small-step limit" + s.numbering(24), "Limit without the faults"} {
+		add(notes.drawn[i], drawing.Entry{Text: text, Line: stroke(measured.Glyph.Color, levelDashes[i])})
+	}
+	add(notes.unresolved, unresolvedEntry)
+	add(notes.inconclusive, drawing.Entry{Text: "Inconclusive", Glyph: inconclusiveGlyph})
+	return keys
+}
 
 // drawSeries draws the i-th of a panel's series, and counts its special cases in notes.
-func (s *sweep) drawSeries(c *chart, line *series, i, seriesCount int, notes *remarks) {
+func (s *sweep) drawSeries(c *drawing.Chart, line *series, i, seriesCount int, notes *remarks) {
+	if s.eachASeries {
+		i, seriesCount = 0, 1
+	}
 	// There are no values between two categories or two seeds. So each prediction is a
 	// short horizontal line, and the series stand side by side.
 	width := 0.8 / float64(seriesCount)
@@ -104,65 +163,68 @@ func (s *sweep) drawSeries(c *chart, line *series, i, seriesCount int, notes *re
 		}
 		return x - 0.4 + width*(float64(i)+0.5)
 	}
-	glyph := marker(i)
-	if len(line.experiments) > 40 {
-		glyph.Radius /= 2
-	}
 	var limit, faultFree plotter.XYs
 	for _, e := range line.experiments {
-		point := plotter.XY{X: shift(s.x(e)), Y: float64(e.Comparison.BiasDB)}
 		limit = append(limit, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasLimitDB)})
-		include(&c.X, point.X, point.X)
-		notes.zeroLimit += count(math.IsInf(limit[len(limit)-1].Y, -1))
-		notes.accelerated += count(e.Accelerated)
 		faultFree = append(faultFree, plotter.XY{X: s.x(e), Y: float64(e.Prediction.FaultFreeLimitDB)})
+		notes.zeroLimit += count(math.IsInf(float64(e.Prediction.BiasLimitDB), -1))
 		notes.zeroBias += count(math.IsInf(float64(e.Prediction.BiasDB), -1))
-		if e.Status == record.Diverged {
-			notes.diverged++
-			continue
-		}
-		if e.Comparison.Unresolved {
-			notes.unresolved++
-			c.bounds = append(c.bounds, upperBound{plotter.XY{X: point.X, Y: float64(e.Comparison.ResolutionDB)}, palette[i]})
-			continue
-		}
-		if e.Verdict == analysis.Inconclusive {
-			notes.inconclusive++
-			c.marks(plotter.XYs{point}, inconclusiveGlyph)
-		}
-		if low, high := interval(e); drawable(high) {
-			notes.bars++
-			c.Add(errorBar{point.X, low, high, stroke(palette[i], nil)})
-			include(&c.Y, max(low, point.Y-10), high)
-		}
-		c.marks(plotter.XYs{point}, glyph)
+		drawMeasuredBias(c, e, shift(s.x(e)), line, notes)
 	}
 	levels := []plotter.XYs{line.predicted, s.span(limit, line)}
 	if differs(faultFree, limit) {
 		levels = append(levels, s.span(faultFree, line))
-		visible := slices.ContainsFunc(faultFree, func(p plotter.XY) bool { return drawable(p.Y) })
-		notes.faultFree += count(visible)
-		notes.zeroFaultFree += count(!visible)
+		notes.zeroFaultFree += count(!slices.ContainsFunc(faultFree, func(p plotter.XY) bool { return drawing.Drawable(p.Y) }))
 	}
 	for j, points := range levels {
-		style := stroke(palette[i], [][]vg.Length{nil, dashed, dotted}[j])
-		if !s.discrete() {
-			c.line(points, style)
-			// One point makes no line, so it gets a dot.
-			if len(points) > 1 && len(drawablePoints(points)) == 1 {
-				c.marks(points, draw.GlyphStyle{Color: palette[i], Shape: draw.CircleGlyph{}, Radius: 1.2})
+		style, drawn := stroke(line.look.color(), levelDashes[j]), 0
+		if s.discrete() {
+			for _, p := range points {
+				drawn += c.Line(plotter.XYs{{X: shift(p.X) - 0.45*width, Y: p.Y}, {X: shift(p.X) + 0.45*width, Y: p.Y}}, style)
 			}
-			continue
+		} else {
+			drawn = c.Line(points, style)
 		}
-		for _, p := range points {
-			c.line(plotter.XYs{{X: shift(p.X) - 0.45*width, Y: p.Y}, {X: shift(p.X) + 0.45*width, Y: p.Y}}, style)
+		if drawn == 1 { // one point makes no line
+			c.Marks(points, dot(line.look.color()))
 		}
+		notes.drawn[j] += count(drawn > 0)
 	}
+}
+
+func drawMeasuredBias(c *drawing.Chart, e *analysis.Experiment, x float64, line *series, notes *remarks) {
+	point, glyph := plotter.XY{X: x, Y: float64(e.Comparison.BiasDB)}, line.look.marker()
+	if len(line.experiments) > 40 {
+		glyph.Radius /= 2
+	}
+	c.X.Include(x)
+	notes.accelerated += count(e.Accelerated)
+	if e.Status == record.Diverged {
+		notes.diverged++
+		return
+	}
+	if e.Comparison.Unresolved {
+		notes.unresolved++
+		c.UpperBound(plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB)}, glyph)
+		return
+	}
+	if e.Verdict == analysis.Inconclusive {
+		notes.inconclusive++
+		c.Marks(plotter.XYs{point}, inconclusiveGlyph)
+	}
+	if low, high := interval(e); drawing.Drawable(high) {
+		notes.bars++
+		c.ErrorBar(x, low, high, stroke(glyph.Color, nil))
+		c.Y.Include(max(low, point.Y-10))
+		c.Y.Include(high)
+	}
+	notes.measured += count(drawing.Drawable(point.Y))
+	c.Marks(plotter.XYs{point}, glyph)
 }
 
 // span extends a level that does not depend on the step over the whole of a series' curve.
 func (s *sweep) span(level plotter.XYs, line *series) plotter.XYs {
-	if s.key != stepKey || len(line.predicted) == 0 {
+	if !s.alongSteps() || len(line.predicted) == 0 {
 		return level
 	}
 	level = append(slices.Clone(level), plotter.XY{X: line.predicted[len(line.predicted)-1].X, Y: level[0].Y}, plotter.XY{X: line.predicted[0].X, Y: level[0].Y})
@@ -187,30 +249,6 @@ func count(b bool) int {
 		return 1
 	}
 	return 0
-}
-
-func (s *sweep) scaleAxis(axis *plot.Axis) {
-	switch {
-	case s.categories != nil:
-		var ticks plot.ConstantTicks
-		every := 1 + len(s.categories)/9
-		for i := 0; i < len(s.categories); i += every {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: fit(s.categories[i], textStyle(8.5), vg.Length(290*every/len(s.categories)))})
-		}
-		axis.Tick.Marker = ticks
-		axis.Min = -0.5
-		axis.Max = float64(len(s.categories)) - 0.5
-	case axis.Min > 1e-300 && axis.Max < 1e300 && (s.key == stepKey || axis.Max >= 100*axis.Min && !s.discrete()):
-		room := max(math.Pow(10, 0.03*(math.Log10(axis.Max)-math.Log10(axis.Min))), 2*axis.Min/axis.Max)
-		axis.Scale = plot.LogScale{}
-		axis.Tick.Marker = decadeTicks{}
-		axis.Min = max(axis.Min/room, 1e-305)
-		axis.Max = min(axis.Max*room, 1e305)
-	default:
-		axis.Min = max(min(axis.Min, 1e300), -1e300)
-		axis.Max = min(max(axis.Max, -1e300), 1e300)
-		pad(axis, math.Abs(axis.Max)*1e-3+1e-300)
-	}
 }
 
 // interval returns the levels, in dB, two standard errors below and above the measured

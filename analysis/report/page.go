@@ -2,15 +2,19 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 //go:embed page.html
@@ -21,16 +25,18 @@ const maxListedEvents = 500
 
 type page struct {
 	*analysis.Result
-	Options    Options
-	Tone       analysis.Verdict
-	Repeats    bool
-	Caveats    []string
-	Figures    []pageFigure
-	Conditions []condition
-	Advised    []advised
-	Keys       []string
-	Rows       []pageRow
-	Timeline   []record.Event
+	Options  Options
+	Tone     analysis.Verdict
+	Repeats  bool
+	Caveats  []string
+	Overview []topic
+	// MoreFigures are shown on request.
+	Figures, MoreFigures []pageFigure
+	Conditions           []condition
+	Advice               adviceTable
+	Columns              []settingColumn
+	Rows                 []pageRow
+	Timeline             []record.Event
 	// Tested says that some experiment has test rows.
 	Tested  bool
 	Spreads []spreadRow
@@ -41,10 +47,8 @@ type pageFigure struct {
 	SVG                  template.HTML
 }
 
-type advised struct {
-	Label     string
-	Sentences []string
-}
+// settingColumn is that of a swept key.
+type settingColumn struct{ Key, Heading string }
 
 type condition struct {
 	analysis.Assumption
@@ -66,7 +70,7 @@ type spreadRow struct {
 // cell has what is shown, and the number to sort by if there is one.
 type cell struct{ Text, Order string }
 
-func renderPage(r *analysis.Result, options Options, figures []figure, drawings []File) ([]byte, error) {
+func renderPage(r *analysis.Result, w *words, options Options, figures []figure, drawings []File) ([]byte, error) {
 	// The template is parsed here, since parsing it at start-up would slow every node process.
 	layout, err := template.New("page").Parse(pageSource)
 	if err != nil {
@@ -76,28 +80,37 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 	for i, f := range figures {
 		// gonum has escaped the text in it. The XML prologue has no place in HTML.
 		_, svg, _ := bytes.Cut(drawings[i].Data, []byte("<svg"))
-		p.Figures = append(p.Figures, pageFigure{f.name, f.title, f.caption, "<svg" + template.HTML(svg)})
+		shown := pageFigure{f.name, f.worded(w, false).Title, f.caption, "<svg" + template.HTML(svg)}
+		if f.secondary {
+			p.MoreFigures = append(p.MoreFigures, shown)
+		} else {
+			p.Figures = append(p.Figures, shown)
+		}
 	}
-	p.Keys, _ = analysis.Series(r.Experiments, "")
+	p.Overview = w.overview()
+	p.Advice = w.adviceTable()
+	for _, key := range w.keys {
+		p.Columns = append(p.Columns, settingColumn{key, w.keyName(key).text})
+	}
 	for _, e := range r.Experiments {
 		if e.Verdict != analysis.Agrees && p.Tone != analysis.Disagrees {
 			p.Tone = e.Verdict
 		}
 		for _, caveat := range append(e.Prediction.Caveats(), e.RealTime()...) {
+			if rest, labelled := strings.CutPrefix(caveat, scenarios.Label(e.Parameters)+": "); labelled {
+				caveat = cmp.Or(w.setting(e, w.keys), "Default") + ": " + rest
+			}
 			if len(p.Caveats) < 10 && !slices.Contains(p.Caveats, caveat) {
 				p.Caveats = append(p.Caveats, caveat)
 			}
 		}
-		if sentences := e.Prediction.Advice.Sentences(); sentences != nil {
-			p.Advised = append(p.Advised, advised{setting(e.Parameters), sentences})
-		}
 		p.Repeats = p.Repeats && e.Plan.Periods == nil
 		p.Tested = p.Tested || e.Prediction.Test != nil
-		p.Rows = append(p.Rows, row(e, p.Keys))
+		p.Rows = append(p.Rows, w.row(e))
 	}
 	for _, summary := range r.Seeds {
 		for _, f := range summary.Figures {
-			p.Spreads = append(p.Spreads, spreadRow{setting(summary.Parameters), f.Name, f.Count, []cell{
+			p.Spreads = append(p.Spreads, spreadRow{w.settingOf(summary.Parameters), f.Name, f.Count, []cell{
 				numberCell("%.5g", f.Mean), numberCell("%.2g", f.Deviation), numberCell("%.5g", f.Least), numberCell("%.5g", f.Greatest),
 			}})
 		}
@@ -107,11 +120,21 @@ func renderPage(r *analysis.Result, options Options, figures []figure, drawings 
 	return html.Bytes(), err
 }
 
-func row(e *analysis.Experiment, keys []string) pageRow {
+// settingOf names the experiments that have some parameters.
+func (w *words) settingOf(parameters analysis.Parameters) string {
+	for _, e := range w.experiments {
+		if others := e.Parameters.Without("seed"); spelling(others) == spelling(parameters) {
+			return w.setting(e, slices.DeleteFunc(slices.Clone(w.keys), func(key string) bool { return key == "seed" }))
+		}
+	}
+	return spelling(parameters)
+}
+
+func (w *words) row(e *analysis.Experiment) pageRow {
 	r := pageRow{Experiment: e}
-	for _, key := range keys {
+	for _, key := range w.keys {
 		p, _ := e.Parameters.Get(key)
-		c := cell{Text: input.Shorten(p.Text())}
+		c := cell{Text: input.Shorten(w.valueIn(e, key).bare.text)}
 		if x, ok := p.Number(); ok {
 			c.Order = number(x)
 		}
@@ -123,13 +146,20 @@ func row(e *analysis.Experiment, keys []string) pageRow {
 		measured = numberCell("< %.0f", record.Float(math.Ceil(float64(c.ResolutionDB))))
 	}
 	r.Figures = []cell{
-		numberCell("%.0f", record.Float(e.Rounds)), measured, numberCell("%.2f", p.BiasDB), numberCell("%.2f", p.BiasLimitDB),
-		numberCell("%.1e", c.Error), numberCell("%.4g%%", 100*c.DistanceFromLimit), numberCell("%.4g%%", 100*p.DistanceFromLimit),
+		{input.Grouped(float64(e.Rounds)), whole(e.Rounds)}, measured, numberCell("%.2f", p.BiasDB), numberCell("%.2f", p.BiasLimitDB),
+		numberCell("%.1e", c.Error), percentCell(c.DistanceFromLimit), percentCell(p.DistanceFromLimit),
 		numberCell("%.2f", c.MSDDB), numberCell("%.2f", e.ExpectedMSD()),
 	}
 	test, best := e.TestFigures()
 	r.TestFigures = []cell{numberCell("%.4g", test.Loss), numberCell("%.4g", best.Loss), numberCell("%.1f%%", 100*test.Accuracy), numberCell("%.1f%%", 100*best.Accuracy)}
 	return r
+}
+
+func percentCell(share record.Float) cell {
+	if !share.Finite() {
+		return numberCell("", share)
+	}
+	return cell{drawing.Number(100*float64(share), 3) + "%", number(share)}
 }
 
 func numberCell(format string, x record.Float) cell {

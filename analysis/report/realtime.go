@@ -8,39 +8,38 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 )
 
 // timeFigures draws the MSD against wall-clock time, if the scenario says anything of that or the run spanned hosts.
-func (l *learning) timeFigures(r *analysis.Result) []figure {
-	timed := slices.ContainsFunc(l.curves, func(c curve) bool { return len(c.Faults.Timed()) > 0 || c.Plan.Dynamics(nil).Deadline > 0 })
-	if !timed && (len(r.Hosts) == 0 || l.total > 1) {
+func (l *learning) timeFigures(r *analysis.Result) (figures []figure) {
+	timed := slices.ContainsFunc(l.curves(), func(c *curve) bool { return len(c.Faults.Timed()) > 0 || c.Plan.Dynamics(nil).Deadline > 0 })
+	if !timed && (len(r.Hosts) == 0 || len(r.Experiments) > 1) {
 		return nil
 	}
-	c, msd := newChart("seconds"), scoreKinds[0]
-	c.Y.Label.Text = msd.axis
-	c.X.Min, c.X.Max = 0, 1e-3
-	top := math.Inf(-1)
-	for i, curve := range l.curves {
-		var points plotter.XYs
-		for _, p := range msd.lines(curve.Experiment).measured {
-			at, _ := slices.BinarySearchFunc(curve.Points, int(p.X), func(point analysis.CurvePoint, round int) int { return point.Round - round })
-			if seconds := curve.Points[at].Seconds; !math.IsNaN(seconds) {
-				points = append(points, plotter.XY{X: seconds, Y: p.Y})
+	msd := scoreKinds[0]
+	for i, g := range l.groups {
+		c, top := drawing.NewChart(drawing.Axis{Label: l.replace("Time (seconds)"), Scale: drawing.FromZero}, l.replace(msd.axis)), math.Inf(-1)
+		for j, curve := range g.curves {
+			var points plotter.XYs
+			for _, p := range msd.lines(curve.Experiment).measured {
+				at, _ := slices.BinarySearchFunc(curve.Points, int(p.X), func(point analysis.CurvePoint, round int) int { return point.Round - round })
+				if seconds := curve.Points[at].Seconds; !math.IsNaN(seconds) {
+					points = append(points, plotter.XY{X: seconds, Y: p.Y})
+				}
 			}
+			top = max(top, curve.highest(points))
+			g.drawCurve(c, j, points, curve.style())
 		}
-		if len(points) > 0 {
-			top = max(top, points[0].Y)
+		c.Ceiling = top + headroom
+		if !c.Empty() {
+			figures = append(figures, figure{
+				name: numbered("seconds", i), subject: "Error against wall-clock time", setting: g.setting, body: c, legend: l.legend(g),
+				caption: "The MSD when the last node had ended each round. Starting the processes, and the reports and checks between legs, are not counted.",
+			})
 		}
-		l.drawCurve(c, i, points, l.style(i))
 	}
-	if c.empty {
-		return nil
-	}
-	c.Y.Max = min(c.Y.Max, top+headroom)
-	return []figure{{
-		name: "seconds", title: l.title("Error against wall-clock time"), height: chartHeight, legend: l.legend(&windows{}), body: c.body(""),
-		caption: "The MSD when the last node had ended each round. Starting the processes, and the reports and checks between legs, are not counted.",
-	}}
+	return figures
 }
 
 // messagesTable has the counts for each direction of each link, for the experiments that have them.

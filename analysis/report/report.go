@@ -4,24 +4,30 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/presentation"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
 // Options says what to draw besides the SVG figures, the CSV files and the page.
 type Options struct {
-	// Formats may hold "pdf" and "png".
+	// Formats may hold "pdf", "png" and "tex".
 	Formats []string
 	// Scenario is the file in the run directory that reproduces the run.
 	Scenario string
 	// Version is the version of diffnet.
 	Version string
+	// Preset, unless it is empty, takes the place of the scenario's figures.preset.
+	Preset string
+	// Warn, unless it is nil, hears of titles and labels that match nothing.
+	Warn func(warning string)
 }
 
 // File is a file of the run directory, named with forward slashes.
@@ -32,27 +38,26 @@ type File struct {
 
 // Render returns the files for a result that has measurements.
 func Render(r *analysis.Result, options Options) ([]File, error) {
-	sweep, learning, network := planSweep(r), planLearning(r), planNetwork(r)
-	first, second := slices.Concat(sweep.figures(), varianceFigures(r)), slices.Concat(learning.scoreFigures(), learning.nodeFigures())
+	w := newWords(r.Experiments)
+	sweep, network := planSweep(w), planNetwork(r)
+	learning := planLearning(sweep)
+	first, second := slices.Concat(sweep.figures(), sweep.varianceFigures()), slices.Concat(learning.scoreFigures(), learning.nodeFigures())
 	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
 		first, second = second, first
 	}
-	figures := slices.Concat(learning.timeFigures(r), first, second, trafficFigures(r), []figure{learning.figure(), network.figure()})
-	formats := append([]string{"svg"}, options.Formats...)
-	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
-	parallel.For(len(figures), func(f int) {
-		for j, format := range formats {
-			i := j*len(figures) + f
-			files[i].Name = fmt.Sprintf("figures/%s.%s", figures[f].name, format)
-			files[i].Data, errs[i] = figures[f].render(format)
-		}
-	})
-	if err := errors.Join(errs...); err != nil {
+	figures := slices.Concat(learning.timeFigures(r), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
+	files, err := drawFigures(figures, w, options)
+	if err != nil {
 		return nil, fmt.Errorf("drawing the figures: %w", err)
 	}
-	page, err := renderPage(r, options, figures, files[:len(figures)])
+	page, err := renderPage(r, w, options, figures, files[:len(figures)])
 	if err != nil {
 		return nil, fmt.Errorf("writing the report: %w", err)
+	}
+	for _, warning := range w.unused(figures) {
+		if options.Warn != nil {
+			options.Warn(warning)
+		}
 	}
 	if r.Seeds != nil {
 		files = append(files, seedsTable(r))
@@ -62,6 +67,28 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 		network.nodesTable(), network.linksTable(), messagesTable(r), estimatesTable(r), eventsTable(r)), nil
 }
 
-// drawable reports whether a level in dB can go on an axis. A level beyond this range comes from
-// rounding or divergence, and would stretch the axis until every other curve looked flat.
-func drawable(db float64) bool { return math.Abs(db) < 400 }
+// drawFigures returns all figures as SVG, and then all in each further format.
+func drawFigures(figures []figure, w *words, options Options) ([]File, error) {
+	preset := cmp.Or(presentation.Preset(options.Preset), w.wishes.Preset, presentation.Screen)
+	if !slices.Contains(presentation.Presets(), string(preset)) {
+		return nil, fmt.Errorf("unknown preset %q", preset)
+	}
+	layout, forPrint := layoutFor(preset, w.wishes), preset != presentation.Screen
+	formats := slices.DeleteFunc(slices.Clone(options.Formats), func(format string) bool { return format == "svg" })
+	if forPrint {
+		formats = append(formats, "pdf")
+	}
+	slices.Sort(formats)
+	formats = append([]string{"svg"}, slices.Compact(formats)...)
+	worded := make([]drawing.Figure, len(figures))
+	for i, f := range figures {
+		worded[i] = f.worded(w, forPrint)
+	}
+	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
+	parallel.For(len(files), func(i int) {
+		f, format := i%len(figures), formats[i/len(figures)]
+		files[i].Name = fmt.Sprintf("figures/%s.%s", figures[f].name, format)
+		files[i].Data, errs[i] = worded[f].Render(layout, format)
+	})
+	return files, errors.Join(errs...)
+}

@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"image/color"
 	"math"
-	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -30,11 +28,11 @@ var scoreKinds = []scoreKind{
 		func(p analysis.CurvePoint) analysis.Score { return p.MSD }, true,
 	},
 	{
-		"excess-cost", "excess_cost", "Excess cost", "excess cost (dB)", "The sum of all costs at a node's estimate, less its minimum, averaged over nodes and trials.",
+		"excess-cost", "excess_cost", "Excess cost", "Excess cost (dB)", "The sum of all costs at a node's estimate, less its minimum, averaged over nodes and trials.",
 		func(p analysis.CurvePoint) analysis.Score { return p.ExcessCost }, false,
 	},
 	{
-		"disagreement", "disagreement", "Disagreement between nodes", "disagreement (dB)", "The squared distance from the nodes' mean, averaged over nodes and trials.",
+		"disagreement", "disagreement", "Disagreement between nodes", "Disagreement (dB)", "The squared distance from the nodes' mean, averaged over nodes and trials.",
 		func(p analysis.CurvePoint) analysis.Score { return p.Disagreement }, true,
 	},
 }
@@ -44,13 +42,17 @@ func decibels(power float64) float64 { return 10 * math.Log10(power) }
 // errorInDecibels returns a standard error as a change of level.
 func errorInDecibels(s analysis.Score) float64 { return 10 / math.Ln10 * s.Error / s.Mean }
 
-var theoryStyle = draw.LineStyle{Color: color.Black, Width: 0.7, Dashes: dashed}
+var theoryStyle = draw.LineStyle{Color: color.Black, Width: 0.6, Dashes: dashed}
 
-// scoreFigures draws each score that has anything to show.
+// scoreFigures draws each score that has anything to show, for each group.
 func (l *learning) scoreFigures() (figures []figure) {
-	for _, kind := range scoreKinds {
-		if f, drawn := l.scoreFigure(kind); drawn {
-			figures = append(figures, f)
+	for k, kind := range scoreKinds {
+		for i, g := range l.groups {
+			if f, drawn := l.scoreFigure(kind, g); drawn {
+				f.name = numbered(kind.figure, i)
+				f.secondary = k > 0 && len(l.groups) > 1
+				figures = append(figures, f)
+			}
 		}
 	}
 	return figures
@@ -70,14 +72,14 @@ func (kind scoreKind) lines(e *analysis.Experiment) (lines scoreLines) {
 			continue
 		}
 		level, margin := decibels(s.Mean), 2*errorInDecibels(s)
-		if !drawable(level) {
+		if !drawing.Drawable(level) {
 			continue
 		}
 		lines.measured = append(lines.measured, plotter.XY{X: x, Y: level})
-		if s.Predicted > floor || !kind.squaredLength && drawable(decibels(s.Predicted)) {
+		if s.Predicted > floor || !kind.squaredLength && drawing.Drawable(decibels(s.Predicted)) {
 			lines.predicted = append(lines.predicted, plotter.XY{X: x, Y: decibels(s.Predicted)})
 		}
-		if drawable(margin) {
+		if drawing.Drawable(margin) {
 			lines.low = append(lines.low, plotter.XY{X: x, Y: level - margin})
 			lines.high = append(lines.high, plotter.XY{X: x, Y: level + margin})
 		}
@@ -85,109 +87,81 @@ func (kind scoreKind) lines(e *analysis.Experiment) (lines scoreLines) {
 	return lines
 }
 
-func (l *learning) scoreFigure(kind scoreKind) (f figure, drawn bool) {
-	shading := l.faultWindows()
-	c := l.newChart(shading)
-	c.Y.Label.Text = kind.axis
-	all, top := make([]scoreLines, len(l.curves)), math.Inf(-1)
+func (l *learning) scoreFigure(kind scoreKind, g group) (f figure, drawn bool) {
+	c, shading := l.newChart(g, kind.axis)
+	all, top := make([]scoreLines, len(g.curves)), math.Inf(-1)
 	var banded, predicted bool
-	for i, curve := range l.curves {
+	for i, curve := range g.curves {
 		all[i] = kind.lines(curve.Experiment)
 		if len(all[i].low) > 1 {
-			c.Add(band{all[i].low, all[i].high, palette[i]})
+			c.Band(all[i].low, all[i].high, drawing.Pale(curve.look.color(), 0x38))
 			banded = true
 		}
-		for j, point := range all[i].measured {
-			if j == 0 || curve.Status != record.Diverged {
-				top = max(top, point.Y)
-			}
-		}
-	}
-	for i := range l.curves {
-		style := l.style(i)
+		top = max(top, curve.highest(all[i].measured))
+		style := curve.style()
 		if len(all[i].predicted) > 1 { // the theory must show through it
-			style.Color = pale(style.Color, 0x80)
+			style.Color = drawing.Pale(style.Color, 0x90)
 			style.Width = 1.6
 		}
-		l.drawCurve(c, i, all[i].measured, style)
+		g.drawCurve(c, i, all[i].measured, style)
 	}
 	for _, lines := range all {
-		c.line(lines.predicted, theoryStyle)
-		predicted = predicted || len(lines.predicted) > 1
+		predicted = c.Line(lines.predicted, theoryStyle) > 1 || predicted
 	}
-	c.Y.Max = min(c.Y.Max, top+headroom)
-	var more []entry
+	c.Ceiling = top + headroom
+	var keys []drawing.Entry
 	if predicted {
-		more = append(more, entry{text: "theory", line: theoryStyle})
+		keys = append(keys, drawing.Entry{Text: l.replace("Theory"), Line: theoryStyle})
 	}
-	f = figure{name: kind.figure, title: l.title(kind.title), caption: kind.caption, height: chartHeight, legend: l.legend(shading, more...)}
+	f = figure{subject: kind.title, setting: g.setting, caption: kind.caption, body: c, legend: l.legend(g, append(keys, shading...)...)}
 	if banded {
 		f.caption += " Bands span two standard errors each way."
 	}
-	if c.empty {
-		return f, false
-	}
-	f.body = c.body("")
-	return f, true
-}
-
-// band fills the area between two lines, in a pale shade of a colour.
-type band struct {
-	low, high plotter.XYs
-	color     color.Color
-}
-
-func (b band) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	back := slices.Clone(b.high)
-	slices.Reverse(back)
-	var outline []vg.Point
-	for _, point := range slices.Concat(b.low, back) {
-		outline = append(outline, vg.Point{X: toX(point.X), Y: toY(min(max(point.Y, p.Y.Min), p.Y.Max))})
-	}
-	c.FillPolygon(pale(b.color, 0x38), outline)
-}
-
-func pale(c color.Color, opacity uint8) color.Color {
-	own, _ := color.NRGBAModel.Convert(c).(color.NRGBA)
-	own.A = opacity
-	return own
+	f.caption += l.omission()
+	return f, !c.Empty()
 }
 
 // nodeFigures draws each node's MSD in the last round, where rounds are random and the nodes are few enough to tell apart.
-func (l *learning) nodeFigures() []figure {
+func (l *learning) nodeFigures() (figures []figure) {
 	const mostNodes = 60
-	c := newChart("node, by its position from 0")
-	c.Y.Label.Text = "MSD (dB)"
-	labels, heading := l.labels()
-	var names []entry
-	for i, curve := range l.curves {
-		if curve.Last == nil || curve.Trials == 1 || curve.Accelerated || curve.Status == record.Diverged || curve.Plan.Graph.Len() > mostNodes {
-			continue
-		}
-		var measured, predicted plotter.XYs
-		for k := range curve.Estimates.Names {
-			s := nodeScore(curve.Last.MSD, k)
-			x, level, margin := float64(k), decibels(s.Mean), 2*errorInDecibels(s)
-			measured = append(measured, plotter.XY{X: x, Y: level})
-			predicted = append(predicted, plotter.XY{X: x, Y: decibels(s.Predicted)})
-			if drawable(level) && drawable(margin) {
-				c.Add(errorBar{x, level - margin, level + margin, draw.LineStyle{Color: palette[i], Width: 0.5}})
-				include(&c.Y, level-margin, level+margin)
+	for i, g := range l.groups {
+		c := drawing.NewChart(drawing.Axis{Label: l.replace("Node (position from 0)"), Scale: drawing.Counting}, l.replace(scoreKinds[0].axis))
+		var names, keys []drawing.Entry
+		for _, curve := range g.curves {
+			if curve.Last == nil || curve.Trials == 1 || curve.Accelerated || curve.Status == record.Diverged || curve.Plan.Graph.Len() > mostNodes {
+				continue
 			}
+			if drawNodeScores(c, curve) {
+				keys = []drawing.Entry{{Text: l.replace("Theory"), Line: theoryStyle}}
+			}
+			names = append(names, drawing.Entry{Text: cmp.Or(curve.name, l.replace("Measured")), Glyph: curve.look.marker()})
 		}
-		c.line(predicted, theoryStyle)
-		c.marks(measured, marker(i))
-		names = append(names, entry{text: cmp.Or(labels[i], "measured"), glyph: marker(i)})
+		if !c.Empty() {
+			figures = append(figures, figure{
+				name: numbered("msd-by-node", i), subject: "Each node's MSD in the last round", setting: g.setting,
+				caption: "Bars span two standard errors each way.", body: c, legend: [][]drawing.Entry{names, keys}, secondary: len(l.groups) > 1,
+			})
+		}
 	}
-	if c.empty {
-		return nil
+	return figures
+}
+
+// drawNodeScores reports whether they have a prediction.
+func drawNodeScores(c *drawing.Chart, curve *curve) bool {
+	var measured, predicted plotter.XYs
+	for k := range curve.Estimates.Names {
+		s := nodeScore(curve.Last.MSD, k)
+		x, level, margin := float64(k), decibels(s.Mean), 2*errorInDecibels(s)
+		measured = append(measured, plotter.XY{X: x, Y: level})
+		predicted = append(predicted, plotter.XY{X: x, Y: decibels(s.Predicted)})
+		if drawing.Drawable(level) && drawing.Drawable(margin) {
+			c.ErrorBar(x, level-margin, level+margin, draw.LineStyle{Color: curve.look.color(), Width: 0.5})
+			c.Y.Include(level - margin)
+			c.Y.Include(level + margin)
+		}
 	}
-	pad(&c.X, 6)
-	return []figure{{
-		name: "msd-by-node", title: "Each node's MSD in the last round", caption: "Bars span two standard errors each way.", height: chartHeight,
-		legend: [][]entry{heading, names, {{text: "theory", line: theoryStyle}}}, body: c.body(""),
-	}}
+	c.Marks(measured, curve.look.marker())
+	return c.Line(predicted, theoryStyle) > 1
 }
 
 // nodeScore returns node k's part of some scores, which may be nil.

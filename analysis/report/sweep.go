@@ -20,57 +20,67 @@ const (
 	maxCurveUnknowns = 1000
 )
 
-// sweep is the plan of the figures of bias against what was swept.
+// sweep gives each swept key its part in the figures: one goes along the x axis of
+// the bias, some tell the series of a figure apart, and the rest tell figures apart.
 type sweep struct {
-	// key is on the x axis. If its values are not numbers, categories lists them.
+	*words
+	// key is on the x axis. If its values are not numbers, categories has an experiment for each.
 	key        string
-	categories []string
-	panels     []panel
+	categories []*analysis.Experiment
+	// eachASeries says that every experiment is both a category and a series, and is named by all the keys.
+	eachASeries            bool
+	seriesKeys, figureKeys []string
+	panels                 []panel
 	// total counts the series of the sweep, and shown those that have a place in a panel.
 	shown, total int
 }
 
+// panel is the series of one figure.
 type panel struct {
-	title  string
-	series []*series
+	// spelling is the setting that they share, as the scenario has it.
+	spelling string
+	series   []*series
 }
 
 type series struct {
-	label       string
+	look look
+	// experiments are in the order of the x axis.
 	experiments []*analysis.Experiment
 	// predicted is the bias by (8) along the x axis.
 	predicted plotter.XYs
 }
 
-func planSweep(r *analysis.Result) *sweep {
-	s := &sweep{}
-	s.chooseKey(r.Experiments)
-	_, groups := analysis.Series(r.Experiments, s.key)
-	s.total = len(groups)
-	// Of the keys that are not on the x axis, the last labels a series and the others title its figure.
-	// If all series fit in one figure, all those keys go into the labels.
-	titles := make([]string, len(groups))
-	labels := make([]string, len(groups))
-	for i, group := range groups {
-		others := group[0].Parameters.Without(s.key)
-		split := max(len(others)-1, 0)
-		if len(groups) <= maxSeries {
-			split = 0
-		}
-		titles[i] = setting(others[:split])
-		labels[i] = setting(others[split:])
+func planSweep(w *words) *sweep {
+	s := &sweep{words: w}
+	s.chooseKey()
+	_, groups := analysis.Series(w.experiments, s.key)
+	// A sweep that is no full grid has no key that all series run along.
+	uneven := slices.ContainsFunc(groups, func(group []*analysis.Experiment) bool { return len(group) != len(s.categories) })
+	s.eachASeries = s.categories != nil && (len(groups) == 1 && len(w.experiments) <= 2*maxSeries || uneven && len(w.experiments) <= maxSeries)
+	if s.eachASeries {
+		s.categories = w.experiments
+		s.seriesKeys = w.keys
+		groups = slices.Collect(slices.Chunk(w.experiments, 1))
+	} else {
+		s.chooseSeriesKeys(groups)
 	}
+	s.total = len(groups)
 	var all []*series
-	for i, group := range groups {
-		at := slices.IndexFunc(s.panels, func(p panel) bool { return p.title == titles[i] && len(p.series) < maxSeries })
+	looks := map[string]look{}
+	for _, group := range groups {
+		shared, own := spelling(only(group[0], s.figureKeys)), identity(group[0], s.seriesKeys)
+		at := slices.IndexFunc(s.panels, func(p panel) bool { return p.spelling == shared && (len(p.series) < maxSeries || s.eachASeries) })
 		if at < 0 && len(s.panels) == maxPanels {
 			continue
 		}
 		if at < 0 {
 			at = len(s.panels)
-			s.panels = append(s.panels, panel{title: titles[i]})
+			s.panels = append(s.panels, panel{spelling: shared})
 		}
-		all = append(all, &series{label: labels[i], experiments: group})
+		if _, seen := looks[own]; !seen {
+			looks[own] = look(len(looks))
+		}
+		all = append(all, &series{look: looks[own], experiments: group})
 		s.panels[at].series = append(s.panels[at].series, all[len(all)-1])
 	}
 	s.shown = len(all)
@@ -78,56 +88,126 @@ func planSweep(r *analysis.Result) *sweep {
 	return s
 }
 
-// chooseKey prefers the step, then the numeric key with the most values, then the key with the most.
-func (s *sweep) chooseKey(experiments []*analysis.Experiment) {
-	keys, _ := analysis.Series(experiments, "")
-	s.key = stepKey
-	best := 1
-	for _, key := range keys {
-		var values []string
-		numeric := true
-		for _, e := range experiments {
-			p, swept := e.Parameters.Get(key)
-			_, isNumber := p.Number()
-			numeric = numeric && (isNumber || key == stepKey)
-			if swept && !slices.Contains(values, p.Text()) {
-				values = append(values, p.Text())
-			}
-		}
-		score := len(values)
-		if numeric && score > 1 && key != "seed" {
-			score += len(experiments)
-			if key == stepKey {
-				score = math.MaxInt
-			}
-		}
-		if score > 1 && score >= best {
-			best = score
-			s.key = key
-			s.categories = values
-			// Two numbers make no curve, so they stay categories and stand side by side.
-			if numeric && (len(values) > 2 || key == stepKey) {
-				s.categories = nil
-			}
+// only returns an experiment's parameters that have some keys.
+func only(e *analysis.Experiment, keys []string) (parameters analysis.Parameters) {
+	for _, p := range e.Parameters {
+		if slices.Contains(keys, p.Key) {
+			parameters = append(parameters, p)
 		}
 	}
-	if s.categories != nil && slices.ContainsFunc(experiments, func(e *analysis.Experiment) bool { return s.x(e) < 0 }) {
-		s.categories = append(s.categories, "(not set)")
+	return parameters
+}
+
+// identity is the same for two experiments exactly if they have the same values at some keys.
+func identity(e *analysis.Experiment, keys []string) (values string) {
+	for _, key := range keys {
+		p, _ := e.Parameters.Get(key)
+		values += string(p.Value) + "\n"
+	}
+	return values
+}
+
+// chooseKey prefers the step, then the numeric key with the most values, then the key with the most.
+// The algorithm, and the key that the scenario wants for the series, are taken only if no other key varies.
+func (s *sweep) chooseKey() {
+	s.key = stepKey
+	best := 0
+	for _, key := range s.keys {
+		numeric := !slices.ContainsFunc(s.experiments, func(e *analysis.Experiment) bool {
+			p, _ := e.Parameters.Get(key)
+			_, isNumber := p.Number()
+			return !isNumber && key != stepKey
+		})
+		values := len(s.values[key])
+		score := values
+		switch {
+		case values < 2:
+			continue
+		case key == cmp.Or(s.wishes.Series, "strategy"):
+			score = 1
+		case key == stepKey:
+			score = math.MaxInt
+		case numeric && key != "seed":
+			score += len(s.experiments)
+		}
+		if score >= best {
+			best = score
+			s.key = key
+			// Two numbers make no curve, so they stay categories and stand side by side.
+			s.categories = nil
+			if !numeric || values == 2 && key != stepKey {
+				s.categories = s.firstOfEach(key)
+			}
+		}
 	}
 }
 
-func (s *sweep) x(e *analysis.Experiment) float64 {
-	p, swept := e.Parameters.Get(s.key)
+// firstOfEach returns the first experiment with each value of a key, or without it.
+func (s *sweep) firstOfEach(key string) (firsts []*analysis.Experiment) {
+	seen := map[string]bool{}
+	for _, e := range s.experiments {
+		if own := identity(e, []string{key}); !seen[own] {
+			seen[own] = true
+			firsts = append(firsts, e)
+		}
+	}
+	return firsts
+}
+
+// chooseSeriesKeys takes all other keys if the series fit in one figure, unless the scenario names one.
+func (s *sweep) chooseSeriesKeys(groups [][]*analysis.Experiment) {
+	others := slices.DeleteFunc(slices.Clone(s.keys), func(key string) bool { return key == s.key })
+	without := func(key string) []string {
+		return slices.DeleteFunc(slices.Clone(others), func(other string) bool { return other == key })
+	}
+	// variesAlone reports whether two series differ in nothing but a key.
+	variesAlone := func(key string) bool {
+		rest, settings := without(key), map[string]bool{}
+		for _, group := range groups {
+			settings[identity(group[0], rest)] = true
+		}
+		return len(settings) < len(groups)
+	}
+	candidates := slices.DeleteFunc(slices.Clone(others), func(key string) bool { return !variesAlone(key) })
 	switch {
+	case slices.Contains(others, s.wishes.Series):
+		s.seriesKeys = []string{s.wishes.Series}
+	case len(groups) <= maxSeries || len(candidates) == 0:
+		s.seriesKeys = others
+		return
+	case slices.Contains(candidates, "strategy"):
+		s.seriesKeys = []string{"strategy"}
+	default:
+		s.seriesKeys = candidates[len(candidates)-1:]
+	}
+	s.figureKeys = without(s.seriesKeys[0])
+}
+
+func (s *sweep) x(e *analysis.Experiment) float64 {
+	switch {
+	case s.eachASeries:
+		return float64(slices.Index(s.categories, e))
 	case s.key == stepKey:
 		return slices.Max(e.Plan.Steps)
-	case s.categories != nil && !swept:
-		return float64(slices.Index(s.categories, "(not set)"))
 	case s.categories != nil:
-		return float64(slices.Index(s.categories, p.Text()))
+		own := identity(e, []string{s.key})
+		return float64(slices.IndexFunc(s.categories, func(first *analysis.Experiment) bool { return identity(first, []string{s.key}) == own }))
 	}
+	p, _ := e.Parameters.Get(s.key)
 	x, _ := p.Number()
 	return x
+}
+
+// alongSteps reports whether the x axis is the step.
+func (s *sweep) alongSteps() bool { return s.key == stepKey && s.categories == nil }
+
+// seriesName is empty only where there is one series.
+func (s *sweep) seriesName(e *analysis.Experiment) string {
+	name := s.setting(e, s.seriesKeys)
+	if name == "" && s.total > 1 {
+		return s.replace("Default")
+	}
+	return name
 }
 
 // predict works out (8) for a series. If the x axis is the step, it adds points between the steps
@@ -139,7 +219,7 @@ func (s *sweep) predict(line *series) {
 		}
 	}
 	first := line.experiments[0]
-	if s.key != stepKey || len(first.Estimates.Values) > maxCurveUnknowns || !first.Plan.Costs.Quadratic() && len(first.Estimates.Values) > maxCurveUnknowns/5 {
+	if !s.alongSteps() || len(first.Estimates.Values) > maxCurveUnknowns || !first.Plan.Costs.Quadratic() && len(first.Estimates.Values) > maxCurveUnknowns/5 {
 		return
 	}
 	bound := min(first.StepBound(), math.MaxFloat32)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"math"
 	"slices"
@@ -141,9 +142,10 @@ func (s *sweep) table() File {
 			for _, point := range line.predicted {
 				value := number(point.X)
 				if s.categories != nil {
-					value = quoted(s.categories[int(point.X)])
+					p, _ := s.categories[int(point.X)].Parameters.Get(s.key)
+					value = quoted(cmp.Or(p.Text(), "(not set)"))
 				}
-				t.add(whole(i+1), line.label, s.key, value, number(point.Y), isZero(point.Y))
+				t.add(whole(i+1), spelling(only(line.experiments[0], s.seriesKeys).Without(s.key)), s.key, value, number(point.Y), isZero(point.Y))
 			}
 		}
 	}
@@ -172,7 +174,7 @@ func (*learning) table(r *analysis.Result) File {
 
 func (l *learning) levelsTable() File {
 	t := newTable("learning-levels", "experiment", "from_round", "through_round", "bias_db", "bias_zero")
-	for _, c := range l.curves {
+	for _, c := range l.curves() {
 		for _, period := range c.levels {
 			t.add(whole(c.index), whole(period.from), whole(period.through), number(period.db), isZero(period.db))
 		}

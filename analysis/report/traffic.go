@@ -3,17 +3,16 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/scenarios"
-)
+	"gonum.org/v1/plot/plotter"
 
-// maxContests bounds the figures for each unit.
-const maxContests = 4
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/algorithm"
+)
 
 // spent returns the messages and bytes that one trial had sent by a round, at the run's mean rate.
 func spent(e *analysis.Experiment, round int) [2]float64 {
@@ -21,74 +20,46 @@ func spent(e *analysis.Experiment, round int) [2]float64 {
 	return [2]float64{share * float64(e.Messages.Sent), share * float64(e.Messages.Bytes)}
 }
 
-// tunesAlgorithm reports whether a swept key chooses the algorithm or its options, and so leaves the problem as it is.
-func tunesAlgorithm(p scenarios.Parameter) bool {
-	section, _, _ := strings.Cut(p.Key, ".")
-	return slices.Contains([]string{"strategy", "strategies", "parameters", "compression"}, section)
-}
-
-// contest is the algorithms that one figure draws against each other.
-type contest struct {
-	setting  string
-	entrants []*analysis.Experiment
-}
-
-func contests(experiments []*analysis.Experiment) (all []contest) {
-	for _, e := range experiments {
-		if e.Messages.Sent == 0 {
-			continue
-		}
-		shared := setting(slices.DeleteFunc(slices.Clone(e.Parameters), tunesAlgorithm))
-		i := slices.IndexFunc(all, func(c contest) bool { return c.setting == shared && len(c.entrants) < maxSeries })
-		if i >= 0 {
-			all[i].entrants = append(all[i].entrants, e)
-		} else if len(all) < maxContests {
-			all = append(all, contest{shared, []*analysis.Experiment{e}})
-		}
-	}
-	return all
-}
-
-func entrantName(e *analysis.Experiment) string {
-	words := []string{e.Plan.Strategy}
-	for _, p := range e.Parameters.Without("strategy") {
-		if tunesAlgorithm(p) {
-			words = append(words, p.Key[strings.LastIndex(p.Key, ".")+1:]+"="+p.Text())
-		}
-	}
-	name := strings.Join(words, ", ")
-	if e.Status == record.Diverged {
-		return name + " (diverged)"
-	} else if e.Accelerated {
-		return name + " (accelerated)"
-	}
-	return name
-}
-
 // trafficFigures draws error against messages and against bytes, if any algorithm ran that is not the paper's.
-func trafficFigures(r *analysis.Result) (figures []figure) {
-	if !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
+func (l *learning) trafficFigures() (figures []figure) {
+	if !slices.ContainsFunc(l.experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
 		return nil
 	}
-	for number, group := range contests(r.Experiments) {
-		for u, unit := range []string{"messages", "bytes"} {
-			c := newChart("million " + unit + " sent")
-			c.X.Min, c.X.Max = 0, 1e-6
-			var names []entry
-			var curves []curve
-			for i, e := range group.entrants {
-				points := aboveRounding(e, func(round int) float64 { return spent(e, round)[u] / 1e6 })
-				c.line(points, stroke(palette[i], nil))
-				c.marks(staggered(points, i), marker(i))
-				names = append(names, entry{entrantName(e), stroke(palette[i], nil), marker(i)})
-				curves = append(curves, curve{Experiment: e})
+	for u, unit := range []string{"Messages", "Bytes"} {
+		for i, g := range l.groups {
+			g.curves = slices.DeleteFunc(slices.Clone(g.curves), func(c *curve) bool { return c.Messages.Sent == 0 })
+			c, name := drawing.NewChart(drawing.Axis{Label: l.replace(unit + " sent"), Scale: drawing.FromZero}, l.replace(biasAxis)), strings.ToLower(unit)
+			c.WhyEmpty = "Nothing to draw: the bias is zero."
+			lines := make([]plotter.XYs, len(g.curves))
+			for j, curve := range g.curves {
+				lines[j] = aboveRounding(curve.Experiment, func(round int) float64 { return spent(curve.Experiment, round)[u] })
 			}
-			c.Y.Max = min(c.Y.Max, ceiling(curves))
-			figures = append(figures, figure{
-				name: fmt.Sprint(unit, "-", number+1), title: cmp.Or(group.setting, "Error against "+unit), height: chartHeight,
-				legend: [][]entry{names}, body: c.body("Nothing to draw."), caption: "The squared distance of the trials' mean from the optimum, against the " + unit + " that it took.",
-			})
+			end := 1.5 * lastChange(lines)
+			for j, points := range lines {
+				g.drawCurve(c, j, slices.DeleteFunc(points, func(p plotter.XY) bool { return p.X > end }), g.curves[j].style())
+			}
+			c.Ceiling = g.ceiling()
+			if len(g.curves) > 0 {
+				figures = append(figures, figure{
+					name: fmt.Sprint(name, "-", i+1), subject: "Error against " + name, setting: g.setting, body: c, legend: l.legend(g),
+					caption: "The squared distance of the trials' mean from the optimum, against the " + name + " that one trial took. It ends soon after all curves have levelled off.",
+				})
+			}
 		}
 	}
 	return figures
+}
+
+// lastChange returns the x from which every line stays near its end, as a share of its whole fall. It is infinite if none ever moves.
+func lastChange(lines []plotter.XYs) float64 {
+	const near = 0.01
+	last := 0.0
+	for _, points := range lines {
+		for i := 1; i < len(points); i++ {
+			if end := points[len(points)-1].Y; !(math.Abs(points[i-1].Y-end) <= near*math.Abs(points[0].Y-end)) {
+				last = max(last, points[i].X)
+			}
+		}
+	}
+	return cmp.Or(last, math.Inf(1))
 }

@@ -1,15 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -17,21 +16,25 @@ import (
 const maxVarianceFigures = 4
 
 // varianceFigures draws squared bias and variance, per node, for the first few series with mini-batches.
-func varianceFigures(r *analysis.Result) (figures []figure) {
-	_, groups := analysis.Series(r.Experiments, stepKey)
+func (s *sweep) varianceFigures() (figures []figure) {
+	others, groups := analysis.Series(s.experiments, stepKey)
 	groups = slices.DeleteFunc(groups, func(group []*analysis.Experiment) bool {
 		plan := group[0].Plan
 		return plan.Batch == 0 || plan.Costs.Specs[0].Kind == cost.LMS && len(group) == 1 // the MSD says it all
 	})
 	for g, group := range groups[:min(len(groups), maxVarianceFigures)] {
-		c := newChart("largest step-size")
-		c.Y.Label.Text = "per node (dB)"
+		c := drawing.NewChart(drawing.Axis{Label: s.say(s.keyName(stepKey)), Scale: drawing.Logarithmic}, s.replace("Error per node (dB)"))
+		c.WhyEmpty = "Nothing to draw."
+		// The bias has the look that it has in every figure.
+		glyphs := [2]drawing.Glyph{s.lookOf(group[0]).marker(), {Shape: drawing.Disc, Color: ink, Fill: ink, Radius: 2.2}}
 		var measured, predicted [2]plotter.XYs
+		var bounds []drawing.Entry
 		for _, e := range group {
 			x, perNode := slices.Max(e.Plan.Steps), 10*math.Log10(float64(e.Plan.Graph.Len()-len(e.Down)))
-			include(&c.X, x, x)
+			c.X.Include(x)
 			if e.Comparison.Unresolved {
-				c.bounds = append(c.bounds, upperBound{plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB) - perNode}, palette[0]})
+				c.UpperBound(plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB) - perNode}, glyphs[0])
+				bounds = []drawing.Entry{{Text: s.replace(unresolvedEntry.Text), Glyph: unresolvedEntry.Glyph}}
 			} else {
 				measured[0] = append(measured[0], plotter.XY{X: x, Y: float64(e.Comparison.BiasDB) - perNode})
 			}
@@ -39,24 +42,31 @@ func varianceFigures(r *analysis.Result) (figures []figure) {
 			measured[1] = append(measured[1], plotter.XY{X: x, Y: float64(e.Comparison.VarianceDB)})
 			predicted[1] = append(predicted[1], plotter.XY{X: x, Y: float64(e.Prediction.VarianceDB)})
 		}
-		var keys [][]entry
-		for i, names := range [][2]string{{"squared bias, measured", "by (8)"}, {"variance, measured", "by the small-step formula"}} {
-			c.marks(measured[i], marker(i))
-			c.line(predicted[i], stroke(palette[i], nil))
-			if len(group) == 1 {
-				c.marks(predicted[i], draw.GlyphStyle{Color: palette[i], Shape: draw.CircleGlyph{}, Radius: 1.2})
+		var keys [][]drawing.Entry
+		for i, names := range [][2]string{{"Squared bias, measured", "Theory" + s.numbering(8)}, {"Variance, measured", "Small-step formula"}} {
+			style := stroke(glyphs[i].Color, nil)
+			c.Marks(measured[i], glyphs[i])
+			if c.Line(predicted[i], style) == 1 {
+				c.Marks(predicted[i], dot(style.Color))
 			}
-			keys = append(keys, []entry{{text: names[0], glyph: marker(i)}, {text: names[1], line: stroke(palette[i], nil)}})
+			keys = append(keys, []drawing.Entry{{Text: s.replace(names[0]), Glyph: glyphs[i]}, {Text: s.replace(names[1]), Line: style}})
 		}
-		if c.bounds != nil {
-			keys[0] = append(keys[0], entry{text: "below what the run resolves", glyph: boundGlyph(palette[0])})
-		}
-		c.placeBounds()
-		(&sweep{key: stepKey}).scaleAxis(&c.X)
 		figures = append(figures, figure{
-			name: fmt.Sprint("variance-", g+1), title: cmp.Or(setting(group[0].Parameters.Without(stepKey)), "Squared bias and variance"), height: chartHeight,
-			legend: keys, body: c.body("Nothing to draw."), caption: "With mini-batches, a node's mean squared error is the sum of these two.",
+			name: fmt.Sprint("variance-", g+1), subject: "Squared bias and variance", setting: s.setting(group[0], others), body: c,
+			legend: append(keys, bounds), caption: "With mini-batches, a node's mean squared error is the sum of these two.",
 		})
 	}
 	return figures
+}
+
+// lookOf returns that of an experiment's series, or the first if the bias figures have no room for it.
+func (s *sweep) lookOf(e *analysis.Experiment) look {
+	for _, p := range s.panels {
+		for _, line := range p.series {
+			if slices.Contains(line.experiments, e) {
+				return line.look
+			}
+		}
+	}
+	return 0
 }

@@ -15,7 +15,10 @@ type admm struct{}
 
 func (admm) Describe() Description {
 	return Description{
-		Summary:    "Relaxed ADMM, which is exact under loss, by Bastianello, Carli, Schenato and Todescato.",
+		Title:   "ADMM",
+		Summary: "Relaxed ADMM, which is exact under loss, by Bastianello, Carli, Schenato and Todescato.",
+		Equations: "w = argmin J(v) + rho * degree * |v|² / 2 - v' * (the sum of z[l] over the neighbours l)\n" +
+			"send 2 * rho * w - z[l] to each neighbour l\nz[l] = (1 - alpha) * z[l] + alpha * (what l sent), if that came",
 		Parameters: []Parameter{{Name: "rho", Value: 1}, {Name: "alpha", Value: 0.5}},
 	}
 }

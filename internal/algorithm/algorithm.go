@@ -36,7 +36,11 @@ type Weights struct {
 
 // Description is what users are told of an algorithm, and what they may set.
 type Description struct {
+	// Title names it in figures. It has a capital only where a sentence would.
+	Title   string
 	Summary string
+	// Equations says what a round does, where Source is empty and the algorithm is not the paper's.
+	Equations string
 	// Source is the algorithm as a text. It is empty if the language cannot express it.
 	recursion.Source
 	// Parameters holds their defaults.

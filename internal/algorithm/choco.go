@@ -3,6 +3,7 @@ package algorithm
 import "github.com/diffnet/diffnet/internal/recursion"
 
 var chocoText = written(Description{
+	Title:      "CHOCO-SGD",
 	Summary:    "CHOCO-SGD, which sends compressed changes, by Koloskova, Stich and Jaggi.",
 	Parameters: []Parameter{{Name: "gamma", Value: 0.3}},
 	Source: recursion.Source{Round: `

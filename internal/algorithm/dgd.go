@@ -5,6 +5,7 @@ import "github.com/diffnet/diffnet/internal/recursion"
 type dgd struct{ *text }
 
 var dgdText = written(Description{
+	Title:   "DGD",
 	Summary: "Decentralised gradient descent, by Nedić and Ozdaglar.",
 	Source: recursion.Source{Round: `
 # w' = W w - mu grad(w)

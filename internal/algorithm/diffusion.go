@@ -29,11 +29,11 @@ func (d diffusion) Describe() Description {
 	const note = "# This is the case of weights.c: identity.\n"
 	switch {
 	case d.a1 == "":
-		return Description{Summary: "Adapt-then-combine diffusion.", Source: recursion.Source{Round: note + "w = mix(w - mu * grad(w))\n"}}
+		return Description{Title: "ATC", Summary: "Adapt-then-combine diffusion.", Source: recursion.Source{Round: note + "w = mix(w - mu * grad(w))\n"}}
 	case d.a2 == "":
-		return Description{Summary: "Combine-then-adapt diffusion.", Source: recursion.Source{Round: note + "phi = mix(w)\nw = phi - mu * grad(phi)\n"}}
+		return Description{Title: "CTA", Summary: "Combine-then-adapt diffusion.", Source: recursion.Source{Round: note + "phi = mix(w)\nw = phi - mu * grad(phi)\n"}}
 	}
-	return Description{Summary: "Diffusion with any A1, A2 and C."}
+	return Description{Title: "general diffusion", Summary: "Diffusion with any A1, A2 and C."}
 }
 
 func (d diffusion) Weights() Weights { return Weights{A1: d.a1, A2: d.a2, SharesGradients: true} }

@@ -13,6 +13,7 @@ type exactDiffusion struct {
 }
 
 var exactDiffusionText = written(Description{
+	Title:   "exact diffusion",
 	Summary: "Exact diffusion, by Yuan, Ying, Zhao and Sayed.",
 	Source: recursion.Source{Round: `
 # psi' = w - mu grad(w) and w' = (I + W)/2 (psi' + w - psi), where s is w - psi.

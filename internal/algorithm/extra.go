@@ -13,6 +13,7 @@ type extra struct {
 }
 
 var extraText = written(Description{
+	Title:   "EXTRA",
 	Summary: "EXTRA, by Shi, Ling, Wu and Yin.",
 	Source: recursion.Source{Round: `
 # w'' = (I + W) w' - (I + W)/2 w - mu (grad(w') - grad(w)), summed over the rounds.

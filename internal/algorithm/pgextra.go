@@ -12,6 +12,7 @@ type proximalExact struct {
 }
 
 var pgExtraText = written(Description{
+	Title:   "PG-EXTRA",
 	Summary: "PG-EXTRA for cost.l1 and cost.box, by Shi, Ling, Wu and Yin.",
 	Source: recursion.Source{Round: `
 # EXTRA with a proximal step. s adds up all earlier (W - I)/2 w.
@@ -22,6 +23,7 @@ s = s + 0.5 * change
 })
 
 var nidsText = written(Description{
+	Title:   "NIDS",
 	Summary: "NIDS for cost.l1 and cost.box, by Li, Shi and Yan.",
 	Source: recursion.Source{Start: `
 # This makes y zero in the first round, which does not mix.

@@ -12,6 +12,7 @@ type pushDIGing struct {
 }
 
 var pushDIGingText = written(Description{
+	Title:   "Push-DIGing",
 	Summary: "Push-DIGing for directed networks, by Nedić, Olshevsky and Shi.",
 	Source: recursion.Source{Round: `
 # u' = W (u - mu y), v' = W v, w' = u' / v' and y' = W y + grad(w') - grad(w),

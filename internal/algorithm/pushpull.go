@@ -10,6 +10,7 @@ type pushPull struct {
 }
 
 var pushPullText = written(Description{
+	Title:   "Push-Pull",
 	Summary: "Push-Pull for directed networks, by Pu, Shi, Xu and Nedić.",
 	Source: recursion.Source{Round: `
 # w' = R (w - mu y) and y' = C y + grad(w') - grad(w), where s is y - grad(w).

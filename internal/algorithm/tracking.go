@@ -11,6 +11,7 @@ type gradientTracking struct {
 }
 
 var gradientTrackingText = written(Description{
+	Title:   "gradient tracking",
 	Summary: "Gradient tracking (DIGing), by Nedić, Olshevsky and Shi.",
 	Source: recursion.Source{Round: `
 # w' = W w - mu y and y' = W y + grad(w') - grad(w), where s is y - grad(w).

@@ -5,6 +5,7 @@ package input
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -92,4 +93,28 @@ func Count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Grouped writes a whole number with commas between its thousands.
+func Grouped(x float64) string {
+	if !(x < 1e15) {
+		return strconv.FormatFloat(x, 'g', 3, 64)
+	}
+	digits := strconv.FormatFloat(x, 'f', 0, 64)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Roughly writes an estimated count with two significant digits, as in 2,900 or 2.3 million.
+func Roughly(x float64) string {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 1, 64), 64)
+	switch {
+	case x >= 1e9 && x < 1e12:
+		return fmt.Sprintf("%.3g billion", x/1e9)
+	case x >= 1e6 && x < 1e9:
+		return fmt.Sprintf("%.3g million", x/1e6)
+	}
+	return Grouped(x)
 }

@@ -9,6 +9,8 @@ weights: {a: relative-variance}
 step: {max: 0.05}
 stop: {rounds: 500}
 trials: 200
+figures:
+  labels: {"ATC, no cooperation": No cooperation, strategy=dgd: Consensus}
 sweep:
   - {strategy: [atc], weights.a: [identity]} # no cooperation
   - {strategy: [dgd, cta, atc]} # dgd is the consensus strategy

@@ -1,0 +1,158 @@
+package drawing
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Chart is a plot of levels in dB. Points that cannot be drawn are left out.
+type Chart struct {
+	X, Y Axis
+	// Ceiling is the highest level to show. What goes higher leaves through the top.
+	Ceiling float64
+	// WhyEmpty is written where nothing could be drawn.
+	WhyEmpty string
+
+	// These are drawn in this order.
+	spans  [][2]float64
+	bands  []band
+	lines  []line
+	bars   []errorBar
+	marks  []marks
+	bounds []marks
+
+	hasPoints bool
+}
+
+type line struct {
+	points plotter.XYs
+	style  draw.LineStyle
+}
+
+type marks struct {
+	points plotter.XYs
+	glyph  Glyph
+}
+
+// band is the area between two lines, which have the same x.
+type band struct {
+	low, high plotter.XYs
+	color     color.Color
+}
+
+type errorBar struct {
+	x, low, high float64
+	style        draw.LineStyle
+}
+
+// Shade is the colour of a shaded span.
+var Shade = color.Gray{0xec}
+
+// NewChart returns an empty chart.
+func NewChart(x Axis, yLabel string) *Chart {
+	x.low, x.high = math.Inf(1), math.Inf(-1)
+	return &Chart{X: x, Y: Axis{Label: yLabel, low: x.low, high: x.high}, Ceiling: math.Inf(1)}
+}
+
+// Drawable reports whether a level in dB can go on an axis. A level beyond this range comes from
+// rounding or divergence, and would stretch the axis until every other curve looked flat.
+func Drawable(db float64) bool { return math.Abs(db) < 400 }
+
+// Empty reports whether the chart has no point.
+func (c *Chart) Empty() bool { return !c.hasPoints && c.bounds == nil }
+
+// admit returns the points that can be drawn, and makes room for them.
+func (c *Chart) admit(points plotter.XYs) (kept plotter.XYs) {
+	for _, p := range points {
+		if Drawable(p.Y) {
+			kept = append(kept, p)
+			c.X.Include(p.X)
+			c.Y.Include(p.Y)
+			c.hasPoints = true
+		}
+	}
+	return kept
+}
+
+// Line joins some points, and returns how many of them could be drawn.
+func (c *Chart) Line(points plotter.XYs, style draw.LineStyle) int {
+	points = c.admit(points)
+	if len(points) > 1 {
+		c.lines = append(c.lines, line{points, style})
+	}
+	return len(points)
+}
+
+// Marks puts a marker on each point.
+func (c *Chart) Marks(points plotter.XYs, glyph Glyph) {
+	points = c.admit(points)
+	if len(points) > 0 {
+		c.marks = append(c.marks, marks{points, glyph})
+	}
+}
+
+// Band fills the area between two lines.
+func (c *Chart) Band(low, high plotter.XYs, fill color.Color) {
+	c.bands = append(c.bands, band{low, high, fill})
+}
+
+// ErrorBar draws a vertical range with caps. It does not widen the axes.
+func (c *Chart) ErrorBar(x, low, high float64, style draw.LineStyle) {
+	c.bars = append(c.bars, errorBar{x, low, high, style})
+}
+
+// ShadeSpan shades a range of x, and marks its ends.
+func (c *Chart) ShadeSpan(from, to float64) {
+	c.spans = append(c.spans, [2]float64{from, to})
+}
+
+// UpperBound says, with a marker, that a level is known only to be below a point.
+func (c *Chart) UpperBound(at plotter.XY, glyph Glyph) {
+	c.bounds = append(c.bounds, marks{plotter.XYs{at}, glyph})
+}
+
+// finished returns a copy that is ready to draw.
+func (c *Chart) finished() *Chart {
+	done := *c
+	done.marks = slices.Clone(c.marks)
+	done.Y.high = min(c.Y.high, c.Ceiling)
+	// A bound that is far below everything else is drawn just under the lowest point, so that it does not stretch the axis.
+	floor := math.Inf(-1)
+	if c.hasPoints {
+		floor = c.Y.low - max(1, (done.Y.high-c.Y.low)/8)
+	}
+	var lowest []marks
+	for _, b := range c.bounds {
+		if at := done.admit(plotter.XYs{{X: b.points[0].X, Y: max(b.points[0].Y, floor)}}); at != nil {
+			lowest = append(lowest, marks{at, b.glyph}, marks{at, Glyph{Shape: Arrow, Color: b.glyph.Color, Radius: 2 * b.glyph.Radius}})
+		}
+	}
+	if lowest != nil { // room for the arrows
+		done.Y.low -= (done.Y.high - done.Y.low) / 40
+	}
+	done.X, done.Y = done.X.finished(0), done.Y.finished(1)
+	done.spans = slices.Clone(c.spans)
+	slices.SortFunc(done.spans, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
+	done.spans = slices.Compact(done.spans)
+	done.marks = append(done.marks, lowest...)
+	done.widenHiddenLines()
+	done.enlargeHiddenMarks()
+	return &done
+}
+
+// Pale returns a colour with an opacity from 0 to 255.
+func Pale(c color.Color, opacity uint8) color.Color {
+	own := straight(c)
+	own.A = opacity
+	return own
+}
+
+// straight returns a colour whose parts have not been multiplied by its opacity.
+func straight(c color.Color) color.NRGBA {
+	own, _ := color.NRGBAModel.Convert(c).(color.NRGBA)
+	return own
+}

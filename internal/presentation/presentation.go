@@ -1,0 +1,29 @@
+// Package presentation holds what a scenario says of its figures.
+package presentation
+
+// Preset names a size of figure and of type.
+type Preset string
+
+const (
+	Screen Preset = "screen"
+	// Column and Page are for print: one column of a two-column journal, and both.
+	Column Preset = "column"
+	Page   Preset = "page"
+)
+
+// Presets lists their names, with the default first.
+func Presets() []string { return []string{string(Screen), string(Column), string(Page)} }
+
+// Wishes are those of the key figures. The zero value has none.
+type Wishes struct {
+	Preset Preset
+	// Width and FontSize are in points, or 0 for the preset's.
+	Width, FontSize float64
+	// Series is the swept key that tells the curves of a figure apart, or "".
+	Series string
+	// Titles go by a figure's name, and Labels by a key, a setting or the words that a figure would have had.
+	Titles, Labels []Replacement
+}
+
+// Replacement gives the text to use for something.
+type Replacement struct{ Of, Text string }

@@ -1,0 +1,117 @@
+package scenarios
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/diffnet/diffnet/internal/presentation"
+)
+
+// This file reads the key figures, and tells the report how a scenario spells its settings.
+
+const maxReplacements = 1000
+
+func figureKeys() *declaration {
+	return aMapping(
+		key("preset", aChoice(string(presentation.Screen), presentation.Presets()...), "The size of the figures and of their type."),
+		key("width", aText("a width with its unit, such as 84mm, 3.5in or 240pt"), "Their width, in place of the preset's."),
+		key("font_size", aNumber(5, 14), "The size of their type in points, in place of the preset's."),
+		key("series", aText("a swept key, such as strategy"), "The swept key whose values are the curves of one figure."),
+		key("titles", byName(aText("a title")), "Titles by the figure's name, such as bias or msd-2. The title none leaves it out."),
+		key("labels", byName(aText("a label")), "Words for a swept key, for a setting such as strategy=atc, or in place of any that a figure has."),
+	).called("a mapping such as {preset: column}")
+}
+
+// Wishes returns what the scenario says of its figures. It is for diffnet's own packages.
+func (e *Experiment) Wishes() presentation.Wishes { return e.wishes }
+
+// Given returns the single value that the experiment's scenario has at a dotted key, or "". It also reports
+// whether there is anything at that key, such as a list. It is for diffnet's own packages.
+func (e *Experiment) Given(key string) (text string, found bool) {
+	node := e.root
+	for name := range strings.SplitSeq(key, ".") {
+		node = childOf(node, name)
+	}
+	if node == nil || isNull(node) {
+		return "", false
+	}
+	return node.Value, true
+}
+
+// childOf returns an entry of a mapping or a list, or nil.
+func childOf(node *yaml.Node, name string) *yaml.Node {
+	if node == nil {
+		return nil
+	}
+	if i, err := strconv.Atoi(name); node.Kind == yaml.SequenceNode && err == nil && i >= 0 && i < len(node.Content) {
+		return node.Content[i]
+	}
+	if node.Kind != yaml.MappingNode {
+		return nil
+	}
+	if i := findKey(node, name); i >= 0 {
+		return node.Content[i+1]
+	}
+	return nil
+}
+
+// readWishes reads them once, since they cannot be swept.
+func readWishes(v value, experiments []*Experiment) {
+	wishes := presentation.Wishes{
+		Preset: presentation.Preset(v.get("preset").choice()),
+		Titles: readReplacements(v.get("titles")), Labels: readReplacements(v.get("labels")),
+	}
+	if width := v.get("width"); width.given() {
+		wishes.Width = width.points()
+	}
+	if size := v.get("font_size"); size.given() {
+		wishes.FontSize = size.number()
+	}
+	if series := v.get("series"); series.given() {
+		wishes.Series = series.text()
+		sweeps := func(e *Experiment) bool {
+			return slices.ContainsFunc(e.Parameters, func(p Parameter) bool { return p.Key == wishes.Series })
+		}
+		if !slices.ContainsFunc(experiments, sweeps) { // no error, since --set may have taken it out of the sweep
+			series.note("figures.series: %s is not swept, so it has no effect", wishes.Series)
+			wishes.Series = ""
+		}
+	}
+	for _, e := range experiments {
+		e.wishes = wishes
+	}
+}
+
+func readReplacements(v value) (all []presentation.Replacement) {
+	for of, text := range v.entries {
+		if len(all) == maxReplacements {
+			v.fail("there may be %d at most", maxReplacements)
+		}
+		if text.given() {
+			all = append(all, presentation.Replacement{Of: of.node.Value, Text: text.text()})
+		}
+	}
+	return all
+}
+
+var lengthWithUnit = regexp.MustCompile(`^([0-9.]+) *(mm|cm|in|pt)$`)
+
+// points returns a figure's width.
+func (v value) points() float64 {
+	const narrowest, widest = 140, 1200
+	parts := lengthWithUnit.FindStringSubmatch(v.text())
+	if parts == nil {
+		v.expect()
+		return 0
+	}
+	length, err := strconv.ParseFloat(parts[1], 64)
+	length *= map[string]float64{"mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72, "pt": 1}[parts[2]]
+	if err != nil || length < narrowest || length > widest {
+		v.expectInstead("a width between 50mm and 420mm")
+	}
+	return length
+}
