@@ -58,9 +58,7 @@ func (s *sweep) xAxis() drawing.Axis {
 		axis.Label, _ = s.label(s.key) // the categories name themselves
 		return axis
 	case s.categories != nil:
-		for _, e := range s.categories {
-			axis.Categories = append(axis.Categories, s.say(cmp.Or(s.valueIn(e, s.key).bare, phrase{text: "default"})))
-		}
+		axis.Categories, _ = s.categoryNames()
 		axis.Scale = drawing.Categorical
 	case s.key == stepKey:
 		axis.Scale = drawing.Logarithmic
@@ -71,10 +69,29 @@ func (s *sweep) xAxis() drawing.Axis {
 	return axis
 }
 
+// longestOnAxis bounds the letters of a category's name.
+const longestOnAxis = 20
+
+// categoryNames returns those of the x axis. If any is too long, they are numbers, which some entries for the legend explain.
+func (s *sweep) categoryNames() (names []string, explained []drawing.Entry) {
+	for _, e := range s.categories {
+		names = append(names, s.say(cmp.Or(s.valueIn(e, s.key).bare, phrase{text: "default"})))
+	}
+	if s.eachASeries || len(names) > 2*maxSeries || !slices.ContainsFunc(names, tooLongForAxis) {
+		return names, nil
+	}
+	for i, name := range names {
+		names[i] = fmt.Sprint(i + 1)
+		explained = append(explained, drawing.Entry{Text: names[i] + ": " + name})
+	}
+	return names, explained
+}
+
+func tooLongForAxis(name string) bool { return utf8.RuneCountInString(name) > longestOnAxis }
+
 // namesInLegend reports whether the series are named there, and not along the x axis.
 func (s *sweep) namesInLegend() bool {
-	const longestOnAxis = 18
-	return !s.eachASeries || slices.ContainsFunc(s.categories, func(e *analysis.Experiment) bool { return utf8.RuneCountInString(s.seriesName(e)) > longestOnAxis })
+	return !s.eachASeries || slices.ContainsFunc(s.categories, func(e *analysis.Experiment) bool { return tooLongForAxis(s.seriesName(e)) })
 }
 
 // numbering returns the paper's number for an equation, as " (8)", if that applies to all experiments.
@@ -96,8 +113,9 @@ func (s *sweep) draw(p panel) figure {
 			names = append(names, line.look.entry(s.seriesName(line.experiments[0])))
 		}
 	}
+	_, explained := s.categoryNames()
 	f := figure{
-		name: "bias", subject: "Bias", setting: s.setting(p.series[0].experiments[0], s.figureKeys), body: c, legend: [][]drawing.Entry{names, s.biasKeys(notes)},
+		name: "bias", subject: "Bias", setting: s.setting(p.series[0].experiments[0], s.figureKeys), body: c, legend: [][]drawing.Entry{explained, names, s.biasKeys(notes)},
 		caption: "The squared distance of the estimates from the optimum at the end of the run, summed over the nodes.",
 	}
 	for _, note := range []struct {

@@ -119,6 +119,9 @@ func (w *words) nameValue(e *analysis.Experiment, p scenarios.Parameter, style n
 		}
 		v.whole = join(w.nameParts(e, p.Key, node, style))
 	}
+	if strings.HasPrefix(p.Key, "weights.") && p.Value[0] == '[' {
+		v.whole = phrase{text: fmt.Sprint("matrix ", position+1)}
+	}
 	if v.whole.text == "" || utf8.RuneCountInString(v.whole.text) > longestPhrase {
 		v.whole = phrase{fmt.Sprint(name.text, " ", position+1), name.verbatim}
 	}

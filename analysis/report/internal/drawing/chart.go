@@ -63,7 +63,9 @@ func NewChart(x Axis, yLabel string) *Chart {
 func Drawable(db float64) bool { return math.Abs(db) < 400 }
 
 // Empty reports whether the chart has no point.
-func (c *Chart) Empty() bool { return !c.hasPoints && c.bounds == nil }
+func (c *Chart) Empty() bool {
+	return !c.hasPoints && !slices.ContainsFunc(c.bounds, func(b marks) bool { return Drawable(b.points[0].Y) })
+}
 
 // admit returns the points that can be drawn, and makes room for them.
 func (c *Chart) admit(points plotter.XYs) (kept plotter.XYs) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"math"
 	"slices"
 	"strings"
 
@@ -50,7 +51,8 @@ func (f Figure) tex(l Layout) []byte {
 	f.Body.writeTeX(w)
 	var file bytes.Buffer
 	file.WriteString(texOpening)
-	fmt.Fprintf(&file, "\\setbox0\\hbox{\\fontsize{%g}{%g}\\selectfont\\pgfplotsset{compat=1.13}%%\n", l.Type, 1.2*l.Type)
+	size := math.Floor(l.Type.Points()) // LaTeX's own fonts come in whole points
+	fmt.Fprintf(&file, "\\setbox0\\hbox{\\fontsize{%g}{%.1f}\\selectfont\\pgfplotsset{compat=1.13}%%\n", size, 1.2*size)
 	for i, c := range w.colors {
 		fmt.Fprintf(&file, "\\definecolor{diffnet%d}{RGB}{%d,%d,%d}%%\n", i, c.R, c.G, c.B)
 	}
@@ -165,6 +167,9 @@ func (w *texWriter) endAxis() {
 	for g, group := range groups {
 		for _, e := range group {
 			options := []string{"only marks"}
+			if e.Glyph.Shape == 0 {
+				options[0] = "empty legend"
+			}
 			if e.Line.Color != nil {
 				options[0] = w.lineOptions(e.Line)
 			}

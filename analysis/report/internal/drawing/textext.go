@@ -22,7 +22,7 @@ func texText(s string) string {
 			}
 		}
 	}
-	return spelled.String()
+	return strings.ReplaceAll(spelled.String(), "...", `\ldots{}`) // in a list of labels, dots would stand for a range
 }
 
 // texLetter has ? for a letter that pdfTeX lacks, and leaves it to the document's font in other engines.
