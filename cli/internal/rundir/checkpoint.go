@@ -30,7 +30,7 @@ var decoder, _ = cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()
 // seal stores the CBOR that writeBody produces in an envelope. The checksum
 // comes last, so that the body need not be held in memory.
 func (d *Dir) seal(name string, writeBody func(io.Writer) error) error {
-	return streamAtomically(filepath.Join(d.Path, name), func(file io.Writer) error {
+	return StreamAtomically(filepath.Join(d.Path, name), func(file io.Writer) error {
 		// A failed write makes all later ones fail, and Flush then returns the error.
 		buffered, checksum := bufio.NewWriterSize(file, 1<<16), crc32.NewIEEE()
 		encoder := cbor.NewEncoder(buffered)

@@ -161,7 +161,7 @@ func (d *Dir) Write(name string, data []byte) error {
 	return writeAtomically(filepath.Join(d.Path, name), data)
 }
 
-func writeAtomically(path string, data []byte) error { return streamAtomically(path, writing(data)) }
+func writeAtomically(path string, data []byte) error { return StreamAtomically(path, writing(data)) }
 
 // writing returns a function that writes data.
 func writing(data []byte) func(io.Writer) error {
@@ -171,8 +171,8 @@ func writing(data []byte) func(io.Writer) error {
 	}
 }
 
-// streamAtomically replaces a file by what write produces, or leaves it as it is.
-func streamAtomically(path string, write func(io.Writer) error) error {
+// StreamAtomically replaces a file by what write produces, or leaves it as it is.
+func StreamAtomically(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
