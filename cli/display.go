@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 
@@ -20,6 +21,8 @@ const (
 	plainInterval    = 10 * time.Second
 	// maxScripted bounds the lines about scripted faults, which are no news to their author.
 	maxScripted = 20
+	// widthVariable is set by a program that passes standard error on to a terminal or a notebook of that width.
+	widthVariable = "DIFFNET_PROGRESS_WIDTH"
 )
 
 // display shows progress: one line that is rewritten on a terminal, and an
@@ -37,7 +40,9 @@ type display struct {
 
 func newDisplay(a *app, dir string) *display {
 	d := &display{app: a, dir: dir}
-	if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if width, err := strconv.Atoi(os.Getenv(widthVariable)); err == nil && width >= 2 {
+		d.width = width
+	} else if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		d.width, _, _ = term.GetSize(int(file.Fd()))
 		if d.width < 2 {
 			d.width = 80
