@@ -1,0 +1,17 @@
+"""Run diffusion-based distributed optimization on real processes, and check it against the theory.
+
+    result = diffnet.run(topology=networkx.cycle_graph(8), cost={"features": X, "targets": y})
+    result.experiments[0].estimates
+
+The package drives the diffnet program, which it holds, and computes nothing itself. docs/python.md is its manual.
+"""
+from ._commands import predict, run, simulate
+from ._errors import Error, InputError
+from ._records import Experiment, Prediction
+from ._result import Result, load
+
+__all__ = ["Error", "Experiment", "InputError", "Prediction", "Result", "load", "predict", "run", "simulate"]
+
+# Tracebacks and pickles then hold the public names, and not those of the private modules.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,108 @@
+"""run, simulate and predict."""
+import datetime
+import json
+import os
+import re
+import secrets
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from . import _labels
+from ._errors import InputError
+from ._messages import Messages
+from ._process import call
+from ._result import Result, decode
+from ._scalars import scalar
+from ._scenario import Scenario
+from ._staging import Staging
+
+_Path = str | os.PathLike[str]
+_Base = _Path | Mapping[str, object] | None
+_Figures = str | Sequence[str] | Mapping[str, object] | None
+_Time = str | datetime.timedelta
+
+# simulate and predict pass over these, so that a script can swap run for either.
+_OPTIONS_OF_RUN = ("processes", "nats", "context", "agents", "wait", "patience", "watch", "stay")
+
+
+def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
+        allow_commands: bool = False, watch: bool = False, stay: bool = False, processes: int | None = None,
+        nats: str | None = None, context: str | None = None, agents: int | None = None, wait: _Time | None = None,
+        patience: _Time | None = None, **keys: object) -> Result:
+    """Run a scenario on real processes, and compare it with the theory.
+
+    `scenario` is a path, a built-in's name or a mapping of keys. `keys` are scenario keys, each of which replaces
+    that of `scenario`; step__max stands for step.max. They may hold graphs, arrays and DataFrames.
+
+    `out` is the run directory, by default a new folder under runs/. `figures` lists further formats, such as "pdf";
+    a mapping is the scenario key of that name. `progress=False` prints nothing. The other options are the flags of
+    `diffnet run`.
+
+    Bad input raises InputError, and a failure of the machinery Error. An experiment that disagrees raises nothing.
+    """
+    flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay, "processes": processes, "nats": nats,
+             "context": context, "agents": agents, "wait": wait, "patience": patience}
+    return _execute("run", scenario, keys, flags, out, figures, progress)
+
+
+def simulate(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
+             allow_commands: bool = False, watch: bool = False, stay: bool = False, **keys: object) -> Result:
+    """Run a scenario in memory. The arguments are those of `run`, and so are the numbers, to the bit."""
+    flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay}
+    return _execute("simulate", scenario, keys, flags, out, figures, progress)
+
+
+def predict(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
+            allow_commands: bool = False, **keys: object) -> Result:
+    """Give the theory alone. The arguments are those of `run`, but nothing is stored unless `out` is given."""
+    return _execute("predict", scenario, keys, {"allow-commands": allow_commands}, out, figures, progress)
+
+
+def _execute(command: str, base: _Base, given: Mapping[str, object], flags: Mapping[str, object], out: _Path | None,
+             figures: _Figures, progress: bool) -> Result:
+    keys = dict(base) if isinstance(base, Mapping) else {}
+    keys.update({key.replace("__", "."): value for key, value in given.items() if key not in _OPTIONS_OF_RUN})
+    if isinstance(figures, Mapping):
+        keys["figures"] = figures
+    elif figures and command != "predict":
+        flags = {**flags, "figures": figures if isinstance(figures, str) else ",".join(figures)}
+    path = _path_of(base)
+    is_kept = out is not None or command != "predict"
+    with tempfile.TemporaryDirectory(prefix="diffnet-") as temporary:
+        staging = Staging(Path(temporary).absolute(), beside_a_scenario=path is not None)
+        scenario = Scenario(path, keys, staging)
+        directory = Path(out or _new_directory(path)).absolute() if is_kept else staging.folder / "prediction"
+        arguments = [command, f"--out={directory}", *_spell(flags), *scenario.arguments()]
+        # The address of the live view comes among the progress.
+        messages = Messages(progress=progress or bool(flags.get("watch")), tidy=scenario.tidy)
+        was_taken = (directory / "scenario.yaml").exists()
+        try:
+            call(arguments, messages)
+        finally:
+            if not was_taken and (directory / "scenario.yaml").exists():  # also after an interrupt
+                _labels.store(directory, scenario.nodes.labels)
+        document = json.loads((directory / "result.json").read_bytes())
+    scenario.check_order(document["nodes"])
+    for key in ("warnings", "readings"):
+        document[key] = list(filter(None, map(scenario.tidy, document.get(key, []))))
+    return decode(document, scenario.nodes.labels, directory if is_kept else None)
+
+
+def _path_of(base: object) -> str | None:
+    if isinstance(base, (str, os.PathLike)):
+        return os.fsdecode(base)
+    if base is None or isinstance(base, Mapping):
+        return None
+    raise InputError(f"the first argument is a scenario's path or name, not a {type(base).__name__}; "
+                     "a network goes under topology=")
+
+
+def _spell(flags: Mapping[str, object]) -> list[str]:
+    return [f"--{name}={scalar(value, name)}" for name, value in flags.items() if value is not None]
+
+
+def _new_directory(scenario: str | None) -> Path:
+    """Name a folder as the program would. Naming it here saves finding it afterwards."""
+    name = re.sub(r"[^\w-]+", "-", Path(scenario or "scenario").stem)[:40]
+    return Path("runs", f"{name}-{datetime.datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(3)}")

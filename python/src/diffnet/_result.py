@@ -1,0 +1,135 @@
+"""The result of a command, read from its run directory."""
+import contextlib
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Hashable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _html, _labels
+from ._errors import InputError
+from ._messages import Messages
+from ._process import call
+from ._records import Decoder, Experiment, Record
+from ._tables import read_table
+
+if TYPE_CHECKING:
+    import pandas
+
+_FORMAT = 1
+
+
+class Result(Record):
+    """What a command measured and predicted. Every key of result.json is an attribute."""
+
+    scenario: str
+    nodes: list[Hashable]
+    edges: list[tuple[Hashable, Hashable]]
+    experiments: list[Experiment]
+    warnings: list[str]
+    readings: list[str]
+    events: list[Record]
+    links: list[Record]
+    seeds: list[Record]
+    # The run directory. It is None for a prediction that was not stored.
+    directory: Path | None
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` takes."""
+        return [path.stem for path in self._files("tables/*.csv")]
+
+    @property
+    def figures(self) -> list[Path]:
+        """The files of the figures, in every format that was drawn."""
+        return self._files("figures/*")
+
+    def table(self, name: str) -> "pandas.DataFrame":
+        """Return a table of the run directory, such as "learning" or "experiments". It needs pandas."""
+        name = name.removesuffix(".csv")
+        if self.directory is None or self.experiments[0].verdict is None:
+            raise InputError("a prediction has no tables; run or simulate the scenario")
+        if not self.tables:
+            with _analysed(self.directory) as copy:
+                return Result({**self, "directory": copy}).table(name)
+        if name not in self.tables:
+            raise InputError(f"there is no table {name!r}; choose from {', '.join(self.tables)}")
+        words = {key for e in self.experiments for key, value in e.parameters.items() if isinstance(value, str)}
+        names = {str(label) for e in self.experiments for label in e.nodes}
+        return read_table(self.directory / "tables" / f"{name}.csv", text_columns=words, names=names)
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the result to a .mat or .npz file, as `diffnet export` does."""
+        if self.directory is None:
+            raise InputError("this prediction was not stored, so it cannot be exported; give predict the option out")
+        call(["export", str(self.directory), os.path.abspath(path)], Messages(warnings=False))
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario} on {len(self.nodes)} nodes. {_html.headline(self.experiments)}>"
+
+    def _repr_html_(self) -> str:
+        figures = self._files("figures/*.svg")
+        return _html.render(self.scenario, self.experiments, self.warnings, figures, self.directory)
+
+    def _files(self, pattern: str) -> list[Path]:
+        def place(path: Path) -> list[str]:
+            return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", path.name)]
+
+        found = self.directory.glob(pattern) if self.directory else []
+        return sorted((path for path in found if not path.name.startswith(".")), key=place)
+
+
+def load(directory: str | os.PathLike[str]) -> Result:
+    """Open a run directory, whichever release wrote it. Nothing in it is changed."""
+    path = Path(directory).absolute()
+    if path.name == "result.json":
+        path = path.parent
+    labels = _labels.restore(path)
+    document = read_document(path)
+    if document is not None:
+        return decode(document, labels, path)
+    if not any((path / name).is_file() for name in ("checkpoint.cbor", "measurements.json")):
+        raise InputError(f"{path}: not a run directory: it has no whole result.json, and no checkpoint.cbor")
+    with _analysed(path) as copy:  # the run was killed, or is still going
+        return decode(json.loads((copy / "result.json").read_bytes()), labels, path)
+
+
+@contextlib.contextmanager
+def _analysed(directory: Path) -> Iterator[Path]:
+    """Give a copy of a run directory in which diffnet has written the result and the tables afresh."""
+    with tempfile.TemporaryDirectory(prefix="diffnet-") as temporary:
+        copy = Path(temporary, "run")
+        for path in directory.rglob("*"):
+            if path.is_file() and not path.name.startswith("."):  # those are locks, and files half written
+                target = copy / path.relative_to(directory)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, target)
+        messages = Messages(warnings=False, tidy=lambda text: text.replace(str(copy), str(directory)))
+        call(["analyze", str(copy)], messages)
+        yield copy
+
+
+def read_document(directory: Path) -> dict[str, Any] | None:
+    """Return the content of result.json, or None if that is missing or not whole."""
+    try:
+        document = json.loads((directory / "result.json").read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        return None
+    if not isinstance(document, dict) or "format" not in document:
+        return None
+    if document["format"] != _FORMAT:
+        raise InputError(f"{directory}: the format {document['format']} needs a later release of diffnet")
+    return document
+
+
+def decode(document: Mapping[str, Any], labels: Mapping[str, Hashable], directory: Path | None) -> Result:
+    common = {key: value for key, value in document.items() if key != "experiments"}
+    fields = Decoder(document["nodes"], labels).fields(common)
+    experiments = []
+    for experiment in document["experiments"]:
+        own = Decoder(experiment.get("nodes", document["nodes"]), labels).fields(experiment)
+        experiments.append(Experiment({"nodes": fields["nodes"], "edges": fields.get("edges", []), **own}))
+    return Result({**fields, "experiments": experiments, "directory": directory})
