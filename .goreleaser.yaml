@@ -10,6 +10,6 @@ archives:
   - formats: [tar.gz]
     format_overrides:
       - {goos: windows, formats: [zip]}
-    files: [README.md, LICENSE, docs/*]
+    files: [README.md, LICENSE, docs/*, examples/check/*]
 changelog:
   disable: true

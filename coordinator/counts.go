@@ -57,7 +57,9 @@ func total(trials []msg.State, j int, countsOf func(*msg.State) []int64) (sum in
 
 // countMessages fills in the counts of all links.
 func (t *track) countMessages() {
-	t.Dropped, t.Overdue, t.Unsent = nil, nil, nil
+	t.Dropped = nil
+	t.Overdue = nil
+	t.Unsent = nil
 	for k, trials := range t.Nodes {
 		t.Sent[k] = sent(trials)
 		for j, l := range t.plan.Graph.Neighbours(k) {

@@ -125,7 +125,8 @@ func (d *deadline) catchUp() {
 		d.current += len(d.slots)
 		d.exchanges += int64(len(d.slots))
 	}
-	d.skipped, d.lateOnResuming = d.current-1, false
+	d.skipped = d.current - 1
+	d.lateOnResuming = false
 	for j := range d.peers {
 		p := &d.peers[j]
 		p.waiting = slices.DeleteFunc(p.waiting, func(a arrival) bool { return a.exchange < d.current })

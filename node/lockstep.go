@@ -98,7 +98,9 @@ func (c *lockstep) start() {
 	}
 	c.current = 0
 	c.last = (c.leg.Through - c.leg.After) * len(c.slots)
-	c.cleared, c.idleTicks, c.working = 0, 0, false
+	c.cleared = 0
+	c.idleTicks = 0
+	c.working = false
 	if c.deadline != nil {
 		c.deadline.start()
 	}

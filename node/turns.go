@@ -65,7 +65,9 @@ func (t *turns) enter(round int) {
 
 func (t *turns) setSelf(lane int, w rota.Weights) {
 	n := t.node
-	n.A1.Self[lane], n.A2.Self[lane], n.C.Self[lane] = w.A1, w.A2, w.C
+	n.A1.Self[lane] = w.A1
+	n.A2.Self[lane] = w.A2
+	n.C.Self[lane] = w.C
 	if n.Push.Self != nil {
 		n.Push.Self[lane] = w.Push
 	}
@@ -76,7 +78,9 @@ func (t *turns) setLink(lane int, link rota.LocalLink) {
 	t.hears[link.Position][lane] = lanes.OnIf(link.Hears)
 	t.sends[link.Position][lane] = lanes.OnIf(link.Sends)
 	at := link.Position*n.Lanes + lane
-	n.A1.Others[at], n.A2.Others[at], n.C.Others[at] = link.A1, link.A2, link.C
+	n.A1.Others[at] = link.A1
+	n.A2.Others[at] = link.A2
+	n.C.Others[at] = link.C
 	if n.Push.Self != nil {
 		n.Push.Others[at] = link.Push
 	}

@@ -121,7 +121,8 @@ func (stored *resolvedRota) restore(vectors [][]float64) *rota.Rota {
 		turn := make(rota.Turn, int(numbers[0]))
 		numbers = numbers[1:]
 		for i := range turn {
-			turn[i].From, turn[i].To = int(numbers[0]), int(numbers[1])
+			turn[i].From = int(numbers[0])
+			turn[i].To = int(numbers[1])
 			turn[i].Weights = rota.Weights{A1: numbers[2], A2: numbers[3], C: numbers[4], Push: numbers[5]}
 			numbers = numbers[6:]
 		}

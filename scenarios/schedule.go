@@ -104,7 +104,9 @@ func applySchedule(scenario value, e *Experiment, shape []float64) {
 	}
 	mean := rota.Mean(e.Graph, r.Turns...)
 	e.rota = r
-	e.A1, e.A2, e.C = mean.A1, mean.A2, mean.C
+	e.A1 = mean.A1
+	e.A2 = mean.A2
+	e.C = mean.C
 	if e.Push.Self != nil {
 		e.Push = mean.Push
 	}

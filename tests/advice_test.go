@@ -43,7 +43,7 @@ func TestEachRemedyWorksAsPredicted(t *testing.T) {
 func TestAdviceNamesWhoIsOverAndUnderWeighted(t *testing.T) {
 	// With averaging weights theta follows n_k: 4 at the hub and 2 at each leaf.
 	r := simulate(t, "topology: {kind: star, nodes: 4}\nweights: {a: averaging}")
-	says(t, drawn(t, r), "report.html", "fair share: 0 (1.60). Most under-weighted: ", "(0.80)", "weights.a=hastings")
+	says(t, drawn(t, r), "report.html", "<td>0\u00a0(1.60)</td>", "(0.80)", "weights.a=hastings")
 	if advice := simulate(t, "topology: {kind: star, nodes: 4}").Experiments[0].Prediction.Advice; advice != nil {
 		t.Errorf("advice where Assumption 3 holds: %+v", advice)
 	}

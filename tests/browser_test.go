@@ -116,16 +116,17 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 	const firstRow = `[...document.querySelector("#experiments tbody tr:not([hidden])").cells].slice(1, 5).map(c => c.textContent)`
 	for expression, want := range map[string]string{
 		`document.body.firstElementChild.textContent`:                                "Of 15 experiments: 10 in agreement with the theory, 0 in disagreement, 5 inconclusive.",
-		`document.querySelectorAll("figure svg").length`:                             "6",
+		`document.querySelectorAll("figure svg").length`:                             "14",
 		`document.images.length`:                                                     "0",
 		`document.querySelector("#events td.prose").textContent`:                     "crash of " + hostile + " begins",
 		`document.querySelector("#network svg").textContent.includes("<img src=x ")`: "true",
-		firstRow: "0.001,1,agrees,converged",
+		firstRow: "10⁻³,1,agrees,converged",
 	} {
 		if got := b.text(expression); got != want {
 			t.Errorf("%s is %q, want %q", expression, got, want)
 		}
 	}
+	b.until(`[...document.fonts].some(f => f.status == "loaded") && ![...document.fonts].some(f => f.status == "error")`)
 	for range 2 {
 		b.click(`document.querySelectorAll("#experiments th")[1]`)
 	}
@@ -133,7 +134,7 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 		t.Errorf("sorted downwards, the first row is %s", got)
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS("#filter"), "agrees"), chromedp.EmulateViewport(360, 700))
-	if got := b.text(firstRow + " + [,document.documentElement.scrollWidth <= 360]"); got != "0.01,1,agrees,converged,true" {
+	if got := b.text(firstRow + " + [,document.documentElement.scrollWidth <= 360]"); got != "10⁻²,1,agrees,converged,true" {
 		t.Errorf("filtered, on a phone: %s", got)
 	}
 	b.mu.Lock()

@@ -190,9 +190,9 @@ func TestABiasBelowTheResolutionIsShownAsSuch(t *testing.T) {
 		t.Errorf("%+v", e.Comparison)
 	}
 	files := drawn(t, r)
-	says(t, files, "figures/bias.svg", "below what the run resolves")
+	says(t, files, "figures/bias.svg", "Too small to measure")
 	says(t, files, "report.html", ">&lt; -1", ">zero<")
-	if tick := regexp.MustCompile(`>-\d\d\d<`).Find(files["figures/bias.svg"]); tick != nil {
+	if tick := regexp.MustCompile(`>−\d\d\d<`).Find(files["figures/bias.svg"]); tick != nil {
 		t.Errorf("the axis runs to %s", tick)
 	}
 }

@@ -308,7 +308,7 @@ func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
 	}
 	files := drawn(t, r)
 	for _, figure := range []string{"msd", "excess-cost", "disagreement", "msd-by-node"} {
-		says(t, files, "figures/"+figure+".svg", ">theory<", "strategy=cta")
+		says(t, files, "figures/"+figure+".svg", ">Theory<", ">CTA<")
 	}
 	says(t, files, "report.html", "All 4 learning curves agree")
 	says(t, files, "tables/learning.csv", "experiment,round,measured_db,messages,bytes,measured_zero,measured_msd_db,msd_error_db,predicted_msd_db,", "\n3,499,")

@@ -56,12 +56,12 @@ func TestOddRunsDrawProperly(t *testing.T) {
 	plan := parse(t, small)
 	says(t, drawn(t, compare(t, plan, &coordinator.NewState(plan).Record)), "figures/learning.svg", "(interrupted)")
 
-	says(t, drawn(t, simulate(t, small+"sweep: [{strategy: [atc, cta]}, {topology.kind: [ring, star, path]}]")), "figures/bias.svg", "topology.kind", ">star<", "(not set)")
+	says(t, drawn(t, simulate(t, small+"sweep: [{strategy: [atc, cta]}, {topology.kind: [ring, star, path]}]")), "figures/bias.svg", ">ATC<", ">Star<")
 
 	lossy := drawn(t, simulate(t, uneven+"trials: 8\nsweep: {faults.0.probability: [0, 0.5, 1]}"))
-	says(t, lossy, "figures/bias.svg", ">faults.0.probability<")
+	says(t, lossy, "figures/bias.svg", ">Loss probability<")
 	says(t, lossy, "report.html", "Bars span")
-	says(t, lossy, "figures/network.svg", "link impaired")
+	says(t, lossy, "figures/network.svg", "Link impaired")
 }
 
 func TestAMillionRoundsLeaveABoundedTrace(t *testing.T) {

@@ -138,6 +138,6 @@ func TestUnderLossADMMStaysExactAndLinearRivalsHaveAMean(t *testing.T) {
 		}
 	}
 	files := drawn(t, r)
-	says(t, files, "figures/messages-1.svg", "million messages", "push-diging", "admm", "probability=0<")
-	says(t, files, "figures/bytes-2.svg", "million bytes", "exact-diffusion", "probability=0.2<")
+	says(t, files, "figures/messages-1.svg", "Messages sent", "Push-DIGing", "ADMM", "No loss<")
+	says(t, files, "figures/bytes-2.svg", "Bytes sent", "Exact diffusion", "20% loss<")
 }

@@ -23,7 +23,7 @@ func TestVarianceMatchesTheSmallStepFormula(t *testing.T) {
 			t.Fail()
 		}
 		allAgree(t, r)
-		says(t, drawn(t, r), "figures/variance-1.svg", "variance, measured", "squared bias")
+		says(t, drawn(t, r), "figures/variance-1.svg", "Variance, measured", "Squared bias")
 	}
 }
 

@@ -206,7 +206,7 @@ func TestCompressionKeepsTheEndAndCountsFewerBytes(t *testing.T) {
 			t.Errorf("%s: %+v", scenarios.Label(e.Parameters), e.Messages)
 		}
 	}
-	says(t, drawn(t, r), "figures/bytes-1.svg", "kind=none", "kind=sign")
+	says(t, drawn(t, r), "figures/bytes-1.svg", "No compression", "Signs only")
 }
 
 // everythingAtOnce has a text that uses each function and keeps scalars and vectors, under each kind of fault.

@@ -71,7 +71,8 @@ func (s *sweep) groupsOf(p panel) (groups []group) {
 	onePointEach := !slices.ContainsFunc(p.series, func(line *series) bool { return len(line.experiments) > 1 })
 	shared, own := append(slices.Clone(s.figureKeys), s.key), s.seriesKeys
 	if onePointEach {
-		shared, own = s.figureKeys, append(slices.Clone(s.seriesKeys), s.key)
+		shared = s.figureKeys
+		own = append(slices.Clone(s.seriesKeys), s.key)
 	}
 	looks := map[*analysis.Experiment]look{}
 	for _, line := range p.series {

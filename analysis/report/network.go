@@ -123,7 +123,8 @@ func (n *network) figure(w *words) figure {
 	}
 	for state := failed; state >= sound; state-- {
 		links := &graph.Links[state]
-		links.Style, links.Essential = linkStyles[state].line, state == failed
+		links.Style = linkStyles[state].line
+		links.Essential = state == failed
 		if state != sound && links.Ends != nil {
 			f.legend[1] = append(f.legend[1], drawing.Entry{Text: w.replace("Link " + linkStyles[state].name), Line: links.Style})
 		}

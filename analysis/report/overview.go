@@ -152,7 +152,8 @@ func (w *words) describeSteps() string {
 	for _, e := range w.experiments {
 		if setting := e.Plan.Dynamics(nil); algorithm.HasStep(setting.Algorithm) {
 			largest := slices.Max(e.Plan.Steps)
-			least, most = min(least, largest), max(most, largest)
+			least = min(least, largest)
+			most = max(most, largest)
 			equal = equal || slices.Min(e.Plan.Steps) == largest
 			unequal = unequal || slices.Min(e.Plan.Steps) < largest
 			decays = decays || setting.Options.Decay.Power != 0

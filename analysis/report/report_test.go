@@ -92,10 +92,16 @@ func TestThePaperGetsItsFourFigures(t *testing.T) {
 	}
 	paper, _ := scenarios.Builtin("paper")
 	files := drawn(t, simulate(t, paper))
-	for i, title := range []string{"atc, weights.c=relative-degree, step.spread=0.5<", "cta, weights.c=averaging, step.spread=0.5<", "atc, weights.c=relative-degree, step.spread=0<", "cta, weights.c=averaging, step.spread=0<"} {
-		says(t, files, "figures/bias-"+strconv.Itoa(i+1)+".svg", title, "weights.a=metropolis", "largest step-size", "measured (accelerated)")
+	for i, title := range []string{"ATC, unequal steps", "CTA, unequal steps", "ATC, equal steps", "CTA, equal steps"} {
+		says(t, files, "figures/bias-"+strconv.Itoa(i+1)+".svg", ">Bias: "+title+"<", ">Metropolis<", ">Largest step-size<", ">−6<", "Measured (accelerated)")
 	}
-	if says(t, files, "figures/learning.svg", "accelerated"); files["figures/bias-5.svg"] != nil || len(column(t, files["tables/experiments.csv"], "measured_db")) != 108 {
+	says(t, files, "figures/msd-4.svg", "CTA, equal steps, step 10", ">Averaging<", ">Relative degree<", ">Metropolis<")
+	says(t, files, "report.html", "What was run", "50 nodes and 100 links", "<var>ψ</var><sub><var>k</var></sub> =", "With Hastings weights", " million rounds")
+	if page := files["report.html"]; bytes.Count(page, []byte("Most over-weighted")) != 1 || regexp.MustCompile(`\d{5,} (plain )?rounds`).Match(page) {
+		t.Error("the advice is not one table of round numbers")
+	}
+	says(t, files, "figures/learning.svg", "Accelerated")
+	if files["figures/bias-5.svg"] != nil || len(column(t, files["tables/experiments.csv"], "measured_db")) != 108 {
 		t.Error("there should be four figures and 108 rows")
 	}
 }
@@ -135,7 +141,7 @@ func TestTheLearningCurveReachesEachPeriodsLevel(t *testing.T) {
 			t.Errorf("round %s: measured %g dB, predicted %g", end, curve[at].DB, level)
 		}
 	}
-	if says(t, files, "figures/network.svg", "link failed", ">down<"); len(ends) != 4 {
+	if says(t, files, "figures/network.svg", "Link failed", ">Down<"); len(ends) != 4 {
 		t.Error(ends)
 	}
 }

@@ -79,7 +79,8 @@ func (w *words) nameValues(key string) (values []value) {
 	}
 	distinct := false
 	for style.digits = 3; !distinct && style.digits <= 15; style.digits += 3 {
-		values, seen = nil, map[string]bool{}
+		values = nil
+		seen = map[string]bool{}
 		for i, e := range takers {
 			p, _ := e.Parameters.Get(key)
 			values = append(values, w.nameValue(e, p, style, i))
@@ -100,7 +101,8 @@ func (w *words) nameValues(key string) (values []value) {
 	for i, e := range takers {
 		p, _ := e.Parameters.Get(key)
 		if own, given := w.labelOfSetting(p); given {
-			values[i].whole, values[i].bare = phrase{own, true}, phrase{own, true}
+			values[i].whole = phrase{own, true}
+			values[i].bare = phrase{own, true}
 		}
 	}
 	return values

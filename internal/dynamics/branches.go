@@ -204,7 +204,9 @@ func (s *System) newTurning() *turning {
 
 func (s *System) meanOf(b matrixform.Branch) meanBranch {
 	network, index := s.Network, s.index
-	network.A1, network.A2, network.C = b.A1, b.A2, b.C
+	network.A1 = b.A1
+	network.A2 = b.A2
+	network.C = b.C
 	acting := slices.Repeat([]float64{1}, len(s.Steps))
 	if s.Chance != Enumerated {
 		copy(acting, s.awake)
@@ -273,7 +275,8 @@ func (s *System) HasLimitFormula() bool {
 // Shares returns a class's z = Omega A2 theta by node, where the largest step counts as 1, and q = C z.
 // Each is a mean over the branches and over the rounds of a period.
 func (s *System) Shares(c *Chain, class Class) (z, q map[int]float64) {
-	z, q = map[int]float64{}, map[int]float64{}
+	z = map[int]float64{}
+	q = map[int]float64{}
 	largest := slices.Max(s.Steps)
 	add := func(r meanmatrix.Regime, k int, adapting float64) {
 		own := s.Steps[k] / largest * adapting

@@ -44,8 +44,10 @@ func (*diffusion) start([]float64) {}
 func (d *diffusion) advance(state []float64) {
 	if d.points == nil {
 		count := len(d.scripted) + d.n
-		d.points, d.gradients = make([]float64, count*d.m), make([]float64, count*d.m)
-		d.phi, d.psi = make([]float64, d.n*d.m), make([]float64, d.n*d.m)
+		d.points = make([]float64, count*d.m)
+		d.gradients = make([]float64, count*d.m)
+		d.phi = make([]float64, d.n*d.m)
+		d.psi = make([]float64, d.n*d.m)
 		d.hessians = make([]*hessian.Matrix, count)
 	}
 	clear(d.hessians)

@@ -166,7 +166,10 @@ func (l *links) enter(round int) (changed bool, err error) {
 	}
 	if l.Rota != nil {
 		turn := l.turnOf(round)
-		l.A1, l.A2, l.C, l.Push = turn.A1, turn.A2, turn.C, turn.Push
+		l.A1 = turn.A1
+		l.A2 = turn.A2
+		l.C = turn.C
+		l.Push = turn.Push
 	}
 	err = now.err
 	for i := range l.arcs {

@@ -97,3 +97,15 @@ def test_load_says_what_is_wrong_with_a_folder():
     Path("result.json").write_text('{"format": 2}')
     with pytest.raises(diffnet.InputError, match="later release"):
         diffnet.load(".")
+
+
+def test_a_result_is_exported_with_the_same_estimates(result):
+    result.export("all.npz")
+    assert np.array_equal(np.load("all.npz")["e1_estimates"], result.experiments[1].estimates)
+
+
+def test_figures_take_a_preset_labels_and_formats():
+    figures = {"preset": "column", "labels": {"step.max": "Step μ"}, "formats": ["tex"]}
+    folder = diffnet.simulate("quickstart", figures=figures).directory / "figures"
+    assert "Step μ" in (folder / "bias.svg").read_text(encoding="utf-8")
+    assert (folder / "bias.pdf").exists() and (folder / "bias.tex").exists()

@@ -49,7 +49,11 @@ func TestEveryKindOfPlanIsRestoredToTheBit(t *testing.T) {
 		}
 		for i, e := range plan.Experiments {
 			got, want := *restored.Experiments[i], *e
-			// Parameters point into their own YAML, and functions hold scratch space.
+			// Parameters and the root point into their own YAML, and functions hold scratch space.
+			for _, own := range []*scenarios.Experiment{&got, &want} {
+				root := reflect.ValueOf(own).Elem().FieldByName("root")
+				reflect.NewAt(root.Type(), root.Addr().UnsafePointer()).Elem().SetZero()
+			}
 			got.Parameters, want.Parameters = nil, nil
 			got.Costs, want.Costs = &scenarios.Costs{Specs: got.Costs.Specs}, &scenarios.Costs{Specs: want.Costs.Specs}
 			if !reflect.DeepEqual(got, want) {

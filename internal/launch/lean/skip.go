@@ -45,6 +45,9 @@ var figurePDF initTask
 //go:linkname figureTIFF golang.org/x/image/tiff..inittask
 var figureTIFF initTask
 
+//go:linkname report github.com/diffnet/diffnet/analysis/report..inittask
+var report initTask
+
 //go:linkname tables github.com/diffnet/diffnet/scenarios/internal/table..inittask
 var tables initTask
 
@@ -64,7 +67,7 @@ func init() {
 	runtime.MemProfileRate = 0 // the broker links the profiler, which turns sampling on
 	for _, task := range []*initTask{
 		&broker, &brokerUsage, &brokerTokens, &brokerCompression, &brokerHashing,
-		&figures, &figureFonts, &figurePDF, &figureTIFF,
+		&figures, &figureFonts, &figurePDF, &figureTIFF, &report,
 		&tables, &arrays, &graphs, &yaml,
 	} {
 		task.state = initialised

@@ -36,8 +36,8 @@ def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figure
     that of `scenario`; step__max stands for step.max. They may hold graphs, arrays and DataFrames.
 
     `out` is the run directory, by default a new folder under runs/. `figures` lists further formats, such as "pdf";
-    a mapping is the scenario key of that name. `progress=False` prints nothing. The other options are the flags of
-    `diffnet run`.
+    a mapping is the scenario key of that name, and may list them under "formats". `progress=False` prints nothing.
+    The other options are the flags of `diffnet run`.
 
     Bad input raises InputError, and a failure of the machinery Error. An experiment that disagrees raises nothing.
     """
@@ -64,9 +64,10 @@ def _execute(command: str, base: _Base, given: Mapping[str, object], flags: Mapp
     keys = dict(base) if isinstance(base, Mapping) else {}
     keys.update({key.replace("__", "."): value for key, value in given.items() if key not in _OPTIONS_OF_RUN})
     if isinstance(figures, Mapping):
-        keys["figures"] = figures
-    elif figures and command != "predict":
-        flags = {**flags, "figures": figures if isinstance(figures, str) else ",".join(figures)}
+        keys["figures"] = {key: value for key, value in figures.items() if key != "formats"}
+    formats = figures.get("formats") if isinstance(figures, Mapping) else figures
+    if formats and command != "predict":
+        flags = {**flags, "figures": ",".join(map(str, formats)) if isinstance(formats, (list, tuple)) else formats}
     path = _path_of(base)
     is_kept = out is not None or command != "predict"
     with tempfile.TemporaryDirectory(prefix="diffnet-") as temporary:

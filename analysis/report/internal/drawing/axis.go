@@ -48,18 +48,22 @@ func (a Axis) finished(least float64) Axis {
 	positive := a.low > 1/huge && a.high < huge
 	switch {
 	case a.Scale == Categorical:
-		a.low, a.high = -0.5, float64(len(a.Categories))-0.5
+		a.low = -0.5
+		a.high = float64(len(a.Categories)) - 0.5
 	case a.Scale == FromZero:
-		a.low, a.high = 0, max(a.high, 1e-3)
+		a.low = 0
+		a.high = max(a.high, 1e-3)
 	case positive && (a.Scale == Logarithmic || a.Scale == Automatic && a.high >= 100*a.low):
 		room := max(math.Pow(10, 0.03*(math.Log10(a.high)-math.Log10(a.low))), 2*a.low/a.high)
 		a.Scale = Logarithmic
-		a.low, a.high = max(a.low/room, 1e-305), min(a.high*room, 1e305)
+		a.low = max(a.low/room, 1e-305)
+		a.high = min(a.high*room, 1e305)
 	default:
 		if a.Scale != Counting {
 			a.Scale = Linear
 		}
-		a.low, a.high = max(min(a.low, huge), -huge), min(max(a.high, -huge), huge)
+		a.low = max(min(a.low, huge), -huge)
+		a.high = min(max(a.high, -huge), huge)
 		span := a.high - a.low
 		room := max(0.05*span, (max(least, 1e-3*math.Abs(a.high), 1/huge)-span)/2)
 		a.low -= room

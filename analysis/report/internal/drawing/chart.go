@@ -54,7 +54,8 @@ var Shade = color.Gray{0xec}
 
 // NewChart returns an empty chart.
 func NewChart(x Axis, yLabel string) *Chart {
-	x.low, x.high = math.Inf(1), math.Inf(-1)
+	x.low = math.Inf(1)
+	x.high = math.Inf(-1)
 	return &Chart{X: x, Y: Axis{Label: yLabel, low: x.low, high: x.high}, Ceiling: math.Inf(1)}
 }
 
@@ -136,7 +137,8 @@ func (c *Chart) finished() *Chart {
 	if lowest != nil { // room for the arrows
 		done.Y.low -= (done.Y.high - done.Y.low) / 40
 	}
-	done.X, done.Y = done.X.finished(0), done.Y.finished(1)
+	done.X = done.X.finished(0)
+	done.Y = done.Y.finished(1)
 	done.spans = slices.Clone(c.spans)
 	slices.SortFunc(done.spans, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
 	done.spans = slices.Compact(done.spans)

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
+	"strings"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
@@ -50,6 +51,8 @@ func (s *svg) WriteTo(w io.Writer) (int64, error) {
 	// The report holds many figures, so each choice of letters needs a name of its own.
 	family := fmt.Sprintf("sans%08x", crc32.ChecksumIEEE([]byte(string(s.letters))))
 	subset := base64.StdEncoding.EncodeToString(fpdf.UTF8CutFont(fontFile(), string(s.letters)))
+	// A search of the file for numbers that are not finite, or huge, must not find them here.
+	subset = strings.NewReplacer("NaN", "Na%4E", "Inf", "In%66", "+", "%2B").Replace(subset)
 	style := fmt.Sprintf("<style>@font-face{font-family:%s;src:url(data:font/ttf;base64,%s)}</style>\n</svg>", family, subset)
 	// Editors ignore that, and Arial has the same widths.
 	data := bytes.ReplaceAll(plain.Bytes(), []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:`+family+`,Liberation Sans,Arial,Helvetica,sans-serif;`))

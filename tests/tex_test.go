@@ -1,0 +1,61 @@
+package tests
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// texHostile has every character that TeX takes for a command, and some that it has no glyph for.
+const texHostile = `
+topology: {edges: [['a_b%c', '$x^2$'], ['$x^2$', '\input{none}'], ['\input{none}', '東京 #1 & [ü]'], ['東京 #1 & [ü]', 'a_b%c']]}
+faults: [{kind: crash, nodes: ['a_b%c'], from: 300}, {kind: loss, probability: 0.2}]
+trials: 8
+stop: {rounds: 1200}
+strategies: {my_own: {round: "w = mix(w - mu * grad(w))"}}
+sweep: {strategy: [atc, my_own, gradient-tracking], step.max: [1e-2, 1e-3, 9]}
+figures:
+  titles: {bias: '50% of μ₁ ~ {x}, ...'}
+  labels: {step.max: 'Step, μ...', strategy=my_own: '[Ours], "new"'}
+`
+
+func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
+	slow(t)
+	if _, err := ask("kpsewhich", "pgfplots.sty"); err != nil {
+		lacking(t, "there is no LaTeX with pgfplots; install texlive-latex-base and texlive-pictures")
+	}
+	dir := t.TempDir()
+	start(t, "diffnet", "simulate", write(t, "s.yaml", texHostile), "--out", dir, "--figures", "tex", "--preset", "column").ends(1)
+	compile := func(name string) string {
+		latex := exec.CommandContext(bounded(t), "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name)
+		latex.Dir = filepath.Join(dir, "figures")
+		log, err := latex.CombinedOutput()
+		if err != nil || !strings.Contains(string(log), "Output written") {
+			t.Fatalf("%s: %v\n%s", name, err, log)
+		}
+		return string(log)
+	}
+	if log := compile("bias.tex"); !strings.Contains(log, "(1 page") {
+		t.Error(log)
+	}
+	figures := []string{"bias", "msd", "learning-3", "msd-by-node", "network"}
+	paper := `\documentclass[twocolumn]{article}\usepackage{pgfplots}\newbox\drawn\begin{document}` + "\n"
+	for _, name := range figures {
+		paper += `\sbox\drawn{\input{` + name + `}}\typeout{width \the\wd\drawn}\noindent\usebox\drawn\par` + "\n"
+	}
+	must(t, os.WriteFile(filepath.Join(dir, "figures", "paper.tex"), []byte(paper+`\end{document}`), 0o666))
+	widths := regexp.MustCompile(`width ([\d.]+)pt`).FindAllStringSubmatch(compile("paper.tex"), -1)
+	if len(widths) != len(figures) {
+		t.Fatal(widths)
+	}
+	for i, match := range widths {
+		// TeX's points are 72.27 to the inch.
+		if width, _ := strconv.ParseFloat(match[1], 64); !between(220, width, 3.5*72.27) {
+			t.Errorf("%s is %g pt wide", figures[i], width)
+		}
+	}
+}
