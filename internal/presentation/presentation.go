@@ -5,6 +5,7 @@ package presentation
 type Preset string
 
 const (
+	// Screen is for the report.
 	Screen Preset = "screen"
 	// Column and Page are for print: one column of a two-column journal, and both.
 	Column Preset = "column"

@@ -17,6 +17,7 @@ const (
 	FromZero
 	// Counting is linear, with ticks at whole numbers only.
 	Counting
+	// Logarithmic falls back on Linear unless all points are positive.
 	Logarithmic
 	// Automatic is logarithmic if the points span two decades or more.
 	Automatic

@@ -95,13 +95,14 @@ func (w *texWriter) colorOptions(c color.Color) string {
 
 func (w *texWriter) lineOptions(style draw.LineStyle) string {
 	options := fmt.Sprintf("%s, line width=%.2fpt", w.colorOptions(style.Color), style.Width)
-	if style.Dashes != nil {
-		options += ", dash pattern="
-	}
+	var pattern []string
 	for i, length := range style.Dashes {
-		options += fmt.Sprintf(" %s %gpt", []string{"on", "off"}[i%2], length)
+		pattern = append(pattern, fmt.Sprintf("%s %gpt", []string{"on", "off"}[i%2], length))
 	}
-	return options
+	if pattern == nil {
+		return options
+	}
+	return options + ", dash pattern=" + strings.Join(pattern, " ")
 }
 
 func (w *texWriter) markOptions(g Glyph) string {
