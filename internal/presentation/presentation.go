@@ -4,10 +4,9 @@ package presentation
 // Preset names a size of figure and of type.
 type Preset string
 
+// Screen is for the report. The others are for print: one column of a two-column journal, and both.
 const (
-	// Screen is for the report.
 	Screen Preset = "screen"
-	// Column and Page are for print: one column of a two-column journal, and both.
 	Column Preset = "column"
 	Page   Preset = "page"
 )

@@ -68,7 +68,8 @@ def _cells(e: Experiment) -> dict[str, str]:
     theory = {"predicted bias (dB)": "zero" if e.prediction.exact else _number(e.prediction.bias_db, ".1f")}
     if e.verdict is None:
         stable = {True: "yes", False: "no", None: "not decided"}[e.prediction.stable]
-        return {**theory, "stable": stable, "rounds needed": _number(e.prediction.rounds_needed, ",.0f")}
+        rounds = float(format(e.prediction.rounds_needed, ".2g"))  # it is an estimate
+        return {**theory, "stable": stable, "rounds needed": _number(rounds, ",.0f")}
     measured = _number(e.comparison.bias_db, ".1f")
     if e.comparison.get("unresolved"):
         measured = "< " + _number(e.comparison.resolution_db, ".1f")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas
 
 _FORMAT = 1
+_FIRST_FIGURES = ("bias", "msd", "seconds")
 
 
 class Result(Record):
@@ -76,7 +77,9 @@ class Result(Record):
 
     def _files(self, pattern: str) -> list[Path]:
         def place(path: Path) -> list[str]:
-            return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", path.name)]
+            kind = re.sub(r"-\d+$", "", path.stem)
+            rank = _FIRST_FIGURES.index(kind) if kind in _FIRST_FIGURES else len(_FIRST_FIGURES)
+            return [str(rank), kind, path.stem.removeprefix(kind).lstrip("-").zfill(9), path.suffix]
 
         found = self.directory.glob(pattern) if self.directory else []
         return sorted((path for path in found if not path.name.startswith(".")), key=place)
