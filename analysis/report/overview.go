@@ -31,20 +31,30 @@ type statement struct {
 	Text     string
 	Formulas template.HTML
 	Code     string
+	// Scope says in how many experiments it holds, unless that is all.
+	Scope string
 }
+
+const algorithmTopic = "Algorithm"
 
 func (w *words) overview() (topics []topic) {
 	const mostWays, mostAlgorithms = 4, 16
 	each := func(name string, most int, describe func(*analysis.Experiment) statement) {
-		t, seen := topic{Name: name}, map[statement]bool{{}: true}
+		t, holding := topic{Name: name}, map[statement]int{}
 		for _, e := range w.experiments {
 			s := describe(e)
-			if !seen[s] && len(t.Statements) < most {
+			isNew := holding[s] == 0 && s.Text != ""
+			if isNew && len(t.Statements) < most {
 				t.Statements = append(t.Statements, s)
-			} else if !seen[s] {
+			} else if isNew {
 				t.More++
 			}
-			seen[s] = true
+			holding[s]++
+		}
+		for i, s := range t.Statements {
+			if holding[s] < len(w.experiments) && name != algorithmTopic {
+				t.Statements[i].Scope = fmt.Sprintf("In %d of the %d experiments", holding[s], len(w.experiments))
+			}
 		}
 		if t.Statements != nil {
 			topics = append(topics, t)
@@ -57,7 +67,7 @@ func (w *words) overview() (topics []topic) {
 	}
 	each("Network", mostWays, w.describeNetwork)
 	each("Problem", mostWays, describeProblem)
-	each("Algorithm", mostAlgorithms, describeAlgorithm)
+	each(algorithmTopic, mostAlgorithms, describeAlgorithm)
 	all("Notation", w.describeNotation())
 	all("Weights", w.describeWeights())
 	all("Steps", w.describeSteps())
@@ -218,7 +228,7 @@ func describeLength(e *analysis.Experiment) statement {
 	if e.Plan.Stop.Exact {
 		text = "It runs for " + input.Count(e.Plan.Stop.Rounds, "round")
 	} else if e.StandardErrors.Values != nil {
-		text = "Where the estimates never settle, it runs until their mean can be tested"
+		text = "The estimates never settle, so it runs until their mean can be tested"
 	}
 	if e.Trials > 1 {
 		text += fmt.Sprintf(", in %d independent trials", e.Trials)

@@ -32,14 +32,15 @@ func texts(svg []byte) (all []string) {
 func TestFiguresSpeakTheReadersLanguage(t *testing.T) {
 	scenarioKey := regexp.MustCompile(`[a-z]\.[a-z0-9]|[a-z]=|_|\de-\d|[{}"]`)
 	for sweep, want := range map[string][]string{
-		"{weights.a: [metropolis, relative-degree], step.max: [1e-3, 1e-5]}":             {"Metropolis", "Relative degree", "Largest step-size", "10^−4"},
-		"{faults.1.probability: [0.1, 0.2, 0.4], on_missing: [self, hold]}":              {"Loss probability", "Last value held"},
-		"{faults.0.probability: [0, 0.1], faults.1.probability: [0, 0.2, 0.4]}":          {"No loss (fault 1)", "10% loss (fault 1)", "Loss probability (fault 2)"},
-		"{faults: [[], [{kind: delay, rounds: 2}], [{kind: sleep, probability: 0.25}]]}": {"No faults", "Delay of 2 rounds", "Asleep 25% of the time"},
-		"{topology: [{kind: star, nodes: 4}, {kind: path, nodes: 5}]}":                   {"Star, 4 nodes", "Path, 5 nodes"},
-		"{strategy: [choco], parameters.gamma: [0.1, 0.2], cost.ridge: [0, 1, 2]}":       {"γ = 0.1", "Ridge weight"},
-		"{step.spread: [0, 0.5], cost.dimension: [1, 2, 3]}":                             {"Equal steps", "Unequal steps", "Dimension"},
-		"{cost.ridge: [1, 1.0001], seed: [1, 2, 3]}":                                     {"Seed 2", "1.0001"},
+		"{weights.a: [metropolis, relative-degree], step.max: [1e-3, 1e-5]}":               {"Metropolis", "Relative degree", "Largest step-size", "10^−4"},
+		"{faults.1.probability: [0.1, 0.2, 0.4], on_missing: [self, hold]}":                {"Loss probability", "Last value held"},
+		"{faults.0.probability: [0, 0.1], faults.1.probability: [0, 0.2, 0.4]}":            {"No loss (fault 1)", "10% loss (fault 1)", "Loss probability (fault 2)"},
+		"{faults: [[], [{kind: delay, rounds: 2}], [{kind: sleep, probability: 0.25}]]}":   {"No faults", "Delay of 2 rounds", "Asleep 25% of the time"},
+		"{topology: [{kind: star, nodes: 4}, {kind: path, nodes: 5}]}":                     {"Star, 4 nodes", "Path, 5 nodes"},
+		"{strategy: [choco], parameters.gamma: [0.1, 0.2], cost.ridge: [0, 1, 2]}":         {"γ = 0.1", "Ridge weight"},
+		"{step.spread: [0, 0.5], cost.dimension: [1, 2, 3]}":                               {"Equal steps", "Unequal steps", "Dimension"},
+		"[{step.max: [1e-2, 2e-2], strategy: [atc]}, {step.max: [1e-3], strategy: [cta]}]": {"ATC", "CTA"},
+		"{cost.ridge: [1, 1.0001], seed: [1, 2, 3]}":                                       {"Seed 2", "1.0001"},
 	} {
 		files := drawn(t, simulate(t, ring+"faults: [{kind: loss, probability: 0}, {kind: loss, probability: 0}]\nsweep: "+sweep))
 		for _, text := range want {

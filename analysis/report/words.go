@@ -27,8 +27,8 @@ type words struct {
 	// keys lists the swept ones in order, and values has each one's different values.
 	keys   []string
 	values map[string][]value
-	// implied has the keys that never vary, or whose value follows from those of earlier keys. Names leave them out.
-	implied map[string]bool
+	// telling remembers the results of tellingKeys, by the joined keys that it was given.
+	telling map[string][]string
 }
 
 // phrase begins with a capital only if it always does. One that is verbatim is the user's, and never gets a capital.
@@ -46,23 +46,35 @@ type value struct {
 func newWords(experiments []*analysis.Experiment) *words {
 	w := &words{
 		replacements: newReplacements(experiments[0].Plan.Wishes()), experiments: experiments,
-		terms: vocabulary(), values: map[string][]value{}, implied: map[string]bool{},
+		terms: vocabulary(), values: map[string][]value{}, telling: map[string][]string{},
 	}
 	w.keys, _ = analysis.Series(experiments, "")
-	earlier := make([]string, len(experiments))
 	for _, key := range w.keys {
 		w.values[key] = w.nameValues(key)
-		follows, given := true, map[string]string{}
-		for i, e := range experiments {
-			p, _ := e.Parameters.Get(key)
-			other, seen := given[earlier[i]]
-			follows = follows && (!seen || other == string(p.Value))
-			given[earlier[i]] = string(p.Value)
-			earlier[i] += "," + string(p.Value)
-		}
-		w.implied[key] = follows
 	}
 	return w
+}
+
+// tellingKeys leaves out of some keys those that never vary, or whose value follows from those of the ones before them.
+func (w *words) tellingKeys(keys []string) []string {
+	id := strings.Join(keys, "\n")
+	if kept, known := w.telling[id]; known {
+		return kept
+	}
+	var kept []string
+	settings := 1
+	for _, key := range keys {
+		longer, seen := append(slices.Clone(kept), key), map[string]bool{}
+		for _, e := range w.experiments {
+			seen[identity(e, longer)] = true
+		}
+		if len(seen) > settings {
+			kept = longer
+			settings = len(seen)
+		}
+	}
+	w.telling[id] = kept
+	return kept
 }
 
 // nameValues gives each value of a key a phrase that no other has.
@@ -314,10 +326,8 @@ func (w *words) valueIn(e *analysis.Experiment, key string) value {
 // setting names an experiment by some of the swept keys. It may be empty.
 func (w *words) setting(e *analysis.Experiment, keys []string) string {
 	var parts []phrase
-	for _, key := range keys {
-		if !w.implied[key] {
-			parts = append(parts, w.valueIn(e, key).whole)
-		}
+	for _, key := range w.tellingKeys(keys) {
+		parts = append(parts, w.valueIn(e, key).whole)
 	}
 	return w.say(join(parts))
 }
