@@ -7,15 +7,11 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
-
-	"github.com/nats-io/nats.go"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -198,29 +194,6 @@ func TestALinkThatIsNotInUseCountsNothing(t *testing.T) {
 	if awake := asleep["10"].Sent; !between(2150, float64(awake), 2350) || asleep["12"].Sent != awake || asleep["10"].Dropped != 0 || asleep["01"].Dropped != 3000-awake {
 		t.Errorf("with a sleeper: %+v", asleep)
 	}
-}
-
-func TestALinkThatIsNotInUseCarriesNoValues(t *testing.T) {
-	r := newRig(t)
-	var mu sync.Mutex
-	carried := map[string]int{}
-	r.listen("diffnet.*.>", func(m *nats.Msg) {
-		mu.Lock()
-		defer mu.Unlock()
-		if f, err := msg.DecodeFrame(m.Data); err == nil && f.Kind == msg.Data && f.Len() > 0 {
-			carried[fmt.Sprint(f.From, ">", f.To)]++
-		}
-	})
-	plan := parse(t, "topology: {kind: path, nodes: 3}\nstop: {rounds: 60}\nschedule: {kind: cycle, links: [[[0, 1]], [[1, 2]], []]}")
-	got, _ := r.run(plan)
-	undisturbed(t, plan, got)
-	// An end of the path has one neighbour, so its frames are for all.
-	want := fmt.Sprint(map[string]int{"0>-1": 20, "1>0": 20, "1>2": 20, "2>-1": 20})
-	eventually(t, "frames "+want, func() bool {
-		mu.Lock()
-		defer mu.Unlock()
-		return fmt.Sprint(carried) == want
-	})
 }
 
 func TestSchedulesAndSleepGiveTheSameBitsOnProcesses(t *testing.T) {

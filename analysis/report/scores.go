@@ -161,7 +161,8 @@ func drawNodeScores(c *drawing.Chart, curve *curve) bool {
 		}
 	}
 	c.Marks(measured, curve.look.marker())
-	return c.Line(predicted, theoryStyle) > 1
+	// The curve's own prediction is missing where it would be only rounding.
+	return !math.IsNaN(curve.Points[len(curve.Points)-1].MSD.Predicted) && c.Line(predicted, theoryStyle) > 1
 }
 
 // nodeScore returns node k's part of some scores, which may be nil.
