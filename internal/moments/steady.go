@@ -75,7 +75,7 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 	case err != nil:
 		return nil, err
 	case m.timeVarying:
-		return nil, errors.New("the rounds never stop changing")
+		return nil, errors.New("one round differs from the next, as under a cycle of links or a decaying step")
 	case !(decay > leastDecay):
 		return nil, errUnresolved
 	case m.size > mostSteadyStates:
