@@ -115,13 +115,15 @@ faults:
   - {kind: crash, nodes: [0], until: 4}
 sweep: {on_missing: [self, renormalize, hold], gradients: [local, remote]}`)
 	want := compare(t, plan, measure(t, plan, inMemory))
-	for processes, kills := range map[int]int{6: 1, 2: 0} {
+	// Remote gradients take more exchanges, so under latency they get processes of their own, and every event comes twice.
+	const batches = 2
+	for processes, kills := range map[int]int{6: batches, 2: 0} {
 		got := compare(t, plan, measure(t, plan, coordinator.Options{Processes: processes}))
 		for i, e := range got.Experiments {
 			identical(t, fmt.Sprint(processes, " processes"), e, want.Experiments[i])
 		}
 		if !slices.Equal(got.Links, want.Links) || happened(got, record.ProcessKilled) != kills || got.Health.Restarts != kills ||
-			happened(got, record.FaultStart) != 10 || happened(got, record.FaultEnd) != 5 {
+			happened(got, record.FaultStart) != 10*batches || happened(got, record.FaultEnd) != 5*batches {
 			t.Errorf("%d processes: events %+v\nlinks %v\nwant  %v", processes, got.Events, got.Links, want.Links)
 		}
 	}

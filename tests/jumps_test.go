@@ -34,7 +34,7 @@ func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 			t.Errorf("%s: %.2f dB, and (24) gives %.2f", e.Parameters, measured, squareNorm(p.BiasLimit, zero))
 		}
 	}
-	if !strings.Contains(string(read(t, dir, "figures", "bias.svg")), "(24) without the faults") {
+	if !strings.Contains(string(read(t, dir, "figures", "bias.svg")), "Limit without the faults") {
 		t.Error("the figure lacks the fault-free (24)")
 	}
 }
