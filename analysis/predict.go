@@ -351,7 +351,7 @@ func (p *Prediction) Caveats() []string {
 	if p.limitByFormula && p.DerivedFrom != "" {
 		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
 	} else if p.DerivedFrom != "" {
-		caveats = append(caveats, "Beyond the paper, a prediction comes from "+p.DerivedFrom+": (8) then stands for its fixed point, and (24) for the limit of that.")
+		caveats = append(caveats, "The prediction comes from the recursion that the nodes run, in matrix form: (8) stands for its fixed point, and (24) for the limit of that at small steps.")
 	}
 	if p.conserving && p.regime.Rarity > 0 && p.regime.Fluctuating && p.Notes == nil {
 		caveats = append(caveats, "Loss changes what an algorithm conserves, so that each of its trials ends somewhere else; the prediction is for their mean.")

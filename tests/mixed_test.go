@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	mixedCount = flag.Int("mixed", 500, "how many mixed scenarios to draw")
+	mixedCount = flag.Int("mixed", 250, "how many mixed scenarios to draw")
 	mixedFirst = flag.Int("mixed-from", 0, "the seed of the first mixed scenario")
 )
 

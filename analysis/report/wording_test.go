@@ -30,6 +30,9 @@ func texts(svg []byte) (all []string) {
 }
 
 func TestFiguresSpeakTheReadersLanguage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it draws about a hundred figures")
+	}
 	scenarioKey := regexp.MustCompile(`[a-z]\.[a-z0-9]|[a-z]=|_|\de-\d|[{}"]`)
 	for sweep, want := range map[string][]string{
 		"{weights.a: [metropolis, relative-degree], step.max: [1e-3, 1e-5]}":               {"Metropolis", "Relative degree", "Largest step-size", "10^−4"},
@@ -60,6 +63,9 @@ func TestFiguresSpeakTheReadersLanguage(t *testing.T) {
 var legendEntry = regexp.MustCompile(`<path d="(M[^"]*)" style="fill:none;stroke:(#\w+);stroke-width:0.7" />\n<text [^>]*>([^<]*)</text>`)
 
 func TestASeriesKeepsItsColourAndMarkerInEveryFigure(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it draws about a hundred figures")
+	}
 	// The second grid lacks the first strategy, so places within a figure differ.
 	files := drawn(t, simulate(t, ring+`sweep:
   - {cost.ridge: [0, 1, 2], strategy: [atc, cta, dgd, extra, nids], step.max: [1e-2, 1e-3]}
