@@ -13,7 +13,7 @@ import (
 const (
 	// lately is for how many exchanges one late frame is remembered.
 	lately = 200
-	// A link may have mostUnconfirmed frames under way, or fewestUnconfirmed if they have lately been late. Keeping step takes two.
+	// A link may have mostUnconfirmed frames under way, or fewestUnconfirmed if they have lately been stuck. Keeping step takes two.
 	mostUnconfirmed, fewestUnconfirmed = 12, 2
 	// confirmEvery is how many frames a node lets pass before it confirms them in a frame of its own.
 	confirmEvery = 4
@@ -33,7 +33,7 @@ type contact struct {
 	waitingIn int
 }
 
-// lateness counts down the exchanges for which a neighbour's frames count as lately late, and those for which this node's to it do.
+// lateness counts down the exchanges for which a neighbour's frames count as lately late, and those for which this node's to it count as stuck.
 type lateness struct{ suspect, congested int }
 
 func (c *contact) backedUp() bool {
@@ -47,8 +47,11 @@ func (d *deadline) hear(j, exchange int, h msg.Header) {
 	c.unconfirmed = slices.DeleteFunc(c.unconfirmed, func(sent int) bool { return sent <= c.theirs.Heard })
 	d.missed = max(d.missed, news.GaveUp)
 	if len(c.unconfirmed) > 0 && c.unconfirmed[0] <= news.GaveUp { // a frame that was sent did not come in time
-		c.congested = lately
 		d.lateOnResuming = d.lateOnResuming || d.skipped > 0 && c.unconfirmed[0] == d.skipped+1
+	}
+	// A frame that only just missed its exchange may have been sent late. One that missed the next too is stuck on the link.
+	if len(c.unconfirmed) > 0 && c.unconfirmed[0] < news.GaveUp {
+		c.congested = lately
 	}
 	switch h.Kind {
 	case msg.Waiting:

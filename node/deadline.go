@@ -75,7 +75,7 @@ func (d *deadline) ring() {
 	for quarters := max(2, d.quarters+1); quarters <= 4 && waited >= d.limit*time.Duration(quarters)/4; quarters++ {
 		d.quarters = quarters
 		for j := 0; quarters == 2 && j < len(d.contacts); j++ {
-			if !d.down[j] && !d.holdsUp(j) && !d.contacts[j].backedUp() {
+			if d.shouldHearOfWait(j) {
 				d.tell(j, msg.Waiting)
 			}
 		}
@@ -84,6 +84,14 @@ func (d *deadline) ring() {
 	if d.current == exchange {
 		d.arm()
 	}
+}
+
+// shouldHearOfWait reports whether to ask neighbour j to wait out the whole deadline for this node. One that is only
+// a little late is not asked, or two nodes would wait for each other. One that is far behind may be so in one direction only.
+func (d *deadline) shouldHearOfWait(j int) bool {
+	c := &d.contacts[j]
+	farBehind := c.ours.Heard < d.current-1
+	return !d.down[j] && !c.backedUp() && (!d.holdsUp(j) || farBehind)
 }
 
 // endWait records the frames that have not come.
