@@ -21,7 +21,7 @@ func (c *Chart) writeTeX(w *texWriter) {
 	done := c.finished()
 	style := textStyle(w.layout.Type)
 	options := []string{
-		fmt.Sprintf("width=%.0fpt, height=%.0fpt", w.layout.bodyWidth()-leftRoom, plotHeight(w.layout)-bottomRoom),
+		fmt.Sprintf("width=%.0fpt, height=%.0fpt", w.layout.bodyWidth()-leftRoom-margin, plotHeight(w.layout)-bottomRoom),
 		axisOptions("x", done.X, fit(c.X.Label, style, w.layout.bodyWidth()-leftRoom), ticks),
 		axisOptions("y", done.Y, fit(c.Y.Label, style, plotHeight(w.layout)), done.yTicks()),
 		"axis lines*=left, scaled ticks=false, tick align=outside, major tick length=3pt, minor tick length=1.5pt, tick style={black}",
