@@ -174,13 +174,13 @@ func TestOnlyAStragglersOwnLinksAreLateAndItKeepsUp(t *testing.T) {
 
 func TestALinkThatIsSlowOneWayIsLateOnlyThatWay(t *testing.T) {
 	const rounds = 200
-	for _, deadlines := range []time.Duration{2, 3, 7} {
+	for _, latency := range []time.Duration{2 * testDeadline, 3 * testDeadline, 7 * testDeadline} {
 		seeds := ring()
-		seeds[1].Experiments[0].Faults = []fault.Schedule{{{Kind: fault.Latency, From: 1, Time: deadlines * testDeadline}}, nil}
+		seeds[1].Experiments[0].Faults = []fault.Schedule{{{Kind: fault.Latency, From: 1, Time: latency}}, nil}
 		outcome, _ := newWorld(t, seeds).run(msg.Leg{ID: 1, Through: rounds, Experiments: []int{0}})
 		there, back := outcome.Late.On(0, 1).CountBelow(rounds), outcome.Late.On(1, 0).CountBelow(rounds)
 		if there != rounds || back > 3 {
-			t.Errorf("with a latency of %d deadlines, %d were late that way, and %d the other", deadlines, there, back)
+			t.Errorf("with a latency of %v, %d were late that way, and %d the other", latency, there, back)
 		}
 	}
 }
