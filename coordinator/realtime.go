@@ -25,7 +25,7 @@ func deadlineOf(s dynamics.Setting) time.Duration {
 
 // timed reports whether the scenario makes rounds wait, or bounds their waits.
 func (t *track) timed() bool {
-	return deadlineOf(t.plan.Dynamics(nil)) > 0 || len(t.plan.Faults.Timed()) > 0
+	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.timeline().Timed()
 }
 
 // takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.

@@ -89,7 +89,7 @@ func (t *track) selectStretch(round int) {
 // is stable, and acceleration would hide that.
 func (t *track) allowedAcceleration(round int) converge.Request {
 	e := t.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: t.Faults.Random() || t.LateFrom > 0}
+	request := converge.Request{Trials: e.Trials, RandomFaults: t.timeline().Random()}
 	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).Deadline > 0 || e.Dynamics(nil).WhyPlain() != "" {
 		return request
 	}

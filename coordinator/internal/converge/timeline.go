@@ -20,6 +20,8 @@ type Timeline struct {
 	// byBoundary holds, by round, the faults that begin or end in it.
 	byBoundary map[int]fault.Schedule
 	crashes    *fault.Index
+	// random and timed are asked for at every change or leg, so the faults are searched only once.
+	random, timed bool
 }
 
 // NewTimeline returns the timeline of a setting whose network changes in these rounds, which are sorted.
@@ -29,6 +31,8 @@ func NewTimeline(setting dynamics.Setting, changes []int) *Timeline {
 		byBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
 	t.paced = t.Course
+	t.random = setting.Faults.Random()
+	t.timed = len(setting.Faults.Timed()) > 0
 	for _, f := range setting.Faults {
 		t.byBoundary[f.From] = append(t.byBoundary[f.From], f)
 		if f.Until > 0 {
@@ -60,6 +64,12 @@ func (t *Timeline) Since(changed int) int { return changed + t.lag }
 // Delays reports whether any link delays in any round.
 func (t *Timeline) Delays() bool { return t.lag > 0 }
 
+// Random reports whether chance acts on the messages of any round.
+func (t *Timeline) Random() bool { return t.random }
+
+// Timed reports whether a fault takes wall-clock time in any round.
+func (t *Timeline) Timed() bool { return t.timed }
+
 // BeginningOrEnding returns the faults that begin or end in a round, in their order.
 func (t *Timeline) BeginningOrEnding(round int) fault.Schedule { return t.byBoundary[round] }
 
@@ -72,5 +82,6 @@ func (t *Timeline) ExpectLateMessages(from int) {
 	lossy := t.setting
 	lossy.Faults = slices.Concat(lossy.Faults, fault.Schedule{{Kind: fault.Loss, From: from, Probability: 0.5}})
 	t.paced = lossy.Course()
+	t.random = true
 	t.changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.changes, []int{from}))))
 }
