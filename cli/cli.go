@@ -73,9 +73,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		},
 	}
 	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program as its cost")
-	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(),
+	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(), a.exportCommand(),
 		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.strategiesCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
-	root.AddCommand(a.exportCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

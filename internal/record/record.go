@@ -97,7 +97,7 @@ type Measurement struct {
 	// the round after the first check that found anything late, or 0.
 	Late     *late.Pattern `json:"late,omitempty"`
 	LateFrom int           `json:"late_from,omitempty"`
-	// Seconds is the wall-clock time that its legs have taken on real processes.
+	// Seconds is the wall-clock time that its rounds have taken on real processes.
 	Seconds float64 `json:"seconds,omitempty"`
 
 	// Sent counts each node's messages to any one neighbour, over all trials.

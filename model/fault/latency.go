@@ -24,12 +24,13 @@ var (
 
 // A latency changes no value, so it adds nothing to a profile.
 var latencyKind = &declaration{
-	name:   Latency,
-	keys:   []*declare.Key{latencyTime, latencyJitter},
-	check:  checkLatency,
-	idle:   func(f Fault) bool { return f.duration(latencyTime)+f.duration(latencyJitter) == 0 },
-	amount: describeLatency,
-	effect: newLatency,
+	name:    Latency,
+	keys:    []*declare.Key{latencyTime, latencyJitter},
+	check:   checkLatency,
+	idle:    func(f Fault) bool { return f.duration(latencyTime)+f.duration(latencyJitter) == 0 },
+	amount:  describeLatency,
+	effect:  newLatency,
+	longest: func(f Fault, _ int) time.Duration { return f.duration(latencyTime) + f.duration(latencyJitter) },
 }
 
 func checkLatency(f Fault, _ declare.Experiment) declare.Finding {

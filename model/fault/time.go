@@ -7,7 +7,7 @@ import (
 
 // This file is about the faults that take wall-clock time, and change no value.
 
-func (f Fault) onlyTakesTime() bool { return f.Kind == Latency || f.Kind.declared().longest != nil }
+func (f Fault) onlyTakesTime() bool { return f.Kind.declared().longest != nil }
 
 // Timed returns the faults that only take wall-clock time.
 func (s Schedule) Timed() Schedule {
@@ -19,8 +19,8 @@ func (s Schedule) Untimed() Schedule { return slices.DeleteFunc(slices.Clone(s),
 
 // LongestWait bounds the wall-clock time that the fault adds to a message of some bytes.
 func (f Fault) LongestWait(bytes int) time.Duration {
-	if longest := f.Kind.declared().longest; longest != nil {
-		return longest(f, bytes)
+	if !f.onlyTakesTime() {
+		return 0
 	}
-	return f.Time + f.Jitter
+	return f.Kind.declared().longest(f, bytes)
 }
