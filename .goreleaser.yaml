@@ -4,7 +4,7 @@ builds:
   - main: ./cmd/diffnet
     env: [CGO_ENABLED=0]
     flags: [-trimpath]
-    ldflags: ["-s -w -X github.com/diffnet/diffnet/internal/version.release=v{{ .Version }}"]
+    ldflags: ["-s -w -X github.com/diffnet/diffnet/internal/system/version.release=v{{ .Version }}"]
     targets: [linux_amd64, linux_arm64, darwin_amd64, darwin_arm64, windows_amd64]
 archives:
   - formats: [tar.gz]

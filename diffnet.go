@@ -15,9 +15,9 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/launch"
-	"github.com/diffnet/diffnet/internal/program"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -29,7 +29,7 @@ const (
 	stepBound
 )
 
-func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System) []Assumption {
+func assumptions(e *scenarios.Experiment, p *Prediction, round *theory.System) []Assumption {
 	components := round.Chains
 	check := func(name, meaning string, fails func(k int) bool) Assumption {
 		a := Assumption{Name: name, Meaning: meaning}
@@ -44,7 +44,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 	// Under Assumption 2 one class holds every node.
 	inside := make([]bool, e.Graph.Len())
 	if len(components) > 0 {
-		main := slices.MaxFunc(components[0].Classes, func(a, b dynamics.Class) int { return len(a.Members) - len(b.Members) })
+		main := slices.MaxFunc(components[0].Classes, func(a, b theory.Class) int { return len(a.Members) - len(b.Members) })
 		for _, i := range main.Members {
 			inside[components[0].Nodes[i]] = true
 		}
@@ -83,7 +83,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *dynamics.System)
 }
 
 // boundMeaning says what the bound on the step is worth where it is no proof of convergence.
-func boundMeaning(e *scenarios.Experiment, round *dynamics.System) string {
+func boundMeaning(e *scenarios.Experiment, round *theory.System) string {
 	switch {
 	case !algorithm.HasStep(algorithmOf(e)):
 		return e.Strategy + " has no step"

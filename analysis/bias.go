@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/hessian"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/hessian"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/numeric/random"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -22,7 +22,7 @@ import (
 // T is nearly singular along consensus when steps are small. Each class's M x M
 // block of (22) is therefore inverted apart, and what is left is well conditioned.
 type system struct {
-	*dynamics.Chain
+	*theory.Chain
 	m       int
 	optimum []float64
 	// descended[k] is mu_k sum_l c_lk J_l. Its Hessian is a block of M R, which curvatures holds.

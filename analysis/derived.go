@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/compression"
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/compression"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -19,7 +19,7 @@ import (
 // derivation is the way of the mean state, from the start through the faults to where it rests.
 type derivation struct {
 	search
-	setting dynamics.Setting
+	setting theory.Setting
 	// origin is the state after the last change of the network. Unless the faults were followed up to there, it is the start.
 	origin   []float64
 	followed bool
@@ -41,7 +41,7 @@ func lasting(faults fault.Schedule, round int) (acting fault.Schedule) {
 }
 
 // newSearch returns false if the algorithm has no matrix form here.
-func (e question) newSearch(setting dynamics.Setting, budget *linear.Budget) (search, bool) {
+func (e question) newSearch(setting theory.Setting, budget *linear.Budget) (search, bool) {
 	form := setting.At(e.round).Form(setting.Faults)
 	if form == nil {
 		return search{}, false
@@ -90,7 +90,7 @@ func (e question) derivationBudget() *linear.Budget {
 }
 
 // predictFromForm fills in where the algorithm ends. It returns the way there, or nil.
-func (e question) predictFromForm(p *Prediction, round *dynamics.System) *derivation {
+func (e question) predictFromForm(p *Prediction, round *theory.System) *derivation {
 	limit, exactLimit := slices.Clone(p.BiasLimit.Values), slices.Clone(p.BiasLimitExact.Values)
 	p.omitBias("the matrix form of " + e.Strategy + " is too large to work with")
 	p.limitByFormula = algorithm.IsBiased(round.Algorithm) && round.HasLimitFormula()
@@ -124,7 +124,7 @@ func (e question) predictFromForm(p *Prediction, round *dynamics.System) *deriva
 }
 
 // linearise records the point at which to take T and, for a derived algorithm, T's decay there.
-func (e question) linearise(p *Prediction, round *dynamics.System, d *derivation) {
+func (e question) linearise(p *Prediction, round *theory.System, d *derivation) {
 	state := d.end.state
 	if state == nil && d.linear {
 		state = d.form.Start(nil)
@@ -165,7 +165,7 @@ func (p *Prediction) adopt(d *derivation) {
 }
 
 // qualify says where the fixed point of the mean round is not exactly where the run ends.
-func (p *Prediction) qualify(round *dynamics.System, d *derivation, conserves bool) {
+func (p *Prediction) qualify(round *theory.System, d *derivation, conserves bool) {
 	faults, linearRound := d.setting.Faults, round.LinearRound()
 	has := func(is func(fault.Profile) bool) bool {
 		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // findDerivedLimit fills in the bias at small steps, for experiments that differ only in step.max

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -35,7 +35,7 @@ func (e question) whyNotExact(exact algorithm.Exact, p *Prediction) string {
 }
 
 // predictExact predicts for an algorithm without bias. Where a fault voids its guarantee, its matrix form says where it ends instead.
-func (e question) predictExact(exact algorithm.Exact, p *Prediction, round *dynamics.System) (way *derivation) {
+func (e question) predictExact(exact algorithm.Exact, p *Prediction, round *theory.System) (way *derivation) {
 	why := e.whyNotExact(exact, p)
 	if why == "" {
 		p.Notes = nil

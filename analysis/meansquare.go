@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/moments"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/internal/theory/moments"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -127,7 +127,7 @@ func (e question) predictSteadyState(p *Prediction) {
 	}
 }
 
-func (e question) solveSteadyState(p *Prediction, setting dynamics.Setting) {
+func (e question) solveSteadyState(p *Prediction, setting theory.Setting) {
 	decay := p.decay
 	if !(decay > 0) {
 		decay = setting.GradientRate(e.optimum) / 100 // mixing may be slower than the gradients

@@ -9,10 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/moments"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/theory/moments"
 )
 
 // PathComparison holds the figures behind the verdict on a learning curve.
@@ -139,7 +139,7 @@ func (j *pathJudgement) judgeExactly() {
 // roundingExplains follows the path again, with small errors in every round, to see whether they could grow to a gap by a point.
 func (j *pathJudgement) roundingExplains(point int, gap float64) bool {
 	const jitter, margin = 1e-13, 100
-	if algorithm.Uses(algorithmOf(j.question.Experiment), recursion.Sign) { // one last bit may decide a whole step
+	if algorithm.Uses(algorithmOf(j.question.Experiment), language.Sign) { // one last bit may decide a whole step
 		return true
 	}
 	effort := j.p.effort

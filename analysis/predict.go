@@ -12,13 +12,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/late"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/meanmatrix"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/late"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -82,7 +82,7 @@ type Prediction struct {
 	// faults is the schedule that was predicted, and regime what it ends in.
 	faults fault.Schedule
 	regime meanmatrix.Regime
-	size   dynamics.Size
+	size   theory.Size
 	// uncertainty bounds the absolute error of Bias. scale is the size of the
 	// quantities that went into it, against which "zero" is judged.
 	uncertainty, scale float64
@@ -181,7 +181,7 @@ func (e question) predict() *Prediction {
 }
 
 // predictEnd says where the algorithm ends, by the best that is known of it. If that is its matrix form, it returns the way there.
-func (e question) predictEnd(p *Prediction, round *dynamics.System) *derivation {
+func (e question) predictEnd(p *Prediction, round *theory.System) *derivation {
 	exact, isExact := round.Algorithm.(algorithm.Exact)
 	switch {
 	case round.WhyNoTheory() != "":
@@ -201,7 +201,7 @@ func (e question) predictEnd(p *Prediction, round *dynamics.System) *derivation 
 
 // predictWithoutTheory is for rounds that have no fixed point. Diffusion with steps that
 // fall slowly enough still heads for its limit.
-func (e question) predictWithoutTheory(p *Prediction, round *dynamics.System) {
+func (e question) predictWithoutTheory(p *Prediction, round *theory.System) {
 	decay := round.Options.Decay.Power
 	if round.Irregular || !algorithm.IsBiased(round.Algorithm) || decay == 0 || decay > 1 || !round.HasLimitFormula() {
 		p.omitBias(round.WhyNoTheory())
@@ -221,7 +221,7 @@ func (e question) faultFreeLimit(p *Prediction) record.Float {
 }
 
 // solve fills in the prediction for one component. It returns equation (8), if it solved that.
-func (p *Prediction) solve(e question, round *dynamics.System, c *dynamics.Chain) (*system, error) {
+func (p *Prediction) solve(e question, round *theory.System, c *theory.Chain) (*system, error) {
 	n, m := len(c.Nodes), len(p.Optimum)
 	c.Solve(e.denseUpTo)
 	blends := make([]*cost.Blend, len(c.Classes))
@@ -276,7 +276,7 @@ func (p *Prediction) solve(e question, round *dynamics.System, c *dynamics.Chain
 
 // recordWeights records a class's theta and z = Omega_0 A2 theta, by (23), and returns
 // the cost that it minimises in the limit: sum_l q_l J_l, q = C z.
-func (p *Prediction) recordWeights(round *dynamics.System, c *dynamics.Chain, class dynamics.Class) *cost.Blend {
+func (p *Prediction) recordWeights(round *theory.System, c *theory.Chain, class theory.Class) *cost.Blend {
 	z, q := round.Shares(c, class)
 	for i, k := range c.Nodes {
 		p.Theta.Values[k] += class.Theta[i]

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/model/weights"
 	"github.com/diffnet/diffnet/scenarios"
 )

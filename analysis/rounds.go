@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/batchmeans"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -20,7 +20,7 @@ const checkInterval = 25
 const stallRounds = 17 * checkInterval
 
 // countRounds fills in the rounds for an e-fold, and those that a plain run needs.
-func (e question) countRounds(p *Prediction, round *dynamics.System, way *derivation) {
+func (e question) countRounds(p *Prediction, round *theory.System, way *derivation) {
 	switch {
 	case p.unstable():
 		p.RoundsPerEFold = record.Float(math.Inf(1))

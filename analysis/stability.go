@@ -8,12 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -54,7 +54,7 @@ func (p *Prediction) linearisationPoint() []float64 {
 }
 
 // judgeStability fills in Stable and the decay. equations holds (8) for each component that has it.
-func (e question) judgeStability(p *Prediction, round *dynamics.System, equations []*system) {
+func (e question) judgeStability(p *Prediction, round *theory.System, equations []*system) {
 	if round.Derived() { // T is that of lockstep rounds without compression
 		if p.derivedDecay.Decided && e.Periods == nil && !round.Compresses() {
 			p.Stable = new(p.derivedDecay.Stable())

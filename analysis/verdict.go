@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -210,7 +210,7 @@ func (j *judgement) judgeDivergence() {
 // lostItsNumbers reports whether a text that divides or takes roots has left estimates that are not finite.
 func (j *judgement) lostItsNumbers() bool {
 	setting := j.plan.Dynamics(nil)
-	risky := setting.Derived() && !setting.LinearText() && algorithm.Uses(setting.Algorithm, recursion.Divide, recursion.Sqrt)
+	risky := setting.Derived() && !setting.LinearText() && algorithm.Uses(setting.Algorithm, language.Divide, language.Sqrt)
 	return risky && !(norm(j.m.Estimates) < math.MaxFloat64)
 }
 

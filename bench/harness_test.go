@@ -20,7 +20,7 @@ import (
 
 	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

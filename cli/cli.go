@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/launch"
-	"github.com/diffnet/diffnet/internal/program"
-	"github.com/diffnet/diffnet/internal/version"
+	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/program"
+	"github.com/diffnet/diffnet/internal/system/version"
 	"github.com/diffnet/diffnet/node"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/diffnet/diffnet/cli/internal/agent"
-	"github.com/diffnet/diffnet/internal/broker"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/system/broker"
 	"github.com/diffnet/diffnet/msg"
 )
 

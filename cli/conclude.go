@@ -12,9 +12,9 @@ import (
 	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/presentation"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/version"
+	"github.com/diffnet/diffnet/internal/record/presentation"
+	"github.com/diffnet/diffnet/internal/system/version"
 )
 
 // output holds the flags of every command that ends in a comparison.

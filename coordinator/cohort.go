@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/msg"

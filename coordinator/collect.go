@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 )

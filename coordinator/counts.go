@@ -3,7 +3,7 @@ package coordinator
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"

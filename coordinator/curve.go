@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
@@ -16,7 +16,7 @@ import (
 // This file is about wall-clock time: who may share it, when each round ended, and what came too late.
 
 // deadlineOf returns the deadline that the nodes keep. That is none if what came late is already known.
-func deadlineOf(s dynamics.Setting) time.Duration {
+func deadlineOf(s theory.Setting) time.Duration {
 	if s.Late != nil {
 		return 0
 	}

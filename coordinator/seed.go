@@ -3,8 +3,8 @@ package coordinator
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/dynamics"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -73,7 +73,7 @@ func seed(k int, tracks []*track) msg.Seed {
 }
 
 // columns returns node k's weights in A1 and A2. Each is nil where the whole matrix is the identity.
-func columns(s dynamics.Setting, k int) (a1, a2 *msg.Column) {
+func columns(s theory.Setting, k int) (a1, a2 *msg.Column) {
 	column := func(m weights.Matrix) *msg.Column {
 		if m.Diagonal() {
 			return nil

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/node"
 )

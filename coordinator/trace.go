@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
 )
 

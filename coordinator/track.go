@@ -6,9 +6,9 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/rota"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -65,7 +65,7 @@ func (t *track) timeline() *converge.Timeline {
 	return t.cachedTimeline
 }
 
-func (t *track) traffic() dynamics.Traffic { return t.plan.Dynamics(nil).Traffic() }
+func (t *track) traffic() theory.Traffic { return t.plan.Dynamics(nil).Traffic() }
 
 // changesAround returns the last change of the network at or before a round, and the next after it or 0.
 func (t *track) changesAround(round int) (last, next int) { return t.timeline().Around(round) }

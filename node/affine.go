@@ -1,6 +1,6 @@
 package node
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import "github.com/diffnet/diffnet/internal/numeric/lanes"
 
 // affineLanes is a gradient H w + b that all of a group's lanes take in one call.
 type affineLanes struct {

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )

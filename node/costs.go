@@ -3,10 +3,10 @@ package node
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/proximal"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

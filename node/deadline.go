@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"

@@ -1,8 +1,8 @@
 package node
 
 import (
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )

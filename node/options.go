@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -17,10 +17,10 @@ func (g *group) supplyOptions(n *algorithm.Node) {
 	first := g.members[0]
 	n.Now = func() int { return g.round }
 	n.Parameters = g.spread(len(first.parameters()), (*recipe).parameters)
-	if algorithm.Uses(first.algorithm, recursion.Push, recursion.PushChange) {
+	if algorithm.Uses(first.algorithm, language.Push, language.PushChange) {
 		n.Push = g.column(func(r *recipe) *msg.Column { return cmp.Or(r.Push, r.A1) })
 	}
-	proximal := algorithm.Uses(first.algorithm, recursion.Prox)
+	proximal := algorithm.Uses(first.algorithm, language.Prox)
 	for _, m := range g.members {
 		if m.Options.Decay.Power != 0 {
 			g.decaying = n.Step

@@ -13,7 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/diffnet/diffnet/internal/program"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // recollection is what the lanes from <= t < to keep of a neighbour's messages. They have the same faults and policy.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // slot is one frame of a round: each group's message, one after another.

@@ -3,10 +3,10 @@ package node
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/internal/rota"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // turns gives a group's lanes the links and the weights of each round. Lanes without a rota keep all their links.

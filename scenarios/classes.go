@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

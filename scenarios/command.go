@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/program"
+	"github.com/diffnet/diffnet/internal/system/program"
 )
 
 // readCommand returns a cost's program and its arguments. No shell sees them.

@@ -3,9 +3,9 @@ package scenarios
 import (
 	"math"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/compression"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/compression"
 )
 
 func compressionKeys() *declaration {
@@ -55,9 +55,9 @@ func readCompression(scenario value, e *Experiment) {
 	switch m := e.Costs.Dimension(); {
 	case !scheme.Valid(m):
 		v.get("keep").fail("must be at most the dimension, %d, found %d", m, scheme.Keep)
-	case algorithm.Uses(e.algorithm(), recursion.Compress):
+	case algorithm.Uses(e.algorithm(), language.Compress):
 		e.options.Compression = scheme
 	case !scenario.get("strategy").overridden(e):
-		v.note("compression does not apply to %s, which never calls compress; %s does", e.Strategy, strategiesWith(recursion.Compress))
+		v.note("compression does not apply to %s, which never calls compress; %s does", e.Strategy, strategiesWith(language.Compress))
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/program"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

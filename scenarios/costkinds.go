@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios/internal/graphfile"
 	"github.com/diffnet/diffnet/scenarios/internal/table"

@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/presentation"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 )
 
 // This file reads the key figures, and tells the report how a scenario spells its settings.

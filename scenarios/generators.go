@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/topology"
 )
 

@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
 	"github.com/diffnet/diffnet/scenarios/internal/table"

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/program"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"

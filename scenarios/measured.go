@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios/internal/table"

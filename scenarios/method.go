@@ -1,7 +1,7 @@
 package scenarios
 
 import (
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/weights"
 )
 

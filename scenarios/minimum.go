@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/parallel"
-	"github.com/diffnet/diffnet/internal/proximal"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

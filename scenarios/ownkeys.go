@@ -6,7 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // This file reads and writes the keys that kinds of fault and cost declare for themselves in model/.

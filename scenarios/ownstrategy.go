@@ -7,9 +7,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // This file reads a strategy that is written as text, in the scenario or in a file of its own.
@@ -90,9 +90,9 @@ func readRecursion(v value) ownStrategy {
 	}
 	for key, entry := range v.get("parameters").entries {
 		switch name := key.text(); {
-		case !recursion.IsName(name):
+		case !language.IsName(name):
 			key.fail("a text cannot use %q as a name; choose another", input.Shorten(name))
-		case recursion.Reserved(name):
+		case language.Reserved(name):
 			key.fail("%s is built in, so it cannot be a parameter; choose another name", name)
 		case len(own.Parameters) == maxParameters:
 			key.fail("over the limit of %d", maxParameters)
@@ -103,7 +103,7 @@ func readRecursion(v value) ownStrategy {
 		return own
 	}
 	_, err := own.choose(own.Parameters)
-	if mistake, is := errors.AsType[*recursion.Error](err); is {
+	if mistake, is := errors.AsType[*language.Error](err); is {
 		v.get(mistake.Section).failWithin(mistake)
 	}
 	return own
@@ -118,8 +118,8 @@ func readText(v value) string {
 	return text
 }
 
-func (s ownStrategy) source() *recursion.Source {
-	return &recursion.Source{Start: s.Start, Round: s.Round}
+func (s ownStrategy) source() *language.Source {
+	return &language.Source{Start: s.Start, Round: s.Round}
 }
 
 func (s ownStrategy) choose(parameters []algorithm.Parameter) (algorithm.Algorithm, error) {
@@ -136,7 +136,7 @@ func (s ownStrategy) compile(given value, parameters []algorithm.Parameter) algo
 }
 
 // failWithin reports a mistake in the text that v holds, at its line and column in the file.
-func (v value) failWithin(mistake *recursion.Error) {
+func (v value) failWithin(mistake *language.Error) {
 	place, cause := v.document.place(v.node), mistake.Cause
 	if v.node.Style&(yaml.LiteralStyle|yaml.DoubleQuotedStyle) == 0 && strings.HasPrefix(cause, "not valid syntax") {
 		cause += "; a text of several lines needs | after its key"

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/proximal"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
 )
 
 // readPenalty reads cost.l1 and cost.box.
@@ -20,8 +20,8 @@ func readPenalty(scenario value, e *Experiment) {
 	if penalty.L1 == 0 {
 		at = box
 	}
-	if penalty.Acts() && !algorithm.Uses(e.algorithm(), recursion.Prox) {
-		at.fail("%s has no prox, so it would minimise the cost without this; use %s, or a strategy of your own that calls prox", e.Strategy, strategiesWith(recursion.Prox))
+	if penalty.Acts() && !algorithm.Uses(e.algorithm(), language.Prox) {
+		at.fail("%s has no prox, so it would minimise the cost without this; use %s, or a strategy of your own that calls prox", e.Strategy, strategiesWith(language.Prox))
 	}
 	e.options.Penalty = penalty
 }

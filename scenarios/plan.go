@@ -12,11 +12,11 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/late"
-	"github.com/diffnet/diffnet/internal/presentation"
-	"github.com/diffnet/diffnet/internal/rota"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/late"
+	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/internal/record/presentation"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -78,7 +78,7 @@ type Experiment struct {
 	initialDigest digest
 	// rota is nil without a schedule. With one, the matrices are the means of its turns.
 	rota   *rota.Rota
-	chance dynamics.Chance
+	chance theory.Chance
 	// deadline is 0 if there is none. late is nil unless the scenario repeats what a deadline did.
 	deadline time.Duration
 	late     *late.Pattern
@@ -131,7 +131,7 @@ func (e *Experiment) Random() bool {
 }
 
 // Dynamics is what an experiment's rounds depend on.
-type Dynamics = dynamics.Setting
+type Dynamics = theory.Setting
 
 // Dynamics returns the experiment's, under a schedule.
 func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {

@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/network/late"
 )
 
 // This file reads and writes the keys that are about wall-clock time.

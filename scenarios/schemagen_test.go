@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

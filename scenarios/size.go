@@ -3,9 +3,9 @@ package scenarios
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/recursion"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -37,7 +37,7 @@ func workingNumbers(e *Experiment, nodes, arcs float64) float64 {
 	if code == nil {
 		return float64(nodes*float64(solver)) + float64(arcs*float64(2*m*e.Trials))
 	}
-	if !code.Uses(recursion.Solve) {
+	if !code.Uses(language.Solve) {
 		solver = 0
 	}
 	// A step's code weighs about as much as a few dozen numbers, and it may have a scalar of its own.

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // This file chooses the algorithm, and gives it its parameters.
@@ -126,7 +126,7 @@ func fitStep(scenario value, e *Experiment) {
 }
 
 // strategiesWith returns the built-in strategies that have an operation.
-func strategiesWith(kind recursion.Kind) string {
+func strategiesWith(kind language.Kind) string {
 	names := slices.DeleteFunc(algorithm.Names(), func(name string) bool { return !algorithm.Uses(algorithm.Named(name), kind) })
 	return strings.Join(names, ", ")
 }

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
-	"github.com/diffnet/diffnet/internal/recursion"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
 	"github.com/diffnet/diffnet/scenarios/internal/table"
@@ -97,7 +97,7 @@ func checkDrift(v value, e *Experiment) {
 	case first.Drift() == 0:
 	case first.Ridge > 0 || e.options.Penalty.Acts():
 		drift.fail("cannot be given together with ridge, l1 or box, under which the optimum would not move with the model")
-	case !algorithm.TakesGradients(e.algorithm()) || algorithm.Uses(e.algorithm(), recursion.Solve):
+	case !algorithm.TakesGradients(e.algorithm()) || algorithm.Uses(e.algorithm(), language.Solve):
 		drift.fail("%s solves with the whole cost and not with samples, so it cannot track a model that moves", e.Strategy)
 	}
 }

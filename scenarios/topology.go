@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/topology"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

@@ -60,7 +60,7 @@ func TestNoMultiplyAddThatReachesAMeasurementIsFused(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	fusions := compileForARM(t, "../node", "../model/...", "../scenarios/...", "../coordinator/...",
-		"../internal/algorithm", "../internal/compression", "../internal/drift", "../internal/proximal", "../internal/lanes", "../internal/random", "../internal/record")
+		"../internal/language/algorithm", "../internal/language/compression", "../internal/network/drift", "../internal/numeric/proximal", "../internal/numeric/lanes", "../internal/numeric/random", "../internal/record")
 	for _, f := range slices.DeleteFunc(fusions, mayFuse) {
 		t.Errorf("%s: arm64 fuses a multiply-add in %s; write the product as float64(a*b)", f.place, f.function)
 	}

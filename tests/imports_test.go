@@ -44,8 +44,8 @@ func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
 		never           []string
 	}{
 		{"node", "msg", []string{"analysis", "scenarios"}}, // a plan can find its optimum
-		{"coordinator/internal/converge", "internal/dynamics", []string{"scenarios", "coordinator/internal/gauge", "internal/moments"}},
-		{"coordinator", "coordinator/internal/converge", []string{"analysis", "internal/moments"}},
+		{"coordinator/internal/converge", "internal/theory", []string{"scenarios", "coordinator/internal/gauge", "internal/theory/moments"}},
+		{"coordinator", "coordinator/internal/converge", []string{"analysis", "internal/theory/moments"}},
 		{"analysis", "scenarios", []string{"node", "coordinator"}},
 	} {
 		listing, err := exec.Command("go", "list", "-deps", module+rule.importer+"/...").Output()

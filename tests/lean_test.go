@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/launch"
-	"github.com/diffnet/diffnet/internal/launch/lean"
+	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/launch/lean"
 )
 
 // initialisations starts a node, and returns the bytes that each package allocated while it was initialised.
@@ -40,7 +40,7 @@ func importsOf(t *testing.T, packages ...string) []string {
 
 func TestANodeInitialisesAllThatItUsesAndLittleElse(t *testing.T) {
 	const mostUnusedBytes = 110_000
-	used, shipped := importsOf(t, "../node", "../internal/launch"), importsOf(t, "../cmd/diffnet")
+	used, shipped := importsOf(t, "../node", "../internal/system/launch"), importsOf(t, "../cmd/diffnet")
 	unusedBytes := func(bytes map[string]int) (total int) {
 		for name, size := range bytes {
 			if slices.Contains(shipped, name) && !slices.Contains(used, name) {

@@ -12,7 +12,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/diffnet/diffnet/cli"
-	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/internal/system/launch"
 )
 
 // TestMain puts the test binary on the path as diffnet, and lets it serve as a node.

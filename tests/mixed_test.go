@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 )
 

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/moments"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/internal/theory/moments"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

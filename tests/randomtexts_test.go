@@ -14,8 +14,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 )
 

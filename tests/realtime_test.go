@@ -12,7 +12,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
-	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
 )

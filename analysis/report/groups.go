@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/parallel"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 )
 
 // This file decides which experiments' curves share a figure.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/presentation"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

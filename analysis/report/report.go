@@ -11,8 +11,8 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/parallel"
-	"github.com/diffnet/diffnet/internal/presentation"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

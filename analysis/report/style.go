@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/presentation"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 )
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow. Each

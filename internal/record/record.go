@@ -8,7 +8,7 @@ package record
 import (
 	"time"
 
-	"github.com/diffnet/diffnet/internal/late"
+	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

@@ -3,7 +3,7 @@ package cost
 import (
 	"math"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // Assess returns the mean loss on a spec's rows, and the share of them that w puts in the right class.

@@ -3,7 +3,7 @@ package cost
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Sampler is a cost whose gradient can be estimated from a few rows, or from a few samples of a stream.

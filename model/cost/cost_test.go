@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 func normals(source *rand.Rand, n int) []float64 {

@@ -3,7 +3,7 @@ package cost
 import (
 	"math"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // PseudoHuber is a regression that is robust to outliers.

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // kinds holds every kind of cost. To add one, declare it in a file of its own and list it here.

@@ -3,8 +3,8 @@ package cost
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // LeastSquares is the sum of the rows' squared errors.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Quadratic is a cost that is given by its Hessian and its linear term.

@@ -1,6 +1,6 @@
 package cost
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import "github.com/diffnet/diffnet/internal/numeric/lanes"
 
 // This file takes a rowwise cost's gradients in many lanes at once. It follows
 // Gradient and BatchGradient operation by operation, so that no bit differs.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // Spec describes one node's cost. It is what travels in a seed.

@@ -3,8 +3,8 @@ package fault
 import (
 	"time"
 
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Bandwidth makes each byte of a message take wall-clock time on its link.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Trial names one repeat of an experiment's random parts, on one arc.

@@ -1,6 +1,6 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/declare"
+import "github.com/diffnet/diffnet/internal/input/declare"
 
 // Crash takes some nodes down. The coordinator carries it out, and to their neighbours it looks like a cut.
 const Crash Kind = "crash"

@@ -1,6 +1,6 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/lanes"
+import "github.com/diffnet/diffnet/internal/numeric/lanes"
 
 // Cut lets nothing pass over some links.
 const Cut Kind = "cut"

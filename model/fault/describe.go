@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/declare"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/model/topology"
 )
 

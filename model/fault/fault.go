@@ -13,7 +13,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // Arc is one direction of a link: from node Arc[0] to node Arc[1].

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/topology"
 )
 

@@ -3,7 +3,7 @@ package fault
 import (
 	"time"
 
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Fate is what happens to one message.

@@ -1,9 +1,9 @@
 package fault
 
 import (
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
-	"github.com/diffnet/diffnet/internal/random"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Loss drops messages by chance, either independently or in bursts.

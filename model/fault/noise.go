@@ -1,8 +1,8 @@
 package fault
 
 import (
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Noise adds N(0, sigma^2) to each received value.

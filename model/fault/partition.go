@@ -1,6 +1,6 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/declare"
+import "github.com/diffnet/diffnet/internal/input/declare"
 
 // Partition cuts every link between some nodes and the rest.
 const Partition Kind = "partition"

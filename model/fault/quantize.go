@@ -1,8 +1,8 @@
 package fault
 
 import (
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Quantize rounds each received value to the nearest multiple of a resolution.

@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/model/topology"
 )
 

@@ -1,8 +1,8 @@
 package fault
 
 import (
-	"github.com/diffnet/diffnet/internal/declare"
-	"github.com/diffnet/diffnet/internal/lanes"
+	"github.com/diffnet/diffnet/internal/input/declare"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // Sleep makes some nodes miss rounds by chance. In such a round a node does nothing, sends nothing and hears nothing.

@@ -3,7 +3,7 @@ package fault
 import (
 	"time"
 
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
 // The keys of the first release have fields of their own in Fault, because programs and stored

@@ -10,9 +10,9 @@ import (
 	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
 
-	"github.com/diffnet/diffnet/internal/launch"
-	"github.com/diffnet/diffnet/internal/program"
-	"github.com/diffnet/diffnet/internal/version"
+	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/program"
+	"github.com/diffnet/diffnet/internal/system/version"
 	"github.com/diffnet/diffnet/msg"
 )
 

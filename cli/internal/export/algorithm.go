@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/cli/internal/arraywriter"
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // addAlgorithm adds what a round needs beside the weights and the costs.

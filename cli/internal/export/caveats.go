@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/cli/internal/arraywriter"
-	"github.com/diffnet/diffnet/internal/algorithm"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 )

@@ -2,7 +2,7 @@ package export
 
 import (
 	"github.com/diffnet/diffnet/cli/internal/arraywriter"
-	"github.com/diffnet/diffnet/internal/declare"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
 )

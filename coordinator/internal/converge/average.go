@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/batchmeans"
+	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
 	"github.com/diffnet/diffnet/internal/record"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/meanmatrix"
+	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 )
 
 // iterate applies a map with extrapolation, and returns its last output.

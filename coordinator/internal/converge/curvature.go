@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/meanmatrix"
+	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
 )
@@ -57,7 +57,7 @@ func (c Curvature) Rate(estimates []float64, m int) float64 {
 		if !(Norm(w) < math.MaxFloat64) {
 			continue
 		}
-		if rates := dynamics.Rates(c.blends[i].Hessian(w)); len(rates) > 0 {
+		if rates := theory.Rates(c.blends[i].Hessian(w)); len(rates) > 0 {
 			rate = min(rate, rates[0])
 		}
 	}

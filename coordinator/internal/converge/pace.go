@@ -7,9 +7,9 @@
 package converge
 
 import (
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/linear"
-	"github.com/diffnet/diffnet/internal/meanmatrix"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 )
 
 const shortestBlock = 25
@@ -33,7 +33,7 @@ type Pace struct {
 	// Accelerate allows Anderson mixing, and Jumps says when random rounds jump.
 	Accelerate bool
 	Jumps      Jumps
-	Size       dynamics.Size
+	Size       theory.Size
 	// Silence is the longest that news may take to cross a link.
 	Silence float64
 	// FreeClock says that nodes do not keep step.

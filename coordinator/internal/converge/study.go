@@ -3,10 +3,10 @@ package converge
 import (
 	"math"
 
-	"github.com/diffnet/diffnet/internal/algorithm"
-	"github.com/diffnet/diffnet/internal/batchmeans"
-	"github.com/diffnet/diffnet/internal/dynamics"
-	"github.com/diffnet/diffnet/internal/linear"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 const (
@@ -54,7 +54,7 @@ type Jumps struct {
 type Stretch struct {
 	// pace holds what is known without a study.
 	pace      Pace
-	system    *dynamics.System
+	system    *theory.System
 	curvature Curvature
 	quadratic bool
 	// mayJump says that acceleration was asked for and that the rounds are random.
@@ -64,7 +64,7 @@ type Stretch struct {
 	// contracts says that the round is known to be stable without a study.
 	contracts bool
 	// jump is kept only for quadratic costs, for which it never changes.
-	jump *dynamics.Jump
+	jump *theory.Jump
 }
 
 // Request holds what a scenario asks of a stretch.
@@ -214,7 +214,7 @@ func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budge
 }
 
 // Jump returns the jump for a round, with the Hessians at the measured estimates.
-func (s *Stretch) Jump(pace Pace, round int, estimates []float64) *dynamics.Jump {
+func (s *Stretch) Jump(pace Pace, round int, estimates []float64) *theory.Jump {
 	if !s.quadratic || s.jump == nil {
 		s.jump = s.system.Jump(estimates, pace.Jumps.Period, pace.gainAt(round))
 	}

@@ -3,18 +3,18 @@ package converge
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
-	"github.com/diffnet/diffnet/internal/dynamics"
+	"github.com/diffnet/diffnet/internal/network/down"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
 // Timeline cuts an experiment's rounds into stretches. A schedule has about as many
 // stretches as faults, so going through all the faults for each stretch would take quadratic time.
 type Timeline struct {
-	*dynamics.Course
-	setting dynamics.Setting
+	*theory.Course
+	setting theory.Setting
 	// paced is the course by which stretches are studied.
-	paced   *dynamics.Course
+	paced   *theory.Course
 	changes []int
 	lag     int
 	// byBoundary holds, by round, the faults that begin or end in it.
@@ -25,7 +25,7 @@ type Timeline struct {
 }
 
 // NewTimeline returns the timeline of a setting whose network changes in these rounds, which are sorted.
-func NewTimeline(setting dynamics.Setting, changes []int) *Timeline {
+func NewTimeline(setting theory.Setting, changes []int) *Timeline {
 	t := &Timeline{
 		Course: setting.Course(), setting: setting, changes: changes, lag: setting.Lag(),
 		byBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),

@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/diffnet/diffnet/internal/version"
+	"github.com/diffnet/diffnet/internal/system/version"
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/launch"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/launch"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 func TestTheSupervisorKnowsNoMathematics(t *testing.T) {
 	const module = "github.com/diffnet/diffnet/"
 	for field, forbidden := range map[string][]string{
-		"Deps": {"scenarios", "coordinator/internal/converge", "internal/dynamics", "node", "analysis"},
+		"Deps": {"scenarios", "coordinator/internal/converge", "internal/theory", "node", "analysis"},
 		// The messages that it passes on hold costs and faults, so through msg it does depend on these.
 		"Imports": {"model/cost", "model/weights", "model/fault"},
 	} {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/launch"
+	"github.com/diffnet/diffnet/internal/system/launch"
 )
 
 // Load says how much the nodes hold, compute, send and wait. Buffers and time limits are sized by it.

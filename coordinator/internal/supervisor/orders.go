@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 )

@@ -9,11 +9,11 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/diffnet/diffnet/internal/down"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/launch"
-	"github.com/diffnet/diffnet/internal/program"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/msg"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/diffnet/diffnet/internal/broker"
-	"github.com/diffnet/diffnet/internal/launch"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/broker"
+	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/msg"
 )

@@ -1,0 +1,80 @@
+package algorithm
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/compression"
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
+)
+
+// Parameter is a named number that tunes an algorithm.
+type Parameter = language.Parameter
+
+// Options is what a scenario gives an algorithm beside weights and steps. It is the same at
+// every node. Seeds carry it under these field names.
+type Options struct {
+	// Text is the user's own algorithm, or nil for one from the table.
+	Text *language.Source `cbor:",omitempty"`
+	// Parameters has all of the algorithm's, in the order of its Description.
+	Parameters  []Parameter        `cbor:",omitempty"`
+	Compression compression.Scheme `cbor:",omitzero"`
+	Penalty     proximal.Penalty   `cbor:",omitzero"`
+	Decay       Decay              `cbor:",omitzero"`
+}
+
+// Decay makes the step in round t mu (1 + (t - 1) / After)^-Power. The zero value keeps it constant.
+type Decay struct{ Power, After float64 }
+
+// Factor returns what multiplies the step in a round.
+func (d Decay) Factor(round int) float64 {
+	if d.Power == 0 {
+		return 1
+	}
+	return math.Pow(1+float64(round-1)/d.After, -d.Power)
+}
+
+// Choose returns the options' own text, or else the algorithm of that name.
+func Choose(name string, o Options) (Algorithm, error) {
+	if o.Text != nil {
+		return ownTexts.compile(*o.Text, o.Parameters)
+	}
+	if a := Named(name); a != nil {
+		return a, nil
+	}
+	return nil, fmt.Errorf("unknown algorithm %q", name)
+}
+
+// textCache compiles a text once for all the nodes of a process.
+type textCache struct {
+	mu    sync.Mutex
+	texts map[textKey]*text
+}
+
+type textKey struct {
+	source     language.Source
+	parameters string
+}
+
+var ownTexts textCache
+
+func (c *textCache) compile(source language.Source, parameters []Parameter) (Algorithm, error) {
+	const mostKept = 10_000
+	key := textKey{source, fmt.Sprint(parameters)}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if known := c.texts[key]; known != nil {
+		return known, nil
+	}
+	code, err := language.Compile(source, parameters)
+	if err != nil {
+		return nil, err
+	}
+	if c.texts == nil || len(c.texts) == mostKept {
+		c.texts = map[textKey]*text{}
+	}
+	c.texts[key] = newText(Description{Source: source, Parameters: parameters}, func() *language.Code { return code })
+	return c.texts[key], nil
+}

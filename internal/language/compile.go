@@ -1,0 +1,178 @@
+package language
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Compile checks a text and returns its code. Only the counts of loops depend on the
+// parameters' values. A mistake is an *Error.
+func Compile(source Source, parameters []Parameter) (*Code, error) {
+	start, err := parse("start", source.Start)
+	if err != nil {
+		return nil, err
+	}
+	round, err := parse("round", source.Round)
+	if err != nil {
+		return nil, err
+	}
+	s := &scope{parameters: parameters}
+	s.names = assignedNames(assignedNames([]string{"w"}, round.statements), start.statements)
+	s.vectors = make([]bool, len(s.names))
+	s.vectors[0] = true
+
+	// A name is a vector if either routine leaves one in it, which may make others vectors in turn.
+	for range maxKept {
+		before := slices.Clone(s.vectors)
+		s.widen(s.translate(start, false))
+		s.widen(s.translate(round, false))
+		if slices.Equal(before, s.vectors) {
+			break
+		}
+	}
+	first, each := s.translate(start, true), s.translate(round, true)
+	if err := cmp.Or(first.err, each.err); err != nil {
+		return nil, err
+	}
+	if _, setsEstimate := each.values["w"]; !setsEstimate {
+		return nil, &Error{"round", 1, 1, "the round never sets w, the estimate"}
+	}
+	return s.assemble(first, each)
+}
+
+// scope holds what the two routines have in common.
+type scope struct {
+	parameters []Parameter
+	// names holds all that either routine sets, and vectors says which are vectors between rounds.
+	names   []string
+	vectors []bool
+}
+
+func (s *scope) widen(b *builder) {
+	for i, name := range s.names {
+		if v, set := b.values[name]; set && b.ops[v].Vector {
+			s.vectors[i] = true
+		}
+	}
+}
+
+// assemble keeps only the names and operations on which w depends.
+func (s *scope) assemble(start, round *builder) (*Code, error) {
+	kept := []int{0}
+	for visited := 0; visited < len(kept) && len(kept) <= maxKept; visited++ {
+		for v, needed := range round.needs(round.results(kept[visited : visited+1])) {
+			if op := round.ops[v]; needed && op.Kind == Load {
+				kept = appendNew(kept, op.Index)
+			}
+		}
+	}
+	if len(kept) > maxKept {
+		return nil, &Error{"round", 1, 1, fmt.Sprintf("over the limit of %d names that are kept from round to round", maxKept)}
+	}
+	slices.Sort(kept)
+	code := &Code{}
+	for _, i := range kept {
+		code.Kept = append(code.Kept, Variable{s.names[i], s.vectors[i]})
+	}
+	code.Round = round.routine(kept)
+	code.Start = start.routine(kept)
+	if err := cmp.Or(start.err, round.err); err != nil {
+		return nil, err
+	}
+	code.numberDraws()
+	code.listMessages()
+	return code, nil
+}
+
+// results returns the values that some names have at the end, in the shape in which they are kept.
+func (b *builder) results(names []int) (values []Value) {
+	for _, i := range names {
+		v := b.variable(i)
+		if b.vectors[i] {
+			v = b.spread(v)
+		} else if b.ops[v].Vector {
+			b.failAt(b.places[v], "over the limit of %d names that are kept from round to round", maxKept)
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+// needs marks the operations on which some values depend.
+func (b *builder) needs(values []Value) []bool {
+	needed := make([]bool, len(b.ops))
+	for _, v := range values {
+		needed[v] = true
+	}
+	for v, op := range slices.Backward(b.ops) {
+		if needed[v] {
+			for _, operand := range op.Operands() {
+				needed[operand] = true
+			}
+		}
+	}
+	return needed
+}
+
+// routine returns the operations that the kept names need, stage by stage.
+func (b *builder) routine(kept []int) Routine {
+	results := b.results(kept)
+	var order []Value
+	for v, needed := range b.needs(results) {
+		if needed {
+			order = append(order, Value(v))
+		}
+	}
+	slices.SortStableFunc(order, func(u, v Value) int { return b.ops[u].Stage - b.ops[v].Stage })
+	var r Routine
+	moved := map[Value]Value{None: None}
+	for _, v := range order {
+		op := b.ops[v]
+		if op.Stage > MaxExchanges {
+			b.failAt(b.places[v], "this needs exchange %d of the round, and the limit is %d; calls of mix and push share an exchange unless one needs the other's result", op.Stage, MaxExchanges)
+		}
+		op.A, op.B = moved[op.A], moved[op.B]
+		if op.Kind == Load {
+			op.Index = slices.Index(kept, op.Index)
+		}
+		moved[v] = Value(len(r.Ops))
+		r.Ops = append(r.Ops, op)
+	}
+	for _, v := range results {
+		r.Results = append(r.Results, moved[v])
+	}
+	return r
+}
+
+// numberDraws gives each call that may be random a number of its own among those of its kind.
+func (c *Code) numberDraws() {
+	count := map[Kind]int{}
+	for _, ops := range [][]Op{c.Round.Ops, c.Start.Ops} {
+		for i, op := range ops {
+			if op.Kind == Gradient || op.Kind == Compress {
+				ops[i].Index = count[op.Kind]
+				count[op.Kind]++
+			}
+		}
+	}
+}
+
+func (c *Code) listMessages() {
+	for _, op := range c.Round.Ops {
+		if !op.Kind.Communicates() {
+			continue
+		}
+		if op.Stage > len(c.Messages) {
+			c.Messages = append(c.Messages, nil)
+		}
+		c.Messages[op.Stage-1] = appendNew(c.Messages[op.Stage-1], op.A)
+	}
+}
+
+func appendNew[T comparable](list []T, entry T) []T {
+	if slices.Contains(list, entry) {
+		return list
+	}
+	return append(list, entry)
+}

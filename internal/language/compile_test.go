@@ -1,0 +1,164 @@
+package language
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var testParameters = []Parameter{{"beta", 0.5}, {"steps", 3}}
+
+func compiled(t *testing.T, start, round string) *Code {
+	t.Helper()
+	code, err := Compile(Source{start, round}, testParameters)
+	if err != nil {
+		t.Fatalf("%v in\n%s", err, round)
+	}
+	return code
+}
+
+// mistakes holds a round, and the end of the error from its line on.
+var mistakes = [][2]string{
+	{"w = mix(w - mu * gard(w))", `1, column 18: unknown function "gard"; did you mean "grad"?`},
+	{"before = w\nw = w + befor", `2, column 9: "befor" is read and never set, and is no parameter; did you mean "before"?`},
+	{"w = bta * w", `1, column 5: "bta" is read and never set, and is no parameter; did you mean "beta"?`},
+	{"w = prox(w, w)", "1, column 13: s in prox(x, s) must be a scalar, and this is a vector"},
+	{"w = solve(w, s)\ns = w", "1, column 14: s in solve(x, s) must be a scalar"},
+	{"w = norm(w)", "1, column 5: w must be a vector, and this is a scalar"},
+	{"w = grad(mu)", "1, column 10: this argument of grad(x) must be a vector"},
+	{"for _ in range(17):\n  w = mix(w)", "2, column 7: this needs exchange 17 of the round, and the limit is 16"},
+	{"for _ in range(1001):\n  w = w", "1, column 16: the count of a loop must be a whole number from 0 to 1000, found 1001"},
+	{"for _ in range(beta):\n  w = w", "1, column 16: the count of a loop must be a whole number"},
+	{"for _ in range(t):\n  w = w", "1, column 16: the count of a loop must be a number or a parameter"},
+	{"for _ in range(999):\n  for _ in range(999):\n    w = w", "3, column 5: over the limit of 50000 operations"},
+	{"for x in w:\n  w = x", `1, column 10: a loop must have the form "for _ in range(K):"`},
+	{"w = " + strings.Repeat("(", 60) + "w" + strings.Repeat(")", 60), "1, column 56: nested more than 50 deep"},
+	{"w = w #" + strings.Repeat("x", maxBytes), "1, column 1: the text is over the limit of 16384 bytes"},
+	{"x = grad(w)", "1, column 1: the round never sets w"},
+	{"mu = 1\nw = w", "1, column 1: mu is built in and cannot be set"},
+	{"w = w\nbeta = 1", "2, column 1: beta is a parameter and cannot be set"},
+	{"w = w ** 2", "1, column 9: there are no powers"},
+	{"w = w ^ 2", "1, column 7: there are no powers"},
+	{"w = w - mu grad(w)", "1, column 16: not valid syntax: got identifier, want newline; a product needs its *"},
+	{"w = w - mu(w)", "1, column 9: mu is not a function; a product needs its *"},
+	{"w = mix(w - mu * grad(w)\n", "1, column 25: not valid syntax: got end of file, want ')'; is a bracket left open?"},
+	{"w = w[0]", "1, column 5: there is no indexing"},
+	{"if t:\n  w = w", "1, column 1: there is no if"},
+	{"w = w / (beta - 0.5)", "1, column 9: this divides by zero"},
+	{"w = prox(w)", "1, column 5: write prox(x, s); this has 1 argument"},
+	{"w = grad", "1, column 5: grad is a function; write grad(x)"},
+	{"w = 'text'", "1, column 5: 'text' is not a finite number"},
+	{"w, x = w", "1, column 1: the two sides differ in length"},
+	{"mix(w)", "1, column 1: this line sets nothing"},
+	{"load('os', 'system')\nw = w", "1, column 1: only assignments"},
+}
+
+func TestEachMistakeIsPlacedAndExplained(t *testing.T) {
+	for _, m := range mistakes {
+		if _, err := Compile(Source{Round: m[0]}, testParameters); !strings.HasPrefix(fmt.Sprint(err), "round, line "+m[1]) {
+			t.Errorf("%.60q gives %v", m[0], err)
+		}
+	}
+	if _, err := Compile(Source{"y = mix(w)", "w = y"}, nil); !strings.HasPrefix(fmt.Sprint(err), "start, line 1, column 5: start does not communicate") {
+		t.Error(err)
+	}
+}
+
+func TestOnlySoManyNamesAreKept(t *testing.T) {
+	chain := func(names int) (round string) {
+		for i := names - 1; i > 0; i-- {
+			round += fmt.Sprintf("x%d = x%d\n", i+1, i)
+		}
+		return fmt.Sprintf("last = x%d\n%sx1 = w\nw = last", names, round)
+	}
+	if kept := compiled(t, "", chain(maxKept-1)).Kept; len(kept) != maxKept {
+		t.Error(kept)
+	}
+	if _, err := Compile(Source{Round: chain(maxKept)}, nil); !strings.Contains(fmt.Sprint(err), "limit of 64 names") {
+		t.Error(err)
+	}
+}
+
+func TestCallsThatDoNotDependOnEachOtherShareAnExchange(t *testing.T) {
+	for round, want := range map[string][]int{
+		"w = w - grad(w)":                            nil,
+		"y = mix(y) + grad(w)\nw = push(w) - y":      {2},
+		"w = mix(w) + push(w)":                       {1},
+		"y = mix(y) + grad(w)\nw = mix(w - y)":       {1, 1},
+		"unused = mix(mix(w))\nw = mix(w)":           {1},
+		"for _ in range(steps):\n  w = mix(w)":       {1, 1, 1},
+		"a = mix(mix(w))\nb = mix(2 * w)\nw = a + b": {2, 1},
+	} {
+		var got []int
+		for _, message := range compiled(t, "", round).Messages {
+			got = append(got, len(message))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%q sends %v values", round, got)
+		}
+	}
+}
+
+func TestANameIsKeptOnlyIfALaterRoundNeedsIt(t *testing.T) {
+	got := compiled(t, "count = 1", "x = w - late\nlate = early\nearly = grad(x)\ncount += 1\nw = x / count").Kept
+	if want := []Variable{{"w", true}, {"late", true}, {"early", true}, {"count", false}}; !slices.Equal(got, want) {
+		t.Error(got)
+	}
+}
+
+func TestATextIsLinearUnlessItMultipliesOrBendsWhatVaries(t *testing.T) {
+	for round, want := range map[string]bool{
+		"w = mix(w - mu / sqrt(degree) * grad(w)) + beta": true,
+		"w = solve(w, mu) * scale":                        true,
+		"w = prox(w, mu)":                                 false,
+		"w = w * w":                                       false,
+		"w = w / norm(w)":                                 false,
+		"scale = push(scale)\nw = w / scale":              false,
+	} {
+		if compiled(t, "scale = 2", round).Linear() != want {
+			t.Errorf("%q", round)
+		}
+	}
+}
+
+// checkRoutine holds a routine to what those who run it rely on.
+func checkRoutine(t *testing.T, code *Code, r Routine) {
+	for i, op := range r.Ops {
+		for _, operand := range op.Operands() {
+			if int(operand) >= i {
+				t.Fatalf("operation %d comes before its operand", i)
+			}
+		}
+		if i > 0 && op.Stage < r.Ops[i-1].Stage || op.Stage > len(code.Messages) || op.Kind.Communicates() && !slices.Contains(code.Messages[op.Stage-1], op.A) {
+			t.Fatalf("operation %d is in the wrong stage", i)
+		}
+		if op.Kind == Load && op.Vector != code.Kept[op.Index].Vector {
+			t.Fatalf("operation %d loads the wrong shape", i)
+		}
+	}
+	for name, v := range code.Kept {
+		if r.Ops[r.Results[name]].Vector != v.Vector {
+			t.Fatalf("%s changes its shape", v.Name)
+		}
+	}
+}
+
+func FuzzCompile(f *testing.F) {
+	for _, m := range mistakes {
+		f.Add("", m[0][:min(len(m[0]), 200)])
+	}
+	f.Add("y = grad(w)\nv = 1", "a, v = push(w - mu * y), push(v)\nfor i in range(steps):\n  y += max(i, abs(a), -beta) / t\nw = prox(solve(compress(a), dot(y, y)), min(y)) / v")
+	f.Fuzz(func(t *testing.T, start, round string) {
+		code, err := Compile(Source{start, round}, testParameters)
+		if err == nil {
+			checkRoutine(t, code, code.Start)
+			checkRoutine(t, code, code.Round)
+			return
+		}
+		if mistake, placed := errors.AsType[*Error](err); !placed || mistake.Line < 1 || mistake.Column < 1 || mistake.Cause == "" {
+			t.Errorf("%#v", err)
+		}
+	})
+}

@@ -1,0 +1,200 @@
+package language
+
+import (
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strings"
+
+	"go.starlark.net/syntax"
+
+	"github.com/diffnet/diffnet/internal/input"
+)
+
+// quantities holds the scalars that every text may read.
+var quantities = map[string]Kind{"mu": Step, "t": Time, "degree": Degree}
+
+// function is a built-in, with the form of a call for errors to show.
+type function struct {
+	kind  Kind
+	usage string
+}
+
+var functions = map[string]function{
+	"grad": {Gradient, "grad(x)"}, "mix": {Mix, "mix(x)"}, "push": {Push, "push(x)"},
+	"prox": {Prox, "prox(x, s)"}, "solve": {Solve, "solve(x, s)"}, "compress": {Compress, "compress(x)"},
+	"norm": {Dot, "norm(x)"}, "dot": {Dot, "dot(x, y)"}, "sqrt": {Sqrt, "sqrt(x)"}, "abs": {Abs, "abs(x)"},
+	"sign": {Sign, "sign(x)"}, "min": {Min, "min(x, y)"}, "max": {Max, "max(x, y)"},
+}
+
+var operators = map[syntax.Token]Kind{syntax.PLUS: Add, syntax.MINUS: Subtract, syntax.STAR: Multiply, syntax.SLASH: Divide}
+
+// Reserved reports whether a name has a meaning of its own in every text.
+func Reserved(name string) bool {
+	_, isQuantity := quantities[name]
+	_, isFunction := functions[name]
+	return isQuantity || isFunction || name == "w" || name == "range"
+}
+
+// IsName reports whether a text could refer to something by this word.
+func IsName(word string) bool {
+	e, err := (&syntax.FileOptions{}).ParseExpr("", word, 0)
+	name, isName := e.(*syntax.Ident)
+	return err == nil && isName && name.Name == word
+}
+
+func (s *scope) isVariable(name string) bool { return slices.Contains(s.names, name) }
+
+func (b *builder) expression(expr syntax.Expr) Value {
+	if !b.spend(expr) {
+		return b.constant(0)
+	}
+	switch e := expr.(type) {
+	case *syntax.Literal:
+		return b.number(e)
+	case *syntax.Ident:
+		return b.read(e)
+	case *syntax.ParenExpr:
+		return b.nested(e.X)
+	case *syntax.CallExpr:
+		return b.call(e)
+	case *syntax.BinaryExpr:
+		return b.operation(e)
+	case *syntax.UnaryExpr:
+		if e.Op == syntax.PLUS {
+			return b.nested(e.X)
+		}
+		if e.Op == syntax.MINUS {
+			return b.binary(Multiply, b.constant(-1), b.nested(e.X))
+		}
+	case *syntax.IndexExpr, *syntax.SliceExpr:
+		return b.fail(e, "there is no indexing; keep an earlier value under a name of its own")
+	}
+	return b.fail(expr, "only numbers, names, + - * /, brackets and the built-in functions are allowed")
+}
+
+func (b *builder) nested(e syntax.Expr) Value {
+	b.enter(e)
+	v := b.expression(e)
+	b.depth--
+	return v
+}
+
+func (b *builder) number(e *syntax.Literal) Value {
+	x := math.NaN()
+	switch value := e.Value.(type) {
+	case int64:
+		x = float64(value)
+	case float64:
+		x = value
+	case *big.Int:
+		x, _ = value.Float64()
+	}
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return b.fail(e, "%s is not a finite number", input.Shorten(e.Raw))
+	}
+	return b.constant(x)
+}
+
+func (b *builder) read(e *syntax.Ident) Value {
+	if v, counts := b.counters[e.Name]; counts {
+		return v
+	}
+	if kind, isQuantity := quantities[e.Name]; isQuantity {
+		return b.leaf(kind, 0)
+	}
+	if i := b.parameter(e.Name); i >= 0 {
+		return b.leaf(Given, i)
+	}
+	if i := slices.Index(b.names, e.Name); i >= 0 {
+		return b.variable(i)
+	}
+	if f, isFunction := functions[e.Name]; isFunction {
+		return b.fail(e, "%s is a function; write %s", e.Name, f.usage)
+	}
+	names := slices.Concat(b.names, slices.Sorted(maps.Keys(quantities)))
+	for _, p := range b.parameters {
+		names = append(names, p.Name)
+	}
+	return b.fail(e, "%q is read and never set, and is no parameter; %s", input.Shorten(e.Name), input.Suggest(e.Name, names))
+}
+
+func (b *builder) operation(e *syntax.BinaryExpr) Value {
+	kind, allowed := operators[e.Op]
+	switch {
+	case e.Op == syntax.CIRCUMFLEX:
+		return b.failAt(e.OpPos, noPowers)
+	case !allowed:
+		return b.failAt(e.OpPos, "the operator %s is not allowed; there are + - * /", e.Op)
+	}
+	x, y := b.expression(e.X), b.expression(e.Y)
+	if kind == Divide && b.known[y] == 0 {
+		return b.fail(e.Y, "this divides by zero")
+	}
+	return b.binary(kind, x, y)
+}
+
+func calledName(call *syntax.CallExpr) string {
+	if name, isName := call.Fn.(*syntax.Ident); isName {
+		return name.Name
+	}
+	return ""
+}
+
+// callee returns the function that a call names, if it may be called here and with these arguments.
+func (b *builder) callee(call *syntax.CallExpr) (f function, ok bool) {
+	name := calledName(call)
+	f, exists := functions[name]
+	_, isQuantity := quantities[name]
+	takesAny := (f.kind == Min || f.kind == Max) && len(call.Args) > 0
+	switch {
+	case isQuantity || !exists && (b.isVariable(name) || b.parameter(name) >= 0):
+		b.fail(call, "%s is not a function; a product needs its *", name)
+	case name == "":
+		b.fail(call, "only a built-in function can be called, by its plain name; a product needs its *")
+	case !exists:
+		b.fail(call, "unknown function %q; %s", input.Shorten(name), input.Suggest(name, slices.Sorted(maps.Keys(functions))))
+	case len(call.Args) != 1+strings.Count(f.usage, ",") && !takesAny:
+		b.fail(call, "write %s; this has %s", f.usage, input.Count(len(call.Args), "argument"))
+	case f.kind.Communicates() && b.section == "start":
+		b.fail(call, "start does not communicate, so %s belongs in round", name)
+	}
+	return f, b.err == nil
+}
+
+func (b *builder) call(call *syntax.CallExpr) Value {
+	f, ok := b.callee(call)
+	if !ok {
+		return b.constant(0)
+	}
+	args := make([]Value, len(call.Args))
+	for i, arg := range call.Args {
+		args[i] = b.nested(arg)
+	}
+	b.place = syntax.Start(call)
+	vector := func(i int) Value { return b.asVector(args[i], call.Args[i], "this argument of "+f.usage) }
+	switch {
+	case f.kind == Gradient || f.kind == Compress:
+		return b.unary(f.kind, vector(0))
+	case f.kind == Prox || f.kind == Solve:
+		return b.add(Op{Kind: f.kind, A: vector(0), B: b.asScalar(args[1], call.Args[1], "s in "+f.usage), Vector: true})
+	case f.kind == Dot && len(args) == 2:
+		return b.add(Op{Kind: Dot, A: vector(0), B: vector(1)})
+	case f.kind == Dot && !b.ops[args[0]].Vector:
+		return b.unary(Abs, args[0])
+	case f.kind == Dot:
+		return b.unary(Sqrt, b.add(Op{Kind: Dot, A: args[0], B: args[0]}))
+	case f.kind == Min && len(args) == 1:
+		return b.add(Op{Kind: Least, A: vector(0), B: None})
+	case f.kind == Max && len(args) == 1:
+		return b.add(Op{Kind: Greatest, A: vector(0), B: None})
+	case len(args) == 1:
+		return b.unary(f.kind, args[0])
+	}
+	extreme := args[0]
+	for _, arg := range args[1:] {
+		extreme = b.binary(f.kind, extreme, arg)
+	}
+	return extreme
+}

@@ -1,0 +1,120 @@
+// Package launch starts node processes, which are copies of the running program.
+package launch
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"reflect"
+	"runtime/debug"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/google/uuid"
+
+	"github.com/diffnet/diffnet/internal/system/launch/lean"
+	"github.com/diffnet/diffnet/msg"
+)
+
+// Argument is the first argument of a node process.
+const Argument = "node"
+
+// IsNode reports whether this process was started as a node.
+func IsNode() bool { return len(os.Args) > 1 && os.Args[1] == Argument }
+
+// ExitFailed is the exit code of a node process that reports an error of its own.
+const ExitFailed = 3
+
+// Below lightWork a process makes so little garbage that collecting it early is free, and saves memory. With
+// up to fewLinks that holds up to moderateWork: its garbage is then a few large frames, and a small heap stays in the cache.
+const (
+	lightWork    = 5000
+	moderateWork = 100_000
+	fewLinks     = 32
+)
+
+// With manyProcesses or more, each round takes many milliseconds.
+const manyProcesses = 100
+
+// Process is a running node process.
+type Process struct {
+	command *exec.Cmd
+	// stdin stays open for as long as this process lives. The node process exits when it closes.
+	stdin io.WriteCloser
+	done  chan struct{}
+}
+
+// Exit says which node process has ended, and how.
+type Exit struct {
+	// Session and ID are those of its Boot.
+	Session msg.Session
+	ID      uuid.UUID
+	msg.Exit
+}
+
+// Start runs a node process. When that has ended, its Exit is sent on exits.
+// The caller closes stopped when it no longer receives from there.
+func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	// The number is there for people who read a process list.
+	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
+	command.Env = append(environment(), "GOMAXPROCS=1") // more threads would only spend time waking each other
+	if boot.Work < lightWork || boot.Work < moderateWork && boot.Links <= fewLinks {
+		command.Env = append(command.Env, "GOGC=50")
+	}
+	if isOwnProgram() {
+		command.Env = append(command.Env, lean.Variable+"=1")
+	}
+	command.SysProcAttr = Attributes()
+	p := &Process{command: command, done: make(chan struct{})}
+	if p.stdin, err = command.StdinPipe(); err != nil {
+		return nil, err
+	}
+	stderr, err := command.StderrPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := spawn(command, scheduling{batch: true, coarseTimers: boot.Process >= manyProcesses}); err != nil {
+		return nil, err
+	}
+	go func() {
+		// A failed write means that the process has gone, and its exit says why.
+		_ = json.NewEncoder(p.stdin).Encode(boot)
+		// Reading to the end first means that Wait does not hold a thread for each process.
+		complaint, _ := io.ReadAll(io.LimitReader(stderr, 2048))
+		_, _ = io.Copy(io.Discard, stderr)
+		_ = command.Wait()
+		exit := msg.Exit{Code: command.ProcessState.ExitCode(), Text: command.ProcessState.String()}
+		if text := strings.TrimSpace(string(complaint)); text != "" {
+			exit.Text = fmt.Sprintf("%s (%s)", text, exit.Text)
+		}
+		close(p.done)
+		select {
+		case exits <- Exit{Session: boot.Session, ID: boot.ID, Exit: exit}:
+		case <-stopped:
+		}
+	}()
+	return p, nil
+}
+
+// isOwnProgram reports whether the running program is diffnet's command or one of its tests, and not a user's.
+var isOwnProgram = sync.OnceValue(func() bool {
+	info, known := debug.ReadBuildInfo()
+	module := strings.TrimSuffix(reflect.TypeFor[Process]().PkgPath(), "/internal/system/launch")
+	return known && info.Main.Path == module && (info.Path == module+"/cmd/diffnet" || strings.HasSuffix(info.Path, ".test"))
+})
+
+// PID returns the system's number for the process.
+func (p *Process) PID() int { return p.command.Process.Pid }
+
+// Kill ends the process at once, even if it is frozen.
+func (p *Process) Kill() { _ = p.command.Process.Kill() }
+
+// Done is closed when the process has ended.
+func (p *Process) Done() <-chan struct{} { return p.done }

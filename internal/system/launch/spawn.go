@@ -1,0 +1,37 @@
+package launch
+
+import (
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/internal/system/launch/lean"
+)
+
+// scheduling says how Linux should run a child. Other systems ignore it.
+type scheduling struct {
+	// With batch, a child that is woken does not preempt the broker. So the broker
+	// delivers to all neighbours first, and each node then finds several frames at once.
+	batch bool
+	// coarseTimers gives the child a millisecond of timer slack. Without that, the monitor thread of a starting Go program
+	// wakes every 20 µs, which is a sixth of the cost of starting. It suits large runs, whose rounds take far longer than the slack.
+	coarseTimers bool
+}
+
+// Spawn starts a command as a child that does not get this process's NATS
+// credentials, and that on Linux ends when this process does.
+func Spawn(command *exec.Cmd) error {
+	command.Env = environment()
+	command.SysProcAttr = Attributes()
+	return spawn(command, scheduling{})
+}
+
+// environment leaves out the variables that may hold credentials, since a node gets its own on standard
+// input. It also leaves out the one that makes a node lean, which its children must not inherit.
+func environment() []string {
+	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		name, _, _ := strings.Cut(variable, "=")
+		return name == lean.Variable || slices.Contains([]string{"NATS_URL", "NATS_USER", "NATS_PASSWORD", "NATS_TOKEN", "NATS_CREDS", "NATS_NKEY", "NATS_JWT", "NATS_SEED"}, name)
+	})
+}

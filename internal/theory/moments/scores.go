@@ -1,0 +1,133 @@
+package moments
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/network/down"
+)
+
+// Scores are expectations of the mean over the running nodes, as package record defines them.
+type Scores struct {
+	// ExcessCost is NaN unless the costs are quadratic, with no penalty and a small dimension.
+	MSD, ExcessCost, Disagreement float64
+	// Variance is the part of the MSD that chance causes. Size is the root mean square of the estimates' norms.
+	Variance, Size float64
+}
+
+// scorer works out scores.
+type scorer struct {
+	*model
+	// hessian is that of the sum of the costs, or nil.
+	hessian []float64
+}
+
+func (m *model) newScorer() scorer {
+	return scorer{m, m.summedHessian()}
+}
+
+// summedHessian returns that of the sum of the costs, or nil where it does not give the excess cost cheaply.
+func (p Problem) summedHessian() []float64 {
+	const largestDimension = 64
+	if p.Dimension() > largestDimension || !p.Costs[0].Quadratic() || p.Options.Penalty.Acts() {
+		return nil
+	}
+	return hessianOf(p.Costs, p.Dimension())
+}
+
+// ExcessCost returns the mean excess cost of estimates that have these errors. It is NaN where that of Scores is.
+func ExcessCost(p Problem, gaps [][]float64) (mean float64) {
+	s := scorer{&model{m: p.Dimension()}, p.summedHessian()}
+	for _, e := range gaps {
+		mean += s.excessCost(e, nil, 0) / float64(len(gaps))
+	}
+	return mean
+}
+
+func (s scorer) work(random bool) float64 {
+	work := s.n * (10*s.m + len(s.hessian))
+	if random {
+		work += s.n * (s.n*s.m + 4*len(s.hessian))
+	}
+	return float64(work)
+}
+
+// errorCovariance returns that of coordinates i and j of node k's error, from which the optimum's own drift is taken out.
+func (s scorer) errorCovariance(p []float64, k, i, j int) float64 {
+	if p == nil {
+		return 0
+	}
+	a, b := k*s.m+i, k*s.m+j
+	covariance := p[a*s.size+b]
+	if s.drift.count > 0 {
+		c, d := s.drift.from+i, s.drift.from+j
+		covariance += p[c*s.size+d] - p[a*s.size+d] - p[c*s.size+b]
+	}
+	return covariance
+}
+
+// score returns the network's scores for a mean and a covariance p, which may be nil. It also
+// returns each node's MSD, which is NaN if it is down.
+func (s scorer) score(mean, p []float64, crashed down.Nodes) (network Scores, nodes []float64) {
+	var running []int
+	for k := range s.n {
+		if !crashed.Has(k) {
+			running = append(running, k)
+		}
+	}
+	share := 1 / float64(len(running))
+	nodes = slices.Repeat([]float64{math.NaN()}, s.n)
+	e := make([]float64, s.m)
+	for _, k := range running {
+		w := mean[k*s.m:][:s.m]
+		floats.SubTo(e, w, s.Optimum)
+		var variance float64
+		for i := range e {
+			variance += max(s.errorCovariance(p, k, i, i), 0)
+		}
+		nodes[k] = dot(e, e) + variance
+		network.MSD += share * nodes[k]
+		network.Variance += share * variance
+		network.Size += share * (dot(w, w) + variance)
+		network.ExcessCost += share * s.excessCost(e, p, k)
+	}
+	network.Size = math.Sqrt(network.Size)
+	network.Disagreement = s.disagreement(mean, p, running)
+	return network, nodes
+}
+
+// excessCost is E e'He / 2.
+func (s scorer) excessCost(e, p []float64, k int) (sum float64) {
+	if s.hessian == nil {
+		return math.NaN()
+	}
+	for i := range e {
+		row := s.hessian[i*s.m:][:s.m]
+		sum += e[i] * dot(row, e)
+		for j := 0; j < s.m && p != nil; j++ {
+			sum += row[j] * s.errorCovariance(p, k, i, j)
+		}
+	}
+	return sum / 2
+}
+
+func (s scorer) disagreement(mean, p []float64, running []int) float64 {
+	share := 1 / float64(len(running))
+	var ofMeans, ofChance float64
+	for i := range s.m {
+		var centre float64
+		for _, k := range running {
+			centre += share * mean[k*s.m+i]
+		}
+		for _, k := range running {
+			a := k*s.m + i
+			ofMeans += (mean[a] - centre) * (mean[a] - centre)
+			for j := 0; j < len(running) && p != nil; j++ {
+				ofChance += share * (p[a*s.size+a] - p[a*s.size+running[j]*s.m+i])
+			}
+		}
+	}
+	return share * (ofMeans + max(ofChance, 0))
+}

@@ -1,0 +1,52 @@
+package theory
+
+import "math"
+
+// NoiseOfMean returns the norm of the standard errors that noise on the links gives
+// a mean of the estimates, times the square root of its rounds over all trials.
+// It counts only the consensus, which is what matters at small steps.
+func (s *System) NoiseOfMean(estimates []float64) float64 {
+	if s.Regime.Distortion == 0 {
+		return 0
+	}
+	var square float64
+	for _, chain := range s.Chains {
+		for _, c := range s.consensusOf(chain) {
+			variance := s.noiseOfRound(chain, c.Theta)
+			for _, rate := range Rates(c.hessian(estimates, s.Dimension())) {
+				restoring := c.inertia * rate
+				square += float64(len(c.Members)) * variance / (restoring * restoring)
+			}
+		}
+	}
+	return math.Sqrt(square)
+}
+
+// NoiseOfConsensus returns the variance that noise on the links adds, in a round, to each coordinate
+// of the point on which a connected network agrees.
+func (s *System) NoiseOfConsensus() (variance float64) {
+	for i := 0; i < len(s.Chains) && s.Regime.Distortion > 0; i++ {
+		for _, c := range s.consensusOf(s.Chains[i]) {
+			variance += s.noiseOfRound(s.Chains[i], c.Theta)
+		}
+	}
+	return variance
+}
+
+func (s *System) noiseOfRound(c *Chain, theta []float64) float64 {
+	return s.noiseOfLevel(c, c.A2, theta) + s.noiseOfLevel(c, c.A1, c.A2.Times(theta))
+}
+
+// noiseOfLevel returns the variance that one exchange adds to each coordinate of a class's level.
+func (s *System) noiseOfLevel(c *Chain, a Mixing, theta []float64) (variance float64) {
+	for k, column := range a {
+		for _, t := range column {
+			// The weight is a mean over losses: a_lk times the chance of delivery.
+			if p := s.profile(c.Nodes[t.node], c.Nodes[k]); !p.Quantized {
+				sigma := theta[k] * t.weight * p.Distortion
+				variance += sigma * sigma / p.Delivery
+			}
+		}
+	}
+	return variance
+}

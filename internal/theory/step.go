@@ -1,0 +1,98 @@
+package theory
+
+import (
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/numeric/linear"
+)
+
+// LargestStableStep returns the largest step at which, with all steps scaled alike,
+// stability is first lost: 0 if no step is stable, and NaN if that was not decided.
+// The search begins at a guess. pointAt gives the estimates at which to linearise for
+// a step, or nil if it has none; with quadratic costs it is asked only once.
+func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []float64, budget *linear.Budget) float64 {
+	const (
+		// maxMoves bounds the halvings and doublings of the guess.
+		maxMoves = 24
+		// Further down, a derived T's slow modes cannot be told from conserved ones.
+		maxDerivedHalvings = 16
+		resolution         = 1e-3
+	)
+	largest, quadratic, failed := slices.Max(s.Steps), s.Quadratic(), false
+	var decayAt scaledDecay
+	stable := func(step float64) bool {
+		if decayAt == nil || !quadratic {
+			decayAt = nil
+			if point := pointAt(step); point != nil {
+				decayAt = s.decayAt(point)
+			}
+		}
+		decay := decayAt.with(step/largest, signAccuracy, budget)
+		failed = failed || !decay.Decided
+		return decay.Stable()
+	}
+
+	// Step low is stable, and step high is not.
+	low, high := guess, guess
+	for moves := 0; !s.contractsAt(low) && !stable(low) && !failed; moves++ {
+		if moves == maxMoves || moves == maxDerivedHalvings && s.Derived() {
+			return 0
+		}
+		high = low
+		low /= 2
+	}
+	for moves := 0; low == high && !failed; moves++ {
+		high *= 2
+		if stable(high) {
+			low = high
+		}
+		failed = failed || moves == maxMoves
+	}
+	for high > (1+resolution)*low && !failed {
+		if middle := low * math.Sqrt(high/low); stable(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	if failed {
+		return math.NaN()
+	}
+	return low
+}
+
+// contractsAt is Contracts with all steps scaled so that this is the largest.
+func (s *System) contractsAt(step float64) bool {
+	scaled, factor := s.Setting, step/slices.Max(s.Steps)
+	scaled.Steps = make([]float64, len(s.Steps))
+	for k, own := range s.Steps {
+		scaled.Steps[k] = factor * own
+	}
+	return scaled.Contracts()
+}
+
+// SafeStep returns the largest step as it is, unless that is shown to be unstable at
+// the estimates. Then it returns half the largest stable step, or 0 if there is none.
+// Where that cannot be decided, it goes down until no instability shows, and halves that.
+func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
+	decayAt, largest := s.decayAt(estimates), slices.Max(s.Steps)
+	unstable := func(step float64) bool {
+		budget := each
+		return decayAt.with(step/largest, signAccuracy, &budget).Unstable()
+	}
+	if !unstable(largest) {
+		return largest
+	}
+	budget := each
+	limit := s.LargestStableStep(largest, func(float64) []float64 { return estimates }, &budget)
+	if !math.IsNaN(limit) {
+		return limit / 2
+	}
+	for step := largest / 4; step > 1e-9*largest; step /= 4 {
+		if !unstable(step) {
+			return step / 2
+		}
+	}
+	return 0
+}
