@@ -2,6 +2,8 @@ package tests
 
 import (
 	"bytes"
+	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,7 +14,7 @@ import (
 // are never written again: every later diffnet must open them, and draw the same
 // graphs, data and faults from their seeds.
 func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
-	folders, _ := filepath.Glob("testdata/stored/*")
+	folders, _ := filepath.Glob("testdata/stored/format-*")
 	for _, folder := range folders {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS(folder)))
@@ -33,6 +35,56 @@ func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
 	}
 	if len(folders) == 0 {
 		t.Error("no stored run")
+	}
+}
+
+// testdata/stored/3266e7b holds runs that this release stopped part-way, and they are never written again.
+// resumed.json is a part of what it printed when it went on, with stop.rounds at resume_to.
+func TestRunsOfTheLastReleaseOpenAndResumeToItsNumbers(t *testing.T) {
+	folders, _ := filepath.Glob("testdata/stored/3266e7b/*")
+	if len(folders) == 0 {
+		t.Fatal("no stored run")
+	}
+	for _, folder := range folders {
+		t.Run(filepath.Base(folder), func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			must(t, os.CopyFS(dir, os.DirFS(folder)))
+			var release struct {
+				AnalyzeCode int `json:"analyze_exit_code"`
+				ResumeTo    int `json:"resume_to"`
+			}
+			must(t, json.Unmarshal(read(t, dir, "resumed.json"), &release))
+			stored, want := decode(t, read(t, dir, "result.json")), decode(t, read(t, dir, "resumed.json"))
+
+			analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(release.AnalyzeCode))
+			sameBits(t, "analyzed", analyzed, stored)
+			sameFindings(t, "analyzed", analyzed, stored)
+
+			rounds := fmt.Sprint("stop.rounds=", release.ResumeTo)
+			resumed := decode(t, start(t, "diffnet", "resume", dir, "--json", "--processes", "2", "--set", rounds).ends(0))
+			if !fusesOperations() {
+				sameBits(t, "resumed", resumed, want)
+			}
+			sameFindings(t, "resumed", resumed, want)
+		})
+	}
+}
+
+// sameFindings compares what holds on any processor. It lets a run be judged where it once was not.
+func sameFindings(t *testing.T, what string, got, want document) {
+	t.Helper()
+	keeps := func(got, want string) bool { return got == want || want == "inconclusive" && got == "agrees" }
+	for i, w := range want.Experiments {
+		g := got.Experiments[i]
+		if g.Status != w.Status || !keeps(g.Verdict, w.Verdict) || !keeps(g.PathVerdict, w.PathVerdict) {
+			t.Errorf("%s, experiment %d: %s, %s, and the path %s (%s); want %s, %s and %s",
+				what, i, g.Status, g.Verdict, g.PathVerdict, g.Reason, w.Status, w.Verdict, w.PathVerdict)
+		}
+		estimates, bias := furthest(g.Estimates, w.Estimates), furthest(g.Prediction.Bias, w.Prediction.Bias)
+		if !(estimates < 1e-7 && bias < 1e-9) {
+			t.Errorf("%s, experiment %d: the estimates have moved by %g, and the bias by %g", what, i, estimates, bias)
+		}
 	}
 }
 
