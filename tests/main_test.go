@@ -39,14 +39,6 @@ func slow(t *testing.T) {
 	}
 }
 
-// samples returns how many random cases a test should draw: all, or a twentieth under -short.
-func samples(all int) int {
-	if short() {
-		return all / 20
-	}
-	return all
-}
-
 // forgetServers hides the developer's NATS variables and contexts, since the tests talk only to servers of their own.
 func forgetServers() {
 	for _, variable := range os.Environ() {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -48,42 +47,6 @@ func TestRemediesUndoWhatLossyLinksDo(t *testing.T) {
 	checkRemedies(t, weakSender, nil, steps, weights)
 	checkRemedies(t, weakSender, []string{"strategy=cta", "step.spread=0.5", "weights.a=hastings"}, weights)
 	checkRemedies(t, weakSender, []string{"on_missing=renormalize"}, steps)
-}
-
-func TestAdviceTellsTheLinksApartFromTheWeights(t *testing.T) {
-	// Averaging gives the hub twice a leaf's weight. If half of its messages to one leaf are lost, that leaf's
-	// weight doubles against all others: from (2, 1, 1, 1) / 5 to (2, 2, 1, 1) / 6.
-	const star = "topology: {kind: star, nodes: 4}\nweights: {a: averaging}\n"
-	advice := func(faults string) *analysis.Advice {
-		return analysis.Predict(parse(t, star+"faults: ["+faults+"]")).Experiments[0].Prediction.Advice
-	}
-	a := advice("{kind: loss, each: [[0, 1, 0.5]]}")
-	var losers []string
-	for _, s := range a.UnderweightedByLinks {
-		losers = append(losers, s.Node)
-		if !near(s.Share, 5.0/6, 1e-9) {
-			t.Errorf("%+v, want 5/6", s)
-		}
-	}
-	slices.Sort(losers)
-	if fmt.Sprint(losers) != "[0 2 3]" || !strings.Contains(fmt.Sprint(a.Sentences()), "because of their links") {
-		t.Error(a.Sentences())
-	}
-	for _, harmless := range []string{"{kind: loss, probability: 0.5}", "{kind: crash, nodes: [1]}", "{kind: latency, each: [[0, 1, 5ms]]}"} {
-		if a := advice(harmless); a.UnderweightedByLinks != nil {
-			t.Errorf("%s is blamed on the links: %+v", harmless, a)
-		}
-	}
-	if a := advice("{kind: loss, each: [[1, 0, 1]]}"); a.Remedies != nil || a.UnderweightedByLinks[0] != (analysis.Share{Node: "1"}) {
-		t.Errorf("a node that is never heard: %+v", a)
-	}
-}
-
-func TestLossForEachDirectionDrawsAsSeparateFaultsDo(t *testing.T) {
-	const ring = "topology: {kind: ring, nodes: 4}\nstop: {rounds: 50}\nfaults: "
-	identical(t, "each",
-		simulate(t, ring+"[{kind: loss, each: [[1, 0, 0.5], [0, 1, 0.25], [2, 3, 0.5]]}]").Experiments[0],
-		simulate(t, ring+"[{kind: loss, oneway: true, links: [[2, 3], [1, 0]], probability: 0.5}, {kind: loss, oneway: true, links: [[0, 1]], probability: 0.25}]").Experiments[0])
 }
 
 // allPairs returns a table of deliveries with a line for each pair of nodes.

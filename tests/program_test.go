@@ -17,16 +17,6 @@ import (
 
 // This file drives diffnet as a user's script would.
 
-// deadline only ends a hang. No test passes or fails by being quick.
-const deadline = 4 * time.Minute
-
-// bounded returns a context that ends at the deadline, or with the test.
-func bounded(t testing.TB) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), deadline)
-	t.Cleanup(cancel)
-	return ctx
-}
-
 // ask runs a short command, such as ps, and returns its standard output. It also works while a test cleans up.
 func ask(name string, args ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), deadline)
@@ -185,20 +175,6 @@ func read(t testing.TB, path ...string) []byte {
 	data, err := os.ReadFile(filepath.Join(path...))
 	must(t, err)
 	return data
-}
-
-func write(t testing.TB, name, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	must(t, os.WriteFile(path, []byte(text), 0o666))
-	return path
-}
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // eventually polls for something that gives no signal of its own.

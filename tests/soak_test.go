@@ -1,5 +1,3 @@
-//go:build unix
-
 package tests
 
 import (
@@ -14,6 +12,7 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 var soakRuns = flag.Int("soak", 0, "run this many random fault schedules on real processes, with real failures on top")
@@ -29,7 +28,7 @@ func TestChaosOnRealProcesses(t *testing.T) {
 	for seed := range uint64(*soakRuns) {
 		t.Run("", func(t *testing.T) {
 			source := rand.New(rand.NewPCG(seed, 4))
-			plan, r := parse(t, drawFaultyScenario(t, source), "trials=16"), newRig(t)
+			plan, r := parse(t, testkit.DrawFaultyScenario(t, source), "trials=16"), newRig(t)
 			r.options.Patience = time.Second
 			var started []int
 			launched := r.options.Launched

@@ -6,8 +6,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // testdata/stored holds a run directory of each format, stopped at its cap. They
@@ -178,4 +182,36 @@ func TestARunThatIsResumedFromInsideKeepsItsFiles(t *testing.T) {
 	start(t, "diffnet", "resume", ".", "--set", "stop.rounds=20").ends(0)
 	resumed := decode(t, start(t, "diffnet", "resume", ".", "--set", "stop.rounds=30", "--json").ends(0))
 	sameBits(t, "run again", result(t, "simulate", "scenario.yaml"), resumed)
+}
+
+// The first release stopped this accelerated run in round 130, and wrote resumed.json
+// when it went on. Node c had not yet run, so the checkpoint has no history of it.
+func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS("testdata/summed-delays")))
+	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").ends(0))
+	sameBits(t, "resumed", got, decode(t, read(t, dir, "resumed.json")))
+}
+
+func TestAStoredRunKeepsItsClassesTestRowsAndStreams(t *testing.T) {
+	slow(t)
+	const heading = "width,height,kind\n"
+	rows := heading + strings.Repeat("0.3,-4,rose\n4.2,7,iris\n-0.6,45,lily\n1.1,12,rose\n2.9,-8,iris\n0.8,27,lily\n", 3)
+	softmax := "topology: {kind: ring, nodes: 5}\ncost: {kind: softmax, ridge: 0.05, standardize: true, intercept: true, " +
+		fmt.Sprintf("file: %q}", write(t, "flowers.csv", rows))
+	test := write(t, "test.csv", heading+"0.1,38,lily\n3.5,2,iris\n-1,5,rose\n")
+	for _, args := range [][]string{
+		{write(t, "softmax.yaml", softmax), "--set", "cost.test=" + test},
+		{write(t, "lms.yaml", testkit.StreamingLMS), "--set", "cost.drift=0.01", "--set", "weights.a=relative-variance"},
+	} {
+		dir, experiments := t.TempDir(), regexp.MustCompile(`(?s)"experiments": \[.*`)
+		start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 20}", "--out", dir})...).ends(0)
+		resumed := start(t, "diffnet", "resume", dir, "--set", "stop.rounds=40", "--json").ends(0)
+		whole := start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 40}", "--json", "--out", t.TempDir()})...).ends(0)
+		analyzed := start(t, "diffnet", "analyze", dir, "--json").ends(0)
+		last := regexp.MustCompile(`(?s)"last": \{.*?"messages"`)
+		if want := last.Find(whole); want == nil || !bytes.Equal(last.Find(resumed), want) || !bytes.Equal(experiments.Find(analyzed), experiments.Find(resumed)) {
+			t.Errorf("%s differs when it is resumed or analyzed", args[0])
+		}
+	}
 }

@@ -1,12 +1,8 @@
-//go:build unix
-
 package tests
 
 import (
-	"math"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -15,8 +11,9 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -42,7 +39,7 @@ func TestCompressedFramesAreShorterOnTheWire(t *testing.T) {
 
 func TestATextSurvivesAKilledNodeAndIsReplayed(t *testing.T) {
 	slow(t)
-	r, plan := newRig(t), parse(t, tracking+"initial: {random: 1}\nsweep: {strategy: [mine, nids]}", "stop.tolerance=1e-12")
+	r, plan := newRig(t), parse(t, testkit.Tracking+"initial: {random: 1}\nsweep: {strategy: [mine, nids]}", "stop.tolerance=1e-12")
 	r.at(60, func(*nats.Msg) { r.signal(2, syscall.SIGKILL) })
 	got, run := r.run(plan)
 	if allAgree(t, got); happened(got, record.Restarted) != 1 {
@@ -68,7 +65,7 @@ func TestAStrategyFileReachesAgentsAndOutlivesItselfInTheRunDirectory(t *testing
 
 func TestEachPrintedStrategyRunsAsItsBuiltInDoes(t *testing.T) {
 	slow(t)
-	for _, name := range append(rivals(), "atc", "cta") {
+	for _, name := range append(testkit.Rivals(), "atc", "cta") {
 		printed := string(start(t, "diffnet", "strategies", name).ends(0))
 		if name == "admm" {
 			continue
@@ -84,35 +81,70 @@ func TestEachPrintedStrategyRunsAsItsBuiltInDoes(t *testing.T) {
 	}
 }
 
-// slopeOnly returns a cost of one coordinate, with a given slope.
-func slopeOnly(slope func(w float64) float64) func(cost.Spec) (cost.Oracle, error) {
-	return func(cost.Spec) (cost.Oracle, error) {
-		return func(points [][]float64) (gradients [][]float64, _ error) {
-			for _, w := range points {
-				gradients = append(gradients, []float64{slope(w[0])})
-			}
-			return gradients, nil
-		}, nil
+// A jump moves the text's memory and its delayed messages too, and that must cross the wire.
+func TestAnAcceleratedTextHasTheSameBitsOnRealProcesses(t *testing.T) {
+	slow(t)
+	text, _ := scenarios.Builtin("own-algorithm")
+	plan := parse(t, text, "step.max=1e-6", "accelerate=true", "trials=4", "parameters.beta=0.5", "sweep.faults=[[], [{kind: loss, probability: 0.2}, {kind: delay, rounds: 1}]]")
+	want := compare(t, plan, measure(t, plan, inMemory))
+	allAgree(t, want)
+	for i, e := range compare(t, plan, measure(t, plan, coordinator.Options{Processes: 2})).Experiments {
+		if identical(t, "on processes", e, want.Experiments[i]); !e.Accelerated {
+			t.Errorf("%s ran plain", scenarios.Label(e.Parameters))
+		}
 	}
 }
 
-var irregularCosts = map[string]error{
-	"two-wells": cost.Register("two-wells", slopeOnly(func(w float64) float64 { return w*w*w - w + 0.1 })),
-	"ripples":   cost.Register("ripples", slopeOnly(func(w float64) float64 { return w - 1 + math.Sin(5*w) })),
-	"kinked":    cost.Register("kinked", slopeOnly(func(w float64) float64 { return w + 2*math.Copysign(1, w-0.5) })),
-	"absolute":  cost.Register("absolute", slopeOnly(func(w float64) float64 { return math.Copysign(1, w-1) })),
-}
+// everythingAtOnce has a text that uses each function and keeps scalars and vectors, under each kind of fault.
+const everythingAtOnce = `
+topology: {kind: random, nodes: 5, degree: 3}
+cost: {dimension: 5, l1: 0.1, batch: 2}
+weights: {a: averaging}
+initial: {random: 1}
+step: {max: 2e-3, decay: {power: 0.6, after: 20}}
+stop: {rounds: 80}
+trials: 3
+strategy: mine
+strategies:
+  mine:
+    parameters: {gamma: 0.3, steps: 2}
+    start: "v = 1\ny = grad(w)"
+    round: |
+      for _ in range(steps):
+        w = prox(w - mu * grad(w) / (1 + norm(y)), mu)
+      q = compress(w - known)
+      known += q
+      s += mix(q)
+      v = push(v)
+      y = mix(sign(s) * sqrt(abs(y)) / max(v, degree, dot(q, q)) + min(w) / t)
+      w = solve(w + gamma * (s - known), mu)
+faults:
+  - {kind: loss, probability: 0.2}
+  - {kind: delay, rounds: 2, from: 10}
+  - {kind: crash, nodes: [1], from: 20, until: 30}
+  - {kind: cut, links: all, from: 35, until: 38}
+  - {kind: noise, sigma: 1e-3}
+  - {kind: quantize, resolution: 1e-6}
+sweep:
+  - {parameters.steps: [1, 2], on_missing: [self, renormalize, hold], compression: [{kind: top, keep: 2}, {kind: levels, levels: 3}]}
+  - {parameters.gamma: [0.1, 0.2], compression: [{kind: random, keep: 1}, {kind: sign}, {kind: none}]}
+`
 
-func TestACostThatIsNotConvexOrNotSmoothRunsWithoutAPrediction(t *testing.T) {
-	for kind, err := range irregularCosts {
-		must(t, err)
-		r := simulate(t, "topology: {kind: ring, nodes: 3}\nstep: {max: 0.01}\nsweep: {strategy: [atc, extra, push-pull]}\ncost: {dimension: 1, kind: "+kind+"}")
-		for _, e := range r.Experiments {
-			expect(t, e, record.Completed, analysis.Inconclusive)
-			if e.Rounds != 1000 || !strings.Contains(e.Reason, "not convex or not smooth") || e.Prediction.Stable != nil || e.Prediction.Assumptions[0].Holds || !between(0.1, math.Abs(e.Estimates.Values[0]), 2) {
-				t.Errorf("%s, %s: %v after %d rounds: %s", kind, scenarios.Label(e.Parameters), e.Estimates.Values, e.Rounds, e.Reason)
-			}
+func TestATextGivesTheSameBitsOnProcessesPackedAndAloneInMemory(t *testing.T) {
+	slow(t)
+	plan := parse(t, everythingAtOnce)
+	want := compare(t, plan, measure(t, plan, inMemory))
+	for _, options := range []coordinator.Options{{}, {Processes: 2}} {
+		for i, e := range compare(t, plan, measure(t, plan, options)).Experiments {
+			identical(t, "on processes", e, want.Experiments[i])
 		}
-		says(t, drawn(t, r), "report.html", "no prediction")
+	}
+	for _, e := range want.Experiments {
+		expect(t, e, record.Completed, analysis.Inconclusive)
+		settings := []string{"sweep={}"}
+		for _, p := range e.Parameters {
+			settings = append(settings, p.Key+"="+string(p.Value))
+		}
+		identical(t, "without the sweep", simulate(t, everythingAtOnce, settings...).Experiments[0], e)
 	}
 }

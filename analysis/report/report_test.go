@@ -2,11 +2,7 @@ package report_test
 
 import (
 	"bytes"
-	"context"
 	"encoding/csv"
-	"encoding/xml"
-	"errors"
-	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -17,54 +13,8 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
-	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/scenarios"
 )
-
-// deadline only ends a hang.
-const deadline = 4 * time.Minute
-
-// simulate runs a scenario in memory, which gives a result to draw.
-func simulate(t *testing.T, scenario string, settings ...string) *analysis.Result {
-	t.Helper()
-	plan, err := scenarios.Parse("test.yaml", []byte(scenario), settings...)
-	must(t, err)
-	ctx, cancel := context.WithTimeout(t.Context(), deadline)
-	defer cancel()
-	state := coordinator.NewState(plan)
-	must(t, coordinator.Run(ctx, plan, state, coordinator.Options{Simulate: true}))
-	r := analysis.Predict(plan)
-	must(t, r.Compare(&state.Record))
-	return r
-}
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// drawn renders a result, and checks that each figure is sound XML with finite coordinates.
-func drawn(t *testing.T, r *analysis.Result, formats ...string) map[string][]byte {
-	t.Helper()
-	list, err := report.Render(r, report.Options{Formats: formats})
-	must(t, err)
-	files := map[string][]byte{}
-	for _, file := range list {
-		if files[file.Name] = file.Data; !strings.HasSuffix(file.Name, ".svg") {
-			continue
-		}
-		for decoder := xml.NewDecoder(bytes.NewReader(file.Data)); err == nil; {
-			_, err = decoder.Token()
-		}
-		if !errors.Is(err, io.EOF) || regexp.MustCompile(`NaN|Inf|\de\+\d`).Match(file.Data) {
-			t.Errorf("%s is not a sound drawing: %v", file.Name, err)
-		}
-		err = nil
-	}
-	return files
-}
 
 // column returns one column of a CSV file.
 func column(t *testing.T, data []byte, name string) (cells []string) {
@@ -75,15 +25,6 @@ func column(t *testing.T, data []byte, name string) (cells []string) {
 		cells = append(cells, row[slices.Index(rows[0], name)])
 	}
 	return cells
-}
-
-func says(t *testing.T, files map[string][]byte, name string, phrases ...string) {
-	t.Helper()
-	for _, phrase := range phrases {
-		if !bytes.Contains(files[name], []byte(phrase)) {
-			t.Errorf("%s lacks %q", name, phrase)
-		}
-	}
 }
 
 func TestThePaperGetsItsFourFigures(t *testing.T) {

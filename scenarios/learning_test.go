@@ -1,10 +1,8 @@
-package tests
+package scenarios_test
 
 import (
-	"bytes"
 	"fmt"
 	"math/rand/v2"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -91,7 +90,7 @@ func TestTestRowsHaveNoPartInLearning(t *testing.T) {
 // A share of a Dirichlet law over n nodes has the variance (1/n) (1 - 1/n) / (n alpha + 1).
 func TestADirichletSplitHasTheSpreadOfItsAlpha(t *testing.T) {
 	slow(t)
-	scenario := classifying(t) + "sweep: {seed: " + seedList(60) + "}"
+	scenario := classifying(t) + "sweep: {seed: " + testkit.SeedList(60) + "}"
 	for _, alpha := range []float64{1e-4, 0.5, 10} {
 		var shares []float64
 		for _, e := range parse(t, scenario, "cost.split=dirichlet", fmt.Sprint("cost.alpha=", alpha), "step.max=1e-3").Experiments {
@@ -125,24 +124,6 @@ func TestASweepOverSeedsIsSummedUp(t *testing.T) {
 	files := drawn(t, r)
 	says(t, files, "tables/seeds.csv", "strategy,figure,seeds,mean,standard_deviation", "cta,test_accuracy,3,")
 	says(t, files, "report.html", "Over the seeds")
-}
-
-func TestAStoredRunKeepsItsClassesTestRowsAndStreams(t *testing.T) {
-	slow(t)
-	for _, args := range [][]string{
-		{write(t, "softmax.yaml", classifying(t)), "--set", "cost.test=" + write(t, "test.csv", flowers(30, 2, false)), "--set", "accelerate=false"},
-		{write(t, "lms.yaml", streamingLMS), "--set", "cost.drift=0.01", "--set", "weights.a=relative-variance"},
-	} {
-		dir, experiments := t.TempDir(), regexp.MustCompile(`(?s)"experiments": \[.*`)
-		start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 20}", "--out", dir})...).ends(0)
-		resumed := start(t, "diffnet", "resume", dir, "--set", "stop.rounds=40", "--json").ends(0)
-		whole := start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 40}", "--json", "--out", t.TempDir()})...).ends(0)
-		analyzed := start(t, "diffnet", "analyze", dir, "--json").ends(0)
-		last := regexp.MustCompile(`(?s)"last": \{.*?"messages"`)
-		if want := last.Find(whole); want == nil || !bytes.Equal(last.Find(resumed), want) || !bytes.Equal(experiments.Find(analyzed), experiments.Find(resumed)) {
-			t.Errorf("%s differs when it is resumed or analyzed", args[0])
-		}
-	}
 }
 
 func TestBadDataForLearningIsRefusedWithItsCause(t *testing.T) {

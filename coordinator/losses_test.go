@@ -1,4 +1,4 @@
-package tests
+package coordinator_test
 
 import (
 	"fmt"
@@ -21,4 +21,11 @@ func TestTheLossesOfALinkFollowItsPositionAndNotItsNames(t *testing.T) {
 			t.Errorf("the losses of %+v did not stay in their position", link)
 		}
 	}
+}
+
+func TestLossForEachDirectionDrawsAsSeparateFaultsDo(t *testing.T) {
+	const ring = "topology: {kind: ring, nodes: 4}\nstop: {rounds: 50}\nfaults: "
+	identical(t, "each",
+		simulate(t, ring+"[{kind: loss, each: [[1, 0, 0.5], [0, 1, 0.25], [2, 3, 0.5]]}]").Experiments[0],
+		simulate(t, ring+"[{kind: loss, oneway: true, links: [[2, 3], [1, 0]], probability: 0.5}, {kind: loss, oneway: true, links: [[0, 1]], probability: 0.25}]").Experiments[0])
 }

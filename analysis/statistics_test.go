@@ -1,37 +1,20 @@
-package tests
+package analysis_test
 
 import (
-	"fmt"
+	"flag"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// uneven loses what the hub sends, which moves the mean a long way.
-const uneven = `
-topology: {kind: star, nodes: 4}
-cost: {dimension: 2}
-weights: {a: averaging}
-step: {max: 1e-2}
-faults: [{kind: loss, probability: 0.6, links: [[0, 1], [0, 2]], oneway: true}]
-`
-
-// seedList returns the first n seeds as a YAML list.
-func seedList(n int) string {
-	seeds := make([]string, n)
-	for i := range seeds {
-		seeds[i] = fmt.Sprint(i)
-	}
-	return "[" + strings.Join(seeds, ", ") + "]"
-}
-
 func TestFalseAlarmsAreNoMoreFrequentThanStated(t *testing.T) {
 	slow(t)
-	r := simulate(t, uneven+"sweep: {on_missing: [self, renormalize], trials: [1, 16], seed: "+seedList(250)+"}")
+	r := simulate(t, testkit.Uneven+"sweep: {on_missing: [self, renormalize], trials: [1, 16], seed: "+testkit.SeedList(250)+"}")
 	expectCalibrated(t, r.Experiments)
 }
 
@@ -65,14 +48,14 @@ func expectCalibrated(t *testing.T, experiments []*analysis.Experiment) {
 }
 
 func TestUnevenLossDisagreesWithTheFaultFreePrediction(t *testing.T) {
-	run := measure(t, parse(t, uneven), inMemory)
-	e := compare(t, parse(t, uneven), run).Experiments[0]
+	run := measure(t, parse(t, testkit.Uneven), inMemory)
+	e := compare(t, parse(t, testkit.Uneven), run).Experiments[0]
 	expect(t, e, record.Converged, analysis.Agrees)
 	if !near(float64(e.Prediction.RoundsNeeded)/float64(e.Rounds), 1, 0.3) {
 		t.Errorf("%g rounds were predicted, and %d run", e.Prediction.RoundsNeeded, e.Rounds)
 	}
 	// A faint noise asks for the same test, and leaves the prediction fault-free.
-	faultFree := parse(t, uneven, "faults=[{kind: noise, sigma: 1e-12}]")
+	faultFree := parse(t, testkit.Uneven, "faults=[{kind: noise, sigma: 1e-12}]")
 	run.Experiments[0].Faults = faultFree.Experiments[0].Faults
 	expect(t, compare(t, faultFree, run).Experiments[0], record.Converged, analysis.Disagrees)
 }
@@ -85,9 +68,34 @@ func TestARunTooShortToTellIsInconclusive(t *testing.T) {
 		{"stop.rounds=20000", "faults.0.probability=1e-5"},
 		{"stop.rounds=2000", "trials=8", "faults=[{kind: noise, sigma: 100}]"},
 	} {
-		e := simulate(t, uneven, settings...).Experiments[0]
+		e := simulate(t, testkit.Uneven, settings...).Experiments[0]
 		if expect(t, e, record.Completed, analysis.Inconclusive); !strings.Contains(e.Reason, "too short") {
 			t.Errorf("%v: %s", settings, e.Reason)
 		}
 	}
+}
+
+var jumpSeeds = flag.Int("jump-seeds", 50, "how many seeds to draw for each accelerated setting")
+
+func TestJumpsRaiseFalseAlarmsNoMoreOftenThanStated(t *testing.T) {
+	slow(t)
+	const slow = "topology={kind: path, nodes: 16}"
+	var all []*analysis.Experiment
+	for _, settings := range [][]string{
+		{"trials=16"},
+		{"trials=1", "on_missing=renormalize"},
+		{"trials=4", "cost.batch=2"},
+		{"trials=4", slow, "faults=[{kind: loss, probability: 0.5}]"},
+		{"trials=8", "topology={kind: ring, nodes: 6}", "faults=[{kind: loss, probability: 0.3}, {kind: partition, nodes: [0, 1, 2]}]"},
+		{"trials=8", "topology={kind: ring, nodes: 6}", "faults=[{kind: loss, probability: 0.3}, {kind: partition, nodes: [0, 1], until: 900}]"},
+	} {
+		r := simulate(t, testkit.Uneven, append(settings, "step.max=1e-6", "accelerate=true", "sweep.seed="+testkit.SeedList(*jumpSeeds))...)
+		for _, e := range r.Experiments {
+			if !e.Accelerated {
+				t.Fatalf("%v ran plain", settings)
+			}
+		}
+		all = append(all, r.Experiments...)
+	}
+	expectCalibrated(t, all)
 }

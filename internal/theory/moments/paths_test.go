@@ -1,4 +1,4 @@
-package tests
+package moments_test
 
 import (
 	"flag"
@@ -11,29 +11,18 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/internal/theory/moments"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
-var pathCount = flag.Int("paths", 300, "how many scenarios to draw for the tests of the path")
+var (
+	pathCount     = flag.Int("paths", 0, "how many scenarios to draw for the tests of the path")
+	scheduleCount = flag.Int("schedules", 0, "how many scenarios with schedules to draw")
+)
 
-func eachPath(t *testing.T, count int, stream uint64, check func(t *testing.T, source *rand.Rand) string) {
-	parallel.For(samples(count), func(seed int) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			if scenario := check(t, rand.New(rand.NewPCG(uint64(seed), stream))); t.Failed() {
-				t.Log(scenario)
-			}
-		})
-	})
-}
+func paths() int { return testkit.Samples(*pathCount, 150, 300) }
 
-func expectPath(t testing.TB, e *analysis.Experiment, verdict analysis.Verdict, phrase string) {
-	t.Helper()
-	if e.PathVerdict != verdict || !strings.Contains(e.PathReason, phrase) {
-		t.Errorf("%s: the path %s (%s); want %s (%s)", scenarios.Label(e.Parameters), e.PathVerdict, e.PathReason, verdict, phrase)
-	}
-}
+func schedules() int { return testkit.Samples(*scheduleCount, 60, 120) }
 
 // drawLinear returns a scenario of some linear algorithm with a cost, and the edges of its network.
 func drawLinear(t *testing.T, source *rand.Rand, cost string) (scenario string, edges [][2]int) {
@@ -44,37 +33,24 @@ func drawLinear(t *testing.T, source *rand.Rand, cost string) (scenario string, 
 	}
 	scenario = "strategy: " + strategy + "\n"
 	if strategy == "own" {
-		scenario = pick(source, drawText(source), drawText(source), textWithAStart)
+		scenario = pick(source, testkit.DrawText(source), testkit.DrawText(source), testkit.TextWithAStart)
 	}
 	scenario += fmt.Sprintf("seed: %d\ntopology: {kind: %s, nodes: %d}\ncost: {dimension: %d, %s}\nweights: %s\ninitial: {random: %d}\n",
 		source.IntN(1e6), pick(source, "random", "ring", "star"), 3+source.IntN(4), 1+source.IntN(3), cost, weights, 1+source.IntN(2))
 	return scenario, parse(t, scenario).Experiments[0].Graph.Edges()
 }
 
-// Under mini-batches, this text's start is random too.
-const textWithAStart = `strategy: own
-strategies:
-  own:
-    start: |
-      y = grad(w)
-      old = y
-      share = 1 / degree
-    round: |
-      w = mix(w) - share * mu * y
-      new = grad(w)
-      y = mix(y) + new - old
-      old = new
-`
-
 func TestThePathIsExactThroughScriptedFaultsDelaysAndDecay(t *testing.T) {
-	eachPath(t, *pathCount, 31, func(t *testing.T, source *rand.Rand) string {
+	testkit.EachSeed(t, paths(), 31, func(t *testing.T, source *rand.Rand) string {
 		scenario, edges := drawLinear(t, source, pick(source, "kind: least-squares", "kind: quadratic, ridge: 0.1"))
-		scenario += drawSureFaults(source, edges) + fmt.Sprintf("stop: {rounds: %d}\nstep: {max: 4e-3, decay: {power: %g}}\n", pick(source, 30, 60, 1500), pick(source, 0, 0, 0.6))
-		e := simulate(t, scenario).Experiments[0]
-		if expectPath(t, e, analysis.Agrees, ""); e.Comparison.Path != nil && !(e.Comparison.Path.Error < 1e-11) {
-			t.Errorf("it is %g from the path", e.Comparison.Path.Error)
-		}
-		return scenario
+		scenario += testkit.DrawSureFaults(source, edges) + fmt.Sprintf("stop: {rounds: %d}\nstep: {max: 4e-3, decay: {power: %g}}\n", pick(source, 30, 60, 1500), pick(source, 0, 0, 0.6))
+		return testkit.EarlyAndLate(t, source, scenario, func(scenario string) {
+			e := simulate(t, scenario).Experiments[0]
+			expectPath(t, e, analysis.Agrees, "")
+			if e.Comparison.Path != nil && !(e.Comparison.Path.Error < 1e-11) {
+				t.Errorf("it is %g from the path", e.Comparison.Path.Error)
+			}
+		})
 	})
 }
 
@@ -96,7 +72,7 @@ func drawRandomRounds(t *testing.T, source *rand.Rand) string {
 
 func TestThePredictedMSDIsThatOfManyTrials(t *testing.T) {
 	slow(t)
-	eachPath(t, *pathCount/2, 32, func(t *testing.T, source *rand.Rand) string {
+	testkit.EachSeed(t, paths()/2, 32, func(t *testing.T, source *rand.Rand) string {
 		scenario := drawRandomRounds(t, source) + "trials: 1000\nstop: {rounds: 40}"
 		e := simulate(t, scenario).Experiments[0]
 		expectPath(t, e, analysis.Agrees, "")
@@ -110,7 +86,7 @@ func TestThePredictedMSDIsThatOfManyTrials(t *testing.T) {
 func TestTheSteadyStateIsWhereThePathEnds(t *testing.T) {
 	slow(t)
 	var bounded, unbounded atomic.Int64
-	eachPath(t, *pathCount/2, 33, func(t *testing.T, source *rand.Rand) string {
+	testkit.EachSeed(t, paths()/2, 33, func(t *testing.T, source *rand.Rand) string {
 		scenario := drawRandomRounds(t, source)
 		p := predict(t, scenario)
 		if !(p.RoundsPerEFold < 150) {
@@ -131,7 +107,7 @@ func TestTheSteadyStateIsWhereThePathEnds(t *testing.T) {
 		}
 		return scenario
 	})
-	if t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load()); bounded.Load() < int64(*pathCount/5) || unbounded.Load() == 0 {
+	if t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load()); bounded.Load() < int64(paths()/5) || unbounded.Load() == 0 {
 		t.Fail()
 	}
 }
@@ -151,4 +127,22 @@ step: {max: 1.3, spread: 0.3}
 stop: {rounds: 30}
 `).Experiments[0]
 	expectPath(t, e, analysis.Inconclusive, "enlarges rounding errors")
+}
+
+func TestThePathIsExactUnderACycle(t *testing.T) {
+	testkit.EachSeed(t, schedules(), 42, func(t *testing.T, source *rand.Rand) string {
+		scenario, plain := testkit.DrawScheduled(t, source, "kind: least-squares", testkit.Cycles...)
+		scenario += testkit.DrawSureFaults(source, plain.Graph.Edges()) + "initial: {random: 1}\nstop: {rounds: 60}\nstep: {max: 4e-3}\n"
+		return testkit.EarlyAndLate(t, source, scenario, func(scenario string) {
+			expectExactPath(t, simulate(t, scenario).Experiments[0])
+		})
+	})
+}
+
+// expectExactPath excuses only push-diging, which enlarges rounding errors without bound once a node's share runs out.
+func expectExactPath(t *testing.T, e *analysis.Experiment) {
+	t.Helper()
+	if e.Plan.Strategy != "push-diging" || !strings.Contains(e.PathReason, "enlarges rounding errors") {
+		expectPath(t, e, analysis.Agrees, "")
+	}
 }

@@ -1,8 +1,7 @@
-package tests
+package coordinator_test
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 )
@@ -40,13 +39,4 @@ func TestDelaysOneAfterAnotherAreTheSameAsOneThatLasts(t *testing.T) {
 	split := simulate(t, small+"faults: ["+strings.Join(faults, ", ")+"]").Experiments[0]
 	whole := simulate(t, small+"faults: [{kind: delay, rounds: 200, until: 101}]").Experiments[0]
 	identical(t, "split", split, whole)
-}
-
-// The first release stopped this accelerated run in round 130, and wrote resumed.json
-// when it went on. Node c had not yet run, so the checkpoint has no history of it.
-func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
-	dir := t.TempDir()
-	must(t, os.CopyFS(dir, os.DirFS("testdata/summed-delays")))
-	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").ends(0))
-	sameBits(t, "resumed", got, decode(t, read(t, dir, "resumed.json")))
 }

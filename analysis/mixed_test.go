@@ -1,4 +1,4 @@
-package tests
+package analysis_test
 
 import (
 	"flag"
@@ -15,11 +15,14 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 var (
-	mixedCount = flag.Int("mixed", 250, "how many mixed scenarios to draw")
-	mixedFirst = flag.Int("mixed-from", 0, "the seed of the first mixed scenario")
+	mixedCount    = flag.Int("mixed", 0, "how many mixed scenarios to draw")
+	mixedFirst    = flag.Int("mixed-from", 0, "the seed of the first mixed scenario")
+	textCount     = flag.Int("texts", 0, "how many random texts to draw")
+	scheduleCount = flag.Int("schedules", 0, "how many scenarios with schedules and sleep to draw")
 )
 
 // drawMixedData returns inline data. Its features and targets have scales of their
@@ -59,17 +62,6 @@ func drawMixedData(source *rand.Rand, kind string, nodes, dimension int) string 
 	return fmt.Sprintf("kind: %s, data: {%s}", kind, strings.Join(entries, ", "))
 }
 
-// directedRing returns weights with which each node hears only the one before it.
-func directedRing(nodes int) string {
-	rows := make([]string, nodes)
-	for l := range rows {
-		cells := slices.Repeat([]string{"0"}, nodes)
-		cells[l], cells[(l+1)%nodes] = "0.5", "0.5"
-		rows[l] = "[" + strings.Join(cells, ", ") + "]"
-	}
-	return "[" + strings.Join(rows, ", ") + "]"
-}
-
 // drawMixed returns a scenario without accelerate.
 func drawMixed(t *testing.T, source *rand.Rand) string {
 	nodes, dimension := pick(source, 2, 3, 4, 6, 8, 12), 1+source.IntN(3)
@@ -106,7 +98,7 @@ func drawMixed(t *testing.T, source *rand.Rand) string {
 		return scenario + fmt.Sprintf("faults: [{kind: loss, probability: %g}]\non_missing: %s\ntrials: %d\n",
 			pick(source, 0.02, 0.3, 0.7), pick(source, "self", "renormalize", "hold"), pick(source, 1, 4, 16))
 	}
-	return scenario + drawSchedule(source, plain)
+	return scenario + testkit.DrawFaults(source, plain)
 }
 
 // affordable is the most rounds, over all trials, that a scenario may need to be run without acceleration.
@@ -120,6 +112,8 @@ type tally struct {
 	fewest, most float64
 	timed        int
 }
+
+func newTally() *tally { return &tally{counts: map[string]int{}, fewest: math.Inf(1)} }
 
 func (c *tally) add(e *analysis.Experiment, ratio float64) {
 	c.mu.Lock()
@@ -181,7 +175,17 @@ func faultOf(e *analysis.Experiment) (fault string, ratio float64) {
 	return "", ratio
 }
 
-func checkMixed(t *testing.T, scenario string, seen *tally) {
+// checkMixed counts only the early runs, so that late ones do not make up for too few that agree.
+func checkMixed(t *testing.T, source *rand.Rand, early string, seen *tally) {
+	testkit.EarlyAndLate(t, source, early, func(scenario string) {
+		if scenario != early {
+			seen = newTally()
+		}
+		checkPlainAndAccelerated(t, scenario, seen)
+	})
+}
+
+func checkPlainAndAccelerated(t *testing.T, scenario string, seen *tally) {
 	plain, fast := runMixed(t, scenario, false), runMixed(t, scenario, true)
 	for _, e := range []*analysis.Experiment{plain, fast} {
 		if e == nil {
@@ -200,12 +204,16 @@ func checkMixed(t *testing.T, scenario string, seen *tally) {
 
 func TestMixedScenariosNeverGetAWrongVerdict(t *testing.T) {
 	slow(t)
-	seen := &tally{counts: map[string]int{}, fewest: math.Inf(1)}
-	parallel.For(*mixedCount, func(i int) {
+	seen := newTally()
+	count := testkit.Samples(*mixedCount, 50, 250)
+	parallel.For(count, func(i int) {
 		seed := *mixedFirst + i
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkMixed(t, drawMixed(t, rand.New(rand.NewPCG(uint64(seed), 11))), seen) })
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			source := rand.New(rand.NewPCG(uint64(seed), 11))
+			checkMixed(t, source, drawMixed(t, source), seen)
+		})
 	})
-	seen.report(t, *mixedCount*3/4)
+	seen.report(t, count*3/4)
 }
 
 // report logs the outcomes, and fails if too few runs agree.
@@ -217,4 +225,34 @@ func (c *tally) report(t *testing.T, leastAgreeing int) {
 	if agreeing := c.counts["agrees"] + c.counts["agrees, by the statistical test"]; agreeing < leastAgreeing {
 		t.Errorf("only %d runs agree", agreeing)
 	}
+}
+
+func TestMixedScenariosWithTextsNeverGetAWrongVerdict(t *testing.T) {
+	slow(t)
+	seen := newTally()
+	count := testkit.Samples(*textCount, 25, 100)
+	testkit.EachSeed(t, count, 23, func(t *testing.T, source *rand.Rand) string {
+		scenario := testkit.DrawTextScenario(source, pick(source, "", "", "", pick(source, testkit.Bends...)))
+		scenario = strings.Replace(scenario, "cost: {", "cost: {"+pick(source, "", "", "", "kind: pseudo-huber, ", "kind: logistic, ridge: 0.1, ", "batch: 2, "), 1)
+		scenario = strings.Replace(scenario, "strategy: drawn", "strategy: "+pick(source, "drawn", "drawn", "drawn", "drawn", "drawn", "admm", "push-pull", "choco"), 1)
+		plain := parse(t, scenario).Experiments[0]
+		scenario += fmt.Sprintf("step: {max: %.3g}\nstop: {tolerance: %g}\n", slices.Max(plain.Steps)*pick(source, 1, 1, 1, 0.2, 0.02, 1e-4, 6, 20), pick(source, 1e-4, 1e-8, 1e-8, 1e-11))
+		loss := fmt.Sprintf("faults: [{kind: loss, probability: %g}]\non_missing: %s\ntrials: 16\n", pick(source, 0.05, 0.3), pick(source, "self", "renormalize", "hold"))
+		checkMixed(t, source, scenario+pick(source, "", loss, testkit.DrawFaults(source, plain), testkit.DrawSureFaults(source, plain.Graph.Edges())), seen)
+		return ""
+	})
+	seen.report(t, count*3/4)
+}
+
+func TestSchedulesAndSleepNeverGetAWrongVerdict(t *testing.T) {
+	slow(t)
+	seen := newTally()
+	count := testkit.Samples(*scheduleCount, 40, 120)
+	testkit.EachSeed(t, count, 41, func(t *testing.T, source *rand.Rand) string {
+		scenario, plain := testkit.DrawScheduled(t, source, pick(source, "kind: least-squares", "kind: least-squares", "kind: least-squares", "kind: pseudo-huber", "batch: 2"), testkit.AllSchedules...)
+		scenario += fmt.Sprintf("step: {max: %.3g}\nstop: {tolerance: %g}\n", slices.Max(plain.Steps)*pick(source, 1, 1, 0.2, 1e-4, 8), pick(source, 1e-4, 1e-8))
+		checkMixed(t, source, scenario+testkit.DrawFaultsWithSleep(source, plain), seen)
+		return ""
+	})
+	seen.report(t, count*3/4)
 }

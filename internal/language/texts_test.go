@@ -1,4 +1,4 @@
-package tests
+package language_test
 
 import (
 	"fmt"
@@ -10,29 +10,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// tracking is gradient tracking as papers write it.
-const tracking = `
-topology: {kind: ring, nodes: 5}
-step: {max: 5e-3}
-strategy: mine
-strategies:
-  mine:
-    claims: exact
-    start: |
-      y = grad(w)
-    round: |
-      next = mix(w) - mu * y
-      y = mix(y) + grad(next) - grad(w)
-      w = next
-`
-
 func TestGradientTrackingIsFoundExactAndItsSumIsNamed(t *testing.T) {
-	e := simulate(t, tracking).Experiments[0]
+	e := simulate(t, testkit.Tracking).Experiments[0]
 	expect(t, e, record.Converged, analysis.Agrees)
 	if p := e.Prediction; !*p.Exact || p.DerivedFrom == "" || !slices.Equal(p.Conserves, []string{"the sum over the nodes of y - grad(w)"}) {
 		t.Errorf("%+v", p)
@@ -44,7 +28,7 @@ func TestGradientTrackingWithOneSignOrItsStartWrongIsCaught(t *testing.T) {
 		{"y = grad(w)", "y = 0"}, {"y = grad(w)", "y = -grad(w)"}, {"y = grad(w)", "y = 1.001 * grad(w)"},
 		{"- mu * y", "+ mu * y"}, {"+ grad(next)", "- grad(next)"}, {"- grad(w)", "+ grad(w)"}, {"= mix(y)", "= -mix(y)"}, {"= mix(w)", "= -mix(w)"},
 	} {
-		wrong := strings.Replace(tracking, mistake[0], mistake[1], 1)
+		wrong := strings.Replace(testkit.Tracking, mistake[0], mistake[1], 1)
 		if e := simulate(t, wrong).Experiments[0]; e.Verdict != analysis.Disagrees || !strings.Contains(e.Reason, "claims") {
 			t.Errorf("with %s it %s: %s", mistake[1], e.Verdict, e.Reason)
 		}
@@ -90,20 +74,6 @@ func TestATextIsAcceleratedWithAndWithoutLoss(t *testing.T) {
 			if expect(t, e, record.Converged, analysis.Agrees); !e.Accelerated || e.Rounds > int(e.Prediction.RoundsNeeded)/10 {
 				t.Errorf("%s: %d rounds, where a plain run takes %g", faults, e.Rounds, e.Prediction.RoundsNeeded)
 			}
-		}
-	}
-}
-
-// A jump moves the text's memory and its delayed messages too, and that must cross the wire.
-func TestAnAcceleratedTextHasTheSameBitsOnRealProcesses(t *testing.T) {
-	slow(t)
-	text, _ := scenarios.Builtin("own-algorithm")
-	plan := parse(t, text, "step.max=1e-6", "accelerate=true", "trials=4", "parameters.beta=0.5", "sweep.faults=[[], [{kind: loss, probability: 0.2}, {kind: delay, rounds: 1}]]")
-	want := compare(t, plan, measure(t, plan, inMemory))
-	allAgree(t, want)
-	for i, e := range compare(t, plan, measure(t, plan, coordinator.Options{Processes: 2})).Experiments {
-		if identical(t, "on processes", e, want.Experiments[i]); !e.Accelerated {
-			t.Errorf("%s ran plain", scenarios.Label(e.Parameters))
 		}
 	}
 }
@@ -165,15 +135,6 @@ func TestADivisionByZeroIsNamedAsACause(t *testing.T) {
 	}
 }
 
-// Each cycle of the network gives its T an eigenvalue at 1.
-func TestADMMOnANetworkWithManyCyclesTakesTheRoundsPredicted(t *testing.T) {
-	slow(t)
-	e := simulate(t, "topology: {kind: random, nodes: 200, degree: 4}\nstrategy: admm").Experiments[0]
-	if expect(t, e, record.Converged, analysis.Agrees); !near(float64(e.Rounds)/float64(e.Prediction.RoundsNeeded), 1, 0.25) {
-		t.Errorf("%d rounds, and %g predicted", e.Rounds, e.Prediction.RoundsNeeded)
-	}
-}
-
 func TestTheBuiltInsWithTextsAgree(t *testing.T) {
 	slow(t)
 	for _, name := range []string{"own-algorithm", "lasso"} {
@@ -207,58 +168,4 @@ func TestCompressionKeepsTheEndAndCountsFewerBytes(t *testing.T) {
 		}
 	}
 	says(t, drawn(t, r), "figures/bytes-1.svg", "No compression", "Signs only")
-}
-
-// everythingAtOnce has a text that uses each function and keeps scalars and vectors, under each kind of fault.
-const everythingAtOnce = `
-topology: {kind: random, nodes: 5, degree: 3}
-cost: {dimension: 5, l1: 0.1, batch: 2}
-weights: {a: averaging}
-initial: {random: 1}
-step: {max: 2e-3, decay: {power: 0.6, after: 20}}
-stop: {rounds: 80}
-trials: 3
-strategy: mine
-strategies:
-  mine:
-    parameters: {gamma: 0.3, steps: 2}
-    start: "v = 1\ny = grad(w)"
-    round: |
-      for _ in range(steps):
-        w = prox(w - mu * grad(w) / (1 + norm(y)), mu)
-      q = compress(w - known)
-      known += q
-      s += mix(q)
-      v = push(v)
-      y = mix(sign(s) * sqrt(abs(y)) / max(v, degree, dot(q, q)) + min(w) / t)
-      w = solve(w + gamma * (s - known), mu)
-faults:
-  - {kind: loss, probability: 0.2}
-  - {kind: delay, rounds: 2, from: 10}
-  - {kind: crash, nodes: [1], from: 20, until: 30}
-  - {kind: cut, links: all, from: 35, until: 38}
-  - {kind: noise, sigma: 1e-3}
-  - {kind: quantize, resolution: 1e-6}
-sweep:
-  - {parameters.steps: [1, 2], on_missing: [self, renormalize, hold], compression: [{kind: top, keep: 2}, {kind: levels, levels: 3}]}
-  - {parameters.gamma: [0.1, 0.2], compression: [{kind: random, keep: 1}, {kind: sign}, {kind: none}]}
-`
-
-func TestATextGivesTheSameBitsOnProcessesPackedAndAloneInMemory(t *testing.T) {
-	slow(t)
-	plan := parse(t, everythingAtOnce)
-	want := compare(t, plan, measure(t, plan, inMemory))
-	for _, options := range []coordinator.Options{{}, {Processes: 2}} {
-		for i, e := range compare(t, plan, measure(t, plan, options)).Experiments {
-			identical(t, "on processes", e, want.Experiments[i])
-		}
-	}
-	for _, e := range want.Experiments {
-		expect(t, e, record.Completed, analysis.Inconclusive)
-		settings := []string{"sweep={}"}
-		for _, p := range e.Parameters {
-			settings = append(settings, p.Key+"="+string(p.Value))
-		}
-		identical(t, "without the sweep", simulate(t, everythingAtOnce, settings...).Experiments[0], e)
-	}
 }

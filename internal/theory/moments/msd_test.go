@@ -1,4 +1,4 @@
-package tests
+package moments_test
 
 import (
 	"flag"
@@ -12,22 +12,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
 var calibrationSeeds = flag.Int("seeds", 1000, "how many seeds the calibration of the path's test takes in each case")
-
-const streamingLMS = `
-topology: {kind: ring, nodes: 5}
-cost: {kind: lms, dimension: 2}
-weights: {a: averaging}
-step: {max: 0.1}
-stop: {rounds: 60}
-trials: 200
-`
 
 // skewedCases are small networks, whose squared errors have the fewest terms and so the most skew.
 var skewedCases = []struct {
@@ -52,14 +43,14 @@ var calibrateAll = flag.Bool("all-cases", false, "calibrate the path's test in e
 func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 	slow(t)
 	cases := skewedCases[:1]
-	if *calibrateAll {
+	if *calibrateAll || testkit.Long() {
 		cases = skewedCases
 	}
 	for _, c := range cases {
 		for _, trials := range []int{10, 200} {
 			var accused, inconclusive, small atomic.Int64
 			parallel.For(*calibrationSeeds, func(seed int) {
-				e := simulate(t, streamingLMS, append([]string{fmt.Sprint("seed=", seed), fmt.Sprint("trials=", trials)}, c.settings...)...).Experiments[0]
+				e := simulate(t, testkit.StreamingLMS, append([]string{fmt.Sprint("seed=", seed), fmt.Sprint("trials=", trials)}, c.settings...)...).Experiments[0]
 				if e.Comparison.Path.Test.PValue < 0.05 {
 					small.Add(1)
 				}
@@ -82,14 +73,6 @@ func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 	}
 }
 
-// judgedAs runs a scenario with some settings, and judges it as if it had others.
-func judgedAs(t *testing.T, scenario string, run, predicted []string) *analysis.Experiment {
-	plan := parse(t, scenario, predicted...)
-	measured := measure(t, parse(t, scenario, run...), inMemory)
-	measured.Experiments[0].Faults = plan.Experiments[0].Faults
-	return compare(t, plan, measured).Experiments[0]
-}
-
 func TestAWrongCurveDisagrees(t *testing.T) {
 	noisy := func(sigma float64) []string {
 		return []string{"cost={dimension: 2}", "step.max=0.01", fmt.Sprintf("faults=[{kind: noise, sigma: %g}]", sigma)}
@@ -109,17 +92,17 @@ func TestAWrongCurveDisagrees(t *testing.T) {
 		"a cut one round late":      {append(slices.Clone(sure), "faults=[{kind: cut, links: [[0, 1]], from: 6}]"), append(slices.Clone(sure), "faults=[{kind: cut, links: [[0, 1]], from: 5}]")},
 	} {
 		t.Run(name, func(t *testing.T) {
-			e := judgedAs(t, streamingLMS, pair[0], pair[1])
+			e := testkit.JudgedAs(t, testkit.StreamingLMS, pair[0], pair[1])
 			t.Log(e.PathReason)
 			expectPath(t, e, analysis.Disagrees, "")
 			expect(t, e, record.Completed, analysis.Disagrees)
-			expectPath(t, judgedAs(t, streamingLMS, pair[1], pair[1]), analysis.Agrees, "")
+			expectPath(t, testkit.JudgedAs(t, testkit.StreamingLMS, pair[1], pair[1]), analysis.Agrees, "")
 		})
 	}
 }
 
 func TestAUsersTextTracksADriftingModelWithOneBatchForEachTrial(t *testing.T) {
-	const scenario = streamingLMS + "strategies: {mine: {round: 'w = mix(w - mu * grad(w))'}}\n"
+	const scenario = testkit.StreamingLMS + "strategies: {mine: {round: 'w = mix(w - mu * grad(w))'}}\n"
 	measured := measure(t, parse(t, scenario, "strategy=mine", "cost.drift=0.01", "trials=4", "stop.rounds=20000"), inMemory)
 	// Each trial's model wanders off, so its later batches are not independent of its first.
 	if batches := measured.Experiments[0].Average.Batches; batches != 1 {
@@ -130,7 +113,7 @@ func TestAUsersTextTracksADriftingModelWithOneBatchForEachTrial(t *testing.T) {
 func TestTheSmallStepFormulaIsTheLimitOfTheExactOne(t *testing.T) {
 	for _, settings := range [][]string{nil, {"strategy=cta", "weights.c=averaging"}, {"strategy=dgd", "cost.spread=0.5"}, {"cost={dimension: 2, batch: 2}"}} {
 		gap := func(step float64) float64 {
-			p := predict(t, streamingLMS, append([]string{fmt.Sprint("step.max=", step), "stop=null"}, settings...)...)
+			p := predict(t, testkit.StreamingLMS, append([]string{fmt.Sprint("step.max=", step), "stop=null"}, settings...)...)
 			bias := math.Pow(10, float64(p.BiasDB)/10) / float64(len(p.Bias.Names))
 			return math.Abs(10*math.Log10(math.Pow(10, float64(p.MSDDB)/10)-bias) - float64(p.VarianceDB))
 		}
@@ -167,7 +150,7 @@ func TestTrialsThatAreUnstableInTheMeanSquareAreNotAccused(t *testing.T) {
 		{"step={max: 1.5, decay: {power: 0.6, after: 50}}", "stop.rounds=300"},
 		{"step.max=0.55", "topology.kind=complete", "stop.rounds=150", "faults=[{kind: cut, from: 20, until: 120}]"},
 	} {
-		e := simulate(t, streamingLMS, settings...).Experiments[0]
+		e := simulate(t, testkit.StreamingLMS, settings...).Experiments[0]
 		expectPath(t, e, analysis.Inconclusive, "rare events")
 		if e.Verdict == analysis.Disagrees {
 			t.Error(settings, e.Reason)
@@ -208,7 +191,7 @@ func TestExactMethodsUnderMiniBatchesHaveTheMSDOfDiffusion(t *testing.T) {
 }
 
 func TestPastItsSizeTheSteadyStateFallsBackAndSaysSo(t *testing.T) {
-	p := predict(t, streamingLMS, "topology.nodes=700", "weights.a=metropolis", "step.max=1e-7")
+	p := predict(t, testkit.StreamingLMS, "topology.nodes=700", "weights.a=metropolis", "step.max=1e-7")
 	if !near(p.MSDDB, p.VarianceDB, 1e-9) || !strings.Contains(p.MSDNote, "small-step formula, since the state has over 640") || p.MeanSquareStable != nil || p.LastMSDDB.Finite() {
 		t.Errorf("%g dB, and %g by the formula: %s", p.MSDDB, p.VarianceDB, p.MSDNote)
 	}
@@ -226,13 +209,13 @@ func TestAPathThatCannotBePredictedSaysWhy(t *testing.T) {
 		"at least 8 trials": {"trials=7"},
 		"was accelerated":   {"accelerate=true", "step.max=1e-4", "stop.rounds=500", "trials=16"},
 	} {
-		expectPath(t, simulate(t, streamingLMS, settings...).Experiments[0], analysis.Inconclusive, why)
+		expectPath(t, simulate(t, testkit.StreamingLMS, settings...).Experiments[0], analysis.Inconclusive, why)
 	}
 }
 
 // A run that ends in a round scores all its trials there, from their states. That checks what a longer run samples on its way.
 func TestEachPointOfACurveIsWhatARunThatEndsThereMeasures(t *testing.T) {
-	const scenario = streamingLMS + "faults: [{kind: crash, nodes: [2], from: 60, until: 90}]\n"
+	const scenario = testkit.StreamingLMS + "faults: [{kind: crash, nodes: [2], from: 60, until: 90}]\n"
 	for _, settings := range [][]string{{"trials=5"}, {"trials=70", "cost.drift=0.01"}, {"trials=40", "cost.dimension=9", "step.max=0.02"}} {
 		long := simulate(t, scenario, append(settings, "stop.rounds=120")...).Experiments[0]
 		for _, round := range []int{1, 64, 77, 101} {
@@ -273,43 +256,21 @@ func TestTheScoresOfOneTrialAreThoseOfItsEstimates(t *testing.T) {
 	}
 }
 
-func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
+func TestVarianceMatchesTheSmallStepFormula(t *testing.T) {
 	slow(t)
-	settings := []string{"trials=40", "cost.drift=0.01", "weights.c=averaging", "stop.rounds=150", "faults=[{kind: crash, nodes: [2], from: 70, until: 90}]"}
-	plan := parse(t, streamingLMS, settings...)
-	want := simulate(t, streamingLMS, settings...).Experiments[0]
-	early := parse(t, streamingLMS, append(settings, "stop.rounds=83")...)
-	state := coordinator.NewState(early)
-	must(t, coordinator.Run(bounded(t), early, state, inMemory))
-	must(t, coordinator.Run(bounded(t), plan, state, coordinator.Options{Processes: 2}))
-	for name, run := range map[string]*record.Run{"on processes": measure(t, plan, coordinator.Options{}), "resumed": &state.Record} {
-		got := compare(t, plan, run).Experiments[0]
-		identical(t, name, got, want)
-		expectPath(t, got, analysis.Agrees, "")
-		if !slices.EqualFunc(got.Points, want.Points, func(a, b analysis.CurvePoint) bool {
-			return a.Round == b.Round && near(a.MSD.Mean/b.MSD.Mean, 1, 1e-12) && a.Disagreement.Mean == b.Disagreement.Mean
-		}) {
-			t.Errorf("%s, the curve differs", name)
+	streaming, _ := scenarios.Builtin("streaming")
+	for _, settings := range [][]string{
+		{"step.max=2e-4"},
+		{"step={max: 3e-4, spread: 0.8}", "strategy=cta", "weights.a=relative-degree", "cost.batch=5"},
+		{"step.max=2e-4", "weights.c=relative-degree"},
+		{"step.max=2e-3", "cost.kind=logistic", "cost.ridge=0.5", "cost.batch=1"},
+	} {
+		r := simulate(t, streaming, settings...)
+		e := r.Experiments[0]
+		if t.Logf("%v: %.2f dB, and the formula %.2f", settings, e.Comparison.VarianceDB, e.Prediction.VarianceDB); !(math.Abs(float64(e.Comparison.VarianceDB-e.Prediction.VarianceDB)) < 0.5) {
+			t.Fail()
 		}
+		allAgree(t, r)
+		says(t, drawn(t, r), "figures/variance-1.svg", "Variance, measured", "Squared bias")
 	}
-}
-
-func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
-	slow(t)
-	plan, err := scenarios.Load("diffusion-lms")
-	must(t, err)
-	r := compare(t, plan, measure(t, plan, coordinator.Options{}))
-	for i, e := range r.Experiments {
-		expect(t, e, record.Completed, analysis.Agrees)
-		expectPath(t, e, analysis.Agrees, "")
-		if !near(e.Comparison.MSDDB, e.Prediction.MSDDB, 0.2) || i > 0 && !(e.Prediction.MSDDB < r.Experiments[i-1].Prediction.MSDDB) {
-			t.Errorf("experiment %d: %g dB, and %g predicted", i, e.Comparison.MSDDB, e.Prediction.MSDDB)
-		}
-	}
-	files := drawn(t, r)
-	for _, figure := range []string{"msd", "excess-cost", "disagreement", "msd-by-node"} {
-		says(t, files, "figures/"+figure+".svg", ">Theory<", ">CTA<")
-	}
-	says(t, files, "report.html", "All 4 learning curves agree")
-	says(t, files, "tables/learning.csv", "experiment,round,measured_db,messages,bytes,measured_zero,measured_msd_db,msd_error_db,predicted_msd_db,", "\n3,499,")
 }

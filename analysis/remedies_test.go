@@ -1,8 +1,9 @@
-package tests
+package analysis_test
 
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/diffnet/diffnet/analysis"
@@ -46,5 +47,34 @@ func TestAdviceNamesWhoIsOverAndUnderWeighted(t *testing.T) {
 	says(t, drawn(t, r), "report.html", "<td>0\u00a0(1.60)</td>", "(0.80)", "weights.a=hastings")
 	if advice := simulate(t, "topology: {kind: star, nodes: 4}").Experiments[0].Prediction.Advice; advice != nil {
 		t.Errorf("advice where Assumption 3 holds: %+v", advice)
+	}
+}
+
+func TestAdviceTellsTheLinksApartFromTheWeights(t *testing.T) {
+	// Averaging gives the hub twice a leaf's weight. If half of its messages to one leaf are lost, that leaf's
+	// weight doubles against all others: from (2, 1, 1, 1) / 5 to (2, 2, 1, 1) / 6.
+	const star = "topology: {kind: star, nodes: 4}\nweights: {a: averaging}\n"
+	advice := func(faults string) *analysis.Advice {
+		return analysis.Predict(parse(t, star+"faults: ["+faults+"]")).Experiments[0].Prediction.Advice
+	}
+	a := advice("{kind: loss, each: [[0, 1, 0.5]]}")
+	var losers []string
+	for _, s := range a.UnderweightedByLinks {
+		losers = append(losers, s.Node)
+		if !near(s.Share, 5.0/6, 1e-9) {
+			t.Errorf("%+v, want 5/6", s)
+		}
+	}
+	slices.Sort(losers)
+	if fmt.Sprint(losers) != "[0 2 3]" || !strings.Contains(fmt.Sprint(a.Sentences()), "because of their links") {
+		t.Error(a.Sentences())
+	}
+	for _, harmless := range []string{"{kind: loss, probability: 0.5}", "{kind: crash, nodes: [1]}", "{kind: latency, each: [[0, 1, 5ms]]}"} {
+		if a := advice(harmless); a.UnderweightedByLinks != nil {
+			t.Errorf("%s is blamed on the links: %+v", harmless, a)
+		}
+	}
+	if a := advice("{kind: loss, each: [[1, 0, 1]]}"); a.Remedies != nil || a.UnderweightedByLinks[0] != (analysis.Share{Node: "1"}) {
+		t.Errorf("a node that is never heard: %+v", a)
 	}
 }

@@ -1,0 +1,29 @@
+package coordinator_test
+
+import (
+	"math/rand/v2"
+
+	"github.com/diffnet/diffnet/internal/testkit"
+)
+
+// Short names for what nearly every test uses.
+var (
+	allAgree  = testkit.AllAgree
+	between   = testkit.Between
+	bounded   = testkit.Bounded
+	compare   = testkit.Compare
+	expect    = testkit.Expect
+	identical = testkit.Identical
+	inMemory  = testkit.InMemory
+	measure   = testkit.Measure
+	must      = testkit.Must
+	parse     = testkit.Parse
+	simulate  = testkit.Simulate
+	slow      = testkit.Slow
+)
+
+const small = testkit.Small
+
+func near[T ~float64](got, want, tolerance T) bool { return testkit.Near(got, want, tolerance) }
+
+func pick[T any](source *rand.Rand, choices ...T) T { return testkit.Pick(source, choices...) }

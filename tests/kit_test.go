@@ -1,0 +1,29 @@
+package tests
+
+import (
+	"github.com/diffnet/diffnet/internal/testkit"
+)
+
+// Short names for what nearly every test uses.
+var (
+	allAgree   = testkit.AllAgree
+	between    = testkit.Between
+	bounded    = testkit.Bounded
+	compare    = testkit.Compare
+	drawn      = testkit.Drawn
+	expect     = testkit.Expect
+	expectPath = testkit.ExpectPath
+	identical  = testkit.Identical
+	inMemory   = testkit.InMemory
+	measure    = testkit.Measure
+	must       = testkit.Must
+	parse      = testkit.Parse
+	says       = testkit.Says
+	simulate   = testkit.Simulate
+	write      = testkit.Write
+)
+
+const deadline = testkit.Deadline
+const small = testkit.Small
+
+func near[T ~float64](got, want, tolerance T) bool { return testkit.Near(got, want, tolerance) }
