@@ -88,6 +88,7 @@ func TestAnAgentOfAnotherVersionIsNamed(t *testing.T) {
 
 func TestCredentialsComeFromTheUsualPlacesAndWrongOnesAreNamed(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	scenario := write(t, "s.yaml", small+"accelerate: true")
 	byToken := serve(t, server.Options{Authorization: "sesame"}).ClientURL()
 	byPassword := serve(t, server.Options{Users: []*server.User{

@@ -109,6 +109,7 @@ step: {max: 1e-2, spread: 0.5}
 `
 
 func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
+	t.Parallel()
 	b, dir := openTab(t), t.TempDir()
 	scenario := write(t, "s.yaml", hostileRing+`faults: [{kind: crash, nodes: ["`+hostile+`"], until: 9}]`+"\nsweep: {step.max: [1e-3, 1e-2, 9], seed: [1, 2, 3, 4, 5]}")
 	start(t, "diffnet", "simulate", scenario, "--out", dir).ends(1)
@@ -152,6 +153,7 @@ func watched(t *testing.T, scenario, dir string) (*program, string) {
 }
 
 func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
+	t.Parallel()
 	b, dir := openTab(t), t.TempDir()
 	p, url := watched(t, hostileRing, dir)
 	const status, link, node = `document.getElementById("status").textContent`, `document.querySelector(".link")`, `document.querySelector(".node")`

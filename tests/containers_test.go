@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -39,8 +40,13 @@ func (c *cluster) docker(args ...string) string {
 	return strings.TrimSpace(string(start(c.t, "docker", args...).ends(0)))
 }
 
-// run is the documented command, in a project of its own.
+// composing lets one test at a time run the script, which builds its binary into the checkout.
+var composing sync.Mutex
+
+// run is the documented command, in a project of its own. A test may call it once.
 func (c *cluster) run(scenario string, flags ...string) *program {
+	composing.Lock()
+	c.t.Cleanup(composing.Unlock)
 	script, _ := filepath.Abs("../compose-run")
 	project := "diffnettest" + strings.ToLower(rand.Text()[:8])
 	c.project = project
@@ -59,6 +65,7 @@ func (c *cluster) container(service string) string {
 }
 
 func TestComposeGivesTheSameBitsAsSimulateAndTheRunsExitCode(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	const scenario = small + "sweep: {gradients: [local, remote], step.max: [4e-3, 9]}"
 	got := decode(t, c.run(scenario).ends(1)) // two of them diverge
@@ -76,6 +83,7 @@ func TestComposeGivesTheSameBitsAsSimulateAndTheRunsExitCode(t *testing.T) {
 
 // Each strike comes while rounds are running, and the run recovers from one before the next.
 func TestComposeSurvivesLosingABrokerANetworkAndAnAgent(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	p := c.run(small+"faults: [{kind: latency, time: 2ms}]", "--stay", "--patience", "3s")
 	p.await("latency")

@@ -13,6 +13,7 @@ import (
 
 func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	settings := []string{"trials=40", "cost.drift=0.01", "weights.c=averaging", "stop.rounds=150", "faults=[{kind: crash, nodes: [2], from: 70, until: 90}]"}
 	plan := parse(t, testkit.StreamingLMS, settings...)
 	want := simulate(t, testkit.StreamingLMS, settings...).Experiments[0]
@@ -34,6 +35,7 @@ func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
 
 func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	plan, err := scenarios.Load("diffusion-lms")
 	must(t, err)
 	r := compare(t, plan, measure(t, plan, coordinator.Options{}))

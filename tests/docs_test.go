@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
+	t.Parallel()
 	text := func(path string) string { return strings.ReplaceAll(string(read(t, path)), "\r\n", "\n") }
 	page := text("../docs/extending.md")
 	examples := regexp.MustCompile("(?s)\\]\\((\\.\\./[^)]+\\.go)\\):\n\n```go\n(.*?)```").FindAllStringSubmatch(page, -1)
@@ -27,6 +28,7 @@ func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
 // The tutorial's runs are simulated, which gives the same bits.
 func TestTheTutorialPrintsWhatItSays(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	dir, page := t.TempDir(), strings.ReplaceAll(string(read(t, "../docs/tutorial.md")), "\r\n", "\n")
 	local := map[string]string{"run": "simulate", "mine.yaml": filepath.Join(dir, "mine.yaml"), "first": filepath.Join(dir, "first"), "lossy": filepath.Join(dir, "lossy")}
 	var scenario, printed string
@@ -68,6 +70,7 @@ func anchors(t *testing.T, page string) (all []string) {
 }
 
 func TestEveryLinkOfTheManualLeadsSomewhere(t *testing.T) {
+	t.Parallel()
 	pages, _ := filepath.Glob("../docs/*.md")
 	checked := 0
 	for _, page := range append(pages, "../README.md") {

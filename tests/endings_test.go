@@ -54,6 +54,7 @@ func gone(t testing.TB, pid int) bool {
 
 func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir, "--json")...)
 	p.await("--set accelerate=true")
@@ -84,6 +85,7 @@ func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 
 func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir)...)
 	p.await("/s")
@@ -112,6 +114,7 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 
 func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	broker := serve(t, server.Options{MaxConn: 3})
 	p := start(t, "diffnet", "run", "quickstart", "--nats", broker.ClientURL(), "--out", t.TempDir())
 	if p.ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.said.String()) {
@@ -121,6 +124,7 @@ func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
 
 func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	p := start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --out "$0"`, t.TempDir())
 	if p.ends(3); !strings.Contains(p.said.String(), "ulimit -Hn), or pack the nodes with --processes 8 or fewer") {
 		t.Error(p.said.String())
@@ -131,6 +135,7 @@ func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
 // Frames of 2.4 kB, and seeds of more, must go through a broker that takes 1 kB.
 func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	broker := serve(t, server.Options{MaxPayload: 1024})
 	plan := parse(t, small, "cost={dimension: 100, ridge: 10}", "step.max=2e-3", "sweep.strategy=[atc, cta, general]", "gradients=remote")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{Server: msg.Server{URL: broker.ClientURL()}}))
@@ -140,6 +145,7 @@ func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
 
 func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	shared := serve(t, server.Options{}).ClientURL()
 	for _, flags := range [][]string{nil, {"--nats", shared}} {
 		var programs []*program

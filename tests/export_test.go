@@ -67,6 +67,7 @@ const largeScenario = `{topology: {kind: random, nodes: 1001}, cost: {dimension:
 step: {max: 1e-2, spread: 0.5, decay: {power: 2}}, stop: {rounds: 5}}`
 
 func TestAnExportLetsUsersCheckARun(t *testing.T) {
+	t.Parallel()
 	kinds, large := simulated(t, 1, exportKinds), simulated(t, 0, write(t, "large.yaml", largeScenario))
 	t.Run("with the loop for NumPy", func(t *testing.T) {
 		t.Parallel()
@@ -118,6 +119,7 @@ func TestAnExportLetsUsersCheckARun(t *testing.T) {
 }
 
 func TestAScenarioMadeFromAnExportRepeatsTheRun(t *testing.T) {
+	t.Parallel()
 	dir := simulated(t, 0, "quickstart", "--set", "stop={rounds: 20}", "--set", "initial.random=1", "--set", "step={max: 1e-2}")
 	want := decode(t, read(t, dir, "result.json"))
 	for _, ending := range []string{".mat", ".npz"} {
@@ -150,6 +152,7 @@ func contents(t *testing.T, dir string) map[string]string {
 }
 
 func TestExportOpensStoredRunsAndLeavesThemAsTheyAre(t *testing.T) {
+	t.Parallel()
 	for _, folder := range []string{"stored/format-1", "first-edition/rounded-weights", "first-edition/misread-files", "first-edition/set-from-outside"} {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS("testdata/"+folder)))
@@ -162,6 +165,7 @@ func TestExportOpensStoredRunsAndLeavesThemAsTheyAre(t *testing.T) {
 }
 
 func TestALiveRunCanBeExportedAndStillBeSteered(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	live := start(t, "diffnet", "simulate", "quickstart", "--stay", "--out", dir)
 	eventually(t, "there is a checkpoint", func() bool {
@@ -176,6 +180,7 @@ func TestALiveRunCanBeExportedAndStillBeSteered(t *testing.T) {
 }
 
 func TestTheManualOfExportShowsTheShippedLoops(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"check.py", "check.m"} {
 		if !bytes.Contains(read(t, "../docs/export.md"), read(t, "../examples/check", name)) {
 			t.Errorf("docs/export.md does not hold %s as it is", name)

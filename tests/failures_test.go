@@ -138,6 +138,7 @@ func TestAKilledOrFrozenNodeIsReplacedAndTheRunStillAgrees(t *testing.T) {
 }
 
 func TestANodeThatKeepsDyingIsGivenUpOnAndThePredictionFollows(t *testing.T) {
+	t.Parallel()
 	r, plan := newRig(t), parse(t, small)
 	launched, last := r.options.Launched, 0
 	r.options.Launched = func(placements []coordinator.Placement) {
@@ -183,6 +184,7 @@ func TestASlowMachineIsNotTakenForAFailure(t *testing.T) {
 
 func TestTheBrokerDropsConnectionsAndThenRestarts(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	r, plan := newRig(t), parse(t, small, "gradients=remote")
 	r.at(60, func(*nats.Msg) { r.disconnect("diffnet") })
 	var restarted atomic.Pointer[server.Server]
@@ -217,6 +219,7 @@ func accepted(t testing.TB, broker *server.Server) int {
 
 func TestABrokerThatStaysDownEndsTheRun(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	r, plan := newRig(t), parse(t, small)
 	r.options.Patience = 300 * time.Millisecond
 	r.at(60, func(*nats.Msg) { r.broker.Shutdown() })
@@ -228,6 +231,7 @@ func TestABrokerThatStaysDownEndsTheRun(t *testing.T) {
 
 func TestMalformedAndForeignMessagesAreCountedAndIgnored(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	r, plan := newRig(t), parse(t, small)
 	r.at(60, func(m *nats.Msg) {
 		f, _ := msg.DecodeFrame(m.Data)
@@ -286,6 +290,7 @@ func lossyProxy(t *testing.T, broker net.Addr, drop func(subject string, payload
 
 func TestReallyLostFramesOrdersAndReportsAreAskedForAgain(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	r, plan := newRig(t), parse(t, small, "gradients=remote", "stop={rounds: 100}")
 	var frames, orders, outcomes atomic.Int64
 	r.options.Server.URL = lossyProxy(t, r.broker.Addr(), func(subject string, payload []byte) bool {

@@ -23,6 +23,7 @@ func TestFreeClocksOnRealProcessesReachTheSameFixedPoint(t *testing.T) {
 }
 
 func TestEveryKindOfFaultGivesTheSameBitsEverywhere(t *testing.T) {
+	t.Parallel()
 	plan := parse(t, `
 topology: {kind: ring, nodes: 6}
 strategy: general
@@ -59,6 +60,7 @@ sweep: {on_missing: [self, renormalize, hold], gradients: [local, remote]}`)
 // Latency does nothing in memory, so this takes real processes. The jitter makes frames overtake each other.
 func TestLatencyChangesNoBit(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const scenario = small + "accelerate: true\nsweep: {gradients: [local, remote]}"
 	plan := parse(t, scenario, "faults=[{kind: latency, time: 500us, jitter: 500us}]")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{Processes: 3}))

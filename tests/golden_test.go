@@ -8,13 +8,19 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // quickGoldenCases run under -short too.
 var quickGoldenCases = []string{"core-general-remote-30-rounds.json", "fault-crash.json"}
 
+// Outside the long tests, a case that takes more rounds than this runs only in memory.
+const mostRoundsOnProcesses = 100
+
 // The golden cases come from a separate NumPy implementation.
 func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
+	t.Parallel()
 	paths, err := filepath.Glob("testdata/golden/*.expected.json")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no golden cases", err)
@@ -25,22 +31,37 @@ func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
 	for _, path := range paths {
 		scenario := strings.Replace(path, ".expected", "", 1)
 		t.Run(strings.TrimSuffix(filepath.Base(scenario), ".json"), func(t *testing.T) {
-			if !slices.Contains(quickGoldenCases, filepath.Base(scenario)) {
+			quick := slices.Contains(quickGoldenCases, filepath.Base(scenario))
+			if !quick {
 				slow(t)
 			}
-			want, got := decode(t, read(t, path)), result(t, "run", scenario)
-			if got.Processes != len(got.Nodes) || len(got.Experiments) != len(want.Experiments) {
-				t.Fatalf("%d processes for %d nodes, and %d experiments", got.Processes, len(got.Nodes), len(got.Experiments))
-			}
-			for i, w := range want.Experiments {
-				matchGolden(t, got.Experiments[i], w)
-			}
-			if short() {
+			t.Parallel()
+			want, simulated := decode(t, read(t, path)), result(t, "simulate", scenario)
+			matchAllGolden(t, simulated, want)
+			lengthy := func(e experiment) bool { return e.Rounds > mostRoundsOnProcesses }
+			if !testkit.Long() && !quick && slices.ContainsFunc(simulated.Experiments, lengthy) {
 				return
 			}
-			sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)
-			sameBits(t, "simulated", result(t, "simulate", scenario), got)
+			got := result(t, "run", scenario)
+			if got.Processes != len(got.Nodes) {
+				t.Fatalf("%d processes for %d nodes", got.Processes, len(got.Nodes))
+			}
+			matchAllGolden(t, got, want)
+			sameBits(t, "simulated", simulated, got)
+			if !short() {
+				sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)
+			}
 		})
+	}
+}
+
+func matchAllGolden(t *testing.T, got, want document) {
+	t.Helper()
+	if len(got.Experiments) != len(want.Experiments) {
+		t.Fatalf("%d experiments, want %d", len(got.Experiments), len(want.Experiments))
+	}
+	for i, w := range want.Experiments {
+		matchGolden(t, got.Experiments[i], w)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	for name, sweep := range map[string]string{"one experiment": "", "a sweep": "sweep: {accelerate: [false, true], on_missing: [self, hold]}"} {
 		t.Run(name, func(t *testing.T) {
 			scenario := write(t, "s.yaml", "topology: {edges: [[a, b], [b, c], [c, 007], [007, a]]}\nstep: {max: 2e-2}\nhold_rounds: 50\n"+sweep)

@@ -10,6 +10,7 @@ import (
 
 func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	notFinite := regexp.MustCompile(`.{0,60}\b(NaN|Inf)\b`)
 	paths, _ := filepath.Glob("testdata/verdicts/*.yaml")
 	if len(paths) == 0 {

@@ -7,13 +7,19 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
+// Outside the long tests it runs in memory, and TestSection4OnFiftyProcesses stands for so many processes.
 func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 	slow(t)
 	dir := t.TempDir()
-	got := decode(t, start(t, "diffnet", "run", "paper-lossy", "--json", "--out", dir).ends(0))
-	if got.Processes != 50 || len(got.Experiments) != 15 {
+	command, processes := "simulate", 0
+	if testkit.Long() {
+		command, processes = "run", 50
+	}
+	got := decode(t, start(t, "diffnet", command, "paper-lossy", "--json", "--out", dir).ends(0))
+	if got.Processes != processes || len(got.Experiments) != 15 {
 		t.Fatalf("%d processes, %d experiments", got.Processes, len(got.Experiments))
 	}
 	for _, e := range got.Experiments {
@@ -33,6 +39,7 @@ func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 
 func TestJumpsGiveTheSameBitsEverywhere(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const jumping = `
 topology: {kind: ring, nodes: 5}
 weights: {c: averaging}

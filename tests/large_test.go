@@ -30,6 +30,7 @@ func sameEstimates(t *testing.T, got, want *record.Run) {
 // The servers' limits are scaled down, so that a few megabytes are many times too much for one burst.
 func TestLargeSeedsStatesAndFramesArriveThroughANarrowServer(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const (
 		seeds  = "topology: {kind: ring, nodes: 3}\ncost: {dimension: 4, rows: 80000}\nstep: {max: 1e-8}\nstop: {rounds: 3}"
 		frames = "topology: {kind: complete, nodes: 4}\ncost: {dimension: 50, rows: 2, ridge: 1, batch: 1}\nstep: {max: 1e-4}\ntrials: 700\nstop: {rounds: 3}\n"
@@ -110,6 +111,7 @@ func TestATransferSurvivesALostConnectionAndADeadReceiver(t *testing.T) {
 
 func TestAgentsGetAssignmentsAndSeedsOverThePayloadLimit(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	url := serve(t, server.Options{MaxPayload: 256}).ClientURL()
 	startAgent(t, url)
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 3}\nstop: {rounds: 5}")
@@ -118,6 +120,7 @@ func TestAgentsGetAssignmentsAndSeedsOverThePayloadLimit(t *testing.T) {
 
 func TestAServersRefusalEndsTheRunWithItsCause(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 3}\ncost: {rows: 100}\nstop: {rounds: 5}")
 	noParts := &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{"diffnet.parts.>"}}}
 	for want, limits := range map[string]*server.Options{

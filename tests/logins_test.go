@@ -32,6 +32,7 @@ func logsIn(t *testing.T, variables []string, flags ...string) string {
 }
 
 func TestNoPartOfASecretIsShown(t *testing.T) {
+	t.Parallel()
 	const secret = `qq1/qq2#qq3,qq4@qq5%qq6?qq7"qq8`
 	plain := serve(t, server.Options{Username: "ann", Password: secret + ":qq9"}).Addr().String()
 	byToken := serve(t, server.Options{Authorization: secret}).Addr().String()
@@ -88,6 +89,7 @@ func TestNoPartOfASecretIsShown(t *testing.T) {
 
 func TestAUserWithNoPasswordIsAToken(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	broker := with(t, []string{"NATS_USER=sesame"}, "broker", "--listen", "127.0.0.1:0")
 	broker.await("is ready")
 	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
@@ -114,6 +116,7 @@ func saveContexts(t *testing.T, home, selected string, contexts map[string]strin
 
 func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	files := &cluster{t: t, folder: t.TempDir()}
 	files.certify("server")
 	user, err := nkeys.CreateUser()
@@ -138,6 +141,7 @@ func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
 
 func TestFlagsComeBeforeVariablesAndThoseBeforeAContext(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	one, other := serve(t, server.Options{Authorization: "sesame"}).ClientURL(), serve(t, server.Options{Authorization: "sesame"}).ClientURL()
 	folder := t.TempDir()
 	home := saveContexts(t, folder, "one", map[string]string{

@@ -1,10 +1,14 @@
-// Package tests checks diffnet as a whole: in memory for its logic, and as a
-// program with real processes and a real broker for each seam.
+// Package tests checks the seams of diffnet: the program, with real processes, a real broker, a browser and
+// containers. Its logic is tested in memory, beside each package.
+//
+// A test here calls t.Parallel, unless it needs the processors to itself or changes the state of this process.
 package tests
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -23,6 +27,8 @@ func TestMain(m *testing.M) {
 	}
 	if filepath.Base(os.Args[0]) != "diffnet" {
 		forgetServers()
+		// Many of these tests mostly wait, so more of them than processors run at once, unless -parallel is given.
+		_ = flag.Set("test.parallel", strconv.Itoa(max(4, runtime.GOMAXPROCS(0))))
 	}
 	testscript.Main(m, map[string]func(){"diffnet": diffnet})
 }
@@ -54,6 +60,7 @@ func forgetServers() {
 }
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/scripts",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

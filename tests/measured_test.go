@@ -43,6 +43,7 @@ func checkRemedies(t *testing.T, scenario string, settings []string, want ...str
 
 func TestRemediesUndoWhatLossyLinksDo(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const steps, weights = "balanced steps", "link-balanced weights"
 	checkRemedies(t, weakSender, nil, steps, weights)
 	checkRemedies(t, weakSender, []string{"strategy=cta", "step.spread=0.5", "weights.a=hastings"}, weights)
@@ -69,6 +70,7 @@ func sixNodes(t *testing.T) string {
 }
 
 func TestATableOfLinksIsOneEvent(t *testing.T) {
+	t.Parallel()
 	r := simulate(t, measuredNetwork(sixNodes(t), 0.5)+"stop: {rounds: 20}", "faults.0.until=10")
 	if happened(r, record.FaultStart) != 1 || happened(r, record.FaultEnd) != 1 || !strings.Contains(fmt.Sprint(r.Events), "loss on 30 directions begins") {
 		t.Error(r.Events)
@@ -76,6 +78,7 @@ func TestATableOfLinksIsOneEvent(t *testing.T) {
 }
 
 func TestARunOnMeasuredLinksOutlivesItsTable(t *testing.T) {
+	t.Parallel()
 	table, folder := sixNodes(t), filepath.Join(t.TempDir(), "run")
 	scenario := write(t, "s.yaml", measuredNetwork(table, 0.5)+"stop: {rounds: 40}\ntrials: 2")
 	want := result(t, "simulate", scenario)
@@ -90,6 +93,7 @@ func TestARunOnMeasuredLinksOutlivesItsTable(t *testing.T) {
 // The positions are those of a real deployment. The deliveries are made up, and fall with distance.
 func TestRemediesWorkOnThePublicPositionsOfSensors(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	g := parse(t, fmt.Sprintf("topology: {file: %q, radius: 8}", filepath.Join(public(t), "topologies/mote_locs.txt"))).Experiments[0].Graph
 	table := write(t, "links.txt", allPairs(g.Names(), func(from, to int) float64 {
 		p, q := g.Positions[from], g.Positions[to]
@@ -99,6 +103,7 @@ func TestRemediesWorkOnThePublicPositionsOfSensors(t *testing.T) {
 }
 
 func TestPublicGraphsGiveTheirEdgeAttributes(t *testing.T) {
+	t.Parallel()
 	topology := func(name string) string {
 		return fmt.Sprintf("topology: {file: %q, component: all}\n", filepath.Join(public(t), "topologies", name))
 	}

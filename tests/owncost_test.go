@@ -23,6 +23,7 @@ func needPython(t *testing.T) {
 
 func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	needPython(t)
 	const example = "../examples/command.yaml"
 	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
@@ -52,6 +53,7 @@ func withProgram(t *testing.T, line string) string {
 }
 
 func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
+	t.Parallel()
 	needPython(t)
 	mark := filepath.Join(t.TempDir(), "started")
 	scenario := withProgram(t, fmt.Sprintf("open(%q, 'w')", mark))
@@ -98,6 +100,7 @@ func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
 
 func TestASeparateModuleRunsItsOwnCostOnRealProcesses(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	root, _ := filepath.Abs("..")
 	module := filepath.Dir(write(t, "main.go", string(read(t, "testdata/module/main.go"))))
 	requirements := strings.Replace(string(read(t, root, "go.mod")), "module github.com/diffnet/diffnet", "module example.com/own", 1)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // squareNorm returns the dB of the sum over nodes of |v - centre|^2.
@@ -44,6 +46,8 @@ func TestSection4OnFiftyProcesses(t *testing.T) {
 	if balanced != 2 {
 		t.Errorf("%d settings meet Assumption 3, want 2", balanced)
 	}
-	sameBits(t, "packed", result(t, "run", "paper", "--processes", "2"), got)
 	sameBits(t, "simulated", result(t, "simulate", "paper"), got)
+	if testkit.Long() {
+		sameBits(t, "packed", result(t, "run", "paper", "--processes", "2"), got)
+	}
 }

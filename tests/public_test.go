@@ -26,6 +26,7 @@ func public(t testing.TB) string {
 
 func TestPublicNetworksHaveTheirListedCounts(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	folder, checked := public(t), 0
 	for line := range strings.Lines(string(read(t, folder, "SOURCES.tsv"))) {
 		if fields := strings.Split(line, "\t"); strings.HasPrefix(line, "topologies/") && fields[5] != "" {
@@ -42,6 +43,7 @@ func TestPublicNetworksHaveTheirListedCounts(t *testing.T) {
 }
 
 func TestPublicOptimaMatchNISTsCertifiedValues(t *testing.T) {
+	t.Parallel()
 	for name, want := range map[string][]float64{
 		"Norris.dat":  {1.00211681802045, -0.262323073774029},
 		"Longley.dat": {15.0618722713733, -0.358191792925910e-01, -2.02022980381683, -1.03322686717359, -0.511041056535807e-01, 1829.15146461355, -3482258.63459582},
@@ -75,6 +77,7 @@ func TestPublicDataOnPublicNetworksAgreesOnRealProcesses(t *testing.T) {
 
 // The raw features have a condition number of 3.6e7, so rounding stalls the run inside its tolerance.
 func TestBadlyScaledPublicDataAgrees(t *testing.T) {
+	t.Parallel()
 	const scenario = "topology: {file: @/topologies/karate.gml}\ncost: {file: @/tables/auto-mpg.data, target: 1, features: [2-8], missing: drop}\naccelerate: true"
 	if e := simulate(t, strings.ReplaceAll(scenario, "@", public(t))).Experiments[0]; e.Verdict != analysis.Agrees || e.Failed() {
 		t.Error(e.Status, e.Reason)

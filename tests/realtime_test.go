@@ -59,6 +59,7 @@ func TestARunWithADeadlineChoosesTheSameLengthAsItsReplay(t *testing.T) {
 }
 
 func TestADeadlineThatNothingMissesChangesNoBit(t *testing.T) {
+	t.Parallel()
 	plan := parse(t, small, "deadline=1m", "gradients=remote", "stop.tolerance=1e-4")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{Processes: 2}))
 	identical(t, "with a deadline", got.Experiments[0], simulate(t, small, "gradients=remote", "stop.tolerance=1e-4").Experiments[0])
@@ -68,6 +69,7 @@ func TestADeadlineThatNothingMissesChangesNoBit(t *testing.T) {
 
 // A wait can only come out longer than it was scripted, so the least times hold on any machine.
 func TestEachAlgorithmTakesAtLeastTheTimeThatItsOwnMessagesNeed(t *testing.T) {
+	t.Parallel()
 	const scenario = "topology: {kind: ring, nodes: 4}\ncost: {dimension: 5}\nstop: {rounds: 30}\nsweep: {strategy: [atc, gradient-tracking, general]}\n"
 	for faults, perRound := range map[string][]float64{
 		"{kind: bandwidth, rate: 160kbit/s}":  {2e-3, 4e-3, 4e-3},

@@ -14,6 +14,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -225,9 +226,12 @@ var recordings = []recording{
 	},
 }
 
-// onProcesses picks the cases that also cross the wire: the built-ins' and, of the rest, those with several faults.
+// onProcesses picks the cases that also cross the wire. Outside the long tests, they are those with several faults.
 func (r recording) onProcesses(name string) bool {
-	return r.prefix == "" && name != "free-clock" || name == "together" || strings.HasSuffix(name, "faults")
+	if testkit.Long() {
+		return name != "free-clock" && !r.stopsByItself
+	}
+	return name == "together" || strings.HasSuffix(name, "faults")
 }
 
 // lines returns a line for each experiment of a case: its label, one estimate for people to

@@ -48,6 +48,7 @@ func TestARunThatFillsTheDiskResumesToTheSameBits(t *testing.T) {
 
 func TestResumeExtendsARunThatHitItsCap(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	scenario := write(t, "s.yaml", small+"sweep: [{accelerate: [false, true]}, {faults: [[{kind: loss, probability: 0.3}]], trials: [32]}]")
 	dir := t.TempDir()
 	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=83", "--out", dir).ends(1)

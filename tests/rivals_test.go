@@ -28,6 +28,7 @@ sweep:
 `
 
 func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
+	t.Parallel()
 	plan := parse(t, contest)
 	got := compare(t, plan, measure(t, plan, coordinator.Options{}))
 	valuesSent := map[string]int64{"push-diging": 9, "push-pull": 8, "gradient-tracking": 8, "choco": 2}
@@ -49,6 +50,7 @@ func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 
 func TestEachRivalUnderFaultsHasTheSameBitsOnRealProcessesAndInMemory(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	faulty := parse(t, contest+"faults: [{kind: loss, probability: 0.2}, {kind: delay, rounds: 2}, {kind: crash, nodes: [1], from: 9, until: 20}]\non_missing: hold")
 	simulated := compare(t, faulty, measure(t, faulty, inMemory))
 	for i, e := range compare(t, faulty, measure(t, faulty, coordinator.Options{})).Experiments {

@@ -11,7 +11,8 @@ import (
 
 func TestSchedulesAndSleepGiveTheSameBitsOnProcesses(t *testing.T) {
 	slow(t)
-	testkit.EachSeed(t, 24, 44, func(t *testing.T, source *rand.Rand) string {
+	t.Parallel()
+	testkit.EachSeed(t, testkit.Samples(0, 12, 24), 44, func(t *testing.T, source *rand.Rand) string {
 		scenario, plain := testkit.DrawScheduled(t, source, "kind: least-squares", testkit.AllSchedules...)
 		scenario += "step: {max: 4e-3}\nstop: {rounds: 420}\n" + testkit.DrawFaultsWithSleep(source, plain)
 		plan := parse(t, scenario)

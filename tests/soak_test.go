@@ -19,13 +19,14 @@ var soakRuns = flag.Int("soak", 0, "run this many random fault schedules on real
 
 // A verdict is wrong unless the same schedule gives the same bits and verdict in memory.
 func TestChaosOnRealProcesses(t *testing.T) {
-	if *soakRuns == 0 {
-		t.Skip("long; ask for it with -soak N")
+	runs := testkit.Samples(*soakRuns, 0, 60)
+	if *soakRuns == 0 && !testkit.Long() {
+		t.Skip("long; ask for it with -soak N, or run .ci/long")
 	}
 	verdicts, events := map[analysis.Verdict]int{}, map[record.EventKind]int{}
 	var rounds, reconnects int
 	var lost int64
-	for seed := range uint64(*soakRuns) {
+	for seed := range uint64(runs) {
 		t.Run("", func(t *testing.T) {
 			source := rand.New(rand.NewPCG(seed, 4))
 			plan, r := parse(t, testkit.DrawFaultyScenario(t, source), "trials=16"), newRig(t)

@@ -65,6 +65,7 @@ func (c *cluster) configure() {
 }
 
 func TestStockServersWithTLSAndCredentialsInContainers(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.configure()
 	c.put("s.yaml", []byte(small+"accelerate: true"))

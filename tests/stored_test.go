@@ -18,6 +18,7 @@ import (
 // are never written again: every later diffnet must open them, and draw the same
 // graphs, data and faults from their seeds.
 func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
+	t.Parallel()
 	folders, _ := filepath.Glob("testdata/stored/format-*")
 	for _, folder := range folders {
 		dir := t.TempDir()
@@ -45,6 +46,7 @@ func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
 // testdata/stored/3266e7b holds runs that this release stopped part-way, and they are never written again.
 // resumed.json is a part of what it printed when it went on, with stop.rounds at resume_to.
 func TestRunsOfTheLastReleaseOpenAndResumeToItsNumbers(t *testing.T) {
+	t.Parallel()
 	folders, _ := filepath.Glob("testdata/stored/3266e7b/*")
 	if len(folders) == 0 {
 		t.Fatal("no stored run")
@@ -97,6 +99,7 @@ func sameFindings(t *testing.T, what string, got, want document) {
 // resumed.json is where that release took each in 200 rounds.
 func TestRunsOfTheFirstEditionKeepTheirMeaning(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	for _, name := range []string{"rounded-weights", "small-world", "misread-files", "set-from-outside"} {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS("testdata/first-edition/"+name)))
@@ -119,6 +122,7 @@ func TestRunsOfTheFirstEditionKeepTheirMeaning(t *testing.T) {
 // Changing the stored copy of a file stands in for a reader that changes, and changing the edition for a generator that does.
 func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	data := write(t, "d.csv", "a,b,y\n1,0,2\n0,1,-1\n1,1,4\n2,1,3\n1,3,0\n")
 	scenario := write(t, "s.yaml", "topology: {kind: small-world, nodes: 8, rewire: 0.5}\nweights: {a: averaging}\ncost: {file: "+data+"}")
 	dir := t.TempDir()
@@ -155,6 +159,7 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 // A run that is killed after it was resumed leaves the measurements of its first part beside a later checkpoint.
 func TestAnalyzeTakesTheCheckpointWhenThatIsFurtherOn(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	dir := t.TempDir()
 	start(t, "diffnet", "simulate", "quickstart", "--set", "stop={rounds: 20}", "--out", dir).ends(0)
 	early, earlyCheckpoint := read(t, dir, "measurements.json"), read(t, dir, "checkpoint.cbor")
@@ -187,6 +192,7 @@ func TestARunThatIsResumedFromInsideKeepsItsFiles(t *testing.T) {
 // The first release stopped this accelerated run in round 130, and wrote resumed.json
 // when it went on. Node c had not yet run, so the checkpoint has no history of it.
 func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	must(t, os.CopyFS(dir, os.DirFS("testdata/summed-delays")))
 	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").ends(0))
@@ -195,6 +201,7 @@ func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
 
 func TestAStoredRunKeepsItsClassesTestRowsAndStreams(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const heading = "width,height,kind\n"
 	rows := heading + strings.Repeat("0.3,-4,rose\n4.2,7,iris\n-0.6,45,lily\n1.1,12,rose\n2.9,-8,iris\n0.8,27,lily\n", 3)
 	softmax := "topology: {kind: ring, nodes: 5}\ncost: {kind: softmax, ridge: 0.05, standardize: true, intercept: true, " +

@@ -53,6 +53,7 @@ func allPlain(values []ast.Expr) bool {
 }
 
 func TestEachStatementHasOneEffect(t *testing.T) {
+	t.Parallel()
 	files, parsed := token.NewFileSet(), 0
 	must(t, filepath.WalkDir("..", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
@@ -74,6 +75,7 @@ func TestEachStatementHasOneEffect(t *testing.T) {
 }
 
 func TestTheSearchForHiddenEffectsCanFail(t *testing.T) {
+	t.Parallel()
 	for statement, want := range map[string]int{
 		"if changed = true; needed {}":   1,
 		"if advance(); done {}":          1,

@@ -69,6 +69,7 @@ func TestNodesOutliveTheThreadsOfAGoProgram(t *testing.T) {
 }
 
 func TestClosingTheCommandsLetsTheRunFinish(t *testing.T) {
+	t.Parallel()
 	// The different graphs make two batches, and the second finds the channel closed.
 	plan := parse(t, small+"accelerate: true\nsweep: {topology.nodes: [5, 6]}")
 	for _, simulate := range []bool{true, false} {

@@ -25,6 +25,7 @@ figures:
 
 func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	if _, err := ask("kpsewhich", "pgfplots.sty"); err != nil {
 		lacking(t, "there is no LaTeX with pgfplots; install texlive-latex-base and texlive-pictures")
 	}

@@ -20,6 +20,7 @@ import (
 
 func TestCompressedFramesAreShorterOnTheWire(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	const scenario = "topology: {kind: ring, nodes: 3}\ncost: {dimension: 100, ridge: 1}\nstrategy: choco\nstop: {rounds: 20}\ncompression: "
 	for compression, words := range map[string]int{"{kind: none}": 100, "{kind: top, keep: 10}": 12, "{kind: sign}": 3} {
 		r := newRig(t)
@@ -39,6 +40,7 @@ func TestCompressedFramesAreShorterOnTheWire(t *testing.T) {
 
 func TestATextSurvivesAKilledNodeAndIsReplayed(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	r, plan := newRig(t), parse(t, testkit.Tracking+"initial: {random: 1}\nsweep: {strategy: [mine, nids]}", "stop.tolerance=1e-12")
 	r.at(60, func(*nats.Msg) { r.signal(2, syscall.SIGKILL) })
 	got, run := r.run(plan)
@@ -50,6 +52,7 @@ func TestATextSurvivesAKilledNodeAndIsReplayed(t *testing.T) {
 
 func TestAStrategyFileReachesAgentsAndOutlivesItselfInTheRunDirectory(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 4}\ncost: {dimension: 2}\ninitial: {file: w.csv}\nstrategies: {mine: {file: mine.yaml}}\nstrategy: mine\nstop: {tolerance: 1e-8}")
 	folder, dir := filepath.Dir(scenario), t.TempDir()
 	must(t, os.WriteFile(filepath.Join(folder, "mine.yaml"), start(t, "diffnet", "strategies", "nids").ends(0), 0o666))
@@ -65,6 +68,7 @@ func TestAStrategyFileReachesAgentsAndOutlivesItselfInTheRunDirectory(t *testing
 
 func TestEachPrintedStrategyRunsAsItsBuiltInDoes(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	for _, name := range append(testkit.Rivals(), "atc", "cta") {
 		printed := string(start(t, "diffnet", "strategies", name).ends(0))
 		if name == "admm" {
@@ -84,6 +88,7 @@ func TestEachPrintedStrategyRunsAsItsBuiltInDoes(t *testing.T) {
 // A jump moves the text's memory and its delayed messages too, and that must cross the wire.
 func TestAnAcceleratedTextHasTheSameBitsOnRealProcesses(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	text, _ := scenarios.Builtin("own-algorithm")
 	plan := parse(t, text, "step.max=1e-6", "accelerate=true", "trials=4", "parameters.beta=0.5", "sweep.faults=[[], [{kind: loss, probability: 0.2}, {kind: delay, rounds: 1}]]")
 	want := compare(t, plan, measure(t, plan, inMemory))
@@ -132,6 +137,7 @@ sweep:
 
 func TestATextGivesTheSameBitsOnProcessesPackedAndAloneInMemory(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	plan := parse(t, everythingAtOnce)
 	want := compare(t, plan, measure(t, plan, inMemory))
 	for _, options := range []coordinator.Options{{}, {Processes: 2}} {

@@ -13,6 +13,7 @@ import (
 )
 
 func TestALinkThatIsNotInUseCarriesNoValues(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	var mu sync.Mutex
 	carried := map[string]int{}

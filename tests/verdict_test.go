@@ -11,6 +11,7 @@ import (
 
 func TestANodeSeededWithAWrongWeightDisagrees(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	for _, accelerate := range []string{"accelerate=false", "accelerate=true"} {
 		wrong := parse(t, small, accelerate)
 		wrong.Experiments[0].A2.Others[2][0] *= 1.001
@@ -21,6 +22,7 @@ func TestANodeSeededWithAWrongWeightDisagrees(t *testing.T) {
 
 func TestADivergingExperimentLeavesTheOthersAlone(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	for _, accelerate := range []string{"accelerate=false", "accelerate=true"} {
 		// 0.3 diverges slowly enough for extrapolation to find the unstable fixed point.
 		plan := parse(t, small+"sweep: {step.max: [1e6, 4e-3, 0.3]}", accelerate)
@@ -39,6 +41,7 @@ func TestADivergingExperimentLeavesTheOthersAlone(t *testing.T) {
 
 func TestTheSmallestNetworksAndSeveralGraphsOnRealProcesses(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	plan := parse(t, "topology: {kind: path}\nsweep: {topology.nodes: [1, 2, 3], cost.dimension: [1, 3], weights.a: [metropolis, identity]}")
 	got := compare(t, plan, measure(t, plan, coordinator.Options{}))
 	allAgree(t, got)
@@ -49,6 +52,7 @@ func TestTheSmallestNetworksAndSeveralGraphsOnRealProcesses(t *testing.T) {
 
 func TestADirectedRingGivenAsAMatrixAgrees(t *testing.T) {
 	slow(t)
+	t.Parallel()
 	plan := parse(t, "topology: {kind: ring, nodes: 3}\nweights: {a: [[0, 0.7, 0], [0, 0.3, 0.4], [1, 0, 0.6]]}\nsweep: {strategy: [atc, cta]}")
 	allAgree(t, compare(t, plan, measure(t, plan, coordinator.Options{})))
 }

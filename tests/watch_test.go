@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheLiveViewRefusesStrangersAndIgnoresAStuckBrowser(t *testing.T) {
+	t.Parallel()
 	p, address := watched(t, small, t.TempDir())
 	parsed, err := url.Parse(address)
 	must(t, err)
