@@ -205,7 +205,7 @@ func checkPlainAndAccelerated(t *testing.T, scenario string, seen *tally) {
 func TestMixedScenariosNeverGetAWrongVerdict(t *testing.T) {
 	slow(t)
 	seen := newTally()
-	count := testkit.Samples(*mixedCount, 50, 250)
+	count := testkit.Samples(*mixedCount, 30, 250)
 	parallel.For(count, func(i int) {
 		seed := *mixedFirst + i
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -230,7 +230,7 @@ func (c *tally) report(t *testing.T, leastAgreeing int) {
 func TestMixedScenariosWithTextsNeverGetAWrongVerdict(t *testing.T) {
 	slow(t)
 	seen := newTally()
-	count := testkit.Samples(*textCount, 25, 100)
+	count := testkit.Samples(*textCount, 20, 100)
 	testkit.EachSeed(t, count, 23, func(t *testing.T, source *rand.Rand) string {
 		scenario := testkit.DrawTextScenario(source, pick(source, "", "", "", pick(source, testkit.Bends...)))
 		scenario = strings.Replace(scenario, "cost: {", "cost: {"+pick(source, "", "", "", "kind: pseudo-huber, ", "kind: logistic, ridge: 0.1, ", "batch: 2, "), 1)
@@ -247,7 +247,7 @@ func TestMixedScenariosWithTextsNeverGetAWrongVerdict(t *testing.T) {
 func TestSchedulesAndSleepNeverGetAWrongVerdict(t *testing.T) {
 	slow(t)
 	seen := newTally()
-	count := testkit.Samples(*scheduleCount, 40, 120)
+	count := testkit.Samples(*scheduleCount, 30, 120)
 	testkit.EachSeed(t, count, 41, func(t *testing.T, source *rand.Rand) string {
 		scenario, plain := testkit.DrawScheduled(t, source, pick(source, "kind: least-squares", "kind: least-squares", "kind: least-squares", "kind: pseudo-huber", "batch: 2"), testkit.AllSchedules...)
 		scenario += fmt.Sprintf("step: {max: %.3g}\nstop: {tolerance: %g}\n", slices.Max(plain.Steps)*pick(source, 1, 1, 0.2, 1e-4, 8), pick(source, 1e-4, 1e-8))

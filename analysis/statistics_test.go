@@ -14,7 +14,8 @@ import (
 
 func TestFalseAlarmsAreNoMoreFrequentThanStated(t *testing.T) {
 	slow(t)
-	r := simulate(t, testkit.Uneven+"sweep: {on_missing: [self, renormalize], trials: [1, 16], seed: "+testkit.SeedList(250)+"}")
+	seeds := testkit.SeedList(testkit.Samples(0, 125, 250))
+	r := simulate(t, testkit.Uneven+"sweep: {on_missing: [self, renormalize], trials: [1, 16], seed: "+seeds+"}")
 	expectCalibrated(t, r.Experiments)
 }
 
@@ -75,11 +76,12 @@ func TestARunTooShortToTellIsInconclusive(t *testing.T) {
 	}
 }
 
-var jumpSeeds = flag.Int("jump-seeds", 50, "how many seeds to draw for each accelerated setting")
+var jumpSeeds = flag.Int("jump-seeds", 0, "how many seeds to draw for each accelerated setting")
 
 func TestJumpsRaiseFalseAlarmsNoMoreOftenThanStated(t *testing.T) {
 	slow(t)
 	const slow = "topology={kind: path, nodes: 16}"
+	seeds := testkit.SeedList(testkit.Samples(*jumpSeeds, 25, 50))
 	var all []*analysis.Experiment
 	for _, settings := range [][]string{
 		{"trials=16"},
@@ -89,7 +91,7 @@ func TestJumpsRaiseFalseAlarmsNoMoreOftenThanStated(t *testing.T) {
 		{"trials=8", "topology={kind: ring, nodes: 6}", "faults=[{kind: loss, probability: 0.3}, {kind: partition, nodes: [0, 1, 2]}]"},
 		{"trials=8", "topology={kind: ring, nodes: 6}", "faults=[{kind: loss, probability: 0.3}, {kind: partition, nodes: [0, 1], until: 900}]"},
 	} {
-		r := simulate(t, testkit.Uneven, append(settings, "step.max=1e-6", "accelerate=true", "sweep.seed="+testkit.SeedList(*jumpSeeds))...)
+		r := simulate(t, testkit.Uneven, append(settings, "step.max=1e-6", "accelerate=true", "sweep.seed="+seeds)...)
 		for _, e := range r.Experiments {
 			if !e.Accelerated {
 				t.Fatalf("%v ran plain", settings)

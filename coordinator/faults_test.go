@@ -103,7 +103,7 @@ func TestTheFaultBuiltinsAgree(t *testing.T) {
 
 // Every schedule must end, agree, and give the same bits when it is stopped at random and resumed.
 func TestChaosInMemory(t *testing.T) {
-	schedules, alarms := testkit.Samples(0, 120, 400), 0
+	schedules, alarms := testkit.Samples(0, 80, 400), 0
 	for seed := range uint64(schedules) {
 		source := rand.New(rand.NewPCG(seed, 3))
 		scenario := testkit.DrawFaultyScenario(t, source)

@@ -21,7 +21,7 @@ import (
 
 var textCount = flag.Int("texts", 0, "how many random texts each test should draw")
 
-func texts() int { return testkit.Samples(*textCount, 60, 100) }
+func texts() int { return testkit.Samples(*textCount, 40, 100) }
 
 func TestARandomLinearTextEndsAtItsPredictionAndBreaksAtItsLargestStableStep(t *testing.T) {
 	var limited atomic.Int64

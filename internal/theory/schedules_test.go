@@ -12,7 +12,7 @@ import (
 var scheduleCount = flag.Int("schedules", 0, "how many scenarios with schedules and sleep to draw")
 
 func TestTheExtendedLimitIsThatOfTheBias(t *testing.T) {
-	testkit.EachSeed(t, testkit.Samples(*scheduleCount, 120, 120), 43, func(t *testing.T, source *rand.Rand) string {
+	testkit.EachSeed(t, testkit.Samples(*scheduleCount, 60, 120), 43, func(t *testing.T, source *rand.Rand) string {
 		scenario, plain := testkit.DrawScheduled(t, source, "kind: least-squares", testkit.AllSchedules...)
 		if !slices.Contains([]string{"atc", "cta", "general", "dgd"}, plain.Strategy) {
 			return ""

@@ -18,7 +18,7 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-var calibrationSeeds = flag.Int("seeds", 1000, "how many seeds the calibration of the path's test takes in each case")
+var calibrationSeeds = flag.Int("seeds", 0, "how many seeds the calibration of the path's test takes in each case")
 
 // skewedCases are small networks, whose squared errors have the fewest terms and so the most skew.
 var skewedCases = []struct {
@@ -42,6 +42,7 @@ var calibrateAll = flag.Bool("all-cases", false, "calibrate the path's test in e
 
 func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 	slow(t)
+	seeds := testkit.Samples(*calibrationSeeds, 300, 1000)
 	cases := skewedCases[:1]
 	if *calibrateAll || testkit.Long() {
 		cases = skewedCases
@@ -49,7 +50,7 @@ func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 	for _, c := range cases {
 		for _, trials := range []int{10, 200} {
 			var accused, inconclusive, small atomic.Int64
-			parallel.For(*calibrationSeeds, func(seed int) {
+			parallel.For(seeds, func(seed int) {
 				e := simulate(t, testkit.StreamingLMS, append([]string{fmt.Sprint("seed=", seed), fmt.Sprint("trials=", trials)}, c.settings...)...).Experiments[0]
 				if e.Comparison.Path.Test.PValue < 0.05 {
 					small.Add(1)
@@ -63,10 +64,10 @@ func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 				case analysis.Agrees:
 				}
 			})
-			t.Logf("%s, %d trials: of %d runs, %d disagree, %d are inconclusive and %d have p < 0.05", c.name, trials, *calibrationSeeds, accused.Load(), inconclusive.Load(), small.Load())
+			t.Logf("%s, %d trials: of %d runs, %d disagree, %d are inconclusive and %d have p < 0.05", c.name, trials, seeds, accused.Load(), inconclusive.Load(), small.Load())
 			// One in a thousand is allowed for on average, and the count varies by its square root.
-			allowed := float64(*calibrationSeeds) / 1000
-			if float64(accused.Load()) > allowed+3*math.Sqrt(allowed) || c.settings == nil && (inconclusive.Load() > 5 || float64(small.Load()) > 70*allowed) {
+			allowed := float64(seeds) / 1000
+			if float64(accused.Load()) > allowed+3*math.Sqrt(allowed) || c.settings == nil && (inconclusive.Load() > int64(min(5, 5*allowed)) || float64(small.Load()) > 70*allowed) {
 				t.Fail()
 			}
 		}

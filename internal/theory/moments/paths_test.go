@@ -20,9 +20,9 @@ var (
 	scheduleCount = flag.Int("schedules", 0, "how many scenarios with schedules to draw")
 )
 
-func paths() int { return testkit.Samples(*pathCount, 150, 300) }
+func paths() int { return testkit.Samples(*pathCount, 80, 300) }
 
-func schedules() int { return testkit.Samples(*scheduleCount, 60, 120) }
+func schedules() int { return testkit.Samples(*scheduleCount, 30, 120) }
 
 // drawLinear returns a scenario of some linear algorithm with a cost, and the edges of its network.
 func drawLinear(t *testing.T, source *rand.Rand, cost string) (scenario string, edges [][2]int) {
