@@ -170,7 +170,8 @@ func TestWeightsThatWereRoundedSuitTheExactMethods(t *testing.T) {
 	} {
 		allAgree(t, runHardCase(t, "rounded-weights", settings...))
 	}
-	_, err := scenarios.Load("../tests/testdata/verdicts/rounded-weights.yaml", "weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]")
+	_, err := scenarios.Load("../tests/testdata/verdicts/rounded-weights.yaml",
+		"weights.a=[[0.67, 0.3, 0], [0.33, 0.4, 0.33], [0, 0.3, 0.67]]")
 	if !strings.Contains(fmt.Sprint(err), "extra cannot use these weights") {
 		t.Error("weights that are 0.03 from symmetric were taken for rounded:", err)
 	}

@@ -9,6 +9,7 @@ import (
 )
 
 func TestADelayedGradientComesOnlyIfItsLinkWasInUseWhenItWasAskedFor(t *testing.T) {
+	slow(t)
 	const scenario = `
 topology: {kind: star, nodes: 4}
 weights: {a: relative-degree, c: averaging}

@@ -68,7 +68,8 @@ func TestRunsOfTheLastReleaseOpenAndResumeToItsNumbers(t *testing.T) {
 			sameFindings(t, "analyzed", analyzed, stored)
 
 			rounds := fmt.Sprint("stop.rounds=", release.ResumeTo)
-			resumed := decode(t, start(t, "diffnet", "resume", dir, "--json", "--processes", "2", "--set", rounds).ends(0))
+			resuming := start(t, "diffnet", "resume", dir, "--json", "--processes", "2", "--set", rounds)
+			resumed := decode(t, resuming.ends(0))
 			if !fusesOperations() {
 				sameBits(t, "resumed", resumed, want)
 			}
@@ -203,8 +204,10 @@ func TestAStoredRunKeepsItsClassesTestRowsAndStreams(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	const heading = "width,height,kind\n"
-	rows := heading + strings.Repeat("0.3,-4,rose\n4.2,7,iris\n-0.6,45,lily\n1.1,12,rose\n2.9,-8,iris\n0.8,27,lily\n", 3)
-	softmax := "topology: {kind: ring, nodes: 5}\ncost: {kind: softmax, ridge: 0.05, standardize: true, intercept: true, " +
+	rows := heading +
+		strings.Repeat("0.3,-4,rose\n4.2,7,iris\n-0.6,45,lily\n1.1,12,rose\n2.9,-8,iris\n0.8,27,lily\n", 3)
+	softmax := "topology: {kind: ring, nodes: 5}\n" +
+		"cost: {kind: softmax, ridge: 0.05, standardize: true, intercept: true, " +
 		fmt.Sprintf("file: %q}", write(t, "flowers.csv", rows))
 	test := write(t, "test.csv", heading+"0.1,38,lily\n3.5,2,iris\n-1,5,rose\n")
 	for _, args := range [][]string{

@@ -48,6 +48,7 @@ func TestOnlyMethodsThatPushAreExactOnADirectedNetwork(t *testing.T) {
 }
 
 func TestWhereAFaultVoidsAGuaranteeTheMatrixFormSaysWhereARunEnds(t *testing.T) {
+	slow(t)
 	const ring = "topology: {kind: ring, nodes: 5}\ntrials: 16\nsweep: {strategy: [dgd, exact-diffusion, extra, gradient-tracking, push-diging]}\nfaults: "
 	// The first so many strategies keep the prediction of their theorem.
 	for faults, guaranteed := range map[string]int{

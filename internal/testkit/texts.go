@@ -55,20 +55,20 @@ func DrawText(source *rand.Rand, more ...string) string {
 		pieces = append(pieces, Pick(source, slices.Concat(descents, combinations, additions, additions)...))
 	}
 	source.Shuffle(len(pieces), func(i, j int) { pieces[i], pieces[j] = pieces[j], pieces[i] })
-	round := "x = w\n"
 	for i, piece := range pieces {
 		coefficient := fmt.Sprintf("%.2f", 0.2+0.7*source.Float64())
-		round += strings.NewReplacer("C", coefficient, "N", fmt.Sprint(i)).Replace(piece) + "\n"
+		pieces[i] = strings.NewReplacer("C", coefficient, "N", fmt.Sprint(i)).Replace(piece)
 	}
-	return fmt.Sprintf("strategy: drawn\nstrategies: {drawn: {round: %q}}\n", round+"w = x")
+	round := "x = w\n" + strings.Join(pieces, "\n") + "\nw = x"
+	return fmt.Sprintf("strategy: drawn\nstrategies: {drawn: {round: %q}}\n", round)
 }
 
 // DrawTextScenario returns a drawn text on a drawn network, without its step and stop.
 func DrawTextScenario(source *rand.Rand, more ...string) string {
 	return DrawText(source, more...) + fmt.Sprintf(
 		"seed: %d\ntopology: {kind: %s, nodes: %d}\ncost: {dimension: %d}\nweights: {a: %s}\ninitial: {random: %d}\n",
-		source.IntN(1e6), Pick(source, "random", "ring", "path", "star"), Pick(source, 3, 4, 5, 8, 20), 1+source.IntN(3),
-		Pick(source, "averaging", "relative-degree", "metropolis"), source.IntN(2))
+		source.IntN(1e6), Pick(source, "random", "ring", "path", "star"), Pick(source, 3, 4, 5, 8, 20),
+		1+source.IntN(3), Pick(source, "averaging", "relative-degree", "metropolis"), source.IntN(2))
 }
 
 // Bends are the pieces that make a text other than linear.

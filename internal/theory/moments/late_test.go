@@ -46,6 +46,7 @@ func TestThePathIsExactAgainstAnyPatternOfLateMessages(t *testing.T) {
 }
 
 func TestTheLateSharesPredictTheBiasAndAnotherPatternDisagrees(t *testing.T) {
+	slow(t)
 	const rounds = 20_000
 	pattern := func(seed uint64) string {
 		bits := drawBits(t, rand.New(rand.NewPCG(seed, 46)), rounds, 0.7)

@@ -64,10 +64,12 @@ func TestThePathIsAccusedNoMoreOftenThanStated(t *testing.T) {
 				case analysis.Agrees:
 				}
 			})
-			t.Logf("%s, %d trials: of %d runs, %d disagree, %d are inconclusive and %d have p < 0.05", c.name, trials, seeds, accused.Load(), inconclusive.Load(), small.Load())
+			t.Logf("%s, %d trials: of %d runs, %d disagree, %d are inconclusive and %d have p < 0.05",
+				c.name, trials, seeds, accused.Load(), inconclusive.Load(), small.Load())
 			// One in a thousand is allowed for on average, and the count varies by its square root.
 			allowed := float64(seeds) / 1000
-			if float64(accused.Load()) > allowed+3*math.Sqrt(allowed) || c.settings == nil && (inconclusive.Load() > int64(min(5, 5*allowed)) || float64(small.Load()) > 70*allowed) {
+			doubtful := float64(inconclusive.Load()) > min(5, 5*allowed) || float64(small.Load()) > 70*allowed
+			if float64(accused.Load()) > allowed+3*math.Sqrt(allowed) || c.settings == nil && doubtful {
 				t.Fail()
 			}
 		}

@@ -107,7 +107,8 @@ func TestTheSteadyStateIsWhereThePathEnds(t *testing.T) {
 		}
 		return scenario
 	})
-	if t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load()); bounded.Load() < int64(paths()/5) || unbounded.Load() == 0 {
+	t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load())
+	if bounded.Load() < int64(paths()/5) || unbounded.Load() == 0 {
 		t.Fail()
 	}
 }
