@@ -1,3 +1,5 @@
+//go:build unix
+
 package tests
 
 import (
