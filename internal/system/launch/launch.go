@@ -15,7 +15,8 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/diffnet/diffnet/internal/system/launch/lean"
+	"github.com/diffnet/diffnet/internal/system/launch/quiet"
+	_ "github.com/diffnet/diffnet/internal/system/launch/quiet/reopen" // quiet must never be linked without it
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -68,8 +69,8 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	if boot.Work < lightWork || boot.Work < moderateWork && boot.Links <= fewLinks {
 		command.Env = append(command.Env, "GOGC=50")
 	}
-	if isOwnProgram() {
-		command.Env = append(command.Env, lean.Variable+"=1")
+	if mayBeQuiet(boot) {
+		command.Env = append(command.Env, quiet.Variable+"=1")
 	}
 	command.SysProcAttr = Attributes()
 	p := &Process{command: command, done: make(chan struct{})}
@@ -103,11 +104,18 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	return p, nil
 }
 
-// isOwnProgram reports whether the running program is diffnet's command or one of its tests, and not a user's.
+// mayBeQuiet reports whether a node may be kept from opening files while it starts. A user's packages may need them
+// then. And once the limit on files has been set, Go no longer gives the user's own limit back to a cost's program.
+func mayBeQuiet(boot msg.Boot) bool { return isOwnProgram() && !boot.AllowCommands }
+
+// isOwnProgram reports whether the running program is one of diffnet's commands or tests, and not a user's.
 var isOwnProgram = sync.OnceValue(func() bool {
 	info, known := debug.ReadBuildInfo()
 	module := strings.TrimSuffix(reflect.TypeFor[Process]().PkgPath(), "/internal/system/launch")
-	return known && info.Main.Path == module && (info.Path == module+"/cmd/diffnet" || strings.HasSuffix(info.Path, ".test"))
+	if !known || info.Main.Path != module {
+		return false
+	}
+	return strings.HasPrefix(info.Path, module+"/cmd/") || strings.HasSuffix(info.Path, ".test")
 })
 
 // PID returns the system's number for the process.

@@ -1,19 +1,16 @@
 package launch
 
 import (
-	"slices"
-	"strings"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/system/launch/lean"
+	"github.com/diffnet/diffnet/msg"
 )
 
-func TestOwnNodesAreLeanAndTheirChildrenAreNot(t *testing.T) {
-	if !isOwnProgram() {
+func TestOwnNodesAreQuietUnlessTheyMayStartPrograms(t *testing.T) {
+	if !mayBeQuiet(msg.Boot{}) {
 		t.Error("diffnet's own test is taken for a user's program")
 	}
-	t.Setenv(lean.Variable, "1")
-	if slices.ContainsFunc(environment(), func(variable string) bool { return strings.HasPrefix(variable, lean.Variable) }) {
-		t.Error("a child inherits", lean.Variable)
+	if mayBeQuiet(msg.Boot{AllowCommands: true}) {
+		t.Error("a cost's program would inherit another limit on files than the user's")
 	}
 }

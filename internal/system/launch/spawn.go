@@ -5,8 +5,6 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
-
-	"github.com/diffnet/diffnet/internal/system/launch/lean"
 )
 
 // scheduling says how Linux should run a child. Other systems ignore it.
@@ -27,11 +25,11 @@ func Spawn(command *exec.Cmd) error {
 	return spawn(command, scheduling{})
 }
 
-// environment leaves out the variables that may hold credentials, since a node gets its own on standard
-// input. It also leaves out the one that makes a node lean, which its children must not inherit.
+// environment leaves out the variables that may hold credentials, since a node gets its own on standard input.
 func environment() []string {
+	secret := strings.Fields("NATS_URL NATS_USER NATS_PASSWORD NATS_TOKEN NATS_CREDS NATS_NKEY NATS_JWT NATS_SEED")
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
-		return name == lean.Variable || slices.Contains([]string{"NATS_URL", "NATS_USER", "NATS_PASSWORD", "NATS_TOKEN", "NATS_CREDS", "NATS_NKEY", "NATS_JWT", "NATS_SEED"}, name)
+		return slices.Contains(secret, name)
 	})
 }
