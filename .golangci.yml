@@ -23,11 +23,6 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-  exclusions:
-    rules:
-      # These packages are deprecated for other programs, not for diffnet.
-      - linters: [staticcheck]
-        text: "SA1019: .* is deprecated: Programs should use package diffnet"
 formatters:
   enable: [gci, gofmt]
   settings:

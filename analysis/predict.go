@@ -1,7 +1,7 @@
 // Package analysis predicts the asymptotic bias by equations (8) and (24) of the
 // paper, and judges measurements against it. docs/theory.md gives the method.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package analysis
 
 import (

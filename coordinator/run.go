@@ -6,7 +6,7 @@
 // state and the faults, so legs can be cut anywhere, or run again after a
 // failure, without changing a bit of the result.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package coordinator
 
 import (

@@ -1,7 +1,7 @@
 // Package msg is the wire protocol: subjects, frames, control messages and the
 // connection to NATS. docs/architecture.md describes it.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package msg
 
 import (

@@ -5,7 +5,7 @@
 // neighbours' values. The machine around it turns frames that arrive early, twice or
 // not at all into those values. Memory drives the same cores without frames.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package node
 
 import (

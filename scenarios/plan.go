@@ -1,7 +1,7 @@
 // Package scenarios turns a scenario and the files that it names into a checked
 // Plan, and embeds the built-in scenarios. docs/scenarios.md lists the keys.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package scenarios
 
 import (

@@ -1,44 +1,49 @@
 package tests
 
 import (
-	"go/parser"
-	"go/token"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
 
-func TestOnlyTheRootAndTheCommandLineAreOfferedToPrograms(t *testing.T) {
-	listing, err := exec.Command("go", "list", "-f", `{{if and .GoFiles (ne .Name "main")}}{{.Dir}} {{.ImportPath}}{{end}}`, "../...").Output()
+const modulePath = "github.com/diffnet/diffnet/"
+
+// A package may import its own wing, a lower floor, model and msg.
+func TestTheWingsOfInternalUseOnlyThoseBelowThem(t *testing.T) {
+	floors := map[string]int{
+		"numeric": 1, "input": 1,
+		"language": 2, "network": 2, "system": 2,
+		"theory": 3, "record": 3,
+	}
+	wingOf := func(path string) string {
+		wing, _, _ := strings.Cut(strings.TrimPrefix(path, modulePath+"internal/"), "/")
+		return wing
+	}
+	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "../internal/...").Output()
 	must(t, err)
-	var offered []string
 	for line := range strings.Lines(string(listing)) {
-		space := strings.LastIndex(line, " ")
-		dir, path := line[:space], strings.TrimSpace(line[space:])
-		if !strings.Contains(path, "/internal/") && !deprecated(t, dir) {
-			offered = append(offered, filepath.Base(path))
+		paths := strings.Fields(line)
+		importer, own := paths[0], wingOf(paths[0])
+		if floors[own] == 0 {
+			t.Errorf("%s is in a wing that has no floor", importer)
+		}
+		for _, path := range paths[1:] {
+			local, ours := strings.CutPrefix(path, modulePath)
+			shared := local == "msg" || strings.HasPrefix(local, "model/")
+			if !ours || shared {
+				continue
+			}
+			wing := wingOf(path)
+			below := floors[wing] > 0 && floors[wing] < floors[own]
+			if wing != own && !below {
+				t.Errorf("%s, on floor %d, imports %s", importer, floors[own], local)
+			}
 		}
 	}
-	if want := []string{"diffnet", "cli"}; !slices.Equal(offered, want) {
-		t.Errorf("%v have no deprecation notice, want only %v", offered, want)
-	}
-}
-
-// deprecated reports whether the comment of the package in a folder says so.
-func deprecated(t *testing.T, dir string) bool {
-	paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
-	must(t, err)
-	return slices.ContainsFunc(paths, func(path string) bool {
-		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.PackageClauseOnly|parser.ParseComments)
-		must(t, err)
-		return strings.Contains(file.Doc.Text(), "\nDeprecated: ")
-	})
 }
 
 func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
-	const module = "github.com/diffnet/diffnet/"
 	for _, rule := range []struct {
 		importer, needs string
 		never           []string
@@ -48,14 +53,14 @@ func TestTheMeasurementNeverSeesThePrediction(t *testing.T) {
 		{"coordinator", "coordinator/internal/converge", []string{"analysis", "internal/theory/moments"}},
 		{"analysis", "scenarios", []string{"node", "coordinator"}},
 	} {
-		listing, err := exec.Command("go", "list", "-deps", module+rule.importer+"/...").Output()
+		listing, err := exec.Command("go", "list", "-deps", modulePath+rule.importer+"/...").Output()
 		must(t, err)
 		dependencies := strings.Fields(string(listing))
-		if !slices.Contains(dependencies, module+rule.needs) {
+		if !slices.Contains(dependencies, modulePath+rule.needs) {
 			t.Errorf("the listing for %s lacks %s", rule.importer, rule.needs)
 		}
 		for _, forbidden := range rule.never {
-			if slices.ContainsFunc(dependencies, func(path string) bool { return strings.HasPrefix(path+"/", module+forbidden+"/") }) {
+			if slices.ContainsFunc(dependencies, func(path string) bool { return strings.HasPrefix(path+"/", modulePath+forbidden+"/") }) {
 				t.Errorf("%s depends on %s", rule.importer, forbidden)
 			}
 		}

@@ -1,6 +1,6 @@
 // Package report draws a result: figures, the numbers behind them, and one HTML page.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package report
 
 import (

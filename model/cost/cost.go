@@ -2,7 +2,7 @@
 //
 // Each built-in kind of cost is declared in a file of its own, and listed in kinds.go.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package cost
 
 import "gonum.org/v1/gonum/mat"

@@ -5,7 +5,7 @@
 //
 // Each kind of fault is declared in a file of its own, and listed in kinds.go.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package fault
 
 import (

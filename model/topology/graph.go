@@ -1,6 +1,6 @@
 // Package topology holds the network: a simple undirected graph with named nodes.
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package topology
 
 import (

@@ -1,6 +1,6 @@
 // Package weights builds the combination matrices A1, A2 and C of recursion (2)-(4).
 //
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package weights
 
 import "github.com/diffnet/diffnet/model/topology"
