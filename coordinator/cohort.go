@@ -100,7 +100,7 @@ func (c *cohort) planLeg() (leg msg.Leg, ok bool) {
 	for _, t := range c.tracks {
 		if t.running() && t.Rounds < leg.After {
 			leg.After = t.Rounds
-			leg.Down = t.timeline().Down(t.Rounds + 1)
+			leg.Down = t.stretches().Down(t.Rounds + 1)
 			ok = true
 		}
 	}
@@ -113,7 +113,7 @@ func (c *cohort) planLeg() (leg msg.Leg, ok bool) {
 		case t.Rounds > leg.After:
 			leg.Through = min(leg.Through, t.Rounds)
 			t.stale = true
-		case slices.Equal(t.timeline().Down(t.Rounds+1), leg.Down):
+		case slices.Equal(t.stretches().Down(t.Rounds+1), leg.Down):
 			leg.Through = min(leg.Through, t.legEnd())
 			leg.Experiments = append(leg.Experiments, i)
 		default: // other nodes are down for it, so it needs a leg of its own

@@ -57,7 +57,7 @@ func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg
 }
 
 func (t *track) curveRounds(leg msg.Leg) []int {
-	return record.Schedule{Stride: t.plan.CurveStride, Changes: t.timeline().Changes()}.Between(leg.After, leg.Through)
+	return record.Schedule{Stride: t.plan.CurveStride, Changes: t.stretches().Changes()}.Between(leg.After, leg.Through)
 }
 
 func (t *track) gauge() *gauge.Gauge {
@@ -114,7 +114,7 @@ func (t *track) extendCurve(leg msg.Leg) {
 
 // scoreEnd scores each node's last estimates.
 func (t *track) scoreEnd() {
-	crashed := t.timeline().Down(t.Rounds)
+	crashed := t.stretches().Down(t.Rounds)
 	if states := t.runningStates(crashed); len(states) > 0 {
 		t.End = t.gauge().End(t.Rounds, states, crashed)
 	}

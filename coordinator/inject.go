@@ -124,6 +124,6 @@ func arcsBetween(graph *topology.Graph, ends []int, oneway bool) (arcs []fault.A
 func (t *track) amend(schedule fault.Schedule) {
 	t.Faults = schedule
 	t.stale = true
-	t.cachedTimeline = nil
+	t.cachedStretches = nil
 	t.stretch = nil
 }

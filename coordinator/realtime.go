@@ -25,7 +25,7 @@ func deadlineOf(s theory.Setting) time.Duration {
 
 // timed reports whether the scenario makes rounds wait, or bounds their waits.
 func (t *track) timed() bool {
-	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.timeline().Timed()
+	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.stretches().Timed()
 }
 
 // takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.
@@ -59,7 +59,7 @@ func (t *track) noticeLateness() bool {
 		return false
 	}
 	t.LateFrom = t.Rounds + 1
-	t.cachedTimeline, t.stretch = nil, nil
+	t.cachedStretches, t.stretch = nil, nil
 	t.SettledAt = 0
 	return true
 }

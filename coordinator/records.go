@@ -22,7 +22,7 @@ type (
 	Jumps = record.Jumps
 	// ArcCount counts messages on one direction of a link.
 	ArcCount = record.ArcCount
-	// Event is an entry of a run's timeline.
+	// Event is something that happened in a run.
 	Event = record.Event
 	// EventKind says what an Event is about.
 	EventKind = record.EventKind

@@ -29,7 +29,7 @@ type resumeState struct {
 	Monitor  converge.Monitor
 	Averager converge.Averager
 	Study    converge.Study
-	// Levels holds, for each trial, the levels at the start of the current period. Only a stretch that jumps uses it.
+	// Levels holds, for each trial, the levels at the start of the current jump interval, if the stretch has jumps.
 	Levels [][]float64
 	// SettledAt is the round of the last check, if that check would have let the experiment end. Otherwise it is 0.
 	SettledAt int

@@ -23,8 +23,8 @@ type track struct {
 
 	// stale says that Nodes differs from the states that the nodes hold, so the next leg must send it.
 	stale bool
-	// cachedTimeline is the timeline of Faults, or nil until it is needed.
-	cachedTimeline *converge.Timeline
+	// cachedStretches holds those of Faults, or nil until it is needed.
+	cachedStretches *converge.Stretches
 	// cachedGauge is nil until it is needed.
 	cachedGauge *gauge.Gauge
 	// stretch is the one that was last selected, or nil.
@@ -55,20 +55,20 @@ func (t *track) running() bool { return t.Status == record.Interrupted }
 // fixedRounds reports whether the experiment runs a set number of rounds, whether or not it converges.
 func (t *track) fixedRounds() bool { return t.plan.Stop.Exact }
 
-func (t *track) timeline() *converge.Timeline {
-	if t.cachedTimeline == nil {
-		t.cachedTimeline = converge.NewTimeline(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
+func (t *track) stretches() *converge.Stretches {
+	if t.cachedStretches == nil {
+		t.cachedStretches = converge.NewStretches(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
 		if t.LateFrom > 0 {
-			t.cachedTimeline.ExpectLateMessages(t.LateFrom)
+			t.cachedStretches.ExpectLateMessages(t.LateFrom)
 		}
 	}
-	return t.cachedTimeline
+	return t.cachedStretches
 }
 
 func (t *track) traffic() theory.Traffic { return t.plan.Dynamics(nil).Traffic() }
 
 // changesAround returns the last change of the network at or before a round, and the next after it or 0.
-func (t *track) changesAround(round int) (last, next int) { return t.timeline().Around(round) }
+func (t *track) changesAround(round int) (last, next int) { return t.stretches().Around(round) }
 
 // paceAt describes the stretch that holds a round.
 func (t *track) paceAt(round int) converge.Pace {
@@ -79,8 +79,8 @@ func (t *track) paceAt(round int) converge.Pace {
 // selectStretch makes t.stretch the one that holds a round.
 func (t *track) selectStretch(round int) {
 	last, _ := t.changesAround(round)
-	if t.stretch == nil || t.stretch.Since() != t.timeline().Since(last) {
-		t.stretch = t.timeline().Stretch(last, t.allowedAcceleration(last))
+	if t.stretch == nil || t.stretch.Since() != t.stretches().Since(last) {
+		t.stretch = t.stretches().Stretch(last, t.allowedAcceleration(last))
 	}
 }
 
@@ -89,11 +89,11 @@ func (t *track) selectStretch(round int) {
 // is stable, and acceleration would hide that.
 func (t *track) allowedAcceleration(round int) converge.Request {
 	e := t.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: t.timeline().Random()}
+	request := converge.Request{Trials: e.Trials, RandomFaults: t.stretches().Random()}
 	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).Deadline > 0 || e.Dynamics(nil).WhyPlain() != "" {
 		return request
 	}
-	faults := t.timeline().Faults().During(round)
+	faults := t.stretches().Faults().During(round)
 	quantized := slices.ContainsFunc(faults.Schedule(), func(f fault.Fault) bool { return f.Kind == fault.Quantize })
 	request.Extrapolate = len(e.OverBound(faults.Means(e.Network, round).C)) == 0
 	request.Jump = request.Extrapolate && !e.PlainWhenRandom && !quantized

@@ -41,7 +41,7 @@ type Seed struct {
 	// Costs holds the costs that Experiments refer to.
 	Costs       []cost.Spec
 	Experiments []Recipe
-	// Under a free clock the node steps once a Period, and a round is one
+	// Under a free clock Period is the node's tick, and a round is one
 	// RoundTime. Both are 0 in lockstep.
 	Period, RoundTime time.Duration
 	// Deadline is the longest wait for an exchange, or 0 for no bound.

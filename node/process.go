@@ -42,8 +42,8 @@ func Serve(ctx context.Context, parent io.Reader) error {
 // maxLinks bounds the inbox.
 const maxLinks = 1 << 18
 
-// minWakePeriod bounds how often a process wakes by itself.
-const minWakePeriod = 10 * time.Millisecond
+// minWakeInterval bounds how often a process wakes by itself.
+const minWakeInterval = 10 * time.Millisecond
 
 // process drives a host over NATS.
 type process struct {
@@ -67,7 +67,7 @@ type process struct {
 }
 
 func connect(ctx context.Context, boot msg.Boot) error {
-	go keepWaking(ctx, max(boot.Patience/3, minWakePeriod))
+	go keepWaking(ctx, max(boot.Patience/3, minWakeInterval))
 	conn, err := msg.Reach(boot.Server, "diffnet process "+strconv.Itoa(boot.Process), 256+2*window*min(max(boot.Links, 0), maxLinks))
 	if err != nil {
 		return err
@@ -92,8 +92,8 @@ func connect(ctx context.Context, boot msg.Boot) error {
 // keepWaking keeps a timer pending. That wakes the runtime's monitor, which preempts
 // a long computation so that pings are answered. The connection does not wake it.
 // Nor does a new timer, so this must begin before the process first waits.
-func keepWaking(ctx context.Context, period time.Duration) {
-	ticker := time.NewTicker(period)
+func keepWaking(ctx context.Context, interval time.Duration) {
+	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		select {

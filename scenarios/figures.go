@@ -27,7 +27,7 @@ func figureKeys() *declaration {
 }
 
 // Wishes returns what the scenario says of its figures. It is for diffnet's own packages.
-func (e *Experiment) Wishes() presentation.Wishes { return e.wishes }
+func (e *Experiment) Wishes() presentation.Style { return e.wishes }
 
 // Given returns the single value that the experiment's scenario has at a dotted key, or "". It also reports
 // whether there is anything at that key, such as a list. It is for diffnet's own packages.
@@ -61,7 +61,7 @@ func childOf(node *yaml.Node, name string) *yaml.Node {
 
 // readWishes reads them once, since they cannot be swept.
 func readWishes(v value, experiments []*Experiment) {
-	wishes := presentation.Wishes{
+	wishes := presentation.Style{
 		Preset: presentation.Preset(v.get("preset").choice()),
 		Titles: readReplacements(v.get("titles")), Labels: readReplacements(v.get("labels")),
 	}

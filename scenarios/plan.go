@@ -84,7 +84,7 @@ type Experiment struct {
 	late     *late.Pattern
 	// root is the scenario at this point of the sweep.
 	root   *yaml.Node
-	wishes presentation.Wishes
+	wishes presentation.Style
 	// stability bounds step times curvature. For diffusion it is the 2 of (7).
 	stability float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.

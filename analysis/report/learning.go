@@ -18,7 +18,7 @@ import (
 
 // This file draws the bias over the rounds, and has what all figures of curves share.
 
-// maxLevels bounds the predicted levels on one curve. Each period between two changes of the faults has one.
+// maxLevels bounds the predicted levels on one curve. Each stretch has one.
 const maxLevels = 24
 
 // level is the bias that (8) predicts for the network as it is in a range of rounds, both ends included.
@@ -30,17 +30,17 @@ type level struct {
 func predictLevels(e *analysis.Experiment) (levels []level) {
 	starts := e.Periods(e.Faults, e.Rounds)
 	for j := max(0, len(starts)-maxLevels); j < len(starts) && e.Status != record.Diverged; j++ {
-		period := level{starts[j], e.Rounds, float64(e.Prediction.BiasDB)}
+		stretch := level{starts[j], e.Rounds, float64(e.Prediction.BiasDB)}
 		if j+1 < len(starts) && e.Messages.Late > 0 { // the late shares are those of the whole run
 			continue
 		}
 		if j+1 < len(starts) {
-			period.through = starts[j+1] - 1
+			stretch.through = starts[j+1] - 1
 		}
 		if slices.ContainsFunc(e.Faults, comesOrGoes) && e.Messages.Late == 0 {
-			period.db = float64(e.At(e.Faults, period.from).BiasDB)
+			stretch.db = float64(e.At(e.Faults, stretch.from).BiasDB)
 		}
-		levels = append(levels, period)
+		levels = append(levels, stretch)
 	}
 	return levels
 }
@@ -60,8 +60,8 @@ func (l *learning) biasFigures() (figures []figure) {
 			points := aboveRounding(curve.Experiment, func(round int) float64 { return float64(round) })
 			shortened += count(len(points) < len(curve.Curve))
 			g.drawCurve(c, j, points, curve.style())
-			for _, period := range curve.levels {
-				levels += c.Line(plotter.XYs{{X: float64(period.from - 1), Y: period.db}, {X: float64(period.through), Y: period.db}},
+			for _, stretch := range curve.levels {
+				levels += c.Line(plotter.XYs{{X: float64(stretch.from - 1), Y: stretch.db}, {X: float64(stretch.through), Y: stretch.db}},
 					draw.LineStyle{Color: curve.look.color(), Width: 0.7, Dashes: dashed})
 			}
 		}

@@ -20,7 +20,7 @@ import (
 //go:embed page.html
 var pageSource string
 
-// maxListedEvents bounds the timeline on the page. events.csv has all.
+// maxListedEvents bounds the events on the page. events.csv has all.
 const maxListedEvents = 500
 
 type page struct {
@@ -36,7 +36,7 @@ type page struct {
 	Advice               adviceTable
 	Columns              []settingColumn
 	Rows                 []pageRow
-	Timeline             []record.Event
+	ListedEvents         []record.Event
 	// Tested says that some experiment has test rows.
 	Tested  bool
 	Spreads []spreadRow
@@ -76,7 +76,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 	if err != nil {
 		return nil, err
 	}
-	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), Timeline: r.Events[:min(len(r.Events), maxListedEvents)]}
+	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), ListedEvents: r.Events[:min(len(r.Events), maxListedEvents)]}
 	for i, f := range figures {
 		// gonum has escaped the text in it. The XML prologue has no place in HTML.
 		_, svg, _ := bytes.Cut(drawings[i].Data, []byte("<svg"))

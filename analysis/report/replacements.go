@@ -13,15 +13,15 @@ import (
 
 // replacements are a scenario's own titles and labels. They remember which were used, so they serve one goroutine.
 type replacements struct {
-	wishes                 presentation.Wishes
+	style                  presentation.Style
 	usedTitles, usedLabels []bool
 }
 
 // noTitle is the title that leaves a figure without one.
 const noTitle = "none"
 
-func newReplacements(wishes presentation.Wishes) *replacements {
-	return &replacements{wishes, make([]bool, len(wishes.Titles)), make([]bool, len(wishes.Labels))}
+func newReplacements(style presentation.Style) *replacements {
+	return &replacements{style, make([]bool, len(style.Titles)), make([]bool, len(style.Labels))}
 }
 
 func find(list []presentation.Replacement, used []bool, matches func(of string) bool) (text string, found bool) {
@@ -35,12 +35,12 @@ func find(list []presentation.Replacement, used []bool, matches func(of string) 
 
 // label returns the scenario's for a key or for some words.
 func (r *replacements) label(of string) (text string, given bool) {
-	return find(r.wishes.Labels, r.usedLabels, func(own string) bool { return strings.EqualFold(own, of) })
+	return find(r.style.Labels, r.usedLabels, func(own string) bool { return strings.EqualFold(own, of) })
 }
 
 // labelOfSetting returns the scenario's for "key=value", where a number may be spelled in any way.
 func (r *replacements) labelOfSetting(p scenarios.Parameter) (text string, given bool) {
-	return find(r.wishes.Labels, r.usedLabels, func(own string) bool {
+	return find(r.style.Labels, r.usedLabels, func(own string) bool {
 		key, text, _ := strings.Cut(own, "=")
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		number, isNumber := p.Number()
@@ -58,7 +58,7 @@ func (r *replacements) replace(text string) string {
 
 // title returns the scenario's for a figure.
 func (r *replacements) title(name string) (text string, given bool) {
-	return find(r.wishes.Titles, r.usedTitles, func(of string) bool { return of == name })
+	return find(r.style.Titles, r.usedTitles, func(of string) bool { return of == name })
 }
 
 // unused returns a warning for each of the two lists that has an entry which changed nothing.
@@ -71,14 +71,14 @@ func (r *replacements) unused(figures []figure) (warnings []string) {
 		}
 		return names
 	}
-	if titles := idle(r.wishes.Titles, r.usedTitles); titles != nil {
+	if titles := idle(r.style.Titles, r.usedTitles); titles != nil {
 		var names []string
 		for _, f := range figures {
 			names = append(names, f.name)
 		}
 		warnings = append(warnings, fmt.Sprintf("figures.titles: this run has no figure %s; it has %s", input.List(titles, 5), input.List(names, 30)))
 	}
-	if labels := idle(r.wishes.Labels, r.usedLabels); labels != nil {
+	if labels := idle(r.style.Labels, r.usedLabels); labels != nil {
 		warnings = append(warnings, fmt.Sprintf("figures.labels: no swept key, setting or text of a figure matches %s", input.List(labels, 5)))
 	}
 	return warnings

@@ -69,11 +69,11 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 
 // drawFigures returns all figures as SVG, and then all in each further format.
 func drawFigures(figures []figure, w *words, options Options) ([]File, error) {
-	preset := cmp.Or(presentation.Preset(options.Preset), w.wishes.Preset, presentation.Screen)
+	preset := cmp.Or(presentation.Preset(options.Preset), w.style.Preset, presentation.Screen)
 	if !slices.Contains(presentation.Presets(), string(preset)) {
 		return nil, fmt.Errorf("unknown preset %q", preset)
 	}
-	layout, forPrint := layoutFor(preset, w.wishes), preset != presentation.Screen
+	layout, forPrint := layoutFor(preset, w.style), preset != presentation.Screen
 	formats := slices.DeleteFunc(slices.Clone(options.Formats), func(format string) bool { return format == "svg" })
 	if forPrint {
 		formats = append(formats, "pdf")

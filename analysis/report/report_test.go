@@ -130,7 +130,7 @@ func TestNamesStayTextInFiguresAndTables(t *testing.T) {
 	}
 }
 
-func TestTheLearningCurveReachesEachPeriodsLevel(t *testing.T) {
+func TestTheLearningCurveReachesTheLevelOfEachStretch(t *testing.T) {
 	text, _ := scenarios.Builtin("node-crash")
 	r := simulate(t, text, "step.max=1e-2")
 	files, curve := drawn(t, r), r.Experiments[0].Curve

@@ -52,13 +52,13 @@ func dot(c color.Color) drawing.Glyph {
 	return drawing.Glyph{Shape: drawing.Disc, Color: c, Fill: c, Radius: 1.1}
 }
 
-func layoutFor(preset presentation.Preset, wishes presentation.Wishes) drawing.Layout {
+func layoutFor(preset presentation.Preset, style presentation.Style) drawing.Layout {
 	// The widths for print are IEEE's, which most two-column journals are within a few millimetres of.
 	l := map[presentation.Preset]drawing.Layout{
 		presentation.Screen: {Width: 360, Type: 8.5, TitleType: 10},
 		presentation.Column: {Width: 3.5 * vg.Inch, Type: 8, TitleType: 8},
 		presentation.Page:   {Width: 7.16 * vg.Inch, Type: 8, TitleType: 8},
 	}[preset]
-	size := cmp.Or(vg.Length(wishes.FontSize), l.Type)
-	return drawing.Layout{Width: cmp.Or(vg.Length(wishes.Width), l.Width), Type: size, TitleType: l.TitleType * size / l.Type}
+	size := cmp.Or(vg.Length(style.FontSize), l.Type)
+	return drawing.Layout{Width: cmp.Or(vg.Length(style.Width), l.Width), Type: size, TitleType: l.TitleType * size / l.Type}
 }

@@ -123,7 +123,7 @@ func (s *sweep) chooseKey() {
 		switch {
 		case values < 2:
 			continue
-		case key == cmp.Or(s.wishes.Series, "strategy"):
+		case key == cmp.Or(s.style.Series, "strategy"):
 			score = 1
 		case key == stepKey:
 			score = math.MaxInt
@@ -170,8 +170,8 @@ func (s *sweep) chooseSeriesKeys(groups [][]*analysis.Experiment) {
 	}
 	candidates := slices.DeleteFunc(slices.Clone(others), func(key string) bool { return !variesAlone(key) })
 	switch {
-	case slices.Contains(others, s.wishes.Series):
-		s.seriesKeys = []string{s.wishes.Series}
+	case slices.Contains(others, s.style.Series):
+		s.seriesKeys = []string{s.style.Series}
 	case len(groups) <= maxSeries || len(candidates) == 0:
 		s.seriesKeys = others
 		return

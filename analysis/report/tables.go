@@ -175,8 +175,8 @@ func (*learning) table(r *analysis.Result) File {
 func (l *learning) levelsTable() File {
 	t := newTable("learning-levels", "experiment", "from_round", "through_round", "bias_db", "bias_zero")
 	for _, c := range l.curves() {
-		for _, period := range c.levels {
-			t.add(whole(c.index), whole(period.from), whole(period.through), number(period.db), isZero(period.db))
+		for _, stretch := range c.levels {
+			t.add(whole(c.index), whole(stretch.from), whole(stretch.through), number(stretch.db), isZero(stretch.db))
 		}
 	}
 	return t.file()

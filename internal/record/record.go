@@ -155,7 +155,7 @@ type Average struct {
 
 // Jumps describes the acceleration of random rounds. All are numbers of rounds.
 type Jumps struct {
-	Period int `json:"period"`
+	Period int `json:"period"` // the jump interval
 	// EFold is how fast the transient died, and Correlation how long the estimates remembered their past afterwards.
 	EFold       float64 `json:"e_fold"`
 	Correlation float64 `json:"correlation"`
@@ -180,7 +180,7 @@ const (
 	Resumed       EventKind = "resumed"
 )
 
-// Event is one entry of the timeline.
+// Event is something that happened in a run.
 type Event struct {
 	// Round is the first round that the event affects.
 	Round   int       `json:"round"`

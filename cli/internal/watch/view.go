@@ -17,10 +17,10 @@ import (
 
 const (
 	// copyInterval is the least time between two copies of a running state.
-	copyInterval = 50 * time.Millisecond
-	shownEvents  = 100
-	shownPeriods = 24
-	shownPoints  = 400
+	copyInterval   = 50 * time.Millisecond
+	shownEvents    = 100
+	shownStretches = 24
+	shownPoints    = 400
 )
 
 // view holds the latest copy of the run, and works out what a page shows.
@@ -180,7 +180,7 @@ func (v *view) state(i int) state {
 	v.addCurves(&s, i, &m)
 	var p *analysis.Prediction
 	starts := e.Periods(m.Faults, now)
-	for _, from := range starts[max(0, len(starts)-shownPeriods):] {
+	for _, from := range starts[max(0, len(starts)-shownStretches):] {
 		holding := slices.DeleteFunc(slices.Clone(m.Faults), func(f fault.Fault) bool { return !f.Holds(from) })
 		p = v.predict(i, holding, from)
 		s.Levels = append(s.Levels, level{from, p.BiasDB, len(holding) > 0})
@@ -209,7 +209,7 @@ func (v *view) predict(i int, holding fault.Schedule, round int) *analysis.Predi
 	defer v.predicting.Unlock()
 	key := fmt.Sprint(i, holding)
 	if v.predictions[key] == nil {
-		if len(v.predictions) > 4*shownPeriods {
+		if len(v.predictions) > 4*shownStretches {
 			clear(v.predictions)
 		}
 		v.predictions[key] = v.experiments[i].At(holding, round)

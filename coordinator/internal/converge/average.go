@@ -104,7 +104,7 @@ type Mark struct {
 
 // Add records the mark of a round that is due, and thins the older ones.
 func (a *Averager) Add(mark Mark, pace Pace) {
-	interval := pace.interval(mark.Round)
+	interval := pace.checkInterval(mark.Round)
 	a.Marks = append(slices.DeleteFunc(a.Marks, func(m Mark) bool { return m.Round < pace.Since || m.Round%interval != 0 }), mark)
 }
 

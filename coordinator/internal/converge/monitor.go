@@ -84,7 +84,7 @@ func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	}
 	change := s.changeSince(m.Start)
 	rounds := float64(round - m.Round)
-	// A cycle whose period divides the block shows no change, but it swings about the block's mean.
+	// An oscillation that repeats within the block shows no change, but it swings about the block's mean.
 	var swing float64
 	if m.Round == 0 || len(m.Sums) == len(s.Sums) {
 		r.centre = make([]float64, len(s.Sums))

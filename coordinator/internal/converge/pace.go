@@ -54,9 +54,9 @@ type Pace struct {
 	Cycle int
 }
 
-// interval returns the rounds between checks at a round. It grows with the
+// checkInterval returns the rounds between checks at a round. It grows with the
 // stretch, so that checks cost little and a run overshoots by at most 1/16.
-func (p Pace) interval(round int) int {
+func (p Pace) checkInterval(round int) int {
 	if p.Jumps.Period > 0 && !p.Fluctuating {
 		return p.Jumps.Period
 	}
@@ -72,9 +72,9 @@ func (p Pace) interval(round int) int {
 }
 
 // Due reports whether the estimates are checked at the end of a round.
-func (p Pace) Due(round int) bool { return round%p.interval(round) == 0 }
+func (p Pace) Due(round int) bool { return round%p.checkInterval(round) == 0 }
 
-// JumpsAt reports whether a round lies between two periods of a stretch that jumps.
+// JumpsAt reports whether a round lies between two jump intervals.
 func (p Pace) JumpsAt(round int) bool {
 	return p.Jumps.Period > 0 && round >= p.Jumps.Begin && round%p.Jumps.Period == 0
 }
@@ -89,7 +89,7 @@ func (p Pace) Next(round int) int {
 
 func (p Pace) nextDue(round int) int {
 	for {
-		interval := p.interval(round + 1)
+		interval := p.checkInterval(round + 1)
 		round += interval - round%interval
 		if p.Due(round) {
 			return round

@@ -14,7 +14,7 @@ const (
 	// that is more. A round is taken to cost budgetPerValue for each coordinate of each estimate.
 	leastBudget    = 2e9
 	budgetPerValue = 100
-	// fewestBlocks and mostBlocks bound the time between two jumps.
+	// fewestBlocks and mostBlocks bound the jump interval.
 	fewestBlocks = 2
 	mostBlocks   = 1 << 12
 	// A jump removes the share gain of the slow error. Where the costs are not quadratic,
@@ -42,7 +42,7 @@ type Study struct {
 
 // Jumps says when a stretch of random rounds jumps. The zero value never does.
 type Jumps struct {
-	// The first period begins after round Begin, which is a multiple of Period.
+	// Period is the jump interval. The first begins after round Begin, which is a multiple of it.
 	Period, Begin int
 	// Rate is the decay of the mean, for each round, with the jumps.
 	Rate float64
@@ -77,15 +77,15 @@ type Request struct {
 }
 
 // Stretch returns the stretch whose faults begin in round changed.
-func (t *Timeline) Stretch(changed int, request Request) *Stretch {
-	system := t.paced.At(changed)
+func (all *Stretches) Stretch(changed int, request Request) *Stretch {
+	system := all.paced.At(changed)
 	setting := system.Setting
 	s := &Stretch{
 		system: system, curvature: NewCurvature(system.Regime, setting.Costs, setting.Steps), quadratic: setting.Quadratic(),
 		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1 && setting.Initial == nil, contracts: system.Contracts(),
 	}
 	s.pace = Pace{
-		Regime: system.Regime, Since: t.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
+		Regime: system.Regime, Since: all.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
 		Accelerate: request.Extrapolate && !system.Regime.Random, Size: setting.Size(), Silence: system.LongestSilence(),
 		Quadratic: s.quadratic, Sampled: setting.Batch > 0, Proven: system.Proven(), Cycle: setting.Rota.Period(),
 	}
@@ -176,24 +176,24 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 	return study
 }
 
-// planJumps chooses the period, or no jumps if they would not beat the plain rate.
+// planJumps chooses the jump interval, or no jumps if they would not beat the plain rate.
 func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budget *linear.Budget) (best Jumps) {
-	shortestPeriod, longestPeriod := fewestBlocks*s.pace.block(), mostBlocks*s.pace.block()
-	shortest := s.system.Jump(estimates, shortestPeriod, gain).ShortestPeriod()
+	fewest, most := fewestBlocks*s.pace.block(), mostBlocks*s.pace.block()
+	shortest := s.system.Jump(estimates, fewest, gain).ShortestPeriod()
 	amplification := 0.0
-	for period := shortestPeriod; period <= longestPeriod; period *= 2 {
-		if float64(period) < shortest {
+	for interval := fewest; interval <= most; interval *= 2 {
+		if float64(interval) < shortest {
 			continue
 		}
-		// A jump's own e-fold is a period and a half. Where slow mixing makes the whole
-		// slower than that, a longer period costs nothing and amplifies less noise.
-		if 1/(1.4*float64(period)) < max(0.8*best.Rate, leastSpeedup*plain) {
+		// A jump's own e-fold is an interval and a half. Where slow mixing makes the whole
+		// slower than that, a longer interval costs nothing and amplifies less noise.
+		if 1/(1.4*float64(interval)) < max(0.8*best.Rate, leastSpeedup*plain) {
 			break
 		}
-		jump := s.system.Jump(estimates, period, gain)
+		jump := s.system.Jump(estimates, interval, gain)
 		decay := jump.Decay(budget)
 		if decay.Stable() && decay.Rate >= max(0.8*best.Rate, leastSpeedup*plain) {
-			best = Jumps{Period: period, Rate: truncateRate(decay.Rate)}
+			best = Jumps{Period: interval, Rate: truncateRate(decay.Rate)}
 			amplification = jump.Amplification()
 		}
 	}

@@ -39,7 +39,7 @@ type Settings struct {
 
 // Observer is told what happens, on the goroutine that is calling the supervisor.
 type Observer interface {
-	// Event reports something that belongs in the run's timeline, with the names of the nodes concerned.
+	// Event reports something that belongs in the run's record, with the names of the nodes concerned.
 	Event(kind record.EventKind, text string, nodes ...string)
 	// Notice reports something that is only worth showing.
 	Notice(text string)

@@ -14,8 +14,8 @@ const (
 // Presets lists their names, with the default first.
 func Presets() []string { return []string{string(Screen), string(Column), string(Page)} }
 
-// Wishes are those of the key figures. The zero value has none.
-type Wishes struct {
+// Style holds the settings under the key figures. The zero value leaves all at their defaults.
+type Style struct {
 	Preset Preset
 	// Width and FontSize are in points, or 0 for the preset's.
 	Width, FontSize float64

@@ -8,9 +8,9 @@ import (
 	"github.com/diffnet/diffnet/model/fault"
 )
 
-// Timeline cuts an experiment's rounds into stretches. A schedule has about as many
+// Stretches cuts an experiment's rounds into stretches. A schedule has about as many
 // stretches as faults, so going through all the faults for each stretch would take quadratic time.
-type Timeline struct {
+type Stretches struct {
 	*theory.Course
 	setting theory.Setting
 	// paced is the course by which stretches are studied.
@@ -24,64 +24,66 @@ type Timeline struct {
 	random, timed bool
 }
 
-// NewTimeline returns the timeline of a setting whose network changes in these rounds, which are sorted.
-func NewTimeline(setting theory.Setting, changes []int) *Timeline {
-	t := &Timeline{
+// NewStretches returns those of a setting whose network changes in these rounds, which are sorted.
+func NewStretches(setting theory.Setting, changes []int) *Stretches {
+	all := &Stretches{
 		Course: setting.Course(), setting: setting, changes: changes, lag: setting.Lag(),
 		byBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
-	t.paced = t.Course
-	t.random = setting.Faults.Random()
-	t.timed = len(setting.Faults.Timed()) > 0
+	all.paced = all.Course
+	all.random = setting.Faults.Random()
+	all.timed = len(setting.Faults.Timed()) > 0
 	for _, f := range setting.Faults {
-		t.byBoundary[f.From] = append(t.byBoundary[f.From], f)
+		all.byBoundary[f.From] = append(all.byBoundary[f.From], f)
 		if f.Until > 0 {
-			t.byBoundary[f.Until] = append(t.byBoundary[f.Until], f)
+			all.byBoundary[f.Until] = append(all.byBoundary[f.Until], f)
 		}
 	}
-	return t
+	return all
 }
 
 // Around returns the last change at or before a round or else 1, and the next after it or else 0.
-func (t *Timeline) Around(round int) (last, next int) {
-	i, _ := slices.BinarySearch(t.changes, round+1)
+func (all *Stretches) Around(round int) (last, next int) {
+	i, _ := slices.BinarySearch(all.changes, round+1)
 	last = 1
 	if i > 0 {
-		last = t.changes[i-1]
+		last = all.changes[i-1]
 	}
-	if i < len(t.changes) {
-		next = t.changes[i]
+	if i < len(all.changes) {
+		next = all.changes[i]
 	}
 	return last, next
 }
 
 // Changes returns the rounds of all changes, which must not be altered.
-func (t *Timeline) Changes() []int { return t.changes }
+func (all *Stretches) Changes() []int { return all.changes }
 
 // Since returns the first round in which no value from before a change is in use.
-func (t *Timeline) Since(changed int) int { return changed + t.lag }
+func (all *Stretches) Since(changed int) int { return changed + all.lag }
 
 // Delays reports whether any link delays in any round.
-func (t *Timeline) Delays() bool { return t.lag > 0 }
+func (all *Stretches) Delays() bool { return all.lag > 0 }
 
 // Random reports whether chance acts on the messages of any round.
-func (t *Timeline) Random() bool { return t.random }
+func (all *Stretches) Random() bool { return all.random }
 
 // Timed reports whether a fault takes wall-clock time in any round.
-func (t *Timeline) Timed() bool { return t.timed }
+func (all *Stretches) Timed() bool { return all.timed }
 
 // BeginningOrEnding returns the faults that begin or end in a round, in their order.
-func (t *Timeline) BeginningOrEnding(round int) fault.Schedule { return t.byBoundary[round] }
+func (all *Stretches) BeginningOrEnding(round int) fault.Schedule { return all.byBoundary[round] }
 
 // Down returns the nodes that are crashed in a round.
-func (t *Timeline) Down(round int) down.Nodes { return t.crashes.During(round).Schedule().Down(round) }
+func (all *Stretches) Down(round int) down.Nodes {
+	return all.crashes.During(round).Schedule().Down(round)
+}
 
 // ExpectLateMessages begins a stretch in a round, from which on the run is paced as if links lost half their messages.
 // How many will really be late is not known, and the pace must not depend on how legs were cut.
-func (t *Timeline) ExpectLateMessages(from int) {
-	lossy := t.setting
+func (all *Stretches) ExpectLateMessages(from int) {
+	lossy := all.setting
 	lossy.Faults = slices.Concat(lossy.Faults, fault.Schedule{{Kind: fault.Loss, From: from, Probability: 0.5}})
-	t.paced = lossy.Course()
-	t.random = true
-	t.changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.changes, []int{from}))))
+	all.paced = lossy.Course()
+	all.random = true
+	all.changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(all.changes, []int{from}))))
 }

@@ -12,7 +12,7 @@ import (
 // one kind that begin or end together. A table of measured links may give thousands.
 const mostListedFaults = 8
 
-// recordFaultEvents puts the faults that began or ended in a leg into the timeline, once
+// recordFaultEvents puts the faults that began or ended in a leg among the run's events, once
 // however many experiments share them. Legs are cut at every change, so only
 // the first round can have any.
 func (c *cohort) recordFaultEvents(leg msg.Leg) {
@@ -23,7 +23,7 @@ func (c *cohort) recordFaultEvents(leg msg.Leg) {
 	recorded := map[entry]bool{}
 	for _, i := range leg.Experiments {
 		t, round := c.tracks[i], leg.After+1
-		changing := t.timeline().BeginningOrEnding(round)
+		changing := t.stretches().BeginningOrEnding(round)
 		crowds := countListedFaults(changing, round)
 		for _, f := range changing {
 			subject := f.Describe(c.graph)
