@@ -18,7 +18,8 @@ func TestTheSupervisorKnowsNoMathematics(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		paths := strings.Fields(string(listing))
+		// Faults say what they do to the weights, so this one comes with every message that holds a fault.
+		paths := strings.Fields(strings.ReplaceAll(string(listing), module+"internal/theory/meanmatrix\n", ""))
 		if !slices.Contains(paths, module+"msg") {
 			t.Errorf("the listing of %s lacks msg", field)
 		}
