@@ -50,7 +50,8 @@ func splitIntoCohorts(tracks []*track) [][]*track {
 // canShareProcesses reports whether two experiments have the same graph, and agree on all
 // that happens to a whole process or frame: crashes, the clock and wall-clock time.
 func canShareProcesses(a, b *scenarios.Experiment) bool {
-	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && a.Faults.Only(fault.Crash).Equal(b.Faults.Only(fault.Crash)) && takeTheSameTime(a, b)
+	sameCrashes := a.Faults.Only(fault.Crash).Equal(b.Faults.Only(fault.Crash))
+	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && sameCrashes && takeTheSameTime(a, b)
 }
 
 // run runs legs until every experiment has ended, and then closes the network.
@@ -98,9 +99,9 @@ func (c *cohort) runningTracks() []*track {
 func (c *cohort) planLeg() (leg msg.Leg, ok bool) {
 	leg = msg.Leg{After: math.MaxInt, Through: math.MaxInt}
 	for _, t := range c.tracks {
-		if t.running() && t.Rounds < leg.After {
-			leg.After = t.Rounds
-			leg.Down = t.stretches().Down(t.Rounds + 1)
+		if t.running() && t.measured.Rounds < leg.After {
+			leg.After = t.measured.Rounds
+			leg.Down = t.pacer.stretches().Down(t.measured.Rounds + 1)
 			ok = true
 		}
 	}
@@ -110,14 +111,14 @@ func (c *cohort) planLeg() (leg msg.Leg, ok bool) {
 	for i, t := range c.tracks {
 		switch {
 		case !t.running():
-		case t.Rounds > leg.After:
-			leg.Through = min(leg.Through, t.Rounds)
-			t.stale = true
-		case slices.Equal(t.stretches().Down(t.Rounds+1), leg.Down):
+		case t.measured.Rounds > leg.After:
+			leg.Through = min(leg.Through, t.measured.Rounds)
+			t.states.stale = true
+		case slices.Equal(t.pacer.stretches().Down(t.measured.Rounds+1), leg.Down):
 			leg.Through = min(leg.Through, t.legEnd())
 			leg.Experiments = append(leg.Experiments, i)
 		default: // other nodes are down for it, so it needs a leg of its own
-			t.stale = true
+			t.states.stale = true
 		}
 	}
 	leg.Through = min(leg.Through, leg.After+c.network.maxRounds(leg))
@@ -152,22 +153,25 @@ func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
 func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 	for _, i := range leg.Experiments {
 		t := c.tracks[i]
-		t.Rounds = leg.Through
-		t.stale = false
+		t.measured.Rounds = leg.Through
+		t.states.stale = false
 		t.recordLateness(leg, outcome)
-		t.Accelerated = t.Accelerated || t.Restarted
+		t.measured.Accelerated = t.measured.Accelerated || t.saved.Restarted
 		for _, arc := range outcome.Recovered {
 			t.countLostFrame(arc)
 		}
 	}
 	for _, snapshot := range outcome.Snapshots {
-		c.tracks[snapshot.Experiment].store(snapshot, leg.Down)
+		c.tracks[snapshot.Experiment].states.store(snapshot, leg.Down)
 	}
 	parallel.For(len(leg.Experiments), func(i int) {
 		t := c.tracks[leg.Experiments[i]]
-		t.extendCurve(leg)
-		t.recordTimes(leg, outcome)
-		t.review()
+		t.scorer.extendCurve(leg)
+		t.scorer.recordTimes(leg, outcome)
+		t.measured.Estimates = t.states.mean()
+		t.measured.Average = nil
+		t.scorer.trace(t.pacer.at(leg.Through).Down)
+		t.reviewer.review(leg.Through)
 		t.conclude(c.steering.stay)
 	})
 	health := c.journal.health()

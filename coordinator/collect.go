@@ -8,16 +8,23 @@ import (
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/down"
-	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
-// This file turns the nodes' states into vectors, and back.
+// nodeStates holds what an experiment's nodes last reported. It turns that into vectors, and back.
+type nodeStates struct {
+	plan *scenarios.Experiment
+	// byNode is the resumeState's Nodes, and shares its storage.
+	byNode [][]msg.State
+	// stale says that byNode differs from the states that the nodes hold, so the next leg must send it.
+	stale bool
+}
 
-// liveStates yields the states of all trials at the nodes that are not down.
-func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
+// live yields the states of all trials at the nodes that are not down.
+func (n *nodeStates) live(crashed down.Nodes) iter.Seq[*msg.State] {
 	return func(yield func(*msg.State) bool) {
-		for k, trials := range t.Nodes {
+		for k, trials := range n.byNode {
 			if crashed.Has(k) {
 				continue
 			}
@@ -30,19 +37,29 @@ func (t *track) liveStates(crashed down.Nodes) iter.Seq[*msg.State] {
 	}
 }
 
+// running returns the trials of each node that is not down.
+func (n *nodeStates) running(crashed down.Nodes) (states [][]msg.State) {
+	for k, trials := range n.byNode {
+		if !crashed.Has(k) {
+			states = append(states, trials)
+		}
+	}
+	return states
+}
+
 // observe returns the live nodes' values as vectors. In two cases its State holds the estimates
 // alone. Under random faults, gaps come and go among the delayed values, however well the
 // estimates have settled. And a hidden memory has other units than they have.
-func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
-	m := t.plan.Costs.Dimension()
-	size := (len(t.Nodes) - len(pace.Down)) * t.plan.Trials * m
+func (n *nodeStates) observe(pace converge.Pace) (observed converge.Observation) {
+	m := n.plan.Costs.Dimension()
+	size := (len(n.byNode) - len(pace.Down)) * n.plan.Trials * m
 	observed.Estimates = make([]float64, 0, size)
 	observed.Sums = make([]float64, 0, size)
 	estimatesAlone := pace.Random || pace.HidesMemory
 	if !estimatesAlone {
 		observed.State = make([]float64, 0, size)
 	}
-	for s := range t.liveStates(pace.Down) {
+	for s := range n.live(pace.Down) {
 		observed.Norm = math.Hypot(observed.Norm, converge.Norm(s.Values[:m]))
 		observed.Estimates = append(observed.Estimates, s.Values[:m]...)
 		observed.Sums = append(observed.Sums, s.Sum[:m]...)
@@ -57,28 +74,24 @@ func (t *track) observe(pace converge.Pace) (observed converge.Observation) {
 	if estimatesAlone {
 		observed.State = observed.Estimates
 	}
-	observed.Step = slices.Max(t.plan.Steps)
+	observed.Step = slices.Max(n.plan.Steps)
 	return observed
 }
 
-// restart gives the nodes a new state, laid out like that of an observation. A nil state changes nothing.
-func (t *track) restart(state []float64, crashed down.Nodes) {
-	if state == nil {
-		return
-	}
-	t.stale = true
-	t.Restarted = true
-	for s := range t.liveStates(crashed) {
+// restart gives the nodes a new state, laid out like that of an observation.
+func (n *nodeStates) restart(state []float64, crashed down.Nodes) {
+	n.stale = true
+	for s := range n.live(crashed) {
 		state = state[copy(s.Values, state):]
 	}
 }
 
 // mean returns the estimates, averaged over trials.
-func (t *track) mean() []float64 {
-	m := t.plan.Costs.Dimension()
-	mean := make([]float64, len(t.Nodes)*m)
-	initial := t.plan.Dynamics(nil).Initial
-	for k, trials := range t.Nodes {
+func (n *nodeStates) mean() []float64 {
+	m := n.plan.Costs.Dimension()
+	mean := make([]float64, len(n.byNode)*m)
+	initial := n.plan.Dynamics(nil).Initial
+	for k, trials := range n.byNode {
 		if initial != nil && (len(trials) == 0 || trials[0].Values == nil) { // it has been down from the start
 			copy(mean[k*m:][:m], initial[k*m:])
 		}
@@ -93,10 +106,10 @@ func (t *track) mean() []float64 {
 }
 
 // meanMemory returns what each node keeps beside its estimate, averaged over trials.
-func (t *track) meanMemory() (all []float64) {
-	m, setting := t.plan.Costs.Dimension(), t.plan.Dynamics(nil)
-	for k, trials := range t.Nodes {
-		memory := make([]float64, algorithm.MemoryRows(setting.Algorithm, m, len(t.plan.Graph.Neighbours(k))))
+func (n *nodeStates) meanMemory() (all []float64) {
+	m, setting := n.plan.Costs.Dimension(), n.plan.Dynamics(nil)
+	for k, trials := range n.byNode {
+		memory := make([]float64, algorithm.MemoryRows(setting.Algorithm, m, len(n.plan.Graph.Neighbours(k))))
 		for _, s := range trials {
 			for i := 0; i < len(memory) && s.Values != nil; i++ {
 				memory[i] += s.Values[m+i] / float64(len(trials))
@@ -108,12 +121,12 @@ func (t *track) meanMemory() (all []float64) {
 }
 
 // runningSums returns, for each trial and node, the sum of w over all rounds and then that of |w|^2.
-func (t *track) runningSums() converge.Mark {
-	m := t.plan.Costs.Dimension() + 1
-	mark := converge.Mark{Round: t.Rounds, Sums: make([][]float64, t.plan.Trials)}
+func (n *nodeStates) runningSums(round int) converge.Mark {
+	m := n.plan.Costs.Dimension() + 1
+	mark := converge.Mark{Round: round, Sums: make([][]float64, n.plan.Trials)}
 	for trial := range mark.Sums {
-		mark.Sums[trial] = make([]float64, len(t.Nodes)*m)
-		for k, trials := range t.Nodes {
+		mark.Sums[trial] = make([]float64, len(n.byNode)*m)
+		for k, trials := range n.byNode {
 			if trial < len(trials) {
 				copy(mark.Sums[trial][k*m:], trials[trial].Sum)
 			}
@@ -122,42 +135,14 @@ func (t *track) runningSums() converge.Mark {
 	return mark
 }
 
-// completeMeasurement fills in the last scores, the counts of messages and any steady-state mean. It changes no state.
-func (t *track) completeMeasurement() {
-	if t.Nodes == nil || t.Rounds == 0 {
-		return
-	}
-	t.scoreEnd()
-	t.countMessages()
-	if !t.paceAt(t.Rounds).Fluctuating || t.Status == record.Diverged {
-		return
-	}
-	if estimates, average := t.average(t.currentPace()); average != nil {
-		t.Estimates, t.Average = estimates, average
-	}
-}
-
-// average returns the steady-state mean of the estimates so far, or nils if the stretch has only just begun.
-func (t *track) average(pace converge.Pace) ([]float64, *record.Average) {
-	moments, average := t.Averager.Mean(t.runningSums(), pace)
-	if moments == nil {
-		return nil, nil
-	}
-	m := t.plan.Costs.Dimension()
-	estimates := t.mean()
-	errors := average.StandardErrors
-	average.StandardErrors = nil
-	for k := range t.Nodes {
-		own := moments[k*(m+1) : (k+1)*(m+1)]
-		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
-		// A node that is down adds nothing to its sums, and keeps its estimate.
-		if !pace.Down.Has(k) {
-			copy(estimates[k*m:], own[:m])
-			average.Variance += record.Float((own[m] - math.Pow(converge.Norm(own[:m]), 2)) / float64(len(t.Nodes)-len(pace.Down)))
+// estimatesOf returns one trial's estimates. Those of a node that has never run are zero.
+func (n *nodeStates) estimatesOf(trial int) []float64 {
+	m := n.plan.Costs.Dimension()
+	estimates := make([]float64, len(n.byNode)*m)
+	for k, trials := range n.byNode {
+		if trial < len(trials) {
+			copy(estimates[k*m:][:m], trials[trial].Values)
 		}
 	}
-	if average.Jumps != nil {
-		average.Variance = record.Float(math.NaN())
-	}
-	return estimates, average
+	return estimates
 }

@@ -13,17 +13,17 @@ import (
 
 // store takes a node's states at the end of a leg. What it sent to neighbours
 // that were down counts as dropped, since they could not count it.
-func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
-	g := t.plan.Graph
+func (n *nodeStates) store(snapshot msg.Snapshot, crashed down.Nodes) {
+	g := n.plan.Graph
 	k := snapshot.Node
 	for position, l := range g.Neighbours(k) {
 		if !crashed.Has(l) {
 			continue
 		}
-		if t.Nodes[l] == nil {
-			t.Nodes[l] = make([]msg.State, t.plan.Trials)
+		if n.byNode[l] == nil {
+			n.byNode[l] = make([]msg.State, n.plan.Trials)
 		}
-		receiver := &t.Nodes[l][0]
+		receiver := &n.byNode[l][0]
 		if receiver.Dropped == nil {
 			receiver.Dropped = make([]int64, len(g.Neighbours(l)))
 		}
@@ -31,11 +31,11 @@ func (t *track) store(snapshot msg.Snapshot, crashed down.Nodes) {
 		unsent := func(trials []msg.State) int64 {
 			return total(trials, position, func(s *msg.State) []int64 { return s.Unsent })
 		}
-		unheard, _ := t.traffic().Needed(sent(snapshot.Trials)-sent(t.Nodes[k]), unsent(snapshot.Trials)-unsent(t.Nodes[k]), k, l)
+		unheard, _ := trafficOf(n.plan).Needed(sent(snapshot.Trials)-sent(n.byNode[k]), unsent(snapshot.Trials)-unsent(n.byNode[k]), k, l)
 		receiver.Dropped[j] += unheard
-		t.stale = true
+		n.stale = true
 	}
-	t.Nodes[k] = snapshot.Trials
+	n.byNode[k] = snapshot.Trials
 }
 
 func sent(trials []msg.State) (sum int64) {
@@ -56,31 +56,31 @@ func total(trials []msg.State, j int, countsOf func(*msg.State) []int64) (sum in
 }
 
 // countMessages fills in the counts of all links.
-func (t *track) countMessages() {
-	t.Dropped = nil
-	t.Overdue = nil
-	t.Unsent = nil
-	for k, trials := range t.Nodes {
-		t.Sent[k] = sent(trials)
-		for j, l := range t.plan.Graph.Neighbours(k) {
+func (n *nodeStates) countMessages(m *record.Measurement) {
+	m.Dropped = nil
+	m.Overdue = nil
+	m.Unsent = nil
+	for k, trials := range n.byNode {
+		m.Sent[k] = sent(trials)
+		for j, l := range n.plan.Graph.Neighbours(k) {
 			add := func(list *[]record.ArcCount, arc fault.Arc, countsOf func(*msg.State) []int64) {
 				if count := total(trials, j, countsOf); count > 0 {
 					*list = append(*list, record.ArcCount{Arc: arc, Count: count})
 				}
 			}
-			add(&t.Dropped, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Dropped })
-			add(&t.Overdue, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Late })
-			add(&t.Unsent, fault.Arc{k, l}, func(s *msg.State) []int64 { return s.Unsent })
+			add(&m.Dropped, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Dropped })
+			add(&m.Overdue, fault.Arc{l, k}, func(s *msg.State) []int64 { return s.Late })
+			add(&m.Unsent, fault.Arc{k, l}, func(s *msg.State) []int64 { return s.Unsent })
 		}
 	}
 }
 
 // countLostFrame counts a frame that was really lost: one message for each trial.
 func (t *track) countLostFrame(arc fault.Arc) {
-	i := slices.IndexFunc(t.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
+	i := slices.IndexFunc(t.measured.Lost, func(c record.ArcCount) bool { return c.Arc == arc })
 	if i < 0 {
-		i = len(t.Lost)
-		t.Lost = append(t.Lost, record.ArcCount{Arc: arc})
+		i = len(t.measured.Lost)
+		t.measured.Lost = append(t.measured.Lost, record.ArcCount{Arc: arc})
 	}
-	t.Lost[i].Count += int64(t.plan.Trials)
+	t.measured.Lost[i].Count += int64(t.plan.Trials)
 }

@@ -11,7 +11,15 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// This file has the estimates that nodes sample scored, and puts the scores into the record.
+// scorer has the estimates that nodes sample scored, and writes the curves of the record. It steers nothing.
+type scorer struct {
+	plan     *scenarios.Experiment
+	measured *record.Measurement
+	states   *nodeStates
+	pacer    *pacer
+	// cachedGauge is nil until it is needed.
+	cachedGauge *gauge.Gauge
+}
 
 // mostSampled bounds the numbers that all nodes keep for their reports of one leg.
 const mostSampled = 4_000_000
@@ -26,9 +34,9 @@ func (c *cohort) chooseSamples(leg *msg.Leg) {
 		if record.Abridged(leading) {
 			leading = record.LeadingTrials
 		}
-		perRound += leading * len(t.Estimates)
-		perFullRound += (t.plan.Trials - leading) * len(t.Estimates)
-		if rounds := t.curveRounds(*leg); !slices.Equal(rounds, leg.Sampled) {
+		perRound += leading * len(t.measured.Estimates)
+		perFullRound += (t.plan.Trials - leading) * len(t.measured.Estimates)
+		if rounds := t.scorer.curveRounds(*leg); !slices.Equal(rounds, leg.Sampled) {
 			leg.Sampled = slices.Compact(slices.Sorted(slices.Values(slices.Concat(leg.Sampled, rounds))))
 		}
 	}
@@ -56,39 +64,29 @@ func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg
 	return state.SampleCount() == m*rounds && len(state.Moments) == moments
 }
 
-func (t *track) curveRounds(leg msg.Leg) []int {
-	return record.Schedule{Stride: t.plan.CurveStride, Changes: t.stretches().Changes()}.Between(leg.After, leg.Through)
+func (s *scorer) curveRounds(leg msg.Leg) []int {
+	return record.Schedule{Stride: s.plan.CurveStride, Changes: s.pacer.stretches().Changes()}.Between(leg.After, leg.Through)
 }
 
-func (t *track) gauge() *gauge.Gauge {
-	if t.cachedGauge == nil {
-		t.cachedGauge = gauge.New(t.plan, &t.Curve)
+func (s *scorer) gauge() *gauge.Gauge {
+	if s.cachedGauge == nil {
+		s.cachedGauge = gauge.New(s.plan, &s.measured.Curve)
 	}
-	return t.cachedGauge
-}
-
-// runningStates returns the states of the nodes that are not down.
-func (t *track) runningStates(crashed down.Nodes) (states [][]msg.State) {
-	for k, trials := range t.Nodes {
-		if !crashed.Has(k) {
-			states = append(states, trials)
-		}
-	}
-	return states
+	return s.cachedGauge
 }
 
 // sampleRoom lends storage for one experiment's samples while they are scored.
 var sampleRoom = sync.Pool{New: func() any { return new([]float64) }}
 
 // unpackSamples puts those that came packed into room, which it enlarges as needed.
-func (t *track) unpackSamples(crashed down.Nodes, room *[]float64) {
+func (n *nodeStates) unpackSamples(crashed down.Nodes, room *[]float64) {
 	size := 0
-	for s := range t.liveStates(crashed) {
+	for s := range n.live(crashed) {
 		size += s.SampleCount() - len(s.Samples)
 	}
 	*room = slices.Grow((*room)[:0], size)
 	free := (*room)[:size]
-	for s := range t.liveStates(crashed) {
+	for s := range n.live(crashed) {
 		count := s.SampleCount() - len(s.Samples)
 		s.UnpackSamples(free[:count])
 		free = free[count:]
@@ -96,26 +94,26 @@ func (t *track) unpackSamples(crashed down.Nodes, room *[]float64) {
 }
 
 // extendCurve scores the samples of a leg, and drops them from the states.
-func (t *track) extendCurve(leg msg.Leg) {
+func (s *scorer) extendCurve(leg msg.Leg) {
 	if leg.After == 0 {
-		t.gauge().Begin(&t.Curve, len(t.Nodes), t.plan.Dynamics(nil).Initial)
+		s.gauge().Begin(&s.measured.Curve, len(s.states.byNode), s.plan.Dynamics(nil).Initial)
 	}
 	room, _ := sampleRoom.Get().(*[]float64)
 	defer sampleRoom.Put(room)
-	t.unpackSamples(leg.Down, room)
-	states := t.runningStates(leg.Down)
-	if wanted := t.curveRounds(leg); len(wanted) > 0 && len(states) > 0 {
-		t.gauge().Extend(&t.Curve, leg, states, wanted)
+	s.states.unpackSamples(leg.Down, room)
+	states := s.states.running(leg.Down)
+	if wanted := s.curveRounds(leg); len(wanted) > 0 && len(states) > 0 {
+		s.gauge().Extend(&s.measured.Curve, leg, states, wanted)
 	}
-	for s := range t.liveStates(leg.Down) {
-		s.Samples, s.Moments = nil, nil
+	for state := range s.states.live(leg.Down) {
+		state.Samples, state.Moments = nil, nil
 	}
 }
 
 // scoreEnd scores each node's last estimates.
-func (t *track) scoreEnd() {
-	crashed := t.stretches().Down(t.Rounds)
-	if states := t.runningStates(crashed); len(states) > 0 {
-		t.End = t.gauge().End(t.Rounds, states, crashed)
+func (s *scorer) scoreEnd() {
+	crashed := s.pacer.stretches().Down(s.measured.Rounds)
+	if states := s.states.running(crashed); len(states) > 0 {
+		s.measured.End = s.gauge().End(s.measured.Rounds, states, crashed)
 	}
 }

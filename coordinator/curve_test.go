@@ -21,7 +21,7 @@ func TestNothingThatSteersARunSeesTheOptimum(t *testing.T) {
 		state := NewState(plan)
 		tracks := state.reopenUnfinished(plan)
 		for i, each := range tracks {
-			each.cachedGauge = gauge.New(other.Experiments[i], &each.Curve)
+			each.scorer.cachedGauge = gauge.New(other.Experiments[i], &each.measured.Curve)
 		}
 		if err := runCohorts(t.Context(), splitIntoCohorts(tracks), newJournal(state, nil, nil), Options{Simulate: true}); err != nil {
 			t.Fatal(err)

@@ -18,8 +18,8 @@ const maxOutage = 25
 func (c *cohort) scheduleCrash(failure *supervisor.Failure, leg msg.Leg) error {
 	outage := min(c.network.maxRounds(leg), maxOutage)
 	for _, t := range c.runningTracks() {
-		schedule := slices.Clone(t.Faults)
-		from := t.Rounds + 1
+		schedule := slices.Clone(t.measured.Faults)
+		from := t.measured.Rounds + 1
 		if failure.Interrupted != nil {
 			schedule = append(schedule, fault.Fault{Kind: fault.Crash, Nodes: failure.Interrupted, From: from, Until: from + outage})
 		}

@@ -20,7 +20,7 @@ func (c *cohort) inject(command Command, running []*track) error {
 	var nothingToDo error
 	changed := false
 	for i, t := range running {
-		schedule, err := amendedSchedule(c.graph, t.Faults, command, t.Rounds+1)
+		schedule, err := amendedSchedule(c.graph, t.measured.Faults, command, t.measured.Rounds+1)
 		switch {
 		case err == nil:
 			changed = true
@@ -118,12 +118,4 @@ func arcsBetween(graph *topology.Graph, ends []int, oneway bool) (arcs []fault.A
 		}
 	}
 	return fault.SortArcs(arcs), nil
-}
-
-// amend replaces the schedule for the rounds to come, and drops what was derived from the old one.
-func (t *track) amend(schedule fault.Schedule) {
-	t.Faults = schedule
-	t.stale = true
-	t.cachedStretches = nil
-	t.stretch = nil
 }

@@ -31,7 +31,7 @@ func loadOf(tracks []*track) supervisor.Load {
 }
 
 func sendsPerNeighbour(t *track) bool {
-	return slices.ContainsFunc(t.traffic().Messages, func(m *algorithm.Message) bool { return m.PerNeighbour })
+	return slices.ContainsFunc(trafficOf(t.plan).Messages, func(m *algorithm.Message) bool { return m.PerNeighbour })
 }
 
 // longestWait bounds the scripted time that can pass before an exchange ends. It is the
@@ -40,10 +40,10 @@ func longestWait(t *track) time.Duration {
 	// A line may have as many frames before the one that is awaited as a node may lead by.
 	const framesOnALine = 10
 	bytes := 0
-	for _, m := range t.traffic().Messages {
+	for _, m := range trafficOf(t.plan).Messages {
 		bytes = max(bytes, 8*m.SentRows())
 	}
-	scripted := time.Duration(t.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(framesOnALine * bytes)) }))
+	scripted := time.Duration(t.measured.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(framesOnALine * bytes)) }))
 	wait := 2*scripted + t.plan.Dynamics(nil).Deadline // after seeding, an empty frame crosses each link before the first real one
 	if t.plan.Periods != nil {
 		wait += slices.Max(t.plan.Periods)

@@ -89,8 +89,8 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 func (p *processNetwork) startingStates(k int, experiments []int, all bool) []msg.Snapshot {
 	var starts []msg.Snapshot
 	for _, i := range experiments {
-		if t := p.tracks[i]; all || t.stale {
-			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.Nodes[k]})
+		if t := p.tracks[i]; all || t.states.stale {
+			starts = append(starts, msg.Snapshot{Node: k, Experiment: i, Trials: t.states.byNode[k]})
 		}
 	}
 	return starts

@@ -44,16 +44,15 @@ func (c *cohort) reportProgress(leg msg.Leg, took time.Duration) {
 	for _, t := range c.tracks {
 		if t.running() {
 			p.Running++
-			p.Distance = max(p.Distance, float64(t.Distance))
+			p.Distance = max(p.Distance, float64(t.measured.Distance))
 			p.SecondsLeft = max(p.SecondsLeft, t.roundsLeft()/rate)
 		}
 	}
 	c.onProgress(*p)
 }
 
-// reportWaiting passes the last progress to the hook again, with what commands have changed since.
-func (c *cohort) reportWaiting(waiting bool) {
-	c.progress.Waiting = waiting
+// reportSteering passes the last progress to the hook again, with what commands have changed since.
+func (c *cohort) reportSteering() {
 	c.progress.Paused = c.steering.paused
 	c.progress.Speed = c.steering.speed
 	if c.onProgress != nil {

@@ -25,7 +25,7 @@ func deadlineOf(s theory.Setting) time.Duration {
 
 // timed reports whether the scenario makes rounds wait, or bounds their waits.
 func (t *track) timed() bool {
-	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.stretches().Timed()
+	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.pacer.stretches().Timed()
 }
 
 // takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.
@@ -45,32 +45,34 @@ func takeTheSameTime(a, b *scenarios.Experiment) bool {
 
 // recordLateness adds what the deadline did in a leg. It leaves the old pattern as it is, so a copy of the measurement stays valid.
 func (t *track) recordLateness(leg msg.Leg, outcome *msg.Outcome) {
-	if outcome.Took == 0 || deadlineOf(t.plan.Dynamics(nil)) == 0 || t.Late != nil && outcome.Late.Empty() {
+	nothingNew := t.measured.Late != nil && outcome.Late.Empty()
+	if outcome.Took == 0 || deadlineOf(t.plan.Dynamics(nil)) == 0 || nothingNew {
 		return
 	}
-	t.Late = t.Late.Clone()
-	t.Late.Append(outcome.Late, leg.After, len(t.traffic().Messages))
+	t.measured.Late = t.measured.Late.Clone()
+	t.measured.Late.Append(outcome.Late, leg.After, len(trafficOf(t.plan).Messages))
 }
 
 // noticeLateness begins a new stretch at the first check by which anything was late, and reports whether this is that check.
 // Going by checks and not by legs lets a replay do the same.
-func (t *track) noticeLateness() bool {
-	if t.LateFrom > 0 || t.Late.Empty() || t.Rounds >= t.plan.Stop.Rounds || !t.Late.Touches(t.Rounds, len(t.traffic().Messages)) {
+func (r *reviewer) noticeLateness(round int) bool {
+	unnoticed := r.measured.LateFrom <= 0 && !r.measured.Late.Empty()
+	if !unnoticed || round >= r.plan.Stop.Rounds || !r.measured.Late.Touches(round, len(trafficOf(r.plan).Messages)) {
 		return false
 	}
-	t.LateFrom = t.Rounds + 1
-	t.cachedStretches, t.stretch = nil, nil
-	t.SettledAt = 0
+	r.measured.LateFrom = round + 1
+	r.pacer.forget()
+	r.saved.SettledAt = 0
 	return true
 }
 
 // recordTimes gives the points that a leg has added to the curve their times.
-func (t *track) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
+func (s *scorer) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
 	if outcome.Took == 0 {
 		return
 	}
 	// Orders and reports are diffnet's and not the algorithm's, and on a slow link they take long.
-	c, working := &t.Curve, cmp.Or(outcome.Ended, outcome.Took)
+	c, working := &s.measured.Curve, cmp.Or(outcome.Ended, outcome.Took)
 	for _, round := range c.Rounds[min(len(c.Seconds), len(c.Rounds)):] {
 		i, sampled := slices.BinarySearch(leg.Sampled, round)
 		switch {
@@ -79,10 +81,10 @@ func (t *track) recordTimes(leg msg.Leg, outcome *msg.Outcome) {
 		case !sampled: // it was run in memory, or by an earlier release
 			c.Seconds = append(c.Seconds, math.NaN())
 		case i < len(outcome.Reached) && outcome.Reached[i] > 0:
-			c.Seconds = append(c.Seconds, t.Seconds+min(outcome.Reached[i], working).Seconds())
+			c.Seconds = append(c.Seconds, s.measured.Seconds+min(outcome.Reached[i], working).Seconds())
 		default: // nodes that exchange nothing run the leg in one go
-			c.Seconds = append(c.Seconds, t.Seconds+working.Seconds())
+			c.Seconds = append(c.Seconds, s.measured.Seconds+working.Seconds())
 		}
 	}
-	t.Seconds += working.Seconds()
+	s.measured.Seconds += working.Seconds()
 }

@@ -8,151 +8,202 @@ import (
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
-// review updates the measurement after a leg, and applies the stopping rule if a check is due.
-func (t *track) review() {
-	pace := t.paceAt(t.Rounds)
-	t.Estimates = t.mean()
-	t.Average = nil
-	t.trace(pace.Down)
-	due := pace.Due(t.Rounds)
-	if !due && !pace.JumpsAt(t.Rounds) && t.Rounds < t.plan.Stop.Rounds {
+// reviewer applies the stopping rule to an experiment's states, and accelerates them.
+// Its methods take the round that has just been run.
+type reviewer struct {
+	plan     *scenarios.Experiment
+	measured *record.Measurement
+	saved    *resumeState
+	states   *nodeStates
+	pacer    *pacer
+	// stepScale caches firstStepSize, and is 0 until that is needed.
+	stepScale float64
+}
+
+// review applies the stopping rule after a leg, if a check is due.
+func (r *reviewer) review(round int) {
+	pace := r.pacer.at(round)
+	due := pace.Due(round)
+	if wanted := due || pace.JumpsAt(round) || round >= r.plan.Stop.Rounds; !wanted {
 		return
 	}
-	observed := t.observe(pace)
-	bound := t.divergenceBound(t.currentPace())
+	observed := r.states.observe(pace)
+	bound := r.divergenceBound(round, r.currentPace(round))
 	if !(observed.Norm <= bound) { // a NaN counts as beyond it
-		t.Status = record.Diverged
-		t.Distance = record.Float(math.Inf(1))
+		r.measured.Status = record.Diverged
+		r.measured.Distance = record.Float(math.Inf(1))
 		return
 	}
-	if due && t.noticeLateness() {
+	if due && r.noticeLateness(round) {
 		return
 	}
-	if due && t.stretch.Outdated(t.Study, t.Rounds) {
-		t.study()
+	if due && r.pacer.stretch.Outdated(r.saved.Study, round) {
+		r.study(round)
 	}
 	if pace.Fluctuating {
-		t.reviewMean(due)
+		r.reviewMean(round, due)
 	} else {
-		t.reviewDistance(observed, due)
+		r.reviewDistance(round, observed, due)
 	}
 }
 
-func (t *track) study() {
-	point := t.Estimates
-	if t.plan.Dynamics(nil).Derived() {
-		point = slices.Concat(point, t.meanMemory())
+// currentPace returns the pace of the round just run. Where the curvature varies, it is
+// taken at the measured estimates.
+func (r *reviewer) currentPace(round int) converge.Pace {
+	if pace := r.pacer.at(round); pace.Quadratic {
+		return pace
 	}
-	t.Study = t.stretch.Study(t.Study, t.Rounds, point)
+	r.pacer.stretch.UpdateCurvature(r.states.mean())
+	return r.pacer.at(round)
+}
+
+func (r *reviewer) study(round int) {
+	point := r.measured.Estimates
+	if r.plan.Dynamics(nil).Derived() {
+		point = slices.Concat(point, r.states.meanMemory())
+	}
+	r.saved.Study = r.pacer.stretch.Study(r.saved.Study, round, point)
 }
 
 // needsFreshStudy reports whether the stretch must be studied again before it first counts as
 // settled. That is so if the curvature varies, and the last study was made at earlier estimates.
-func (t *track) needsFreshStudy() bool {
-	return !t.paceAt(t.Rounds).Quadratic && t.SettledAt < t.stretch.Since() && t.Study.Round < t.Rounds
+func (r *reviewer) needsFreshStudy(round int) bool {
+	return !r.pacer.at(round).Quadratic && r.saved.SettledAt < r.pacer.stretch.Since() && r.saved.Study.Round < round
 }
 
 // reviewDistance checks estimates that should settle. A check that is not due happens only at
 // the cap. It leaves the monitor as it is, so that the run resumes as if it had never stopped.
-func (t *track) reviewDistance(observed converge.Observation, due bool) {
-	pace := t.paceAt(t.Rounds)
-	tolerance := t.plan.Stop.Tolerance
-	reading := t.Monitor.Read(t.Rounds, observed, pace)
-	if due && reading.Distance <= tolerance && t.needsFreshStudy() {
-		t.study()
-		pace = t.paceAt(t.Rounds)
-		reading = t.Monitor.Read(t.Rounds, observed, pace)
+func (r *reviewer) reviewDistance(round int, observed converge.Observation, due bool) {
+	pace := r.pacer.at(round)
+	tolerance := r.plan.Stop.Tolerance
+	reading := r.saved.Monitor.Read(round, observed, pace)
+	if due && reading.Distance <= tolerance && r.needsFreshStudy(round) {
+		r.study(round)
+		pace = r.pacer.at(round)
+		reading = r.saved.Monitor.Read(round, observed, pace)
 	}
 	near := reading.Distance <= tolerance
-	t.Distance = record.Float(reading.Distance)
-	t.EFold = record.Float(1 / pace.Rate)
-	t.setSettled(near && t.Monitor.LongEnough(t.Rounds, pace))
-	t.Unconfirmed = near && t.SettledAt == 0
+	r.measured.Distance = record.Float(reading.Distance)
+	r.measured.EFold = record.Float(1 / pace.Rate)
+	r.setSettled(round, near && r.saved.Monitor.LongEnough(round, pace))
+	r.measured.Unconfirmed = near && r.saved.SettledAt == 0
 	if !due {
 		return
 	}
-	extrapolated := t.Monitor.Advance(t.Rounds, observed, reading, near, pace)
-	t.restart(extrapolated, pace.Down)
-	if pace.JumpsAt(t.Rounds) {
-		shifts := t.jump(pace, near)
-		t.Monitor.Shift(shifts)
+	if extrapolated := r.saved.Monitor.Advance(round, observed, reading, near, pace); extrapolated != nil {
+		r.states.restart(extrapolated, pace.Down)
+		r.saved.Restarted = true
+	}
+	if pace.JumpsAt(round) {
+		shifts := r.jump(round, pace, near)
+		r.saved.Monitor.Shift(shifts)
 	}
 }
 
 // reviewMean checks estimates that never settle, of which the mean is wanted.
-func (t *track) reviewMean(due bool) {
-	pace := t.paceAt(t.Rounds)
-	t.Distance = record.Float(math.Inf(1))
-	t.Monitor = converge.Monitor{Round: t.Rounds}
-	t.EFold = record.Float(1 / pace.Rate)
-	t.Unconfirmed = false
+func (r *reviewer) reviewMean(round int, due bool) {
+	pace := r.pacer.at(round)
+	r.measured.Distance = record.Float(math.Inf(1))
+	r.saved.Monitor = converge.Monitor{Round: round}
+	r.measured.EFold = record.Float(1 / pace.Rate)
+	r.measured.Unconfirmed = false
 	if due {
-		t.Averager.Add(t.runningSums(), pace)
+		r.saved.Averager.Add(r.states.runningSums(round), pace)
 	}
-	if due && t.Rounds >= t.Averager.Enough(pace) && t.needsFreshStudy() {
-		t.study()
-		pace = t.paceAt(t.Rounds)
+	// A study changes the pace, and prolonging what is enough, so this is asked anew each time.
+	longEnough := func() bool { return round >= r.saved.Averager.Enough(pace) }
+	if due && longEnough() && r.needsFreshStudy(round) {
+		r.study(round)
+		pace = r.pacer.at(round)
 	}
-	if due && t.Rounds >= t.Averager.Enough(pace) && t.SettledAt < pace.Since {
-		t.prolong(pace)
+	if due && longEnough() && r.saved.SettledAt < pace.Since {
+		r.prolong(round, pace)
 	}
-	if due || t.Rounds >= t.plan.Stop.Rounds {
-		t.setSettled(t.Rounds >= t.Averager.Enough(pace) && (due || t.SettledAt >= pace.Since))
+	if due || round >= r.plan.Stop.Rounds {
+		r.setSettled(round, longEnough() && (due || r.saved.SettledAt >= pace.Since))
 	}
-	if pace.JumpsAt(t.Rounds) {
-		t.jump(pace, false)
+	if pace.JumpsAt(round) {
+		const stayPut = false // a mean is never near enough
+		r.jump(round, pace, stayPut)
 	}
 }
 
 // prolong asks for more rounds if the mean so far is too uncertain to say anything.
 // That would not help an unstable run, nor one whose trials drift apart for good.
-func (t *track) prolong(pace converge.Pace) {
-	estimates, average := t.average(pace)
+func (r *reviewer) prolong(round int, pace converge.Pace) {
+	estimates, average := r.average(round, pace)
 	if average != nil && !pace.Decay.Unstable() && !pace.TrialsDrift {
-		t.Averager.Prolong(t.Rounds, estimates, average, pace)
+		r.saved.Averager.Prolong(round, estimates, average, pace)
 	}
 }
 
-func (t *track) setSettled(settled bool) {
-	t.SettledAt = 0
+func (r *reviewer) setSettled(round int, settled bool) {
+	r.saved.SettledAt = 0
 	if settled {
-		t.SettledAt = t.Rounds
+		r.saved.SettledAt = round
 	}
 }
 
 // divergenceBound returns a norm that no stable recursion comes near: a million times
 // what the first step, repeated for as long as the slowest error lasts, adds up to.
-func (t *track) divergenceBound(pace converge.Pace) float64 {
-	if t.stepScale == 0 {
-		t.stepScale = t.firstStepSize()
+func (r *reviewer) divergenceBound(round int, pace converge.Pace) float64 {
+	if r.stepScale == 0 {
+		r.stepScale = r.firstStepSize()
 	}
-	return 1e6 * t.stepScale * math.Sqrt(float64(t.plan.Trials)) * max(1/pace.Rate, float64(t.Rounds))
+	return 1e6 * r.stepScale * math.Sqrt(float64(r.plan.Trials)) * max(1/pace.Rate, float64(round))
 }
 
 // firstStepSize returns roughly how far the first round moves the estimates, with what the links add to them.
-func (t *track) firstStepSize() (size float64) {
-	m := t.plan.Costs.Dimension()
-	step := slices.Max(t.plan.Steps)
+func (r *reviewer) firstStepSize() (size float64) {
+	m := r.plan.Costs.Dimension()
+	step := slices.Max(r.plan.Steps)
 	zero, gradient := make([]float64, m), make([]float64, m)
-	for _, f := range t.plan.Costs.Functions {
+	for _, f := range r.plan.Costs.Functions {
 		f.Gradient(gradient, zero)
 		size += float64(step * converge.Norm(gradient))
 	}
-	if t.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
+	if r.plan.Batch > 0 { // gradients that cancel at zero do not in a mini-batch
 		size += step
 	}
-	for _, spec := range t.plan.Costs.Specs {
+	for _, spec := range r.plan.Costs.Specs {
 		size += math.Sqrt(spec.Noise) + spec.Drift()
 	}
-	setting := t.plan.Dynamics(nil)
+	setting := r.plan.Dynamics(nil)
 	size += converge.Norm(setting.Initial)
 	if algorithm.IsDerived(setting.Algorithm) { // a text need not move by its steps times its gradients
 		size += cmp.Or(setting.Size().Natural, 1) + math.Abs(setting.Options.Penalty.Prox(0, 0))
 	}
-	for _, f := range t.Faults {
-		size += float64(f.Profile().Distortion * float64(len(t.Estimates)))
+	for _, f := range r.measured.Faults {
+		size += float64(f.Profile().Distortion * float64(len(r.measured.Estimates)))
 	}
 	return size
+}
+
+// average returns the steady-state mean of the estimates so far, or nils if the stretch has only just begun.
+func (r *reviewer) average(round int, pace converge.Pace) ([]float64, *record.Average) {
+	moments, average := r.saved.Averager.Mean(r.states.runningSums(round), pace)
+	if moments == nil {
+		return nil, nil
+	}
+	m := r.plan.Costs.Dimension()
+	estimates := r.states.mean()
+	errors := average.StandardErrors
+	average.StandardErrors = nil
+	for k := range r.states.byNode {
+		own := moments[k*(m+1) : (k+1)*(m+1)]
+		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
+		// A node that is down adds nothing to its sums, and keeps its estimate.
+		if !pace.Down.Has(k) {
+			copy(estimates[k*m:], own[:m])
+			spread := own[m] - math.Pow(converge.Norm(own[:m]), 2)
+			average.Variance += record.Float(spread / float64(len(r.states.byNode)-len(pace.Down)))
+		}
+	}
+	if average.Jumps != nil {
+		average.Variance = record.Float(math.NaN())
+	}
+	return estimates, average
 }

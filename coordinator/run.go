@@ -57,7 +57,7 @@ func Run(ctx context.Context, plan *scenarios.Plan, state *State, options Option
 	state.Record.Simulated = options.Simulate
 	tracks := state.reopenUnfinished(plan)
 	if state.Record.Seconds > 0 && len(tracks) > 0 {
-		journal.round = tracks[0].Rounds + 1
+		journal.round = tracks[0].measured.Rounds + 1
 		journal.event(record.Resumed, "the run goes on from its checkpoint")
 	}
 	err := runCohorts(ctx, splitIntoCohorts(tracks), journal, options)

@@ -36,8 +36,8 @@ func seed(k int, tracks []*track) msg.Seed {
 			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
 			SummedDelays: setting.SummedDelays, Options: setting.Options,
 		}
-		r.Own = t.stretches().Faults().At(k)
-		r.Delays = t.stretches().Delays()
+		r.Own = t.pacer.stretches().Faults().At(k)
+		r.Delays = t.pacer.stretches().Delays()
 		r.Skipped = setting.Late.SkippedBy(k)
 		if setting.Rota != nil {
 			r.Rota = &t.localRotas()[k]
@@ -59,7 +59,7 @@ func seed(k int, tracks []*track) msg.Seed {
 				r.NeighbourCosts = append(r.NeighbourCosts, entry(&e.Costs.Specs[l]))
 			}
 			arc := fault.Arc{l, k}
-			r.Faults = append(r.Faults, t.stretches().Faults().Covering(arc).On(arc))
+			r.Faults = append(r.Faults, t.pacer.stretches().Faults().Covering(arc).On(arc))
 			if setting.Late != nil {
 				r.Late = append(r.Late, setting.Late.On(l, k))
 			}

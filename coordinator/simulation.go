@@ -49,9 +49,9 @@ func (s *simulation) maxRounds(leg msg.Leg) int {
 	trials, vectorised := 0, true
 	for _, i := range leg.Experiments {
 		t := s.tracks[i]
-		operations += float64(t.plan.Trials * len(t.Estimates))
+		operations += float64(t.plan.Trials * len(t.measured.Estimates))
 		trials += t.plan.Trials
-		vectorised = vectorised && t.plan.Periods == nil && t.paceAt(leg.After+1).Quadratic
+		vectorised = vectorised && t.plan.Periods == nil && t.pacer.at(leg.After+1).Quadratic
 	}
 	if vectorised { // many trials are so cheap that short legs would go mostly on saving their states
 		operations /= float64(min(max(trials/8, 1), 8))
@@ -88,8 +88,8 @@ func (s *simulation) order(shares []share, whole msg.Leg, fresh bool) msg.Order 
 			continue
 		}
 		order.Leg.Experiments = append(order.Leg.Experiments, i)
-		if t := s.tracks[own.experiment]; fresh || t.stale {
-			for k, states := range t.Nodes {
+		if t := s.tracks[own.experiment]; fresh || t.states.stale {
+			for k, states := range t.states.byNode {
 				order.Starts = append(order.Starts, msg.Snapshot{Node: k, Experiment: i, Trials: own.of(states)})
 			}
 		}

@@ -63,8 +63,10 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		m := &s.Record.Experiments[i]
-		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) || !m.Curve.Fits() || !m.Late.Fits(n) ||
-			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
+		sized := len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n
+		partsFit := m.Faults.Fits(e.Graph) && m.Curve.Fits() && m.Late.Fits(n)
+		otherTrials := func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }
+		if !sized || !partsFit || slices.ContainsFunc(s.Memories[i].Nodes, otherTrials) {
 			return false
 		}
 	}
@@ -74,7 +76,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 // reopenUnfinished marks the experiments that have rounds left to run as running, and returns a track for each.
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
-		t := &track{plan: e, Measurement: &s.Record.Experiments[i], resumeState: &s.Memories[i]}
+		t := newTrack(e, &s.Record.Experiments[i], &s.Memories[i])
 		t.localRotas = sync.OnceValue(func() []rota.Local { return e.Dynamics(nil).Rota.Locals(e.Graph) })
 		if t.resumable() {
 			t.reopen()

@@ -54,9 +54,11 @@ func (c *cohort) waitForCommand(ctx context.Context) error {
 	if err := c.journal.checkpoint(); err != nil {
 		return err
 	}
-	c.reportWaiting(true)
+	c.progress.Waiting = true
+	c.reportSteering()
 	command, err := c.network.awaitCommand(ctx, c.steering.commands)
-	c.reportWaiting(false)
+	c.progress.Waiting = false
+	c.reportSteering()
 	return c.obeyAwaited(command, err)
 }
 
@@ -102,14 +104,14 @@ func (c *cohort) carryOut(command Command) error {
 	if len(running) == 0 {
 		return errors.New("the experiments have just ended")
 	}
-	c.journal.round = running[0].Rounds + 1
+	c.journal.round = running[0].measured.Rounds + 1
 	switch command.Verb {
 	case Finish:
 		c.finish(running)
 		return nil
 	case Pause, Play:
 		c.steering.paused = command.Verb == Pause
-		c.reportWaiting(false)
+		c.reportSteering()
 		return nil
 	case Speed:
 		return c.setSpeed(command.Amount)
@@ -126,7 +128,7 @@ func (c *cohort) setSpeed(speed float64) error {
 	c.steering.speed = speed
 	c.notBefore = time.Time{}
 	c.progress.RoundsPerSecond = 0 // the average starts afresh
-	c.reportWaiting(false)
+	c.reportSteering()
 	return nil
 }
 
@@ -141,7 +143,7 @@ func (c *cohort) finish(running []*track) {
 	c.steering.stay = false
 	c.journal.event(record.Injected, string(Finish))
 	for _, t := range running {
-		t.HeldUntil = t.Rounds
-		t.conclude(false)
+		t.measured.HeldUntil = t.measured.Rounds
+		t.conclude(c.steering.stay)
 	}
 }

@@ -18,25 +18,25 @@ const (
 
 // trace adds the present estimates to the trace. It never changes a point in
 // place, so a copy of the measurement stays valid.
-func (t *track) trace(crashed down.Nodes) {
-	m := t.plan.Costs.Dimension()
-	live := make([][]float64, 0, len(t.Nodes)-len(crashed))
-	for k := range t.Nodes {
+func (s *scorer) trace(crashed down.Nodes) {
+	m := s.plan.Costs.Dimension()
+	live := make([][]float64, 0, len(s.states.byNode)-len(crashed))
+	for k := range s.states.byNode {
 		if !crashed.Has(k) {
-			live = append(live, t.Estimates[k*m:(k+1)*m])
+			live = append(live, s.measured.Estimates[k*m:(k+1)*m])
 		}
 	}
-	t.Trace = append(t.Trace, record.PointOf(t.Rounds, m, live))
-	if len(t.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
+	s.measured.Trace = append(s.measured.Trace, record.PointOf(s.measured.Rounds, m, live))
+	if len(s.measured.Trace) <= min(maxPoints, max(maxTraced/m, 20)) {
 		return
 	}
 	// Drop the point that leaves the smallest gap, favouring early rounds a little.
 	drop := 0
 	smallest := math.Inf(1)
-	for i := 1; i < len(t.Trace)-1; i++ {
-		if gap := float64(t.Trace[i+1].Round-t.Trace[i-1].Round) / math.Sqrt(float64(t.Trace[i].Round)); gap < smallest {
+	for i := 1; i < len(s.measured.Trace)-1; i++ {
+		if gap := float64(s.measured.Trace[i+1].Round-s.measured.Trace[i-1].Round) / math.Sqrt(float64(s.measured.Trace[i].Round)); gap < smallest {
 			drop, smallest = i, gap
 		}
 	}
-	t.Trace = slices.Concat(t.Trace[:drop], t.Trace[drop+1:])
+	s.measured.Trace = slices.Concat(s.measured.Trace[:drop], s.measured.Trace[drop+1:])
 }

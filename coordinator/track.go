@@ -2,10 +2,8 @@ package coordinator
 
 import (
 	"math"
-	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory"
@@ -18,186 +16,166 @@ import (
 // alone, in a sweep, resumed or replayed.
 type track struct {
 	plan *scenarios.Experiment
-	*record.Measurement
-	*resumeState
+	// measured and saved point into the run's State, which is all that a checkpoint holds.
+	measured *record.Measurement
+	saved    *resumeState
 
-	// stale says that Nodes differs from the states that the nodes hold, so the next leg must send it.
-	stale bool
-	// cachedStretches holds those of Faults, or nil until it is needed.
-	cachedStretches *converge.Stretches
-	// cachedGauge is nil until it is needed.
-	cachedGauge *gauge.Gauge
-	// stretch is the one that was last selected, or nil.
-	stretch *converge.Stretch
-	// stepScale caches firstStepSize, and is 0 until that is needed.
-	stepScale float64
+	states   *nodeStates
+	pacer    *pacer
+	scorer   *scorer
+	reviewer *reviewer
 	// localRotas holds what each node knows of the rota, once that has been needed.
 	localRotas func() []rota.Local
 }
 
+func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *resumeState) *track {
+	t := &track{plan: plan, measured: measured, saved: saved}
+	t.states = &nodeStates{plan: plan, byNode: saved.Nodes}
+	t.pacer = &pacer{plan: plan, measured: measured, study: &saved.Study}
+	t.scorer = &scorer{plan: plan, measured: measured, states: t.states, pacer: t.pacer}
+	t.reviewer = &reviewer{plan: plan, measured: measured, saved: saved, states: t.states, pacer: t.pacer}
+	return t
+}
+
 // resumable reports whether the experiment has rounds left to run.
 func (t *track) resumable() bool {
-	return t.Status != record.Converged && t.Status != record.Diverged && t.Rounds < t.plan.Stop.Rounds
+	m := t.measured
+	return m.Status != record.Converged && m.Status != record.Diverged && m.Rounds < t.plan.Stop.Rounds
 }
 
 // reopen marks the experiment as running, and forgets why it stopped.
 func (t *track) reopen() {
-	t.Status = record.Interrupted
-	t.Stalled = false
-	t.RoundsWanted = 0
-	t.stale = true
+	t.measured.Status = record.Interrupted
+	t.measured.Stalled = false
+	t.measured.RoundsWanted = 0
+	t.states.stale = true
 }
 
 // running reports whether the experiment has not ended. Its status is then
 // Interrupted, which is what a checkpoint should say if the run is killed.
-func (t *track) running() bool { return t.Status == record.Interrupted }
+func (t *track) running() bool { return t.measured.Status == record.Interrupted }
 
-// fixedRounds reports whether the experiment runs a set number of rounds, whether or not it converges.
-func (t *track) fixedRounds() bool { return t.plan.Stop.Exact }
-
-func (t *track) stretches() *converge.Stretches {
-	if t.cachedStretches == nil {
-		t.cachedStretches = converge.NewStretches(t.plan.Dynamics(t.Faults), t.plan.Changes(t.Faults))
-		if t.LateFrom > 0 {
-			t.cachedStretches.ExpectLateMessages(t.LateFrom)
-		}
-	}
-	return t.cachedStretches
-}
-
-func (t *track) traffic() theory.Traffic { return t.plan.Dynamics(nil).Traffic() }
-
-// changesAround returns the last change of the network at or before a round, and the next after it or 0.
-func (t *track) changesAround(round int) (last, next int) { return t.stretches().Around(round) }
-
-// paceAt describes the stretch that holds a round.
-func (t *track) paceAt(round int) converge.Pace {
-	t.selectStretch(round)
-	return t.stretch.Pace(t.Study)
-}
-
-// selectStretch makes t.stretch the one that holds a round.
-func (t *track) selectStretch(round int) {
-	last, _ := t.changesAround(round)
-	if t.stretch == nil || t.stretch.Since() != t.stretches().Since(last) {
-		t.stretch = t.stretches().Stretch(last, t.allowedAcceleration(last))
-	}
-}
-
-// allowedAcceleration says how the stretch that begins in a round may be accelerated. It may not
-// be if a step is over its bound: a plain run may then diverge even though its fixed point
-// is stable, and acceleration would hide that.
-func (t *track) allowedAcceleration(round int) converge.Request {
-	e := t.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: t.stretches().Random()}
-	if !e.Accelerate || e.Periods != nil || e.Dynamics(nil).Deadline > 0 || e.Dynamics(nil).WhyPlain() != "" {
-		return request
-	}
-	faults := t.stretches().Faults().During(round)
-	quantized := slices.ContainsFunc(faults.Schedule(), func(f fault.Fault) bool { return f.Kind == fault.Quantize })
-	request.Extrapolate = len(e.OverBound(faults.Means(e.Network, round).C)) == 0
-	request.Jump = request.Extrapolate && !e.PlainWhenRandom && !quantized
-	return request
-}
-
-// currentPace returns the pace of the round just run. Where the curvature varies, it is
-// taken at the measured estimates.
-func (t *track) currentPace() converge.Pace {
-	if pace := t.paceAt(t.Rounds); pace.Quadratic {
-		return pace
-	}
-	t.stretch.UpdateCurvature(t.mean())
-	return t.paceAt(t.Rounds)
-}
+func trafficOf(e *scenarios.Experiment) theory.Traffic { return e.Dynamics(nil).Traffic() }
 
 // legEnd returns the last round that the next leg may run for this experiment.
 func (t *track) legEnd() int {
-	pace := t.paceAt(t.Rounds + 1)
-	last, next := t.changesAround(t.Rounds + 1)
-	end := min(pace.Next(t.Rounds), t.plan.Stop.Rounds)
+	round, stop := t.measured.Rounds, t.plan.Stop
+	pace := t.pacer.at(round + 1)
+	last, next := t.pacer.stretches().Around(round + 1)
+	end := min(pace.Next(round), stop.Rounds)
 	if next > 0 {
 		end = min(end, next-1)
 	}
 	// A leg of one round shows a change at once. Under a free clock more short legs follow, as in
 	// stored runs, since there the cuts decide the result.
-	if age := t.Rounds + 1 - last; (age == 0 || age < transient && pace.FreeClock) && !pace.Accelerate {
-		end = min(end, t.Rounds+1+age/4)
+	age := round + 1 - last
+	if justChanged := age == 0 || age < transient && pace.FreeClock; justChanged && !pace.Accelerate {
+		end = min(end, round+1+age/4)
 	}
 	return end
 }
 
-// settledForGood reports whether the last check found the experiment settled, and no scripted change is to come.
+// mayEndEarly reports whether the experiment may end before its cap, as far as its scenario goes.
+func (t *track) mayEndEarly() bool {
+	_, next := t.pacer.stretches().Around(t.measured.Rounds)
+	return next == 0 && !t.plan.Stop.Exact && t.measured.Rounds >= t.plan.Stop.MinRounds
+}
+
+// settledForGood reports whether it may end, and the last check since the last change found it settled.
 func (t *track) settledForGood() bool {
-	last, next := t.changesAround(t.Rounds)
-	return t.SettledAt >= last && next == 0 && !t.fixedRounds() && t.Rounds >= t.plan.Stop.MinRounds
+	last, _ := t.pacer.stretches().Around(t.measured.Rounds)
+	return t.saved.SettledAt >= last && t.mayEndEarly()
 }
 
 // conclude ends the experiment if it is time. With stay, only its cap can end it.
 func (t *track) conclude(stay bool) {
-	stop := t.plan.Stop
-	_, change := t.changesAround(t.Rounds)
+	round, stop := t.measured.Rounds, t.plan.Stop
 	switch {
 	case !t.running():
-	case !stay && t.settledForGood() && t.SettledAt == t.Rounds:
-		t.Status = record.Converged
-	case t.Rounds >= stop.Rounds && t.fixedRounds():
-		t.Status = record.Completed
-	case t.Rounds >= stop.Rounds:
-		t.Status = record.RoundLimit
-	case t.SettledAt == 0 && change == 0 && !t.fixedRounds() && !stay && t.Rounds >= stop.MinRounds:
+	case !stay && t.settledForGood() && t.saved.SettledAt == round:
+		t.measured.Status = record.Converged
+	case round >= stop.Rounds && stop.Exact:
+		t.measured.Status = record.Completed
+	case round >= stop.Rounds:
+		t.measured.Status = record.RoundLimit
+	case !stay && t.mayEndEarly() && t.saved.SettledAt == 0:
 		t.endIfHopeless()
 	}
-	if t.Status == record.Converged || t.Status == record.Diverged {
+	if t.measured.Status == record.Converged || t.measured.Status == record.Diverged {
 		t.completeMeasurement()
-		*t.resumeState = resumeState{} // it cannot be resumed
+		*t.saved = resumeState{} // it cannot be resumed
+		t.states.byNode = nil
 	}
 }
 
 // endIfHopeless ends an experiment that more rounds would not help. A cap that the user
 // chose is run up to, unless the estimates are not even coming closer.
 func (t *track) endIfHopeless() {
-	pace := t.paceAt(t.Rounds)
-	trend := t.Monitor.Trend()
+	pace := t.pacer.at(t.measured.Rounds)
+	trend := t.saved.Monitor.Trend()
 	switch {
-	case t.Monitor.Round != t.Rounds: // between two checks
+	case t.saved.Monitor.Round != t.measured.Rounds: // between two checks
 	case trend == converge.Growing || trend == converge.Cycling:
-		t.Status = record.Diverged
-		t.Cycling = trend == converge.Cycling
-		t.Distance = record.Float(math.Inf(1))
-	case t.plan.Stop.Chosen || t.Unconfirmed:
+		t.measured.Status = record.Diverged
+		t.measured.Cycling = trend == converge.Cycling
+		t.measured.Distance = record.Float(math.Inf(1))
+	case t.plan.Stop.Chosen || t.measured.Unconfirmed:
 	case trend == converge.Stalled:
-		t.Status = record.RoundLimit
-		t.Stalled = true
-	case pace.Fluctuating && t.Averager.Hopeless(pace, t.plan.Stop.Rounds):
-		t.Status = record.RoundLimit
-		t.RoundsWanted = t.Averager.Wanted
+		t.measured.Status = record.RoundLimit
+		t.measured.Stalled = true
+	case pace.Fluctuating && t.saved.Averager.Hopeless(pace, t.plan.Stop.Rounds):
+		t.measured.Status = record.RoundLimit
+		t.measured.RoundsWanted = t.saved.Averager.Wanted
 	}
 }
 
 // roundsLeft guesses how many more rounds the experiment needs, or returns +Inf.
 func (t *track) roundsLeft() float64 {
-	stop := t.plan.Stop
-	pace := t.paceAt(max(t.Rounds, 1))
-	distance := min(float64(t.Distance), 1)
+	round, stop := t.measured.Rounds, t.plan.Stop
+	pace := t.pacer.at(max(round, 1))
+	distance := min(float64(t.measured.Distance), 1)
 	folds := math.Log(max(distance/stop.Tolerance, 1))
 	left := folds / pace.Rate
 	switch {
-	case t.fixedRounds():
+	case stop.Exact:
 		left = math.Inf(1)
-	case t.Study.Since != pace.Since: // too early to tell
+	case t.saved.Study.Since != pace.Since: // too early to tell
 		return math.Inf(1)
 	case pace.Fluctuating:
-		left = float64(t.Averager.Enough(pace) - t.Rounds)
+		left = float64(t.saved.Averager.Enough(pace) - round)
 	case pace.Decay.Unstable() || pace.Accelerate && distance == 1:
 		return math.Inf(1)
 	case pace.Jumps.Period > 0:
 		left = folds / pace.Jumps.Rate
 	case pace.Accelerate:
-		left = min(left, folds*float64(t.Rounds)/-math.Log(distance))
+		left = min(left, folds*float64(round)/-math.Log(distance))
 	}
-	if _, next := t.changesAround(t.Rounds); next > 0 {
-		last, _ := t.changesAround(forever)
-		left = float64(last-t.Rounds) + max(left, -math.Log(stop.Tolerance)/pace.Rate)
+	if _, next := t.pacer.stretches().Around(round); next > 0 {
+		last, _ := t.pacer.stretches().Around(forever)
+		left = float64(last-round) + max(left, -math.Log(stop.Tolerance)/pace.Rate)
 	}
-	return max(0, min(left, float64(stop.Rounds-t.Rounds)))
+	return max(0, min(left, float64(stop.Rounds-round)))
+}
+
+// completeMeasurement fills in the last scores, the counts of messages and any steady-state mean. It changes no state.
+func (t *track) completeMeasurement() {
+	round := t.measured.Rounds
+	if t.states.byNode == nil || round == 0 {
+		return
+	}
+	t.scorer.scoreEnd()
+	t.states.countMessages(t.measured)
+	if !t.pacer.at(round).Fluctuating || t.measured.Status == record.Diverged {
+		return
+	}
+	if estimates, average := t.reviewer.average(round, t.reviewer.currentPace(round)); average != nil {
+		t.measured.Estimates, t.measured.Average = estimates, average
+	}
+}
+
+// amend replaces the schedule for the rounds to come, and drops what was derived from the old one.
+func (t *track) amend(schedule fault.Schedule) {
+	t.measured.Faults = schedule
+	t.states.stale = true
+	t.pacer.forget()
 }
