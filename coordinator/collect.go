@@ -24,10 +24,7 @@ type nodeStates struct {
 // live yields the states of all trials at the nodes that are not down.
 func (n *nodeStates) live(crashed down.Nodes) iter.Seq[*msg.State] {
 	return func(yield func(*msg.State) bool) {
-		for k, trials := range n.byNode {
-			if crashed.Has(k) {
-				continue
-			}
+		for _, trials := range n.running(crashed) {
 			for i := range trials {
 				if !yield(&trials[i]) {
 					return

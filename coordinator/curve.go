@@ -17,8 +17,8 @@ type scorer struct {
 	measured *record.Measurement
 	states   *nodeStates
 	pacer    *pacer
-	// cachedGauge is nil until it is needed.
-	cachedGauge *gauge.Gauge
+	// gauge has to find the optimum, so it is built only when it is needed.
+	gauge func() *gauge.Gauge
 }
 
 // mostSampled bounds the numbers that all nodes keep for their reports of one leg.
@@ -65,14 +65,7 @@ func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg
 }
 
 func (s *scorer) curveRounds(leg msg.Leg) []int {
-	return record.Schedule{Stride: s.plan.CurveStride, Changes: s.pacer.stretches().Changes()}.Between(leg.After, leg.Through)
-}
-
-func (s *scorer) gauge() *gauge.Gauge {
-	if s.cachedGauge == nil {
-		s.cachedGauge = gauge.New(s.plan, &s.measured.Curve)
-	}
-	return s.cachedGauge
+	return record.Schedule{Stride: s.plan.CurveStride, Changes: s.pacer.stretches().Changes}.Between(leg.After, leg.Through)
 }
 
 // sampleRoom lends storage for one experiment's samples while they are scored.

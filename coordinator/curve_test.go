@@ -21,7 +21,8 @@ func TestNothingThatSteersARunSeesTheOptimum(t *testing.T) {
 		state := NewState(plan)
 		tracks := state.reopenUnfinished(plan)
 		for i, each := range tracks {
-			each.scorer.cachedGauge = gauge.New(other.Experiments[i], &each.measured.Curve)
+			chosen := gauge.New(other.Experiments[i], &each.measured.Curve)
+			each.scorer.gauge = func() *gauge.Gauge { return chosen }
 		}
 		if err := runCohorts(t.Context(), splitIntoCohorts(tracks), newJournal(state, nil, nil), Options{Simulate: true}); err != nil {
 			t.Fatal(err)

@@ -23,7 +23,7 @@ func (c *cohort) recordFaultEvents(leg msg.Leg) {
 	recorded := map[entry]bool{}
 	for _, i := range leg.Experiments {
 		t, round := c.tracks[i], leg.After+1
-		changing := t.pacer.stretches().BeginningOrEnding(round)
+		changing := t.pacer.stretches().ByBoundary[round]
 		crowds := countListedFaults(changing, round)
 		for _, f := range changing {
 			subject := f.Describe(c.graph)

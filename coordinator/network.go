@@ -2,7 +2,6 @@ package coordinator
 
 import (
 	"context"
-	"errors"
 
 	"github.com/diffnet/diffnet/msg"
 )
@@ -11,7 +10,7 @@ import (
 type network interface {
 	// run returns the outcome of a leg. After a *supervisor.Failure the leg can be run again.
 	run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
-	// awaitCommand returns the next command, or errCommandsClosed. It supervises the
+	// awaitCommand returns the next command, or supervisor.ErrClosed. It supervises the
 	// nodes meanwhile, so it too can return a *supervisor.Failure.
 	awaitCommand(ctx context.Context, commands <-chan Command) (Command, error)
 	// reseed makes the next leg begin by seeding every node anew.
@@ -20,9 +19,6 @@ type network interface {
 	maxRounds(leg msg.Leg) int
 	close()
 }
-
-// errCommandsClosed says that no command will ever come.
-var errCommandsClosed = errors.New("the channel of commands is closed")
 
 func openNetwork(ctx context.Context, tracks []*track, journal *journal, options Options) (network, error) {
 	if options.Simulate {

@@ -19,7 +19,6 @@ type Placement struct {
 // processObserver passes what a supervisor sees on to the run's record and to the caller's hooks.
 type processObserver struct {
 	journal *journal
-	names   func(nodes []int) []string
 	// onNotice and onLaunched may be nil.
 	onNotice   func(string)
 	onLaunched func([]Placement)
@@ -43,7 +42,7 @@ func (o *processObserver) Notice(text string) {
 func (o *processObserver) Placed(running []supervisor.Placement) {
 	var named []Placement
 	for _, p := range running {
-		named = append(named, Placement{Process: p.Process, PID: p.PID, Agent: p.Agent, Nodes: o.names(p.Nodes)})
+		named = append(named, Placement(p))
 	}
 	recordHosts(&o.journal.state.Record, named)
 	if o.onLaunched != nil {

@@ -45,7 +45,7 @@ func (p *pacer) at(round int) converge.Pace {
 // is stable, and acceleration would hide that.
 func (p *pacer) allowedAcceleration(round int) converge.Request {
 	e := p.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: p.stretches().Random()}
+	request := converge.Request{Trials: e.Trials, RandomFaults: p.stretches().Random}
 	byTheClock := e.Periods != nil || e.Dynamics(nil).Deadline > 0
 	if !e.Accelerate || byTheClock || e.Dynamics(nil).WhyPlain() != "" {
 		return request

@@ -2,7 +2,6 @@ package coordinator
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -30,7 +29,7 @@ func startProcessNetwork(ctx context.Context, tracks []*track, journal *journal,
 		AgentWait: options.AgentWait,
 		Patience:  options.Patience,
 	}
-	observer := &processObserver{journal: journal, names: tracks[0].plan.Names, onNotice: options.Notice, onLaunched: options.Launched}
+	observer := &processObserver{journal: journal, onNotice: options.Notice, onLaunched: options.Launched}
 	s, err := supervisor.Start(ctx, settings, observer)
 	if err != nil {
 		return nil, err
@@ -45,11 +44,7 @@ func (p *processNetwork) close() { p.supervisor.Close() }
 func (p *processNetwork) reseed() { p.supervisor.Reseed() }
 
 func (p *processNetwork) awaitCommand(ctx context.Context, commands <-chan Command) (Command, error) {
-	command, err := supervisor.Receive(ctx, p.supervisor, commands)
-	if errors.Is(err, supervisor.ErrClosed) {
-		return command, errCommandsClosed
-	}
-	return command, err
+	return supervisor.Receive(ctx, p.supervisor, commands)
 }
 
 // maxRounds aims at legs of a second. It allows at least 25 rounds, unless the scenario makes rounds wait.

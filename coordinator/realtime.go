@@ -25,7 +25,7 @@ func deadlineOf(s theory.Setting) time.Duration {
 
 // timed reports whether the scenario makes rounds wait, or bounds their waits.
 func (t *track) timed() bool {
-	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.pacer.stretches().Timed()
+	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.pacer.stretches().Timed
 }
 
 // takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.

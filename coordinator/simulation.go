@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/node"
@@ -33,7 +34,7 @@ func (s *simulation) awaitCommand(ctx context.Context, commands <-chan Command) 
 	select {
 	case c, open := <-commands:
 		if !open {
-			return c, errCommandsClosed
+			return c, supervisor.ErrClosed
 		}
 		return c, nil
 	case <-ctx.Done():

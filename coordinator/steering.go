@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -78,7 +79,7 @@ func (c *cohort) obeyAwaited(command Command, err error) error {
 	switch {
 	case err == nil:
 		c.obey(command)
-	case errors.Is(err, errCommandsClosed):
+	case errors.Is(err, supervisor.ErrClosed):
 		c.endCommands()
 	default:
 		return err

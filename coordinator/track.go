@@ -2,8 +2,10 @@ package coordinator
 
 import (
 	"math"
+	"sync"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
+	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory"
@@ -33,6 +35,7 @@ func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *r
 	t.states = &nodeStates{plan: plan, byNode: saved.Nodes}
 	t.pacer = &pacer{plan: plan, measured: measured, study: &saved.Study}
 	t.scorer = &scorer{plan: plan, measured: measured, states: t.states, pacer: t.pacer}
+	t.scorer.gauge = sync.OnceValue(func() *gauge.Gauge { return gauge.New(plan, &measured.Curve) })
 	t.reviewer = &reviewer{plan: plan, measured: measured, saved: saved, states: t.states, pacer: t.pacer}
 	return t
 }

@@ -93,14 +93,8 @@ func connect(ctx context.Context, boot msg.Boot) error {
 // a long computation so that pings are answered. The connection does not wake it.
 // Nor does a new timer, so this must begin before the process first waits.
 func keepWaking(ctx context.Context, interval time.Duration) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-			return
-		}
+	for ctx.Err() == nil {
+		time.Sleep(interval)
 	}
 }
 

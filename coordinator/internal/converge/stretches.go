@@ -12,31 +12,32 @@ import (
 // stretches as faults, so going through all the faults for each stretch would take quadratic time.
 type Stretches struct {
 	*theory.Course
+	// Changes holds the rounds of all changes, and ByBoundary the faults that begin or end in each round.
+	Changes    []int
+	ByBoundary map[int]fault.Schedule
+	// Random says that in some round chance acts on the messages, and Timed that a fault takes wall-clock time.
+	Random, Timed bool
+
 	setting theory.Setting
 	// paced is the course by which stretches are studied.
 	paced   *theory.Course
-	changes []int
 	lag     int
-	// byBoundary holds, by round, the faults that begin or end in it.
-	byBoundary map[int]fault.Schedule
-	crashes    *fault.Index
-	// random and timed are asked for at every change or leg, so the faults are searched only once.
-	random, timed bool
+	crashes *fault.Index
 }
 
 // NewStretches returns those of a setting whose network changes in these rounds, which are sorted.
 func NewStretches(setting theory.Setting, changes []int) *Stretches {
 	all := &Stretches{
-		Course: setting.Course(), setting: setting, changes: changes, lag: setting.Lag(),
-		byBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
+		Course: setting.Course(), setting: setting, Changes: changes, lag: setting.Lag(),
+		ByBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
 	all.paced = all.Course
-	all.random = setting.Faults.Random()
-	all.timed = len(setting.Faults.Timed()) > 0
+	all.Random = setting.Faults.Random()
+	all.Timed = len(setting.Faults.Timed()) > 0
 	for _, f := range setting.Faults {
-		all.byBoundary[f.From] = append(all.byBoundary[f.From], f)
+		all.ByBoundary[f.From] = append(all.ByBoundary[f.From], f)
 		if f.Until > 0 {
-			all.byBoundary[f.Until] = append(all.byBoundary[f.Until], f)
+			all.ByBoundary[f.Until] = append(all.ByBoundary[f.Until], f)
 		}
 	}
 	return all
@@ -44,34 +45,22 @@ func NewStretches(setting theory.Setting, changes []int) *Stretches {
 
 // Around returns the last change at or before a round or else 1, and the next after it or else 0.
 func (all *Stretches) Around(round int) (last, next int) {
-	i, _ := slices.BinarySearch(all.changes, round+1)
+	i, _ := slices.BinarySearch(all.Changes, round+1)
 	last = 1
 	if i > 0 {
-		last = all.changes[i-1]
+		last = all.Changes[i-1]
 	}
-	if i < len(all.changes) {
-		next = all.changes[i]
+	if i < len(all.Changes) {
+		next = all.Changes[i]
 	}
 	return last, next
 }
-
-// Changes returns the rounds of all changes, which must not be altered.
-func (all *Stretches) Changes() []int { return all.changes }
 
 // Since returns the first round in which no value from before a change is in use.
 func (all *Stretches) Since(changed int) int { return changed + all.lag }
 
 // Delays reports whether any link delays in any round.
 func (all *Stretches) Delays() bool { return all.lag > 0 }
-
-// Random reports whether chance acts on the messages of any round.
-func (all *Stretches) Random() bool { return all.random }
-
-// Timed reports whether a fault takes wall-clock time in any round.
-func (all *Stretches) Timed() bool { return all.timed }
-
-// BeginningOrEnding returns the faults that begin or end in a round, in their order.
-func (all *Stretches) BeginningOrEnding(round int) fault.Schedule { return all.byBoundary[round] }
 
 // Down returns the nodes that are crashed in a round.
 func (all *Stretches) Down(round int) down.Nodes {
@@ -84,6 +73,6 @@ func (all *Stretches) ExpectLateMessages(from int) {
 	lossy := all.setting
 	lossy.Faults = slices.Concat(lossy.Faults, fault.Schedule{{Kind: fault.Loss, From: from, Probability: 0.5}})
 	all.paced = lossy.Course()
-	all.random = true
-	all.changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(all.changes, []int{from}))))
+	all.Random = true
+	all.Changes = slices.Compact(slices.Sorted(slices.Values(slices.Concat(all.Changes, []int{from}))))
 }

@@ -11,8 +11,7 @@ type Placement struct {
 	// A process has a PID on this host, or else an Agent.
 	PID   int
 	Agent string
-	// Nodes must not be changed.
-	Nodes []int
+	Nodes []string
 }
 
 // place deals the nodes to processes, and those to hosts, so that few links cross between either.
@@ -86,7 +85,7 @@ func (s *Supervisor) divide(nodes []int, processes int) [][]int {
 func (s *Supervisor) placements() []Placement {
 	var all []Placement
 	for _, w := range s.running() {
-		p := Placement{Process: w.index, PID: w.pid, Nodes: w.nodes}
+		p := Placement{Process: w.index, PID: w.pid, Nodes: s.names(w)}
 		if w.agent != nil {
 			p.Agent = w.agent.Name
 		}

@@ -126,7 +126,7 @@ func (s *Supervisor) start(w *worker) error {
 			return err
 		}
 		w.process = process
-		w.pid = process.PID()
+		w.pid = process.OS.Pid
 	}
 	w.id = boot.ID
 	w.greeted = false
@@ -154,7 +154,7 @@ func (s *Supervisor) kill(workers ...*worker) {
 	for _, w := range workers {
 		if local, ok := w.process.(*launch.Process); ok {
 			select {
-			case <-local.Done():
+			case <-local.Done:
 			case <-deadline.Done():
 			}
 		}

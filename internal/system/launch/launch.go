@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"reflect"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/system/launch/quiet"
 	_ "github.com/diffnet/diffnet/internal/system/launch/quiet/reopen" // quiet must never be linked without it
+	"github.com/diffnet/diffnet/internal/system/version"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -42,10 +42,11 @@ const manyProcesses = 100
 
 // Process is a running node process.
 type Process struct {
-	command *exec.Cmd
+	OS *os.Process
 	// stdin stays open for as long as this process lives. The node process exits when it closes.
 	stdin io.WriteCloser
-	done  chan struct{}
+	// Done is closed when the process has ended.
+	Done chan struct{}
 }
 
 // Exit says which node process has ended, and how.
@@ -66,14 +67,14 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	// The number is there for people who read a process list.
 	command := exec.Command(self, Argument, strconv.Itoa(boot.Process))
 	command.Env = append(environment(), "GOMAXPROCS=1") // more threads would only spend time waking each other
-	if boot.Work < lightWork || boot.Work < moderateWork && boot.Links <= fewLinks {
+	if littleGarbage := boot.Work < lightWork || boot.Work < moderateWork && boot.Links <= fewLinks; littleGarbage {
 		command.Env = append(command.Env, "GOGC=50")
 	}
 	if mayBeQuiet(boot) {
 		command.Env = append(command.Env, quiet.Variable+"=1")
 	}
 	command.SysProcAttr = Attributes()
-	p := &Process{command: command, done: make(chan struct{})}
+	p := &Process{Done: make(chan struct{})}
 	if p.stdin, err = command.StdinPipe(); err != nil {
 		return nil, err
 	}
@@ -84,6 +85,7 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 	if err := spawn(command, scheduling{batch: true, coarseTimers: boot.Process >= manyProcesses}); err != nil {
 		return nil, err
 	}
+	p.OS = command.Process
 	go func() {
 		// A failed write means that the process has gone, and its exit says why.
 		_ = json.NewEncoder(p.stdin).Encode(boot)
@@ -95,7 +97,7 @@ func Start(boot msg.Boot, exits chan<- Exit, stopped <-chan struct{}) (*Process,
 		if text := strings.TrimSpace(string(complaint)); text != "" {
 			exit.Text = fmt.Sprintf("%s (%s)", text, exit.Text)
 		}
-		close(p.done)
+		close(p.Done)
 		select {
 		case exits <- Exit{Session: boot.Session, ID: boot.ID, Exit: exit}:
 		case <-stopped:
@@ -111,18 +113,11 @@ func mayBeQuiet(boot msg.Boot) bool { return isOwnProgram() && !boot.AllowComman
 // isOwnProgram reports whether the running program is one of diffnet's commands or tests, and not a user's.
 var isOwnProgram = sync.OnceValue(func() bool {
 	info, known := debug.ReadBuildInfo()
-	module := strings.TrimSuffix(reflect.TypeFor[Process]().PkgPath(), "/internal/system/launch")
-	if !known || info.Main.Path != module {
+	if !known || info.Main.Path != version.Module {
 		return false
 	}
-	return strings.HasPrefix(info.Path, module+"/cmd/") || strings.HasSuffix(info.Path, ".test")
+	return strings.HasPrefix(info.Path, version.Module+"/cmd/") || strings.HasSuffix(info.Path, ".test")
 })
 
-// PID returns the system's number for the process.
-func (p *Process) PID() int { return p.command.Process.Pid }
-
 // Kill ends the process at once, even if it is frozen.
-func (p *Process) Kill() { _ = p.command.Process.Kill() }
-
-// Done is closed when the process has ended.
-func (p *Process) Done() <-chan struct{} { return p.done }
+func (p *Process) Kill() { _ = p.OS.Kill() }

@@ -6,7 +6,8 @@ import (
 	"runtime/debug"
 )
 
-const module = "github.com/diffnet/diffnet"
+// Module is the path of diffnet's Go module.
+const Module = "github.com/diffnet/diffnet"
 
 // Protocol changes whenever two builds could not work together.
 const Protocol = 5
@@ -18,7 +19,7 @@ var release string
 func String() string {
 	if info, ok := debug.ReadBuildInfo(); ok && release == "" {
 		for _, m := range append(info.Deps, &info.Main) {
-			if m.Path == module && m.Version != "" {
+			if m.Path == Module && m.Version != "" {
 				return m.Version
 			}
 		}
