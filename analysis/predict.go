@@ -1,6 +1,5 @@
 // Package analysis predicts the asymptotic bias by equations (8) and (24) of the
 // paper, and judges measurements against it. docs/theory.md gives the method.
-//
 // Most programs want the root package, diffnet, which is built on this one.
 package analysis
 

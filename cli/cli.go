@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/internal/system/program"
@@ -73,8 +74,9 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		},
 	}
 	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program as its cost")
-	root.AddCommand(a.runCommand(false), a.runCommand(true), a.predictCommand(), a.analyzeCommand(), a.exportCommand(),
-		a.resumeCommand(), a.injectCommand(), a.scenariosCommand(), a.strategiesCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
+	root.AddCommand(a.runCommand(coordinator.Options{}), a.runCommand(coordinator.Options{Simulate: true}),
+		a.predictCommand(), a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),
+		a.scenariosCommand(), a.strategiesCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

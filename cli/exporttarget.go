@@ -49,7 +49,8 @@ func chooseExportTarget(path, dir string, force bool) (exportTarget, error) {
 // write leaves the file whole, or after an error or Ctrl-C as it was.
 func (t exportTarget) write(ctx context.Context, variables iter.Seq[arraywriter.Variable]) error {
 	err := rundir.StreamAtomically(t.path, func(file io.Writer) error { return t.format.Write(cancellable{ctx, file}, variables) })
-	if cause, ok := errors.AsType[syscall.Errno](err); ok && (errors.Is(cause, fs.ErrPermission) || cause == syscall.EROFS || cause == syscall.ENAMETOOLONG) {
+	cause, _ := errors.AsType[syscall.Errno](err)
+	if badPath := errors.Is(cause, fs.ErrPermission) || cause == syscall.EROFS || cause == syscall.ENAMETOOLONG; badPath {
 		return input.Place{Source: t.path}.Errorf("cannot write the file: %v", cause)
 	}
 	if err != nil {

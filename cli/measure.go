@@ -58,17 +58,18 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 
 	interrupted := errors.Is(err, context.Canceled)
 	resume := "go on with: diffnet resume " + j.dir.Path
-	if err != nil && !interrupted && !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
+	failed := err != nil && !interrupted
+	if failed && !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
 		return err
 	}
 	concluded := j.dir.SaveMeasurements(j.plan, run)
 	if concluded == nil {
 		concluded = a.conclude(j.dir, j.result, run, f.output)
 	}
-	if concluded != nil && !errors.Is(concluded, errExperiment) && (err == nil || interrupted) {
-		err, interrupted = concluded, false
+	if unconcluded := concluded != nil && !errors.Is(concluded, errExperiment); unconcluded && !failed {
+		err, failed = concluded, true
 	}
-	if err != nil && !interrupted {
+	if failed {
 		return fmt.Errorf("%w\nOnce that is mended, %s", err, resume)
 	}
 	ending = j.result.Headline()

@@ -66,8 +66,7 @@ func (a *app) predict(ctx context.Context, name string, settings []string) (*sce
 	if err != nil {
 		return nil, nil, err
 	}
-	a.introduce(plan)
-	result, err := predictPlan(ctx, plan)
+	result, err := a.predictPlan(ctx, plan)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -77,17 +76,14 @@ func (a *app) predict(ctx context.Context, name string, settings []string) (*sce
 	return plan, result, nil
 }
 
-// introduce says how the plan's files were understood, and gives its warnings.
-func (a *app) introduce(plan *scenarios.Plan) {
+// predictPlan says how the plan's files were understood, gives its warnings, and works out the theory.
+func (a *app) predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
 	for _, reading := range plan.Readings {
 		a.say("read %s", reading)
 	}
 	for _, warning := range plan.Warnings {
 		a.warn(warning)
 	}
-}
-
-func predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
 	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), plan.Err() })
 }
 
@@ -108,7 +104,8 @@ func theory(r *analysis.Result) string {
 	for _, group := range groups {
 		e := group[0]
 		p := e.Prediction
-		cells := []string{failing(group), largestStep(e), level(p.BiasDB), level(p.BiasLimitDB), percent(p.DistanceFromLimit), roundsNeeded(p), stepLimit(p), steadyLevel(p.MSDDB)}
+		cells := []string{failing(group), largestStep(e), level(p.BiasDB), level(p.BiasLimitDB), percent(p.DistanceFromLimit),
+			roundsNeeded(p), stepLimit(p), steadyLevel(p.MSDDB)}
 		t.add(e.Parameters, cells[:len(headings)]...)
 	}
 	text.WriteString(t.String())
@@ -155,7 +152,8 @@ func describe(text *strings.Builder, e *analysis.Experiment) {
 	t.left = 1
 	for k, name := range p.Theta.Names {
 		own := func(values analysis.PerNode) string { return figure(values.Values[k]) }
-		t.add(nil, input.Shorten(name), own(p.Steps), own(p.StepBounds), own(p.Theta), own(p.Z), own(p.Q), biasVector(p.Bias.At(k), p.BiasDB), biasVector(p.BiasLimit.At(k), p.BiasLimitDB))
+		t.add(nil, input.Shorten(name), own(p.Steps), own(p.StepBounds), own(p.Theta), own(p.Z), own(p.Q),
+			biasVector(p.Bias.At(k), p.BiasDB), biasVector(p.BiasLimit.At(k), p.BiasLimitDB))
 	}
 	fmt.Fprintf(text, "\n%s", t)
 	if p.DerivedFrom != "" {

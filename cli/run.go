@@ -50,7 +50,7 @@ func (f *runFlags) check(command *cobra.Command) error {
 			return err
 		}
 	}
-	if f.Agents < 0 || f.Agents > 0 && f.Server.URL == "" && !f.Simulate {
+	if lacksServer := f.Agents > 0 && f.Server.URL == "" && !f.Simulate; f.Agents < 0 || lacksServer {
 		return input.Place{Source: "--agents"}.Errorf("takes a number of agents, and needs --nats URL, the server on which they wait")
 	}
 	f.Stay = f.Stay || f.watch
@@ -65,8 +65,8 @@ func addSetFlag(command *cobra.Command, settings *[]string) {
 	command.Flags().StringArrayVar(settings, "set", nil, "override a scenario key, as `key=value`; may be repeated")
 }
 
-func (a *app) runCommand(simulate bool) *cobra.Command {
-	f := &runFlags{Options: coordinator.Options{Simulate: simulate}}
+func (a *app) runCommand(options coordinator.Options) *cobra.Command {
+	f := &runFlags{Options: options}
 	command := &cobra.Command{
 		Use:               "run SCENARIO",
 		Short:             "Run a scenario on real processes over NATS, and compare it with the theory",
@@ -92,7 +92,7 @@ func (a *app) runCommand(simulate bool) *cobra.Command {
 			return a.measure(command.Context(), job{dir, plan, coordinator.NewState(plan), result}, f)
 		},
 	}
-	if simulate {
+	if options.Simulate {
 		command.Use, command.Short = "simulate SCENARIO", "Run a scenario in memory, with the same numbers to the bit"
 		command.Example = "  diffnet simulate paper"
 	}

@@ -29,7 +29,8 @@ func overwriteArgument(value, text string) {
 	end, previous := start, ""
 	for arg := range strings.SplitSeq(string(line), "\x00") {
 		end += int64(len(arg))
-		if slices.Contains([]string{"--nats=" + value, "--user=" + value}, arg) || arg == value && (previous == "--nats" || previous == "--user") {
+		afterFlag := previous == "--nats" || previous == "--user"
+		if slices.Contains([]string{"--nats=" + value, "--user=" + value}, arg) || afterFlag && arg == value {
 			_, _ = memory.WriteAt([]byte(text), end-int64(len(value)))
 		}
 		end++

@@ -37,8 +37,7 @@ func (a *app) analyzeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.introduce(plan)
-			result, err := predictPlan(command.Context(), plan)
+			result, err := a.predictPlan(command.Context(), plan)
 			if err != nil {
 				return err
 			}
@@ -74,8 +73,7 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 			if j.plan, err = a.extend(dir, j.state, f.settings); err != nil {
 				return err
 			}
-			a.introduce(j.plan)
-			if j.result, err = predictPlan(command.Context(), j.plan); err != nil {
+			if j.result, err = a.predictPlan(command.Context(), j.plan); err != nil {
 				return err
 			}
 			f.Simulate = j.state.Record.Simulated

@@ -125,11 +125,13 @@ func remarks(r *analysis.Result) []string {
 		caveats := slices.DeleteFunc(e.Prediction.Caveats(), func(caveat string) bool {
 			return strings.HasSuffix(strings.ToLower(caveat), strings.ToLower(e.Reason)+".")
 		})
-		if e.PathVerdict == analysis.Inconclusive && !e.Accelerated && e.Status != record.Diverged && len(r.Experiments) > 1 {
+		plainPath := !e.Accelerated && e.Status != record.Diverged
+		if e.PathVerdict == analysis.Inconclusive && plainPath && len(r.Experiments) > 1 {
 			caveats = append(caveats, "A learning curve has no verdict: "+e.PathReason+".")
 		}
 		if e.Prediction.MSDNote != "" && e.Prediction.VarianceDB.Finite() && e.Comparison.VarianceDB.Finite() {
-			caveats = append(caveats, fmt.Sprintf("At step %s the variance per node is %.2f dB; the small-step formula gives %.2f.", largestStep(e), e.Comparison.VarianceDB, e.Prediction.VarianceDB))
+			caveats = append(caveats, fmt.Sprintf("At step %s the variance per node is %.2f dB; the small-step formula gives %.2f.",
+				largestStep(e), e.Comparison.VarianceDB, e.Prediction.VarianceDB))
 		}
 		caveats = append(caveats, e.RealTime()...)
 		if len(e.Down) > 0 {

@@ -3,13 +3,11 @@ package coordinator
 import (
 	"math"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
@@ -77,7 +75,6 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
 		t := newTrack(e, &s.Record.Experiments[i], &s.Memories[i])
-		t.localRotas = sync.OnceValue(func() []rota.Local { return e.Dynamics(nil).Rota.Locals(e.Graph) })
 		if t.resumable() {
 			t.reopen()
 			tracks = append(tracks, t)

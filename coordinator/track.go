@@ -37,6 +37,7 @@ func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *r
 	t.scorer = &scorer{plan: plan, measured: measured, states: t.states, pacer: t.pacer}
 	t.scorer.gauge = sync.OnceValue(func() *gauge.Gauge { return gauge.New(plan, &measured.Curve) })
 	t.reviewer = &reviewer{plan: plan, measured: measured, saved: saved, states: t.states, pacer: t.pacer}
+	t.localRotas = sync.OnceValue(func() []rota.Local { return plan.Dynamics(nil).Rota.Locals(plan.Graph) })
 	return t
 }
 

@@ -107,7 +107,8 @@ var errMalformed = errors.New("malformed frame")
 
 // DecodeFrame checks and decodes a frame without copying its values.
 func DecodeFrame(data []byte) (Frame, error) {
-	if len(data) < headerSize || (len(data)-headerSize)%8 != 0 || data[0] != frameMagic || data[1] != frameVersion {
+	wholeValues := len(data) >= headerSize && (len(data)-headerSize)%8 == 0
+	if !wholeValues || data[0] != frameMagic || data[1] != frameVersion {
 		return Frame{}, errMalformed
 	}
 	field := func(at int) int { return int(int32(binary.LittleEndian.Uint32(data[at:]))) }
@@ -115,7 +116,8 @@ func DecodeFrame(data []byte) (Frame, error) {
 		Kind: Kind(data[2]), Slot: int(data[3] &^ hasNews), Session: binary.LittleEndian.Uint64(data[4:]),
 		Leg: field(12), Round: field(16), From: field(20), To: field(24),
 	}
-	if h.Kind < Data || h.Kind > Waiting || h.Slot >= maxSlots || min(h.Leg, h.Round, h.From) < 0 || h.To < Everyone {
+	inRange := h.Slot < maxSlots && min(h.Leg, h.Round, h.From) >= 0 && h.To >= Everyone
+	if knownKind := h.Kind >= Data && h.Kind <= Waiting; !knownKind || !inRange {
 		return Frame{}, errMalformed
 	}
 	if data[3]&hasNews == 0 {

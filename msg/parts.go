@@ -50,7 +50,8 @@ func decodeNotice(data []byte) (notice, bool) {
 	fields := data[len(noticeMagic):]
 	size, sender := binary.LittleEndian.Uint64(fields[17:]), string(data[noticeSize:])
 	// The name goes into a subject, where a stray character could close the connection.
-	if size < headerSize || size > maxMessage || len(sender) > maxNameSize || strings.Trim(sender, "0123456789abcdef-") != "" {
+	safeName := len(sender) <= maxNameSize && strings.Trim(sender, "0123456789abcdef-") == ""
+	if size < headerSize || size > maxMessage || !safeName {
 		return notice{}, false
 	}
 	return notice{id: uuid.UUID(fields[1:17]), size: int(size), repeat: fields[0] == 1, sender: sender}, true

@@ -79,7 +79,8 @@ func (s Server) checkFiles() error {
 	for what, path := range map[string]string{"credentials": s.Creds, "NKey": s.NKey, "TLS key": s.Key, "certificate": s.Cert} {
 		const seedLength = 58
 		seed := len(path) >= seedLength && path[0] == 'S' && path == strings.ToUpper(path)
-		if !seed && !strings.Contains(path, "-----") && !strings.HasPrefix(path, "eyJ") && !strings.HasPrefix(path, "data:") {
+		encoded := strings.Contains(path, "-----") || strings.HasPrefix(path, "eyJ") || strings.HasPrefix(path, "data:")
+		if !seed && !encoded {
 			continue
 		}
 		if _, err := os.Stat(path); err != nil {
@@ -92,10 +93,11 @@ func (s Server) checkFiles() error {
 // explain names the server, and gives the cause that nats.go drops when none could be reached.
 func (s Server) explain(err, dialling error) error {
 	network, ok := errors.AsType[*net.OpError](err)
+	noGreeting := errors.Is(err, io.EOF) || ok && network.Timeout() && network.Op != "dial"
 	switch {
 	case errors.Is(err, nats.ErrNoServers) && dialling != nil:
 		err = dialling
-	case !s.Embedded && !s.TLSFirst && (errors.Is(err, io.EOF) || ok && network.Timeout() && network.Op != "dial"):
+	case !s.Embedded && !s.TLSFirst && noGreeting:
 		err = fmt.Errorf("%w; a server that expects TLS before its greeting needs --tlsfirst", err)
 	}
 	return fmt.Errorf("connecting to NATS at %s: %w", s.Address(), err)

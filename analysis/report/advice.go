@@ -120,7 +120,8 @@ func biasCell(db, rounds record.Float, budget *analysis.Budget) adviceCell {
 	switch {
 	case budget == nil:
 	case budget.Step.Finite() && budget.RoundsNeeded.Finite():
-		cell.Notes = append(cell.Notes, fmt.Sprintf("%g dB at steps up to %s, in %s rounds", budget.BudgetDB, drawing.Number(float64(budget.Step), 3), input.Roughly(float64(budget.RoundsNeeded))))
+		cell.Notes = append(cell.Notes, fmt.Sprintf("%g dB at steps up to %s, in %s rounds",
+			budget.BudgetDB, drawing.Number(float64(budget.Step), 3), input.Roughly(float64(budget.RoundsNeeded))))
 	case budget.Step.Finite():
 		cell.Notes = append(cell.Notes, fmt.Sprintf("%g dB at steps up to %s", budget.BudgetDB, drawing.Number(float64(budget.Step), 3)))
 	default:

@@ -68,11 +68,9 @@ func (kind scoreKind) lines(e *analysis.Experiment) (lines scoreLines) {
 	}
 	for _, point := range e.Points {
 		s, x := kind.of(point), float64(point.Round)
-		if kind.squaredLength && s.Mean <= floor || !kind.squaredLength && point.MSD.Mean <= floor {
-			continue
-		}
+		onlyRounding := kind.squaredLength && s.Mean <= floor || !kind.squaredLength && point.MSD.Mean <= floor
 		level, margin := decibels(s.Mean), 2*errorInDecibels(s)
-		if !drawing.Drawable(level) {
+		if onlyRounding || !drawing.Drawable(level) {
 			continue
 		}
 		lines.measured = append(lines.measured, plotter.XY{X: x, Y: level})
@@ -128,7 +126,8 @@ func (l *learning) nodeFigures() (figures []figure) {
 		c := drawing.NewChart(drawing.Axis{Label: l.replace("Node (position from 0)"), Scale: drawing.Counting}, l.replace(scoreKinds[0].axis))
 		var names, keys []drawing.Entry
 		for _, curve := range g.curves {
-			if curve.Last == nil || curve.Trials == 1 || curve.Accelerated || curve.Status == record.Diverged || curve.Plan.Graph.Len() > mostNodes {
+			plainTrials := curve.Trials != 1 && !curve.Accelerated && curve.Status != record.Diverged
+			if curve.Last == nil || !plainTrials || curve.Plan.Graph.Len() > mostNodes {
 				continue
 			}
 			if drawNodeScores(c, curve) {

@@ -17,8 +17,10 @@ var (
 	blue      = color.RGBA{0x00, 0x72, 0xb2, 0xff}
 	vermilion = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
 	orange    = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
-	palette   = [maxSeries]color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}, color.Gray{0x80}}
-	shapes    = [maxSeries]drawing.Shape{drawing.Ring, drawing.Square, drawing.Triangle, drawing.Cross, drawing.Diamond, drawing.UpsideDownTriangle, drawing.Asterisk, drawing.Pentagon}
+	palette   = [maxSeries]color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black,
+		color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}, color.Gray{0x80}}
+	shapes = [maxSeries]drawing.Shape{drawing.Ring, drawing.Square, drawing.Triangle, drawing.Cross,
+		drawing.Diamond, drawing.UpsideDownTriangle, drawing.Asterisk, drawing.Pentagon}
 
 	ink = color.Gray{0x33}
 

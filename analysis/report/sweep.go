@@ -219,7 +219,9 @@ func (s *sweep) predict(line *series) {
 		}
 	}
 	first := line.experiments[0]
-	if !s.alongSteps() || len(first.Estimates.Values) > maxCurveUnknowns || !first.Plan.Costs.Quadratic() && len(first.Estimates.Values) > maxCurveUnknowns/5 {
+	unknowns := len(first.Estimates.Values)
+	tooLarge := unknowns > maxCurveUnknowns || !first.Plan.Costs.Quadratic() && unknowns > maxCurveUnknowns/5
+	if !s.alongSteps() || tooLarge {
 		return
 	}
 	bound := min(first.StepBound(), math.MaxFloat32)

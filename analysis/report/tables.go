@@ -161,7 +161,8 @@ func (*learning) table(r *analysis.Result) File {
 	for i, e := range r.Experiments {
 		for j, sample := range e.Curve {
 			sent := spent(e, sample.Round)
-			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), number(sample.DB), number(math.Round(sent[0])), number(math.Round(sent[1])), isZero(sample.DB))
+			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), number(sample.DB),
+				number(math.Round(sent[0])), number(math.Round(sent[1])), isZero(sample.DB))
 			for _, kind := range scoreKinds {
 				s := kind.of(e.Points[j])
 				row = append(row, number(decibels(s.Mean)), number(errorInDecibels(s)), number(decibels(s.Predicted)))

@@ -1,5 +1,4 @@
 // Package topology holds the network: a simple undirected graph with named nodes.
-//
 // Most programs want the root package, diffnet, which is built on this one.
 package topology
 

@@ -1,5 +1,4 @@
 // Package weights builds the combination matrices A1, A2 and C of recursion (2)-(4).
-//
 // Most programs want the root package, diffnet, which is built on this one.
 package weights
 

@@ -1,4 +1,5 @@
 // Package agent offers a host's capacity to coordinators, and runs node processes for them.
+// It is told the whole list to run, again and again, so a lost message is harmless and silence ends the processes.
 package agent
 
 import (

@@ -1,4 +1,5 @@
 // Package rundir reads and writes run directories. docs/results.md lists their files.
+// Each file is replaced whole, and a lock that ends with its process tells whether a run is live.
 package rundir
 
 import (

@@ -69,8 +69,9 @@ func (s *Server) guard(next http.Handler) http.Handler {
 		host, _, _ := net.SplitHostPort(r.Host)
 		token, _, slash := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
 		origin := r.Header.Get("Origin")
-		if host != "127.0.0.1" && host != "localhost" || origin != "" && origin != "http://"+r.Host ||
-			!slash || subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) != 1 {
+		local, sameOrigin := host == "127.0.0.1" || host == "localhost", origin == "" || origin == "http://"+r.Host
+		hasToken := slash && subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) == 1
+		if !local || !sameOrigin || !hasToken {
 			http.Error(w, "Forbidden. Open the address that diffnet printed, with its final slash.", http.StatusForbidden)
 			return
 		}

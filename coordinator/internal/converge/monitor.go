@@ -79,8 +79,9 @@ type Reading struct {
 // Read estimates the distance left at a round.
 func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	r := Reading{Distance: math.Inf(1)}
-	if m.Round+1 < pace.Since || m.Round > 0 && len(m.Start) != len(s.State) || m.Round == 0 && pace.StartsAway {
-		return r // the block straddles a change, or its start is not known
+	startUnknown := m.Round > 0 && len(m.Start) != len(s.State) || m.Round == 0 && pace.StartsAway
+	if straddlesChange := m.Round+1 < pace.Since; straddlesChange || startUnknown {
+		return r
 	}
 	change := s.changeSince(m.Start)
 	rounds := float64(round - m.Round)
@@ -152,7 +153,7 @@ func (m *Monitor) Advance(round int, s Observation, r Reading, near bool, pace P
 		m.NearSince = 0
 	}
 	var restart []float64
-	if pace.Accelerate && !m.Epoch.Plain && !near && r.comparable {
+	if mixes := pace.Accelerate && !m.Epoch.Plain; mixes && !near && r.comparable {
 		restart = m.Mixer.next(m.Start, s.State)
 	} else {
 		m.Mixer = Mixer{}

@@ -64,6 +64,7 @@ func (e *Epoch) add(round int, r Reading, pace Pace) {
 	overdue := pace.Decay.Stable() && length*pace.Rate >= longEpoch
 	// The swings of a linear recursion with a growing mode do not level off, however slowly they widen.
 	widens := motion > 1.5*e.LastMotion || pace.Quadratic && pace.Decay.Rate < 0
+	grows := pace.Quadratic && speed > e.LastSpeed || staysPut && widens
 	trend := Progressing
 	switch {
 	case !persists:
@@ -71,7 +72,7 @@ func (e *Epoch) add(round int, r Reading, pace Pace) {
 		if overdue {
 			trend = Stalled
 		}
-	case pace.Decay.Unstable() && (pace.Quadratic && speed > e.LastSpeed || staysPut && widens):
+	case pace.Decay.Unstable() && grows:
 		trend = Growing
 	case staysPut && !pace.Proven && (pace.Decay.Unstable() || overdue):
 		trend = Cycling

@@ -40,7 +40,7 @@ func (s *Supervisor) findAgents(ctx context.Context) error {
 		case m := <-s.conn.Inbox():
 			data, _ := s.conn.Open(m)
 			roll, err := msg.Decode[msg.Roll](data)
-			if err == nil && roll.Name != "" && offers[roll.Agent] == nil && len(offers) < maxOffers {
+			if isNew := err == nil && roll.Name != "" && offers[roll.Agent] == nil; isNew && len(offers) < maxOffers {
 				offers[roll.Agent] = newAgent(roll)
 			}
 		case <-ticker.C:
@@ -48,7 +48,8 @@ func (s *Supervisor) findAgents(ctx context.Context) error {
 			all := slices.SortedFunc(maps.Values(offers), mostRoomFirst)
 			usable = slices.DeleteFunc(slices.Clone(all), func(a *agent) bool { return !a.compatible() })
 			waited := time.Duration(calls) * callInterval
-			if len(usable) < wanted && (waited >= wait || len(all) >= wanted && waited >= mismatchWait) {
+			waitedEnough := waited >= wait || len(all) >= wanted && waited >= mismatchWait
+			if len(usable) < wanted && waitedEnough {
 				return s.tooFewAgents(all, waited)
 			}
 			calls++

@@ -150,7 +150,8 @@ func (s *Supervisor) checkProgress(running []*worker) error {
 	case h.stalledBusy <= busyBound*h.patience:
 		return nil
 	case busy >= 0:
-		return fmt.Errorf("no node has made progress for %v, and the process of %s is still busy; if one step can take that long, raise --patience", lasted, s.describe(running[busy]))
+		return fmt.Errorf("no node has made progress for %v, and the process of %s is still busy; if one step can take that long, raise --patience",
+			lasted, s.describe(running[busy]))
 	}
 	return fmt.Errorf("the nodes' reports have not arrived in %v; if the network is that slow, raise --patience", lasted)
 }

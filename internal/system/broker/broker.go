@@ -77,7 +77,8 @@ func start(options *server.Options, notice func(format string, args ...any)) (*s
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
 	log := &logger{notice: notice}
-	s.SetLogger(log, false, false)
+	const debug, trace = false, false
+	s.SetLogger(log, debug, trace)
 	s.Start()
 	ready := false
 	for end := time.Now().Add(startTimeout); !ready && log.failure() == nil && time.Now().Before(end); {

@@ -23,12 +23,16 @@ type limit struct {
 	raise string
 }
 
-type resource int
+// resource says what the processes need of something: a fixed amount, and so much more for each of them.
+type resource struct {
+	unit        string
+	fixed, each float64
+}
 
-const (
-	files resource = iota
-	threads
-	ram
+var (
+	files   = resource{"open files", spareFiles, filesEach}
+	threads = resource{"processes and threads", 0, threadsEach}
+	ram     = resource{"MiB of memory", 0, bytesEach >> 20}
 )
 
 // NodeBytes returns roughly the bytes that nodes take, given the values in their states and in their seeds.
@@ -42,21 +46,9 @@ func Check(processes int, bytes float64) error { return check(systemLimits(), pr
 
 func check(limits []limit, processes int, bytes float64) error {
 	for _, l := range limits {
-		// The processes need a fixed amount, and so much more for each of them.
-		var fixed, each float64
-		var unit string
-		switch l.resource {
-		case files:
-			unit = "open files"
-			fixed = spareFiles
-			each = filesEach
-		case threads:
-			unit = "processes and threads"
-			each = threadsEach
-		case ram:
-			unit = "MiB of memory"
+		unit, fixed, each := l.resource.unit, l.resource.fixed, l.resource.each
+		if l.resource == ram {
 			fixed = bytes / (1 << 20)
-			each = bytesEach >> 20
 			l.available /= 1 << 20
 		}
 		needed := fixed + each*float64(processes)

@@ -136,7 +136,7 @@ func decadeTicks(low, high float64) (ticks []plot.Tick) {
 			if digit == 1 && math.Mod(exponent, every) == 0 || decades < 2 {
 				tick.Label = PowerOfTen(tick.Value, 1)
 			}
-			if tick.Value >= low && tick.Value <= high && (tick.Label != "" || every == 1) {
+			if onAxis := tick.Value >= low && tick.Value <= high; onAxis && (tick.Label != "" || every == 1) {
 				ticks = append(ticks, tick)
 			}
 		}

@@ -73,7 +73,8 @@ func (c *Chart) enlargeHiddenMarks() {
 	for i, m := range all {
 		layers := 0
 		for _, above := range all[i+1:] {
-			if m.glyph.marksASeries() && above.glyph.marksASeries() && above.glyph.Color != m.glyph.Color && c.sameSpot(m.points[0], above.points[0]) {
+			otherSeries := m.glyph.marksASeries() && above.glyph.marksASeries() && above.glyph.Color != m.glyph.Color
+			if otherSeries && c.sameSpot(m.points[0], above.points[0]) {
 				layers++
 			}
 		}
