@@ -3,13 +3,11 @@ package coordinator
 import (
 	"math"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
@@ -29,7 +27,7 @@ type resumeState struct {
 	Monitor  converge.Monitor
 	Averager converge.Averager
 	Study    converge.Study
-	// Levels holds, for each trial, the levels at the start of the current period. Only a stretch that jumps uses it.
+	// Levels holds, for each trial, the levels at the start of the current jump interval, if the stretch has jumps.
 	Levels [][]float64
 	// SettledAt is the round of the last check, if that check would have let the experiment end. Otherwise it is 0.
 	SettledAt int
@@ -63,8 +61,10 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		m := &s.Record.Experiments[i]
-		if len(m.Estimates) != n*e.Costs.Dimension() || len(m.Sent) != n || !m.Faults.Fits(e.Graph) || !m.Curve.Fits() || !m.Late.Fits(n) ||
-			slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
+		sized := len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n
+		partsFit := m.Faults.Fits(e.Graph) && m.Curve.Fits() && m.Late.Fits(n)
+		otherTrials := func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }
+		if !sized || !partsFit || slices.ContainsFunc(s.Memories[i].Nodes, otherTrials) {
 			return false
 		}
 	}
@@ -74,8 +74,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 // reopenUnfinished marks the experiments that have rounds left to run as running, and returns a track for each.
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
-		t := &track{plan: e, Measurement: &s.Record.Experiments[i], resumeState: &s.Memories[i]}
-		t.localRotas = sync.OnceValue(func() []rota.Local { return e.Dynamics(nil).Rota.Locals(e.Graph) })
+		t := newTrack(e, &s.Record.Experiments[i], &s.Memories[i])
 		if t.resumable() {
 			t.reopen()
 			tracks = append(tracks, t)

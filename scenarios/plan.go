@@ -1,7 +1,6 @@
 // Package scenarios turns a scenario and the files that it names into a checked
 // Plan, and embeds the built-in scenarios. docs/scenarios.md lists the keys.
-//
-// Deprecated: Programs should use package diffnet. This package serves diffnet itself, and its released names keep working.
+// Most programs want the root package, diffnet, which is built on this one.
 package scenarios
 
 import (
@@ -84,7 +83,7 @@ type Experiment struct {
 	late     *late.Pattern
 	// root is the scenario at this point of the sweep.
 	root   *yaml.Node
-	wishes presentation.Wishes
+	wishes presentation.Style
 	// stability bounds step times curvature. For diffusion it is the 2 of (7).
 	stability float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.

@@ -17,8 +17,10 @@ var (
 	blue      = color.RGBA{0x00, 0x72, 0xb2, 0xff}
 	vermilion = color.RGBA{0xd5, 0x5e, 0x00, 0xff}
 	orange    = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
-	palette   = [maxSeries]color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black, color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}, color.Gray{0x80}}
-	shapes    = [maxSeries]drawing.Shape{drawing.Ring, drawing.Square, drawing.Triangle, drawing.Cross, drawing.Diamond, drawing.UpsideDownTriangle, drawing.Asterisk, drawing.Pentagon}
+	palette   = [maxSeries]color.Color{blue, vermilion, color.RGBA{0x00, 0x9e, 0x73, 0xff}, color.Black,
+		color.RGBA{0xcc, 0x79, 0xa7, 0xff}, orange, color.RGBA{0x56, 0xb4, 0xe9, 0xff}, color.Gray{0x80}}
+	shapes = [maxSeries]drawing.Shape{drawing.Ring, drawing.Square, drawing.Triangle, drawing.Cross,
+		drawing.Diamond, drawing.UpsideDownTriangle, drawing.Asterisk, drawing.Pentagon}
 
 	ink = color.Gray{0x33}
 
@@ -52,13 +54,13 @@ func dot(c color.Color) drawing.Glyph {
 	return drawing.Glyph{Shape: drawing.Disc, Color: c, Fill: c, Radius: 1.1}
 }
 
-func layoutFor(preset presentation.Preset, wishes presentation.Wishes) drawing.Layout {
+func layoutFor(preset presentation.Preset, style presentation.Style) drawing.Layout {
 	// The widths for print are IEEE's, which most two-column journals are within a few millimetres of.
 	l := map[presentation.Preset]drawing.Layout{
 		presentation.Screen: {Width: 360, Type: 8.5, TitleType: 10},
 		presentation.Column: {Width: 3.5 * vg.Inch, Type: 8, TitleType: 8},
 		presentation.Page:   {Width: 7.16 * vg.Inch, Type: 8, TitleType: 8},
 	}[preset]
-	size := cmp.Or(vg.Length(wishes.FontSize), l.Type)
-	return drawing.Layout{Width: cmp.Or(vg.Length(wishes.Width), l.Width), Type: size, TitleType: l.TitleType * size / l.Type}
+	size := cmp.Or(vg.Length(style.FontSize), l.Type)
+	return drawing.Layout{Width: cmp.Or(vg.Length(style.Width), l.Width), Type: size, TitleType: l.TitleType * size / l.Type}
 }
