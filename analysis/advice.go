@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
@@ -66,9 +65,8 @@ func (r *Result) advised() (chosen []*Experiment) {
 	_, groups := Series(r.Experiments, "step.max")
 	for _, group := range groups {
 		e := group[0]
-		setting := e.Plan.Dynamics(nil)
-		known := algorithm.IsBiased(setting.Algorithm) || setting.Exact() || setting.Derived()
-		predictable := known && e.Prediction.changing == "" && setting.WhyNoTheory() == "" && algorithm.HasStep(setting.Algorithm)
+		setting := e.Plan.Dynamics(e.Plan.Faults)
+		predictable := e.Prediction.network.changing == "" && setting.WhyNoTheory() == "" && setting.Algorithm.HasStep()
 		if len(chosen) < maxAdvised && predictable && (e.Prediction.unbalanced(e.Plan) || e.Plan.Budget != nil) {
 			chosen = append(chosen, e)
 		}
@@ -79,7 +77,7 @@ func (r *Result) advised() (chosen []*Experiment) {
 // unbalanced reports whether unequal weights q cause a bias, which other weights or steps might remove.
 func (p *Prediction) unbalanced(e *scenarios.Experiment) bool {
 	unbiased := p.Exact != nil && *p.Exact // as where all nodes have the same minimiser
-	return algorithm.IsBiased(algorithmOf(e)) && !p.Assumptions[balance].Holds && !unbiased
+	return e.Algorithm().Theorem.Biased && !p.Assumptions[balance].Holds && !unbiased
 }
 
 // advise gives advice where there is none yet.
@@ -87,7 +85,7 @@ func (r *Result) advise() {
 	chosen := r.advised()
 	parallel.For(len(chosen), func(i int) {
 		if e := chosen[i]; e.Prediction.Advice == nil {
-			e.Prediction.Advice = advise(e.Plan, e.Prediction.faults, e.Prediction)
+			e.Prediction.Advice = advise(e.Plan, e.Prediction.network.faults, e.Prediction)
 		}
 	})
 }
@@ -124,7 +122,7 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 			findLargestStableStep([]*Experiment{{Plan: &changed, Prediction: after}})
 		}
 		remedy.BiasDB, remedy.RoundsNeeded = after.BiasDB, after.RoundsNeeded
-		if p.fromLateShares {
+		if p.network.fromLateShares {
 			remedy.RoundsNeeded = notKnown
 		}
 		remedy.Budget = budget(&changed, faults, after)
@@ -139,7 +137,7 @@ type proposal func(*scenarios.Experiment, *Prediction) (Remedy, bool)
 
 func proposals(e *scenarios.Experiment, unevenLinks bool) []proposal {
 	switch {
-	case e.Dynamics(nil).Rota != nil: // one matrix cannot stand for the weights of every round
+	case e.Setup.Rota != nil: // one matrix cannot stand for the weights of every round
 		return []proposal{balancedSteps}
 	case unevenLinks:
 		return []proposal{hastingsWeights, balancedSteps, linkBalancedWeights}
@@ -153,7 +151,7 @@ func hastingsWeights(e *scenarios.Experiment, _ *Prediction) (Remedy, bool) {
 
 // useWeights makes an experiment combine by a matrix, and returns the settings that do the same with its spelling.
 func useWeights(e *scenarios.Experiment, a weights.Matrix, spelling string) (settings []string) {
-	keys := algorithmOf(e).Weights()
+	keys := e.Algorithm().Weights()
 	if keys.A1 != "" {
 		e.A1 = a
 	}
@@ -191,11 +189,11 @@ func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budg
 	b, probe := &Budget{*e.Budget, record.Float(math.NaN()), record.Float(math.NaN())}, &Experiment{Plan: e, Prediction: p}
 	meets := func(step float64) bool { return float64(probe.AtStep(faults, step).BiasDB) <= b.BudgetDB }
 	ceiling := min(probe.StepBound(), math.MaxFloat32)
-	_, onlyARule := algorithmOf(e).(algorithm.RuleOfThumb)
+	theorem := e.Algorithm().Theorem
 	switch limit := float64(p.LargestStableStep); {
 	case limit == 0:
 		return b
-	case limit < ceiling || limit > 0 && (onlyARule || algorithm.IsDerived(algorithmOf(e))):
+	case limit < ceiling || limit > 0 && !theorem.InPaper:
 		ceiling = limit
 	}
 	low := 0.99 * ceiling

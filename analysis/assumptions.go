@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
@@ -50,10 +49,9 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *theory.System) [
 		}
 	}
 	boundName := "Step bound"
-	paper, numbered := algorithmOf(e).(algorithm.Numbered)
-	if numbered {
-		_, bound := paper.Equations()
-		boundName = "Bound " + bound
+	inPaper := round.Algorithm.Theorem.InPaper
+	if inPaper {
+		boundName = "Bound (7)"
 	}
 	mean := floats.Sum(p.Q.Values) / float64(e.Graph.Len())
 	all := []Assumption{
@@ -61,7 +59,7 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *theory.System) [
 			if round.Irregular { // the curvature at zero says nothing then
 				return true
 			}
-			for l := range p.regime.C.Column(k) {
+			for l := range p.network.regime.C.Column(k) {
 				if lowest, _ := e.Costs.Functions[l].Curvature(); lowest > 0 {
 					return false
 				}
@@ -73,10 +71,10 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *theory.System) [
 			return math.Abs(p.Q.Values[k]-mean) > 1e-9*mean || len(components) > 1 && !inside[k]
 		}),
 		stepBound: check(boundName, boundMeaning(e, round), func(k int) bool {
-			return e.Steps[k] >= p.StepBounds.Values[k] && algorithm.HasStep(round.Algorithm)
+			return e.Steps[k] >= p.StepBounds.Values[k] && round.Algorithm.HasStep()
 		}),
 	}
-	if numbered && all[strongConvexity].Holds && !round.Regime.Fluctuating && e.Dynamics(p.faults).Proven() {
+	if inPaper && all[strongConvexity].Holds && !round.Regime.Fluctuating && e.Dynamics(p.network.faults).Proven() {
 		all[stepBound].Meaning = "steps small enough to guarantee convergence"
 	}
 	return all
@@ -85,11 +83,11 @@ func assumptions(e *scenarios.Experiment, p *Prediction, round *theory.System) [
 // boundMeaning says what the bound on the step is worth where it is no proof of convergence.
 func boundMeaning(e *scenarios.Experiment, round *theory.System) string {
 	switch {
-	case !algorithm.HasStep(algorithmOf(e)):
+	case !e.Algorithm().HasStep():
 		return e.Strategy + " has no step"
-	case algorithm.IsDerived(round.Algorithm):
+	case !round.Algorithm.Theorem.KnowsModes():
 		return "steps within diffusion's bound (7), which proves nothing of " + e.Strategy
-	case !algorithm.InPaper(algorithmOf(e)):
+	case !e.Algorithm().Theorem.InPaper:
 		return "steps within a rule of thumb for " + e.Strategy + ", which proves nothing"
 	case !cost.Builtin(e.Costs.Specs[0].Kind):
 		return "steps small enough for the curvature at zero, which is all that is known of this cost"

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/hessian"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/random"
@@ -32,7 +31,7 @@ type system struct {
 	solve            linear.Solver
 	dense, quadratic bool
 	// With the gradient at the estimate, T = I - A2' (A1' - M R).
-	gradientPoint algorithm.GradientPoint
+	gradientFirst bool
 	// Scratch for apply.
 	phi, change, spread []float64
 }
@@ -89,7 +88,7 @@ func (s *system) combineFirst(x []float64) {
 	clear(s.change)
 	s.A1.AddDifferences(s.change, x, s.m)
 	floats.AddTo(s.phi, x, s.change)
-	if s.gradientPoint == algorithm.AtEstimate {
+	if s.gradientFirst {
 		copy(s.phi, x)
 	}
 }

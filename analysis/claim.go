@@ -11,7 +11,7 @@ import (
 
 // doubtsClaim reports whether the strategy claims to be exact, and its own theory does not bear that out.
 func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
-	return e.Dynamics(nil).ClaimsExact && (p.Exact == nil || !*p.Exact) && !math.IsNaN(p.Optimum[0]) && p.changing == ""
+	return e.Setup.ClaimsExact && (p.Exact == nil || !*p.Exact) && !math.IsNaN(p.Optimum[0]) && p.network.changing == ""
 }
 
 // claimed returns the prediction that every node that runs ends at the optimum.
@@ -19,13 +19,13 @@ func (p *Prediction) claimed() *Prediction {
 	claim := *p
 	claim.Bias = PerNode{Names: p.Bias.Names, Values: make([]float64, len(p.Bias.Values))}
 	claim.omitNodesDown()
-	claim.Approximate, claim.doubt = "", ""
+	claim.Approximate, claim.end.doubt = "", ""
 	return &claim
 }
 
 // refutedAtEveryStep reports whether a strategy claims to be exact, and no step is stable.
 func (p *Prediction) refutedAtEveryStep(e *scenarios.Experiment) bool {
-	return e.Dynamics(nil).ClaimsExact && p.unstable() && p.LargestStableStep == 0
+	return e.Setup.ClaimsExact && p.unstable() && p.LargestStableStep == 0
 }
 
 func warnOfFalseClaims(experiments []*Experiment) []string {

@@ -52,7 +52,7 @@ func directedRing(nodes int) string {
 }
 
 func TestStabilityThatCannotBeDecidedIsNull(t *testing.T) {
-	p := predict(t, "topology: {kind: star, nodes: 4}\nstrategy: push-diging\nweights: {a: averaging}\nfaults: [{kind: delay, rounds: 1}]")
+	p := predict(t, "topology: {kind: star, nodes: 4}\nstrategy: push-diging\nweights: {a: averaging}\nfaults: [{kind: loss, probability: 0.3}]")
 	if p.Stable != nil || p.RoundsNeeded.Finite() || p.LargestStableStep.Finite() {
 		t.Error(p.Stable, p.RoundsNeeded, p.LargestStableStep)
 	}

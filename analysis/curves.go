@@ -21,7 +21,7 @@ type Sample struct {
 func (e *Experiment) Learning(trace []record.Point) []Sample {
 	optimum := e.Prediction.Optimum
 	start := record.Point{Nodes: e.Plan.Graph.Len(), Mean: make(record.Vector, len(optimum))}
-	if initial := e.Plan.Dynamics(nil).Initial; initial != nil {
+	if initial := e.Plan.Setup.Initial; initial != nil {
 		start = record.PointOf(0, len(optimum), slices.Collect(slices.Chunk(initial, len(optimum))))
 	}
 	curve := make([]Sample, 0, 1+len(trace))

@@ -2,19 +2,19 @@ package analysis
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/language/compression"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
-// This file predicts from the algorithm's own text, or from ADMM's round, in matrix form.
+// This file predicts from the algorithm's own program, in matrix form.
 
 // derivation is the way of the mean state, from the start through the faults to where it rests.
 type derivation struct {
@@ -23,6 +23,8 @@ type derivation struct {
 	// origin is the state after the last change of the network. Unless the faults were followed up to there, it is the start.
 	origin   []float64
 	followed bool
+	// overrun is the rounds by which origin lies beyond the last change, until nearly every lossy link holds a value.
+	overrun int
 	// end has a nil state if no fixed point was found.
 	end rest
 }
@@ -42,14 +44,14 @@ func lasting(faults fault.Schedule, round int) (acting fault.Schedule) {
 
 // newSearch returns false if the algorithm has no matrix form here.
 func (e question) newSearch(setting theory.Setting, budget *linear.Budget) (search, bool) {
-	form := setting.At(e.round).Form(setting.Faults)
+	form := setting.At(e.round).Form(setting.Faults, nil)
 	if form == nil {
 		return search{}, false
 	}
 	lossless := setting
 	lossless.Options.Compression = compression.Scheme{} // as it is in the form
 	s := search{form: form, linear: e.Costs.Quadratic() && lossless.LinearText(), gradientRate: 1, budget: budget, unchecked: e.depth == limitOnly}
-	if algorithm.HasStep(setting.Algorithm) {
+	if setting.Algorithm.HasStep() {
 		s.gradientRate = min(1, float64(form.Period())*setting.GradientRate(e.optimum))
 	}
 	return s, true
@@ -65,14 +67,17 @@ func (e question) derive(budget *linear.Budget) *derivation {
 	d := &derivation{search: s, setting: setting, origin: s.form.Start(setting.Initial), followed: e.Periods == nil}
 	if len(setting.Faults) > 0 {
 		state := slices.Clone(d.origin)
-		arrived := s.form.Follow(state, e.Changes(setting.Faults), new(*budget/2))
+		if s.form.Holds() && setting.Faults.Random() {
+			d.overrun = 200
+		}
+		arrived := s.form.Follow(state, d.overrun, new(*budget/2))
 		// An unstable period may have carried the state so far that rounding hides what it conserves.
 		arrived = arrived && s.size(state) <= 1e4*max(s.size(d.origin), setting.Size().Natural, norm(e.optimum))
 		if arrived {
 			d.origin = state
 		}
 		d.followed = d.followed && arrived && !setting.Compresses()
-		s.form.KeepFaultsOf(e.round)
+		s.form.KeepLastFaults()
 	}
 	if end, found := s.from(d.origin); found {
 		d.end = end
@@ -89,95 +94,110 @@ func (e question) derivationBudget() *linear.Budget {
 	return new(*e.budget() / 2)
 }
 
-// predictFromForm fills in where the algorithm ends. It returns the way there, or nil.
-func (e question) predictFromForm(p *Prediction, round *theory.System) *derivation {
-	limit, exactLimit := slices.Clone(p.BiasLimit.Values), slices.Clone(p.BiasLimitExact.Values)
-	p.omitBias("the matrix form of " + e.Strategy + " is too large to work with")
-	p.limitByFormula = algorithm.IsBiased(round.Algorithm) && round.HasLimitFormula()
-	if p.limitByFormula {
-		defer copy(p.BiasLimit.Values, limit)
-		defer copy(p.BiasLimitExact.Values, exactLimit)
-	} else {
+// bySearch looks for the fixed point that the program's mean round heads for.
+func bySearch(e question, p *Prediction, round *theory.System) theory.Reason {
+	if why := e.whyNoFixedPoint(round); why != "" {
+		return why
+	}
+	if e.depth == limitOnly {
+		return theory.Reason("nothing is known of where " + e.Strategy + " ends")
+	}
+	biased := round.Algorithm.Theorem.Biased
+	p.end.limitByFormula = biased && round.HasLimitFormula()
+	if !p.end.limitByFormula {
 		p.BiasLimitExact = PerNode{}
+		fill(p.BiasLimit.Values, math.NaN())
 	}
 	d := e.derive(e.derivationBudget())
 	if d == nil {
-		return nil
+		return theory.Reason("the matrix form of " + e.Strategy + " is too large to work with")
 	}
 	e.linearise(p, round, d)
-	conserves := !algorithm.IsBiased(round.Algorithm) && (!round.Derived() || p.derivedDecay.Conserves || !p.derivedDecay.Decided)
+	mayConserve := !round.Derived() || p.modes.atPoint.Conserves || !p.modes.atPoint.Decided
+	conserves := !biased && mayConserve && !d.forgetsLinkValues()
+	var why string
 	switch {
 	case d.end.state == nil:
-		p.omitBias("no fixed point of " + e.Strategy + " was found, with the work that a prediction may take")
+		why = "no fixed point of %s was found, with the work that a prediction may take"
 	case round.Compresses() && !d.form.CompressesZero():
-		p.omitBias("what " + e.Strategy + " compresses does not vanish where it would end without compression")
+		why = "what %s compresses does not vanish where it would end without compression"
 	case conserves && e.Periods != nil:
-		p.omitBias("a free clock changes what " + e.Strategy + " conserves, and so where it ends")
+		why = "a free clock changes what %s conserves, and so where it ends"
 	case conserves && !d.followed:
-		p.omitBias("the faults change what " + e.Strategy + " conserves, and their whole course could not be followed")
+		why = "the faults change what %s conserves, and their whole course could not be followed"
 	default:
 		p.adopt(d)
 		p.qualify(round, d, conserves)
-		return d
+		return ""
 	}
-	return nil
+	return theory.Reason(fmt.Sprintf(why, e.Strategy))
 }
 
-// linearise records the point at which to take T and, for a derived algorithm, T's decay there.
+// forgetsLinkValues reports whether a program that keeps values on links ends in the same place from any others.
+// What it conserves then has no bearing on the estimates, like a flow around a cycle in ADMM.
+func (d *derivation) forgetsLinkValues() bool {
+	if !d.form.Program.KeepsLinkValues() || d.end.state == nil {
+		return false
+	}
+	moved := d.form.Scatter()
+	floats.Mul(moved, d.form.Sizes())
+	if !d.linear { // it may have other fixed points
+		floats.Scale(1e-3, moved)
+	}
+	floats.Add(moved, d.end.state)
+	other, found := d.from(moved)
+	d.form.Advance(slices.Clone(d.end.state))
+	return found && d.compare(d.end.state, other.state).uncertainty <= 1e-8*d.size(d.end.state)
+}
+
+// linearise records the point at which to take T and, where no theorem knows its modes, T's decay there.
 func (e question) linearise(p *Prediction, round *theory.System, d *derivation) {
 	state := d.end.state
-	if state == nil && d.linear {
+	if state == nil && d.linear && round.Derived() {
 		state = d.form.Start(nil)
 	}
-	if state == nil || !round.Derived() {
+	if state == nil {
 		return
 	}
-	p.point = d.form.Point(state)
-	if e.depth == whole || !d.followed {
-		p.derivedDecay = round.Decay(p.point, e.budget())
-	}
-	if p.derivedDecay.Conserves && e.depth == whole && algorithm.CodeOf(round.Algorithm) != nil {
-		d.form.Advance(slices.Clone(state))
-		p.Conserves = d.form.Conserved()
-		if p.Conserves == nil {
-			p.Conserves = []string{"a quantity that has no short name"}
-		}
+	p.modes.point = d.form.Point(state)
+	if round.Derived() && (e.depth == whole || !d.followed) {
+		p.modes.atPoint = round.Decay(p.modes.point, e.budget())
 	}
 }
 
 // adopt takes a fixed point for the prediction.
 func (p *Prediction) adopt(d *derivation) {
-	p.Notes = nil
+	p.Notes, p.end.way = nil, d
 	p.DerivedFrom = "the same text, in matrix form"
-	if algorithm.CodeOf(d.setting.Algorithm) == nil {
+	if d.setting.Algorithm.Theorem.InPaper {
 		p.DerivedFrom = "the same recursion, in matrix form"
 	}
 	copy(p.Bias.Values, p.fromOptimum(d.form.Estimates(d.end.state)))
 	p.omitNodesDown()
 	rate := d.gradientRate
-	if p.derivedDecay.Stable() {
-		rate = p.derivedDecay.Rate * float64(d.form.Period())
+	if p.modes.atPoint.Stable() {
+		rate = p.modes.atPoint.Rate * float64(d.form.Period())
 	}
 	// The slowest mode multiplies what is left of the defect.
 	rounding := d.rounding(d.end.state)
 	change, sizes := d.defect(d.end.state)
-	p.uncertainty = d.end.uncertainty + (norm(change)+rounding)*sizes[0]/min(rate, 1)
+	p.end.uncertainty = d.end.uncertainty + (norm(change)+rounding)*sizes[0]/min(rate, 1)
 }
 
 // qualify says where the fixed point of the mean round is not exactly where the run ends.
 func (p *Prediction) qualify(round *theory.System, d *derivation, conserves bool) {
-	faults, linearRound := d.setting.Faults, round.LinearRound()
+	faults, linearRound := d.setting.Faults, d.setting.LinearRound()
 	has := func(is func(fault.Profile) bool) bool {
 		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })
 	}
 	random := faults.Random() || round.Rota.Random() || len(faults.Only(fault.Quantize)) > 0
 	holdsLost := round.OnMissing == fault.Hold && has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
-	p.conserving = conserves
-	p.Approximate = p.regime.Approximate
+	p.end.conserving = conserves
+	p.Approximate = p.network.regime.Approximate
 	switch exactMean := linearRound && round.Quadratic(); {
-	case p.regime.Fluctuating && !exactMean:
+	case p.network.regime.Fluctuating && !exactMean:
 		p.Approximate = cmp.Or(p.Approximate, "the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
-	case conserves && random && !p.regime.Fluctuating:
+	case conserves && random && !p.network.regime.Fluctuating:
 		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, and this is about their mean"
 	case conserves && round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
 		p.Approximate = cmp.Or(p.Approximate, "under gossip, chance decides whether there is a value to hold")
@@ -185,12 +205,13 @@ func (p *Prediction) qualify(round *theory.System, d *derivation, conserves bool
 		p.Approximate = cmp.Or(p.Approximate, "the faults move what is conserved in a way that depends on the estimates")
 	}
 	if !linearRound || conserves && !d.linear {
-		p.doubt = "a round that is not linear may have other fixed points"
+		p.end.doubt = "a round that is not linear may have other fixed points"
 	}
 }
 
-// roundsToSettle follows the mean path for as long as that is cheap, and leaves the rest to the slowest mode.
-func (d *derivation) roundsToSettle(decay, distance float64) float64 {
+// roundsToArrive follows the mean path towards its known end for as long as that is cheap,
+// and leaves the rest to the slowest mode.
+func (d *derivation) roundsToArrive(decay, distance float64) float64 {
 	const block = 5
 	state, end, budget := slices.Clone(d.origin), d.form.Estimates(d.end.state), linear.Budget(3e7)
 	left := floats.Distance(d.form.Estimates(state), end, 2)
@@ -203,8 +224,7 @@ func (d *derivation) roundsToSettle(decay, distance float64) float64 {
 		}
 		rounds += float64(block * d.form.Period())
 	}
-	// The origin lies that many rounds after the last change, of which the path may have needed only some.
-	overrun := min(float64(d.form.Overrun()), math.Log(d.size(d.end.state)/distance)/decay)
+	overrun := min(float64(d.overrun), math.Log(d.size(d.end.state)/distance)/decay) // the path may have needed less
 	return overrun + rounds + max(0, math.Log(left/distance)/decay)
 }
 

@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // findDerivedLimit fills in the bias at small steps, for experiments that differ only in step.max
@@ -15,11 +13,11 @@ func findDerivedLimit(series []*Experiment) {
 	var of *Prediction
 	for _, e := range series {
 		p := e.Prediction
-		if p.DerivedFrom == "" || p.limitByFormula {
+		if p.DerivedFrom == "" || p.end.limitByFormula {
 			continue
 		}
-		if of == nil || !p.faults.Equal(of.faults) {
-			limit = ask(e.Plan, p.faults, p.Optimum).derivedLimit(e)
+		if of == nil || !p.network.faults.Equal(of.network.faults) {
+			limit = ask(e.Plan, p.network.faults, p.Optimum).derivedLimit(e)
 			of = p
 		}
 		for i, x := range limit {
@@ -28,10 +26,10 @@ func findDerivedLimit(series []*Experiment) {
 			}
 		}
 		p.summarise()
-		if len(p.faults) == 0 {
+		if len(p.network.faults) == 0 {
 			p.FaultFreeLimitDB = p.BiasLimitDB
 		}
-		if setting := e.Plan.Dynamics(nil); !setting.Derived() || setting.Exact() && !algorithm.IsDerived(setting.Algorithm) {
+		if setting := e.Plan.Dynamics(e.Plan.Faults); !setting.Derived() || setting.Exact() && setting.Algorithm.Theorem.KnowsModes() {
 			continue
 		}
 		p.Assumptions[balance].Meaning = "no bias in the limit of small steps"
@@ -50,18 +48,18 @@ func findDerivedLimit(series []*Experiment) {
 func (e question) derivedLimit(of *Experiment) (limit []float64) {
 	const ratio, levels, highestOrder = 3, 11, 4
 	p, budget := of.Prediction, e.budget()
-	if !algorithm.HasStep(algorithmOf(e.Experiment)) {
+	if !e.Algorithm().HasStep() {
 		return p.Bias.Values
 	}
 	step, spread := min(of.StepBound(), math.MaxFloat32)/300, math.Inf(1)
 	var previous [][]float64
-	for level := 0; level < levels && spread > 1e-10*p.scale; level++ {
+	for level := 0; level < levels && spread > 1e-10*p.end.scale; level++ {
 		smaller := e
 		smaller.Experiment = withLargestStep(e.Experiment, step)
 		smaller.depth = limitOnly
 		step /= ratio
 		d := smaller.derive(budget)
-		if d == nil || d.end.state == nil || p.conserving && !d.followed {
+		if d == nil || d.end.state == nil || p.end.conserving && !d.followed {
 			if limit != nil || level > 2 {
 				break
 			}
@@ -78,13 +76,13 @@ func (e question) derivedLimit(of *Experiment) (limit []float64) {
 			distance := floats.Distance(p.atPredicted(best), p.atPredicted(previous[len(previous)-1]), 2)
 			if distance < spread {
 				limit, spread = best, distance
-			} else if spread < 1e-7*p.scale { // rounding has taken over
+			} else if spread < 1e-7*p.end.scale { // rounding has taken over
 				break
 			}
 		}
 		previous = row
 	}
-	if !(spread <= 1e-6*p.scale) {
+	if !(spread <= 1e-6*p.end.scale) {
 		return nil
 	}
 	if norm(p.atPredicted(limit)) <= 4*spread {

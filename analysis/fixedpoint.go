@@ -7,13 +7,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
-	"github.com/diffnet/diffnet/internal/theory/matrixform"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // search looks for the state at which a form comes to rest. Every move that it makes is a sum
 // of moves that rounds make, so it keeps whatever sums the rounds conserve.
 type search struct {
-	form *matrixform.Form
+	form *theory.Form
 	// linear says that the round is affine, so that it does not matter where Newton's method sets out.
 	linear bool
 	// gradientRate is the scale of the slowest decay.

@@ -32,9 +32,9 @@ func lateAsLoss(e *scenarios.Experiment, m *record.Measurement) (losses fault.Sc
 // qualifyForLateness marks a prediction that was made from the late shares of a measurement.
 func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 	p.Approximate = "late messages are taken to be lost at random, at the share that each link had"
-	p.regime.Fluctuating = p.regime.Fluctuating || m.Average != nil
-	p.fromLateShares = true
-	if p.regime.Fluctuating { // it would be the wait for the rarest late message to come hundreds of times
+	p.network.regime.Fluctuating = p.network.regime.Fluctuating || m.Average != nil
+	p.network.fromLateShares = true
+	if p.network.regime.Fluctuating { // it would be the wait for the rarest late message to come hundreds of times
 		p.RoundsNeeded = notKnown
 	}
 }
@@ -43,7 +43,7 @@ func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 // Their shares were counted in the run itself, so it has met them exactly as often as the prediction assumes.
 func (j *judgement) scriptedRarity() float64 {
 	if len(j.m.Overdue) == 0 {
-		return j.p.regime.Rarity
+		return j.p.network.regime.Rarity
 	}
 	return j.plan.Dynamics(j.m.Faults).At(j.plan.Stop.Horizon()).Regime.Rarity
 }
@@ -62,7 +62,7 @@ func skippedRounds(m *record.Measurement, names []string) (counts PerNode) {
 
 // RealTime returns sentences on what the deadline did, or on why wall-clock time had no part in a result.
 func (e *Experiment) RealTime() []string {
-	setting := e.Plan.Dynamics(nil)
+	setting := e.Plan.Setup
 	waits, bounded := len(e.Plan.Faults.Timed()) > 0, setting.Deadline > 0 && setting.Late == nil
 	switch {
 	case e.Outcome == nil && bounded:

@@ -52,7 +52,7 @@ func linkBalancedWeights(e *scenarios.Experiment, p *Prediction) (Remedy, bool) 
 	}
 	hastings, network := weights.Named("hastings")(e.Graph, e.Steps), e.Network
 	network.A1 = hastings
-	mean := p.faults.Index().Means(network, e.Stop.Horizon()).A1
+	mean := p.network.faults.Index().Means(network, e.Stop.Horizon()).A1
 	carried := func(l, k int) float64 { return mean.At(l, k) / hastings.At(l, k) }
 	balanced := weights.Fill(e.Graph, func(l, k int) float64 {
 		if carried(l, k) == 0 {

@@ -41,7 +41,7 @@ type Link struct {
 // eachLink calls visit with the counts for each direction of each link.
 func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.Arc, Counts)) {
 	dropped, lost, overdue, unsent := byArc(m.Dropped), byArc(m.Lost), byArc(m.Overdue), byArc(m.Unsent)
-	traffic := e.Dynamics(nil).Traffic()
+	traffic := e.Dynamics(m.Faults).Traffic()
 	for from := range e.Graph.Len() {
 		for _, to := range e.Graph.Neighbours(from) {
 			arc := fault.Arc{from, to}
@@ -59,7 +59,7 @@ func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.A
 func tally(experiments []*Experiment, measurements []record.Measurement) []Link {
 	total, place := []Link{}, map[[2]string]int{}
 	for i, e := range experiments {
-		m, names, setting := &measurements[i], e.Plan.Graph.Names(), e.Plan.Dynamics(nil)
+		m, names, setting := &measurements[i], e.Plan.Graph.Names(), e.Plan.Setup
 		eachLink(e.Plan, m, func(arc fault.Arc, counts Counts) {
 			link := Link{names[arc[0]], names[arc[1]], counts}
 			e.Messages.add(counts)

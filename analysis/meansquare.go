@@ -97,12 +97,12 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	if p.pathRounds == nil {
 		return
 	}
-	last, changed := p.pathRounds[len(p.pathRounds)-1], slices.Max(append(e.Changes(p.faults), 1))
-	settled := float64(last-changed)*p.decay > foldsToSettle*max(1, p.feedback)
+	last, changed := p.pathRounds[len(p.pathRounds)-1], slices.Max(append(e.Changes(p.network.faults), 1))
+	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 	switch {
 	case p.path.Short == nil:
 		p.LastMSDDB = powerDB(p.path.Scores[len(p.path.Scores)-1].MSD)
-	case errors.Is(p.path.Short, moments.ErrOutOfWork) && settled && p.MSDNote == "":
+	case errors.Is(p.path.Short, moments.OutOfWork) && settled && p.MSDNote == "":
 		p.LastMSDDB = p.MSDDB
 	}
 }
@@ -112,13 +112,13 @@ func (e question) predictSteadyState(p *Prediction) {
 	if setting.Proven() {
 		p.MeanSquareStable = new(true)
 	}
-	switch scattered := (p.conserving || p.Exact == nil) && (setting.Faults.Random() || setting.Rota.Random()); {
-	case setting.WhyNoTheory() != "" || p.changing != "" || len(p.regime.Down) == e.Graph.Len():
+	switch scattered := (p.end.conserving || p.Exact == nil) && (setting.Faults.Random() || setting.Rota.Random()); {
+	case setting.WhyNoTheory() != "" || p.network.changing != "" || len(p.network.regime.Down) == e.Graph.Len():
 	case p.unstable():
 		p.MeanSquareStable = new(false)
 		p.MSDDB = record.Float(math.Inf(1))
-	case !p.regime.Fluctuating && !scattered: // all trials end in one place
-		if !p.regime.Random {
+	case !p.network.regime.Fluctuating && !scattered: // all trials end in one place
+		if !p.network.regime.Random {
 			p.MeanSquareStable = p.Stable
 		}
 		p.adoptSteadyState(e.stateOfBias(p, 0))
@@ -128,7 +128,7 @@ func (e question) predictSteadyState(p *Prediction) {
 }
 
 func (e question) solveSteadyState(p *Prediction, setting theory.Setting) {
-	decay := p.decay
+	decay := p.modes.decay
 	if !(decay > 0) {
 		decay = setting.GradientRate(e.optimum) / 100 // mixing may be slower than the gradients
 	}
@@ -157,7 +157,7 @@ func (e question) fallBack(p *Prediction, why error) {
 	}
 	p.adoptSteadyState(e.stateOfBias(p, variance))
 	p.MSDNote = fmt.Sprintf("the steady MSD comes from the small-step formula, since %v", why)
-	if p.regime.Rarity > 0 {
+	if p.network.regime.Rarity > 0 {
 		p.MSDNote += "; that leaves out the spread that loss adds"
 	}
 }
@@ -165,7 +165,7 @@ func (e question) fallBack(p *Prediction, why error) {
 // stateOfBias returns the steady state of estimates that have a variance about the predicted point.
 // Only the MSD follows from that, unless it is 0. A node that is running and has no bias makes all unknown.
 func (e question) stateOfBias(p *Prediction, variance float64) (steady moments.Steady) {
-	m, running := len(e.optimum), float64(e.Graph.Len()-len(p.regime.Down))
+	m, running := len(e.optimum), float64(e.Graph.Len()-len(p.network.regime.Down))
 	bias := p.Bias
 	if p.Exact != nil && *p.Exact { // only rounding is left of it
 		bias.Values = floats.ScaleTo(make([]float64, len(bias.Values)), 0, bias.Values)
@@ -173,7 +173,7 @@ func (e question) stateOfBias(p *Prediction, variance float64) (steady moments.S
 	var points [][]float64
 	for k := range e.Graph.Len() {
 		steady.NodeMSD = append(steady.NodeMSD, floats.Dot(bias.At(k), bias.At(k))+variance)
-		if !p.regime.Down.Has(k) {
+		if !p.network.regime.Down.Has(k) {
 			points = append(points, bias.At(k))
 			steady.MSD += steady.NodeMSD[k] / running
 		}

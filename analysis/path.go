@@ -9,8 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory/moments"
 )
@@ -55,7 +53,7 @@ func (j *pathJudgement) judge() {
 		j.conclude(Inconclusive, "there is no prediction of the path, since %v", path.Short)
 		return
 	}
-	size := max(norm(j.p.Optimum), j.p.size.Natural/math.Sqrt(float64(j.question.Graph.Len())))
+	size := max(norm(j.p.Optimum), j.p.network.size.Natural/math.Sqrt(float64(j.question.Graph.Len())))
 	for _, scores := range path.Scores {
 		size = max(size, scores.Size)
 		j.sizes = append(j.sizes, size)
@@ -70,7 +68,7 @@ func (j *pathJudgement) judge() {
 	case j.PathVerdict != Agrees || path.Short == nil:
 	case through == 0:
 		j.conclude(Inconclusive, "there is no prediction of the path, since %v", path.Short)
-	case through < record.DenseRounds || !errors.Is(path.Short, moments.ErrOutOfWork):
+	case through < record.DenseRounds || !errors.Is(path.Short, moments.OutOfWork):
 		j.conclude(Inconclusive, "it follows the theory through round %d, and has no prediction after that, since %v", through, path.Short)
 	default:
 		j.PathReason += fmt.Sprintf("; the rounds after %d were not compared, since they would take too much work", through)
@@ -82,7 +80,7 @@ func (j *pathJudgement) allowedAt(point int) float64 {
 	const tolerance, roundingsInARound = 1e-9, 64
 	rounds := float64(j.Points[point].Round)
 	weight := float64(roundingsInARound)
-	if j.p.conserving || j.question.Exact() { // a rounding in a conserved sum may weigh as much as the rounds of an e-fold
+	if j.p.end.conserving || j.question.Exact() { // a rounding in a conserved sum may weigh as much as the rounds of an e-fold
 		weight += min(rounds, cmp.Or(float64(j.m.EFold), rounds))
 	}
 	return tolerance + weight*epsilon*rounds
@@ -138,10 +136,13 @@ func (j *pathJudgement) judgeExactly() {
 
 // roundingExplains follows the path again, with small errors in every round, to see whether they could grow to a gap by a point.
 func (j *pathJudgement) roundingExplains(point int, gap float64) bool {
-	const jitter, margin = 1e-13, 100
-	if algorithm.Uses(algorithmOf(j.question.Experiment), language.Sign) { // one last bit may decide a whole step
-		return true
-	}
+	const jitter = 1e-13
+	// An operand of sign that is zero but for rounding falls on each side of it in one of the two.
+	return j.disturbanceExplains(point, gap, jitter) || j.disturbanceExplains(point, gap, -jitter)
+}
+
+func (j *pathJudgement) disturbanceExplains(point int, gap, jitter float64) bool {
+	const margin = 100
 	effort := j.p.effort
 	effort.Jitter, effort.JitterSize = jitter, j.sizes[0]
 	disturbed := moments.Follow(j.question.problem(), j.p.pathRounds[:point+1], effort)
@@ -152,5 +153,5 @@ func (j *pathJudgement) roundingExplains(point int, gap float64) bool {
 	if point == len(j.sizes)-1 {
 		largest = max(largest, j.gapAtTheEnd(disturbed.Estimates))
 	}
-	return min(gap, 1) <= margin*largest || disturbed.Short != nil && !errors.Is(disturbed.Short, moments.ErrOutOfWork)
+	return min(gap, 1) <= margin*largest || disturbed.Short != nil && !errors.Is(disturbed.Short, moments.OutOfWork)
 }

@@ -93,7 +93,7 @@ func (j *pathJudgement) eventsIn(s stretch) float64 {
 			continue
 		}
 		rounds := min(s.points, float64(s.through-f.From+1))
-		if j.p.conserving || !f.Holds(s.through) { // what a few rounds did may decide it
+		if j.p.end.conserving || !f.Holds(s.through) { // what a few rounds did may decide it
 			rounds = 1
 		}
 		events = min(events, rounds*min(delivery, 1-delivery))
@@ -118,7 +118,7 @@ type finding struct {
 func (j *pathJudgement) hasLightTail() bool {
 	const mostPull, mostFeedback = 0.6, 1.5
 	e, p := j.question.Experiment, j.p
-	if p.unstable() || p.unstablePeriod != "" || p.meanSquareInstability() != "" && !p.unbounded {
+	if p.unstable() || p.modes.unstableStretch != "" || p.meanSquareInstability() != "" && !p.unbounded {
 		return false
 	}
 	if e.Batch == 0 || p.feedback > 0 && p.feedback < mostFeedback && slices.Max(append(e.Changes(j.m.Faults), 1)) == 1 {

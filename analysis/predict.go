@@ -3,6 +3,8 @@
 // Most programs want the root package, diffnet, which is built on this one.
 package analysis
 
+//go:generate go test -run TheManualSays -update
+
 import (
 	"cmp"
 	"fmt"
@@ -12,12 +14,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/late"
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -62,6 +63,8 @@ type Prediction struct {
 	// Stable says whether every disturbance of the fixed point dies away, or under
 	// random faults its mean. It is nil if that could not be decided.
 	Stable *bool `json:"stable"`
+	// StableNote says why Stable is nil.
+	StableNote string `json:"stable_note,omitempty"`
 	// LargestStableStep is the step.max at which stability is first lost: 0 if no step is stable, NaN if not known.
 	LargestStableStep record.Float `json:"largest_stable_step"`
 	// RoundsPerEFold and RoundsNeeded concern a plain run. They are +Inf if it is unstable, and NaN if not known.
@@ -78,28 +81,49 @@ type Prediction struct {
 	// Advice is given where Assumption 3 fails or there is a budget; in a sweep, only to some experiments.
 	Advice *Advice `json:"advice,omitempty"`
 
+	network networkFacts
+	end     endFacts
+	modes   modeFacts
+}
+
+// networkFacts says what a prediction is for.
+type networkFacts struct {
 	// faults is the schedule that was predicted, and regime what it ends in.
 	faults fault.Schedule
 	regime meanmatrix.Regime
 	size   theory.Size
-	// uncertainty bounds the absolute error of Bias. scale is the size of the
-	// quantities that went into it, against which "zero" is judged.
-	uncertainty, scale float64
-	// decay is the e-folds of the slowest error that a round removes, or NaN.
-	decay float64
-	// changing says why the prediction was withdrawn, and unstablePeriod which
-	// rounds before the last change are unstable. Each may be empty.
-	changing, unstablePeriod string
-	// For a derived algorithm, point holds the estimates and the memory at which T is taken, and derivedDecay T's decay.
-	point        []float64
-	derivedDecay linear.Decay
 	// fromLateShares says that some of the faults stand for the messages that a run had late.
 	fromLateShares bool
-	// conserving says that Bias depends on the path, and doubt why a correct run might rest elsewhere.
+	// changing says why the prediction was withdrawn, or is empty.
+	changing theory.Reason
+}
+
+// endFacts says how far Bias can be trusted.
+type endFacts struct {
+	// uncertainty bounds its absolute error. scale is the size of the
+	// quantities that went into it, against which "zero" is judged.
+	uncertainty, scale float64
+	// conserving says that it depends on the path, and doubt why a correct run might rest elsewhere.
 	conserving bool
+	doubt      string
 	// limitByFormula says that BiasLimit is (24), although Bias comes from a matrix form.
 	limitByFormula bool
-	doubt          string
+	// equations holds (8) for each component that has it.
+	equations []*system
+	// way is that of a search for the end, if one was made.
+	way *derivation
+}
+
+// modeFacts holds what is known of T.
+type modeFacts struct {
+	// point holds the estimates and the memory at which it is taken. It is nil unless a search has given them.
+	point []float64
+	// atPoint is its decay there, for an algorithm whose modes no theorem knows.
+	atPoint linear.Decay
+	// decay is the e-folds of the slowest error that a round removes, or NaN.
+	decay float64
+	// unstableStretch says which rounds before the last change are unstable, or is empty.
+	unstableStretch string
 }
 
 // depth says how much of a prediction is wanted.
@@ -128,7 +152,7 @@ type question struct {
 
 // ask returns the question of where an experiment ends up.
 func ask(e *scenarios.Experiment, faults fault.Schedule, optimum []float64) question {
-	return question{Experiment: e, faults: faults, round: e.Stop.Horizon(), optimum: optimum, late: e.Dynamics(nil).Late, denseUpTo: linear.DenseLimit}
+	return question{Experiment: e, faults: faults, round: e.Stop.Horizon(), optimum: optimum, late: e.Setup.Late, denseUpTo: linear.DenseLimit}
 }
 
 func (e question) predict() *Prediction {
@@ -140,7 +164,8 @@ func (e question) predict() *Prediction {
 		Theta: scalars(names, nil), Z: scalars(names, nil), Q: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 		LargestStableStep: notKnown, RoundsPerEFold: notKnown, RoundsNeeded: notKnown, FaultFreeLimitDB: notKnown,
 		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown},
-		faults:     e.faults, regime: regime, size: round.Size(), decay: math.NaN(),
+		network:    networkFacts{faults: e.faults, regime: regime, size: round.Size()},
+		modes:      modeFacts{decay: math.NaN()}, StableNote: string(round.WhyNoTheory()),
 	}
 	if !e.Costs.Quadratic() {
 		p.BiasLimitExact = unknown(names, m)
@@ -148,67 +173,35 @@ func (e question) predict() *Prediction {
 			p.Approximate = cmp.Or(p.Approximate, "under random faults the mean obeys (8) exactly only for quadratic costs")
 		}
 	}
-	var equations []*system
 	for _, c := range round.Chains {
 		s, err := p.solve(e, round, c)
 		if err != nil && len(p.Notes) < 10 {
 			p.Notes = append(p.Notes, fmt.Sprintf("no prediction for %s: %v", input.List(e.Names(c.Nodes), 5), err))
 		}
 		if s != nil {
-			equations = append(equations, s)
+			p.end.equations = append(p.end.equations, s)
 		}
 	}
 	p.Assumptions = assumptions(e.Experiment, p, round)
-	way := e.predictEnd(p, round)
+	e.predictEnd(p, round)
 	if round.Rota.Period() > 1 && !e.Costs.Quadratic() && !round.Proven() {
-		p.doubt = cmp.Or(p.doubt, "with costs that are not quadratic, a cycle may have other orbits; take a smaller step")
+		p.end.doubt = cmp.Or(p.end.doubt, "with costs that are not quadratic, a cycle may have other orbits; take a smaller step")
 	}
 	if e.depth == whole && round.WhyNoTheory() == "" {
-		e.judgeStability(p, round, equations)
-		p.unstablePeriod = e.unstablePeriod(p)
+		e.judgeStability(p, round)
+		p.modes.unstableStretch = e.unstableStretch(p)
 		if why := e.stillChanging(p); why != "" {
 			p.withdraw(why)
 		}
-		e.countRounds(p, round, way)
+		e.countRounds(p, round)
 	}
+	p.end.equations, p.end.way = nil, nil // they are large
 	p.summarise()
 	if e.depth == whole {
 		p.FaultFreeLimitDB = e.faultFreeLimit(p)
 	}
 	p.VarianceDB = record.Float(10 * math.Log10(e.variance(p)))
 	return p
-}
-
-// predictEnd says where the algorithm ends, by the best that is known of it. If that is its matrix form, it returns the way there.
-func (e question) predictEnd(p *Prediction, round *theory.System) *derivation {
-	exact, isExact := round.Algorithm.(algorithm.Exact)
-	switch {
-	case round.WhyNoTheory() != "":
-		e.predictWithoutTheory(p, round)
-	case math.IsNaN(p.Optimum[0]) && !algorithm.IsBiased(round.Algorithm):
-		p.omitBias("the optimum was not found")
-	case isExact:
-		return e.predictExact(exact, p, round)
-	case algorithm.IsBiased(round.Algorithm) && (!round.Branches() || e.depth == limitOnly): // solve has done all
-	case round.Derived() && e.depth != limitOnly:
-		return e.predictFromForm(p, round)
-	default:
-		p.omitBias("nothing is known of where " + e.Strategy + " ends")
-	}
-	return nil
-}
-
-// predictWithoutTheory is for rounds that have no fixed point. Diffusion with steps that
-// fall slowly enough still heads for its limit.
-func (e question) predictWithoutTheory(p *Prediction, round *theory.System) {
-	decay := round.Options.Decay.Power
-	if round.Irregular || !algorithm.IsBiased(round.Algorithm) || decay == 0 || decay > 1 || !round.HasLimitFormula() {
-		p.omitBias(round.WhyNoTheory())
-		return
-	}
-	copy(p.Bias.Values, p.BiasLimit.Values)
-	copy(p.Bias.Values, p.BiasLimitExact.Values)
-	p.Approximate = "the step decays, and this is the limit that the estimates approach as it does"
 }
 
 func (e question) faultFreeLimit(p *Prediction) record.Float {
@@ -229,9 +222,9 @@ func (p *Prediction) solve(e question, round *theory.System, c *theory.Chain) (*
 	}
 	quadratic := e.Costs.Quadratic()
 	written, exact := make([]float64, n*m), make([]float64, n*m)
-	scale := max(norm(p.Optimum), p.size.Natural/math.Sqrt(float64(e.Graph.Len())))
-	if algorithm.IsDerived(round.Algorithm) || round.Irregular || !round.HasLimitFormula() { // (24) says nothing of them
-		p.scale = math.Hypot(p.scale, scale*math.Sqrt(float64(n)))
+	scale := max(norm(p.Optimum), p.network.size.Natural/math.Sqrt(float64(e.Graph.Len())))
+	if !round.Algorithm.Theorem.KnowsModes() || round.Irregular || !round.HasLimitFormula() { // (24) says nothing of them
+		p.end.scale = math.Hypot(p.end.scale, scale*math.Sqrt(float64(n)))
 		return nil, nil
 	}
 	for i, class := range c.Classes {
@@ -244,21 +237,24 @@ func (p *Prediction) solve(e question, round *theory.System, c *theory.Chain) (*
 		class.AddLevel(exact, limit.exact)
 	}
 	scale *= math.Sqrt(float64(n))
-	p.scale = math.Hypot(p.scale, scale)
+	p.end.scale = math.Hypot(p.end.scale, scale)
 	for i, k := range c.Nodes {
 		copy(p.BiasLimit.At(k), written[i*m:])
 		if !quadratic {
 			copy(p.BiasLimitExact.At(k), exact[i*m:])
 		}
 	}
-	biased, isBiased := algorithmOf(e.Experiment).(algorithm.Biased)
-	if !isBiased || e.depth == limitOnly || round.Branches() || round.WhyNoTheory() != "" {
+	theorem := round.Algorithm.Theorem
+	if !theorem.Biased || e.depth == limitOnly || round.Branches() || round.WhyNoTheory() != "" {
 		return nil, nil
 	}
 
-	s := &system{Chain: c, m: m, optimum: p.Optimum, descended: make([]cost.Blend, n), quadratic: quadratic, gradientPoint: biased.GradientPoint(), dense: n*m <= e.denseUpTo}
+	s := &system{
+		Chain: c, m: m, optimum: p.Optimum, descended: make([]cost.Blend, n),
+		quadratic: quadratic, gradientFirst: theorem.GradientFirst, dense: n*m <= e.denseUpTo,
+	}
 	for i, k := range c.Nodes {
-		for l, weight := range p.regime.C.Column(k) {
+		for l, weight := range p.network.regime.C.Column(k) {
 			s.descended[i].Add(e.Costs.Functions[l], e.Steps[k]*weight)
 		}
 	}
@@ -269,7 +265,7 @@ func (p *Prediction) solve(e question, round *theory.System, c *theory.Chain) (*
 	for i, k := range c.Nodes {
 		copy(p.Bias.At(k), bias[i*m:])
 	}
-	p.uncertainty = math.Hypot(p.uncertainty, uncertainty)
+	p.end.uncertainty = math.Hypot(p.end.uncertainty, uncertainty)
 	return s, nil
 }
 
@@ -292,11 +288,11 @@ func (p *Prediction) summarise() {
 	limit := slices.DeleteFunc(slices.Clone(p.BiasLimit.Values), math.IsNaN)
 	if len(limit) == 0 {
 		limit = nil
-	} else if norm(limit) <= 1e-10*p.scale { // rounding is all that is left of it
+	} else if norm(limit) <= 1e-10*p.end.scale { // rounding is all that is left of it
 		clear(limit)
 	}
 	bias := p.atPredicted(p.Bias.Values)
-	if norm(bias) <= 64*epsilon*p.scale+2*p.uncertainty {
+	if norm(bias) <= 64*epsilon*p.end.scale+2*p.end.uncertainty {
 		clear(bias)
 	}
 	if bias != nil {
@@ -305,7 +301,7 @@ func (p *Prediction) summarise() {
 	p.BiasDB = decibels(bias)
 	p.BiasLimitDB = decibels(limit)
 	p.DistanceFromLimit = p.distanceFromLimit(bias)
-	p.Residual = relative(p.uncertainty, p.size.Scale(norm(p.atPredicted(p.estimates()))))
+	p.Residual = relative(p.end.uncertainty, p.network.size.Scale(norm(p.atPredicted(p.estimates()))))
 }
 
 // estimates returns the predicted estimates: optimum minus bias.
@@ -347,12 +343,12 @@ func decibels(x []float64) record.Float {
 // Caveats returns sentences on where the prediction is approximate or missing.
 func (p *Prediction) Caveats() []string {
 	var caveats []string
-	if p.limitByFormula && p.DerivedFrom != "" {
+	if p.end.limitByFormula && p.DerivedFrom != "" {
 		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
 	} else if p.DerivedFrom != "" {
 		caveats = append(caveats, "The prediction comes from the recursion that the nodes run, in matrix form: (8) stands for its fixed point, and (24) for the limit of that at small steps.")
 	}
-	if p.conserving && p.regime.Rarity > 0 && p.regime.Fluctuating && p.Notes == nil {
+	if p.end.conserving && p.network.regime.Rarity > 0 && p.network.regime.Fluctuating && p.Notes == nil {
 		caveats = append(caveats, "Loss changes what an algorithm conserves, so that each of its trials ends somewhere else; the prediction is for their mean.")
 	}
 	if p.Approximate != "" {

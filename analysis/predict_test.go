@@ -94,7 +94,7 @@ func TestBiasIsEquation8AsWritten(t *testing.T) {
 		for _, value := range eigen.Values(nil) {
 			radius = max(radius, math.Hypot(real(value), imag(value)))
 		}
-		if ratio := p.decay / -math.Log(radius); math.Abs(ratio-1) > 0.1 {
+		if ratio := p.modes.decay / -math.Log(radius); math.Abs(ratio-1) > 0.1 {
 			t.Errorf("the decay is %.3f of the spectral radius's", ratio)
 		}
 	})

@@ -169,7 +169,7 @@ func (r *Result) predictAgain(run *record.Run) {
 	parallel.For(len(r.Experiments), func(i int) {
 		e, m := r.Experiments[i], &run.Experiments[i]
 		lateness := lateAsLoss(e.Plan, m)
-		if faults := slices.Concat(m.Faults, lateness); !faults.Equal(e.Prediction.faults) {
+		if faults := slices.Concat(m.Faults, lateness); !faults.Equal(e.Prediction.network.faults) {
 			e.Prediction = ask(e.Plan, faults, e.Prediction.Optimum).predictAll(e.Prediction.effort)
 			outdated[i] = e
 		}
@@ -192,6 +192,7 @@ func (e *Experiment) compare(m *record.Measurement) {
 	}
 	e.judge(e.Plan, e.Prediction, m)
 	e.compareCurve(m)
+	e.checkPredictors(m)
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.

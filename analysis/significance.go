@@ -81,7 +81,7 @@ func (j *judgement) timeScales() (eFold, correlation float64) {
 	if jumps := j.m.Average.Jumps; jumps != nil {
 		return jumps.EFold, jumps.Correlation
 	}
-	tau := j.plainEFold() + j.p.regime.Burst
+	tau := j.plainEFold() + j.p.network.regime.Burst
 	return tau, tau
 }
 
@@ -97,7 +97,7 @@ func (j *judgement) plainEFold() float64 {
 // judgeMean gives the verdict on estimates that never settle.
 func (j *judgement) judgeMean() {
 	a, p, trials := j.m.Average, j.p, j.plan.Trials
-	if drifts := p.conserving || j.plan.Exact() && p.faults.Random() || j.plan.Dynamics(nil).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
+	if drifts := p.end.conserving || j.plan.Exact() && p.network.faults.Random() || j.plan.Dynamics(j.plan.Faults).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
 		j.conclude(Inconclusive, "chance may move for good where each trial ends, so a verdict on their mean takes at least %d trials", leastBatches)
 		return
 	}
@@ -110,7 +110,7 @@ func (j *judgement) judgeMean() {
 	// What is left of the starting error, averaged over the window.
 	leftover := 4 * j.startingError() * math.Exp(-transient/eFold) * min(1, eFold/window)
 	// An update below the last bit is lost, and jumps cannot make up for that.
-	rounding := p.size.Rounding(j.size) * min(j.plainEFold(), math.MaxFloat32)
+	rounding := p.network.size.Rounding(j.size) * min(j.plainEFold(), math.MaxFloat32)
 	t := meanTest{j.measured, p.atPredicted(a.StandardErrors), j.allowed + leftover + rounding + j.accumulatedRounding(), distuv.StudentsT{Sigma: 1, Nu: float64(a.Batches*trials - 1)}}
 
 	largest, pValue := t.against(j.predicted)
@@ -120,7 +120,7 @@ func (j *judgement) judgeMean() {
 	}
 	j.Comparison.Test = test
 	j.resolve(t.errorNorm(0))
-	tolerable, passed := p.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
+	tolerable, passed := p.network.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
 	events := window * float64(trials) / j.scriptedRarity()
 	switch {
 	case j.m.RoundsWanted > 0:
@@ -133,9 +133,9 @@ func (j *judgement) judgeMean() {
 		j.tooShort("some link has lost, or passed, too few messages")
 	case !passed && p.Approximate != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but the prediction is only approximate here: %s", j.Comparison.Error, j.target, p.Approximate)
-	case !passed && p.doubt != "":
-		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.doubt)
-	case !passed && p.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.regime.Rarity):
+	case !passed && p.end.doubt != "":
+		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.end.doubt)
+	case !passed && p.end.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.network.regime.Rarity):
 		j.conclude(Inconclusive, "the mean is %.1e from %s, but a few early faults decide where each trial ends, so it takes more trials to tell", j.Comparison.Error, j.target)
 	case !passed && !test.LargestT.Finite():
 		j.conclude(Disagrees, "the mean is %.1e from %s where the estimates do not vary", j.Comparison.Error, j.target)
@@ -145,7 +145,7 @@ func (j *judgement) judgeMean() {
 		j.conclude(Inconclusive, "at this step the updates are lost in rounding; take a larger one")
 	case leftover > tolerable:
 		j.conclude(Inconclusive, "earlier rounds carried the estimates so far away that the mean still shows it")
-	case norm(t.errors) > tolerable && p.conserving:
+	case norm(t.errors) > tolerable && p.end.conserving:
 		j.conclude(Inconclusive, "the trials end so far apart that their mean says little; take more of them")
 	case norm(t.errors) > tolerable && j.m.Status != record.Converged:
 		j.tooShort("its uncertainty is as large as the estimates themselves")
@@ -158,7 +158,7 @@ func (j *judgement) judgeMean() {
 // startingError bounds any coordinate's error after the last change. Earlier faults may have carried the estimates far away.
 func (j *judgement) startingError() float64 {
 	largest := func(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
-	start := max(largest(j.predicted), largest(j.p.Optimum), j.p.size.Natural/math.Sqrt(float64(j.plan.Graph.Len())))
+	start := max(largest(j.predicted), largest(j.p.Optimum), j.p.network.size.Natural/math.Sqrt(float64(j.plan.Graph.Len())))
 	trace, a := j.m.Trace, j.m.Average
 	for i, point := range trace {
 		outdated := i+1 < len(trace) && trace[i+1].Round < a.Since
@@ -175,10 +175,10 @@ func (j *judgement) tooShort(why string) {
 
 // tryWithoutFault puts the prediction without the random faults to the test that the true one has passed.
 func (j *judgement) tryWithoutFault(t meanTest) {
-	others := slices.DeleteFunc(slices.Clone(j.p.faults), func(f fault.Fault) bool {
+	others := slices.DeleteFunc(slices.Clone(j.p.network.faults), func(f fault.Fault) bool {
 		return f.Holds(j.plan.Stop.Horizon()) && (fault.Schedule{f}.Random() || f.Kind == fault.Quantize)
 	})
-	if len(others) == len(j.p.faults) {
+	if len(others) == len(j.p.network.faults) {
 		return
 	}
 	q := ask(j.plan, others, j.p.Optimum)

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
@@ -25,9 +24,9 @@ const (
 	largeSystem   = 5000
 	hugeNetwork   = 5000
 	onePass       = 6000
-	// maxExamined bounds the periods before the last whose stability is worked out.
+	// maxExamined bounds the stretches before the last whose stability is worked out.
 	maxExamined = 24
-	// harmfulFolds is the growth, a thousandfold, from which an unstable period matters.
+	// harmfulFolds is the growth, a thousandfold, from which an unstable stretch matters.
 	harmfulFolds = 7
 )
 
@@ -53,41 +52,73 @@ func (p *Prediction) linearisationPoint() []float64 {
 	return point
 }
 
-// judgeStability fills in Stable and the decay. equations holds (8) for each component that has it.
-func (e question) judgeStability(p *Prediction, round *theory.System, equations []*system) {
-	if round.Derived() { // T is that of lockstep rounds without compression
-		if p.derivedDecay.Decided && e.Periods == nil && !round.Compresses() {
-			p.Stable = new(p.derivedDecay.Stable())
-			p.decay = p.derivedDecay.Rate
-		} else if round.Contracts() {
-			p.Stable = new(true)
+// pointOfT returns the state about which the round is linearised.
+func (p *Prediction) pointOfT() []float64 {
+	if p.modes.point != nil {
+		return p.modes.point
+	}
+	return p.linearisationPoint()
+}
+
+// whyNoT says why T is not known, or says nothing of a run. It returns "" if it does.
+func (e question) whyNoT(p *Prediction, round *theory.System) theory.Reason {
+	const noPoint = "there is no fixed point at which to linearise the round"
+	switch {
+	case round.Compresses():
+		return theory.Compressing
+	case p.modes.point != nil:
+		return ""
+	case round.Derived() || math.IsNaN(p.Optimum[0]):
+		return noPoint
+	case !e.Costs.Quadratic() && !e.Exact() && p.atPredicted(p.Bias.Values) == nil: // an exact method aims at the optimum
+		return noPoint
+	}
+	if whole := e.Dynamics(lasting(e.faults, e.round)); len(whole.Faults) > 0 && !whole.LinearRound() {
+		return noPoint // the faults have moved the shares that are pushed
+	}
+	return ""
+}
+
+// judgeStability fills in Stable, the decay and what is conserved.
+func (e question) judgeStability(p *Prediction, round *theory.System) {
+	why, contracts, decay := e.whyNoT(p, round), round.Contracts(), p.modes.atPoint
+	if !round.Derived() {
+		if why != "" {
+			p.StableNote = string(why)
+			return
 		}
-		return
+		decay.Rate = math.NaN()
+		// Only a step over half its bound can make a mode near -1 the slowest.
+		largeSteps := slices.Max(floats.DivTo(make([]float64, len(e.Steps)), e.Steps, p.StepBounds.Values)) > 0.5
+		if !contracts || largeSteps || e.Graph.Len() <= hugeNetwork {
+			decay = round.Decay(p.pointOfT(), e.budget())
+		}
 	}
-	// Where the curvature varies, there must be a point at which to take it. An exact method aims at the optimum.
-	if math.IsNaN(p.Optimum[0]) || !e.Costs.Quadratic() && !e.Exact() && p.atPredicted(p.Bias.Values) == nil {
-		return
-	}
-	contracts, decay := round.Contracts(), linear.Decay{Rate: math.NaN()}
-	// Only a step over half its bound can make a mode near -1 the slowest.
-	largeSteps := slices.Max(floats.DivTo(make([]float64, len(e.Steps)), e.Steps, p.StepBounds.Values)) > 0.5
-	if !contracts || largeSteps || e.Graph.Len() <= hugeNetwork {
-		decay = round.Decay(p.linearisationPoint(), e.budget())
+	if decay.Conserves && (p.end.conserving || !round.Program().KeepsLinkValues()) {
+		p.Conserves = round.Conserved(p.pointOfT())
+		if p.Conserves == nil {
+			p.Conserves = []string{"a quantity that has no short name"}
+		}
 	}
 	switch {
-	case contracts:
+	case contracts && !round.Derived():
 		p.Stable = new(true)
-		p.decay = decay.Rate
+		p.modes.decay = decay.Rate
 		if !decay.Stable() {
-			p.decay = roughDecay(equations, decay.Rate, p.regime.Slowdown)
+			p.modes.decay = roughDecay(p.end.equations, decay.Rate, p.network.regime.Slowdown)
 		}
+	case contracts && !(why == "" && decay.Decided):
+		p.Stable = new(true)
 	case e.Periods != nil: // T is that of lockstep rounds, and only suggests a rate
-		if decay.Stable() && !e.Exact() {
-			p.decay = decay.Rate
+		p.StableNote = string(theory.ClockIsFree)
+		if decay.Stable() && round.Algorithm.Theorem.Biased {
+			p.modes.decay = decay.Rate
 		}
-	case decay.Decided:
+	case why == "" && decay.Decided:
 		p.Stable = new(decay.Stable())
-		p.decay = decay.Rate
+		p.modes.decay = decay.Rate
+	default:
+		p.StableNote = cmp.Or(string(why), "the slowest mode could not be resolved, with the work that a prediction may take")
 	}
 }
 
@@ -112,15 +143,20 @@ func (p *Prediction) unstable() bool { return p.Stable != nil && !*p.Stable }
 func (e question) largestStableStep(p *Prediction, guess float64) float64 {
 	m, setting := len(e.optimum), e.Dynamics(e.faults)
 	fixed := setting.Quadratic() || e.Exact() && !setting.Derived()
-	if !algorithm.HasStep(setting.Algorithm) || setting.Compresses() || setting.WhyNoTheory() != "" {
+	if !setting.Algorithm.HasStep() || setting.Compresses() || setting.WhyNoTheory() != "" {
 		return math.NaN()
 	}
 	if e.Periods != nil || math.IsNaN(e.optimum[0]) || e.Graph.Len() > hugeNetwork || !fixed && e.Graph.Len()*m > largeSystem/2 {
 		return math.NaN()
 	}
+	round := setting.At(e.round)
+	if !setting.Derived() && e.Exact() && e.whyNoT(p, round) != "" {
+		return math.NaN()
+	}
 	pointAt := func(step float64) []float64 {
 		if fixed {
-			return slices.Repeat(e.optimum, e.Graph.Len())
+			estimates := slices.Repeat(e.optimum, e.Graph.Len())
+			return append(estimates, p.pointOfT()[len(estimates):]...)
 		}
 		scaled := e
 		scaled.Experiment = withLargestStep(e.Experiment, step)
@@ -131,9 +167,9 @@ func (e question) largestStableStep(p *Prediction, guess float64) float64 {
 		return nil
 	}
 	if setting.Derived() {
-		pointAt = e.pointsByStep(p.point)
+		pointAt = e.pointsByStep(p.modes.point)
 	}
-	return setting.At(e.round).LargestStableStep(guess, pointAt, e.budget())
+	return round.LargestStableStep(guess, pointAt, e.budget())
 }
 
 // completeSeries fills in what takes one search for all experiments that differ only in step.max.
@@ -147,15 +183,15 @@ func completeSeries(experiments []*Experiment) {
 
 func findLargestStableStep(series []*Experiment) {
 	search := func(e *Experiment, guess float64) record.Float {
-		return record.Float(ask(e.Plan, e.Prediction.faults, e.Prediction.Optimum).largestStableStep(e.Prediction, guess))
+		return record.Float(ask(e.Plan, e.Prediction.network.faults, e.Prediction.Optimum).largestStableStep(e.Prediction, guess))
 	}
 	first := series[0]
 	shared := search(first, 0.99*min(first.StepBound(), math.MaxFloat32))
 	for _, e := range series {
 		p, step := e.Prediction, slices.Max(e.Plan.Steps)
 		switch {
-		case p.changing != "" || !e.Plan.Costs.Quadratic() && p.Stable == nil:
-		case !p.faults.Equal(first.Prediction.faults):
+		case p.network.changing != "" || !e.Plan.Costs.Quadratic() && p.Stable == nil:
+		case !p.network.faults.Equal(first.Prediction.network.faults):
 			p.LargestStableStep = search(e, 0.99*min(e.StepBound(), math.MaxFloat32))
 		case p.unstable() && float64(shared) > step: // stability was lost further down, and came back
 			p.LargestStableStep = search(e, step)
@@ -165,27 +201,24 @@ func findLargestStableStep(series []*Experiment) {
 	}
 }
 
-// unstablePeriod returns a stretch of rounds before the last in which errors grow
+// unstableStretch returns a stretch of rounds before the last in which errors grow
 // a thousandfold or more, in words, or "". It looks at the longest ones.
-func (e question) unstablePeriod(p *Prediction) string {
+func (e question) unstableStretch(p *Prediction) string {
 	setting := e.Dynamics(e.faults)
 	starts := (&Experiment{Plan: e.Experiment}).Periods(e.faults, e.round)
 	if len(starts) == 1 || e.Periods != nil || math.IsNaN(p.Optimum[0]) || setting.Contracts() {
 		return ""
 	}
-	periods := make([][2]int, len(starts)-1)
-	for i := range periods {
-		periods[i] = [2]int{starts[i], starts[i+1]}
+	stretches := make([][2]int, len(starts)-1)
+	for i := range stretches {
+		stretches[i] = [2]int{starts[i], starts[i+1]}
 	}
-	slices.SortStableFunc(periods, func(a, b [2]int) int { return cmp.Compare(b[1]-b[0], a[1]-a[0]) })
-	budget, point := e.budget(), p.linearisationPoint()
-	if p.point != nil {
-		point = p.point
-	}
-	for _, period := range periods[:min(len(periods), maxExamined)] {
-		decay := setting.At(period[0]).Decay(point, budget)
-		if decay.Unstable() && -decay.Rate*float64(period[1]-period[0]) > harmfulFolds {
-			return fmt.Sprintf("the recursion is unstable in rounds %d to %d", period[0], period[1]-1)
+	slices.SortStableFunc(stretches, func(a, b [2]int) int { return cmp.Compare(b[1]-b[0], a[1]-a[0]) })
+	budget, point := e.budget(), p.pointOfT()
+	for _, stretch := range stretches[:min(len(stretches), maxExamined)] {
+		decay := setting.At(stretch[0]).Decay(point, budget)
+		if decay.Unstable() && -decay.Rate*float64(stretch[1]-stretch[0]) > harmfulFolds {
+			return fmt.Sprintf("the recursion is unstable in rounds %d to %d", stretch[0], stretch[1]-1)
 		}
 	}
 	return ""
@@ -210,8 +243,8 @@ func warnOfInstability(experiments []*Experiment) []string {
 		var warning string
 		if p := e.Prediction; p.unstable() {
 			warning = p.instability() + ", so the run will diverge or cycle"
-		} else if p.unstablePeriod != "" {
-			warning = p.unstablePeriod + ", so the run may diverge"
+		} else if p.modes.unstableStretch != "" {
+			warning = p.modes.unstableStretch + ", so the run may diverge"
 		} else {
 			continue
 		}

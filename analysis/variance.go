@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -23,7 +22,7 @@ func (e question) variance(p *Prediction) float64 {
 
 // missesRounds reports whether some links or nodes take no part in some rounds, to the end.
 func (e question) missesRounds() bool {
-	return e.Dynamics(nil).Rota != nil || e.faults.Awake(e.Graph.Len(), e.round) != nil
+	return e.Setup.Rota != nil || e.faults.Awake(e.Graph.Len(), e.round) != nil
 }
 
 // smallStepVariance returns that of the point on which the nodes agree at small steps:
@@ -33,7 +32,7 @@ func (e question) missesRounds() bool {
 // H_l and the covariance R_l of the gradient's noise are taken at the limit point. s is the variance
 // that noise on the links and a drifting model add in a round. It returns NaN where the formula does not apply.
 func (e question) smallStepVariance(p *Prediction) float64 {
-	if !algorithm.IsBiased(algorithmOf(e.Experiment)) || e.Dynamics(nil).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil || e.missesRounds() {
+	if !e.Algorithm().Theorem.Biased || e.Dynamics(e.faults).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil || e.missesRounds() {
 		return math.NaN()
 	}
 	limit := p.BiasLimit

@@ -71,7 +71,7 @@ type judgement struct {
 
 // judge fills in an outcome's comparison, verdict and reason.
 func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measurement) {
-	target := targetName(algorithmOf(e), p)
+	target := targetName(e.Algorithm(), p)
 	if p.doubtsClaim(e) {
 		p = p.claimed()
 		target = "the optimum that " + e.Strategy + " claims to reach"
@@ -97,9 +97,9 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 		}
 	case p.meanSquareInstability() != "" && !p.unbounded: // a mean of such trials has no standard error
 		j.conclude(Inconclusive, "%s", p.meanSquareInstability())
-	case m.Accelerated && p.unstablePeriod != "":
-		j.conclude(Inconclusive, "%s, where a plain run may diverge though this accelerated one did not", p.unstablePeriod)
-	case p.regime.Fluctuating:
+	case m.Accelerated && p.modes.unstableStretch != "":
+		j.conclude(Inconclusive, "%s, where a plain run may diverge though this accelerated one did not", p.modes.unstableStretch)
+	case p.network.regime.Fluctuating:
 		j.judgeMean()
 	default:
 		j.judgePoint()
@@ -111,11 +111,11 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 
 // targetName returns what to call the point at which an algorithm is predicted to end.
 func targetName(a algorithm.Algorithm, p *Prediction) string {
-	if paper, numbered := a.(algorithm.Numbered); numbered {
-		fixedPoint, _ := paper.Equations()
-		return fixedPoint
+	if a.Theorem.InPaper {
+		return "(8)"
 	}
-	if algorithm.IsExact(a) && p.DerivedFrom == "" || algorithm.IsDerived(a) && p.Exact != nil && *p.Exact {
+	proven, derived := a.Theorem.Exact() && p.DerivedFrom == "", !a.Theorem.KnowsModes() && p.Exact != nil && *p.Exact
+	if proven || derived {
 		return "the optimum"
 	}
 	return "the predicted fixed point"
@@ -127,11 +127,11 @@ var notKnown = record.Float(math.NaN())
 func (j *judgement) compare() {
 	p, names := j.p, j.Estimates.Names
 	bias := p.atPredicted(p.fromOptimum(j.m.Estimates))
-	j.size = liveNorm(j.Estimates, p.regime.Down)
+	j.size = liveNorm(j.Estimates, p.network.regime.Down)
 	j.distance = floats.Distance(j.measured, j.predicted, 2)
-	j.scale = p.size.Scale(j.size)
+	j.scale = p.network.size.Scale(j.size)
 	// The tolerance is the run's. The rest is what the prediction itself may be off by.
-	j.allowed = j.plan.Stop.Tolerance*j.scale + p.uncertainty + 16*epsilon*p.scale
+	j.allowed = j.plan.Stop.Tolerance*j.scale + p.end.uncertainty + 16*epsilon*p.end.scale
 	j.Comparison = Comparison{
 		BiasDB: decibels(bias), DistanceFromLimit: p.distanceFromLimit(bias), VarianceDB: notKnown,
 		Error: relative(j.distance, j.scale), Scale: record.Float(j.scale),
@@ -147,7 +147,7 @@ func (j *judgement) compare() {
 		}
 	}
 	if j.measured == nil {
-		c.BiasDB = decibels([]float64{liveNorm(PerNode{Names: names, Values: p.fromOptimum(j.m.Estimates)}, p.regime.Down)})
+		c.BiasDB = decibels([]float64{liveNorm(PerNode{Names: names, Values: p.fromOptimum(j.m.Estimates)}, p.network.regime.Down)})
 		c.Error = notKnown
 	}
 	j.resolve(resolution)
@@ -184,7 +184,7 @@ func (j *judgement) judgeDivergence() {
 	if j.m.Cycling {
 		ending = "the run cycles and does not settle"
 	}
-	proven := j.plan.Dynamics(p.faults).Proven()
+	proven := j.plan.Dynamics(p.network.faults).Proven()
 	switch {
 	case proven && j.m.Accelerated:
 		j.conclude(Inconclusive, "%s while it was accelerated, which a plain run cannot; try accelerate: false", ending)
@@ -192,15 +192,15 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Disagrees, "%s, though it is proven not to within %s", ending, j.plan.BoundName())
 	case p.unstable():
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.instability())
-	case p.unstablePeriod != "":
-		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.unstablePeriod)
+	case p.modes.unstableStretch != "":
+		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.modes.unstableStretch)
 	case p.meanSquareInstability() != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.meanSquareInstability())
 	case j.lostItsNumbers():
 		j.conclude(Inconclusive, "%s: some estimates are not numbers, so look in %s for a division by zero, as by a name that start does not set, or for the root of a negative number", ending, j.plan.Strategy)
-	case !p.Assumptions[stepBound].Holds && algorithm.HasStep(algorithmOf(j.plan)):
+	case !p.Assumptions[stepBound].Holds && j.plan.Algorithm().HasStep():
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
-	case p.Stable != nil && p.regime.Random:
+	case p.Stable != nil && p.network.regime.Random:
 		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, so take a smaller step", ending)
 	default:
 		j.conclude(Inconclusive, "%s; nothing proves that it should not, so take a smaller step", ending)
@@ -209,8 +209,8 @@ func (j *judgement) judgeDivergence() {
 
 // lostItsNumbers reports whether a text that divides or takes roots has left estimates that are not finite.
 func (j *judgement) lostItsNumbers() bool {
-	setting := j.plan.Dynamics(nil)
-	risky := setting.Derived() && !setting.LinearText() && algorithm.Uses(setting.Algorithm, language.Divide, language.Sqrt)
+	setting := j.plan.Dynamics(j.plan.Faults)
+	risky := setting.Derived() && !setting.LinearText() && setting.Algorithm.Uses(language.Divide, language.Sqrt)
 	return risky && !(norm(j.m.Estimates) < math.MaxFloat64)
 }
 
@@ -230,15 +230,15 @@ func (j *judgement) judgePoint() {
 		j.conclude(Inconclusive, "not converged at the cap of %d rounds, %.1e from %s", m.Rounds, c.Error, j.target)
 	case !settled:
 		j.conclude(Inconclusive, "after %d rounds the estimates are still on their way, %.1e from %s", m.Rounds, c.Error, j.target)
-	case (j.plan.Exact() || j.p.conserving) && j.distance <= j.allowed+j.accumulatedRounding():
+	case (j.plan.Exact() || j.p.end.conserving) && j.distance <= j.allowed+j.accumulatedRounding():
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, outside the tolerance of %.1e, but rounding errors that add up in the memory of %s can explain that; loosen stop.tolerance", c.Error, j.target, c.Allowed, j.plan.Strategy)
 	case m.EFold > 0 && slower > 2 && j.distance <= slower*j.allowed:
 		j.conclude(Inconclusive, "the run stopped %.1e from %s, on a network that mixes more slowly than it could tell; tighten stop.tolerance", c.Error, j.target)
 	case j.p.Approximate != "":
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, which is only approximate here: %s", c.Error, j.target, j.p.Approximate)
-	case j.p.doubt != "":
-		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but %s", c.Error, j.target, j.p.doubt)
-	case j.p.conserving && m.Accelerated:
+	case j.p.end.doubt != "":
+		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but %s", c.Error, j.target, j.p.end.doubt)
+	case j.p.end.conserving && m.Accelerated:
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but extrapolation may have moved what %s conserves; try accelerate: false", c.Error, j.target, j.plan.Strategy)
 	default:
 		j.conclude(Disagrees, "the estimates settled %.1e from %s, outside the tolerance of %.1e", c.Error, j.target, c.Allowed)
@@ -247,12 +247,12 @@ func (j *judgement) judgePoint() {
 
 // accumulatedRounding bounds the error in a sum that is kept over all rounds.
 func (j *judgement) accumulatedRounding() float64 {
-	size := max(j.size, j.p.scale)
-	if !j.p.conserving {
+	size := max(j.size, j.p.end.scale)
+	if !j.p.end.conserving {
 		return epsilon * float64(j.m.Rounds) * size
 	}
 	// A text may keep its sum in units in which a rounding weighs as much as the rounds of an e-fold.
-	size = max(size, norm(j.plan.Dynamics(nil).Initial))
+	size = max(size, norm(j.plan.Setup.Initial))
 	for _, point := range j.m.Trace {
 		size = max(size, math.Sqrt(float64(point.Nodes))*norm(point.Mean)+math.Sqrt(float64(point.Spread)))
 	}

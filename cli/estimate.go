@@ -71,7 +71,7 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 // scriptedWait returns roughly what the scenario adds to a round.
 func scriptedWait(e *scenarios.Experiment) time.Duration {
 	wait := time.Duration(e.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(8*e.MessageSize()) - f.Jitter) }))
-	if deadline := e.Dynamics(nil).Deadline; deadline > 0 {
+	if deadline := e.Setup.Deadline; deadline > 0 {
 		return min(wait, deadline)
 	}
 	return wait
@@ -81,5 +81,5 @@ func scriptedWait(e *scenarios.Experiment) time.Duration {
 func acceleratable(e *scenarios.Experiment) bool {
 	distorted := slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Until == 0 && f.Profile().Distortion > 0 })
 	stored := e.PlainWhenRandom && e.Random()
-	return e.Periods == nil && e.Dynamics(nil).Deadline == 0 && e.Dynamics(nil).WhyPlain() == "" && !distorted && !stored
+	return e.Periods == nil && e.Setup.Deadline == 0 && e.Dynamics(e.Faults).WhyPlain() == "" && !distorted && !stored
 }

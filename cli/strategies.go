@@ -21,16 +21,18 @@ func (a *app) strategiesCommand() *cobra.Command {
 			if len(args) == 0 {
 				var list strings.Builder
 				for _, name := range algorithm.Names() {
-					fmt.Fprintf(&list, "%-20s%s\n", name, algorithm.Describe(algorithm.Named(name)).Summary)
+					builtIn, _ := algorithm.Named(name)
+					fmt.Fprintf(&list, "%-20s%s\n", name, builtIn.Summary)
 				}
 				return a.print(list.String())
 			}
 			name := strings.ToLower(args[0])
-			if algorithm.Named(name) == nil {
+			builtIn, exists := algorithm.Named(name)
+			if !exists {
 				advice := cmp.Or(algorithm.OtherNames()[name], input.Suggest(name, algorithm.Names()))
 				return input.Place{Source: args[0]}.Errorf("no such built-in strategy; %s", advice)
 			}
-			return a.print(strategyFile(algorithm.Named(name)))
+			return a.print(strategyFile(builtIn))
 		},
 	}
 }
@@ -38,24 +40,23 @@ func (a *app) strategiesCommand() *cobra.Command {
 // strategyFile writes an algorithm as a scenario would read it from a file.
 func strategyFile(a algorithm.Algorithm) string {
 	var text strings.Builder
-	d := algorithm.Describe(a)
-	fmt.Fprintf(&text, "# %s\n", d.Summary)
-	if d.Round == "" {
-		text.WriteString("# A text cannot express it, so it is written in Go.\n")
+	fmt.Fprintf(&text, "# %s\n", a.Summary)
+	if a.Round == "" {
+		text.WriteString("# A text has only one matrix of weights, so it cannot express this.\n")
 	} else {
 		text.WriteString("# Save this as mine.yaml, and give a scenario strategies: {mine: {file: mine.yaml}} and strategy: mine.\n")
 	}
 	var parameters []string
-	for _, p := range d.Parameters {
+	for _, p := range a.Parameters {
 		parameters = append(parameters, fmt.Sprintf("%s: %g", p.Name, p.Value))
 	}
 	if parameters != nil {
 		fmt.Fprintf(&text, "parameters: {%s}\n", strings.Join(parameters, ", "))
 	}
-	if d.Round != "" && algorithm.IsExact(a) {
-		text.WriteString("claims: exact\n")
+	if a.Round != "" && a.Theorem.Exact() {
+		text.WriteString("# With the next line, any other end than the optimum disagrees, even under faults.\n# claims: exact\n")
 	}
-	for _, section := range [][2]string{{"start", d.Start}, {"round", d.Round}} {
+	for _, section := range [][2]string{{"start", a.Start}, {"round", a.Round}} {
 		if lines := strings.TrimSpace(section[1]); lines != "" {
 			fmt.Fprintf(&text, "%s: |\n  %s\n", section[0], strings.ReplaceAll(lines, "\n", "\n  "))
 		}

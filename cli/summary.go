@@ -8,7 +8,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -150,7 +149,7 @@ func remarks(r *analysis.Result) []string {
 }
 
 func largestStep(e *analysis.Experiment) string {
-	if !algorithm.HasStep(e.Plan.Dynamics(nil).Algorithm) {
+	if !e.Plan.Algorithm().HasStep() {
 		return "-"
 	}
 	return fmt.Sprintf("%.3g", slices.Max(e.Plan.Steps))

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
@@ -87,7 +86,7 @@ func (n *nodeStates) restart(state []float64, crashed down.Nodes) {
 func (n *nodeStates) mean() []float64 {
 	m := n.plan.Costs.Dimension()
 	mean := make([]float64, len(n.byNode)*m)
-	initial := n.plan.Dynamics(nil).Initial
+	initial := n.plan.Setup.Initial
 	for k, trials := range n.byNode {
 		if initial != nil && (len(trials) == 0 || trials[0].Values == nil) { // it has been down from the start
 			copy(mean[k*m:][:m], initial[k*m:])
@@ -104,9 +103,9 @@ func (n *nodeStates) mean() []float64 {
 
 // meanMemory returns what each node keeps beside its estimate, averaged over trials.
 func (n *nodeStates) meanMemory() (all []float64) {
-	m, setting := n.plan.Costs.Dimension(), n.plan.Dynamics(nil)
+	m, program := n.plan.Costs.Dimension(), n.plan.Dynamics(n.plan.Faults).Program()
 	for k, trials := range n.byNode {
-		memory := make([]float64, algorithm.MemoryRows(setting.Algorithm, m, len(n.plan.Graph.Neighbours(k))))
+		memory := make([]float64, program.MemoryRows(m, len(n.plan.Graph.Neighbours(k))))
 		for _, s := range trials {
 			for i := 0; i < len(memory) && s.Values != nil; i++ {
 				memory[i] += s.Values[m+i] / float64(len(trials))

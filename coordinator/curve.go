@@ -89,7 +89,7 @@ func (n *nodeStates) unpackSamples(crashed down.Nodes, room *[]float64) {
 // extendCurve scores the samples of a leg, and drops them from the states.
 func (s *scorer) extendCurve(leg msg.Leg) {
 	if leg.After == 0 {
-		s.gauge().Begin(&s.measured.Curve, len(s.states.byNode), s.plan.Dynamics(nil).Initial)
+		s.gauge().Begin(&s.measured.Curve, len(s.states.byNode), s.plan.Setup.Initial)
 	}
 	room, _ := sampleRoom.Get().(*[]float64)
 	defer sampleRoom.Put(room)

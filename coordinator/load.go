@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -31,7 +31,7 @@ func loadOf(tracks []*track) supervisor.Load {
 }
 
 func sendsPerNeighbour(t *track) bool {
-	return slices.ContainsFunc(trafficOf(t.plan).Messages, func(m *algorithm.Message) bool { return m.PerNeighbour })
+	return slices.ContainsFunc(trafficOf(t.plan).Messages, func(m theory.Message) bool { return m.PerNeighbour })
 }
 
 // longestWait bounds the scripted time that can pass before an exchange ends. It is the
@@ -41,10 +41,10 @@ func longestWait(t *track) time.Duration {
 	const framesOnALine = 10
 	bytes := 0
 	for _, m := range trafficOf(t.plan).Messages {
-		bytes = max(bytes, 8*m.SentRows())
+		bytes = max(bytes, 8*m.SentRows)
 	}
 	scripted := time.Duration(t.measured.Faults.Peak(func(f fault.Fault) int64 { return int64(f.LongestWait(framesOnALine * bytes)) }))
-	wait := 2*scripted + t.plan.Dynamics(nil).Deadline // after seeding, an empty frame crosses each link before the first real one
+	wait := 2*scripted + t.plan.Setup.Deadline // after seeding, an empty frame crosses each link before the first real one
 	if t.plan.Periods != nil {
 		wait += slices.Max(t.plan.Periods)
 	}

@@ -46,8 +46,8 @@ func (p *pacer) at(round int) converge.Pace {
 func (p *pacer) allowedAcceleration(round int) converge.Request {
 	e := p.plan
 	request := converge.Request{Trials: e.Trials, RandomFaults: p.stretches().Random}
-	byTheClock := e.Periods != nil || e.Dynamics(nil).Deadline > 0
-	if !e.Accelerate || byTheClock || e.Dynamics(nil).WhyPlain() != "" {
+	byTheClock := e.Periods != nil || e.Setup.Deadline > 0
+	if !e.Accelerate || byTheClock || e.Dynamics(e.Faults).WhyPlain() != "" {
 		return request
 	}
 	faults := p.stretches().Faults().During(round)

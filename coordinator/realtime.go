@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
@@ -16,37 +15,37 @@ import (
 // This file is about wall-clock time: who may share it, when each round ended, and what came too late.
 
 // deadlineOf returns the deadline that the nodes keep. That is none if what came late is already known.
-func deadlineOf(s theory.Setting) time.Duration {
-	if s.Late != nil {
+func deadlineOf(e *scenarios.Experiment) time.Duration {
+	if e.Setup.Late != nil {
 		return 0
 	}
-	return s.Deadline
+	return e.Setup.Deadline
 }
 
 // timed reports whether the scenario makes rounds wait, or bounds their waits.
 func (t *track) timed() bool {
-	return deadlineOf(t.plan.Dynamics(nil)) > 0 || t.pacer.stretches().Timed
+	return deadlineOf(t.plan) > 0 || t.pacer.stretches().Timed
 }
 
 // takeTheSameTime reports whether two experiments that shared frames would each take the time that it takes alone.
 // Where the scenario says nothing of time, that does not matter.
 func takeTheSameTime(a, b *scenarios.Experiment) bool {
 	first, second := a.Dynamics(a.Faults.Timed()), b.Dynamics(b.Faults.Timed())
-	if deadlineOf(first) != deadlineOf(second) || !first.Faults.Equal(second.Faults) {
+	if deadlineOf(a) != deadlineOf(b) || !first.Faults.Equal(second.Faults) {
 		return false
 	}
-	if deadlineOf(first) == 0 && len(first.Faults) == 0 {
+	if deadlineOf(a) == 0 && len(first.Faults) == 0 {
 		return true
 	}
 	sizeMatters := len(first.Faults.Only(fault.Bandwidth)) > 0
-	alike := func(x, y *algorithm.Message) bool { return !sizeMatters || x.SentRows() == y.SentRows() }
+	alike := func(x, y theory.Message) bool { return !sizeMatters || x.SentRows == y.SentRows }
 	return slices.EqualFunc(first.Traffic().Messages, second.Traffic().Messages, alike) && first.Rota.SameLinks(second.Rota)
 }
 
 // recordLateness adds what the deadline did in a leg. It leaves the old pattern as it is, so a copy of the measurement stays valid.
 func (t *track) recordLateness(leg msg.Leg, outcome *msg.Outcome) {
 	nothingNew := t.measured.Late != nil && outcome.Late.Empty()
-	if outcome.Took == 0 || deadlineOf(t.plan.Dynamics(nil)) == 0 || nothingNew {
+	if outcome.Took == 0 || deadlineOf(t.plan) == 0 || nothingNew {
 		return
 	}
 	t.measured.Late = t.measured.Late.Clone()

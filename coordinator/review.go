@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -61,10 +60,7 @@ func (r *reviewer) currentPace(round int) converge.Pace {
 }
 
 func (r *reviewer) study(round int) {
-	point := r.measured.Estimates
-	if r.plan.Dynamics(nil).Derived() {
-		point = slices.Concat(point, r.states.meanMemory())
-	}
+	point := slices.Concat(r.measured.Estimates, r.states.meanMemory())
 	r.saved.Study = r.pacer.stretch.Study(r.saved.Study, round, point)
 }
 
@@ -171,9 +167,9 @@ func (r *reviewer) firstStepSize() (size float64) {
 	for _, spec := range r.plan.Costs.Specs {
 		size += math.Sqrt(spec.Noise) + spec.Drift()
 	}
-	setting := r.plan.Dynamics(nil)
+	setting := r.plan.Dynamics(r.plan.Faults)
 	size += converge.Norm(setting.Initial)
-	if algorithm.IsDerived(setting.Algorithm) { // a text need not move by its steps times its gradients
+	if !setting.Algorithm.Theorem.KnowsModes() { // a text need not move by its steps times its gradients
 		size += cmp.Or(setting.Size().Natural, 1) + math.Abs(setting.Options.Penalty.Prox(0, 0))
 	}
 	for _, f := range r.measured.Faults {

@@ -16,7 +16,7 @@ func TestOnePeerAveragesExactlyInLogarithmicallyManyRounds(t *testing.T) {
 		nodes := 1 << rounds
 		e := simulate(t, averaging, fmt.Sprintf("topology={kind: exponential, nodes: %d}", nodes), fmt.Sprint("stop.rounds=", rounds)).Experiments[0]
 		mean := make([]float64, 4)
-		for i, x := range e.Plan.Dynamics(nil).Initial {
+		for i, x := range e.Plan.Setup.Initial {
 			mean[i%4] += x / float64(nodes)
 		}
 		for i, x := range e.Estimates.Values {

@@ -14,7 +14,7 @@ import (
 // seed returns what node k needs for some experiments, and nothing that is not local to it.
 func seed(k int, tracks []*track) msg.Seed {
 	first := tracks[0].plan
-	s := msg.Seed{Node: k, Neighbours: first.Graph.Neighbours(k), Deadline: deadlineOf(first.Dynamics(nil))}
+	s := msg.Seed{Node: k, Neighbours: first.Graph.Neighbours(k), Deadline: deadlineOf(first)}
 	if first.Periods != nil {
 		s.Period = first.Periods[k]
 		s.RoundTime = slices.Max(first.Periods)
@@ -30,7 +30,7 @@ func seed(k int, tracks []*track) msg.Seed {
 	}
 	for _, t := range tracks {
 		e := t.plan
-		setting := e.Dynamics(nil)
+		setting := e.Dynamics(e.Faults)
 		r := msg.Recipe{
 			Rival: e.Strategy, Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
 			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,

@@ -46,9 +46,9 @@ func NewState(plan *scenarios.Plan) *State {
 		s.Memories[i].Nodes = make([][]msg.State, n)
 		s.Record.Experiments = append(s.Record.Experiments, record.Measurement{
 			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
-			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Dynamics(nil).Late,
+			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Setup.Late,
 		})
-		copy(s.Record.Experiments[i].Estimates, e.Dynamics(nil).Initial)
+		copy(s.Record.Experiments[i].Estimates, e.Setup.Initial)
 	}
 	return s
 }

@@ -37,7 +37,7 @@ func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *r
 	t.scorer = &scorer{plan: plan, measured: measured, states: t.states, pacer: t.pacer}
 	t.scorer.gauge = sync.OnceValue(func() *gauge.Gauge { return gauge.New(plan, &measured.Curve) })
 	t.reviewer = &reviewer{plan: plan, measured: measured, saved: saved, states: t.states, pacer: t.pacer}
-	t.localRotas = sync.OnceValue(func() []rota.Local { return plan.Dynamics(nil).Rota.Locals(plan.Graph) })
+	t.localRotas = sync.OnceValue(func() []rota.Local { return plan.Setup.Rota.Locals(plan.Graph) })
 	return t
 }
 
@@ -59,7 +59,7 @@ func (t *track) reopen() {
 // Interrupted, which is what a checkpoint should say if the run is killed.
 func (t *track) running() bool { return t.measured.Status == record.Interrupted }
 
-func trafficOf(e *scenarios.Experiment) theory.Traffic { return e.Dynamics(nil).Traffic() }
+func trafficOf(e *scenarios.Experiment) theory.Traffic { return e.Dynamics(e.Faults).Traffic() }
 
 // legEnd returns the last round that the next leg may run for this experiment.
 func (t *track) legEnd() int {

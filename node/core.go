@@ -198,17 +198,17 @@ func (c *core) runAlone() {
 	}
 }
 
-// skipRound passes a round in which the node does nothing and hears nothing. All its groups must have an attendance.
+// skipRound passes a round in which the node does nothing and hears nothing. All its groups must have an participation.
 func (c *core) skipRound(round int, noFrames [][]float64) {
 	for _, g := range c.groups {
-		g.attendance.skipsAll = true
+		g.participation.skipsAll = true
 	}
 	c.beginRound(round)
 	for slot := range c.slots {
 		c.absorb(round, slot, noFrames)
 	}
 	for _, g := range c.groups {
-		g.attendance.skipsAll = false
+		g.participation.skipsAll = false
 	}
 }
 

@@ -3,7 +3,7 @@ package node
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/proximal"
 	"github.com/diffnet/diffnet/internal/numeric/random"
@@ -18,8 +18,6 @@ type groupCosts struct {
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
 	scratch         lanes.Scratch
-	// draw numbers the mini-batch that is being taken, among those of its round.
-	draw int
 	// solvers has an entry for each member, once one is needed.
 	solvers []*proximal.Solver
 	// offsets holds how far each lane's model has drifted, and moved a point less that. Both are nil if no model drifts.
@@ -55,13 +53,13 @@ type costSpan struct {
 }
 
 func newGroupCosts(g *group) *groupCosts {
-	dimension := g.members[0].form.shape.Dimension
+	dimension := g.members[0].form.dimension
 	c := &groupCosts{group: g, held: make([]heldCost, 1+g.degree), point: make([]float64, dimension), gradient: make([]float64, dimension)}
 	for i := range c.held {
 		var spans []costSpan
 		for _, m := range g.members {
 			if i < len(m.costs) {
-				spans = extend(spans, m, m.costs[i], m.owner(i+algorithm.Own))
+				spans = extend(spans, m, m.costs[i], m.owner(i+stepper.Own))
 			}
 		}
 		c.held[i] = heldCost{spans: spans, affine: newAffineLanes(spans, dimension, g.lanes)}
@@ -114,8 +112,8 @@ func extend(spans []costSpan, m member, f cost.Cost, owner int) []costSpan {
 // fewestTogether is the fewest lanes for which it pays to take their gradients in one call.
 const fewestTogether = 4
 
-// Gradient implements algorithm.Costs.
-func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
+// Gradient implements stepper.Costs.
+func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial, draw int) {
 	if at.Values == nil {
 		return
 	}
@@ -124,24 +122,17 @@ func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial) {
 		lanes.AddScaled(c.moved, -1, c.offsets)
 		at.Values = c.moved
 	}
-	switch held := &c.held[whose-algorithm.Own]; {
+	switch held := &c.held[whose-stepper.Own]; {
 	case held.affine != nil:
 		held.affine.gradients(dst, at.Values)
 	case held.single == nil:
-		c.takeBySpans(held.spans, dst, at)
+		c.takeBySpans(held.spans, dst, at, draw)
 	case at.Has(0): // the blocks are plain vectors
 		held.single.Gradient(dst, at.Values)
 	}
 }
 
-// Sample implements algorithm.Costs.
-func (c *groupCosts) Sample(dst, at lanes.Block, draw int) {
-	c.draw = draw
-	c.Gradient(dst, algorithm.Own, lanes.Partial{Values: at})
-	c.draw = 0
-}
-
-// Solve implements algorithm.Costs.
+// Solve implements stepper.Costs.
 func (c *groupCosts) Solve(dst, linear lanes.Block, pull lanes.Row) {
 	g := c.group
 	for i, m := range g.members {
@@ -156,13 +147,13 @@ func (c *groupCosts) Solve(dst, linear lanes.Block, pull lanes.Row) {
 	}
 }
 
-func (c *groupCosts) takeBySpans(spans []costSpan, dst lanes.Block, at lanes.Partial) {
+func (c *groupCosts) takeBySpans(spans []costSpan, dst lanes.Block, at lanes.Partial, draw int) {
 	for i := range spans {
 		span := &spans[i]
 		if span.batch > 0 {
 			span.drawKeys(c.group)
-			if c.draw > 0 { // the rows come from the children from 0 up
-				lanes.Children(span.keys, span.keys, -c.draw)
+			if draw > 0 { // the rows come from the children from 0 up
+				lanes.Children(span.keys, span.keys, -draw)
 			}
 		}
 		if span.paysTogether(at) {
@@ -226,7 +217,7 @@ func (s *costSpan) gradient(dst, point []float64, lane int) {
 type wanted map[cost.Prefetcher][][]float64
 
 func (c *groupCosts) announce(points wanted, whose int, at lanes.Partial) {
-	for _, span := range c.held[whose-algorithm.Own].spans {
+	for _, span := range c.held[whose-stepper.Own].spans {
 		f, prefers := span.cost.(cost.Prefetcher)
 		for lane := span.from; prefers && lane < span.to; lane++ {
 			if at.Has(lane) {
@@ -240,13 +231,13 @@ func (c *groupCosts) announce(points wanted, whose int, at lanes.Partial) {
 // runStagePrefetching runs every group up to its next gradients, asks each cost for all of
 // those at once, and goes on so to the end of the stage.
 func (c *core) runStagePrefetching(stage int) {
-	left := make([][]algorithm.Step, len(c.groups))
+	left := make([][]stepper.Step, len(c.groups))
 	for i, g := range c.groups {
 		left[i] = g.stage(stage)
 	}
-	for slices.ContainsFunc(left, func(steps []algorithm.Step) bool { return len(steps) > 0 }) {
+	for slices.ContainsFunc(left, func(steps []stepper.Step) bool { return len(steps) > 0 }) {
 		points := wanted{}
-		var announced []algorithm.Step
+		var announced []stepper.Step
 		for i, g := range c.groups {
 			for ; len(left[i]) > 0 && left[i][0].Announce == nil; left[i] = left[i][1:] {
 				left[i][0].Run()

@@ -104,7 +104,7 @@ func (d *deadline) endWait() {
 		if isLate {
 			d.pattern.AddLate(d.seed.Neighbours[j], d.seed.Node, d.current-1)
 			for _, part := range d.slots[slot].parts {
-				part.group.inlets[j].attendance.overdue = true
+				part.group.inlets[j].participation.overdue = true
 			}
 		}
 		if (isLate || d.lags(j)) && c.theirs.Skipped < d.current {

@@ -1,10 +1,9 @@
 package node
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/msg"
@@ -12,11 +11,11 @@ import (
 
 // group runs the trials of experiments that have the same form, each in a lane of its own.
 type group struct {
-	program algorithm.Program
+	steps stepper.Steps
 	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
 	inlets []inlet
-	// attendance is nil if all lanes take part in every round, over every link.
-	attendance *attendance
+	// participation is nil if all lanes take part in every round, over every link.
+	participation *participation
 	// allOn has every lane on. Copying it is the fastest way to fill a mask.
 	allOn lanes.Mask
 	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all.
@@ -43,7 +42,7 @@ type group struct {
 	rounds []int
 	sent   []int64
 	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j. late counts
-	// those that missed the deadline, and is nil without attendance.
+	// those that missed the deadline, and is nil without participation.
 	dropped, late []int64
 	// period is that of the members' cycle of links, or 1.
 	period int
@@ -71,45 +70,29 @@ func newGroup(recipes []*recipe) (*group, error) {
 	form := recipes[0].form
 	g.period = form.period
 	g.costs = newGroupCosts(g)
-	n := &algorithm.Node{
-		Shape: form.shape, Lanes: g.lanes, Degree: g.degree, Renormalize: form.renormalize, Costs: g.costs,
+	n := &stepper.Node{
+		Dimension: form.dimension, Lanes: g.lanes, Degree: g.degree,
+		Compression: form.compression, Renormalize: form.renormalize, Costs: g.costs,
 		WeightsVary: slices.ContainsFunc(recipes, func(r *recipe) bool { return r.Rota != nil }),
 		Step:        lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{r.Step} })),
 		A1:          g.column(func(r *recipe) *msg.Column { return r.A1 }),
 		A2:          g.column(func(r *recipe) *msg.Column { return r.A2 }),
 		C:           g.column(func(r *recipe) *msg.Column { return &r.C }),
 	}
-	if form.shape.Remote {
+	if form.matrices.Remote {
 		n.TransposedC = g.spread(g.degree, func(r *recipe) []float64 { return r.Shares })
 	}
 	g.supplyOptions(n)
-	g.program = n.Compile(recipes[0].algorithm)
-	if err := checkMessages(g.program.Messages); err != nil {
-		return nil, fmt.Errorf("algorithm %s: %w", form.algorithm, err)
-	}
-	g.w = n.W
-	g.sums = n.Vector()
-	g.squares = lanes.Row(n.Rows(1))
+	g.steps = n.LayDown(recipes[0].program)
+	g.w = g.steps.Estimate
+	g.sums = make(lanes.Block, len(g.w))
+	g.squares = make(lanes.Row, g.lanes)
 	g.up = make([]lanes.Mask, g.degree)
 	g.rounds = make([]int, g.lanes)
 	g.sent = make([]int64, g.lanes)
 	g.dropped = make([]int64, g.degree*g.lanes)
 	g.start()
 	return g, g.openInlets(n)
-}
-
-func checkMessages(messages []*algorithm.Message) error {
-	last := -1
-	for _, m := range messages {
-		if m.Number <= last || m.Number >= algorithm.MaxExchanges {
-			return fmt.Errorf("its exchanges need rising numbers below %d", algorithm.MaxExchanges)
-		}
-		if m.Rows < 1 {
-			return fmt.Errorf("its exchange %d is empty", m.Number)
-		}
-		last = m.Number
-	}
-	return nil
 }
 
 // spread returns a block in which each lane has its experiment's vector, or zeros where that is nil.
@@ -125,14 +108,14 @@ func (g *group) spread(rows int, vectorOf func(*recipe) []float64) lanes.Block {
 }
 
 // column spreads the node's weights in one matrix over the lanes. A nil column is the identity's.
-func (g *group) column(columnOf func(*recipe) *msg.Column) algorithm.Column {
+func (g *group) column(columnOf func(*recipe) *msg.Column) stepper.Column {
 	of := func(r *recipe) msg.Column {
 		if column := columnOf(r); column != nil {
 			return *column
 		}
 		return msg.Column{Self: 1}
 	}
-	return algorithm.Column{
+	return stepper.Column{
 		Self:   lanes.Row(g.spread(1, func(r *recipe) []float64 { return []float64{of(r).Self} })),
 		Others: g.spread(g.degree, func(r *recipe) []float64 { return of(r).Others }),
 	}
@@ -156,11 +139,11 @@ func (g *group) markDown(crashed down.Nodes) {
 }
 
 // stage returns the steps before a slot's exchange, or none if the group's round is over by then.
-func (g *group) stage(slot int) []algorithm.Step {
-	if slot >= len(g.program.Stages) || g.attendance != nil && g.attendance.skipsAll {
+func (g *group) stage(slot int) []stepper.Step {
+	if slot >= len(g.steps.Stages) || g.participation != nil && g.participation.skipsAll {
 		return nil
 	}
-	return g.program.Stages[slot]
+	return g.steps.Stages[slot]
 }
 
 // hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
@@ -181,11 +164,17 @@ func (g *group) hear(round, slot int, part *part, frames [][]float64) {
 			heard[j] = g.inlets[j].hear(round, slot, frame, g.up[j])
 		}
 	}
+	for j := range part.message.Fresh {
+		part.message.Fresh[j] = heard[j]
+		if g.inlets != nil {
+			part.message.Fresh[j].Present = g.inlets[j].withoutHeld(heard[j].Present)
+		}
+	}
 	g.exchanges++
 }
 
 // expand returns neighbour j's compressed message at its full length.
-func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Block {
+func (g *group) expand(j int, m *stepper.Message, sent lanes.Block) lanes.Block {
 	if g.expanded == nil {
 		g.expanded = make([]lanes.Block, g.degree)
 	}
@@ -197,8 +186,8 @@ func (g *group) expand(j int, m *algorithm.Message, sent lanes.Block) lanes.Bloc
 
 func (g *group) endRound(round int) {
 	g.lastRound = round
-	if g.attendance != nil {
-		g.attendance.endRound()
+	if g.participation != nil {
+		g.participation.endRound()
 	}
 	if g.period == 1 {
 		lanes.AddMoments(g.sums, g.squares, g.w)
@@ -221,13 +210,13 @@ func (g *group) roundOf(lane int) int {
 }
 
 // openInlets gives the group inlets if anything can happen to what it hears.
-func (g *group) openInlets(n *algorithm.Node) error {
+func (g *group) openInlets(n *stepper.Node) error {
 	freeClock := g.members[0].seed.Period > 0
 	missesRounds := slices.ContainsFunc(g.members, member.mayMissRounds)
 	touched := freeClock || missesRounds || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
-	for _, message := range g.program.Messages {
+	for _, message := range g.steps.Messages {
 		held := slices.ContainsFunc(g.members, func(m member) bool { return m.holds(message) })
-		touched = touched || held || message.MayWithhold
+		touched = touched || held || message.Answers
 	}
 	if !touched {
 		return nil
@@ -235,7 +224,7 @@ func (g *group) openInlets(n *algorithm.Node) error {
 	g.allOn = slices.Repeat(lanes.Mask{lanes.On}, g.lanes)
 	if missesRounds {
 		var err error
-		if g.attendance, err = newAttendance(g, n); err != nil {
+		if g.participation, err = newParticipation(g, n); err != nil {
 			return err
 		}
 		g.late = make([]int64, len(g.dropped))

@@ -1,7 +1,7 @@
 package node
 
 import (
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -19,8 +19,8 @@ type history struct {
 	exchange int
 }
 
-func newHistory(rounds, laneCount int, m *algorithm.Message) *history {
-	h := &history{rows: m.Rows, lanes: laneCount, gradients: m.Gradients, exchange: m.Number}
+func newHistory(rounds, laneCount int, m *stepper.Message) *history {
+	h := &history{rows: m.Rows, lanes: laneCount, gradients: m.Answers, exchange: m.Number}
 	h.resize(rounds)
 	return h
 }

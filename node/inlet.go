@@ -3,7 +3,7 @@ package node
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -20,14 +20,16 @@ type inlet struct {
 	// losses counts, by slot and lane, the messages that faults have removed since the group's lanes were brought up to date.
 	losses [][]int64
 
-	// attendance is nil if the group's is.
-	attendance *arcAttendance
+	// participation is nil if the group's is.
+	participation *arcParticipation
 
-	// recollections holds, in order, the lanes that delay or hold anything.
-	recollections []recollection
+	// memories holds, in order, the lanes that delay or hold anything.
+	memories []linkMemory
 	// What the algorithm is given, where that differs from what was sent.
 	present lanes.Mask
 	values  lanes.Block
+	// fresh has the lanes whose value, if they have one, does not stand in for a missing message.
+	fresh lanes.Mask
 	// awaited is working space.
 	awaited lanes.Mask
 }
@@ -44,7 +46,7 @@ type exchangeID struct{ round, number int }
 func (in *inlet) open(g *group, j int) error {
 	in.group = g
 	in.passes = make(lanes.Mask, g.lanes)
-	for range g.program.Messages {
+	for range g.steps.Messages {
 		in.losses = append(in.losses, make([]int64, g.lanes))
 	}
 	var err error
@@ -54,9 +56,9 @@ func (in *inlet) open(g *group, j int) error {
 	if err != nil {
 		return err
 	}
-	in.openRecollections(j)
-	if g.attendance != nil {
-		in.attendance, err = newArcAttendance(g.attendance, j)
+	in.openMemories(j)
+	if g.participation != nil {
+		in.participation, err = newArcParticipation(g.participation, j)
 	}
 	return err
 }
@@ -90,7 +92,7 @@ func newBundles(members []member, faultsOf func(member) (fault.Schedule, fault.A
 }
 
 // decide works out what the faults do in an exchange, unless that was the last one asked about.
-func (in *inlet) decide(round, slot int, m *algorithm.Message) {
+func (in *inlet) decide(round, slot int, m *stepper.Message) {
 	id := exchangeID{round, m.Number}
 	if id == in.decided {
 		return
@@ -101,16 +103,16 @@ func (in *inlet) decide(round, slot int, m *algorithm.Message) {
 		b := &in.bundles[i]
 		b.lag, _ = b.Decide(round, m.Number, in.passes[b.from:b.to])
 	}
-	if in.attendance != nil {
-		in.attendance.decide(round, slot)
+	if in.participation != nil {
+		in.participation.decide(round, slot)
 	}
 }
 
 // passesAny reports whether any lane will use what the neighbour sends.
-func (in *inlet) passesAny(round, slot int, m *algorithm.Message) bool {
+func (in *inlet) passesAny(round, slot int, m *stepper.Message) bool {
 	in.decide(round, slot, m)
-	if in.attendance != nil {
-		return in.attendance.awaitsAny(in.passes)
+	if in.participation != nil {
+		return in.participation.awaitsAny(in.passes)
 	}
 	return slices.Contains(in.passes, lanes.On)
 }
@@ -119,16 +121,16 @@ func (in *inlet) passesAny(round, slot int, m *algorithm.Message) bool {
 // if no lane needed the frame, if that was late, or under a free clock if nothing has come in this leg.
 // up is the group's entry for it.
 func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Partial {
-	m := in.group.program.Messages[slot]
+	m := in.group.steps.Messages[slot]
 	in.decide(round, slot, m)
-	if up == nil && sent != nil && !m.MayWithhold && in.recollections == nil && in.attendance == nil {
+	if up == nil && sent != nil && !m.Answers && in.memories == nil && in.participation == nil {
 		lanes.CountOff(in.losses[slot], in.passes)
 		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
 	}
 	in.admit(slot, sent != nil, up)
-	if m.MayWithhold && sent != nil {
+	if m.Answers && sent != nil {
 		for lane := range in.present {
-			if algorithm.Withheld(sent, lane) {
+			if stepper.Withheld(sent, lane) {
 				in.present[lane] = 0
 			}
 		}
@@ -136,19 +138,30 @@ func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Pa
 	if sent != nil {
 		sent = in.distort(round, m, sent)
 	}
-	if in.recollections != nil {
-		sent = in.recollect(round, slot, sent)
+	if in.memories != nil {
+		sent = in.recall(round, slot, sent)
 	}
-	in.attendance.leaveOutUnheard(in.present, 0)
+	in.participation.leaveOutUnheard(in.present, 0)
 	return lanes.Partial{Values: sent, Present: in.present}
+}
+
+// withoutHeld returns those of the lanes that hear has just given a value whose value is not a held one.
+func (in *inlet) withoutHeld(present lanes.Mask) lanes.Mask {
+	if in.memories == nil {
+		return present
+	}
+	for t := range in.fresh {
+		in.fresh[t] &= present[t]
+	}
+	return in.fresh
 }
 
 // admit counts the messages that are missing, and gives present the lanes that get theirs.
 func (in *inlet) admit(slot int, hasFrame bool, up lanes.Mask) {
 	in.present = append(in.present[:0], in.passes...)
 	switch {
-	case in.attendance != nil:
-		in.attendance.admit(in.present, up, in.losses[slot], in.attendance.late[slot])
+	case in.participation != nil:
+		in.participation.admit(in.present, up, in.losses[slot], in.participation.late[slot])
 		if !hasFrame {
 			clear(in.present)
 		}
@@ -166,14 +179,14 @@ func (in *inlet) admit(slot int, hasFrame bool, up lanes.Mask) {
 }
 
 // ownValues returns the inlet's block for a message.
-func (in *inlet) ownValues(m *algorithm.Message) lanes.Block {
+func (in *inlet) ownValues(m *stepper.Message) lanes.Block {
 	size := m.Rows * in.group.lanes
 	in.values = slices.Grow(in.values[:0], size)[:size]
 	return in.values
 }
 
 // distort returns the values as noise and rounding leave them.
-func (in *inlet) distort(round int, m *algorithm.Message, sent lanes.Block) lanes.Block {
+func (in *inlet) distort(round int, m *stepper.Message, sent lanes.Block) lanes.Block {
 	if !slices.ContainsFunc(in.bundles, func(b laneBundle) bool { return b.Distorts(round) }) {
 		return sent
 	}

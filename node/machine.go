@@ -49,8 +49,6 @@ type workspace struct {
 	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
 	frames  [][]float64
 	buffers [][]float64
-	// short and long hold the two forms of a frame whose length varies.
-	short, long []float64
 	// outbound holds a frame that is not kept once it has been sent.
 	outbound []byte
 }
@@ -121,12 +119,7 @@ func (m *machine) accepts(f msg.Frame) bool {
 		return f.Len() == 0
 	}
 	s := &m.slots[f.Slot]
-	fits := f.Len() == s.size
-	if s.varies {
-		m.short = f.Values(m.short[:0])
-		m.long, fits = s.lengthen(m.long, m.short)
-	}
-	return fits && (!s.perNeighbour || f.To != msg.Everyone)
+	return f.Len() == s.size && (!s.perNeighbour || f.To != msg.Everyone)
 }
 
 // expects reports whether any lane will use neighbour j's frame.
@@ -148,7 +141,7 @@ func (m *machine) expects(j, round, slot int) bool {
 // sendsTo reports whether any lane has something for neighbour j in an exchange of the round in hand.
 func (m *machine) sendsTo(j, slot int) bool {
 	return m.untouched || slices.ContainsFunc(m.slots[slot].parts, func(p part) bool {
-		return p.group.attendance == nil || p.group.attendance.sendsTo(j)
+		return p.group.participation == nil || p.group.participation.sendsTo(j)
 	})
 }
 
@@ -157,7 +150,7 @@ func (m *machine) bytesOf(f msg.Frame) int {
 	if f.Len() == 0 {
 		return 0
 	}
-	return 8 * m.slots[f.Slot].parts[0].message.SentRows()
+	return 8 * m.slots[f.Slot].parts[0].message.SentRows
 }
 
 // finishRound is endRound, and counts the sampled rounds.
@@ -181,11 +174,6 @@ func (m *machine) use(j int, f msg.Frame) {
 		m.frames[j] = nil
 		return
 	}
-	if s := &m.slots[f.Slot]; s.varies {
-		m.short = f.Values(m.short[:0])
-		m.buffers[j], _ = s.lengthen(m.buffers[j], m.short) // accepts has seen that it fits
-	} else {
-		m.buffers[j] = f.Values(m.buffers[j][:0])
-	}
+	m.buffers[j] = f.Values(m.buffers[j][:0])
 	m.frames[j] = m.buffers[j]
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -40,7 +41,7 @@ func drawSeeds(source *rand.Rand, faulty bool) []msg.Seed {
 				r.Remote, r.C, r.Shares = true, *column, column.Others
 			}
 			if relays {
-				r.Rival = "relay"
+				r.Options.Text = &language.Source{Round: relay}
 			}
 			for j := 0; faulty && j < degree; j++ {
 				r.Faults = append(r.Faults, []fault.Schedule{

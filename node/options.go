@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/msg"
@@ -13,14 +14,14 @@ import (
 
 // This file gives a group's lanes what their experiments set beside weights: parameters, a start and a decaying step.
 
-func (g *group) supplyOptions(n *algorithm.Node) {
+func (g *group) supplyOptions(n *stepper.Node) {
 	first := g.members[0]
 	n.Now = func() int { return g.round }
 	n.Parameters = g.spread(len(first.parameters()), (*recipe).parameters)
-	if algorithm.Uses(first.algorithm, language.Push, language.PushChange) {
+	if first.program.MixesBy(language.Push) {
 		n.Push = g.column(func(r *recipe) *msg.Column { return cmp.Or(r.Push, r.A1) })
 	}
-	proximal := algorithm.Uses(first.algorithm, language.Prox)
+	proximal := first.program.Uses(language.Prox)
 	for _, m := range g.members {
 		if m.Options.Decay.Power != 0 {
 			g.decaying = n.Step
@@ -38,21 +39,21 @@ func (g *group) supplyOptions(n *algorithm.Node) {
 
 // start brings all lanes to their state before round 1, and keeps a copy of it.
 func (g *group) start() {
-	if g.program.Start == nil && !slices.ContainsFunc(g.members, func(m member) bool { return len(m.Initial) > 0 }) {
+	if g.steps.Start == nil && !slices.ContainsFunc(g.members, func(m member) bool { return len(m.Initial) > 0 }) {
 		return
 	}
 	copy(g.w, g.spread(len(g.w)/g.lanes, func(r *recipe) []float64 { return r.Initial }))
-	for _, step := range g.program.Start {
+	for _, step := range g.steps.Start {
 		step.Run()
 	}
-	g.first = slices.Concat(append([]lanes.Block{g.w}, g.program.Memory...)...)
+	g.first = slices.Concat(append([]lanes.Block{g.w}, g.steps.Memory...)...)
 }
 
 // beginRound sets the round, its links, its models and its steps.
 func (g *group) beginRound(round int) {
 	g.round = round
-	if g.attendance != nil {
-		g.attendance.beginRound(round)
+	if g.participation != nil {
+		g.participation.beginRound(round)
 	}
 	if g.costs.offsets != nil {
 		g.costs.moveModels(round)

@@ -48,13 +48,7 @@ func (m *machine) publish(round, slot int, sent *outgoing) {
 
 // encode returns the frame with the values that its slot has offered to neighbour j, in some storage.
 func (m *machine) encode(storage []byte, h msg.Header, j int) []byte {
-	s := &m.slots[h.Slot]
-	values := s.offered(0, j)
-	if s.varies {
-		m.short = s.shorten(m.short[:0], values)
-		values = m.short
-	}
-	return h.Append(storage[:0], values)
+	return h.Append(storage[:0], m.slots[h.Slot].offered(0, j))
 }
 
 func (m *machine) sendsToAll(slot int) bool {

@@ -3,9 +3,11 @@ package node
 import (
 	"cmp"
 	"errors"
-	"strconv"
 
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/compression"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/network/drift"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -20,6 +22,7 @@ type recipe struct {
 	experiment int
 	form       form
 	algorithm  algorithm.Algorithm
+	program    *language.Program
 	// costs holds the node's own cost, and then any of its neighbours'.
 	costs []cost.Cost
 	// drift is nil unless the costs' model moves.
@@ -29,9 +32,12 @@ type recipe struct {
 // form is what experiments must share to run in one group. It holds only
 // what is the same at every node, so that all nodes lay out their frames alike.
 type form struct {
-	// algorithm is a name, or the fingerprint of a user's text.
+	// algorithm is its fingerprint, and parameters counts those that it has, whether it reads them or not.
 	algorithm   string
-	shape       algorithm.Shape
+	parameters  int
+	matrices    language.Matrices
+	dimension   int
+	compression compression.Scheme
 	renormalize bool
 	period      int
 }
@@ -53,12 +59,12 @@ func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, erro
 		r.costs = append(r.costs, costs[i])
 	}
 	r.form = form{
-		algorithm:   cmp.Or(r.Rival, algorithm.General),
-		shape:       algorithm.Shape{Dimension: seed.Costs[r.Cost].Dimension, UsesA1: r.A1 != nil, UsesA2: r.A2 != nil, Remote: r.Remote},
+		dimension:   seed.Costs[r.Cost].Dimension,
+		compression: r.Options.Compression,
+		matrices:    language.Matrices{A1: r.A1 != nil, A2: r.A2 != nil, Remote: r.Remote},
 		renormalize: r.OnMissing == fault.Renormalize,
 		period:      r.Rota.Period(),
 	}
-	r.form.shape.Compression = r.Options.Compression
 	if spec := seed.Costs[r.Cost]; spec.Drift() > 0 {
 		r.drift = drift.New(r.Seed, r.FirstTrial, r.Trials, spec.Dimension, spec.Drift())
 	}
@@ -68,14 +74,15 @@ func newRecipe(experiment int, seed *msg.Seed, costs []cost.Cost) (*recipe, erro
 var errOptions = errors.New("the seed's parameters, compression or first estimate do not match its algorithm and cost")
 
 func (r *recipe) chooseAlgorithm() (err error) {
-	if r.algorithm, err = algorithm.Choose(r.form.algorithm, r.Options); err != nil {
+	if r.algorithm, err = algorithm.Choose(cmp.Or(r.Rival, algorithm.General), r.Options); err != nil {
 		return err
 	}
-	if written, isText := r.algorithm.(algorithm.Written); isText && r.Options.Text != nil {
-		r.form.algorithm = written.Fingerprint() + strconv.Itoa(len(r.Options.Parameters))
-	}
-	m, given := r.form.shape.Dimension, len(r.Options.Parameters)
-	if !r.Options.Compression.Valid(m) || len(r.Initial) > 0 && len(r.Initial) != m || given > 0 && given != len(algorithm.Describe(r.algorithm).Parameters) {
+	r.program = r.algorithm.Program(r.form.matrices)
+	r.form.algorithm = r.algorithm.Fingerprint()
+	r.form.parameters = len(r.algorithm.Parameters)
+	m, given := r.form.dimension, len(r.Options.Parameters)
+	initialFits, parametersFit := len(r.Initial) == 0 || len(r.Initial) == m, given == 0 || given == r.form.parameters
+	if !r.Options.Compression.Valid(m) || !initialFits || !parametersFit {
 		return errOptions
 	}
 	return nil
@@ -85,7 +92,7 @@ func (r *recipe) chooseAlgorithm() (err error) {
 func (r *recipe) parameters() (values []float64) {
 	parameters := r.Options.Parameters
 	if len(parameters) == 0 {
-		parameters = algorithm.Describe(r.algorithm).Parameters
+		parameters = r.algorithm.Parameters
 	}
 	for _, p := range parameters {
 		values = append(values, p.Value)
@@ -110,24 +117,24 @@ func (r *recipe) fitsDegree(degree int) bool {
 }
 
 // weightsOf returns, by neighbour, the weights that the messages which this node hears serve. It may be nil.
-func (r *recipe) weightsOf(role algorithm.Role) []float64 {
+func (r *recipe) weightsOf(serves language.Matrix) []float64 {
 	switch {
-	case role == algorithm.ForA1 && r.A1 != nil:
+	case serves == language.A1 && r.A1 != nil:
 		return r.A1.Others
-	case role == algorithm.ForA2 && r.A2 != nil:
+	case serves == language.A2 && r.A2 != nil:
 		return r.A2.Others
-	case role == algorithm.ForC:
+	case serves == language.C:
 		return r.C.Others
-	case role == algorithm.ForTransposedC:
+	case serves == language.TransposedC:
 		return r.Shares
 	}
 	return nil
 }
 
 // counts reports whether a message from neighbour j is counted, which one for a weight of zero is not.
-func (r *recipe) counts(role algorithm.Role, j int) bool {
-	weights := r.weightsOf(role)
-	return role == algorithm.EveryLink || len(weights) > 0 && weights[j] != 0
+func (r *recipe) counts(serves language.Matrix, j int) bool {
+	weights := r.weightsOf(serves)
+	return serves == language.EveryLink || len(weights) > 0 && weights[j] != 0
 }
 
 // faultsFrom returns the faults on the arc from neighbour j.
@@ -138,13 +145,13 @@ func (r *recipe) faultsFrom(j int) fault.Schedule {
 	return r.Faults[j]
 }
 
-// owner returns the node itself for algorithm.Own, and otherwise its neighbour at that position.
+// owner returns the node itself for stepper.Own, and otherwise its neighbour at that position.
 func (r *recipe) owner(whose int) int {
-	if whose == algorithm.Own {
+	if whose == stepper.Own {
 		return r.seed.Node
 	}
 	return r.seed.Neighbours[whose]
 }
 
 // holds reports whether a missing message is replaced by the last one heard.
-func (r *recipe) holds(m *algorithm.Message) bool { return r.OnMissing == fault.Hold && !m.Perishable }
+func (r *recipe) holds(m *stepper.Message) bool { return r.OnMissing == fault.Hold && m.Holds }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -21,8 +21,8 @@ func (g *group) bringUpToDate() {
 	g.lastRound, g.exchanges = 0, 0
 	for j := range g.inlets {
 		g.moveCounts(g.dropped, j, g.inlets[j].losses)
-		if g.attendance != nil {
-			g.moveCounts(g.late, j, g.inlets[j].attendance.late)
+		if g.participation != nil {
+			g.moveCounts(g.late, j, g.inlets[j].participation.late)
 		}
 	}
 }
@@ -31,7 +31,7 @@ func (g *group) bringUpToDate() {
 func (g *group) moveCounts(totals []int64, j int, bySlot [][]int64) {
 	for slot, counts := range bySlot {
 		for _, m := range g.members {
-			if !m.counts(g.program.Messages[slot].Role, j) {
+			if !m.counts(g.steps.Messages[slot].Serves, j) {
 				continue
 			}
 			for lane := m.first; lane < m.end(); lane++ {
@@ -46,7 +46,7 @@ func (g *group) moveCounts(totals []int64, j int, bySlot [][]int64) {
 // neighbour's position and whether it is of delayed values.
 func (g *group) histories(lane int, yield func(h laneHistory, j int, delayed bool)) {
 	for j := range g.inlets {
-		all := g.inlets[j].recollections
+		all := g.inlets[j].memories
 		i := sort.Search(len(all), func(i int) bool { return lane < all[i].to })
 		if i == len(all) || lane < all[i].from {
 			continue
@@ -77,7 +77,7 @@ func (g *group) historySize(lane int) (numbers, vectors int) {
 // ownRows returns the length of a lane's estimate and memory together.
 func (g *group) ownRows() int {
 	size := len(g.w)
-	for _, block := range g.program.Memory {
+	for _, block := range g.steps.Memory {
 		size += len(block)
 	}
 	return size / g.lanes
@@ -87,7 +87,7 @@ func (g *group) ownRows() int {
 func (g *group) eachOwnBlock(values []float64, visit func(block lanes.Block, vector []float64)) {
 	rows := len(g.w) / g.lanes
 	visit(g.w, values[:rows])
-	for _, block := range g.program.Memory {
+	for _, block := range g.steps.Memory {
 		values = values[rows:]
 		rows = len(block) / g.lanes
 		visit(block, values[:rows])
@@ -125,8 +125,8 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 			if counts != nil {
 				state.Dropped = g.countsOf(lane, g.dropped, take(&counts, g.degree))
 			}
-			if g.attendance != nil {
-				state.Unsent = g.countsOf(lane, g.attendance.unsent, take(&counts, g.degree))
+			if g.participation != nil {
+				state.Unsent = g.countsOf(lane, g.participation.unsent, take(&counts, g.degree))
 				state.Late = g.countsOf(lane, g.late, take(&counts, g.degree))
 			}
 			if vectors > 0 {
@@ -215,8 +215,8 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.sums.Set(state.Sum[:m], lane, g.lanes)
 	g.squares[lane] = state.Sum[m]
 	g.setCounts(lane, g.dropped, state.Dropped)
-	if g.attendance != nil {
-		g.setCounts(lane, g.attendance.unsent, state.Unsent)
+	if g.participation != nil {
+		g.setCounts(lane, g.participation.unsent, state.Unsent)
 		g.setCounts(lane, g.late, state.Late)
 	}
 	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
@@ -232,10 +232,10 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 // move too, so that they do not draw the estimate back.
 func (g *group) shiftLane(lane int, shift []float64) error {
 	if len(shift) == len(g.w)/g.lanes {
-		shift = slices.Repeat(shift, 1+len(g.program.Messages))
+		shift = slices.Repeat(shift, 1+len(g.steps.Messages))
 	}
-	starts, size := make([]int, algorithm.MaxExchanges), g.ownRows()
-	for _, m := range g.program.Messages {
+	starts, size := make([]int, language.MaxExchanges), g.ownRows()
+	for _, m := range g.steps.Messages {
 		starts[m.Number] = size
 		size += m.Rows
 	}

@@ -3,7 +3,7 @@ package node
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/random"
@@ -11,13 +11,13 @@ import (
 
 // turns gives a group's lanes the links and the weights of each round. Lanes without a rota keep all their links.
 type turns struct {
-	node *algorithm.Node
+	node *stepper.Node
 	// hears and sends say, for each neighbour, in which lanes that direction of the link is in use.
 	hears, sends []lanes.Mask
-	lanes        []turningLane
+	lanes        []rotaLane
 }
 
-type turningLane struct {
+type rotaLane struct {
 	lane int
 	rota *rota.Local
 	key  random.Key
@@ -26,7 +26,7 @@ type turningLane struct {
 }
 
 // newTurns must come after the round has been laid down, since it overwrites the mean weights.
-func newTurns(g *group, n *algorithm.Node) *turns {
+func newTurns(g *group, n *stepper.Node) *turns {
 	t := &turns{node: n}
 	for range g.degree {
 		t.hears = append(t.hears, slices.Clone(g.allOn))
@@ -35,7 +35,7 @@ func newTurns(g *group, n *algorithm.Node) *turns {
 	for _, m := range g.members {
 		for trial := 0; trial < m.Trials && m.Rota != nil; trial++ {
 			lane := m.first + trial
-			t.lanes = append(t.lanes, turningLane{lane, m.Rota, rota.Key(m.Seed, m.FirstTrial+trial), &rota.Alone})
+			t.lanes = append(t.lanes, rotaLane{lane, m.Rota, rota.Key(m.Seed, m.FirstTrial+trial), &rota.Alone})
 			t.setSelf(lane, rota.Alone.Self)
 			for j := range g.degree {
 				t.setLink(lane, rota.LocalLink{Position: j})

@@ -130,7 +130,7 @@ func (w *wiring) link(sources []int32, receiver, sender seat, slot, start int) {
 	for i, to := range receiver.core.slots[slot].parts {
 		from := sender.core.slots[slot].parts[i]
 		lanesEach := to.group.lanes / nodes
-		for row := range to.message.SentRows() {
+		for row := range to.message.SentRows {
 			first := start + from.from + row*from.group.lanes + sender.position*lanesEach
 			own := sources[to.from+row*to.group.lanes+receiver.position*lanesEach:]
 			for t := range lanesEach {

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,20 +11,22 @@ import (
 
 // This file fits a scenario's weights to its algorithm.
 
-func (e *Experiment) algorithm() algorithm.Algorithm {
+// Algorithm returns what the nodes run: the scenario's own text, or the built-in algorithm that Strategy names.
+func (e *Experiment) Algorithm() algorithm.Algorithm {
 	if e.own != nil {
-		return e.own
+		return *e.own
 	}
-	return algorithm.Named(e.Strategy)
+	builtIn, _ := algorithm.Named(e.Strategy)
+	return builtIn
 }
 
 // Exact reports whether the experiment's algorithm has no bias.
-func (e *Experiment) Exact() bool { return algorithm.IsExact(e.algorithm()) }
+func (e *Experiment) Exact() bool { return e.Algorithm().Theorem.Exact() }
 
 // MessageSize returns the numbers in the longest message.
 func (e *Experiment) MessageSize() int {
 	size := e.Costs.Dimension()
-	for _, m := range e.Dynamics(nil).Traffic().Messages {
+	for _, m := range e.Dynamics(e.Faults).Traffic().Messages {
 		size = max(size, m.Rows)
 	}
 	return size
@@ -31,10 +34,7 @@ func (e *Experiment) MessageSize() int {
 
 // twoMatrixExclusion refuses weights.a1 and weights.a2 under the algorithms that take neither.
 func twoMatrixExclusion() exclusion {
-	takers := slices.DeleteFunc(algorithm.Names(), func(name string) bool {
-		keys := algorithm.Named(name).Weights()
-		return keys.A1 != "a1" && keys.A2 != "a2"
-	})
+	takers := algorithm.NamesWhere(func(a algorithm.Algorithm) bool { return a.Weights().A1 == "a1" })
 	return exclusion{
 		keys: []string{"weights.a1", "weights.a2"}, by: "strategy", word: takers[0], otherWords: takers[1:], unless: true, waivable: true,
 		why: "applies only to strategy: " + strings.Join(takers, " or ") + "; the others use weights.a",
@@ -70,44 +70,65 @@ func withColumnsNormalised(push weights.Matrix) weights.Matrix {
 	return weights.Fill(push.Graph, func(l, k int) float64 { return push.At(l, k) / received[k] })
 }
 
-// checkWeights checks that the algorithm can use the matrices at all.
-func checkWeights(scenario value, e *Experiment) {
-	switch at := scenario.get("strategy"); {
-	case !e.C.Diagonal() && !e.algorithm().Weights().SharesGradients:
-		at.fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
-	case e.Exact() && len(weights.Classes(e.A1, e.A2)) > 1:
-		at.fail("%s reaches the optimum only if the weights connect all nodes", e.Strategy)
+// recognise gives a text the theorem of the built-in algorithm that has the same program, if its parameters allow.
+func (e *Experiment) recognise() {
+	if e.own == nil {
+		return
+	}
+	theorem := algorithm.Recognise(*e.own)
+	unfit := func(p algorithm.Parameter) bool { return theorem.CheckParameter(p) != nil }
+	if theorem.CheckParameter == nil || !slices.ContainsFunc(e.Setup.Options.Parameters, unfit) {
+		e.own.Theorem = theorem
 	}
 }
 
-// checkConditions checks what the algorithm needs of the weights, and mends rounded ones that nearly have it.
-// given is the key that holds the weights as a matrix, or nil for a rule.
-func checkConditions(scenario value, e *Experiment, shape []float64, given *value) {
-	conditions, conditional := e.algorithm().(algorithm.Conditional)
-	if !conditional || scenario.err != nil {
+// breakTheorem refuses a built-in algorithm whose theorem does not apply. A text runs without it.
+func breakTheorem(scenario value, e *Experiment, format string, args ...any) {
+	if e.own != nil {
+		e.own.Theorem = algorithm.Theorem{}
 		return
 	}
-	err := conditions.Check(e.A1, shape)
+	scenario.get("strategy").fail("%s %s", e.Strategy, fmt.Sprintf(format, args...))
+}
+
+// checkWeights checks that the algorithm can use the matrices at all.
+func checkWeights(scenario value, e *Experiment) {
+	switch {
+	case !e.C.Diagonal() && !e.Algorithm().IsDiffusion():
+		scenario.get("strategy").fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
+	case e.Exact() && len(weights.Classes(e.A1, e.A2)) > 1:
+		breakTheorem(scenario, e, "reaches the optimum only if the weights connect all nodes")
+	}
+}
+
+// checkConditions checks what the theorem needs of the weights. For a built-in algorithm it mends rounded ones that
+// nearly have it. given is the key that holds the weights as a matrix, or nil for a rule.
+func checkConditions(scenario value, e *Experiment, shape []float64, given *value) {
+	check := e.Algorithm().Theorem.CheckWeights
+	if check == nil || scenario.err != nil {
+		return
+	}
+	err := check(e.A1, shape)
 	if err == nil {
 		return
 	}
-	if given != nil {
-		if mended, ok := undoRounding(e, conditions, shape); ok {
+	if given != nil && e.own == nil {
+		if mended, ok := undoRounding(e, shape); ok {
 			given.note("%s: its entries were moved by under %g, to undo their rounding for %s", given.path, sumSlack, e.Strategy)
 			e.A1 = mended
 			return
 		}
 	}
-	scenario.get("strategy").fail("%s cannot use these weights and steps: %v", e.Strategy, err)
+	breakTheorem(scenario, e, "cannot use these weights and steps: %v", err)
 }
 
 // stepLimit returns the bound on step times curvature: the algorithm's own, or the 2 of (7).
 func stepLimit(e *Experiment) float64 {
 	limit := 2.0
-	if rule, has := e.algorithm().(algorithm.RuleOfThumb); has {
-		limit = rule.StepLimit(algorithm.Margin(e.A1))
+	if rule := e.Algorithm().Theorem.StepLimit; rule != nil {
+		limit = rule(algorithm.Margin(e.A1))
 	}
-	if e.algorithm().Weights().Pushes { // a node's step is in effect divided by its share v
+	if e.Algorithm().Weights().Pushes { // a node's step is in effect divided by its share v
 		v, transposed := slices.Repeat([]float64{1}, e.Graph.Len()), e.Push.Transpose()
 		for range 200 {
 			v = transposed.Times(v)
@@ -119,11 +140,10 @@ func stepLimit(e *Experiment) float64 {
 
 // BoundName returns what to call the bound on the experiment's steps.
 func (e *Experiment) BoundName() string {
-	if paper, numbered := e.algorithm().(algorithm.Numbered); numbered {
-		_, bound := paper.Equations()
-		return "bound " + bound
+	if e.Algorithm().Theorem.InPaper {
+		return "bound (7)"
 	}
-	if algorithm.IsDerived(e.algorithm()) {
+	if !e.Algorithm().Theorem.KnowsModes() {
 		return "diffusion's bound (7)"
 	}
 	return "the bound of " + e.Strategy

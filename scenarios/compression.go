@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/language/compression"
 )
 
@@ -55,8 +54,8 @@ func readCompression(scenario value, e *Experiment) {
 	switch m := e.Costs.Dimension(); {
 	case !scheme.Valid(m):
 		v.get("keep").fail("must be at most the dimension, %d, found %d", m, scheme.Keep)
-	case algorithm.Uses(e.algorithm(), language.Compress):
-		e.options.Compression = scheme
+	case e.Algorithm().Uses(language.Compress):
+		e.Setup.Options.Compression = scheme
 	case !scenario.get("strategy").overridden(e):
 		v.note("compression does not apply to %s, which never calls compress; %s does", e.Strategy, strategiesWith(language.Compress))
 	}

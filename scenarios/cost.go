@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/diffnet/diffnet/internal/input/declare"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/model/cost"
 )
@@ -53,7 +52,7 @@ func readCosts(scenario value, e *Experiment) {
 		return
 	}
 	checkDrift(v, e)
-	checkMinimum(v, e.Costs, e.options.Penalty)
+	checkMinimum(v, e.Costs, e.Setup.Options.Penalty)
 	v.costs[key] = sharedCosts{e.Costs, e.dataDigest}
 }
 
@@ -64,10 +63,10 @@ func readBatch(v value, e *Experiment, kind string) {
 	}
 	switch {
 	case e.Batch == 0:
-	case !algorithm.TakesGradients(e.algorithm()) && kind == cost.LMS:
+	case !e.Algorithm().TakesGradients() && kind == cost.LMS:
 		v.note("%s takes no gradient, so it works with the mean cost and draws no samples", e.Strategy)
 		e.Batch = 0
-	case !algorithm.TakesGradients(e.algorithm()):
+	case !e.Algorithm().TakesGradients():
 		v.note("cost.batch does not apply to %s, which takes no gradient", e.Strategy)
 		e.Batch = 0
 	case !sumsOverRows(kind) && kind != cost.LMS:
@@ -109,7 +108,7 @@ func buildCosts(v value, e *Experiment, common cost.Spec, data dataset) *Costs {
 		costs.Test = new(withData(common, data.test))
 		costs.Test.Ridge = 0
 	}
-	penalty := e.options.Penalty
+	penalty := e.Setup.Options.Penalty
 	costs.optimum = sync.OnceValue(func() []float64 { return costs.findOptimum(penalty) })
 	return costs
 }

@@ -56,7 +56,7 @@ func readInitial(scenario value, e *Experiment) {
 		initial = resolveInitialFile(scenario, e)
 	}
 	if e.initialDigest != "" || slices.ContainsFunc(initial, func(x float64) bool { return x != 0 }) {
-		e.initial = initial
+		e.Setup.Initial = initial
 		v.numbers += float64(len(initial))
 	}
 }

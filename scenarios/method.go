@@ -1,7 +1,9 @@
 package scenarios
 
 import (
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/compression"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
@@ -23,26 +25,20 @@ type Method struct {
 //
 // Deprecated: Read Strategy.
 func (e *Experiment) Rival() *Method {
-	a := e.algorithm()
-	if a == nil || algorithm.InPaper(a) {
+	a := e.Algorithm()
+	if a.IsDiffusion() {
 		return nil
 	}
-	method := &Method{Exact: e.Exact(), Push: a.Weights().Pushes, Bound: func(float64) float64 { return 2 }}
+	method := &Method{Exact: e.Exact(), Push: a.Weights().Pushes, Check: a.Theorem.CheckWeights, Bound: a.Theorem.StepLimit}
+	if method.Bound == nil {
+		method.Bound = func(float64) float64 { return 2 }
+	}
 	method.Sizes = func(m int) (memory, message int) {
-		program := algorithm.Outline(a, algorithm.Shape{Dimension: m, UsesA1: true})
-		for _, block := range program.Memory {
-			memory += len(block)
-		}
-		for _, sent := range program.Messages {
+		program := a.Program(language.Matrices{})
+		for _, sent := range stepper.Outline(program, m, 1, compression.Scheme{}).Messages {
 			message = max(message, sent.Rows)
 		}
-		return memory, message
-	}
-	if conditions, has := a.(algorithm.Conditional); has {
-		method.Check = conditions.Check
-	}
-	if rule, has := a.(algorithm.RuleOfThumb); has {
-		method.Bound = rule.StepLimit
+		return program.MemoryRows(m, 1), message
 	}
 	return method
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/proximal"
 )
 
@@ -20,10 +19,10 @@ func readPenalty(scenario value, e *Experiment) {
 	if penalty.L1 == 0 {
 		at = box
 	}
-	if penalty.Acts() && !algorithm.Uses(e.algorithm(), language.Prox) {
+	if penalty.Acts() && !e.Algorithm().Uses(language.Prox) {
 		at.fail("%s has no prox, so it would minimise the cost without this; use %s, or a strategy of your own that calls prox", e.Strategy, strategiesWith(language.Prox))
 	}
-	e.options.Penalty = penalty
+	e.Setup.Options.Penalty = penalty
 }
 
 // readBox takes null, as well as an infinity, for no bound. bounded is false if there is neither bound.

@@ -12,8 +12,6 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/diffnet/diffnet/internal/language/algorithm"
-	"github.com/diffnet/diffnet/internal/network/late"
-	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record/presentation"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
@@ -68,24 +66,18 @@ type Experiment struct {
 	// Periods holds each node's period under a free clock, and is nil in lockstep.
 	Periods []time.Duration
 
+	// Setup holds the rest of what the rounds depend on, such as the first estimates and the key schedule.
+	Setup theory.Setup
+
 	// own is the scenario's own algorithm, or nil for a built-in one.
-	own         algorithm.Algorithm
-	claimsExact bool
-	options     algorithm.Options
-	// initial holds the first estimates, node after node, or is nil for zero. If a file gave them, initialDigest names that part.
-	initial       []float64
+	own *algorithm.Algorithm
+	// initialDigest names the file that gave the first estimates, if one did.
 	initialDigest digest
-	// rota is nil without a schedule. With one, the matrices are the means of its turns.
-	rota   *rota.Rota
-	chance theory.Chance
-	// deadline is 0 if there is none. late is nil unless the scenario repeats what a deadline did.
-	deadline time.Duration
-	late     *late.Pattern
 	// root is the scenario at this point of the sweep.
 	root   *yaml.Node
 	wishes presentation.Style
-	// stability bounds step times curvature. For diffusion it is the 2 of (7).
-	stability float64
+	// stepLimit bounds step times curvature. For diffusion it is the 2 of (7).
+	stepLimit float64
 	// graphDigest, dataDigest and tuningDigest name the parts of the scenario that the experiment was made from.
 	graphDigest, dataDigest, tuningDigest digest
 }
@@ -126,27 +118,25 @@ func (p *Plan) Err() (err error) {
 
 // Random reports whether two trials could differ.
 func (e *Experiment) Random() bool {
-	return e.Batch > 0 || e.Faults.Random() || e.rota.Random() || e.options.Compression.Draws()
+	return e.Batch > 0 || e.Faults.Random() || e.Setup.Rota.Random() || e.Setup.Options.Compression.Draws()
 }
 
-// Dynamics is what an experiment's rounds depend on.
+// Dynamics is an experiment as the theory takes it.
 type Dynamics = theory.Setting
 
-// Dynamics returns the experiment's, under a schedule.
+// Dynamics returns the experiment's, under its own faults or under others.
 func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {
 	return Dynamics{
-		Algorithm: e.algorithm(), Network: e.Network, Push: e.Push, Steps: e.Steps,
-		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Faults: faults, FreeClock: e.Periods != nil,
-		SummedDelays: e.PlainWhenRandom, // both are rules of the first edition
-		Options:      e.options, Initial: e.initial, Irregular: e.Costs.irregular, ClaimsExact: e.claimsExact,
-		Rota: e.rota, Chance: e.chance, Deadline: e.deadline, Late: e.late,
+		Algorithm: e.Algorithm(), Setup: e.Setup, Network: e.Network, Push: e.Push, Steps: e.Steps,
+		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Irregular: e.Costs.irregular, Faults: faults,
+		FreeClock: e.Periods != nil, SummedDelays: e.PlainWhenRandom,
 	}
 }
 
 // Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or the algorithm's own.
 func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
 	c := e.Costs
-	bounds, inSomeRound := make([]float64, len(c.Functions)), e.Dynamics(nil).GreatestCurvatures()
+	bounds, inSomeRound := make([]float64, len(c.Functions)), e.Dynamics(e.Faults).GreatestCurvatures()
 	for k := range bounds {
 		var sum float64
 		for l, weight := range gradientWeights.Column(k) {
@@ -156,7 +146,7 @@ func (e *Experiment) Bounds(gradientWeights weights.Matrix) []float64 {
 		if inSomeRound != nil {
 			sum = max(sum, inSomeRound[k])
 		}
-		bounds[k] = e.stability / math.Abs(sum)
+		bounds[k] = e.stepLimit / math.Abs(sum)
 	}
 	return bounds
 }
@@ -195,17 +185,7 @@ func (s Stop) Horizon() int {
 }
 
 // Changes returns the rounds in which a schedule changes this experiment's behaviour.
-func (e *Experiment) Changes(faults fault.Schedule) []int {
-	if e.OnMissing != fault.Hold {
-		return faults.Changes(0)
-	}
-	rounds := faults.Changes(e.HoldRounds)
-	for _, round := range e.Dynamics(faults).RepliesMayStop() {
-		rounds = append(rounds, round+e.HoldRounds)
-	}
-	slices.Sort(rounds)
-	return slices.Compact(rounds)
-}
+func (e *Experiment) Changes(faults fault.Schedule) []int { return e.Dynamics(faults).Changes() }
 
 // Names returns the names of some nodes.
 func (e *Experiment) Names(nodes []int) []string {

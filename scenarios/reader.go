@@ -7,7 +7,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/proximal"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -107,7 +106,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 }
 
 // weighChance decides how the theory treats chance that acts on a whole round.
-func weighChance(_ value, e *Experiment) { e.chance = e.Dynamics(e.Faults).ChooseChance() }
+func weighChance(_ value, e *Experiment) { e.Setup.Chance = e.Dynamics(e.Faults).ChooseChance() }
 
 // readSeed keeps all 64 bits, which a float would not.
 func readSeed(v value) int64 {
@@ -134,13 +133,13 @@ const (
 )
 
 func readStop(scenario value, e *Experiment) {
-	v, setting := scenario.get("stop"), e.Dynamics(nil)
+	v, setting := scenario.get("stop"), e.Dynamics(e.Faults)
 	tolerance, rounds, limit := v.get("tolerance"), v.get("rounds"), plainCap
 	setting.Options.Penalty = proximal.Penalty{}
 	switch {
 	case setting.Derived() && !setting.LinearText() || setting.WhyNoTheory() != "":
 		limit = erraticCap
-	case e.Accelerate && !e.Random() && algorithm.IsBiased(e.algorithm()):
+	case e.Accelerate && !e.Random() && e.Algorithm().Theorem.Biased:
 		limit = acceleratedCap
 	}
 	if changes := e.Changes(e.Faults); len(changes) > 0 {

@@ -25,14 +25,14 @@ func latePatternKeys() *declaration {
 
 func readDeadline(scenario value, e *Experiment) {
 	deadline, v := scenario.get("deadline"), scenario.get("late")
-	e.deadline = deadline.duration()
+	e.Setup.Deadline = deadline.duration()
 	if deadline.given() && e.Periods != nil {
 		deadline.fail("under clock: free no node waits, so there is no wait to bound")
 	}
 	if !v.given() {
 		return
 	}
-	e.late = &late.Pattern{}
+	e.Setup.Late = &late.Pattern{}
 	// read calls add with each number of a set, each of which leads to so many bits.
 	read := func(pattern value, bitsEach int, add func(i int)) {
 		var bits late.Bits
@@ -60,17 +60,17 @@ func readDeadline(scenario value, e *Experiment) {
 			if _, linked := e.Graph.Position(to, from); !linked {
 				link.fail("there is no link between %q and %q", e.Graph.Names()[from], e.Graph.Names()[to])
 			}
-			read(parts[2], 1, func(i int) { e.late.AddLate(from, to, i) })
+			read(parts[2], 1, func(i int) { e.Setup.Late.AddLate(from, to, i) })
 		}
 	}
-	exchanges := len(e.Dynamics(nil).Traffic().Messages)
+	exchanges := len(e.Dynamics(e.Faults).Traffic().Messages)
 	for name, pattern := range v.get("skipped").entries {
 		k := name.nodeIndex(e.Graph)
 		read(pattern, 1+exchanges*len(e.Graph.Neighbours(k)), func(round int) {
-			e.late.AddSkipped(k, round)
+			e.Setup.Late.AddSkipped(k, round)
 			for _, l := range e.Graph.Neighbours(k) { // it sent nothing then, whether or not that was missed
 				for slot := range exchanges {
-					e.late.AddLate(k, l, round*exchanges+slot)
+					e.Setup.Late.AddLate(k, l, round*exchanges+slot)
 				}
 			}
 		})

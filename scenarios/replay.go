@@ -18,7 +18,7 @@ func (p *Plan) Replay(run *record.Run) ([]byte, error) {
 	grids := &yaml.Node{Kind: yaml.SequenceNode}
 	for i, e := range p.Experiments {
 		m := run.Experiments[i]
-		unscripted = unscripted || m.HeldUntil > 0 || m.Late != nil && e.late == nil || !m.Faults.Equal(e.Faults)
+		unscripted = unscripted || m.HeldUntil > 0 || m.Late != nil && e.Setup.Late == nil || !m.Faults.Equal(e.Faults)
 		// Experiments end at different rounds, so each gets a grid of its own with the faults that it met.
 		grid := &yaml.Node{Kind: yaml.MappingNode}
 		for _, parameter := range e.Parameters {

@@ -86,6 +86,8 @@ type resolvedTuning struct {
 	StepBound                               float64
 	Remote, WeightsFollowSteps, DefaultStep bool
 	Rota                                    *resolvedRota `cbor:",omitempty"`
+	// Recognised says that a text ran with the theorem of a built-in algorithm, which decides when a run stops.
+	Recognised bool `cbor:",omitempty"`
 }
 
 // resolvedRota has one vector for all its turns. Each turn is its number of uses, and then
@@ -151,7 +153,7 @@ func (p *Plan) Resolved() ([]byte, error) {
 	r.Initials = map[digest]int{}
 	for _, e := range p.Experiments {
 		if e.initialDigest != "" {
-			r.Initials[e.initialDigest] = pool.add(e.initial)
+			r.Initials[e.initialDigest] = pool.add(e.Setup.Initial)
 		}
 		if _, done := r.Graphs[e.graphDigest]; !done {
 			r.Graphs[e.graphDigest] = resolvedGraph{e.Graph.Names(), e.Graph.Edges(), e.Graph.Positions}
@@ -162,8 +164,8 @@ func (p *Plan) Resolved() ([]byte, error) {
 		if _, done := r.Tunings[e.tuningDigest]; !done {
 			r.Tunings[e.tuningDigest] = resolvedTuning{
 				A1: pool.add(flatten(e.A1)), A2: pool.add(flatten(e.A2)), C: pool.add(flatten(e.C)), Push: pool.add(flatten(e.Push)), Steps: pool.add(e.Steps),
-				Periods: e.Periods, StepBound: e.stability, Remote: e.Remote, WeightsFollowSteps: e.WeightsFollowSteps, DefaultStep: e.DefaultStep,
-				Rota: resolveRota(e.rota, &pool),
+				Periods: e.Periods, StepBound: e.stepLimit, Remote: e.Remote, WeightsFollowSteps: e.WeightsFollowSteps, DefaultStep: e.DefaultStep,
+				Rota: resolveRota(e.Setup.Rota, &pool), Recognised: e.own != nil && (e.Exact() || e.own.Theorem.Biased),
 			}
 		}
 	}

@@ -103,11 +103,14 @@ func (r *reader) restoreTuning(e *Experiment) bool {
 	e.Push = matrix(stored.Push)
 	e.Steps = vectors[stored.Steps]
 	e.Periods = stored.Periods
-	e.stability = stored.StepBound
+	e.stepLimit = stored.StepBound
 	e.Remote = stored.Remote
 	e.WeightsFollowSteps = stored.WeightsFollowSteps
 	e.DefaultStep = stored.DefaultStep
-	e.rota = stored.Rota.restore(vectors)
+	e.Setup.Rota = stored.Rota.restore(vectors)
+	if stored.Recognised {
+		e.recognise()
+	}
 	return true
 }
 

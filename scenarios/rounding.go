@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
@@ -32,7 +31,7 @@ func absorbSlack(g *topology.Graph, entry func(l, k int) float64) weights.Matrix
 
 // undoRounding returns weights that meet an algorithm's conditions, and that differ
 // from the experiment's by no more than rounding. ok is false if it finds none.
-func undoRounding(e *Experiment, conditions algorithm.Conditional, steps []float64) (_ weights.Matrix, ok bool) {
+func undoRounding(e *Experiment, steps []float64) (_ weights.Matrix, ok bool) {
 	a := e.A1
 	// Averaging the two directions of each link gives a_lk / mu_k = a_kl / mu_l.
 	reversible := absorbSlack(e.Graph, func(l, k int) float64 { return (a.At(l, k) + a.At(k, l)*steps[k]/steps[l]) / 2 })
@@ -45,7 +44,7 @@ func undoRounding(e *Experiment, conditions algorithm.Conditional, steps []float
 		for k, column := range a.Others {
 			moved = max(moved, floats.Distance(column, mended.Others[k], math.Inf(1)))
 		}
-		if moved <= sumSlack && conditions.Check(mended, steps) == nil {
+		if moved <= sumSlack && e.Algorithm().Theorem.CheckWeights(mended, steps) == nil {
 			return mended, true
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
@@ -49,7 +48,7 @@ func readRota(scenario value, e *Experiment) (r *rota.Rota) {
 		v.get("kind").fail("one-peer needs topology.kind: exponential; matchings does the like on any graph")
 	default:
 		r = rota.OnePeer(g.Len())
-		if e.algorithm().Weights().Unweighted { // it needs an answer on each link
+		if e.Algorithm().Weights().Unweighted { // it needs an answer on each link
 			r = r.BothWays()
 		}
 	}
@@ -96,22 +95,22 @@ func applySchedule(scenario value, e *Experiment, shape []float64) {
 	if r.OneWay && e.Remote && !e.C.Diagonal() {
 		scenario.get("gradients").fail("the links of one-peer carry nothing back, so no gradient can be asked for; use gradients: local")
 	}
-	e.stability = math.Inf(1)
+	e.stepLimit = math.Inf(1)
 	for _, turn := range r.Turns {
 		if len(turn) > 0 && scenario.err == nil {
-			e.stability = min(e.stability, weighTurn(scenario, e, shape, turn, r.OneWay))
+			e.stepLimit = min(e.stepLimit, weighTurn(scenario, e, shape, turn, r.OneWay))
 		}
 	}
 	mean := rota.Mean(e.Graph, r.Turns...)
-	e.rota = r
+	e.Setup.Rota = r
 	e.A1 = mean.A1
 	e.A2 = mean.A2
 	e.C = mean.C
 	if e.Push.Self != nil {
 		e.Push = mean.Push
 	}
-	if math.IsInf(e.stability, 1) {
-		e.stability = stepLimit(e)
+	if math.IsInf(e.stepLimit, 1) {
+		e.stepLimit = stepLimit(e)
 	}
 }
 
@@ -143,7 +142,7 @@ func weighTurn(scenario value, whole *Experiment, wholeShape []float64, turn rot
 		}
 		return m
 	}
-	v, keys := scenario.get("weights"), e.algorithm().Weights()
+	v, keys := scenario.get("weights"), e.Algorithm().Weights()
 	e.Push = weigh(v.get(keys.A1), whole.Push, true)
 	switch {
 	case keys.Pushes:
@@ -155,9 +154,9 @@ func weighTurn(scenario value, whole *Experiment, wholeShape []float64, turn rot
 	}
 	e.A2 = weigh(combinationKey(v, keys.A2), whole.A2, false)
 	e.C = weigh(v.get("c"), whole.C, true)
-	if conditions, conditional := e.algorithm().(algorithm.Conditional); conditional {
-		if err := conditions.Check(e.A1, shape); err != nil {
-			scenario.get("strategy").fail("%s cannot use these weights and steps in every round of the schedule: %v", e.Strategy, err)
+	if check := e.Algorithm().Theorem.CheckWeights; check != nil {
+		if err := check(e.A1, shape); err != nil {
+			breakTheorem(scenario, e, "cannot use these weights and steps in every round of the schedule: %v", err)
 		}
 	}
 	for i, u := range turn {
@@ -198,7 +197,7 @@ func partOf(whole *Experiment, turn rota.Turn) (e *Experiment, nodes []int) {
 
 // endWithAPeriod lengthens a run to whole periods of its cycle, since its estimates are those at the end of one.
 func endWithAPeriod(rounds value, e *Experiment) {
-	period := e.rota.Period()
+	period := e.Setup.Rota.Period()
 	if over := e.Stop.Rounds % period; over > 0 {
 		e.Stop.Rounds += period - over
 		if e.Stop.Exact {

@@ -63,7 +63,7 @@ func TestMatchingsUseEachLinkOnceAndNoNodeTwiceInARound(t *testing.T) {
 		t.Fatal(err)
 	}
 	e, uses := plan.Experiments[0], map[[2]int]int{}
-	for _, turn := range e.rota.Turns {
+	for _, turn := range e.Setup.Rota.Turns {
 		for i, u := range turn {
 			uses[[2]int{u.From, u.To}]++
 			if u.A2 != 0.5 || i > 0 && turn[i-1].To == u.To {

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -16,7 +16,7 @@ func checkSize(scenario value, e *Experiment) {
 		arcs += float64(len(e.Graph.Neighbours(k)))
 	}
 	vectors := nodes
-	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil || e.rota != nil || e.deadline > 0 {
+	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil || e.Setup.Rota != nil || e.Setup.Deadline > 0 {
 		vectors += arcs + delayedVectors(e)
 	}
 	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
@@ -28,22 +28,20 @@ func checkSize(scenario value, e *Experiment) {
 
 // workingNumbers counts what a derived algorithm keeps and works with, at all nodes and in all trials.
 func workingNumbers(e *Experiment, nodes, arcs float64) float64 {
-	a, m := e.algorithm(), e.Costs.Dimension()
-	if !algorithm.IsDerived(a) {
+	a, m := e.Algorithm(), e.Costs.Dimension()
+	if a.Theorem.KnowsModes() {
 		return 0
 	}
-	// A solver holds a Hessian and its factor.
-	solver, code := 2*m*m, algorithm.CodeOf(a)
-	if code == nil {
-		return float64(nodes*float64(solver)) + float64(arcs*float64(2*m*e.Trials))
-	}
-	if !code.Uses(language.Solve) {
-		solver = 0
+	program, solver := a.Program(language.Matrices{}), 0
+	if program.Uses(language.Solve, language.Argmin) {
+		solver = 2 * m * m // a Hessian and its factor
 	}
 	// A step's code weighs about as much as a few dozen numbers, and it may have a scalar of its own.
-	steps := (len(code.Round.Ops) + len(code.Start.Ops)) * (32 + e.Trials)
-	rows := algorithm.Outline(a, algorithm.Shape{Dimension: m, Compression: e.options.Compression}).Rows
-	return float64(nodes * (float64(solver+steps) + float64(float64(rows)*float64(e.Trials))))
+	steps := (len(program.Round.Ops) + len(program.Start.Ops)) * (32 + e.Trials)
+	rows := func(degree int) int { return stepper.Outline(program, m, degree, e.Setup.Options.Compression).Rows }
+	atANode := solver + steps + rows(0)*e.Trials
+	onALink := max(0, rows(1)-rows(0)-m) * e.Trials // the limit leaves room for one vector more
+	return float64(nodes*float64(atANode)) + float64(arcs*float64(onALink))
 }
 
 // delayedVectors counts the vectors that are under way on all links, each at its longest delay.

@@ -31,7 +31,7 @@ func defaultStep(scenario value, e *Experiment, shape []float64) float64 {
 	setting := e.Dynamics(nil)
 	setting.Steps = scaled(shape, step)
 	setting.Options.Decay = algorithm.Decay{} // the first step is the largest
-	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() || !algorithm.HasStep(setting.Algorithm) || setting.Irregular {
+	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() || !setting.Algorithm.HasStep() || setting.Irregular {
 		return step
 	}
 

@@ -54,17 +54,17 @@ func readStrategy(scenario value, e *Experiment) {
 		names = append(names, key.text())
 		parameters = append(parameters, parameterNames(own.Parameters)...)
 	}
-	defaults := algorithm.Describe(algorithm.Named(e.Strategy)).Parameters
+	defaults := e.Algorithm().Parameters
 	if chosen != nil {
 		defaults = chosen.Parameters
 	} else if names != nil && !choice.given() {
 		choice.note("the key strategy is not given, so %s runs, and not %s", e.Strategy, input.List(names, 3))
 	}
-	e.options.Parameters = overrideParameters(scenario, e, defaults, parameters)
+	e.Setup.Options.Parameters = overrideParameters(scenario, e, defaults, parameters)
 	if chosen != nil && scenario.err == nil {
-		e.own = chosen.compile(scenario.get("parameters"), e.options.Parameters)
-		e.options.Text = chosen.source()
-		e.claimsExact = chosen.ClaimsExact
+		e.own = new(chosen.compile(scenario.get("parameters"), e.Setup.Options.Parameters))
+		e.Setup.Options.Text = chosen.source()
+		e.Setup.ClaimsExact = chosen.ClaimsExact
 	}
 	if scenario.err == nil {
 		checkParameters(scenario.get("parameters"), e)
@@ -83,7 +83,8 @@ func parameterNames(parameters []algorithm.Parameter) (names []string) {
 // it passes over the parameters of the other strategies: the built-in ones and those in others.
 func overrideParameters(scenario value, e *Experiment, defaults []algorithm.Parameter, others []string) []algorithm.Parameter {
 	for _, name := range algorithm.Names() {
-		others = append(others, parameterNames(algorithm.Describe(algorithm.Named(name)).Parameters)...)
+		builtIn, _ := algorithm.Named(name)
+		others = append(others, parameterNames(builtIn.Parameters)...)
 	}
 	parameters, choice := slices.Clone(defaults), scenario.get("strategy")
 	for key, entry := range scenario.get("parameters").entries {
@@ -106,10 +107,10 @@ func overrideParameters(scenario value, e *Experiment, defaults []algorithm.Para
 
 // checkParameters applies the algorithm's limits, if it has any.
 func checkParameters(v value, e *Experiment) {
-	limits, constrained := e.algorithm().(algorithm.Constrained)
-	for i := 0; constrained && i < len(e.options.Parameters); i++ {
-		p := e.options.Parameters[i]
-		if err := limits.CheckParameter(p); err != nil {
+	check := e.Algorithm().Theorem.CheckParameter
+	for i := 0; check != nil && i < len(e.Setup.Options.Parameters); i++ {
+		p := e.Setup.Options.Parameters[i]
+		if err := check(p); err != nil {
 			v.get(p.Name).fail("%v", err)
 		}
 	}
@@ -118,8 +119,8 @@ func checkParameters(v value, e *Experiment) {
 // fitStep reads how the step decays, if the algorithm has a step.
 func fitStep(scenario value, e *Experiment) {
 	step := scenario.get("step")
-	if algorithm.HasStep(e.algorithm()) {
-		e.options.Decay = readDecay(step.get("decay"))
+	if e.Algorithm().HasStep() {
+		e.Setup.Options.Decay = readDecay(step.get("decay"))
 	} else if step.given() && !scenario.get("strategy").overridden(e) {
 		step.note("step does not apply to %s, which does not use mu", e.Strategy)
 	}
@@ -127,6 +128,5 @@ func fitStep(scenario value, e *Experiment) {
 
 // strategiesWith returns the built-in strategies that have an operation.
 func strategiesWith(kind language.Kind) string {
-	names := slices.DeleteFunc(algorithm.Names(), func(name string) bool { return !algorithm.Uses(algorithm.Named(name), kind) })
-	return strings.Join(names, ", ")
+	return strings.Join(algorithm.NamesWhere(func(a algorithm.Algorithm) bool { return a.Uses(kind) }), ", ")
 }

@@ -55,7 +55,7 @@ func TestWhatAStrategyCannotTakeIsRefused(t *testing.T) {
 func TestParametersOverrideThoseOfTheStrategyThatHasThem(t *testing.T) {
 	plan := parsed(t, mine+"    parameters: {beta: 0.5, c: 2}\n    round: w = beta * c * w\nparameters: {beta: 0.9, rho: 3}\nsweep: {strategy: [mine, admm, atc]}")
 	for i, want := range [][]algorithm.Parameter{{{Name: "beta", Value: 0.9}, {Name: "c", Value: 2}}, {{Name: "rho", Value: 3}, {Name: "alpha", Value: 0.5}}, nil} {
-		if got := plan.Experiments[i].options.Parameters; !slices.Equal(got, want) {
+		if got := plan.Experiments[i].Setup.Options.Parameters; !slices.Equal(got, want) {
 			t.Error(got)
 		}
 	}
@@ -80,7 +80,7 @@ func TestAStartIsReadFromATableInAnyOfItsShapes(t *testing.T) {
 		"node,x,y\na,5,6\na,1,2\nb,3,4":        nil,
 	} {
 		plan, err := beside(t, "w.csv", content, scenario)
-		if (err != nil) != (want == nil) || err == nil && !slices.Equal(plan.Experiments[0].initial, want) {
+		if (err != nil) != (want == nil) || err == nil && !slices.Equal(plan.Experiments[0].Setup.Initial, want) {
 			t.Errorf("%q: %v", content, err)
 		}
 	}

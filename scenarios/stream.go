@@ -6,7 +6,6 @@ import (
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
@@ -95,9 +94,9 @@ func checkDrift(v value, e *Experiment) {
 	drift, first := v.get("drift"), e.Costs.Specs[0]
 	switch {
 	case first.Drift() == 0:
-	case first.Ridge > 0 || e.options.Penalty.Acts():
+	case first.Ridge > 0 || e.Setup.Options.Penalty.Acts():
 		drift.fail("cannot be given together with ridge, l1 or box, under which the optimum would not move with the model")
-	case !algorithm.TakesGradients(e.algorithm()) || algorithm.Uses(e.algorithm(), language.Solve):
+	case !e.Algorithm().TakesGradients() || e.Algorithm().Uses(language.Solve, language.Argmin):
 		drift.fail("%s solves with the whole cost and not with samples, so it cannot track a model that moves", e.Strategy)
 	}
 }

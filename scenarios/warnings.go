@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -42,7 +41,7 @@ func warnings(experiments []*Experiment) []string {
 func overBound(e *Experiment) string {
 	over := e.OverBound(e.C)
 	// What breaks a text is worked out from the text, and (7) only decides whether it is accelerated.
-	if setting := e.Dynamics(nil); len(over) == 0 || setting.Irregular || algorithm.IsDerived(setting.Algorithm) && (!e.Accelerate || setting.WhyPlain() != "") {
+	if setting := e.Dynamics(e.Faults); len(over) == 0 || setting.Irregular || !setting.Algorithm.Theorem.KnowsModes() && (!e.Accelerate || setting.WhyPlain() != "") {
 		return ""
 	}
 	warning := fmt.Sprintf("the step is over %s at %s (%s; the tightest bound is %.3g), so the run may diverge",
@@ -54,13 +53,13 @@ func overBound(e *Experiment) string {
 }
 
 func runsPlain(e *Experiment) string {
-	switch why := e.Dynamics(nil).WhyPlain(); {
+	switch why := e.Dynamics(e.Faults).WhyPlain(); {
 	case !e.Accelerate:
 	case why != "":
 		return "accelerate does not apply to " + e.Strategy + ", " + why + "; the run is plain"
 	case e.Periods != nil:
 		return "accelerate does not apply to a free clock; the run is plain"
-	case e.deadline > 0:
+	case e.Setup.Deadline > 0:
 		return "accelerate does not apply to a run with a deadline; the run is plain"
 	case len(e.Faults.Only(fault.Quantize)) > 0:
 		return "accelerate does not apply to quantization; rounds under it run plain"

@@ -14,6 +14,7 @@ func readTuning(scenario value, e *Experiment) {
 	e.tuningDigest = digestOf(e.dataDigest, scenario, "strategy", "weights", "gradients", "step", "clock", "period", "strategies", "parameters", "compression", "schedule")
 	if !scenario.restoreTuning(e) {
 		scenario.resolve(e.tuningDigest, "algorithm", func() {
+			e.recognise()
 			readStepsAndWeights(scenario, e)
 			if scenario.err == nil {
 				readClock(scenario, e)
@@ -21,7 +22,7 @@ func readTuning(scenario value, e *Experiment) {
 		})
 	}
 	// Under gossip a node hears one neighbour at most, and then the two policies are the same.
-	if e.rota != nil && e.rota.Drawn && e.OnMissing == fault.Renormalize {
+	if e.Setup.Rota != nil && e.Setup.Rota.Drawn && e.OnMissing == fault.Renormalize {
 		e.OnMissing = fault.Self
 	}
 }
@@ -50,7 +51,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		}
 		return readRule(entry, e, shape)
 	}
-	keys := e.algorithm().Weights()
+	keys := e.Algorithm().Weights()
 	if keys.Pushes || keys.AlsoPushes {
 		e.Push = readPush(v.get(keys.A1), e, shape)
 	}
@@ -80,10 +81,14 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		checkConditions(scenario, e, shape, custom)
 	}
 	if scheduled {
+		wasExact := e.Exact()
 		applySchedule(scenario, e, shape)
-		checkWeights(scenario, e) // the links in use may connect less than the graph does
+		checkWeights(scenario, e)   // the links in use may connect less than the graph does
+		if wasExact && !e.Exact() { // the rule of thumb has gone with the theorem
+			e.stepLimit = stepLimit(e)
+		}
 	} else {
-		e.stability = stepLimit(e)
+		e.stepLimit = stepLimit(e)
 	}
 	if v.err != nil {
 		return

@@ -83,6 +83,7 @@ func TestComposeGivesTheSameBitsAsSimulateAndTheRunsExitCode(t *testing.T) {
 
 // Each strike comes while rounds are running, and the run recovers from one before the next.
 func TestComposeSurvivesLosingABrokerANetworkAndAnAgent(t *testing.T) {
+	long(t)
 	t.Parallel()
 	c := newCluster(t)
 	p := c.run(small+"faults: [{kind: latency, time: 2ms}]", "--stay", "--patience", "3s")

@@ -14,8 +14,8 @@ func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
 	t.Parallel()
 	text := func(path string) string { return strings.ReplaceAll(string(read(t, path)), "\r\n", "\n") }
 	page := text("../docs/extending.md")
-	examples := regexp.MustCompile("(?s)\\]\\((\\.\\./[^)]+\\.go)\\):\n\n```go\n(.*?)```").FindAllStringSubmatch(page, -1)
-	if len(examples) == 0 || len(examples) != strings.Count(page, "```go") {
+	examples := regexp.MustCompile("(?s)\\]\\((\\.\\./[^)]+)\\):\n\n```(?:go|yaml)\n(.*?)```").FindAllStringSubmatch(page, -1)
+	if len(examples) == 0 || len(examples) != strings.Count(page, "```")/2 {
 		t.Fatalf("only %d examples name their file", len(examples))
 	}
 	for _, example := range examples {

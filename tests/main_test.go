@@ -17,6 +17,7 @@ import (
 
 	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // TestMain puts the test binary on the path as diffnet, and lets it serve as a node.
@@ -42,6 +43,14 @@ func slow(t *testing.T) {
 	t.Helper()
 	if short() {
 		t.Skip("slow; it runs without -short")
+	}
+}
+
+// long skips a test that only .ci/long and CI have time for. Its seam must keep another.
+func long(t *testing.T) {
+	t.Helper()
+	if !testkit.Long() {
+		t.Skip("long; .ci/long runs it")
 	}
 }
 

@@ -60,7 +60,7 @@ func TestPublicOptimaMatchNISTsCertifiedValues(t *testing.T) {
 }
 
 func TestPublicDataOnPublicNetworksAgreesOnRealProcesses(t *testing.T) {
-	slow(t)
+	long(t)
 	for _, scenario := range []string{
 		"topology: {file: @/topologies/Geant2012.gml}\ncost: {file: @/tables/winequality-red.csv, target: Quality, standardize: true, intercept: true, split: sorted}\n" +
 			"faults: [{kind: crash, nodes: [NO], until: 10}]",

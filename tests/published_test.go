@@ -53,7 +53,7 @@ func published(e *scenarios.Experiment, rounds int) []float64 {
 	n, m := e.Graph.Len(), e.Costs.Dimension()
 	p := matrices{Experiment: e, n: n, m: m, w: transposed(e.A1), mu: mat.NewDiagDense(n, e.Steps)}
 	p.half = sum(p.w, term{-0.5, p.w}, term{0.5, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))})
-	x := mat.NewDense(n, m, slices.Clone(e.Dynamics(nil).Initial))
+	x := mat.NewDense(n, m, slices.Clone(e.Setup.Initial))
 	next := map[string]func(start *mat.Dense) recursion{
 		"dgd": p.dgd, "extra": p.extra, "pg-extra": p.extra, "exact-diffusion": p.exactDiffusion, "nids": p.nids,
 		"gradient-tracking": p.tracking, "push-diging": p.pushDIGing, "push-pull": p.pushPull, "choco": p.choco, "admm": p.admm,
@@ -83,7 +83,7 @@ func negated(t term) term { return term{-t.times, t.x} }
 func (p matrices) shrink(z *mat.Dense) *mat.Dense {
 	var x mat.Dense
 	x.Apply(func(k, _ int, v float64) float64 {
-		return math.Copysign(max(0, math.Abs(v)-p.Steps[k]*p.Dynamics(nil).Options.Penalty.L1), v)
+		return math.Copysign(max(0, math.Abs(v)-p.Steps[k]*p.Setup.Options.Penalty.L1), v)
 	}, z)
 	return &x
 }

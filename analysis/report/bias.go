@@ -13,7 +13,6 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
@@ -96,7 +95,7 @@ func (s *sweep) namesInLegend() bool {
 
 // numbering returns the paper's number for an equation, as " (8)", if that applies to all experiments.
 func (w *words) numbering(equation int) string {
-	if slices.ContainsFunc(w.experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
+	if slices.ContainsFunc(w.experiments, func(e *analysis.Experiment) bool { return !e.Plan.Algorithm().Theorem.InPaper }) {
 		return ""
 	}
 	return fmt.Sprintf(" (%d)", equation)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -47,7 +46,7 @@ var costs = map[string]struct{ name, formula string }{
 func baseName(file string) string { return path.Base(strings.ReplaceAll(file, `\`, "/")) }
 
 func describeProblem(e *analysis.Experiment) statement {
-	spec, penalty := e.Plan.Costs.Specs[0], e.Plan.Dynamics(nil).Options.Penalty
+	spec, penalty := e.Plan.Costs.Specs[0], e.Plan.Setup.Options.Penalty
 	kind, known := costs[spec.Kind]
 	text := fmt.Sprintf("The nodes seek the w of dimension %d that minimises the sum of their costs. Node k has %s", spec.Dimension, cmp.Or(kind.name, "a cost of your own"))
 	if strings.Contains(kind.formula, "x_{i}") {
@@ -57,7 +56,7 @@ func describeProblem(e *analysis.Experiment) statement {
 	if e.Plan.Batch > 0 && spec.Kind != cost.LMS {
 		text += fmt.Sprintf(" Each gradient is estimated from %d of them, drawn at random.", e.Plan.Batch)
 	}
-	if e.Plan.Dynamics(nil).Drifts() {
+	if e.Plan.Dynamics(e.Plan.Faults).Drifts() {
 		text += " The best w drifts at random."
 	}
 	lines := []string{"w° = argmin ∑_{k} J_{k}(w)"}
@@ -98,14 +97,13 @@ func describeRows(e *analysis.Experiment) string {
 }
 
 func describeAlgorithm(e *analysis.Experiment) statement {
-	setting := e.Plan.Dynamics(nil)
-	description := algorithm.Describe(setting.Algorithm)
-	if algorithm.InPaper(setting.Algorithm) {
+	description := e.Plan.Algorithm()
+	if description.IsDiffusion() {
 		return statement{Text: description.Summary + " In each round, node k computes:", Formulas: diffusionFormulas(e)}
 	}
 	s := statement{Text: cmp.Or(description.Summary, "Your own algorithm "+e.Plan.Strategy+".")}
 	var values []string
-	for _, p := range setting.Options.Parameters {
+	for _, p := range e.Plan.Setup.Options.Parameters {
 		if _, swept := e.Parameters.Get("parameters." + p.Name); !swept {
 			values = append(values, p.Name+" = "+drawing.Number(p.Value, 4))
 		}
@@ -113,7 +111,7 @@ func describeAlgorithm(e *analysis.Experiment) statement {
 	if values != nil {
 		s.Text += " It has " + listed(values, "and") + "."
 	}
-	s.Code = strings.TrimSpace(cmp.Or(description.Round, description.Equations))
+	s.Code = strings.TrimSpace(description.Round)
 	if start := strings.TrimSpace(description.Start); start != "" {
 		s.Code = "# At the start:\n" + start + "\n# In each round:\n" + s.Code
 	}
@@ -122,7 +120,7 @@ func describeAlgorithm(e *analysis.Experiment) statement {
 
 // diffusionFormulas gives (2) to (4), without a step that the strategy does not have.
 func diffusionFormulas(e *analysis.Experiment) template.HTML {
-	keys := e.Plan.Dynamics(nil).Algorithm.Weights()
+	keys := e.Plan.Algorithm().Weights()
 	first, second := "a_{lk}", "a_{lk}"
 	if keys.A1 != "" && keys.A2 != "" {
 		first, second = "a_{1,lk}", "a_{2,lk}"

@@ -10,7 +10,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/layout"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -103,7 +102,7 @@ func (n *network) figure(w *words) figure {
 		name: "network", subject: "The weight that each node's data gets", setting: w.setting(n.Experiment, w.keys), body: graph, legend: make([][]drawing.Entry, 2),
 		caption: "A node's area is its weight q. The network minimises the sum of q times each node's cost, so with equal weights there is no bias at small steps.",
 	}
-	if setting := n.Plan.Dynamics(nil); algorithm.IsDerived(setting.Algorithm) && !setting.Exact() {
+	if !n.Plan.Algorithm().Theorem.KnowsModes() && !n.Plan.Exact() {
 		f.subject = "The weight that diffusion gives each node's data"
 		f.caption = "A node's area is its weight q. With these weights and steps, diffusion minimises the sum of q times each node's cost. " + n.Plan.Strategy + " need not."
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -96,7 +95,7 @@ func listed(words []string, last string) string {
 }
 
 func (w *words) describeNetwork(e *analysis.Experiment) statement {
-	g, setting := e.Plan.Graph, e.Plan.Dynamics(nil)
+	g, setting := e.Plan.Graph, e.Plan.Setup
 	text := fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Edges()), "link"))
 	if file := givenText(e, "topology.file"); file != "" {
 		text += ", read from " + baseName(file)
@@ -110,7 +109,7 @@ func (w *words) describeNetwork(e *analysis.Experiment) statement {
 		text += " Each round uses one link, drawn at random."
 	case setting.Rota != nil:
 		text += fmt.Sprintf(" The links take turns, in a cycle of %s.", input.Count(setting.Rota.Period(), "round"))
-	case setting.FreeClock:
+	case e.Plan.Periods != nil:
 		text += " Each node steps by its own clock, and waits for no other."
 	}
 	return statement{Text: text}
@@ -119,7 +118,7 @@ func (w *words) describeNetwork(e *analysis.Experiment) statement {
 func (w *words) describeWeights() string {
 	var estimates, gradients []string
 	for _, e := range w.experiments {
-		keys := e.Plan.Dynamics(nil).Algorithm.Weights()
+		keys := e.Plan.Algorithm().Weights()
 		for _, key := range []string{keys.A1, keys.A2} {
 			if key != "" {
 				estimates = append(estimates, ruleName(e, key))
@@ -160,13 +159,13 @@ func (w *words) describeSteps() string {
 	least, most := math.Inf(1), 0.0
 	var equal, unequal, decays bool
 	for _, e := range w.experiments {
-		if setting := e.Plan.Dynamics(nil); algorithm.HasStep(setting.Algorithm) {
+		if e.Plan.Algorithm().HasStep() {
 			largest := slices.Max(e.Plan.Steps)
 			least = min(least, largest)
 			most = max(most, largest)
 			equal = equal || slices.Min(e.Plan.Steps) == largest
 			unequal = unequal || slices.Min(e.Plan.Steps) < largest
-			decays = decays || setting.Options.Decay.Power != 0
+			decays = decays || e.Plan.Setup.Options.Decay.Power != 0
 		}
 	}
 	size := "is " + drawing.Number(most, 3)
@@ -213,7 +212,7 @@ func describeFaults(e *analysis.Experiment) statement {
 	if faults != nil {
 		sentences = append(sentences, "The run has these faults: "+strings.Join(faults, "; ")+".")
 	}
-	deadline := e.Plan.Dynamics(nil).Deadline
+	deadline := e.Plan.Setup.Deadline
 	if deadline > 0 {
 		sentences = append(sentences, fmt.Sprintf("No node waits longer than %s for its neighbours.", deadline))
 	}

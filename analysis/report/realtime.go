@@ -13,7 +13,7 @@ import (
 
 // timeFigures draws the MSD against wall-clock time, if the scenario says anything of that or the run spanned hosts.
 func (l *learning) timeFigures(r *analysis.Result) (figures []figure) {
-	timed := slices.ContainsFunc(l.curves(), func(c *curve) bool { return len(c.Faults.Timed()) > 0 || c.Plan.Dynamics(nil).Deadline > 0 })
+	timed := slices.ContainsFunc(l.curves(), func(c *curve) bool { return len(c.Faults.Timed()) > 0 || c.Plan.Setup.Deadline > 0 })
 	if !timed && (len(r.Hosts) == 0 || len(r.Experiments) > 1) {
 		return nil
 	}

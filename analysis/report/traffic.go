@@ -11,7 +11,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 )
 
 // spent returns the messages and bytes that one trial had sent by a round, at the run's mean rate.
@@ -22,7 +21,7 @@ func spent(e *analysis.Experiment, round int) [2]float64 {
 
 // trafficFigures draws error against messages and against bytes, if any algorithm ran that is not the paper's.
 func (l *learning) trafficFigures() (figures []figure) {
-	if !slices.ContainsFunc(l.experiments, func(e *analysis.Experiment) bool { return !algorithm.InPaper(e.Plan.Dynamics(nil).Algorithm) }) {
+	if !slices.ContainsFunc(l.experiments, func(e *analysis.Experiment) bool { return !e.Plan.Algorithm().Theorem.InPaper }) {
 		return nil
 	}
 	for u, unit := range []string{"Messages", "Bytes"} {

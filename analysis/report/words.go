@@ -15,7 +15,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -304,7 +303,7 @@ func (w *words) nameScalar(e *analysis.Experiment, key, text string, style numbe
 }
 
 func strategyName(e *analysis.Experiment) phrase {
-	if title := algorithm.Describe(e.Plan.Dynamics(nil).Algorithm).Title; title != "" {
+	if title := e.Plan.Algorithm().Title; title != "" {
 		return phrase{text: title}
 	}
 	return phrase{e.Plan.Strategy, true}

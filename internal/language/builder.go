@@ -13,7 +13,7 @@ import (
 type builder struct {
 	*scope
 	section string
-	// strict is false while the shapes of the kept names are still being worked out.
+	// strict is false while the types of the kept names are still being worked out.
 	strict bool
 	err    error
 
@@ -29,6 +29,12 @@ type builder struct {
 	// place is where the builder is in the text. work counts what it has translated, and depth the open brackets.
 	place       syntax.Position
 	work, depth int
+}
+
+func (s *scope) newBuilder(section string) *builder {
+	return &builder{
+		scope: s, section: section, made: map[Op]Value{}, values: map[string]Value{}, counters: map[string]Value{},
+	}
 }
 
 func (b *builder) failAt(place syntax.Position, format string, args ...any) Value {
@@ -58,7 +64,7 @@ func (b *builder) add(op Op) Value {
 	if op.Kind.Communicates() {
 		op.Stage++
 	}
-	if op.Kind == Gradient || op.Kind == Compress { // each call draws anew
+	if op.Kind.Declared().Random {
 		op.Index = len(b.ops)
 	}
 	if v, seen := b.made[op]; seen {
@@ -78,20 +84,16 @@ func (b *builder) evaluate(op Op) float64 {
 		return op.Number
 	case Given:
 		return b.parameters[op.Index].Value
-	case Add:
-		return b.known[op.A] + b.known[op.B]
-	case Subtract:
-		return b.known[op.A] - b.known[op.B]
-	case Multiply:
-		return b.known[op.A] * b.known[op.B]
-	case Divide:
-		return b.known[op.A] / b.known[op.B]
+	case Add, Subtract, Multiply, Divide:
+		if op.Type == (Type{}) {
+			return op.Kind.Declared().Value(Point{A: b.known[op.A], B: b.known[op.B]})
+		}
 	}
 	return math.NaN()
 }
 
 func (b *builder) leaf(kind Kind, index int) Value {
-	return b.add(Op{Kind: kind, A: None, B: None, Index: index})
+	return b.add(Op{Kind: kind, A: None, B: None, Index: index, Type: b.resultType(kind)})
 }
 
 func (b *builder) constant(x float64) Value {
@@ -104,58 +106,69 @@ func (b *builder) variable(i int) Value {
 		return v
 	}
 	if b.section == "start" && i > 0 {
-		zero := b.constant(0)
-		if b.vectors[i] {
-			return b.spread(zero)
-		}
-		return zero
+		return b.spread(b.constant(0), b.types[i])
 	}
-	return b.add(Op{Kind: Load, A: None, B: None, Index: i, Vector: b.vectors[i]})
+	return b.add(Op{Kind: Load, A: None, B: None, Index: i, Type: b.types[i]})
 }
 
-func (b *builder) spread(v Value) Value {
-	if b.ops[v].Vector {
+// spread returns a value in a type that is at least as wide as another.
+func (b *builder) spread(v Value, to Type) Value {
+	to = to.join(b.ops[v].Type)
+	if to == b.ops[v].Type {
 		return v
 	}
-	return b.add(Op{Kind: Spread, A: v, B: None, Vector: true})
+	return b.add(Op{Kind: Spread, A: v, B: None, Type: to})
 }
 
-func (b *builder) unary(kind Kind, x Value) Value {
-	return b.add(Op{Kind: kind, A: x, B: None, Vector: b.ops[x].Vector})
+func (b *builder) resultType(kind Kind, operands ...Value) (t Type) {
+	for _, v := range operands {
+		t = t.join(b.ops[v].Type)
+	}
+	if gives := kind.Declared().gives; gives != nil {
+		return gives(t)
+	}
+	return t
 }
 
-// binary acts coordinate by coordinate.
-func (b *builder) binary(kind Kind, x, y Value) Value {
-	left, vector := b.ops[x], b.ops[x].Vector || b.ops[y].Vector
-	switch {
+// apply adds an operation, with its operands spread as its declaration asks. y may be None.
+func (b *builder) apply(kind Kind, x, y Value) Value {
+	switch left := b.ops[x]; {
 	case kind == Subtract && left.Kind == Mix && left.A == y:
-		return b.unary(MixChange, y)
-	case kind == Subtract && left.Kind == Push && left.A == y:
-		return b.unary(PushChange, y)
-	case !vector:
+		return b.mix(MixChange, left.Matrix, y)
 	case kind == Multiply && left.Vector && !b.ops[y].Vector:
 		x, y = y, x
-	case kind == Multiply:
-	case kind == Divide:
-		x = b.spread(x)
-	default:
-		x = b.spread(x)
-		y = b.spread(y)
 	}
-	return b.add(Op{Kind: kind, A: x, B: y, Vector: vector})
+	op := Op{Kind: kind, A: x, B: y}
+	op.Type = b.resultType(kind, op.Operands()...)
+	for i, operand := range []*Value{&op.A, &op.B}[:len(op.Operands())] {
+		sent := kind.Communicates() && i == 0
+		vector := op.Vector && kind.Declared().takes[i] == alike
+		*operand = b.spread(*operand, Type{Vector: vector, OnLinks: op.OnLinks && !sent})
+	}
+	return b.add(op)
 }
 
-// asVector accepts a vector, or a plain number, which then stands in every coordinate.
-func (b *builder) asVector(v Value, at syntax.Node, what string) Value {
-	if b.strict && !b.ops[v].Vector && math.IsNaN(b.known[v]) {
-		b.fail(at, "%s must be a vector, and this is a scalar", what)
-	}
-	return b.spread(v)
+func (b *builder) mix(kind Kind, matrix Matrix, x Value) Value {
+	return b.add(Op{Kind: kind, A: x, B: None, Type: Type{Vector: b.ops[x].Vector}, Matrix: matrix})
 }
 
-func (b *builder) asScalar(v Value, at syntax.Node, what string) Value {
-	if b.ops[v].Vector {
+// require checks a value against a need. A plain number may stand for a vector, and then stands in every coordinate.
+func (b *builder) require(needed need, v Value, at syntax.Node, what string) Value {
+	switch t := b.ops[v].Type; {
+	case needed == aVector:
+		if b.strict && !t.Vector && math.IsNaN(b.known[v]) {
+			b.fail(at, "%s must be a vector, and this is a scalar", what)
+		}
+		return b.spread(v, Type{Vector: true})
+	case needed == aScalar && t.Vector:
 		return b.fail(at, "%s must be a scalar, and this is a vector", what)
+	case needed == atTheNode && t.OnLinks:
+		return b.fail(at, "%s must be the node's own, and this has a value on each link; total adds those up", what)
+	case needed == onTheLinks:
+		if b.strict && !t.OnLinks {
+			b.fail(at, "%s must have a value on each link, as hear and weight give, and this is the node's own", what)
+		}
+		return b.spread(v, Type{OnLinks: true})
 	}
 	return v
 }

@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// Compile checks a text and returns its code. Only the counts of loops depend on the
+// Compile checks a text and returns its program. Only the counts of loops depend on the
 // parameters' values. A mistake is an *Error.
-func Compile(source Source, parameters []Parameter) (*Code, error) {
+func Compile(source Source, parameters []Parameter) (*Program, error) {
 	start, err := parse("start", source.Start)
 	if err != nil {
 		return nil, err
@@ -19,15 +19,15 @@ func Compile(source Source, parameters []Parameter) (*Code, error) {
 	}
 	s := &scope{parameters: parameters}
 	s.names = assignedNames(assignedNames([]string{"w"}, round.statements), start.statements)
-	s.vectors = make([]bool, len(s.names))
-	s.vectors[0] = true
+	s.types = make([]Type, len(s.names))
+	s.types[0].Vector = true
 
-	// A name is a vector if either routine leaves one in it, which may make others vectors in turn.
-	for range maxKept {
-		before := slices.Clone(s.vectors)
+	// A name has the widest type that either routine leaves in it, which may widen others in turn.
+	for range 2 * maxKept {
+		before := slices.Clone(s.types)
 		s.widen(s.translate(start, false))
 		s.widen(s.translate(round, false))
-		if slices.Equal(before, s.vectors) {
+		if slices.Equal(before, s.types) {
 			break
 		}
 	}
@@ -44,21 +44,21 @@ func Compile(source Source, parameters []Parameter) (*Code, error) {
 // scope holds what the two routines have in common.
 type scope struct {
 	parameters []Parameter
-	// names holds all that either routine sets, and vectors says which are vectors between rounds.
-	names   []string
-	vectors []bool
+	// names holds all that either routine sets, and types what they are between rounds.
+	names []string
+	types []Type
 }
 
 func (s *scope) widen(b *builder) {
 	for i, name := range s.names {
-		if v, set := b.values[name]; set && b.ops[v].Vector {
-			s.vectors[i] = true
+		if v, set := b.values[name]; set {
+			s.types[i] = s.types[i].join(b.ops[v].Type)
 		}
 	}
 }
 
 // assemble keeps only the names and operations on which w depends.
-func (s *scope) assemble(start, round *builder) (*Code, error) {
+func (s *scope) assemble(start, round *builder) (*Program, error) {
 	kept := []int{0}
 	for visited := 0; visited < len(kept) && len(kept) <= maxKept; visited++ {
 		for v, needed := range round.needs(round.results(kept[visited : visited+1])) {
@@ -71,27 +71,25 @@ func (s *scope) assemble(start, round *builder) (*Code, error) {
 		return nil, &Error{"round", 1, 1, fmt.Sprintf("over the limit of %d names that are kept from round to round", maxKept)}
 	}
 	slices.Sort(kept)
-	code := &Code{}
+	p := &Program{}
 	for _, i := range kept {
-		code.Kept = append(code.Kept, Variable{s.names[i], s.vectors[i]})
+		p.Kept = append(p.Kept, Variable{s.names[i], s.types[i]})
 	}
-	code.Round = round.routine(kept)
-	code.Start = start.routine(kept)
+	p.Round = round.routine(kept)
+	p.Start = start.routine(kept)
 	if err := cmp.Or(start.err, round.err); err != nil {
 		return nil, err
 	}
-	code.numberDraws()
-	code.listMessages()
-	return code, nil
+	p.numberDraws()
+	p.listExchanges()
+	return p, nil
 }
 
-// results returns the values that some names have at the end, in the shape in which they are kept.
+// results returns the values that some names have at the end, in the type in which they are kept.
 func (b *builder) results(names []int) (values []Value) {
 	for _, i := range names {
-		v := b.variable(i)
-		if b.vectors[i] {
-			v = b.spread(v)
-		} else if b.ops[v].Vector {
+		v := b.spread(b.variable(i), b.types[i])
+		if b.ops[v].Type != b.types[i] { // only so long a chain of names leaves a type unsettled
 			b.failAt(b.places[v], "over the limit of %d names that are kept from round to round", maxKept)
 		}
 		values = append(values, v)
@@ -130,7 +128,8 @@ func (b *builder) routine(kept []int) Routine {
 	for _, v := range order {
 		op := b.ops[v]
 		if op.Stage > MaxExchanges {
-			b.failAt(b.places[v], "this needs exchange %d of the round, and the limit is %d; calls of mix and push share an exchange unless one needs the other's result", op.Stage, MaxExchanges)
+			b.failAt(b.places[v], "this needs exchange %d of the round, and the limit is %d; calls of mix, push "+
+				"and hear share an exchange unless one needs the other's result", op.Stage, MaxExchanges)
 		}
 		op.A, op.B = moved[op.A], moved[op.B]
 		if op.Kind == Load {
@@ -146,11 +145,11 @@ func (b *builder) routine(kept []int) Routine {
 }
 
 // numberDraws gives each call that may be random a number of its own among those of its kind.
-func (c *Code) numberDraws() {
+func (p *Program) numberDraws() {
 	count := map[Kind]int{}
-	for _, ops := range [][]Op{c.Round.Ops, c.Start.Ops} {
+	for _, ops := range [][]Op{p.Round.Ops, p.Start.Ops} {
 		for i, op := range ops {
-			if op.Kind == Gradient || op.Kind == Compress {
+			if op.Kind.Declared().Random {
 				ops[i].Index = count[op.Kind]
 				count[op.Kind]++
 			}
@@ -158,15 +157,22 @@ func (c *Code) numberDraws() {
 	}
 }
 
-func (c *Code) listMessages() {
-	for _, op := range c.Round.Ops {
+func (p *Program) listExchanges() {
+	for _, op := range p.Round.Ops {
 		if !op.Kind.Communicates() {
 			continue
 		}
-		if op.Stage > len(c.Messages) {
-			c.Messages = append(c.Messages, nil)
+		if op.Stage > len(p.Exchanges) {
+			p.Exchanges = append(p.Exchanges, Exchange{Number: op.Stage - 1, Serves: A1})
 		}
-		c.Messages[op.Stage-1] = appendNew(c.Messages[op.Stage-1], op.A)
+		x := &p.Exchanges[op.Stage-1]
+		x.Values = appendNew(x.Values, op.A)
+		x.Perishes = x.Perishes || op.Perishes()
+		x.Holds = x.Holds || !op.Perishes()
+		x.Answers = op.Kind == Gather
+		if op.Kind == Hear {
+			x.Serves = EveryLink
+		}
 	}
 }
 

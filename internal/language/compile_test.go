@@ -3,14 +3,17 @@ package language
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
 )
 
 var testParameters = []Parameter{{"beta", 0.5}, {"steps", 3}}
 
-func compiled(t *testing.T, start, round string) *Code {
+func compiled(t *testing.T, start, round string) *Program {
 	t.Helper()
 	code, err := Compile(Source{start, round}, testParameters)
 	if err != nil {
@@ -52,6 +55,12 @@ var mistakes = [][2]string{
 	{"w = 'text'", "1, column 5: 'text' is not a finite number"},
 	{"w, x = w", "1, column 1: the two sides differ in length"},
 	{"mix(w)", "1, column 1: this line sets nothing"},
+	{"w = hear(w)", "1, column 5: w must be the node's own, and this has a value on each link; total adds those up"},
+	{"w = mix(weight * w)", "1, column 9: this argument of mix(x) must be the node's own"},
+	{"w = total(w)", "1, column 11: this argument of total(v) must have a value on each link"},
+	{"w = total(hear(w, w, w))", "1, column 11: write hear(x, otherwise); this has 3 arguments"},
+	{"total = w\nw = total(hear(w))", "2, column 5: total is this text's own name here"},
+	{"w = weight(w)", "1, column 5: weight is not a function"},
 	{"load('os', 'system')\nw = w", "1, column 1: only assignments"},
 }
 
@@ -83,17 +92,19 @@ func TestOnlySoManyNamesAreKept(t *testing.T) {
 
 func TestCallsThatDoNotDependOnEachOtherShareAnExchange(t *testing.T) {
 	for round, want := range map[string][]int{
-		"w = w - grad(w)":                            nil,
-		"y = mix(y) + grad(w)\nw = push(w) - y":      {2},
-		"w = mix(w) + push(w)":                       {1},
-		"y = mix(y) + grad(w)\nw = mix(w - y)":       {1, 1},
-		"unused = mix(mix(w))\nw = mix(w)":           {1},
-		"for _ in range(steps):\n  w = mix(w)":       {1, 1, 1},
-		"a = mix(mix(w))\nb = mix(2 * w)\nw = a + b": {2, 1},
+		"w = w - grad(w)":                                      nil,
+		"y = mix(y) + grad(w)\nw = push(w) - y":                {2},
+		"w = mix(w) + push(w)":                                 {1},
+		"y = mix(y) + grad(w)\nw = mix(w - y)":                 {1, 1},
+		"unused = mix(mix(w))\nw = mix(w)":                     {1},
+		"for _ in range(steps):\n  w = mix(w)":                 {1, 1, 1},
+		"w = mix(w) + total(hear(w, 0) - hear(z))\nz = weight": {2},
+		"w = total(hear(w, hear(w)))":                          {1, 1},
+		"a = mix(mix(w))\nb = mix(2 * w)\nw = a + b":           {2, 1},
 	} {
 		var got []int
-		for _, message := range compiled(t, "", round).Messages {
-			got = append(got, len(message))
+		for _, message := range compiled(t, "", round).Exchanges {
+			got = append(got, len(message.Values))
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("%q sends %v values", round, got)
@@ -103,7 +114,8 @@ func TestCallsThatDoNotDependOnEachOtherShareAnExchange(t *testing.T) {
 
 func TestANameIsKeptOnlyIfALaterRoundNeedsIt(t *testing.T) {
 	got := compiled(t, "count = 1", "x = w - late\nlate = early\nearly = grad(x)\ncount += 1\nw = x / count").Kept
-	if want := []Variable{{"w", true}, {"late", true}, {"early", true}, {"count", false}}; !slices.Equal(got, want) {
+	vector := Type{Vector: true}
+	if want := []Variable{{"w", vector}, {"late", vector}, {"early", vector}, {"count", Type{}}}; !slices.Equal(got, want) {
 		t.Error(got)
 	}
 }
@@ -113,9 +125,11 @@ func TestATextIsLinearUnlessItMultipliesOrBendsWhatVaries(t *testing.T) {
 		"w = mix(w - mu / sqrt(degree) * grad(w)) + beta": true,
 		"w = solve(w, mu) * scale":                        true,
 		"w = prox(w, mu)":                                 false,
-		"w = w * w":                                       false,
-		"w = w / norm(w)":                                 false,
-		"scale = push(scale)\nw = w / scale":              false,
+		"w = total(weight * hear(w, 0))":                  true,
+		"w = total(hear(w, 0)) / total(hear(1, 0))":       false,
+		"w = w * w":                          false,
+		"w = w / norm(w)":                    false,
+		"scale = push(scale)\nw = w / scale": false,
 	} {
 		if compiled(t, "scale = 2", round).Linear() != want {
 			t.Errorf("%q", round)
@@ -123,23 +137,76 @@ func TestATextIsLinearUnlessItMultipliesOrBendsWhatVaries(t *testing.T) {
 	}
 }
 
+func TestANewerBuiltInNameYieldsToTheTextsOwn(t *testing.T) {
+	p, err := Compile(Source{Round: "total = total + w\nhear = weight * total\nw = hear"}, []Parameter{{"weight", 2}})
+	if err != nil || p.Uses(Weight, Total, Hear) || !p.Uses(Given) || p.KeepsLinkValues() {
+		t.Error(p, err)
+	}
+}
+
+func TestARoundWaitsOnlyIfSilenceChangesNothing(t *testing.T) {
+	const estimate = "w = argmin(total(z), degree)\n"
+	for round, want := range map[string]bool{
+		estimate + "z = z + beta * (hear(w - z, z) - z)":        true,
+		estimate + "z = (1 - beta) * z + beta * hear(w - z, z)": true,
+		"z = hear(w, z)\nw = total(z) / degree - mu * grad(w)":  true,
+		estimate + "z = 0.4 * z + beta * hear(w - z, z)":        false,
+		estimate + "z = hear(w - z, 0)":                         false,
+		estimate + "z = hear(w - z)":                            false,
+		estimate + "z = hear(weight * w, z)":                    false,
+		"w = total(hear(w, w)) / degree":                        false,
+		"z = hear(w, z)\nw = mix(w) + total(z)":                 false,
+	} {
+		if compiled(t, "", round).Waits(testParameters) != want {
+			t.Errorf("%q", round)
+		}
+	}
+}
+
+// Each operation that acts on single coordinates declares its derivative beside its value.
+func TestDeclaredSlopesMatchFiniteDifferences(t *testing.T) {
+	const h = 1e-6
+	penalty, checked := &proximal.Penalty{L1: 0.5}, 0
+	for kind, declared := range operations {
+		for _, x := range []Point{{1.3, 0.4, penalty}, {0.2, 0.9, penalty}} {
+			if declared.Value == nil {
+				continue
+			}
+			at := func(a, b float64) float64 { return declared.Value(Point{x.A + a, x.B + b, penalty}) }
+			byA, byB := declared.Slopes(x, at(0, 0))
+			if off := math.Hypot(byA-(at(h, 0)-at(-h, 0))/(2*h), byB-(at(0, h)-at(0, -h))/(2*h)); !(off < 1e-8) {
+				t.Errorf("operation %d is %g off at %v", kind, off, x)
+			}
+			checked++
+		}
+	}
+	if checked == 0 {
+		t.Error("no operation has a value")
+	}
+}
+
 // checkRoutine holds a routine to what those who run it rely on.
-func checkRoutine(t *testing.T, code *Code, r Routine) {
+func checkRoutine(t *testing.T, code *Program, r Routine) {
 	for i, op := range r.Ops {
 		for _, operand := range op.Operands() {
 			if int(operand) >= i {
 				t.Fatalf("operation %d comes before its operand", i)
 			}
 		}
-		if i > 0 && op.Stage < r.Ops[i-1].Stage || op.Stage > len(code.Messages) || op.Kind.Communicates() && !slices.Contains(code.Messages[op.Stage-1], op.A) {
+		if i > 0 && op.Stage < r.Ops[i-1].Stage || op.Stage > len(code.Exchanges) || op.Kind.Communicates() && !slices.Contains(code.Exchanges[op.Stage-1].Values, op.A) {
 			t.Fatalf("operation %d is in the wrong stage", i)
 		}
-		if op.Kind == Load && op.Vector != code.Kept[op.Index].Vector {
+		for _, operand := range op.Operands() {
+			if acrossLinks := op.Kind == Total || op.Kind == Spread || op.Kind.Communicates(); !acrossLinks && r.Ops[operand].OnLinks != op.OnLinks {
+				t.Fatalf("operation %d mixes the node's values with those on links", i)
+			}
+		}
+		if op.Kind == Load && op.Type != code.Kept[op.Index].Type {
 			t.Fatalf("operation %d loads the wrong shape", i)
 		}
 	}
 	for name, v := range code.Kept {
-		if r.Ops[r.Results[name]].Vector != v.Vector {
+		if r.Ops[r.Results[name]].Type != v.Type {
 			t.Fatalf("%s changes its shape", v.Name)
 		}
 	}
@@ -150,6 +217,7 @@ func FuzzCompile(f *testing.F) {
 		f.Add("", m[0][:min(len(m[0]), 200)])
 	}
 	f.Add("y = grad(w)\nv = 1", "a, v = push(w - mu * y), push(v)\nfor i in range(steps):\n  y += max(i, abs(a), -beta) / t\nw = prox(solve(compress(a), dot(y, y)), min(y)) / v")
+	f.Add("z = weight", "w = argmin(total(z), degree)\nz = norm(hear(compress(w - z), z)) * hear(weight) + max(grad(z))")
 	f.Fuzz(func(t *testing.T, start, round string) {
 		code, err := Compile(Source{start, round}, testParameters)
 		if err == nil {

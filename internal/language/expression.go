@@ -12,30 +12,36 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 )
 
-// quantities holds the scalars that every text may read.
-var quantities = map[string]Kind{"mu": Step, "t": Time, "degree": Degree}
+// quantities holds the values that every text may read.
+var quantities = map[string]Kind{"mu": Step, "t": Time, "degree": Degree, "weight": Weight}
 
 // function is a built-in, with the form of a call for errors to show.
 type function struct {
 	kind  Kind
 	usage string
+	// optional counts the last arguments that may be left out.
+	optional int
 }
 
 var functions = map[string]function{
-	"grad": {Gradient, "grad(x)"}, "mix": {Mix, "mix(x)"}, "push": {Push, "push(x)"},
-	"prox": {Prox, "prox(x, s)"}, "solve": {Solve, "solve(x, s)"}, "compress": {Compress, "compress(x)"},
-	"norm": {Dot, "norm(x)"}, "dot": {Dot, "dot(x, y)"}, "sqrt": {Sqrt, "sqrt(x)"}, "abs": {Abs, "abs(x)"},
-	"sign": {Sign, "sign(x)"}, "min": {Min, "min(x, y)"}, "max": {Max, "max(x, y)"},
+	"grad": {Gradient, "grad(x)", 0}, "compress": {Compress, "compress(x)", 0},
+	"mix": {Mix, "mix(x)", 0}, "push": {Mix, "push(x)", 0},
+	"hear": {Hear, "hear(x, otherwise)", 1}, "total": {Total, "total(v)", 0},
+	"prox": {Prox, "prox(x, s)", 0}, "solve": {Solve, "solve(x, s)", 0}, "argmin": {Argmin, "argmin(x, s)", 0},
+	"norm": {Dot, "norm(x)", 0}, "dot": {Dot, "dot(x, y)", 0},
+	"sqrt": {Sqrt, "sqrt(x)", 0}, "abs": {Abs, "abs(x)", 0}, "sign": {Sign, "sign(x)", 0},
+	"min": {Min, "min(x, y)", 1}, "max": {Max, "max(x, y)", 1},
 }
+
+// reserved holds the names that no text may have for its own. Any other built-in name yields to a variable or
+// a parameter, so that a text keeps its meaning when the language grows.
+var reserved = strings.Fields(
+	"w mu t degree range grad mix push prox solve compress norm dot sqrt abs sign min max")
 
 var operators = map[syntax.Token]Kind{syntax.PLUS: Add, syntax.MINUS: Subtract, syntax.STAR: Multiply, syntax.SLASH: Divide}
 
 // Reserved reports whether a name has a meaning of its own in every text.
-func Reserved(name string) bool {
-	_, isQuantity := quantities[name]
-	_, isFunction := functions[name]
-	return isQuantity || isFunction || name == "w" || name == "range"
-}
+func Reserved(name string) bool { return slices.Contains(reserved, name) }
 
 // IsName reports whether a text could refer to something by this word.
 func IsName(word string) bool {
@@ -66,7 +72,7 @@ func (b *builder) expression(expr syntax.Expr) Value {
 			return b.nested(e.X)
 		}
 		if e.Op == syntax.MINUS {
-			return b.binary(Multiply, b.constant(-1), b.nested(e.X))
+			return b.apply(Multiply, b.constant(-1), b.nested(e.X))
 		}
 	case *syntax.IndexExpr, *syntax.SliceExpr:
 		return b.fail(e, "there is no indexing; keep an earlier value under a name of its own")
@@ -101,14 +107,14 @@ func (b *builder) read(e *syntax.Ident) Value {
 	if v, counts := b.counters[e.Name]; counts {
 		return v
 	}
-	if kind, isQuantity := quantities[e.Name]; isQuantity {
-		return b.leaf(kind, 0)
-	}
 	if i := b.parameter(e.Name); i >= 0 {
 		return b.leaf(Given, i)
 	}
 	if i := slices.Index(b.names, e.Name); i >= 0 {
 		return b.variable(i)
+	}
+	if kind, isQuantity := quantities[e.Name]; isQuantity {
+		return b.leaf(kind, 0)
 	}
 	if f, isFunction := functions[e.Name]; isFunction {
 		return b.fail(e, "%s is a function; write %s", e.Name, f.usage)
@@ -132,7 +138,7 @@ func (b *builder) operation(e *syntax.BinaryExpr) Value {
 	if kind == Divide && b.known[y] == 0 {
 		return b.fail(e.Y, "this divides by zero")
 	}
-	return b.binary(kind, x, y)
+	return b.apply(kind, x, y)
 }
 
 func calledName(call *syntax.CallExpr) string {
@@ -147,15 +153,19 @@ func (b *builder) callee(call *syntax.CallExpr) (f function, ok bool) {
 	name := calledName(call)
 	f, exists := functions[name]
 	_, isQuantity := quantities[name]
-	takesAny := (f.kind == Min || f.kind == Max) && len(call.Args) > 0
+	isOwn := b.isVariable(name) || b.parameter(name) >= 0
+	most := 1 + strings.Count(f.usage, ",")
+	tooMany := len(call.Args) > most && f.kind != Min && f.kind != Max
 	switch {
-	case isQuantity || !exists && (b.isVariable(name) || b.parameter(name) >= 0):
+	case exists && isOwn && !Reserved(name):
+		b.fail(call, "%s is this text's own name here; rename that to call the function %s", name, f.usage)
+	case isQuantity || !exists && isOwn:
 		b.fail(call, "%s is not a function; a product needs its *", name)
 	case name == "":
 		b.fail(call, "only a built-in function can be called, by its plain name; a product needs its *")
 	case !exists:
 		b.fail(call, "unknown function %q; %s", input.Shorten(name), input.Suggest(name, slices.Sorted(maps.Keys(functions))))
-	case len(call.Args) != 1+strings.Count(f.usage, ",") && !takesAny:
+	case tooMany || len(call.Args) < most-f.optional:
 		b.fail(call, "write %s; this has %s", f.usage, input.Count(len(call.Args), "argument"))
 	case f.kind.Communicates() && b.section == "start":
 		b.fail(call, "start does not communicate, so %s belongs in round", name)
@@ -173,28 +183,35 @@ func (b *builder) call(call *syntax.CallExpr) Value {
 		args[i] = b.nested(arg)
 	}
 	b.place = syntax.Start(call)
-	vector := func(i int) Value { return b.asVector(args[i], call.Args[i], "this argument of "+f.usage) }
+	name, kind := calledName(call), f.kind
+	switch lone := len(args) == 1; {
+	case name == "norm" && !b.ops[args[0]].Vector:
+		kind = Abs
+	case kind == Min && lone:
+		kind = Least
+	case kind == Max && lone:
+		kind = Greatest
+	}
+	for i, needed := range kind.Declared().takes[:min(len(args), 2)] {
+		what := "this argument of " + f.usage
+		if needed == aScalar {
+			what = "s in " + f.usage
+		}
+		args[i] = b.require(needed, args[i], call.Args[i], what)
+	}
 	switch {
-	case f.kind == Gradient || f.kind == Compress:
-		return b.unary(f.kind, vector(0))
-	case f.kind == Prox || f.kind == Solve:
-		return b.add(Op{Kind: f.kind, A: vector(0), B: b.asScalar(args[1], call.Args[1], "s in "+f.usage), Vector: true})
-	case f.kind == Dot && len(args) == 2:
-		return b.add(Op{Kind: Dot, A: vector(0), B: vector(1)})
-	case f.kind == Dot && !b.ops[args[0]].Vector:
-		return b.unary(Abs, args[0])
-	case f.kind == Dot:
-		return b.unary(Sqrt, b.add(Op{Kind: Dot, A: args[0], B: args[0]}))
-	case f.kind == Min && len(args) == 1:
-		return b.add(Op{Kind: Least, A: vector(0), B: None})
-	case f.kind == Max && len(args) == 1:
-		return b.add(Op{Kind: Greatest, A: vector(0), B: None})
+	case name == "mix":
+		return b.mix(Mix, A1, args[0])
+	case name == "push":
+		return b.mix(Mix, Push, args[0])
+	case name == "norm" && kind == Dot:
+		return b.apply(Sqrt, b.apply(Dot, args[0], args[0]), None)
 	case len(args) == 1:
-		return b.unary(f.kind, args[0])
+		return b.apply(kind, args[0], None)
 	}
-	extreme := args[0]
+	result := args[0]
 	for _, arg := range args[1:] {
-		extreme = b.binary(f.kind, extreme, arg)
+		result = b.apply(kind, result, arg)
 	}
-	return extreme
+	return result
 }

@@ -8,7 +8,8 @@ import (
 
 // translate unrolls a section's loops, and turns its statements into operations.
 func (s *scope) translate(text section, strict bool) *builder {
-	b := &builder{scope: s, section: text.name, strict: strict, made: map[Op]Value{}, values: map[string]Value{}, counters: map[string]Value{}}
+	b := s.newBuilder(text.name)
+	b.strict = strict
 	b.statements(text.statements)
 	return b
 }
@@ -52,7 +53,7 @@ func (b *builder) assignment(s *syntax.AssignStmt) {
 	for i, target := range targets {
 		name := b.settable(target)
 		if name == "w" {
-			values[i] = b.asVector(values[i], sources[i], "w")
+			values[i] = b.require(aVector, b.require(atTheNode, values[i], sources[i], "w"), sources[i], "w")
 		}
 		b.values[name] = values[i]
 	}
@@ -87,7 +88,7 @@ func (b *builder) loop(s *syntax.ForStmt) {
 	if b.isVariable(counter) {
 		b.fail(s.Vars, "%s is set elsewhere, so it cannot count a loop; write _", counter)
 	}
-	count := b.known[b.asScalar(b.expression(call.Args[0]), call.Args[0], "the count of a loop")]
+	count := b.known[b.require(aScalar, b.expression(call.Args[0]), call.Args[0], "the count of a loop")]
 	switch {
 	case math.IsNaN(count):
 		b.fail(call.Args[0], "the count of a loop must be a number or a parameter")

@@ -45,7 +45,8 @@ func TestNodesThatRunAnotherTextDisagree(t *testing.T) {
 	expect(t, compare(t, parse(t, fmt.Sprintf(text, 1.0)), run).Experiments[0], record.Converged, analysis.Disagrees)
 }
 
-const atcAsText = "strategies: {mine: {round: 'w = mix(w - mu * grad(w))'}}\nsweep: {strategy: [atc, mine]}\n"
+// The factor 1 keeps the text from being recognised, so that its theory is derived.
+const atcAsText = "strategies: {mine: {round: 'w = mix(w - 1 * mu * grad(w))'}}\nsweep: {strategy: [atc, mine]}\n"
 
 func TestATCAsTextHasTheBitsAndTheTheoryOfTheBuiltIn(t *testing.T) {
 	const network = "topology: {kind: random, nodes: 7, degree: 3}\nweights: {a: averaging}\nstep: {max: 4e-3, spread: 0.5}\nstop: {rounds: 60}\ntrials: 3\n"

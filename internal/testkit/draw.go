@@ -77,7 +77,7 @@ func DrawFaultsWithSleep(source *rand.Rand, e *scenarios.Experiment) string {
 	const none = "faults: []\ntrials: 16\n"
 	faults := Pick(source, none, none+"on_missing: "+Pick(source, "self", "renormalize", "hold")+"\n",
 		DrawFaults(source, e))
-	if e.Dynamics(nil).Rota == nil || source.IntN(3) == 0 {
+	if e.Setup.Rota == nil || source.IntN(3) == 0 {
 		faults = strings.Replace(strings.Replace(faults, "faults: [", "faults: ["+SomeSleep+", ", 1), ", ]", "]", 1)
 	}
 	return faults

@@ -2,7 +2,6 @@ package testkit
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/language/algorithm"
@@ -28,9 +27,7 @@ trials: 200
 
 // Rivals returns every algorithm in the table that is not the paper's.
 func Rivals() []string {
-	return slices.DeleteFunc(algorithm.Names(), func(name string) bool {
-		return algorithm.InPaper(algorithm.Named(name))
-	})
+	return algorithm.NamesWhere(func(a algorithm.Algorithm) bool { return !a.IsDiffusion() })
 }
 
 // Uneven loses what the hub sends, which moves the mean a long way.

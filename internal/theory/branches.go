@@ -3,16 +3,10 @@ package theory
 import (
 	"math"
 	"slices"
-	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/network/rota"
-	"github.com/diffnet/diffnet/internal/theory/matrixform"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/fault"
-	"github.com/diffnet/diffnet/model/weights"
 )
 
 // This file is about rounds that the mean matrices do not describe: those of a cycle, and those
@@ -41,8 +35,10 @@ func (s Setting) ChooseChance() Chance {
 	if len(sleepers) == 0 && !s.Rota.Random() {
 		return Independent
 	}
-	draws := len(s.Traffic().Messages)
-	if s.Rota.Random() && !s.Remote && !s.C.Diagonal() {
+	program := s.Program()
+	draws := len(program.Exchanges)
+	sharesGradients := !s.Remote && !s.C.Diagonal()
+	if s.Rota.Random() && (sharesGradients || program.Round.Uses(language.Weight)) {
 		draws++
 	}
 	switch {
@@ -78,32 +74,24 @@ func (s Setting) sleepers() (nodes []int) {
 func (s Setting) Branches() bool { return s.Rota.Period() > 1 || s.Chance == Enumerated }
 
 // phases returns the branches of each round of a period.
-func (s Setting) phases() (phases [][]matrixform.Branch) {
-	g := s.A1.Graph
-	whole := matrixform.Branch{Share: 1, Matrices: rota.Matrices{A1: s.A1, A2: s.A2, C: s.C, Push: s.Push}}
-	switch {
-	case s.Rota == nil:
-		phases = [][]matrixform.Branch{{whole}}
-	case s.Rota.Drawn && s.Chance != Enumerated:
-		whole.Uses = rota.Mean(g, s.Rota.Turns...).Uses
-		whole.Turns = len(s.Rota.Turns)
-		phases = [][]matrixform.Branch{{whole}}
-	default:
-		phases = make([][]matrixform.Branch, s.Rota.Period())
-		for i, turn := range s.Rota.Turns {
-			branch := matrixform.Branch{Share: float64(len(phases)) / float64(len(s.Rota.Turns)), Matrices: rota.Mean(g, turn), Turns: 1}
-			phases[i%len(phases)] = append(phases[i%len(phases)], branch)
-		}
+func (s Setting) phases() (phases [][]*branch) {
+	g, sleepers := s.A1.Graph, []int(nil)
+	if s.Chance == Enumerated {
+		sleepers = s.sleepers()
 	}
-	if s.Chance != Enumerated {
-		return phases
-	}
-	sleepers := s.sleepers()
-	for i, branches := range phases {
-		phases[i] = nil
-		for _, branch := range branches {
-			phases[i] = append(phases[i], branch.EachWayToSleep(sleepers)...)
+	if s.Rota == nil || s.Rota.Drawn && s.Chance != Enumerated {
+		whole := branch{share: 1, Matrices: rota.Matrices{A1: s.A1, A2: s.A2, C: s.C, Push: s.Push}}
+		if s.Rota != nil {
+			whole.Uses = rota.Mean(g, s.Rota.Turns...).Uses
+			whole.turns = len(s.Rota.Turns)
 		}
+		return [][]*branch{whole.eachWayToSleep(sleepers)}
+	}
+	phases = make([][]*branch, s.Rota.Period())
+	share := float64(len(phases)) / float64(len(s.Rota.Turns))
+	for i, turn := range s.Rota.Turns {
+		b := branch{share: share, phase: i % len(phases), Matrices: rota.Mean(g, turn), turns: 1}
+		phases[b.phase] = append(phases[b.phase], b.eachWayToSleep(sleepers)...)
 	}
 	return phases
 }
@@ -137,30 +125,30 @@ func (s *System) adaptRegimeToTurns() {
 	// A held value is the one that would have come only if the link is always in use at the same point of an orbit.
 	heldOutOfTurn := s.Rota.Period() > 1 && s.OnMissing == fault.Hold && r.Rarity > 0
 	r.Random = r.Random || drawn
-	alone := s.A1.Diagonal() && s.A2.Diagonal() && s.C.Diagonal()
+	alone := s.A1.Diagonal() && s.A2.Diagonal() && s.C.Diagonal() && !s.Algorithm.Uses(language.Hear)
 	r.Fluctuating = r.Fluctuating || s.Rota.Random() && !alone || heldOutOfTurn
 	if s.Rota.Random() {
 		r.Rarity = max(r.Rarity, 1) * float64(len(s.Rota.Turns))
 	}
-	exact, isExact := s.Algorithm.(algorithm.Exact)
-	if drawn && isExact && s.Batch == 0 && !slices.ContainsFunc(s.Faults.Untimed(), func(f fault.Fault) bool { return !s.Survives(exact, f) }) {
+	spoils := func(f fault.Fault) bool { return !s.Survives(f) }
+	if drawn && s.Exact() && s.Batch == 0 && !slices.ContainsFunc(s.Faults.Untimed(), spoils) {
 		r.Fluctuating = false // the optimum is at rest however the draws fall
 	}
 	switch {
 	case !r.Fluctuating || r.Approximate != "":
 	case s.Chance == Approximated && drawn:
-		r.Approximate = "one draw of gossip or sleep acts on several exchanges of a round, and the network is too large to go through all draws"
+		r.Approximate = string(TooManyDraws)
 	case s.Rota.Random() && s.Remote && s.Faults.Lag() > 0:
-		r.Approximate = "whether a delayed gradient was asked for depends on a draw of gossip that has also changed the estimates"
+		r.Approximate = string(GossipDelaysGradients)
 	case s.awake != nil && s.usesOldValues():
-		r.Approximate = "whether an old value was sent depends on a sleep that has also changed the estimates"
+		r.Approximate = string(SleepAgesValues)
 	}
 }
 
 // Survives reports whether an exact algorithm still ends at the optimum once a fault has changed its messages.
-func (s Setting) Survives(exact algorithm.Exact, f fault.Fault) bool {
+func (s Setting) Survives(f fault.Fault) bool {
 	// On one-way links, no fault makes both ends skip an exchange.
-	return exact.Survives(f, s.OnMissing) && (s.Rota == nil || !s.Rota.OneWay)
+	return s.Algorithm.Theorem.Survives(f, s.OnMissing) && (s.Rota == nil || !s.Rota.OneWay)
 }
 
 // RepliesMayStop returns the rounds in which a delay may put a remote gradient out of step with a cycle for good, while the last one is still held.
@@ -174,127 +162,4 @@ func (s Setting) RepliesMayStop() (rounds []int) {
 // NeedsAnUnusedLink reports whether the algorithm has a term for each link, and the rota leaves one out.
 func (s Setting) NeedsAnUnusedLink() bool {
 	return s.Algorithm.Weights().Unweighted && slices.ContainsFunc(s.A1.Others, func(column []float64) bool { return slices.Contains(column, 0) })
-}
-
-// turning is how the branches of a period mix the estimates when the steps are zero.
-type turning struct {
-	nodes  int
-	phases func() [][]meanBranch
-}
-
-// meanBranch is a branch as the faults leave it. acting holds each node's chance of doing anything in it.
-type meanBranch struct {
-	chance float64
-	meanmatrix.Regime
-	acting []float64
-}
-
-func (s *System) newTurning() *turning {
-	return &turning{len(s.Steps), sync.OnceValue(func() (phases [][]meanBranch) {
-		for _, branches := range s.phases() {
-			var means []meanBranch
-			for _, b := range branches {
-				means = append(means, s.meanOf(b))
-			}
-			phases = append(phases, means)
-		}
-		return phases
-	})}
-}
-
-func (s *System) meanOf(b matrixform.Branch) meanBranch {
-	network, index := s.Network, s.index
-	network.A1 = b.A1
-	network.A2 = b.A2
-	network.C = b.C
-	acting := slices.Repeat([]float64{1}, len(s.Steps))
-	if s.Chance != Enumerated {
-		copy(acting, s.awake)
-		return meanBranch{b.Share, index.Means(network, s.during), acting}
-	}
-	faults := slices.Clone(s.Faults.Without(fault.Sleep))
-	if len(b.Asleep) > 0 {
-		faults = append(faults, fault.Fault{Kind: fault.Crash, Nodes: b.Asleep, From: 1})
-	}
-	for _, k := range b.Asleep {
-		acting[k] = 0
-	}
-	return meanBranch{b.Chance(s.awake), faults.Index().Means(network, s.during), acting}
-}
-
-// back takes weights on the estimates after a period to those before it: pi_(t-1) = A1_t A2_t pi_t.
-// It calls visit, unless that is nil, with each branch and its part of A2_t pi_t.
-func (t *turning) back(pi []float64, visit func(b meanBranch, adapting []float64)) []float64 {
-	for _, branches := range slices.Backward(t.phases()) {
-		before := slices.Clone(pi)
-		for _, b := range branches {
-			acting := floats.MulTo(make([]float64, len(pi)), pi, b.acting)
-			floats.Scale(b.chance, acting)
-			adapting := b.A2.Times(acting)
-			if visit != nil {
-				visit(b, adapting)
-			}
-			floats.Add(before, b.A1.Times(adapting))
-			floats.Sub(before, acting)
-		}
-		pi = before
-	}
-	return pi
-}
-
-// forward is the transpose of back.
-func (t *turning) forward(x []float64) []float64 {
-	for _, branches := range t.phases() {
-		after := slices.Clone(x)
-		for _, b := range branches {
-			for k, mixed := range combine(b.A2, combine(b.A1, x)) {
-				after[k] += b.chance * b.acting[k] * (mixed - x[k])
-			}
-		}
-		x = after
-	}
-	return x
-}
-
-// combine returns A' x.
-func combine(a weights.Matrix, x []float64) []float64 {
-	combined := make([]float64, len(x))
-	for k := range x {
-		for l, weight := range a.Column(k) {
-			combined[k] += weight * x[l]
-		}
-	}
-	return combined
-}
-
-// HasLimitFormula reports whether (24) holds, with the weights of Shares. Old values would carry one branch into another.
-func (s *System) HasLimitFormula() bool {
-	return !s.Branches() || s.turning != nil && !s.usesOldValues()
-}
-
-// Shares returns a class's z = Omega A2 theta by node, where the largest step counts as 1, and q = C z.
-// Each is a mean over the branches and over the rounds of a period.
-func (s *System) Shares(c *Chain, class Class) (z, q map[int]float64) {
-	z = map[int]float64{}
-	q = map[int]float64{}
-	largest := slices.Max(s.Steps)
-	add := func(r meanmatrix.Regime, k int, adapting float64) {
-		own := s.Steps[k] / largest * adapting
-		z[k] += own
-		for l, share := range r.C.Column(k) {
-			q[l] += share * own
-		}
-	}
-	if s.turning == nil {
-		for i, adapting := range c.A2.Times(class.Theta) {
-			add(s.Regime, c.Nodes[i], adapting)
-		}
-		return z, q
-	}
-	s.turning.back(c.scatter(class.Theta), func(b meanBranch, adapting []float64) {
-		for _, k := range c.Nodes {
-			add(b.Regime, k, adapting[k]/float64(s.Rota.Period()))
-		}
-	})
-	return z, q
 }

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
 )
@@ -52,8 +52,8 @@ type Chain struct {
 	Nodes   []int
 	A1, A2  Mixing
 	Classes []Class
-	// turning, unless it is nil, mixes in the place of A1 and A2, which are then only its means.
-	turning *turning
+	// branching, unless it is nil, mixes in the place of A1 and A2, which are then only its means.
+	branching *branchMixing
 }
 
 // Class is a group of nodes that listen to nobody outside it.
@@ -128,10 +128,10 @@ func (c *Chain) solveTheta(dense bool) {
 		}
 	}
 	theta := linear.NewSolver(n, func(dst, x []float64) {
-		if c.turning == nil {
+		if c.branching == nil {
 			floats.SubTo(dst, x, c.A1.Times(c.A2.Times(x)))
 		} else {
-			floats.SubTo(dst, x, c.gather(c.turning.back(c.scatter(x), nil), 1))
+			floats.SubTo(dst, x, c.gather(c.branching.back(c.scatter(x), nil), 1))
 		}
 		for _, class := range c.Classes {
 			var sum float64
@@ -160,12 +160,12 @@ func (c *Chain) solveReach(dense bool) {
 		return
 	}
 	solve := linear.NewSolver(n, func(dst, x []float64) {
-		if c.turning == nil {
+		if c.branching == nil {
 			clear(dst)
 			c.A1.AddDifferences(dst, x, 1)
 			c.A2.AddDifferences(dst, floats.AddTo(make([]float64, n), x, dst), 1)
 		} else {
-			floats.SubTo(dst, c.gather(c.turning.forward(c.scatter(x)), 1), x)
+			floats.SubTo(dst, c.gather(c.branching.forward(c.scatter(x)), 1), x)
 		}
 		floats.Scale(-1, dst)
 		for _, class := range c.Classes {
@@ -193,9 +193,9 @@ func (c *Chain) gather(values []float64, m int) []float64 {
 	return part
 }
 
-// scatter is the inverse of gather for one value at each node of a chain that has a turning. Other nodes get 0.
+// scatter is the inverse of gather for one value at each node of a chain whose round branches. Other nodes get 0.
 func (c *Chain) scatter(part []float64) []float64 {
-	values := make([]float64, c.turning.nodes)
+	values := make([]float64, c.branching.nodes)
 	for i, k := range c.Nodes {
 		values[k] = part[i]
 	}

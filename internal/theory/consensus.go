@@ -50,7 +50,8 @@ func (s *System) consensusOf(c *Chain) []consensus {
 func (s *System) meanAge(c *Chain, a Mixing, theta []float64) (age float64) {
 	for k, column := range a {
 		for _, t := range column {
-			age += theta[k] * t.weight * s.stalenessOf(fault.Arc{c.Nodes[t.node], c.Nodes[k]}).age()
+			lag, held := s.ageOf(fault.Arc{c.Nodes[t.node], c.Nodes[k]})
+			age += theta[k] * t.weight * (float64(lag) + held)
 		}
 	}
 	return age
@@ -81,9 +82,8 @@ func Rates(hessian *mat.SymDense) []float64 {
 	return values
 }
 
-// modes holds the eigenvectors of a Hessian.
+// modes holds the eigenvectors of a Hessian, without those of its flat directions.
 type modes struct {
-	flat [][]float64
 	// directions[i] has the eigenvalue rates[i].
 	directions [][]float64
 	rates      []float64
@@ -101,11 +101,8 @@ func modesOf(hessian *mat.SymDense) modes {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	for j := range m {
+	for j := m - len(all.rates); j < m; j++ {
 		all.directions = append(all.directions, mat.Col(nil, j, &vectors))
 	}
-	flat := m - len(all.rates)
-	all.flat = all.directions[:flat]
-	all.directions = all.directions[flat:]
 	return all
 }

@@ -4,11 +4,11 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
-	"github.com/diffnet/diffnet/internal/theory/matrixform"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -24,11 +24,11 @@ type Jump struct {
 	system *System
 	// estimates is where the Hessians were taken.
 	estimates []float64
-	period    int
+	interval  int
 	gain      float64
 	classes   []jumpingClass
-	// drift says how a text's memory follows its estimates. It is nil for other algorithms.
-	drift *matrixform.Drift
+	// drift says how the rest of the state follows the estimates. It is nil where that is not known.
+	drift *Drift
 }
 
 type jumpingClass struct {
@@ -36,21 +36,38 @@ type jumpingClass struct {
 	modes
 }
 
-// Jump returns the jump that is made once in a period of that many rounds.
-func (s *System) Jump(estimates []float64, period int, gain float64) *Jump {
-	j := &Jump{system: s, estimates: estimates, period: period, gain: gain}
-	if s.Derived() {
-		j.drift = s.textDrift(estimates)
-	}
+// Jump returns the jump that is made once in that many rounds.
+func (s *System) Jump(estimates []float64, interval int, gain float64) *Jump {
+	j := &Jump{system: s, estimates: estimates, interval: interval, gain: gain}
+	j.drift = s.driftAt(estimates)
 	for _, chain := range s.Chains {
 		for _, c := range s.consensusOf(chain) {
-			if j.drift != nil && !c.keepPace(s.Costs, j.drift.Decays[chain.Nodes[c.Members[0]]]) {
+			if s.Derived() && j.drift != nil && !c.keepPace(s.Costs, j.drift.decays[chain.Nodes[c.Members[0]]]) {
 				j.drift = nil
 			}
 			j.classes = append(j.classes, jumpingClass{c, modesOf(c.hessian(estimates, s.Dimension()))})
 		}
 	}
 	return j
+}
+
+// driftAt returns the drift of a linear round, or nil. It is the same at all estimates.
+func (s *System) driftAt(estimates []float64) *Drift {
+	if s.drift == nil {
+		s.drift = sync.OnceValue(func() *Drift {
+			f := s.form()
+			switch {
+			case f == nil || !s.LinearText():
+				return nil
+			case !s.Derived():
+				return f.plainDrift()
+			}
+			f.StepScale = 1
+			f.Advance(f.StateAt(estimates))
+			return f.drift()
+		})
+	}
+	return s.drift()
 }
 
 // keepPace scales the blend so that its weights sum to a decay, and reports whether that is a plausible one.
@@ -74,7 +91,7 @@ func (c *consensus) keepPace(costs []cost.Cost, decay float64) bool {
 
 // factor returns the eigenvalue of S for an eigenvalue of H.
 func (j *Jump) factor(rate float64) float64 {
-	return max(0, -j.gain/math.Expm1(-float64(j.period)*rate)-1)
+	return max(0, -j.gain/math.Expm1(-float64(j.interval)*rate)-1)
 }
 
 // Amplification returns the largest eigenvalue of any S. At 0 the jump does nothing.
@@ -110,7 +127,7 @@ func (j *Jump) Levels(estimates []float64) (levels []float64) {
 }
 
 // Shifts returns what to add to each node's estimate, given the levels at the
-// start and at the end of a period. It also returns the levels after that.
+// start and at the end of an interval. It also returns the levels after that.
 func (j *Jump) Shifts(before, now []float64) (shifts, after []float64) {
 	m, quadratic := j.system.Dimension(), j.system.Quadratic()
 	shifts = make([]float64, len(j.estimates))
@@ -139,7 +156,7 @@ func (j *Jump) WithMemory(k int, shift []float64) []float64 {
 	if j.drift == nil {
 		return shift
 	}
-	return j.drift.Shift(k, shift)
+	return j.drift.shift(k, shift)
 }
 
 // shorten halves a move until the curvature along it is at most twice what S took it to be.
@@ -166,57 +183,38 @@ func (c *jumpingClass) shorten(move, level []float64) {
 
 // Decay returns the decay, for each round, of the mean of a run that jumps.
 func (j *Jump) Decay(budget *linear.Budget) linear.Decay {
-	if j.system.Derived() {
-		return j.derivedDecay(budget)
-	}
-	m := j.system.Dimension()
-	byChain := map[*Chain][]jumpingClass{}
-	for _, c := range j.classes {
-		byChain[c.chain] = append(byChain[c.chain], c)
-	}
-	decay := slowest(j.system.linearise(j.estimates), func(r *round) linear.Decay {
-		classes := byChain[r.chain]
-		periods := func(state []float64, times int) {
-			for range times {
-				d := slices.Clone(state[:len(r.X)])
-				r.run(state, j.period)
-				floats.SubTo(d, state[:len(d)], d)
-				for i, c := range classes {
-					floats.Add(state, r.consensus(c.Class, j.move(&classes[i], c.Level(d, m))))
-				}
-			}
-		}
-		return linear.Slowest(r.asMap(periods, j.period+2*len(classes), r.flatModes()), signAccuracy, budget)
-	})
-	decay.Rate /= float64(j.period)
-	return decay
-}
-
-func (j *Jump) derivedDecay(budget *linear.Budget) linear.Decay {
 	if j.drift == nil {
 		return undecided
 	}
-	m, form := j.system.Dimension(), j.system.Form(j.system.Faults)
-	form.Advance(form.StateAt(j.estimates))
-	decay := linear.Slowest(form.Tangent().Map(j.period/j.system.Rota.Period(), func(before, after []float64) {
-		d, shifts := j.Levels(floats.SubTo(before, form.Estimates(after), before)), make([]float64, len(before))
+	s, f := j.system, j.system.form()
+	f.StepScale = 1
+	f.Advance(f.StateAt(j.estimates))
+	t := f.Tangent().Map(j.interval/f.Period(), func(before, after []float64) {
+		d, shifts := j.Levels(floats.SubTo(before, f.Estimates(after), before)), make([]float64, len(before))
 		for i := range j.classes {
 			c := &j.classes[i]
-			c.spread(shifts, j.move(c, d[i*m:][:m]))
+			c.spread(shifts, j.move(c, f.vector(d, i)))
 		}
-		j.drift.AddShifts(after, shifts)
-	}), signAccuracy, budget)
-	decay.Rate /= float64(j.period)
+		j.drift.addShifts(after, shifts)
+	})
+	if !s.Derived() && slices.ContainsFunc(j.classes, func(c jumpingClass) bool { return len(c.rates) < f.M }) {
+		t.AtOne = atOne(1) // nothing moves along a flat direction
+	}
+	decay := linear.Slowest(t, signAccuracy, budget)
+	if !s.Derived() {
+		decay.Rate = min(decay.Rate, fastest)
+	}
+	decay.Rate /= float64(j.interval)
 	return decay
 }
 
-// ShortestPeriod returns the fewest rounds over which what a jump amplifies is steady.
-// A period must outlast the delays and the waits for a message, and draw every row
+// ShortestInterval returns the fewest rounds over which what a jump amplifies is steady.
+// An interval must outlast the delays and the waits for a message, and draw every row
 // that alone determines some direction a few times.
-func (j *Jump) ShortestPeriod() float64 {
+func (j *Jump) ShortestInterval() float64 {
 	const margin = 4
 	s := j.system
-	longest := max(2*s.Regime.Burst, s.oldest().age())
+	longest := max(2*s.Regime.Burst, s.OldestAge())
 	if s.Rota.Random() {
 		longest = max(longest, float64(len(s.Rota.Turns)))
 	}

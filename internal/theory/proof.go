@@ -3,7 +3,6 @@ package theory
 import (
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -16,8 +15,8 @@ func (s Setting) Proven() bool { return s.Batch == 0 && s.Contracts() }
 // error at any node. Combining never does, however stale the values. Adapting does
 // not within the algorithm's proven limit, provided that the gradients are fresh.
 func (s Setting) Contracts() bool {
-	theorem, proven := s.Algorithm.(algorithm.Proven)
-	if !proven || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() {
+	limit := s.Algorithm.Theorem.ProvenLimit
+	if limit == nil || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() {
 		return false
 	}
 	substitutes := s.Remote && s.losesMessages()
@@ -41,7 +40,7 @@ func (s Setting) Contracts() bool {
 		if inSomeRound != nil {
 			curvature = max(curvature, inSomeRound[k])
 		}
-		if !(step*curvature < theorem.ProvenLimit(ownWeights[k])) {
+		if !(step*curvature < limit(ownWeights[k])) {
 			return false
 		}
 	}

@@ -57,9 +57,9 @@ func followsItsMatrixForm(t *testing.T, scenario string, settings ...string) {
 	e := parse(t, scenario, settings...).Experiments[0]
 	changes := e.Changes(e.Faults)
 	rounds := slices.Max(append(changes, 1)) + e.Faults.Lag() + 1
-	form := e.Dynamics(e.Faults).At(rounds).Form(e.Faults)
-	state := form.Start(e.Dynamics(nil).Initial)
-	form.Follow(state, changes, new(linear.Budget(1e12)))
+	form := e.Dynamics(e.Faults).At(rounds).Form(e.Faults, nil)
+	state := form.Start(e.Setup.Initial)
+	form.Follow(state, 0, new(linear.Budget(1e12)))
 	got := measure(t, parse(t, scenario, append(settings, fmt.Sprint("stop.rounds=", rounds))...), inMemory).Experiments[0]
 	if off := floats.Distance(got.Estimates, form.Estimates(state), 2); got.Status != record.Diverged && !(off <= 1e-10*floats.Norm(got.Estimates, 2)) {
 		t.Errorf("after %d rounds the nodes are %g from the matrix form, with %s", rounds, off, settings)

@@ -3,6 +3,8 @@ package theory
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 )
 
@@ -14,129 +16,118 @@ const (
 	unresolved = 1e-12
 	// fastest caps a decay: a run is never credited with losing over 99% of its error in a round.
 	fastest = 4.6
-	// maxState bounds the numbers in a state, and maxProjection the work of leaving out conserved modes.
-	maxState      = 2_000_000
-	maxProjection = 1e9
 )
 
 var undecided = linear.Decay{Rate: math.NaN()}
 
-// Decay returns the decay of T at a point, leaving out conserved modes. The point holds
-// the estimates and, for a derived algorithm, then each node's memory.
+// Decay returns the decay of T at a point, leaving out conserved modes.
+// The point holds the estimates, and may go on with each node's memory.
 func (s *System) Decay(point []float64, budget *linear.Budget) linear.Decay {
-	return s.decayAt(point).with(1, rateAccuracy, budget)
+	return s.linearise(point).decay(1, rateAccuracy, budget)
 }
 
-// scaledDecay returns the decay at some point, with all steps multiplied by a factor. It is nil where T cannot be had.
-type scaledDecay func(factor, accuracy float64, budget *linear.Budget) linear.Decay
-
-func (d scaledDecay) with(factor, accuracy float64, budget *linear.Budget) linear.Decay {
-	if d == nil {
-		return undecided
-	}
-	return d(factor, accuracy, budget)
-}
-
-func (s *System) decayAt(point []float64) scaledDecay {
-	if s.Derived() {
-		return s.deriveAt(point)
-	}
-	rounds := s.linearise(point)
-	return func(factor, accuracy float64, budget *linear.Budget) linear.Decay {
-		return slowest(rounds, func(r *round) linear.Decay {
-			r.StepScale = factor
-			return r.decay(accuracy, budget)
-		})
-	}
-}
-
-// linearise returns T on each chain, or nil if it cannot be had.
-func (s *System) linearise(estimates []float64) []*round {
-	if !s.known || len(estimates)*(1+s.oldest().lag) > maxState {
+// Conserved describes quantities that the round keeps as they are, about a point. It need not find all.
+func (s *System) Conserved(point []float64) []string {
+	f := s.form()
+	if f == nil {
 		return nil
 	}
-	rounds := make([]*round, len(s.Chains))
-	for i, c := range s.Chains {
-		rounds[i] = s.newRound(c, estimates)
-	}
-	return rounds
+	f.StepScale = 1
+	f.Advance(f.StateAt(point))
+	return f.conserved()
 }
 
-// slowest joins the decays of the chains. One that is unstable decides the matter.
-func slowest(rounds []*round, decayOf func(*round) linear.Decay) linear.Decay {
-	if rounds == nil {
-		return undecided
+// linearisation is a system at a point. The zero value stands for one whose T cannot be had.
+type linearisation struct {
+	system *System
+	point  []float64
+	// slowRate is the scale of the slowest decay in a period, at the system's own steps.
+	slowRate float64
+}
+
+func (s *System) linearise(point []float64) *linearisation {
+	if s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
+		return &linearisation{}
 	}
-	all := linear.Decay{Rate: fastest, Decided: true}
-	for _, r := range rounds {
-		own := decayOf(r)
-		if own.Unstable() {
-			return own
+	return &linearisation{s, point, min(1, float64(s.Rota.Period())*s.GradientRate(point[:s.Dimension()]))}
+}
+
+// tangent returns T with all steps multiplied by a factor, or nil.
+func (l *linearisation) tangent(factor float64, budget *linear.Budget) *Tangent {
+	s, f := l.system, l.system.form()
+	f.StepScale = factor
+	state := f.StateAt(l.point)
+	if !s.Derived() && !s.LinearText() && len(s.Faults) == 0 { // T is that of the shares at which pushing ends
+		if !f.settleAutonomous(state, budget) {
+			return nil
 		}
-		all.Decided = all.Decided && own.Decided
-		all.Rate = min(all.Rate, own.Rate)
+		l.point = f.Point(state)
 	}
-	return all
+	f.Advance(state)
+	if !f.smooth() || math.IsNaN(floats.Sum(state)) {
+		return nil
+	}
+	return f.Tangent()
 }
 
-func (r *round) decay(accuracy float64, budget *linear.Budget) linear.Decay {
-	conserved, ok := r.conserved()
-	if !ok {
+// decay returns that of T for each round, with all steps multiplied by a factor.
+func (l *linearisation) decay(factor, accuracy float64, budget *linear.Budget) linear.Decay {
+	s, slow := l.system, l.slowRate*factor
+	if s == nil {
 		return undecided
 	}
-	decay := linear.Slowest(r.asMap(r.run, 1, conserved), accuracy, budget)
+	if s.Derived() && (slow < 100*unresolved && s.Algorithm.HasStep() || !budget.Take(50*s.form().work)) {
+		return undecided
+	}
+	tangent := l.tangent(factor, budget)
+	if tangent == nil {
+		return undecided
+	}
+	t := tangent.Map(1, nil)
+	decay, found := undecided, false
+	if !s.Derived() && tangent.confinesAll() {
+		decay, found = l.withoutModesAtOne(t, factor, accuracy, budget)
+	}
+	if !found {
+		if slow < 1e-3 {
+			t.DoubtfulGrowth = 30 * slow
+		}
+		t.AtOne = atOne(slow)
+		decay = linear.Slowest(t, accuracy, budget)
+		if math.Abs(decay.Rate) <= unresolved { // a mode that swings for ever
+			decay.Rate = 0
+		}
+	}
+	decay.Rate = min(decay.Rate, fastest) / float64(s.Rota.Period())
+	// A flat direction is no sum that faults could move.
+	decay.Conserves = (decay.Conserves || tangent.conserves()) && (s.Derived() || s.Exact())
+	// Values on links may swing for ever while the estimates rest, as in ADMM that is not relaxed.
+	if s.form().Program.KeepsLinkValues() && decay.Unstable() && (decay.Rate > -1e-7 || s.Exact()) {
+		return undecided
+	}
+	return decay
+}
+
+// atOne returns the distance from 1 within which a mode is taken to be conserved, given the scale of the slowest.
+func atOne(slow float64) float64 { return min(max(1e-3*slow, 1e-13), 1e-9) }
+
+// withoutModesAtOne is for a T that should have no eigenvalue at 1, whose slowest mode can then be found on
+// larger networks and at smaller steps. found is false if it has one after all, as along a flat direction.
+func (l *linearisation) withoutModesAtOne(
+	t linear.Map, factor, accuracy float64, budget *linear.Budget,
+) (decay linear.Decay, found bool) {
+	decay = linear.Slowest(t, accuracy, budget)
 	if !decay.Decided || math.Abs(decay.Rate) > unresolved {
-		return decay
+		return decay, true
 	}
-	// The radius is 1 to working precision. That is the consensus moving very slowly
-	// or, along flat directions, not at all; or else it is a mode that never decays.
-	rate, flat := math.Inf(1), false
-	for _, c := range r.consensusOf(r.chain) {
-		rates := Rates(c.hessian(r.estimates, r.Dimension()))
-		flat = flat || len(rates) < r.Dimension()
-		if len(rates) > 0 {
-			rate = min(rate, r.StepScale*rates[0])
+	// The radius is 1 to working precision. That may be the consensus moving very slowly.
+	s, rate := l.system, math.Inf(1)
+	for _, chain := range s.Chains {
+		for _, c := range s.consensusOf(chain) {
+			if rates := Rates(c.hessian(l.point, s.Dimension())); len(rates) > 0 {
+				rate = min(rate, factor*rates[0])
+			}
 		}
 	}
-	switch {
-	case rate < 100*unresolved:
-		return linear.Decay{Rate: rate, Decided: true}
-	case !flat:
-		return linear.Decay{Decided: true}
-	case r.hasMemory() || len(r.chain.Classes) > 1:
-		return undecided
-	}
-	return linear.Slowest(r.asMap(r.run, 1, r.flatModes()), accuracy, budget)
-}
-
-// conserved returns the modes of eigenvalue 1 of an exact method: for each class, any
-// consensus with the memory that holds it in place. ok is false if they are too many.
-func (r *round) conserved() (modes [][]float64, ok bool) {
-	if !r.hasMemory() {
-		return nil, true
-	}
-	m := r.Dimension()
-	count := float64(len(r.chain.Classes) * m)
-	if count*count*float64(len(r.X)) > maxProjection {
-		return nil, false
-	}
-	r.chain.Solve(linear.DenseLimit)
-	for _, class := range r.chain.Classes {
-		for j := range m {
-			axis := make([]float64, m)
-			axis[j] = 1
-			modes = append(modes, r.consensus(class, axis))
-		}
-	}
-	return modes, true
-}
-
-// flatModes returns the modes along which no cost of a class has any curvature.
-func (r *round) flatModes() (modes [][]float64) {
-	for _, c := range r.consensusOf(r.chain) {
-		for _, direction := range modesOf(c.hessian(r.estimates, r.Dimension())).flat {
-			modes = append(modes, r.consensus(c.Class, direction))
-		}
-	}
-	return modes
+	return linear.Decay{Rate: rate, Decided: true}, rate < 100*unresolved
 }

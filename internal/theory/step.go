@@ -20,15 +20,15 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 		resolution         = 1e-3
 	)
 	largest, quadratic, failed := slices.Max(s.Steps), s.Quadratic(), false
-	var decayAt scaledDecay
+	var at *linearisation
 	stable := func(step float64) bool {
-		if decayAt == nil || !quadratic {
-			decayAt = nil
+		if at == nil || !quadratic {
+			at = &linearisation{}
 			if point := pointAt(step); point != nil {
-				decayAt = s.decayAt(point)
+				at = s.linearise(point)
 			}
 		}
-		decay := decayAt.with(step/largest, signAccuracy, budget)
+		decay := at.decay(step/largest, signAccuracy, budget)
 		failed = failed || !decay.Decided
 		return decay.Stable()
 	}
@@ -76,10 +76,10 @@ func (s *System) contractsAt(step float64) bool {
 // the estimates. Then it returns half the largest stable step, or 0 if there is none.
 // Where that cannot be decided, it goes down until no instability shows, and halves that.
 func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
-	decayAt, largest := s.decayAt(estimates), slices.Max(s.Steps)
+	at, largest := s.linearise(estimates), slices.Max(s.Steps)
 	unstable := func(step float64) bool {
 		budget := each
-		return decayAt.with(step/largest, signAccuracy, &budget).Unstable()
+		return at.decay(step/largest, signAccuracy, &budget).Unstable()
 	}
 	if !unstable(largest) {
 		return largest

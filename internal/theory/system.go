@@ -1,79 +1,26 @@
-// Package theory describes how a round treats a small disturbance: s' = T s,
-// where s holds every node's state and whatever is delayed or held on links.
-// Under random faults T is the mean. Costs that are not quadratic are linearised
-// at estimates that the caller gives.
-//
-// T is in matrix form, with no code in common with the nodes. The package says how
-// fast a run forgets, and never where it ends. That is why both the analysis and the
-// coordinator may use it.
 package theory
 
 import (
 	"slices"
-	"time"
+	"sync"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
-	"github.com/diffnet/diffnet/internal/network/late"
-	"github.com/diffnet/diffnet/internal/network/rota"
-	"github.com/diffnet/diffnet/internal/theory/matrixform"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
-	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/model/fault"
-	"github.com/diffnet/diffnet/model/weights"
 )
 
-// Setting is what an experiment's rounds depend on.
-type Setting struct {
-	Algorithm algorithm.Algorithm
-	fault.Network
-	// Push holds the weights of an algorithm that pushes.
-	Push  weights.Matrix
-	Steps []float64
-	// Specs and Costs have an entry for each node.
-	Specs     []cost.Spec
-	Costs     []cost.Cost
-	Faults    fault.Schedule
-	FreeClock bool
-	// SummedDelays keeps the first edition's rule, by which its stored runs stop.
-	SummedDelays bool
-	Options      algorithm.Options
-	// Initial holds the first estimates, node after node, or is nil for zero.
-	Initial []float64
-	// Irregular says that the costs are not convex or not smooth, so that no theory applies.
-	Irregular bool
-	// ClaimsExact says that the author of a text holds it to end at the optimum.
-	ClaimsExact bool
-	// Rota is nil if all links are always in use. Otherwise the Network and Push hold its mean weights.
-	Rota   *rota.Rota
-	Chance Chance
-	// Deadline is 0 if there is none. Late is nil unless what it did is known beforehand.
-	Deadline time.Duration
-	Late     *late.Pattern
+// Course is a setting that is prepared for looks at many rounds. Each takes a time
+// that goes with the faults that hold then, and not with the whole schedule.
+type Course struct {
+	setting Setting
+	faults  *fault.Index
 }
 
-// Lag returns the rounds that a run waits after a change, for older values to leave the links.
-func (s Setting) Lag() int {
-	if s.SummedDelays {
-		return s.Faults.SummedLag()
-	}
-	return s.Faults.Lag()
-}
+// Course returns the setting's.
+func (s Setting) Course() *Course { return &Course{s, s.Faults.Index()} }
 
-// Dimension returns M.
-func (s Setting) Dimension() int { return s.Specs[0].Dimension }
-
-// Drifts reports whether the optimum moves at random from round to round.
-func (s Setting) Drifts() bool { return s.Specs[0].Drift() > 0 }
-
-// Exact reports whether the algorithm keeps a memory that removes its bias.
-func (s Setting) Exact() bool { return algorithm.IsExact(s.Algorithm) }
-
-func (s Setting) pushes() bool { return s.Algorithm.Weights().Pushes }
-
-// Quadratic reports whether T is the same at all estimates: every Hessian is constant, and the algorithm is linear.
-func (s Setting) Quadratic() bool {
-	return (!s.Derived() || s.LinearText()) && !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !f.Quadratic() })
-}
+// Faults returns the index of the whole schedule.
+func (c *Course) Faults() *fault.Index { return c.faults }
 
 // System is a setting as the faults of one round would leave it if they lasted.
 // It is not safe for concurrent use.
@@ -86,21 +33,114 @@ type System struct {
 	// during is the round whose faults these are, and index is theirs.
 	during int
 	index  *fault.Index
-	form   algorithm.MatrixForm
-	// shares holds v for an algorithm that pushes, and is otherwise nil.
-	shares []float64
-	// known is false where T cannot be written down, as for an algorithm without a matrix form.
-	known bool
 	// awake holds each node's chance of that, or is nil if none may sleep.
 	awake []float64
-	// turning is nil unless the round has branches.
-	turning *turning
-	// drift is that of a text, once a jump has needed it.
-	drift func() *matrixform.Drift
+	// branching is nil unless the round has branches.
+	branching *branchMixing
+	// form is that of its own faults, and drift the form's, once each has been needed.
+	form  func() *Form
+	drift func() *Drift
 }
 
 // At returns the system of a round.
 func (s Setting) At(round int) *System { return s.Course().At(round) }
 
+// At returns the system of a round.
+func (c *Course) At(round int) *System {
+	s := &System{Setting: c.setting, during: round, index: c.faults.During(round)}
+	s.Faults = s.index.Schedule()
+	s.Regime = s.means(s.index, s.Network)
+	s.Chains = chains(s.Regime)
+	s.awake = s.Faults.Awake(len(s.Steps), round)
+	s.form = sync.OnceValue(func() *Form { return s.Form(s.Faults, nil) })
+	s.adaptRegimeToTurns()
+	s.adaptRegimeToProgram()
+	if s.Branches() && s.turnNumbers() <= mostBranchNumbers {
+		s.branching = s.newBranchMixing()
+		for _, chain := range s.Chains {
+			chain.branching = s.branching
+		}
+	}
+	return s
+}
+
+// means returns what some faults make of the matrices, in the order in which (2) and (4) apply them.
+func (s *System) means(faults *fault.Index, network fault.Network) meanmatrix.Regime {
+	if s.Algorithm.Theorem.CombinesLastByA1 {
+		network.A1, network.A2 = network.A2, network.A1
+	}
+	return faults.Means(network, s.during)
+}
+
+// adaptRegimeToProgram adds what the program makes of chance.
+func (s *System) adaptRegimeToProgram() {
+	r, program := &s.Regime, s.Program()
+	doesWithout := func(op language.Op) bool { return op.Kind == language.Hear && op.Perishes() }
+	switch {
+	case r.Distortion == 0 && s.Batch == 0 && program.Waits(s.Options.Parameters):
+		r.Fluctuating, r.Approximate = false, ""
+	case r.Rarity > 0 && slices.ContainsFunc(program.Round.Ops, doesWithout): // even under hold
+		r.Fluctuating = true
+		if r.Burst > 0 {
+			r.Approximate = string(LossInBursts)
+		}
+	}
+	if s.Compresses() && s.Options.Compression.Draws() {
+		r.Random = true
+		r.Fluctuating = r.Fluctuating || !program.AddsUpCompressed()
+	}
+}
+
 // profile sums up the arc from node l to node k.
 func (s *System) profile(l, k int) fault.Profile { return s.index.Profile(fault.Arc{l, k}, s.during) }
+
+// ageOf returns the delay of a value that must pass some arcs in turn, and its mean further age if it is held.
+func (s *System) ageOf(arcs ...fault.Arc) (lag int, held float64) {
+	var link fault.Profile
+	link.Delivery = 1
+	for _, arc := range arcs {
+		p := s.profile(arc[0], arc[1])
+		link.Lag += p.Lag
+		link.Delivery *= p.Delivery
+		link.Burst = max(link.Burst, p.Burst)
+	}
+	if s.OnMissing != fault.Hold {
+		return link.Lag, 0
+	}
+	return link.Lag, meanmatrix.HeldAge(link.Delivery, link.Burst, s.HoldRounds)
+}
+
+// oldest returns the greatest of each part of ageOf, over all values in use.
+func (s *System) oldest() (lag int, held float64) {
+	if !s.usesOldValues() {
+		return 0, 0
+	}
+	for k := range s.Steps {
+		for _, l := range s.A1.Graph.Neighbours(k) {
+			arcs := []fault.Arc{{l, k}}
+			if s.Remote {
+				arcs = append(arcs, fault.Arc{k, l})
+			}
+			ownLag, ownHeld := s.ageOf(arcs...)
+			lag = max(lag, ownLag)
+			held = max(held, ownHeld)
+		}
+	}
+	return lag, held
+}
+
+// OldestAge bounds the mean age of any value in use.
+func (s *System) OldestAge() float64 {
+	lag, held := s.oldest()
+	return float64(lag) + held
+}
+
+// LongestSilence returns a number of rounds within which news is all but sure to cross any working link.
+func (s *System) LongestSilence() float64 {
+	const meanWaits = 20
+	lag, held := s.oldest()
+	if held > 0 {
+		held = min(meanWaits*max(held, s.Regime.Burst), float64(s.HoldRounds))
+	}
+	return float64(lag) + held
+}

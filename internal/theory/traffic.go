@@ -1,18 +1,37 @@
 package theory
 
-import "github.com/diffnet/diffnet/internal/language/algorithm"
+import "github.com/diffnet/diffnet/internal/language"
 
 // Traffic counts an experiment's messages.
 type Traffic struct {
 	setting Setting
 	// Messages holds those of one round.
-	Messages []*algorithm.Message
+	Messages []Message
+}
+
+// Message is the shape of what a node sends in one exchange.
+type Message struct {
+	// Rows is its length, and SentRows its length as it travels.
+	Rows, SentRows int
+	// PerNeighbour says that each neighbour gets one of its own.
+	PerNeighbour bool
+	serves       language.Matrix
 }
 
 // Traffic returns the setting's.
 func (s Setting) Traffic() Traffic {
-	shape := algorithm.Shape{Dimension: s.Dimension(), UsesA1: !s.A1.Diagonal(), UsesA2: !s.A2.Diagonal(), Remote: s.Remote, Compression: s.Options.Compression}
-	return Traffic{s, algorithm.Outline(s.Algorithm, shape).Messages}
+	t, program := Traffic{setting: s}, s.Program()
+	for _, x := range program.Exchanges {
+		m := Message{serves: x.Serves}
+		for _, v := range x.Values {
+			op := program.Round.Ops[v]
+			m.Rows += op.Rows(s.Dimension())
+			m.SentRows += op.SentRows(s.Dimension(), s.Options.Compression)
+			m.PerNeighbour = m.PerNeighbour || op.OnLinks
+		}
+		t.Messages = append(t.Messages, m)
+	}
+	return t
 }
 
 // Needed returns how many of the messages that node l offered to each neighbour, in whole rounds,
@@ -20,25 +39,25 @@ func (s Setting) Traffic() Traffic {
 // and nor do the unsent rounds.
 func (t Traffic) Needed(offered, unsent int64, l, k int) (messages, values int64) {
 	for _, m := range t.Messages {
-		if t.weight(m.Role, l, k) != 0 {
+		if t.weight(m.serves, l, k) != 0 {
 			rounds := offered/int64(len(t.Messages)) - unsent
 			messages += rounds
-			values += rounds * int64(m.SentRows())
+			values += rounds * int64(m.SentRows)
 		}
 	}
 	return messages, values
 }
 
-// weight returns the weight that a message from node l to node k serves, or 1 if it serves none.
-func (t Traffic) weight(role algorithm.Role, l, k int) float64 {
-	switch role {
-	case algorithm.ForA1:
+// weight returns the weight that a message from node l to node k serves.
+func (t Traffic) weight(serves language.Matrix, l, k int) float64 {
+	switch serves {
+	case language.A1:
 		return t.setting.A1.At(l, k)
-	case algorithm.ForA2:
+	case language.A2:
 		return t.setting.A2.At(l, k)
-	case algorithm.ForC:
+	case language.C:
 		return t.setting.C.At(l, k)
-	case algorithm.ForTransposedC:
+	case language.TransposedC:
 		return t.setting.C.At(k, l)
 	}
 	return 1

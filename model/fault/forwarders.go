@@ -1,12 +1,12 @@
 package fault
 
 import (
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// This file keeps the first release's names for the work of internal/theory/meanmatrix and internal/numeric/batchmeans.
+// This file keeps the first release's names for the work of internal/network/meanmatrix and internal/numeric/batchmeans.
 
 // These lengths are counted in correlation times. A mean leaves out the transient, and is taken in batches.
 const (

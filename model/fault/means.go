@@ -1,7 +1,7 @@
 package fault
 
 import (
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/model/weights"
 )
 

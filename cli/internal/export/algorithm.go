@@ -14,7 +14,7 @@ func (v *variables) addAlgorithm(e Experiment) {
 	s := e.setting
 	v.add("strategy", arraywriter.Text(e.Plan.Strategy))
 	steps := s.Steps
-	if !algorithm.HasStep(s.Algorithm) {
+	if !s.Algorithm.HasStep() {
 		steps = slices.Repeat([]float64{math.NaN()}, len(steps))
 	}
 	v.add("mu", arraywriter.Vector(steps))
@@ -30,8 +30,8 @@ func (v *variables) addAlgorithm(e Experiment) {
 	}
 	v.add("initial", e.rowPerNode(initial))
 	v.add("batch_size", arraywriter.Integer(s.Batch))
-	if !algorithm.InPaper(s.Algorithm) {
-		v.addRecursion(algorithm.Describe(s.Algorithm), s.Options)
+	if !s.Algorithm.IsDiffusion() {
+		v.addRecursion(s.Algorithm.Description, s.Options)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/cli/internal/arraywriter"
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -23,7 +22,7 @@ func (e Experiment) Caveats() (caveats []string) {
 		{m.Status == predicted, "Nothing was measured, so the estimates are NaN and the curves are empty."},
 		{m.Status == record.Diverged, "The run diverged or cycles, so a difference in rounding may grow without bound."},
 		{m.Accelerated, "The run was accelerated, so a plain loop needs more rounds to reach its estimates; run it with --set accelerate=false to repeat it."},
-		{!algorithm.InPaper(s.Algorithm), fmt.Sprintf("The strategy %s has a recursion of its own, in place of (2)-(4).", e.Plan.Strategy)},
+		{!s.Algorithm.IsDiffusion(), fmt.Sprintf("The strategy %s has a recursion of its own, in place of (2)-(4).", e.Plan.Strategy)},
 		{s.Rota != nil, "Links take turns, so each round has its own weights, and matrices such as A1_mean are only their means."},
 		{s.Rota.Random(), "Each round's turn was drawn at random, and the draws are not in the file."},
 		{disturbed, "Faults act on the links or nodes, and the weights in the file are those without faults."},

@@ -34,7 +34,7 @@ type Experiment struct {
 func Experiments(result *analysis.Result, run *record.Run) []Experiment {
 	all := make([]Experiment, len(result.Experiments))
 	for i, e := range result.Experiments {
-		all[i] = Experiment{Experiment: e, Number: i, setting: e.Plan.Dynamics(nil)}
+		all[i] = Experiment{Experiment: e, Number: i, setting: e.Plan.Dynamics(e.Plan.Faults)}
 		if run != nil {
 			all[i].measured = &run.Experiments[i]
 		} else {

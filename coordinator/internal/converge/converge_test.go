@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 )
 
 // iterate applies a map with extrapolation, and returns its last output.

@@ -7,9 +7,9 @@
 package converge
 
 import (
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
-	"github.com/diffnet/diffnet/internal/theory/meanmatrix"
 )
 
 const shortestBlock = 25

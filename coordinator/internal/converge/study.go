@@ -3,7 +3,6 @@ package converge
 import (
 	"math"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
@@ -91,7 +90,7 @@ func (all *Stretches) Stretch(changed int, request Request) *Stretch {
 	}
 	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
 	s.pace.TrialsDrift = request.RandomFaults && setting.Exact() || setting.Drifts()
-	s.pace.StartsAway = setting.Initial != nil || algorithm.Starts(setting.Algorithm)
+	s.pace.StartsAway = setting.Initial != nil || setting.Algorithm.Start != ""
 	s.pace.Rate = s.curvature.Rate(make([]float64, len(setting.Steps)*setting.Dimension()), setting.Dimension())
 	return s
 }
@@ -145,8 +144,8 @@ func (s *Stretch) budget(round int) linear.Budget {
 	return linear.Budget(max(leastBudget, budgetPerValue*values*float64(round-s.pace.Since)))
 }
 
-// Study linearises the round at the point that was measured in a round: the estimates and,
-// for an algorithm whose round is derived, then each node's memory.
+// Study linearises the round at the point that was measured in a round: the estimates, and
+// then each node's memory.
 func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 	estimates := point[:len(s.system.Steps)*s.system.Dimension()]
 	if previous.Since != s.pace.Since {
@@ -179,7 +178,7 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 // planJumps chooses the jump interval, or no jumps if they would not beat the plain rate.
 func (s *Stretch) planJumps(round int, estimates []float64, plain float64, budget *linear.Budget) (best Jumps) {
 	fewest, most := fewestBlocks*s.pace.block(), mostBlocks*s.pace.block()
-	shortest := s.system.Jump(estimates, fewest, gain).ShortestPeriod()
+	shortest := s.system.Jump(estimates, fewest, gain).ShortestInterval()
 	amplification := 0.0
 	for interval := fewest; interval <= most; interval *= 2 {
 		if float64(interval) < shortest {

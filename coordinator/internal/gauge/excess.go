@@ -33,7 +33,7 @@ type excessCost struct {
 }
 
 func newExcessCost(e *scenarios.Experiment) *excessCost {
-	specs, m, penalty := e.Costs.Specs, e.Costs.Dimension(), e.Dynamics(nil).Options.Penalty
+	specs, m, penalty := e.Costs.Specs, e.Costs.Dimension(), e.Setup.Options.Penalty
 	nodes, trials := float64(len(specs)), float64(e.Trials)
 	x := &excessCost{costs: e.Costs.Functions, l1: penalty.L1 * nodes, zeros: make([]float64, m), stride: 1}
 	if !cost.Builtin(specs[0].Kind) { // its values are unknown, or a question to another program each

@@ -18,8 +18,7 @@ func TestTheSupervisorKnowsNoMathematics(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// Faults say what they do to the weights, so this one comes with every message that holds a fault.
-		paths := strings.Fields(strings.ReplaceAll(string(listing), module+"internal/theory/meanmatrix\n", ""))
+		paths := strings.Fields(string(listing))
 		if !slices.Contains(paths, module+"msg") {
 			t.Errorf("the listing of %s lacks msg", field)
 		}

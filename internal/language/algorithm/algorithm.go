@@ -1,22 +1,36 @@
-// Package algorithm holds the distributed algorithms, one to a file, each with what
-// theory knows of it. Nothing outside this package asks which algorithm it has.
-// docs/extending.md says how to add one.
+// Package algorithm holds the built-in algorithms, and what has been proven of them. Each is a file under builtin
+// that a user could have written. docs/extending.md says how to add one.
 package algorithm
 
 import (
-	"maps"
-	"slices"
+	"sync"
 
 	"github.com/diffnet/diffnet/internal/language"
 )
 
-// Algorithm is a recursion that every node runs. The interfaces in theory.go add what is known of it.
-type Algorithm interface {
-	// Weights says which of a scenario's weights it uses.
-	Weights() Weights
-	// Round lays down what a node keeps, computes and sends in a round. It is called
-	// before the first round, and the node then runs the same steps in every round.
-	Round(n *Node)
+// Algorithm is a recursion that every node runs. It is a plain value, and may be copied.
+type Algorithm struct {
+	Description
+	Theorem Theorem
+	// text is nil for diffusion, whose program follows from its matrices. diffusion then holds their keys.
+	text      *compiled
+	diffusion Weights
+}
+
+type compiled struct {
+	program     *language.Program
+	fingerprint func() string
+}
+
+// Description is what users are told of an algorithm, and what they may set.
+type Description struct {
+	// Title names it in figures. It has a capital only where a sentence would.
+	Title   string
+	Summary string
+	// Source is the algorithm as a text. It is empty if the language cannot express it.
+	language.Source
+	// Parameters holds their defaults.
+	Parameters []Parameter
 }
 
 // Weights says where an algorithm's matrices come from.
@@ -24,8 +38,6 @@ type Weights struct {
 	// A1 and A2 are keys under a scenario's weights, which fall back on "a".
 	// A matrix without a key is the identity.
 	A1, A2 string
-	// SharesGradients says that C may be other than the identity.
-	SharesGradients bool
 	// Pushes says that each node splits what it sends, so that the rows of A1 sum to 1, and not its columns.
 	Pushes bool
 	// AlsoPushes says that it pushes some values, and combines others by A1.
@@ -34,76 +46,64 @@ type Weights struct {
 	Unweighted bool
 }
 
-// Description is what users are told of an algorithm, and what they may set.
-type Description struct {
-	// Title names it in figures. It has a capital only where a sentence would.
-	Title   string
-	Summary string
-	// Equations says what a round does, where Source is empty and the algorithm is not the paper's.
-	Equations string
-	// Source is the algorithm as a text. It is empty if the language cannot express it.
-	language.Source
-	// Parameters holds their defaults.
-	Parameters []Parameter
-}
-
-// Describe returns an algorithm's description, which is empty if it has no method of that name.
-func Describe(a Algorithm) Description {
-	if described, has := a.(interface{ Describe() Description }); has {
-		return described.Describe()
+func compile(d Description) (Algorithm, error) {
+	program, err := language.Compile(d.Source, d.Parameters)
+	if err != nil {
+		return Algorithm{}, err
 	}
-	return Description{}
+	return Algorithm{Description: d, text: &compiled{program, sync.OnceValue(program.Fingerprint)}}, nil
 }
 
-var table = map[string]Algorithm{
-	"atc":               diffusion{a2: "a"},
-	"cta":               diffusion{a1: "a"},
-	"general":           diffusion{a1: "a1", a2: "a2"},
-	"dgd":               dgd{dgdText},
-	"exact-diffusion":   exactDiffusion{text: exactDiffusionText},
-	"extra":             extra{text: extraText},
-	"gradient-tracking": gradientTracking{text: gradientTrackingText},
-	"push-diging":       pushDIGing{text: pushDIGingText},
-	"push-pull":         pushPull{text: pushPullText},
-	"pg-extra":          proximalExact{text: pgExtraText},
-	"nids":              proximalExact{text: nidsText},
-	"choco":             chocoText,
-	"admm":              admm{},
-}
+// IsDiffusion reports whether the algorithm is (2)-(4) with the scenario's matrices, among which C may be any.
+func (a Algorithm) IsDiffusion() bool { return a.text == nil }
 
-// Default is the algorithm of a scenario that names none. General is the one that takes any A1, A2 and C.
-const (
-	Default = "atc"
-	General = "general"
-)
-
-// Named returns the algorithm of that name, or nil.
-func Named(name string) Algorithm { return table[name] }
-
-// Names returns the names of all algorithms: first those of the paper, and each part sorted.
-func Names() []string {
-	var paper, others []string
-	for _, name := range slices.Sorted(maps.Keys(table)) {
-		if InPaper(table[name]) {
-			paper = append(paper, name)
-		} else {
-			others = append(others, name)
-		}
+// Program returns what the algorithm compiles to. Only that of diffusion depends on the matrices.
+func (a Algorithm) Program(matrices language.Matrices) *language.Program {
+	if a.IsDiffusion() {
+		return diffusions()[matrices]
 	}
-	return append(paper, others...)
+	return a.text.program
 }
 
-// OtherNames returns advice for names that the field uses and the table does not.
-func OtherNames() map[string]string {
-	return map[string]string{
-		"diging":    `DIGing is called "gradient-tracking" here, and its form for directed networks "push-diging"`,
-		"consensus": `the consensus strategy is called "dgd" here; "cta" takes the gradient after combining`,
-		"diffusion": `diffusion is "atc", "cta" or "general" here`,
-		"dsgd":      `decentralised SGD is "dgd" or "atc" here, with cost.batch`,
-		"d2":        `D2 is "exact-diffusion" here, with cost.batch`,
-		"choco-sgd": `CHOCO-SGD is called "choco" here`,
+var diffusions = sync.OnceValue(func() map[language.Matrices]*language.Program {
+	all := map[language.Matrices]*language.Program{}
+	for bits := range 8 {
+		matrices := language.Matrices{A1: bits&1 > 0, A2: bits&2 > 0, Remote: bits&4 > 0}
+		all[matrices] = language.Diffusion(matrices)
 	}
+	return all
+})
+
+// Fingerprint is the same for two algorithms if their programs are, under the same matrices.
+func (a Algorithm) Fingerprint() string {
+	if a.IsDiffusion() {
+		return ""
+	}
+	return a.text.fingerprint()
 }
 
-// Register adds a line to the table. Tests call it before anything runs, for algorithms that are not shipped.
-func Register(name string, a Algorithm) { table[name] = a }
+// Uses reports whether the algorithm has an operation of any of these kinds, whatever its matrices.
+func (a Algorithm) Uses(kinds ...language.Kind) bool {
+	return a.Program(language.Matrices{}).Uses(kinds...)
+}
+
+// HasStep reports whether the rounds depend on the step.
+func (a Algorithm) HasStep() bool { return a.Uses(language.Step) }
+
+// TakesGradients reports whether mini-batches would change the rounds.
+func (a Algorithm) TakesGradients() bool { return a.Uses(language.Gradient, language.SharedGradient) }
+
+// Weights says which of a scenario's weights the algorithm uses.
+func (a Algorithm) Weights() Weights {
+	if a.IsDiffusion() {
+		return a.diffusion
+	}
+	p := a.text.program
+	switch pushes := p.MixesBy(language.Push); {
+	case p.MixesBy(language.A1) || p.Uses(language.Weight):
+		return Weights{A1: "a", AlsoPushes: pushes}
+	case pushes:
+		return Weights{A1: "a", Pushes: true}
+	}
+	return Weights{Unweighted: p.Uses(language.Hear)}
+}

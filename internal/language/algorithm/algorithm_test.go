@@ -1,8 +1,6 @@
 package algorithm_test
 
 import (
-	"encoding/json"
-	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -11,27 +9,9 @@ import (
 
 	"github.com/diffnet/diffnet"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
-	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
-// heavyBall is ATC with momentum. It says nothing of its theory.
-type heavyBall struct{}
-
-func (heavyBall) Weights() algorithm.Weights { return algorithm.Weights{A1: "a"} }
-
-func (heavyBall) Round(n *algorithm.Node) {
-	velocity, psi := n.Remember(n.Dimension), n.Vector()
-	gradient := n.Gradient(n.W)
-	n.Do(func() {
-		lanes.Scale(velocity, 0.5, velocity)
-		lanes.SubtractProduct(velocity, velocity, n.Step, gradient)
-		lanes.Add(psi, n.W, velocity)
-	})
-	n.Combine(n.W, algorithm.Exchange{Role: algorithm.ForA1}, n.A1, psi)
-}
-
 func TestMain(m *testing.M) {
-	algorithm.Register("heavy-ball", heavyBall{})
 	diffnet.Init()
 	m.Run()
 }
@@ -49,31 +29,21 @@ func run(t *testing.T, scenario string, options diffnet.Options) *diffnet.Result
 	return result
 }
 
-const ring = "topology: {kind: ring, nodes: 4}\nweights: {a: averaging}\nstep: {max: 5e-3, spread: 0.5}\n"
-
-func TestAnAlgorithmWithoutTheoryRunsAndBorrowsNoPrediction(t *testing.T) {
-	result := run(t, ring+"strategy: heavy-ball\naccelerate: true\nbias_budget: -40", diffnet.Options{Simulate: true})
-	e := result.Experiments[0]
-	if e.Status != "converged" || e.Verdict != "inconclusive" || !math.IsNaN(e.Bias["0"][0]) || !math.IsNaN(e.BiasLimit["0"][0]) {
-		t.Errorf("%s and %s, with a bias of %v and a limit of %v", e.Status, e.Verdict, e.Bias["0"], e.BiasLimit["0"])
-	}
-	var document struct {
-		Warnings    []string
-		Experiments []struct {
-			Reason      string
-			Accelerated bool
-			Prediction  struct{ Stable, Advice json.RawMessage }
+func TestEveryBuiltInIsAFileThatAUserCouldHaveWritten(t *testing.T) {
+	for _, name := range algorithm.NamesWhere(func(a algorithm.Algorithm) bool { return a.Round != "" }) {
+		file, err := filepath.Abs("builtin/" + name + ".yaml")
+		if err != nil {
+			t.Fatal(err)
 		}
-	}
-	if err := json.Unmarshal(result.JSON, &document); err != nil {
-		t.Fatal(err)
-	}
-	got := document.Experiments[0]
-	if !strings.Contains(got.Reason, "nothing is known of where heavy-ball ends") || got.Accelerated || string(got.Prediction.Stable) != "null" || got.Prediction.Advice != nil {
-		t.Errorf("%+v", got)
-	}
-	if len(document.Warnings) != 1 || !strings.Contains(document.Warnings[0], "accelerate does not apply to heavy-ball") {
-		t.Errorf("warnings: %q", document.Warnings)
+		const ring = "topology: {kind: ring, nodes: 4}\nstop: {rounds: 30}\n"
+		own := run(t, ring+"strategy: own\nstrategies: {own: {file: '"+file+"'}}", diffnet.Options{Simulate: true})
+		builtIn := run(t, ring+"strategy: "+name, diffnet.Options{Simulate: true})
+		if got, want := own.Experiments[0].Estimates, builtIn.Experiments[0].Estimates; !reflect.DeepEqual(got, want) {
+			t.Errorf("%s gives %v as a file, and %v built in", name, got, want)
+		}
+		if a, _ := algorithm.Named(name); !strings.HasSuffix(a.Summary, ".") || strings.HasPrefix(a.Title, "#") {
+			t.Errorf("%s has the summary %q and the title %q", name, a.Summary, a.Title)
+		}
 	}
 }
 

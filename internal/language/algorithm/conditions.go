@@ -50,7 +50,7 @@ func checkBalanced(a weights.Matrix, steps []float64) error {
 	return nil
 }
 
-func checkDoublyStochastic(a weights.Matrix) error {
+func checkDoublyStochastic(a weights.Matrix, _ []float64) error {
 	for l, sum := range a.Times(slices.Repeat([]float64{1}, len(a.Self))) {
 		if math.Abs(sum-1) > 1e-12 {
 			return fmt.Errorf("it tracks the mean gradient only with doubly stochastic weights, and the row of node %q sums to %.6g; "+

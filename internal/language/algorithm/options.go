@@ -16,7 +16,7 @@ type Parameter = language.Parameter
 // Options is what a scenario gives an algorithm beside weights and steps. It is the same at
 // every node. Seeds carry it under these field names.
 type Options struct {
-	// Text is the user's own algorithm, or nil for one from the table.
+	// Text is the user's own algorithm, or nil for a built-in one.
 	Text *language.Source `cbor:",omitempty"`
 	// Parameters has all of the algorithm's, in the order of its Description.
 	Parameters  []Parameter        `cbor:",omitempty"`
@@ -41,16 +41,16 @@ func Choose(name string, o Options) (Algorithm, error) {
 	if o.Text != nil {
 		return ownTexts.compile(*o.Text, o.Parameters)
 	}
-	if a := Named(name); a != nil {
+	if a, exists := Named(name); exists {
 		return a, nil
 	}
-	return nil, fmt.Errorf("unknown algorithm %q", name)
+	return Algorithm{}, fmt.Errorf("unknown algorithm %q", name)
 }
 
 // textCache compiles a text once for all the nodes of a process.
 type textCache struct {
 	mu    sync.Mutex
-	texts map[textKey]*text
+	texts map[textKey]Algorithm
 }
 
 type textKey struct {
@@ -65,16 +65,16 @@ func (c *textCache) compile(source language.Source, parameters []Parameter) (Alg
 	key := textKey{source, fmt.Sprint(parameters)}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if known := c.texts[key]; known != nil {
+	if known, seen := c.texts[key]; seen {
 		return known, nil
 	}
-	code, err := language.Compile(source, parameters)
+	a, err := compile(Description{Source: source, Parameters: parameters})
 	if err != nil {
-		return nil, err
+		return a, err
 	}
 	if c.texts == nil || len(c.texts) == mostKept {
-		c.texts = map[textKey]*text{}
+		c.texts = map[textKey]Algorithm{}
 	}
-	c.texts[key] = newText(Description{Source: source, Parameters: parameters}, func() *language.Code { return code })
-	return c.texts[key], nil
+	c.texts[key] = a
+	return a, nil
 }

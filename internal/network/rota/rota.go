@@ -25,9 +25,17 @@ type Turn []Use
 
 // Sort puts the uses in order, and drops repeats.
 func (t Turn) Sort() Turn {
-	slices.SortFunc(t, func(a, b Use) int { return cmp.Or(a.To-b.To, a.From-b.From) })
+	slices.SortFunc(t, byArc)
 	return slices.Compact(t)
 }
+
+// Uses reports whether the turn uses the link from one node to another.
+func (t Turn) Uses(from, to int) bool {
+	_, found := slices.BinarySearchFunc(t, Use{From: from, To: to}, byArc)
+	return found
+}
+
+func byArc(a, b Use) int { return cmp.Or(a.To-b.To, a.From-b.From) }
 
 // Rota is a list of turns. A nil Rota is a network that never changes.
 type Rota struct {

@@ -3,13 +3,17 @@ package moments
 import (
 	"cmp"
 	"slices"
+
+	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // builder writes out one round.
 type builder struct {
 	*model
 	adder
-	links *links
+	timeline *theory.Timeline
+	matrices *rota.Matrices
 	// round is 0 for the start.
 	round int
 	// before is the state before the round, and after the state that it leaves.
@@ -23,8 +27,8 @@ type builder struct {
 }
 
 // newBuilder takes the entries of the state that are sure for the constants that a mean gives.
-func (m *model) newBuilder(round int, l *links, mean []float64, sure []bool) *builder {
-	b := &builder{model: m, links: l, round: round, before: make(vector, m.size)}
+func (m *model) newBuilder(round int, t *theory.Timeline, mean []float64, sure []bool) *builder {
+	b := &builder{model: m, timeline: t, matrices: m.matricesOf(round), round: round, before: make(vector, m.Length)}
 	for i := range b.before {
 		if sure[i] {
 			b.before[i].constant = mean[i]
@@ -39,15 +43,15 @@ func (m *model) newBuilder(round int, l *links, mean []float64, sure []bool) *bu
 // build returns the round, and roughly the work that it took.
 func (b *builder) build() (r *round, work float64, err error) {
 	if b.round == 0 {
-		b.rule.start(b)
+		b.run(b.Layout.Program.Start)
 	} else {
 		b.moveOptimum()
-		b.rule.round(b)
+		b.run(b.Layout.Program.Round)
 	}
 	const workOfAdding = 8
-	work = b.work + workOfAdding*float64(b.added+2*b.size)
+	work = b.work + workOfAdding*float64(b.added+2*b.Length)
 	if b.failed() {
-		return nil, work, cmp.Or(b.err, errTooLarge)
+		return nil, work, cmp.Or[error](b.err, theory.TooLarge)
 	}
 	return newRound(b.after, b.sources), work, nil
 }
@@ -60,42 +64,8 @@ const mostAdded = 100_000_000
 func (b *builder) failed() bool { return b.err != nil || b.overflowed() || b.added > mostAdded }
 
 func (b *builder) moveOptimum() {
-	if b.drift.count > 0 {
+	if b.drift > 0 {
 		sigma := b.Specs[0].Drift()
-		copy(b.after[b.drift.from:], b.sum(1, b.load(b.drift)[0], 1, b.whiteNoise(b.m, sigma*sigma)))
+		copy(b.after[b.drift:], b.sum(1, b.before[b.drift:][:b.M], 1, b.whiteNoise(b.M, sigma*sigma)))
 	}
 }
-
-// load returns the vectors at a place before the round.
-func (b *builder) load(p place) []vector {
-	vectors := make([]vector, p.count)
-	for i := range vectors {
-		vectors[i] = b.before[p.at(i):][:p.rows]
-	}
-	return vectors
-}
-
-// store sets the vector at a place of each node that takes part in the round.
-func (b *builder) store(p place, vectors []vector) {
-	for k, v := range vectors {
-		if !b.links.down.Has(k) && !b.links.skips(k, b.round) {
-			copy(b.after[p.at(k):], v)
-		}
-	}
-}
-
-// eachNode returns a value of each node, or zeros once the builder has failed.
-func (b *builder) eachNode(rows int, value func(k int) vector) []vector {
-	values := make([]vector, b.n)
-	for k := range values {
-		if b.failed() {
-			values[k] = make(vector, rows)
-		} else {
-			values[k] = value(k)
-		}
-	}
-	return values
-}
-
-// step returns mu_k in the round.
-func (b *builder) step(k int) float64 { return b.Steps[k] * b.Options.Decay.Factor(max(b.round, 1)) }

@@ -1,31 +1,20 @@
 package moments
 
 import (
-	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/diffnet/diffnet/model/weights"
 )
 
-// weightedSum is sum_j weights_j parts_j, over the neighbours j whose message has arrived.
+// weightedSum is ownWeight own + sum_j weights_j parts_j, over the neighbours j whose message has arrived.
 type weightedSum struct {
-	rows int
-	// self is the node's weight on itself, which matters when the weights are renormalized.
-	self    float64
-	weights []float64
-	parts   []vector
-}
-
-// differences returns the sum by which combining moves node k's value x. heard has an entry for each arc.
-func (b *builder) differences(a weights.Matrix, k int, x vector, heard []vector) weightedSum {
-	s := weightedSum{len(x), a.Self[k], a.Others[k], make([]vector, len(a.Others[k]))}
-	for j, other := range into(b.model, k, heard) {
-		if s.weights[j] != 0 {
-			s.parts[j] = b.sum(1, other, -1, x)
-		}
-	}
-	return s
+	own       vector
+	ownWeight float64
+	weights   []float64
+	parts     []vector
+	// renormalizes says that the weights, with self, are scaled to sum to 1 when any is missing.
+	renormalizes bool
+	self         float64
 }
 
 // addend is one part of one of several sums.
@@ -41,8 +30,9 @@ type weighing struct {
 	coupled bool
 }
 
-// combine returns sums whose parts arrive together: those of neighbour j with chances[j].
-func (b *builder) combine(sums []weightedSum, chances []float64, renormalize bool) []vector {
+// combine returns some sums without their own values. Their parts arrive together: those of neighbour j with chances[j].
+func (b *builder) combine(sums []weightedSum, chances []float64) []vector {
+	renormalize := slices.ContainsFunc(sums, func(s weightedSum) bool { return s.renormalizes })
 	w := weighing{coupled: renormalize, addends: make([]addend, 0, len(sums)*len(chances))}
 	var lossy []int
 	for j, chance := range chances {
@@ -60,7 +50,7 @@ func (b *builder) combine(sums []weightedSum, chances []float64, renormalize boo
 	switch {
 	case lossy != nil && !b.allowRandom():
 	case renormalize && len(lossy) > mostRenormalized:
-		b.fail(fmt.Errorf("a node renormalizes over more than %d lossy links", mostRenormalized))
+		b.fail(tooManyRenormalized)
 	case renormalize:
 		w.renormalize(sums, chances, lossy)
 		b.work += float64(len(w.covariance) << len(lossy))
@@ -69,7 +59,7 @@ func (b *builder) combine(sums []weightedSum, chances []float64, renormalize boo
 	}
 	noise, results := b.weighingNoise(sums, w), make([]vector, len(sums))
 	for s, sum := range sums {
-		results[s] = make(vector, sum.rows)
+		results[s] = make(vector, len(sum.own))
 		for i := range results[s] {
 			for e, a := range w.addends {
 				if a.sum == s {
@@ -163,7 +153,7 @@ func (s weightedSum) renormalizingFactor(arrived []bool) float64 {
 		}
 		whole = whole && (arrived[j] || weight == 0)
 	}
-	if whole || total <= 0 {
+	if whole || total <= 0 || !s.renormalizes {
 		return 1
 	}
 	return 1 / total
@@ -177,7 +167,7 @@ func (b *builder) weighingNoise(sums []weightedSum, w weighing) []vector {
 	}
 	outputs := make([]int, len(sums)+1)
 	for s, sum := range sums {
-		outputs[s+1] = outputs[s] + sum.rows
+		outputs[s+1] = outputs[s] + len(sum.own)
 	}
 	var causes []cause
 	for _, group := range w.correlatedGroups() {
@@ -214,7 +204,7 @@ func (w weighing) causeOf(group []int, sums []weightedSum, outputs []int) cause 
 	var places []placed
 	for _, e := range group {
 		a := w.addends[e]
-		places = append(places, placed{e, len(inputs), outputs[a.sum], sums[a.sum].rows})
+		places = append(places, placed{e, len(inputs), outputs[a.sum], len(sums[a.sum].own)})
 		inputs = append(inputs, sums[a.sum].parts[a.neighbour]...)
 	}
 	size := outputs[len(sums)]

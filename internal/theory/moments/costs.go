@@ -1,12 +1,12 @@
 package moments
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 )
 
@@ -21,8 +21,8 @@ type nodeCost struct {
 func (b *builder) hessianOf(l int) []float64 {
 	c := &b.costs[l]
 	if c.hessian == nil {
-		c.hessian = hessianOf(b.Costs[l:l+1], b.m)
-		b.work += float64(b.m * (b.m + len(b.Specs[l].Features)))
+		c.hessian = hessianOf(b.Costs[l:l+1], b.M)
+		b.work += float64(b.M * (b.M + len(b.Specs[l].Features)))
 	}
 	return c.hessian
 }
@@ -36,8 +36,8 @@ func hessianOf(costs []cost.Cost, m int) []float64 {
 func (b *builder) gradients(l int, points ...vector) []vector {
 	moved, results := slices.Clone(points), make([]vector, len(points))
 	for i := range points {
-		if b.drift.count > 0 {
-			moved[i] = b.sum(1, points[i], -1, b.after[b.drift.from:][:b.m])
+		if b.drift > 0 {
+			moved[i] = b.sum(1, points[i], -1, b.after[b.drift:][:b.M])
 		}
 		results[i] = b.meanGradient(l, moved[i])
 	}
@@ -45,25 +45,25 @@ func (b *builder) gradients(l int, points ...vector) []vector {
 		return results
 	}
 	if !b.Costs[l].Quadratic() {
-		b.fail(errNotLinear)
+		b.fail(NotLinear)
 	}
 	if b.allowRandom() {
 		noise := b.samplingNoise(l, moved)
 		for i := range results {
-			results[i] = b.sum(1, results[i], 1, noise[i*b.m:])
+			results[i] = b.sum(1, results[i], 1, noise[i*b.M:])
 		}
 	}
 	return results
 }
 
 func (b *builder) meanGradient(l int, x vector) vector {
-	f, numbers := b.Costs[l], make([]float64, b.m)
+	f, numbers := b.Costs[l], make([]float64, b.M)
 	f.Gradient(numbers, x.constants())
 	b.work += 100
 	if rows := len(b.Specs[l].Targets); f.Quadratic() {
-		b.work += float64(b.m * min(b.m, 2*rows))
+		b.work += float64(b.M * min(b.M, 2*rows))
 	} else {
-		b.work += float64(rows * (2*b.m + 30))
+		b.work += float64(rows * (2*b.M + 30))
 	}
 	switch {
 	case x.sure() || b.failed():
@@ -74,7 +74,7 @@ func (b *builder) meanGradient(l int, x vector) vector {
 		}
 		return gradient
 	default:
-		b.fail(errNotLinear)
+		b.fail(NotLinear)
 	}
 	return sureVector(numbers...)
 }
@@ -84,24 +84,24 @@ func (b *builder) minimiser(k int, linear vector, pull float64) vector {
 	c := &b.costs[k]
 	switch {
 	case !b.Costs[k].Quadratic():
-		b.fail(errors.New("the algorithm solves with a cost that is not quadratic"))
-	case float64(b.n)*math.Pow(float64(b.m), 3) > 1e9:
-		b.fail(errTooLarge)
+		b.fail(CurvedSolve)
+	case float64(b.N)*math.Pow(float64(b.M), 3) > 1e9:
+		b.fail(theory.TooLarge)
 	case c.resolvent == nil || c.pull != pull:
-		shifted := mat.NewDense(b.m, b.m, slices.Clone(b.hessianOf(k)))
-		for i := range b.m {
+		shifted := mat.NewDense(b.M, b.M, slices.Clone(b.hessianOf(k)))
+		for i := range b.M {
 			shifted.Set(i, i, shifted.At(i, i)+pull)
 		}
 		var inverse mat.Dense
 		if math.IsNaN(pull) || inverse.Inverse(shifted) != nil {
-			b.fail(errors.New("the algorithm solves a problem that has no single minimiser"))
+			b.fail(NoMinimiser)
 			break
 		}
 		c.resolvent, c.pull = inverse.RawMatrix().Data, pull
-		b.work += float64(2000 + b.m*b.m*b.m)
+		b.work += float64(2000 + b.M*b.M*b.M)
 	}
 	if b.failed() {
 		return linear
 	}
-	return b.times(c.resolvent, b.sum(1, linear, -1, b.meanGradient(k, make(vector, b.m))))
+	return b.times(c.resolvent, b.sum(1, linear, -1, b.meanGradient(k, make(vector, b.M))))
 }

@@ -14,9 +14,9 @@ import (
 
 // injected returns K Q K'.
 func (s *settling) injected(q []float64) []float64 {
-	p := make([]float64, s.size*s.size)
+	p := make([]float64, s.Length*s.Length)
 	s.round.addNoise(p, q)
-	linear.MirrorLower(p, s.size)
+	linear.MirrorLower(p, s.Length)
 	return p
 }
 
@@ -76,11 +76,11 @@ func (s *settling) withEchoes(direct []float64, accuracy float64) ([]float64, er
 		floats.DivTo(dst, s.echo(floats.MulTo(dst, x, s.scales)), s.scales)
 		floats.SubTo(dst, x, dst)
 	}
-	x := linear.System{Apply: apply, Target: target, Work: linear.SteinWork(s.size) + s.round.covarianceWork}.LeastResidual(goal, s.budget)
+	x := linear.System{Apply: apply, Target: target, Work: linear.SteinWork(s.Length) + s.round.covarianceWork}.LeastResidual(goal, s.budget)
 	check := make([]float64, len(x))
 	apply(check, x)
 	if !(floats.Distance(check, target, 2) <= max(2*goal, worstResidual*floats.Norm(target, 2))) {
-		return nil, errUnresolved
+		return nil, Unresolved
 	}
 	return floats.MulTo(x, x, s.scales), nil
 }

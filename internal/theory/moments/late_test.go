@@ -66,6 +66,6 @@ func TestTheLateSharesPredictTheBiasAndAnotherPatternDisagrees(t *testing.T) {
 
 	plan := parse(t, scenario, pattern(1))
 	measured := measure(t, plan, inMemory)
-	measured.Experiments[0].Late = parse(t, scenario, pattern(2)).Experiments[0].Dynamics(nil).Late
+	measured.Experiments[0].Late = parse(t, scenario, pattern(2)).Experiments[0].Setup.Late
 	expectPath(t, compare(t, plan, measured).Experiments[0], analysis.Disagrees, "")
 }

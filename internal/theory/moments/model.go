@@ -1,14 +1,12 @@
 package moments
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
-	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/model/fault"
 )
 
 // Problem is what the moments follow from.
@@ -18,111 +16,79 @@ type Problem struct {
 	Optimum []float64
 }
 
-// mostRandomStates is the longest state whose covariance is followed.
-const mostRandomStates = 1200
-
-// mostStates is the longest state of all.
-const mostStates = 2_000_000
-
-// Each error says why there is no exact prediction, in words that go into a result.
-var (
-	errTooLarge  = errors.New("the network is too large for the work that a prediction may take")
-	errNotLinear = errors.New("the round is random, and is not linear or its costs are not quadratic")
-	errTooLong   = fmt.Errorf("the state has over %d numbers, which is too many for its covariance", mostRandomStates)
+// mostRandomStates is the longest state whose covariance is followed, and mostStates the longest of all.
+const (
+	mostRandomStates = 1200
+	mostStates       = 2_000_000
 )
 
-// rule is one kind of algorithm. Each method sets the builder's next state.
-type rule interface {
-	start(b *builder)
-	round(b *builder)
-}
-
-// model lays out a problem's state. That begins with the estimates, node after node.
+// model is a problem with the layout of its state.
 type model struct {
 	Problem
-	rule rule
-	// n is the number of nodes, m the dimension, and size the length of the state.
-	n, m, size int
-	// arcs is in the order of their receivers, and then of the receiver's neighbours.
-	// Node k hears over those from first[k] up to first[k+1]. reverse holds each one's opposite.
-	arcs           []fault.Arc
-	first, reverse []int
-	longestLag     int
-	// estimates is the place of w. drift, if it has a vector, is that of how far the optimum has moved.
-	estimates, drift place
+	*theory.Layout
+	// drift is where the state has how far the optimum has moved, or 0 if that does not move.
+	drift int
 	// timeVarying says that rounds differ even if the faults do not.
 	timeVarying bool
-	// linksVary says that the links do, even while the faults stay the same. exchanges counts those of a round.
-	linksVary bool
-	exchanges int
-	costs     []nodeCost
-}
-
-// place is where the state has count vectors of the same length, one after another.
-type place struct{ from, count, rows int }
-
-func (p place) at(i int) int { return p.from + i*p.rows }
-
-func (m *model) reserve(count, rows int) place {
-	p := place{m.size, count, rows}
-	m.size += count * rows
-	return p
+	costs       []nodeCost
+	// turns holds the matrices of each round of a cycle, once they have been needed.
+	turns []*rota.Matrices
 }
 
 func newModel(p Problem) (*model, error) {
 	switch {
 	case p.FreeClock:
-		return nil, errors.New("the clock is free")
+		return nil, theory.ClockIsFree
 	case p.Irregular || math.IsNaN(p.Optimum[0]):
-		return nil, errors.New("the costs have no single optimum")
+		return nil, NoSingleOptimum
 	case !cost.Builtin(p.Specs[0].Kind):
-		return nil, errors.New("the cost is not a built-in one")
+		return nil, OwnCost
 	case p.Rota.Random():
-		return nil, errors.New("under gossip one draw decides the weights of all nodes")
+		return nil, Gossip
 	case p.Compresses():
-		return nil, errors.New("the algorithm compresses")
+		return nil, theory.Compressing
 	}
-	m := &model{Problem: p, n: len(p.Steps), m: p.Dimension(), longestLag: p.Faults.Lag()}
-	m.linksVary = p.Rota.Period() > 1 || !p.Late.Empty()
-	m.timeVarying = p.Options.Decay.Power != 0 || m.linksVary
-	m.costs = make([]nodeCost, m.n)
-	m.exchanges = len(p.Traffic().Messages)
-	m.listArcs()
-	m.estimates = m.reserve(m.n, m.m)
+	m := &model{Problem: p, Layout: p.Layout(), turns: make([]*rota.Matrices, p.Rota.Period())}
+	linksVary := p.Rota.Period() > 1 || !p.Late.Empty()
+	m.timeVarying = linksVary || p.Options.Decay.Power != 0 || p.Program().Round.Uses(language.Time)
+	m.costs = make([]nodeCost, m.N)
 	if p.Drifts() {
-		m.drift = m.reserve(1, m.m)
+		m.drift = m.Reserve(m.M)
 	}
-	splitting, splits := p.Algorithm.(algorithm.Splitting)
-	switch code := algorithm.CodeOf(p.Algorithm); {
-	case code != nil:
-		m.rule = newText(m, code)
-	case splits:
-		m.rule = newADMM(m, splitting)
-	case algorithm.InPaper(p.Algorithm):
-		m.rule = newDiffusion(m)
-	default:
-		return nil, errors.New("the algorithm is not written as a text")
-	}
-	if m.size > mostStates {
-		return nil, errTooLarge
+	if m.Length > mostStates {
+		return nil, theory.TooLarge
 	}
 	return m, nil
 }
 
-func (m *model) listArcs() {
-	g := m.A1.Graph
-	for k := range m.n {
-		m.first = append(m.first, len(m.arcs))
-		for _, l := range g.Neighbours(k) {
-			m.arcs = append(m.arcs, fault.Arc{l, k})
-		}
+// matricesOf returns the weights of a round. Those of the start are their means.
+func (m *model) matricesOf(round int) *rota.Matrices {
+	if m.Rota == nil || round == 0 {
+		return &rota.Matrices{A1: m.A1, A2: m.A2, C: m.C, Push: m.Push}
 	}
-	m.first = append(m.first, len(m.arcs))
-	for _, arc := range m.arcs {
-		j, _ := g.Position(arc[0], arc[1])
-		m.reverse = append(m.reverse, m.first[arc[0]]+j)
+	at := (round - 1) % len(m.turns)
+	if m.turns[at] == nil {
+		m.turns[at] = new(rota.Mean(m.A1.Graph, m.Rota.Turns[at]))
 	}
+	return m.turns[at]
 }
 
-// into returns node k's part of a list that has an entry for each arc.
-func into[T any](m *model, k int, byArc []T) []T { return byArc[m.first[k]:m.first[k+1]] }
+// whyNotIndependent says why the chance on some links is not the kind that a round can be written with, or returns nil.
+func whyNotIndependent(links theory.Links) error {
+	if links.Awake != nil {
+		return Sleep
+	}
+	for _, arrivals := range links.Arrivals {
+		for _, a := range arrivals {
+			switch {
+			case a.Distorted:
+				return Quantization
+			case a.Burst > 0:
+				return theory.LossInBursts
+			case a.Repeated && (a.Lossy() || a.Variance > 0):
+				return DelayGrows
+			}
+		}
+	}
+	return nil
+}

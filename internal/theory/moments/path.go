@@ -1,13 +1,13 @@
 package moments
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/random"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // Path is the expected course of a run.
@@ -27,15 +27,11 @@ type Effort struct {
 	// Early is for the rounds through EarlyRounds, and Late for all others.
 	Early, Late linear.Budget
 	EarlyRounds int
-	// Jitter, unless it is 0, disturbs the state by that share of its size in every round. That shows what
+	// Jitter, unless it is 0, disturbs the state by that share of its size, at the start and in every round.
+	// That shows what
 	// rounding could do. The size counts as at least JitterSize, since terms of that size may cancel in it.
 	Jitter, JitterSize float64
 }
-
-// ErrOutOfWork says that later rounds could have been followed, with more work.
-var ErrOutOfWork = errors.New("later rounds would take more work than a prediction may")
-
-var errOverflow = errors.New("the errors grow beyond all bounds")
 
 // Follow returns the path through some rounds, which are sorted. Round 0 is the start.
 func Follow(p Problem, rounds []int, effort Effort) (path Path) {
@@ -43,11 +39,11 @@ func Follow(p Problem, rounds []int, effort Effort) (path Path) {
 	if err != nil {
 		return Path{Short: err}
 	}
-	w, err := m.newWalk(p.Faults)
+	w, err := m.newWalk(effort.Jitter)
 	if err != nil {
 		return Path{Short: err}
 	}
-	scorer, mean := m.newScorer(), make([]float64, m.size)
+	scorer, mean := m.newScorer(), make([]float64, m.Length)
 	copy(mean, p.Initial) // a text's start may have moved the estimates, but a curve begins before that
 	effort.EarlyRounds = min(effort.EarlyRounds, rounds[len(rounds)-1])
 	var nodes []float64
@@ -60,13 +56,13 @@ func Follow(p Problem, rounds []int, effort Effort) (path Path) {
 		if round == 0 {
 			scores, nodes = scorer.score(mean, nil, nil)
 		} else {
-			scores, nodes = scorer.score(w.mean, w.covariance, w.links.down)
+			scores, nodes = scorer.score(w.mean, w.covariance, w.timeline.Down)
 		}
 		effort.Early -= linear.Budget(scorer.work(w.covariance != nil))
 		path.Random = w.covariance != nil
 		path.Scores = append(path.Scores, scores)
 	}
-	path.Estimates = w.mean[:m.n*m.m]
+	path.Estimates = w.mean[:m.N*m.M]
 	path.NodeMSD = nodes
 	return path
 }
@@ -88,7 +84,7 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 			return err
 		}
 		if w.number%lookEvery == 0 && !(floats.Norm(w.mean, 1)+floats.Norm(w.lastVariances, 1) < 1e280) {
-			return errOverflow
+			return Overflow
 		}
 		w.disturb(effort.Jitter, effort.JitterSize)
 	}
@@ -101,10 +97,10 @@ func (e *Effort) spend(w *walk) error {
 	left := e.EarlyRounds - w.number
 	switch {
 	case left < 0 && !e.Late.Take(w.lastWork):
-		return ErrOutOfWork
+		return OutOfWork
 	case left < 0:
-	case !e.Early.Take(w.lastWork), w.number == firstTypicalRound && w.links.quietThrough > e.EarlyRounds && float64(left)*w.lastWork > float64(e.Early):
-		return errTooLarge
+	case !e.Early.Take(w.lastWork), w.number == firstTypicalRound && w.timeline.QuietThrough() > e.EarlyRounds && float64(left)*w.lastWork > float64(e.Early):
+		return theory.TooLarge
 	}
 	return nil
 }
@@ -113,7 +109,7 @@ func (w *walk) disturb(share, leastSize float64) {
 	if share == 0 {
 		return
 	}
-	estimates, key := w.mean[:w.n*w.m], random.Key(0).At(w.number)
+	estimates, key := w.mean[:w.N*w.M], random.Key(0).At(w.number)
 	size := max(leastSize, floats.Norm(estimates, 2)/math.Sqrt(float64(len(estimates))))
 	for i, x := range w.mean {
 		w.mean[i] += share * (size + math.Abs(x)) * (key.At(i).Uniform() - 0.25) // roundings may add up

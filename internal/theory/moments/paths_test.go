@@ -119,8 +119,8 @@ func TestAPathThatOnlyRoundingDecidesIsNotAccused(t *testing.T) {
 topology: {kind: complete, nodes: 4}
 cost:
   data:
-    0: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [0.13, 0.71]}
-    1: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [-0.13, -0.71]}
+    0: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [0.31, 0.77]}
+    1: {features: [[1.1, 0.3], [0.2, -0.9]], targets: [-0.31, -0.77]}
     2: {features: [[0.7, -1.3], [1.2, 0.4]], targets: [1.57, -0.29]}
     3: {features: [[0.7, -1.3], [1.2, 0.4]], targets: [-1.57, 0.29]}
 weights: {a: averaging, c: averaging}

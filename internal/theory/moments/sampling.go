@@ -21,7 +21,7 @@ func (b *builder) samplingNoise(l int, points []vector) vector {
 	if b.costs[l].sampling == nil {
 		b.costs[l].sampling = newSampling(b.Specs[l], b.Optimum)
 	}
-	sample, m, share := b.costs[l].sampling, b.m, 1/float64(b.Batch)
+	sample, m, share := b.costs[l].sampling, b.M, 1/float64(b.Batch)
 	var inputs vector
 	for _, point := range points {
 		inputs = append(inputs, b.sum(1, point, -1, sureVector(sample.centre...))...)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/network/down"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // Scores are expectations of the mean over the running nodes, as package record defines them.
@@ -39,7 +40,7 @@ func (p Problem) summedHessian() []float64 {
 
 // ExcessCost returns the mean excess cost of estimates that have these errors. It is NaN where that of Scores is.
 func ExcessCost(p Problem, gaps [][]float64) (mean float64) {
-	s := scorer{&model{m: p.Dimension()}, p.summedHessian()}
+	s := scorer{&model{Layout: &theory.Layout{M: p.Dimension()}}, p.summedHessian()}
 	for _, e := range gaps {
 		mean += s.excessCost(e, nil, 0) / float64(len(gaps))
 	}
@@ -47,9 +48,9 @@ func ExcessCost(p Problem, gaps [][]float64) (mean float64) {
 }
 
 func (s scorer) work(random bool) float64 {
-	work := s.n * (10*s.m + len(s.hessian))
+	work := s.N * (10*s.M + len(s.hessian))
 	if random {
-		work += s.n * (s.n*s.m + 4*len(s.hessian))
+		work += s.N * (s.N*s.M + 4*len(s.hessian))
 	}
 	return float64(work)
 }
@@ -59,11 +60,11 @@ func (s scorer) errorCovariance(p []float64, k, i, j int) float64 {
 	if p == nil {
 		return 0
 	}
-	a, b := k*s.m+i, k*s.m+j
-	covariance := p[a*s.size+b]
-	if s.drift.count > 0 {
-		c, d := s.drift.from+i, s.drift.from+j
-		covariance += p[c*s.size+d] - p[a*s.size+d] - p[c*s.size+b]
+	a, b := k*s.M+i, k*s.M+j
+	covariance := p[a*s.Length+b]
+	if s.drift > 0 {
+		c, d := s.drift+i, s.drift+j
+		covariance += p[c*s.Length+d] - p[a*s.Length+d] - p[c*s.Length+b]
 	}
 	return covariance
 }
@@ -72,16 +73,16 @@ func (s scorer) errorCovariance(p []float64, k, i, j int) float64 {
 // returns each node's MSD, which is NaN if it is down.
 func (s scorer) score(mean, p []float64, crashed down.Nodes) (network Scores, nodes []float64) {
 	var running []int
-	for k := range s.n {
+	for k := range s.N {
 		if !crashed.Has(k) {
 			running = append(running, k)
 		}
 	}
 	share := 1 / float64(len(running))
-	nodes = slices.Repeat([]float64{math.NaN()}, s.n)
-	e := make([]float64, s.m)
+	nodes = slices.Repeat([]float64{math.NaN()}, s.N)
+	e := make([]float64, s.M)
 	for _, k := range running {
-		w := mean[k*s.m:][:s.m]
+		w := mean[k*s.M:][:s.M]
 		floats.SubTo(e, w, s.Optimum)
 		var variance float64
 		for i := range e {
@@ -104,9 +105,9 @@ func (s scorer) excessCost(e, p []float64, k int) (sum float64) {
 		return math.NaN()
 	}
 	for i := range e {
-		row := s.hessian[i*s.m:][:s.m]
+		row := s.hessian[i*s.M:][:s.M]
 		sum += e[i] * dot(row, e)
-		for j := 0; j < s.m && p != nil; j++ {
+		for j := 0; j < s.M && p != nil; j++ {
 			sum += row[j] * s.errorCovariance(p, k, i, j)
 		}
 	}
@@ -116,16 +117,16 @@ func (s scorer) excessCost(e, p []float64, k int) (sum float64) {
 func (s scorer) disagreement(mean, p []float64, running []int) float64 {
 	share := 1 / float64(len(running))
 	var ofMeans, ofChance float64
-	for i := range s.m {
+	for i := range s.M {
 		var centre float64
 		for _, k := range running {
-			centre += share * mean[k*s.m+i]
+			centre += share * mean[k*s.M+i]
 		}
 		for _, k := range running {
-			a := k*s.m + i
+			a := k*s.M + i
 			ofMeans += (mean[a] - centre) * (mean[a] - centre)
 			for j := 0; j < len(running) && p != nil; j++ {
-				ofChance += share * (p[a*s.size+a] - p[a*s.size+running[j]*s.m+i])
+				ofChance += share * (p[a*s.Length+a] - p[a*s.Length+running[j]*s.M+i])
 			}
 		}
 	}

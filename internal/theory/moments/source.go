@@ -30,8 +30,8 @@ var one = affine{constant: 1}
 
 // allowRandom reports whether the round may have noise.
 func (b *builder) allowRandom() bool {
-	if b.size > mostRandomStates {
-		b.fail(errTooLong)
+	if b.Length > mostRandomStates {
+		b.fail(stateTooLong)
 	}
 	return !b.failed()
 }
@@ -44,7 +44,7 @@ func (b *builder) addSource(size int, causes ...cause) vector {
 	}
 	b.sources = append(b.sources, &source{first: b.noises, size: size, causes: causes})
 	for i := range noises {
-		noises[i].terms = []term{{Index: b.size + b.noises + i, Weight: 1}}
+		noises[i].terms = []term{{Index: b.Length + b.noises + i, Weight: 1}}
 	}
 	b.noises += size
 	b.made += size * size

@@ -1,14 +1,13 @@
 package moments
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // mostSteadyStates is the longest state whose steady covariance is worked out.
@@ -26,11 +25,6 @@ type Steady struct {
 	// Feedback is about how many times its own echoes enlarge a noise. It grows without bound as stability is lost.
 	Feedback float64
 }
-
-var (
-	errSteadyTooLong = fmt.Errorf("the state has over %d numbers, which is too many for its steady covariance", mostSteadyStates)
-	errUnresolved    = errors.New("its equations could not be solved to working precision")
-)
 
 // Settle returns the steady state under the faults that hold in a round, if they last. No fault may change after that round.
 // decay is at most about the e-folds of the slowest error that a round removes, by which that mode is told from a conserved one.
@@ -75,38 +69,38 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 	case err != nil:
 		return nil, err
 	case m.timeVarying:
-		return nil, errors.New("one round differs from the next, as under a cycle of links or a decaying step")
+		return nil, RoundsDiffer
 	case !(decay > leastDecay):
-		return nil, errUnresolved
-	case m.size > mostSteadyStates:
-		return nil, errSteadyTooLong
-	case linear.SteinWork(m.size)*typicalSolves > float64(effort.Early):
-		return nil, errTooLarge
+		return nil, Unresolved
+	case m.Length > mostSteadyStates:
+		return nil, steadyStateTooLong
+	case linear.SteinWork(m.Length)*typicalSolves > float64(effort.Early):
+		return nil, theory.TooLarge
 	}
-	w, err := m.newWalk(p.Faults)
+	w, err := m.newWalk(0)
 	if err != nil {
 		return nil, err
 	}
 	if err := w.walkToLastChange(effort.Early); err != nil {
 		return nil, err
 	}
-	t := make([]float64, m.size*m.size)
+	t := make([]float64, m.Length*m.Length)
 	for i, a := range w.round.next {
 		for _, term := range a.terms {
-			t[i*m.size+term.Index] = term.Weight
+			t[i*m.Length+term.Index] = term.Weight
 		}
 	}
-	stein := linear.NewStein(t, m.size, min(1e-2*decay, 1e-8))
+	stein := linear.NewStein(t, m.Length, min(1e-2*decay, 1e-8))
 	// A mode that is far slower than the slowest may be a conserved one that rounding has moved.
 	if stein == nil || !stein.Stable() || 1-stein.Radius() < min(decay, 1)/20 {
-		return nil, errUnresolved
+		return nil, Unresolved
 	}
 	s := &settling{walk: w, stein: stein, scorer: m.newScorer(), budget: new(4 * effort.Early)}
 	if stein.Conserves() {
 		s.conservedWeight = s.conservedVariance(s.identity())
 	}
 	if s.remembers() && (decay < leastConservingDecay || math.Sqrt(s.conservedWeight) > mostSensitivity*decay) {
-		return nil, errUnresolved
+		return nil, Unresolved
 	}
 	return s, nil
 }
@@ -114,13 +108,13 @@ func newSettling(p Problem, decay float64, effort Effort) (*settling, error) {
 // walkToLastChange goes on until the round in hand will be that of all later ones.
 func (w *walk) walkToLastChange(budget linear.Budget) error {
 	effort := Effort{Late: budget}
-	for w.links.quietThrough < math.MaxInt {
-		if err := w.advanceTo(max(w.number+1, w.links.quietThrough), &effort); err != nil {
+	for w.timeline.QuietThrough() < math.MaxInt {
+		if err := w.advanceTo(max(w.number+1, w.timeline.QuietThrough()), &effort); err != nil {
 			return err
 		}
 	}
 	if w.covariance == nil {
-		return errors.New("no round is random")
+		return NothingRandom
 	}
 	for first := true; first || !w.reused; first = false {
 		if err := w.advanceTo(w.number+1, &effort); err != nil {
@@ -145,20 +139,20 @@ const typicalSolves = 30
 func (s *settling) remembers() bool { return s.conservedWeight > 1e-12 }
 
 func (s *settling) identity() []float64 {
-	identity := make([]float64, s.size*s.size)
-	for i := range s.size {
-		identity[i*s.size+i] = 1
+	identity := make([]float64, s.Length*s.Length)
+	for i := range s.Length {
+		identity[i*s.Length+i] = 1
 	}
 	return identity
 }
 
 // conservedVariance returns what the conserved part of a covariance adds to the MSD.
 func (s *settling) conservedVariance(p []float64) float64 {
-	scores, _ := s.scorer.score(make([]float64, s.size), s.stein.ConservedCovariance(p), s.links.down)
+	scores, _ := s.scorer.score(make([]float64, s.Length), s.stein.ConservedCovariance(p), s.timeline.Down)
 	return scores.Variance
 }
 
-func (s *settling) trace(p []float64) float64 { return mat.Trace(mat.NewDense(s.size, s.size, p)) }
+func (s *settling) trace(p []float64) float64 { return mat.Trace(mat.NewDense(s.Length, s.Length, p)) }
 
 // lasting returns the steady noise and the covariance that it builds up, about a mean and a covariance of what is conserved.
 func (s *settling) lasting(mean, conserved []float64) (q, p []float64, err error) {
@@ -178,15 +172,15 @@ func (s *settling) lasting(mean, conserved []float64) (q, p []float64, err error
 func (s *settling) leaks(q []float64) bool {
 	const aboveRounding = 1e-10
 	injected := s.injected(q)
-	return s.conservedVariance(injected) > aboveRounding*s.conservedWeight*s.trace(injected)/float64(s.size)
+	return s.conservedVariance(injected) > aboveRounding*s.conservedWeight*s.trace(injected)/float64(s.Length)
 }
 
 // gained returns the covariance that all later noise adds to what is conserved, if the steady noise adds none.
 // The sum Z of the second moments of the transient solves Z = T Z T' + K Q(Z) K' + their value now.
 func (s *settling) gained(mean, lasting []float64) ([]float64, error) {
-	gap, now := floats.SubTo(make([]float64, s.size), s.mean, mean), floats.SubTo(make([]float64, len(lasting)), s.covariance, lasting)
+	gap, now := floats.SubTo(make([]float64, s.Length), s.mean, mean), floats.SubTo(make([]float64, len(lasting)), s.covariance, lasting)
 	for i, x := range gap {
-		floats.AddScaled(now[i*s.size:][:s.size], x, gap)
+		floats.AddScaled(now[i*s.Length:][:s.Length], x, gap)
 	}
 	direct := s.noise(nil, s.stein.Solve(now))
 	s.setScales(direct)
@@ -207,7 +201,7 @@ func (s *settling) solve() (steady Steady, err error) {
 	steady.Stable = true
 	mean, rests := s.stein.Limit(s.mean, s.round.next.constants())
 	if !rests {
-		return steady, errUnresolved
+		return steady, Unresolved
 	}
 	conserved := s.stein.ConservedCovariance(s.covariance)
 	q, p, err := s.lasting(mean, conserved)
@@ -229,6 +223,6 @@ func (s *settling) solve() (steady Steady, err error) {
 		}
 	}
 	floats.Add(p, conserved)
-	steady.Scores, steady.NodeMSD = s.scorer.score(mean, p, s.links.down)
+	steady.Scores, steady.NodeMSD = s.scorer.score(mean, p, s.timeline.Down)
 	return steady, nil
 }

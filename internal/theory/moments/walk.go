@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
-	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/internal/numeric/random"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // walk takes the moments through the rounds. It writes a round out anew only if it is unlike the last.
 type walk struct {
 	*model
-	links *links
+	timeline *theory.Timeline
 	// number is that of the last round.
 	number int
 	// covariance is nil while no round has been random. sure says which entries are the same in every trial.
@@ -32,12 +33,16 @@ type walk struct {
 	q, scratch            []float64
 }
 
-// newWalk returns the state before round 1, on the way into some faults that the model has room for.
-func (m *model) newWalk(faults fault.Schedule) (*walk, error) {
-	w := &walk{model: m, links: m.newLinks(faults), mean: make([]float64, m.size), lastMean: make([]float64, m.size)}
-	w.sure = slices.Repeat([]bool{true}, m.size)
-	w.keepsAssuming = m.n*m.m*m.m > mostTerms/4
+// newWalk returns the state before round 1. It moves the first estimates by up to a share of themselves.
+func (m *model) newWalk(jitter float64) (*walk, error) {
+	w := &walk{model: m, timeline: m.Timeline(m.Layout),
+		mean: make([]float64, m.Length), lastMean: make([]float64, m.Length)}
+	w.sure = slices.Repeat([]bool{true}, m.Length)
+	w.keepsAssuming = m.N*m.M*m.M > mostTerms/4
 	copy(w.mean, m.Initial)
+	for i, x := range w.mean { // a zero is the same in all arithmetic
+		w.mean[i] += jitter * x * random.Key(0).At(i).Uniform()
+	}
 	if err := w.write(w.sure); err != nil {
 		return nil, err
 	}
@@ -46,7 +51,7 @@ func (m *model) newWalk(faults fault.Schedule) (*walk, error) {
 }
 
 func (w *walk) write(assumed []bool) error {
-	r, work, err := w.newBuilder(w.number, w.links, w.mean, assumed).build()
+	r, work, err := w.newBuilder(w.number, w.timeline, w.mean, assumed).build()
 	w.lastWork += work
 	if err == nil {
 		w.round, w.writingWork = r, work
@@ -58,7 +63,7 @@ func (w *walk) write(assumed []bool) error {
 // writeForAnyState makes the round one that can be used again, if it is linear.
 func (w *walk) writeForAnyState() {
 	before, assumed, work := w.round, w.assumed, w.writingWork
-	w.keepsAssuming = w.write(make([]bool, w.size)) != nil
+	w.keepsAssuming = w.write(make([]bool, w.Length)) != nil
 	if w.keepsAssuming {
 		return
 	}
@@ -82,11 +87,13 @@ func (w *walk) assumptionsHold() bool {
 // advance runs the next round.
 func (w *walk) advance() error {
 	w.number++
-	changed, err := w.links.enter(w.number)
-	w.lastWork = w.links.work
-	w.links.work = 0
-	if err != nil {
-		return err
+	changed := w.timeline.Enter(w.number)
+	w.lastWork = w.timeline.Work
+	w.timeline.Work = 0
+	if changed {
+		if err := whyNotIndependent(w.timeline.Links); err != nil {
+			return err
+		}
 	}
 	alike := !changed && !w.timeVarying
 	if alike && w.assumed != nil && !w.keepsAssuming {
@@ -105,9 +112,9 @@ func (w *walk) advance() error {
 func (w *walk) apply() {
 	r := w.round
 	if w.covariance == nil && len(r.sources) > 0 {
-		w.covariance = make([]float64, w.size*w.size)
-		w.scratch = make([]float64, w.size*w.size)
-		w.lastVariances = make([]float64, w.size)
+		w.covariance = make([]float64, w.Length*w.Length)
+		w.scratch = make([]float64, w.Length*w.Length)
+		w.lastVariances = make([]float64, w.Length)
 	}
 	if w.covariance != nil {
 		w.advanceCovariance()
@@ -133,20 +140,20 @@ func (w *walk) advanceCovariance() {
 	r.noise(w.q, w.mean, w.covariance)
 	r.transform(w.covariance, w.scratch)
 	r.addOwnNoise(w.covariance, w.q)
-	linear.MirrorLower(w.covariance, w.size)
+	linear.MirrorLower(w.covariance, w.Length)
 }
 
 func (w *walk) variance(i int) float64 {
 	if w.covariance == nil {
 		return 0
 	}
-	return w.covariance[i*w.size+i]
+	return w.covariance[i*w.Length+i]
 }
 
 // rests reports whether the last round changed the moments by no more than rounding, and the next is like it.
 // The estimates are also looked at alone, since the rest of the state may have other units.
 func (w *walk) rests() bool {
-	return w.reused && w.restsUpTo(w.n*w.m) && w.restsUpTo(w.size)
+	return w.reused && w.restsUpTo(w.N*w.M) && w.restsUpTo(w.Length)
 }
 
 func (w *walk) restsUpTo(entries int) bool {
@@ -164,4 +171,4 @@ func (w *walk) restsUpTo(entries int) bool {
 }
 
 // skipTo passes over rounds that would change nothing, up to a round at most.
-func (w *walk) skipTo(round int) { w.number = max(w.number, min(round, w.links.quietThrough)) }
+func (w *walk) skipTo(round int) { w.number = max(w.number, min(round, w.timeline.QuietThrough())) }

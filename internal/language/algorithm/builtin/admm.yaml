@@ -1,0 +1,7 @@
+# Relaxed ADMM, which is exact under loss, by Bastianello, Carli, Schenato and Todescato.
+# In figures: ADMM
+parameters: {rho: 1, alpha: 0.5}
+round: |
+  # z has a vector on each link, which stays as it is when nothing comes.
+  w = argmin(total(z), rho * degree)
+  z = z + alpha * (hear(2 * rho * w - z, z) - z)

@@ -1,0 +1,7 @@
+# Gradient tracking (DIGing), by Nedić, Olshevsky and Shi.
+# In figures: gradient tracking
+round: |
+  # w' = W w - mu y and y' = W y + grad(w') - grad(w), where s is y - grad(w).
+  y = grad(w) + s
+  w = w + (mix(w) - w - mu * y)
+  s = s + (mix(y) - y)

@@ -1,0 +1,190 @@
+package stepper
+
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+)
+
+type block = lanes.Block
+
+// layout gives each operation of a routine a block, and lays down its step.
+type layout struct {
+	*Node
+	language.Routine
+	exchanges []language.Exchange
+	// kept holds the blocks of the names that last, and blocks that of each operation.
+	kept, blocks []block
+	// lastUse holds the last operation that reads each one, and uses how many do.
+	// A result counts as read after the last operation.
+	lastUse []language.Value
+	uses    []int
+	// lent marks the operations whose block becomes spare after its last use. spare holds such blocks by their rows.
+	lent  []bool
+	spare map[int][]block
+	// short holds the short form of each part of a compressed value, if that is shorter.
+	short map[language.Value][]block
+	// message is that of the last exchange, and pieces says where its values are.
+	message *Message
+	pieces  []piece
+}
+
+func newLayout(n *Node, r language.Routine, exchanges []language.Exchange, kept []block) *layout {
+	count := len(r.Ops)
+	l := &layout{
+		Node: n, Routine: withoutCopiesToLinks(r), exchanges: exchanges, kept: kept,
+		blocks: make([]block, count), lastUse: make([]language.Value, count), uses: make([]int, count),
+		lent: make([]bool, count), spare: map[int][]block{}, short: map[language.Value][]block{},
+	}
+	for i, op := range l.Ops {
+		for _, operand := range op.Operands() {
+			l.lastUse[operand] = language.Value(i)
+			l.uses[operand]++
+		}
+	}
+	for _, result := range r.Results {
+		l.lastUse[result] = language.Value(count)
+		l.uses[result]++
+	}
+	return l
+}
+
+// withoutCopiesToLinks lets operations read a node's value where the routine has a copy of it on each link.
+func withoutCopiesToLinks(r language.Routine) language.Routine {
+	source := func(v language.Value) language.Value {
+		if v != language.None && r.Ops[v].Kind == language.Spread && r.Ops[v].Vector == r.Ops[r.Ops[v].A].Vector {
+			return r.Ops[v].A
+		}
+		return v
+	}
+	r.Ops = slices.Clone(r.Ops)
+	for i, op := range r.Ops {
+		if !op.Kind.Communicates() {
+			r.Ops[i].A = source(op.A)
+		}
+		r.Ops[i].B = source(op.B)
+	}
+	return r
+}
+
+func (l *layout) layDown() {
+	stage := 0
+	for i, op := range l.Ops {
+		if op.Stage > stage {
+			l.exchange(l.exchanges[stage])
+			stage++
+		}
+		v := language.Value(i)
+		if l.uses[v] == 0 || l.absorbed(v) {
+			continue
+		}
+		l.blocks[v] = l.place(v)
+		l.step(v)
+		l.release(v, op)
+		if op.Kind == language.Subtract && l.absorbed(op.B) {
+			l.release(op.B, l.Ops[op.B])
+		}
+	}
+	l.keepResults()
+}
+
+// parts returns how many parts a value has: one for each link, or one for the node.
+func (n *Node) parts(t language.Type) int {
+	if t.OnLinks {
+		return n.Degree
+	}
+	return 1
+}
+
+// part returns a value on link j. That of the node stands on every link.
+func (l *layout) part(v language.Value, j int) block {
+	if v == language.None {
+		return nil
+	}
+	if !l.Ops[v].OnLinks || len(l.blocks[v]) == 0 {
+		return l.blocks[v]
+	}
+	size := l.Ops[v].Rows(l.Dimension) * l.Lanes
+	return l.blocks[v][j*size:][:size]
+}
+
+// absorbed reports whether a value is the product in a - s b, which the very next operation takes in one pass.
+func (l *layout) absorbed(v language.Value) bool {
+	product := l.Ops[v]
+	if product.Kind != language.Multiply || l.Ops[product.A].Vector || l.uses[v] != 1 || int(v)+1 == len(l.Ops) {
+		return false
+	}
+	next := l.Ops[v+1]
+	return next.Kind == language.Subtract && next.B == v && next.Stage == product.Stage
+}
+
+// place returns the block for a value. A result goes straight to its name's block if the old value is no longer needed.
+func (l *layout) place(v language.Value) block {
+	op := l.Ops[v]
+	switch op.Kind {
+	case language.Load:
+		return l.kept[op.Index]
+	case language.Step:
+		return block(l.Step)
+	case language.Weight:
+		return l.A1.Others
+	case language.Ask: // it is read where it arrives
+		return nil
+	case language.Given:
+		return block(l.Parameters.Row(op.Index, l.Lanes))
+	case language.Constant:
+		return slices.Repeat(block{op.Number}, l.Lanes)
+	case language.Degree:
+		return slices.Repeat(block{float64(l.Degree)}, l.Lanes)
+	}
+	if name := slices.Index(l.Results, v); name >= 0 && l.mayOverwrite(name, v) {
+		return l.kept[name]
+	}
+	l.lent[v] = true
+	rows := l.rowsOf(op.Type)
+	if spare := l.spare[rows]; len(spare) > 0 {
+		l.spare[rows] = spare[:len(spare)-1]
+		return spare[len(spare)-1]
+	}
+	return l.newBlock(rows)
+}
+
+// mayOverwrite reports whether an operation can write over a name's old value.
+func (l *layout) mayOverwrite(name int, v language.Value) bool {
+	old := slices.IndexFunc(l.Ops, func(op language.Op) bool { return op.Kind == language.Load && op.Index == name })
+	inPlace := l.Ops[v].Kind == language.Add || l.Ops[v].Kind == language.Subtract
+	return old < 0 || l.lastUse[old] < v || l.lastUse[old] == v && inPlace
+}
+
+// release makes spare the blocks of the operands that an operation was the last to read.
+func (l *layout) release(v language.Value, op language.Op) {
+	for _, operand := range op.Operands() {
+		if l.lastUse[operand] == v && l.lent[operand] {
+			l.lent[operand] = false
+			rows := len(l.blocks[operand]) / l.Lanes
+			l.spare[rows] = append(l.spare[rows], l.blocks[operand])
+		}
+	}
+}
+
+// keepResults copies the results that are not yet in their names' blocks. One that
+// is another name's old value is set aside first, since that name may change too.
+func (l *layout) keepResults() {
+	var copies [][2]block
+	for name, result := range l.Results {
+		from := l.blocks[result]
+		if len(from) == 0 || &from[0] == &l.kept[name][0] {
+			continue
+		}
+		if l.Ops[result].Kind == language.Load {
+			aside := slices.Clone(from)
+			copies = slices.Insert(copies, 0, [2]block{aside, from})
+			from = aside
+		}
+		copies = append(copies, [2]block{l.kept[name], from})
+	}
+	for _, pair := range copies {
+		l.do(func() { copy(pair[0], pair[1]) })
+	}
+}

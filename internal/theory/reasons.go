@@ -1,0 +1,33 @@
+package theory
+
+import "github.com/diffnet/diffnet/internal/network/meanmatrix"
+
+// Reason says why a figure is missing, or is only approximate. It completes a sentence that ends in "since".
+type Reason string
+
+func (r Reason) Error() string { return string(r) }
+
+// These leave a round without a fixed point and without a T.
+const (
+	CostsNotSmooth Reason = "the costs are not convex or not smooth"
+	StepDecays     Reason = "the step decays"
+	RoundReadsTime Reason = "the round depends on t"
+	PeriodTooLong  Reason = "the schedule's period is too long for a network of this size"
+)
+
+// These are beyond what T describes.
+const (
+	ClockIsFree Reason = "the clock is free"
+	Compressing Reason = "the algorithm compresses"
+	TooLarge    Reason = "the network is too large for the work that a prediction may take"
+)
+
+// These make the mean round differ from the mean of the rounds.
+const (
+	TooManyDraws Reason = "one draw of gossip or sleep acts on several exchanges of a round, " +
+		"and the network is too large to go through all draws"
+	GossipDelaysGradients Reason = "whether a delayed gradient was asked for depends on a draw of gossip " +
+		"that has also changed the estimates"
+	SleepAgesValues Reason = "whether an old value was sent depends on a sleep that has also changed the estimates"
+	LossInBursts    Reason = meanmatrix.LossInBursts
+)

@@ -1,0 +1,171 @@
+// Package theory carries out a program on all nodes at once, with random faults replaced by their means.
+//
+// A Timeline says what each link does in each round, and a Layout where a state keeps what the nodes remember and
+// what their links delay or hold. A Form is then the round s' = F(s), in one pass over the program's operations.
+// A second pass gives its derivative T, and from T follow stability, rates and what the round conserves.
+// Package moments reads the same timeline and layout for the covariance.
+//
+// The package has no arithmetic in common with the nodes. It says how fast a run forgets, and never looks for
+// where it ends. That is why both the analysis and the coordinator may use it.
+package theory
+
+import (
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/late"
+	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/model/weights"
+)
+
+// Setup is what a scenario sets for an experiment, beside its algorithm, weights, steps, costs and faults.
+type Setup struct {
+	Options algorithm.Options
+	// Initial holds the first estimates, node after node, or is nil for zero.
+	Initial []float64
+	// ClaimsExact says that the author of a text holds it to end at the optimum.
+	ClaimsExact bool
+	// Rota is nil if all links are always in use. Otherwise the experiment's matrices are the means of its turns.
+	Rota   *rota.Rota
+	Chance Chance
+	// Deadline is 0 if there is none. Late is nil unless what it did is known beforehand.
+	Deadline time.Duration
+	Late     *late.Pattern
+}
+
+// Setting is what an experiment's rounds depend on.
+type Setting struct {
+	Algorithm algorithm.Algorithm
+	Setup
+	fault.Network
+	// Push holds the weights of an algorithm that pushes.
+	Push  weights.Matrix
+	Steps []float64
+	// Specs and Costs have an entry for each node.
+	Specs     []cost.Spec
+	Costs     []cost.Cost
+	Faults    fault.Schedule
+	FreeClock bool
+	// SummedDelays keeps the first edition's rule, by which its stored runs stop.
+	SummedDelays bool
+	// Irregular says that the costs are not convex or not smooth, so that no theory applies.
+	Irregular bool
+}
+
+// Program returns what the nodes run.
+func (s Setting) Program() *language.Program {
+	return s.Algorithm.Program(language.Matrices{A1: !s.A1.Diagonal(), A2: !s.A2.Diagonal(), Remote: s.Remote})
+}
+
+// Lag returns the rounds that a run waits after a change, for older values to leave the links.
+func (s Setting) Lag() int {
+	if s.SummedDelays {
+		return s.Faults.SummedLag()
+	}
+	return s.Faults.Lag()
+}
+
+// Changes returns, sorted, the rounds in which the faults change what the rounds do.
+func (s Setting) Changes() []int {
+	if s.OnMissing != fault.Hold {
+		return s.Faults.Changes(0)
+	}
+	rounds := s.Faults.Changes(s.HoldRounds)
+	for _, round := range s.RepliesMayStop() {
+		rounds = append(rounds, round+s.HoldRounds)
+	}
+	slices.Sort(rounds)
+	return slices.Compact(rounds)
+}
+
+// Dimension returns M.
+func (s Setting) Dimension() int { return s.Specs[0].Dimension }
+
+// Drifts reports whether the optimum moves at random from round to round.
+func (s Setting) Drifts() bool { return s.Specs[0].Drift() > 0 }
+
+// Exact reports whether the algorithm is proven to have no bias.
+func (s Setting) Exact() bool { return s.Algorithm.Theorem.Exact() }
+
+// Derived reports whether all that is known of the rounds' modes and fixed points is derived from the program.
+// No theorem covers them where rounds branch.
+func (s Setting) Derived() bool { return !s.Algorithm.Theorem.KnowsModes() || s.Branches() }
+
+// Compresses reports whether compression changes any value.
+func (s Setting) Compresses() bool { return s.Options.Compression.Lossy(s.Dimension()) }
+
+// LinearText reports whether the program is linear, as its options leave prox and compress.
+func (s Setting) LinearText() bool {
+	var identities []language.Kind
+	if !s.Options.Penalty.Acts() {
+		identities = append(identities, language.Prox)
+	}
+	if !s.Compresses() {
+		identities = append(identities, language.Compress)
+	}
+	return s.Program().Linear(identities...)
+}
+
+// LinearRound reports whether the round would be affine with quadratic costs. A program that divides
+// by pushed shares is so too, if doubly stochastic weights and true values keep those at 1.
+func (s Setting) LinearRound() bool {
+	if s.Derived() || !s.Algorithm.Weights().Pushes {
+		return s.LinearText()
+	}
+	ones := slices.Repeat([]float64{1}, len(s.Steps))
+	distorts := func(f fault.Fault) bool { return f.Profile().Distortion > 0 }
+	return floats.EqualApprox(s.Push.Transpose().Times(ones), ones, 1e-12) && !slices.ContainsFunc(s.Faults, distorts)
+}
+
+// Quadratic reports whether T has the same eigenvalues at all estimates.
+func (s Setting) Quadratic() bool {
+	constantHessians := !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !f.Quadratic() })
+	return constantHessians && (!s.Derived() || s.LinearText())
+}
+
+// WhyNoTheory says why the rounds have no fixed point and no T to speak of, or returns "".
+func (s Setting) WhyNoTheory() Reason {
+	switch {
+	case s.Irregular:
+		return CostsNotSmooth
+	case s.Options.Decay.Power != 0:
+		return StepDecays
+	case s.Program().Round.Uses(language.Time):
+		return RoundReadsTime
+	case s.Rota.Period() > 1 && s.turnNumbers() > mostBranchNumbers:
+		return PeriodTooLong
+	}
+	return ""
+}
+
+// WhyPlain says why the algorithm and its options cannot be accelerated, or returns "".
+func (s Setting) WhyPlain() string {
+	switch why := s.WhyNoTheory(); {
+	case s.Exact() || s.ClaimsExact:
+		return "which has no bias and so needs no small step"
+	case why != "":
+		return "since " + string(why)
+	case s.Compresses():
+		return "since it compresses"
+	case s.Drifts():
+		return "since the model drifts"
+	}
+	return ""
+}
+
+// GradientRate returns the e-folds that a round of plain gradient descent on the mean cost,
+// at the mean step, would remove near an estimate. It is the scale of a slow mode.
+func (s Setting) GradientRate(estimate []float64) float64 {
+	rates := Rates(cost.Sum(s.Costs).Hessian(estimate))
+	if len(rates) == 0 {
+		return 1
+	}
+	n := float64(len(s.Steps))
+	return min(1, rates[0]/n*floats.Sum(s.Steps)/n)
+}

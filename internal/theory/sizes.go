@@ -1,0 +1,106 @@
+package theory
+
+import (
+	"math"
+
+	"github.com/diffnet/diffnet/internal/language"
+)
+
+// valueSizes returns, for each value of the last round, the size of the terms that it was made from.
+// A difference that cancels keeps the size of its terms, since that is what its rounding goes by.
+func (f *Form) valueSizes() []float64 {
+	r := f.branch.round
+	sizes := make([]float64, len(r.Ops))
+	for i, op := range r.Ops {
+		var terms float64
+		switch op.Kind {
+		case language.Load:
+			if op.Index == 0 {
+				terms = f.LeastSize
+			}
+		case language.Argmin:
+			terms = f.LeastSize
+		case language.Multiply, language.Dot:
+			terms = sizes[op.A] * sizes[op.B]
+		case language.Divide:
+			terms = sizes[op.A] / rootMeanSquare(r.values[op.B])
+		case language.Sqrt:
+			terms = math.Sqrt(sizes[op.A])
+		case language.Gradient, language.SharedGradient:
+			terms = f.costs.gradientSize(sizes[op.A])
+		case language.Prox, language.Solve:
+			terms = sizes[op.A]
+		case language.Sign, language.Min, language.Max:
+		default:
+			for _, operand := range op.Operands() {
+				terms = max(terms, sizes[operand])
+			}
+		}
+		sizes[i] = max(terms, rootMeanSquare(r.values[i]))
+	}
+	return sizes
+}
+
+// Sizes returns, for each number of a state, the size of the terms from which the last Advance made it.
+func (f *Form) Sizes() []float64 {
+	sizes, each := make([]float64, f.Length), f.valueSizes()
+	for i, size := range each {
+		if !(size > 1e-200 && size < 1e200) {
+			each[i] = 1
+		}
+	}
+	for name, result := range f.Program.Round.Results {
+		fill(f.kept(sizes, name), each[result])
+	}
+	for _, byValue := range f.Channels {
+		for v, c := range byValue {
+			f.eachOnItsWay(c, func(_, at int) { fill(sizes[at:][:c.Rows], each[v]) })
+		}
+	}
+	return sizes
+}
+
+// eachOnItsWay calls visit with the place of each value that a channel delays or holds, and with the node that has it.
+func (f *Form) eachOnItsWay(c *Channel, visit func(node, at int)) {
+	for sender := range len(c.Backlogs) - 1 {
+		for at := c.Backlogs[sender]; at < c.Backlogs[sender+1]; at += c.Rows {
+			visit(f.Owner(c.Type, sender), at)
+		}
+	}
+	for i, at := range c.Held {
+		if at > 0 {
+			visit(f.Arcs.All[i][1], at)
+		}
+	}
+}
+
+// eachOperand calls visit for the operand of each operation of a kind in the last Advance,
+// with the numbers of the nodes that run, as shares of the operand's size.
+func (f *Form) eachOperand(kind language.Kind, visit func(share float64)) {
+	r, sizes := f.branch.round, f.valueSizes()
+	for _, op := range r.Ops {
+		if op.Kind != kind || sizes[op.A] == 0 {
+			continue
+		}
+		for j, x := range r.values[op.A] {
+			if !f.branch.links.Down.Has(f.Owner(op.Type, j/op.Rows(f.M))) {
+				visit(math.Abs(x) / sizes[op.A])
+			}
+		}
+	}
+}
+
+// CompressesZero reports whether, in the last Advance, all that was compressed was next to nothing.
+func (f *Form) CompressesZero() bool {
+	zero := true
+	f.eachOperand(language.Compress, func(share float64) { zero = zero && share < 1e-11 })
+	return zero
+}
+
+// smooth reports whether the last Advance kept clear of the points where sign and sqrt have no derivative.
+func (f *Form) smooth() bool {
+	smooth := true
+	f.eachOperand(language.Sign, func(share float64) { smooth = smooth && share > 1e-13 })
+	f.eachOperand(language.Sqrt, func(share float64) { smooth = smooth && share > 1e-22 })
+	return smooth
+}
