@@ -245,7 +245,8 @@ func (p *Prediction) solve(e question, round *theory.System, c *theory.Chain) (*
 		}
 	}
 	theorem := round.Algorithm.Theorem
-	if !theorem.Biased || e.depth == limitOnly || round.Branches() || round.WhyNoTheory() != "" {
+	hasEquation8 := theorem.Biased && !round.Branches() && round.WhyNoTheory() == ""
+	if !hasEquation8 || e.depth == limitOnly {
 		return nil, nil
 	}
 

@@ -97,7 +97,8 @@ func (j *judgement) plainEFold() float64 {
 // judgeMean gives the verdict on estimates that never settle.
 func (j *judgement) judgeMean() {
 	a, p, trials := j.m.Average, j.p, j.plan.Trials
-	if drifts := p.end.conserving || j.plan.Exact() && p.network.faults.Random() || j.plan.Dynamics(j.plan.Faults).Drifts(); drifts && a != nil && a.Batches*trials < leastBatches {
+	drifts := p.end.conserving || j.plan.Exact() && p.network.faults.Random() || j.plan.Dynamics(j.plan.Faults).Drifts()
+	if drifts && a != nil && a.Batches*trials < leastBatches {
 		j.conclude(Inconclusive, "chance may move for good where each trial ends, so a verdict on their mean takes at least %d trials", leastBatches)
 		return
 	}

@@ -100,21 +100,21 @@ func (e question) judgeStability(p *Prediction, round *theory.System) {
 			p.Conserves = []string{"a quantity that has no short name"}
 		}
 	}
-	switch {
+	switch found := why == "" && decay.Decided; {
 	case contracts && !round.Derived():
 		p.Stable = new(true)
 		p.modes.decay = decay.Rate
 		if !decay.Stable() {
 			p.modes.decay = roughDecay(p.end.equations, decay.Rate, p.network.regime.Slowdown)
 		}
-	case contracts && !(why == "" && decay.Decided):
+	case contracts && !found:
 		p.Stable = new(true)
 	case e.Periods != nil: // T is that of lockstep rounds, and only suggests a rate
 		p.StableNote = string(theory.ClockIsFree)
 		if decay.Stable() && round.Algorithm.Theorem.Biased {
 			p.modes.decay = decay.Rate
 		}
-	case why == "" && decay.Decided:
+	case found:
 		p.Stable = new(decay.Stable())
 		p.modes.decay = decay.Rate
 	default:

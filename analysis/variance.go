@@ -32,7 +32,9 @@ func (e question) missesRounds() bool {
 // H_l and the covariance R_l of the gradient's noise are taken at the limit point. s is the variance
 // that noise on the links and a drifting model add in a round. It returns NaN where the formula does not apply.
 func (e question) smallStepVariance(p *Prediction) float64 {
-	if !e.Algorithm().Theorem.Biased || e.Dynamics(e.faults).WhyNoTheory() != "" || !p.Assumptions[primitivity].Holds || p.Notes != nil || e.Periods != nil || e.missesRounds() {
+	hasALimit := e.Algorithm().Theorem.Biased && e.Dynamics(e.faults).WhyNoTheory() == "" && p.Notes == nil
+	inLockstep := e.Periods == nil && !e.missesRounds()
+	if !hasALimit || !inLockstep || !p.Assumptions[primitivity].Holds {
 		return math.NaN()
 	}
 	limit := p.BiasLimit

@@ -60,6 +60,7 @@ var mistakes = [][2]string{
 	{"w = total(w)", "1, column 11: this argument of total(v) must have a value on each link"},
 	{"w = total(hear(w, w, w))", "1, column 11: write hear(x, otherwise); this has 3 arguments"},
 	{"total = w\nw = total(hear(w))", "2, column 5: total is this text's own name here"},
+	{"w = total(hear(w, otherwise=0))", "1, column 28: arguments have no names"},
 	{"w = weight(w)", "1, column 5: weight is not a function"},
 	{"load('os', 'system')\nw = w", "1, column 1: only assignments"},
 }

@@ -131,6 +131,8 @@ func (b *builder) operation(e *syntax.BinaryExpr) Value {
 	switch {
 	case e.Op == syntax.CIRCUMFLEX:
 		return b.failAt(e.OpPos, noPowers)
+	case e.Op == syntax.EQ:
+		return b.failAt(e.OpPos, "arguments have no names; give them in their order")
 	case !allowed:
 		return b.failAt(e.OpPos, "the operator %s is not allowed; there are + - * /", e.Op)
 	}

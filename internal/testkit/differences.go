@@ -15,7 +15,7 @@ var tolerances = map[string]float64{"rounds_per_e_fold": 0.01, "rounds_needed": 
 
 // Differences describes where two values differ as JSON, by more than the accuracy of a prediction.
 func Differences[Got, Want any](t testing.TB, got Got, want Want) []string {
-	return differences(t, "", "", asJSON(t, got), asJSON(t, want))
+	return differences("", "", asJSON(t, got), asJSON(t, want))
 }
 
 func asJSON[T any](t testing.TB, value T) json.RawMessage {
@@ -24,7 +24,7 @@ func asJSON[T any](t testing.TB, value T) json.RawMessage {
 	return text
 }
 
-func differences(t testing.TB, path, key string, got, want json.RawMessage) (all []string) {
+func differences(path, key string, got, want json.RawMessage) (all []string) {
 	var x, y float64
 	var gotList, wantList []json.RawMessage
 	var gotKeys, wantKeys map[string]json.RawMessage
@@ -39,12 +39,12 @@ func differences(t testing.TB, path, key string, got, want json.RawMessage) (all
 		}
 	case both(json.Unmarshal(got, &gotList), json.Unmarshal(want, &wantList)) && len(gotList) == len(wantList):
 		for i := range gotList {
-			all = append(all, differences(t, path, key, gotList[i], wantList[i])...)
+			all = append(all, differences(path, key, gotList[i], wantList[i])...)
 		}
 		return all
 	case both(json.Unmarshal(got, &gotKeys), json.Unmarshal(want, &wantKeys)) && len(gotKeys) == len(wantKeys):
 		for _, key := range slices.Sorted(maps.Keys(wantKeys)) {
-			all = append(all, differences(t, path+"."+key, key, gotKeys[key], wantKeys[key])...)
+			all = append(all, differences(path+"."+key, key, gotKeys[key], wantKeys[key])...)
 		}
 		return all
 	}

@@ -37,9 +37,11 @@ func (s Setting) ChooseChance() Chance {
 	}
 	program := s.Program()
 	draws := len(program.Exchanges)
-	sharesGradients := !s.Remote && !s.C.Diagonal()
-	if s.Rota.Random() && (sharesGradients || program.Round.Uses(language.Weight)) {
+	if s.Rota.Random() && !s.Remote && !s.C.Diagonal() {
 		draws++
+	}
+	if s.Rota.Random() && program.Round.Uses(language.Weight) { // a text may multiply it by itself
+		draws += 2
 	}
 	switch {
 	case draws <= 1:

@@ -112,6 +112,7 @@ var linearLinkTexts = []string{
 	"psi = w - mu * grad(w)\nz = hear(psi, z)\nw = (psi + total(z)) / (1 + degree)",
 	"psi = w - mu * grad(w)\nw = 0.8 * mix(psi) + 0.2 * total(hear(psi, 0)) / degree",
 	"w = w + 0.2 * total(hear(w, w) - w) / degree - mu * total(grad(hear(w))) / degree",
+	"w = w + total(weight * weight * (hear(w) - w)) - mu * (1 + total(weight * weight)) * grad(w)",
 	"s = 1 / (4 * degree)\nw = solve(s * total(z), s)\nz = 0.5 * z + 0.5 * hear(8 * w - z, z)",
 }
 

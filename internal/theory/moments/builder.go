@@ -43,10 +43,10 @@ func (m *model) newBuilder(round int, t *theory.Timeline, mean []float64, sure [
 // build returns the round, and roughly the work that it took.
 func (b *builder) build() (r *round, work float64, err error) {
 	if b.round == 0 {
-		b.run(b.Layout.Program.Start)
+		b.run(b.Program.Start)
 	} else {
 		b.moveOptimum()
-		b.run(b.Layout.Program.Round)
+		b.run(b.Program.Round)
 	}
 	const workOfAdding = 8
 	work = b.work + workOfAdding*float64(b.added+2*b.Length)

@@ -50,7 +50,7 @@ func (b *builder) carry(c *theory.Channel, arrivals []theory.Arrival, parts []ve
 
 // exchange works out all operations that take from one message together, since a loss takes all its values at once.
 func (b *builder) exchange(x int, values [][]vector) {
-	program, arrivals := b.Layout.Program, b.timeline.Arrivals[x]
+	program, arrivals := b.Program, b.timeline.Arrivals[x]
 	in := inbox{b, values, arrivals, map[language.Value]heard{}}
 	for _, v := range program.Exchanges[x].Values {
 		in.heard[v] = b.carry(b.Channels[x][v], arrivals, values[v])
@@ -89,7 +89,7 @@ func (in inbox) take(takers []int, k, from, to int) {
 	var sums []weightedSum
 	var owners []int
 	for _, i := range takers {
-		op := &in.Layout.Program.Round.Ops[i]
+		op := &in.Program.Round.Ops[i]
 		if !op.OnLinks {
 			sums = append(sums, in.overLinks(op, k))
 			owners = append(owners, i)
@@ -115,7 +115,7 @@ func (in inbox) onLink(op *language.Op, arc, from, to int) weightedSum {
 	switch {
 	case op.B != language.None:
 		s.own = in.values[op.B][arc]
-	case in.Layout.Program.Round.Ops[op.A].OnLinks:
+	case in.Program.Round.Ops[op.A].OnLinks:
 		s.own = in.values[op.A][arc]
 	default:
 		s.own = in.values[op.A][in.Arcs.All[arc][1]]

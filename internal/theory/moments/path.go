@@ -95,11 +95,12 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 func (e *Effort) spend(w *walk) error {
 	const firstTypicalRound = 4
 	left := e.EarlyRounds - w.number
+	staysAlike := w.number == firstTypicalRound && w.timeline.QuietThrough() > e.EarlyRounds
 	switch {
 	case left < 0 && !e.Late.Take(w.lastWork):
 		return OutOfWork
 	case left < 0:
-	case !e.Early.Take(w.lastWork), w.number == firstTypicalRound && w.timeline.QuietThrough() > e.EarlyRounds && float64(left)*w.lastWork > float64(e.Early):
+	case !e.Early.Take(w.lastWork), staysAlike && float64(left)*w.lastWork > float64(e.Early):
 		return theory.TooLarge
 	}
 	return nil
