@@ -34,7 +34,7 @@ func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
 }
 
 func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
-	slow(t)
+	long(t)
 	t.Parallel()
 	plan, err := scenarios.Load("diffusion-lms")
 	must(t, err)

@@ -134,7 +134,7 @@ func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
 
 // Frames of 2.4 kB, and seeds of more, must go through a broker that takes 1 kB.
 func TestSeedsAndFramesOverThePayloadLimit(t *testing.T) {
-	slow(t)
+	long(t)
 	t.Parallel()
 	broker := serve(t, server.Options{MaxPayload: 1024})
 	plan := parse(t, small, "cost={dimension: 100, ridge: 10}", "step.max=2e-3", "sweep.strategy=[atc, cta, general]", "gradients=remote")

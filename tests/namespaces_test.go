@@ -61,7 +61,7 @@ func (h *twoHosts) run(settings ...string) (document, string) {
 }
 
 func TestADeadlineFindsTheHostWhoseLinkIsReallySlowAndReplaysToTheBit(t *testing.T) {
-	slow(t)
+	long(t)
 	got, dir := newTwoHosts(t).run("deadline=20ms", "stop.rounds=100")
 	var far []string
 	for _, host := range got.Hosts {

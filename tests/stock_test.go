@@ -65,6 +65,7 @@ func (c *cluster) configure() {
 }
 
 func TestStockServersWithTLSAndCredentialsInContainers(t *testing.T) {
+	long(t)
 	t.Parallel()
 	c := newCluster(t)
 	c.configure()
