@@ -8,7 +8,7 @@ const (
 	filesEach   = 4
 	spareFiles  = 64
 	threadsEach = 5
-	bytesEach   = 5 << 20
+	bytesEach   = 6 << 20
 	// bytesPerValue covers each number's copies in lanes, frames and reports.
 	bytesPerValue = 100
 	// bytesPerDatum covers a number in a seed: sent, received and decoded.
