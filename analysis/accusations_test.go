@@ -63,3 +63,18 @@ func TestAConflictBetweenPredictorsIsNeverTheRunsFault(t *testing.T) {
 	run.Experiments[0].Estimates[0] += 1e-3
 	testkit.Expect(t, testkit.Compare(t, plan, run).Experiments[0], record.Converged, analysis.Disagrees)
 }
+
+// Where all nodes descend the same blend of costs they never disagree, so a lost message changes nothing.
+func TestLossAddsNoRoundsWhereAllNodesMoveAlike(t *testing.T) {
+	const scenario = `
+topology: {edges: [[0, 1]]}
+weights: {a: averaging, c: averaging}
+gradients: local
+cost: {data: {0: {features: [[1, 0], [0, 0.1]], targets: [1, 1]}, 1: {features: [[1, 0], [0, 0.1]], targets: [2, -1]}}}
+step: {max: 0.2, spread: 0}
+faults: [{kind: loss, probability: 0.1, until: 50}]`
+	e := simulate(t, scenario).Experiments[0]
+	if needed := float64(e.Prediction.RoundsNeeded); needed > 2*float64(e.Rounds) || needed < float64(e.Rounds)/2 {
+		t.Errorf("%g rounds were predicted, and the run took %d", needed, e.Rounds)
+	}
+}

@@ -138,16 +138,21 @@ func (e question) scatter(f fault.Fault, estimates []float64) (most float64) {
 		return 0
 	}
 	// A lost message leaves a disagreement unsettled, and a lost gradient counts whole.
-	moves, zero := make([]float64, len(estimates)), make([]float64, m)
+	gradients, zero := make([]float64, len(estimates)), make([]float64, m)
 	for k, cost := range e.Costs.Functions {
-		cost.Gradient(moves[k*m:][:m], zero)
-		floats.Scale(e.Steps[k], moves[k*m:][:m])
+		cost.Gradient(gradients[k*m:][:m], zero)
+	}
+	moves := make([]float64, len(estimates))
+	for k, step := range e.Steps {
+		for _, l := range append([]int{k}, e.Graph.Neighbours(k)...) {
+			floats.AddScaled(moves[k*m:][:m], step*e.C.At(l, k), gradients[l*m:][:m])
+		}
 	}
 	for i, x := range estimates {
 		most = max(most, math.Abs(x-estimates[i%m]), math.Abs(moves[i]-moves[i%m]))
 	}
 	if e.Remote {
-		most = max(most, floats.Norm(moves, math.Inf(1)))
+		most = max(most, slices.Max(e.Steps)*floats.Norm(gradients, math.Inf(1)))
 	}
 	return most
 }

@@ -209,8 +209,14 @@ func slopesOfChoice(x Point, chosen float64) (byA, byB float64) {
 	return 0, 1
 }
 
+// doubles reports whether both sides of the soft threshold act at once, as they can if prox has a negative step.
+func (x Point) doubles() bool { return math.Abs(x.A) < -x.B*x.Penalty.L1 }
+
 func prox(x Point) float64 {
 	shrunk := signOf(x.A) * max(math.Abs(x.A)-float64(x.B*x.Penalty.L1), 0)
+	if x.doubles() {
+		shrunk = 2 * x.A
+	}
 	if x.Penalty.Bounded {
 		return max(x.Penalty.Box[0], min(shrunk, x.Penalty.Box[1]))
 	}
@@ -220,6 +226,9 @@ func prox(x Point) float64 {
 func slopesOfProx(x Point, value float64) (byA, byB float64) {
 	if !x.Penalty.Free(value) {
 		return 0, 0
+	}
+	if x.doubles() {
+		return 2, 0
 	}
 	return 1, -signOf(x.A) * x.Penalty.L1
 }

@@ -149,3 +149,11 @@ func TestMixIsASendingAndAWeightedSum(t *testing.T) {
 		testkit.Identical(t, policy, heard, mixed)
 	}
 }
+
+func TestTheTheoryFollowsAProxWhoseStepIsNegative(t *testing.T) {
+	const scenario = "topology: {kind: star, nodes: 4}\ncost: {l1: 0.1}\nstep: {max: 1e-2}\nstop: {rounds: 40}\n" +
+		"strategy: mine\nstrategies: {mine: {round: \"w = mix(w) - mu * prox(0.1 * grad(w), -5)\"}}"
+	if e := simulate(t, scenario).Experiments[0]; e.PathVerdict != analysis.Agrees {
+		t.Error(e.PathVerdict, e.PathReason)
+	}
+}
