@@ -91,6 +91,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	e.PlainWhenRandom = v.inFirstEdition()
 	e.Remote = v.get("gradients").choice() == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice())
+	e.Setup.FullTheory = v.get("theory").choice() == "full"
 	if budget := v.get("bias_budget"); budget.given() {
 		e.Budget = new(budget.number())
 	}

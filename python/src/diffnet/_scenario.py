@@ -14,7 +14,8 @@ from ._translate import Translator, swept_key
 # The cheapest scenario on a network. It stands in for all that a scenario file may say beyond the network.
 _BARE: dict[str, object] = {
     **dict.fromkeys(["strategy", "parameters", "compression", "initial", "gradients", "faults", "schedule", "clock",
-                     "period", "deadline", "late", "stop", "accelerate", "trials", "weights", "bias_budget"]),
+                     "period", "deadline", "late", "stop", "accelerate", "trials", "weights", "bias_budget",
+                     "theory"]),
     "cost": {"dimension": 1, "rows": 2},
     "step": {"max": 1e-3},
 }
