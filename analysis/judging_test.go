@@ -152,7 +152,9 @@ func TestANetworkThatIsStillChangingIsNotCompared(t *testing.T) {
 		"stop: {rounds: 900, tolerance: 1e-8}\nfaults: [{kind: partition, nodes: [0], from: 1000}]",
 	} {
 		e := simulate(t, ring+rest).Experiments[0]
-		if e.Verdict != analysis.Inconclusive || !strings.Contains(e.Reason, "still changing") || e.Comparison.Error.Finite() {
+		said := fmt.Sprint(e.Reason, e.Prediction.Notes)
+		endIsJudged := e.Verdict != analysis.Inconclusive && !strings.Contains(e.Reason, "judges the learning curve")
+		if endIsJudged || !strings.Contains(said, "still changing") || e.Comparison.Error.Finite() {
 			t.Errorf("%.60s: %s", rest, e.Reason)
 		}
 	}

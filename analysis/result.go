@@ -1,13 +1,10 @@
 package analysis
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
-	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
@@ -105,6 +102,7 @@ type Outcome struct {
 
 	// simulated is that of the run.
 	simulated bool
+	basis     basis
 }
 
 // Predict returns the theory's side of the result.
@@ -198,80 +196,4 @@ func (e *Experiment) compare(m *record.Measurement) {
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.
 func (o *Outcome) Failed() bool {
 	return o.Verdict == Disagrees || o.Status == record.Diverged || o.Status == record.RoundLimit && o.Verdict != Agrees
-}
-
-// Headline gives the verdict on a run in a sentence or two.
-func (r *Result) Headline() string {
-	if len(r.Experiments) == 1 {
-		e := r.Experiments[0]
-		opening := map[Verdict]string{
-			Agrees:       "The measured bias agrees with the theory",
-			Disagrees:    "The measured bias disagrees with the theory",
-			Inconclusive: "Inconclusive",
-		}
-		if e.PathVerdict == Disagrees && e.Reason == e.PathReason {
-			opening[Disagrees] = "The learning curve disagrees with the theory"
-		}
-		return fmt.Sprintf("%s: %s.", opening[e.Verdict], e.Reason)
-	}
-	counts := map[Verdict]int{}
-	for _, e := range r.Experiments {
-		counts[e.Verdict]++
-	}
-	if counts[Agrees] == len(r.Experiments) {
-		worst := slices.MaxFunc(r.Experiments, func(a, b *Experiment) int { return cmp.Compare(a.Comparison.Error, b.Comparison.Error) })
-		return fmt.Sprintf("All %d experiments agree with the theory: the largest relative distance from a prediction is %.1e.%s", len(r.Experiments), worst.Comparison.Error, r.missableErrors())
-	}
-	return fmt.Sprintf("Of %s: %d in agreement with the theory, %d in disagreement, %d inconclusive.%s",
-		input.Count(len(r.Experiments), "experiment"), counts[Agrees], counts[Disagrees], counts[Inconclusive], r.missableErrors())
-}
-
-// PathHeadline gives the verdict on the learning curves in a sentence. It is empty where Headline has said
-// all, or where no curve could be judged because every run was accelerated.
-func (r *Result) PathHeadline() string {
-	if !slices.ContainsFunc(r.Experiments, func(e *Experiment) bool { return !e.Accelerated }) {
-		return ""
-	}
-	counts := map[Verdict]int{}
-	for _, e := range r.Experiments {
-		counts[e.PathVerdict]++
-	}
-	switch first := r.Experiments[0]; {
-	case len(r.Experiments) > 1 && counts[Agrees] == len(r.Experiments):
-		return fmt.Sprintf("All %d learning curves agree with the theory.", counts[Agrees])
-	case len(r.Experiments) > 1:
-		return fmt.Sprintf("Of the learning curves: %d in agreement with the theory, %d in disagreement, %d inconclusive.", counts[Agrees], counts[Disagrees], counts[Inconclusive])
-	case first.PathVerdict == Agrees:
-		return "The learning curve agrees with the theory: " + first.PathReason + "."
-	case first.PathVerdict == Inconclusive:
-		return "There is no verdict on the learning curve: " + first.PathReason + "."
-	case first.Reason != first.PathReason:
-		return "The learning curve disagrees with the theory: " + first.PathReason + "."
-	}
-	return ""
-}
-
-// missableErrors says what the agreeing statistical tests of a sweep could have missed, or returns "".
-func (r *Result) missableErrors() string {
-	var missable record.Float
-	tests, unable := 0, 0
-	for _, e := range r.Experiments {
-		test := e.Comparison.Test
-		if test == nil || e.Verdict != Agrees {
-			continue
-		}
-		tests++
-		missable = max(missable, test.MissableError)
-		if test.TellsFaultFromNone != nil && !*test.TellsFaultFromNone {
-			unable++
-		}
-	}
-	if tests == 0 {
-		return ""
-	}
-	sentence := fmt.Sprintf(" The %s could have missed a relative error of up to %.1e", input.Count(tests, "statistical test"), missable)
-	if unable > 0 {
-		sentence += fmt.Sprintf(", and %d cannot tell the fault from no fault", unable)
-	}
-	return sentence + "."
 }

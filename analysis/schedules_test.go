@@ -22,7 +22,10 @@ faults: [{kind: delay, rounds: 1, from: 20}]
 		expect(t, e, record.Converged, analysis.Agrees)
 	}
 	// The last replies from before the delay are still held.
-	expect(t, simulate(t, scenario, "on_missing=hold", "stop.rounds=900").Experiments[0], record.Completed, analysis.Inconclusive)
+	e := simulate(t, scenario, "on_missing=hold", "stop.rounds=900").Experiments[0]
+	if expect(t, e, record.Completed, analysis.Agrees); e.Prediction.Exact != nil {
+		t.Error("an end is predicted:", e.Reason)
+	}
 }
 
 func TestARunThatFindsAnotherOrbitIsNotAccused(t *testing.T) {

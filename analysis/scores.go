@@ -130,9 +130,7 @@ func (e *Experiment) compareCurve(m *record.Measurement) {
 	}
 	e.measureMSD(m)
 	(&pathJudgement{Outcome: e.Outcome, question: q, p: p, m: m}).judge()
-	if e.PathVerdict == Disagrees && e.Verdict != Disagrees {
-		e.conclude(Disagrees, "%s", e.PathReason)
-	}
+	e.judgeByCurve()
 	e.Curve, e.Points = withTrace(e.Learning(m.Trace), e.Curve, e.Points)
 }
 

@@ -69,7 +69,10 @@ func TestARunTooShortToTellIsInconclusive(t *testing.T) {
 		{"stop.rounds=20000", "faults.0.probability=1e-5"},
 		{"stop.rounds=2000", "trials=8", "faults=[{kind: noise, sigma: 100}]"},
 	} {
-		e := simulate(t, testkit.Uneven, settings...).Experiments[0]
+		plan := parse(t, testkit.Uneven, settings...)
+		run := measure(t, plan, inMemory)
+		run.Experiments[0].Curve = record.Curve{} // which could agree in the place of the mean
+		e := compare(t, plan, run).Experiments[0]
 		if expect(t, e, record.Completed, analysis.Inconclusive); !strings.Contains(e.Reason, "too short") {
 			t.Errorf("%v: %s", settings, e.Reason)
 		}
