@@ -65,7 +65,7 @@ func (e question) derive(budget *linear.Budget) *derivation {
 		return nil
 	}
 	d := &derivation{search: s, setting: setting, origin: s.form.Start(setting.Initial), followed: e.Periods == nil}
-	if len(setting.Faults) > 0 {
+	if len(setting.Faults) > 0 || setting.Clock().LeadIn > 0 {
 		state := slices.Clone(d.origin)
 		if s.form.Holds() && setting.Faults.Random() {
 			d.overrun = 200

@@ -184,7 +184,7 @@ func (e question) predict() *Prediction {
 	}
 	p.Assumptions = assumptions(e.Experiment, p, round)
 	e.predictEnd(p, round)
-	if round.Rota.Period() > 1 && !e.Costs.Quadratic() && !round.Proven() {
+	if round.Period() > 1 && !e.Costs.Quadratic() && !round.Proven() {
 		p.end.doubt = cmp.Or(p.end.doubt, "with costs that are not quadratic, a cycle may have other orbits; take a smaller step")
 	}
 	if e.depth == whole && round.WhyNoTheory() == "" {

@@ -172,7 +172,9 @@ func (t *track) completeMeasurement() {
 	if !t.pacer.at(round).Fluctuating || t.measured.Status == record.Diverged {
 		return
 	}
-	if estimates, average := t.reviewer.average(round, t.reviewer.currentPace(round)); average != nil {
+	pace := t.reviewer.currentPace(round)
+	// The nodes add up their estimates only at the end of a period.
+	if estimates, average := t.reviewer.average(round-round%pace.Cycle, pace); average != nil {
 		t.measured.Estimates, t.measured.Average = estimates, average
 	}
 }

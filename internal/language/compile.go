@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sync"
 )
 
 // Compile checks a text and returns its program. Only the counts of loops depend on the
@@ -82,6 +83,8 @@ func (s *scope) assemble(start, round *builder) (*Program, error) {
 	}
 	p.numberDraws()
 	p.listExchanges()
+	parameters := slices.Clone(s.parameters)
+	p.clock = sync.OnceValue(func() Clock { return p.findClock(parameters) })
 	return p, nil
 }
 

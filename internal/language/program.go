@@ -27,6 +27,9 @@ type Program struct {
 	Start, Round Routine
 	// Exchanges[i] comes between the stages i and i + 1 of the round.
 	Exchanges []Exchange
+
+	// clock is nil for a program that was not compiled from a text.
+	clock func() Clock
 }
 
 // Variable is a name that is kept.

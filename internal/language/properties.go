@@ -16,6 +16,11 @@ func (p *Program) Fixed(name int) bool {
 	return result.Kind == Load && result.Index == name
 }
 
+// Varies reports whether a disturbance can reach a kept name: whether it is neither fixed nor part of the clock.
+func (p *Program) Varies(name int) bool {
+	return !p.Fixed(name) && !slices.Contains(p.Clock().Names, name)
+}
+
 // following marks the operations that are sources, and those that depend on any.
 func (r Routine) following(isSource func(Op) bool) []bool {
 	marked := make([]bool, len(r.Ops))
@@ -25,10 +30,10 @@ func (r Routine) following(isSource func(Op) bool) []bool {
 	return marked
 }
 
-// Varying marks the round's operations that depend on what changes from round to round, or on a fault or a sample.
+// Varying marks the round's operations that depend on a name that varies, or on a fault or a sample.
 func (p *Program) Varying() []bool {
 	return p.Round.following(func(op Op) bool {
-		changes := op.Kind == Load && !p.Fixed(op.Index)
+		changes := op.Kind == Load && p.Varies(op.Index)
 		return changes || op.Kind.Communicates() || op.Kind == Gradient
 	})
 }
@@ -83,7 +88,7 @@ func (p *Program) AddsUpCompressed() bool {
 // goes into values on its own link, which stay as they are when nothing comes. A point at which the
 // network rests on average is then one at which it rests however the messages fall.
 func (p *Program) Waits(parameters []Parameter) bool {
-	if len(p.Exchanges) != 1 || p.Exchanges[0].Holds || p.Round.Uses(Weight) {
+	if len(p.Exchanges) != 1 || p.Exchanges[0].Holds || p.Round.Uses(Weight) || p.Clock().Period > 1 {
 		return false
 	}
 	heard := make([]bool, len(p.Round.Ops)) // apart from the new values of kept names

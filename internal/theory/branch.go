@@ -84,8 +84,11 @@ func (f *Form) enter(b *branch) {
 func (f *Form) Period() int { return len(f.phases) }
 
 // Advance replaces a state by that of a period later.
-func (f *Form) Advance(state []float64) {
-	for phase := range f.phases {
+func (f *Form) Advance(state []float64) { f.AdvanceRounds(state, f.Period()) }
+
+// AdvanceRounds is Advance for the first rounds of a period.
+func (f *Form) AdvanceRounds(state []float64, rounds int) {
+	for phase := range rounds {
 		f.runRound(phase, state, (*Form).advance)
 	}
 }

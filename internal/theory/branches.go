@@ -98,6 +98,20 @@ func (s Setting) phases() (phases [][]*branch) {
 	return phases
 }
 
+// phasesWithClock repeats the phases until the text's clock has come round too.
+func (s Setting) phasesWithClock() [][]*branch {
+	phases := s.phases()
+	for cycle := len(phases); len(phases) < s.Period(); {
+		var again []*branch
+		for _, b := range phases[len(phases)-cycle] {
+			again = append(again, new(*b))
+			again[len(again)-1].phase = len(phases)
+		}
+		phases = append(phases, again)
+	}
+	return phases
+}
+
 // GreatestCurvatures returns each node's largest sum_l c_lk lambda_l,max in any turn, or nil if C never changes.
 func (s Setting) GreatestCurvatures() []float64 {
 	if s.Rota == nil || s.C.Diagonal() {

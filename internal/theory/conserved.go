@@ -97,7 +97,7 @@ type sampled struct {
 func (f *Form) sample() (all []sampled) {
 	for _, function := range []function{itself, gradientOf, mixOf} {
 		for name, v := range f.Program.Kept {
-			if (v.Vector || function != gradientOf) && !f.Program.Fixed(name) {
+			if (v.Vector || function != gradientOf) && f.Program.Varies(name) {
 				all = append(all, sampled{addend: addend{name: name, function: function, vector: v.Vector}})
 			}
 		}

@@ -133,6 +133,13 @@ func (c *costs) gradientSize(point float64) (size float64) {
 	return size
 }
 
+// Minimiser minimises J(v) + pull |v|^2 / 2 - linear'v by Newton's method from a start. It is NaN if there is none.
+func Minimiser(c cost.Cost, start, linear []float64, pull float64) []float64 {
+	v := slices.Clone(start)
+	new(resolvent).solve(&nodeCost{blend: cost.Sum([]cost.Cost{c}), weight: 1, single: c}, v, linear, pull)
+	return v
+}
+
 // resolvent minimises J(v) + pull |v|^2 / 2 - b'v at one node.
 type resolvent struct {
 	// factors is that of the Hessian plus pull I, near the last minimiser. usable says that it exists.

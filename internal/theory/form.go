@@ -56,7 +56,7 @@ func (s *System) Form(history fault.Schedule, linearisedAt []float64) *Form {
 	whole := s.Setting
 	whole.Faults, whole.Late = history, nil
 	f := &Form{Layout: whole.Layout(), StepScale: 1, setting: whole, system: s}
-	f.phases = whole.phases()
+	f.phases = whole.phasesWithClock()
 	if float64(f.Length)+float64(len(f.phases)*len(f.phases[0]))*f.room() > maxNumbers {
 		return nil
 	}
@@ -131,6 +131,11 @@ func (f *Form) StateAt(point []float64) []float64 {
 		for _, part := range f.memoryOf(state, k) {
 			memory = memory[copy(part, memory):]
 		}
+	}
+	if f.StepScale != 1 { // the point's clock and constants may be those of other steps
+		f.windClock(state, f.unvaryingNames())
+	} else if len(point) < f.Own {
+		f.windClock(state, f.Program.Clock().Names)
 	}
 	if f.Length > f.Own {
 		own := slices.Clone(state[:f.Own])

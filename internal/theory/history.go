@@ -15,7 +15,7 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 	// lookEvery is the periods between two looks at whether the state has come to rest.
 	const lookEvery = 64
 	t, period := f.setting.Timeline(f.Layout), f.Period()
-	last := slices.Max(append(f.setting.Changes(), 1)) + t.lag + more + period
+	last := slices.Max(append(f.setting.Changes(), 1)) + t.lag + more + period + min(f.Program.Clock().LeadIn, shortLeadIn)
 	last += (period - last%period) % period
 	before, repeatedThrough := slices.Clone(state), 0
 	for round := 1; round <= last; round++ {

@@ -9,10 +9,13 @@ func (r Reason) Error() string { return string(r) }
 
 // These leave a round without a fixed point and without a T.
 const (
-	CostsNotSmooth Reason = "the costs are not convex or not smooth"
-	StepDecays     Reason = "the step decays"
-	RoundReadsTime Reason = "the round depends on t"
-	PeriodTooLong  Reason = "the schedule's period is too long for a network of this size"
+	CostsNotSmooth  Reason = "the costs are not convex or not smooth"
+	StepDecays      Reason = "the step decays"
+	RoundReadsTime  Reason = "the round depends on t"
+	PeriodTooLong   Reason = "the schedule's period is too long for a network of this size"
+	ClockTooLong    Reason = "the period of the text's clock is too long for a network of this size"
+	RoundCounts     Reason = "the round depends on a counter that does not repeat"
+	ClocksOutOfStep Reason = "the text keeps a clock, and that of a node which misses rounds falls out of step"
 )
 
 // These are beyond what T describes.

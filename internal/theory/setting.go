@@ -58,6 +58,9 @@ type Setting struct {
 	SummedDelays bool
 	// Irregular says that the costs are not convex or not smooth, so that no theory applies.
 	Irregular bool
+
+	// clocksParted remembers ClocksPart where Faults has been cut down to those of one round.
+	clocksParted bool
 }
 
 // Program returns what the nodes run.
@@ -73,14 +76,19 @@ func (s Setting) Lag() int {
 	return s.Faults.Lag()
 }
 
-// Changes returns, sorted, the rounds in which the faults change what the rounds do.
+// Changes returns, sorted, the rounds in which the faults, or the end of a long lead-in, change what the rounds do.
 func (s Setting) Changes() []int {
+	var rounds []int
 	if s.OnMissing != fault.Hold {
-		return s.Faults.Changes(0)
+		rounds = s.Faults.Changes(0)
+	} else {
+		rounds = s.Faults.Changes(s.HoldRounds)
 	}
-	rounds := s.Faults.Changes(s.HoldRounds)
 	for _, round := range s.RepliesMayStop() {
 		rounds = append(rounds, round+s.HoldRounds)
+	}
+	if leadIn := s.Clock().LeadIn; leadIn > shortLeadIn {
+		rounds = append(rounds, leadIn+1)
 	}
 	slices.Sort(rounds)
 	return slices.Compact(rounds)
@@ -142,8 +150,10 @@ func (s Setting) WhyNoTheory() Reason {
 		return RoundReadsTime
 	case s.Rota.Period() > 1 && s.turnNumbers() > mostBranchNumbers:
 		return PeriodTooLong
+	case s.Clock().Period > 1 && s.turnNumbers()*float64(s.Period()/s.Rota.Period()) > mostBranchNumbers:
+		return ClockTooLong
 	}
-	return ""
+	return s.whyClockDoesNotRepeat()
 }
 
 // WhyPlain says why the algorithm and its options cannot be accelerated, or returns "".
@@ -157,6 +167,8 @@ func (s Setting) WhyPlain() string {
 		return "since it compresses"
 	case s.Drifts():
 		return "since the model drifts"
+	case s.Clock().Endless || s.Clock().LeadIn > shortLeadIn:
+		return "since it counts rounds"
 	}
 	return ""
 }

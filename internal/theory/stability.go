@@ -49,7 +49,7 @@ func (s *System) linearise(point []float64) *linearisation {
 	if s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
 		return &linearisation{}
 	}
-	return &linearisation{s, point, min(1, float64(s.Rota.Period())*s.GradientRate(point[:s.Dimension()]))}
+	return &linearisation{s, point, min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))}
 }
 
 // tangent returns T with all steps multiplied by a factor, or nil.
@@ -98,7 +98,7 @@ func (l *linearisation) decay(factor, accuracy float64, budget *linear.Budget) l
 			decay.Rate = 0
 		}
 	}
-	decay.Rate = min(decay.Rate, fastest) / float64(s.Rota.Period())
+	decay.Rate = min(decay.Rate, fastest) / float64(s.Period())
 	// A flat direction is no sum that faults could move.
 	decay.Conserves = (decay.Conserves || tangent.conserves()) && (s.Derived() || s.Exact())
 	// Values on links may swing for ever while the estimates rest, as in ADMM that is not relaxed.

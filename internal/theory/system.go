@@ -17,7 +17,10 @@ type Course struct {
 }
 
 // Course returns the setting's.
-func (s Setting) Course() *Course { return &Course{s, s.Faults.Index()} }
+func (s Setting) Course() *Course {
+	s.clocksParted = s.ClocksPart()
+	return &Course{s, s.Faults.Index()}
+}
 
 // Faults returns the index of the whole schedule.
 func (c *Course) Faults() *fault.Index { return c.faults }
@@ -80,6 +83,13 @@ func (s *System) adaptRegimeToProgram() {
 	case r.Distortion == 0 && s.Batch == 0 && program.Waits(s.Options.Parameters):
 		r.Fluctuating, r.Approximate = false, ""
 	case r.Rarity > 0 && slices.ContainsFunc(program.Round.Ops, doesWithout): // even under hold
+		r.Fluctuating = true
+		if r.Burst > 0 {
+			r.Approximate = string(LossInBursts)
+		}
+	}
+	// Under a clock, a held value may be from another round of the period than the one that would have come.
+	if program.Clock().Period > 1 && r.Rarity > 0 {
 		r.Fluctuating = true
 		if r.Burst > 0 {
 			r.Approximate = string(LossInBursts)
