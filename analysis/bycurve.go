@@ -8,6 +8,7 @@ type basis int
 const (
 	onTheEnd basis = iota
 	onTheCurve
+	onTheSteadyMSD
 )
 
 // judgeByCurve lets the learning curve decide, where it disagrees or where the end has left the verdict open.
@@ -29,11 +30,15 @@ func (e *Experiment) wholePathAgrees() bool {
 // curveMayStandForEnd reports whether a run did what it was asked to, and nothing is known against where it is heading.
 func (e *Experiment) curveMayStandForEnd() bool {
 	p := e.Prediction
-	diverges := p.unstable() || p.meanSquareInstability() != "" && !p.unbounded
-	if diverges || p.doubtsClaim(e.Plan) {
+	if p.diverges() || p.doubtsClaim(e.Plan) {
 		return false
 	}
 	// A run that came to rest away from an exact prediction has a question to answer that its curve does not.
 	missedExactEnd := !p.network.regime.Fluctuating && p.Exact != nil && p.Approximate == ""
 	return e.Status == record.Completed || e.Status == record.Converged && !missedExactEnd
+}
+
+// diverges reports whether errors are predicted to multiply, in the mean or in the mean square.
+func (p *Prediction) diverges() bool {
+	return p.unstable() || p.meanSquareInstability() != "" && !p.unbounded
 }

@@ -13,29 +13,59 @@ func (r *Result) Headline() string {
 	if len(r.Experiments) == 1 {
 		return r.Experiments[0].headline()
 	}
-	counts := map[Verdict]int{}
-	for _, e := range r.Experiments {
-		counts[e.Verdict]++
-	}
-	if counts[Agrees] == len(r.Experiments) {
-		return fmt.Sprintf("All %d experiments agree with the theory%s.", counts[Agrees], r.largestError()) +
+	counts := r.countEnds()
+	if counts.agreeing == len(r.Experiments) {
+		return fmt.Sprintf("All %d experiments agree with the theory%s.", counts.agreeing, r.largestError()) +
 			r.agreementsByCurve() + r.missableErrors()
 	}
-	return fmt.Sprintf("Of %s: %s.", input.Count(len(r.Experiments), "experiment"), tallied(counts)) +
+	if counts.unpredicted == len(r.Experiments) {
+		return fmt.Sprintf("All %d experiments are %s.", counts.unpredicted, measuredOnly)
+	}
+	return fmt.Sprintf("Of %s: %s.", input.Count(len(r.Experiments), "experiment"), counts.inWords(measuredOnly)) +
 		r.agreementsByCurve() + r.missableErrors()
 }
 
 func (e *Experiment) headline() string {
+	if e.NotPredicted != "" {
+		return fmt.Sprintf("This run is %s: %s.", measuredOnly, e.NotPredicted)
+	}
 	if e.Verdict == Inconclusive {
 		return "Inconclusive: " + e.Reason + "."
 	}
-	subject := map[basis]string{onTheEnd: "measured bias", onTheCurve: "learning curve"}[e.basis]
-	return fmt.Sprintf("The %s %s with the theory: %s.", subject, e.Verdict, e.Reason)
+	subjects := map[basis]string{onTheEnd: "measured bias", onTheCurve: "learning curve", onTheSteadyMSD: "steady MSD"}
+	return fmt.Sprintf("The %s %s with the theory: %s.", subjects[e.basis], e.Verdict, e.Reason)
 }
 
-func tallied(counts map[Verdict]int) string {
-	return fmt.Sprintf("%d in agreement with the theory, %d in disagreement, %d inconclusive",
-		counts[Agrees], counts[Disagrees], counts[Inconclusive])
+// verdictCounts keeps the experiments that have no theory apart from the other inconclusive ones.
+type verdictCounts struct{ agreeing, disagreeing, inconclusive, unpredicted int }
+
+func (c *verdictCounts) add(verdict Verdict, whyUnpredicted string) {
+	switch {
+	case verdict == Agrees:
+		c.agreeing++
+	case verdict == Disagrees:
+		c.disagreeing++
+	case whyUnpredicted != "":
+		c.unpredicted++
+	default:
+		c.inconclusive++
+	}
+}
+
+func (c *verdictCounts) inWords(unpredicted string) string {
+	text := fmt.Sprintf("%d in agreement with the theory, %d in disagreement, %d inconclusive",
+		c.agreeing, c.disagreeing, c.inconclusive)
+	if c.unpredicted > 0 {
+		text += fmt.Sprintf(", and %d %s", c.unpredicted, unpredicted)
+	}
+	return text
+}
+
+func (r *Result) countEnds() (counts verdictCounts) {
+	for _, e := range r.Experiments {
+		counts.add(e.Verdict, e.NotPredicted)
+	}
+	return counts
 }
 
 // agreeing returns the experiments that agree on some basis.
@@ -62,26 +92,35 @@ func (r *Result) agreementsByCurve() string {
 	if count == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" In %d of them it is the learning curve that agrees, and where it would settle is not judged.", count)
+	return fmt.Sprintf(" In %d of them it is the learning curve that agrees, and its end is not judged.", count)
 }
 
 // PathHeadline gives the verdict on the learning curves in a sentence. It is empty where Headline has said
 // all, or where no curve could be judged because every run was accelerated.
 func (r *Result) PathHeadline() string {
-	if !slices.ContainsFunc(r.Experiments, func(e *Experiment) bool { return !e.Accelerated }) {
+	unpredicted := r.countEnds().unpredicted
+	anyPlain := slices.ContainsFunc(r.Experiments, func(e *Experiment) bool { return !e.Accelerated })
+	if !anyPlain || unpredicted == len(r.Experiments) {
 		return ""
 	}
-	counts := map[Verdict]int{}
+	var counts verdictCounts
 	for _, e := range r.Experiments {
-		counts[e.PathVerdict]++
+		counts.add(e.PathVerdict, e.whyNoPath())
 	}
 	switch first := r.Experiments[0]; {
-	case len(r.Experiments) > 1 && counts[Agrees] == len(r.Experiments):
-		return fmt.Sprintf("All %d learning curves agree with the theory.", counts[Agrees])
+	case len(r.Experiments) > 1 && counts.agreeing == len(r.Experiments):
+		return fmt.Sprintf("All %d learning curves agree with the theory.", counts.agreeing)
+	case len(r.Experiments) > 1 && unpredicted > 0: // Headline has the phrase
+		return "Of the learning curves: " + counts.inWords("without a prediction") + "."
 	case len(r.Experiments) > 1:
-		return "Of the learning curves: " + tallied(counts) + "."
+		return "Of the learning curves: " + counts.inWords(measuredOnly) + "."
 	case first.basis == onTheCurve:
 		return ""
+	case counts.unpredicted > 0 && first.Comparison.Path != nil && first.Comparison.Path.ThroughRound > 1:
+		return fmt.Sprintf("After round %d the learning curve is %s, since %s.",
+			first.Comparison.Path.ThroughRound, measuredOnly, first.whyNoPath())
+	case counts.unpredicted > 0:
+		return fmt.Sprintf("The learning curve is %s, since %s.", measuredOnly, first.whyNoPath())
 	case first.PathVerdict == Inconclusive:
 		return "There is no verdict on the learning curve: " + first.PathReason + "."
 	default:

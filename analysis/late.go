@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -39,13 +40,13 @@ func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 	}
 }
 
-// scriptedRarity returns the rounds that the rarest event takes to come, leaving out late messages.
+// scriptedRegime returns that of the end, leaving out late messages.
 // Their shares were counted in the run itself, so it has met them exactly as often as the prediction assumes.
-func (j *judgement) scriptedRarity() float64 {
+func (j *judgement) scriptedRegime() meanmatrix.Regime {
 	if len(j.m.Overdue) == 0 {
-		return j.p.network.regime.Rarity
+		return j.p.network.regime
 	}
-	return j.plan.Dynamics(j.m.Faults).At(j.plan.Stop.Horizon()).Regime.Rarity
+	return j.plan.Dynamics(j.m.Faults).At(j.plan.Stop.Horizon()).Regime
 }
 
 // skippedRounds returns how many rounds each node skipped, or nothing if none did.

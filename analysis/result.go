@@ -100,6 +100,9 @@ type Outcome struct {
 	// Points has an entry for each of Curve, with the other scores and their predictions.
 	Points []CurvePoint `json:"-"`
 
+	// NotPredicted says why the theory has nothing to hold the run against, or is empty.
+	NotPredicted string `json:"-"`
+
 	// simulated is that of the run.
 	simulated bool
 	basis     basis
@@ -190,7 +193,10 @@ func (e *Experiment) compare(m *record.Measurement) {
 	}
 	e.judge(e.Plan, e.Prediction, m)
 	e.compareCurve(m)
-	e.checkPredictors(m)
+	if e.basis == onTheEnd {
+		e.noteMissingTheory()
+		e.checkPredictors(m)
+	}
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.

@@ -4,9 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory/moments"
 	"github.com/diffnet/diffnet/model/fault"
@@ -128,9 +125,12 @@ func (e *Experiment) compareCurve(m *record.Measurement) {
 			e.Last.MSD.Predicted = scalars(e.Estimates.Names, p.path.NodeMSD)
 		}
 	}
-	e.measureMSD(m)
-	(&pathJudgement{Outcome: e.Outcome, question: q, p: p, m: m}).judge()
+	steady, path := e.steadyCurve(m), &pathJudgement{Outcome: e.Outcome, question: q, p: p, m: m}
+	e.measureMSD(m, steady)
+	e.measureVariance(m, steady)
+	path.judge()
 	e.judgeByCurve()
+	e.judgeSteadyMSD(path, steady)
 	e.Curve, e.Points = withTrace(e.Learning(m.Trace), e.Curve, e.Points)
 }
 
@@ -153,28 +153,6 @@ func withTrace(trace, bias []Sample, points []CurvePoint) ([]Sample, []CurvePoin
 	return slices.Concat(before, bias, after), slices.Concat(unscored(before), points, unscored(after))
 }
 
-// measureMSD averages over the rounds of the steady-state mean, if that began long after the transient.
-func (e *Experiment) measureMSD(m *record.Measurement) {
-	const foldsOfTransient = 10
-	c, a := &e.Comparison, m.Average
-	c.MSDDB, c.MSDErrorDB = notKnown, notKnown
-	c.LastMSDDB = notKnown
-	if len(e.Points) == 0 || a != nil && a.Jumps != nil { // jumps change the variance
-		return
-	}
-	last := e.Points[len(e.Points)-1]
-	msd, from := last.MSD, last.Round
-	c.LastMSDDB = powerDB(msd.Mean)
-	if a != nil && m.EFold > 0 && !e.Prediction.unbounded && float64(a.From-a.Since) >= foldsOfTransient*float64(m.EFold) {
-		if steady, first := meanFrom(&m.Curve, a.From); first > 0 {
-			msd, from = steady, first
-		}
-	}
-	c.MSDDB = powerDB(msd.Mean)
-	c.MSDFromRound = from
-	c.MSDErrorDB = record.Float(10 / math.Ln10 * msd.Error / msd.Mean)
-}
-
 // ExpectedMSD returns the prediction that goes with the measured MSD: that of the last round if it
 // is from that round alone, and otherwise the steady state.
 func (e *Experiment) ExpectedMSD() record.Float {
@@ -182,25 +160,6 @@ func (e *Experiment) ExpectedMSD() record.Float {
 		return e.Prediction.LastMSDDB
 	}
 	return e.Prediction.MSDDB
-}
-
-// meanFrom returns the mean MSD over the points from a round on, and the first of them. That is 0 if there are none.
-// The standard error comes from the windows after that round, which may have fewer points, so it is rather too large.
-func meanFrom(c *record.Curve, round int) (mean Score, first int) {
-	at, _ := slices.BinarySearch(c.Rounds, round)
-	if at == len(c.Rounds) {
-		return mean, 0
-	}
-	mean = Score{Mean: stat.Mean(c.MSD.Means[at:], nil), Error: math.NaN()}
-	if i := slices.IndexFunc(c.Windows, func(w record.Window) bool { return w.Rounds[0] >= round }); i >= 0 {
-		sums, points := make([]float64, len(c.Windows[i].MSD)), 0
-		for _, w := range c.Windows[i:] {
-			floats.Add(sums, w.MSD)
-			points += len(w.Rounds)
-		}
-		mean.Error = stat.StdDev(sums, nil) / float64(points) / math.Sqrt(float64(len(sums)))
-	}
-	return mean, c.Rounds[at]
 }
 
 // Follower gives a live run's curve with its prediction. It is not safe for concurrent use.

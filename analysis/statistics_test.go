@@ -66,7 +66,7 @@ func TestARunTooShortToTellIsInconclusive(t *testing.T) {
 		{"stop.rounds=10"},
 		{"stop.rounds=300"},
 		{"stop.rounds=300", "trials=64", "step.max=1e-3"},
-		{"stop.rounds=20000", "faults.0.probability=1e-5"},
+		{"stop.rounds=2400", "faults.0.probability=0.02", "step.max=0.03"},
 		{"stop.rounds=2000", "trials=8", "faults=[{kind: noise, sigma: 100}]"},
 	} {
 		plan := parse(t, testkit.Uneven, settings...)

@@ -37,10 +37,10 @@ type Comparison struct {
 	Scale record.Float `json:"scale"`
 	// DistanceFromLimit is |measured bias - (24)| / |(24)|, if the run can resolve (24).
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
-	// VarianceDB is the nodes' mean variance, if they never settle and did not jump.
+	// VarianceDB is the nodes' mean variance, if they fluctuate in a steady state, and did not jump.
 	VarianceDB record.Float `json:"variance_db"`
 	// MSDDB is the measured MSD from round MSDFromRound on. That is the steady state if the run has long
-	// been in it, and otherwise the last round. MSDErrorDB is its standard error over the trials.
+	// been in it, and otherwise the last round. MSDErrorDB is its standard error.
 	MSDDB        record.Float `json:"msd_db"`
 	MSDErrorDB   record.Float `json:"msd_error_db"`
 	MSDFromRound int          `json:"msd_from_round,omitempty"`
@@ -132,7 +132,7 @@ func (j *judgement) compare() {
 	// The tolerance is the run's. The rest is what the prediction itself may be off by.
 	j.allowed = j.plan.Stop.Tolerance*j.scale + p.end.uncertainty + 16*epsilon*p.end.scale
 	j.Comparison = Comparison{
-		BiasDB: decibels(bias), DistanceFromLimit: p.distanceFromLimit(bias), VarianceDB: notKnown,
+		BiasDB: decibels(bias), DistanceFromLimit: p.distanceFromLimit(bias),
 		Error: relative(j.distance, j.scale), Scale: record.Float(j.scale),
 	}
 	c := &j.Comparison
@@ -140,7 +140,6 @@ func (j *judgement) compare() {
 	if a := j.m.Average; a != nil {
 		// The statistical test has its own threshold, if it comes to that.
 		const standardErrors = 4
-		c.VarianceDB = record.Float(10 * math.Log10(float64(a.Variance)))
 		if spread := norm(a.StandardErrors); spread < math.MaxFloat64 {
 			resolution += standardErrors * spread
 		}

@@ -66,6 +66,9 @@ func readResult(dir string, chosen *int) (storedResult, error) {
 	if count := len(plan.Experiments); chosen != nil && (*chosen < 0 || *chosen >= count) {
 		return storedResult{}, input.Place{Source: "--experiment " + strconv.Itoa(*chosen)}.Errorf("%s has %s, counting from 0", dir, input.Count(count, "experiment"))
 	}
+	if run != nil {
+		keepToTheRecord(plan, run)
+	}
 	result := analysis.Predict(plan)
 	if run != nil {
 		if err := result.Compare(run); err != nil {

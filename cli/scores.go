@@ -29,6 +29,17 @@ func msdTable(r *analysis.Result) string {
 	return t.String() + "\nThe MSD in dB from that round to the last, its standard error, its prediction, and the predicted steady state.\n\n"
 }
 
+// measurementsTable stands for those of the bias and the MSD where no experiment has a theory.
+func measurementsTable(r *analysis.Result) string {
+	keys, _ := analysis.Series(r.Experiments, "")
+	t := newTable(keys, "bias", "from round", "MSD", "error")
+	for _, e := range r.Experiments {
+		c := e.Comparison
+		t.add(e.Parameters, measuredLevel(c), input.Grouped(float64(c.MSDFromRound)), level(c.MSDDB), level(c.MSDErrorDB))
+	}
+	return t.String() + "\nIn dB: the bias's square-norm, the MSD from that round to the last, and its standard error.\n\n"
+}
+
 func steadyLevel(db record.Float) string {
 	if math.IsInf(float64(db), 1) {
 		return "unbounded"

@@ -37,6 +37,7 @@ func (a *app) analyzeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			keepToTheRecord(plan, run)
 			result, err := a.predictPlan(command.Context(), plan)
 			if err != nil {
 				return err
@@ -72,6 +73,9 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 			}
 			if j.plan, err = a.extend(dir, j.state, f.settings); err != nil {
 				return err
+			}
+			if withEditedFaults(j.plan, &j.state.Record) != nil {
+				j.plan.Warnings = append(j.plan.Warnings, faultsWereEdited)
 			}
 			if j.result, err = a.predictPlan(command.Context(), j.plan); err != nil {
 				return err

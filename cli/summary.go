@@ -16,7 +16,11 @@ import (
 func summary(r *analysis.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s; %s\n\n", r.Scenario, extent(r), effort(r))
-	if !allSummedUp(r) {
+	switch {
+	case allSummedUp(r):
+	case !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.NotPredicted == "" }):
+		text.WriteString(measurementsTable(r) + testTable(r))
+	default:
 		text.WriteString(biasTable(r) + msdTable(r) + testTable(r))
 	}
 	if r.Seeds != nil {
@@ -116,15 +120,19 @@ func remarks(r *analysis.Result) []string {
 	const most = 10
 	var lines []string
 	for _, e := range r.Experiments {
-		if e.Verdict != analysis.Agrees && len(r.Experiments) > 1 {
-			lines = append(lines, fmt.Sprintf("%s: %s, %s: %s.", scenarios.Label(e.Parameters), e.Status, e.Verdict, e.Reason))
-		} else if e.Verdict != analysis.Agrees {
+		switch label := scenarios.Label(e.Parameters); {
+		case e.Verdict == analysis.Agrees:
+		case len(r.Experiments) > 1 && e.NotPredicted != "":
+			lines = append(lines, fmt.Sprintf("%s: %s; %s.", label, e.Status, e.NotPredicted))
+		case len(r.Experiments) > 1:
+			lines = append(lines, fmt.Sprintf("%s: %s, %s: %s.", label, e.Status, e.Verdict, e.Reason))
+		default:
 			lines = append(lines, fmt.Sprintf("Status: %s.", e.Status))
 		}
-		caveats := slices.DeleteFunc(e.Prediction.Caveats(), func(caveat string) bool {
+		caveats := slices.DeleteFunc(e.Caveats(), func(caveat string) bool {
 			return strings.HasSuffix(strings.ToLower(caveat), strings.ToLower(e.Reason)+".")
 		})
-		plainPath := !e.Accelerated && e.Status != record.Diverged
+		plainPath := !e.Accelerated && e.Status != record.Diverged && e.NotPredicted == ""
 		if e.PathVerdict == analysis.Inconclusive && plainPath && len(r.Experiments) > 1 {
 			caveats = append(caveats, "A learning curve has no verdict: "+e.PathReason+".")
 		}

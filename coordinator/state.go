@@ -44,6 +44,7 @@ func NewState(plan *scenarios.Plan) *State {
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		s.Memories[i].Nodes = make([][]msg.State, n)
+		s.Memories[i].Averager.SkipsRareEvents = true
 		s.Record.Experiments = append(s.Record.Experiments, record.Measurement{
 			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
 			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Setup.Late,

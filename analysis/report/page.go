@@ -96,7 +96,11 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 		if e.Verdict != analysis.Agrees && p.Tone != analysis.Disagrees {
 			p.Tone = e.Verdict
 		}
-		for _, caveat := range append(e.Prediction.Caveats(), e.RealTime()...) {
+		caveats := append(e.Caveats(), e.RealTime()...)
+		if e.NotPredicted != "" && len(r.Experiments) > 1 {
+			caveats = append(caveats, "For some experiments "+e.NotPredicted+".")
+		}
+		for _, caveat := range caveats {
 			if rest, labelled := strings.CutPrefix(caveat, scenarios.Label(e.Parameters)+": "); labelled {
 				caveat = cmp.Or(w.setting(e, w.keys), "Default") + ": " + rest
 			}

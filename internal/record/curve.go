@@ -90,6 +90,17 @@ func (c *Curve) Position(round int) int {
 	return -1
 }
 
+// Trials returns how many were scored, or 0 if the curve does not show that.
+func (c *Curve) Trials() int {
+	switch {
+	case len(c.Windows) > 0:
+		return len(c.Windows[0].MSD)
+	case len(c.Rounds) > 0 && len(c.MSD.Errors) == 0:
+		return 1
+	}
+	return 0
+}
+
 // SecondsAt returns when the i-th point was reached, or NaN.
 func (c *Curve) SecondsAt(i int) float64 {
 	if i >= len(c.Seconds) {

@@ -39,10 +39,11 @@ func (p Pace) jumpingTimescales() timescales {
 	return f
 }
 
-// Enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean.
-func (p Pace) Enough() int {
+// enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean,
+// if that must have seen many events that come once in rarity rounds.
+func (p Pace) enough(rarity float64) int {
 	if p.Jumps.Period == 0 {
-		return p.Since + int(min(batchmeans.Rounds(p.plainTimescales().eFold, p.Rarity, p.Trials), 1e15))
+		return p.Since + int(min(batchmeans.Rounds(p.plainTimescales().eFold, rarity, p.Trials), 1e15))
 	}
 	f := p.jumpingTimescales()
 	batches := 1.0
@@ -54,7 +55,7 @@ func (p Pace) Enough() int {
 		least = sampledWindow
 	}
 	least *= jumpingTrials / float64(max(p.Trials, jumpingTrials))
-	window := max(least, batchmeans.BatchLength*f.correlation*batches, batchmeans.Rounds(0, p.Rarity, p.Trials))
+	window := max(least, batchmeans.BatchLength*f.correlation*batches, batchmeans.Rounds(0, rarity, p.Trials))
 	return f.since + int(min(float64(f.folds*f.eFold)+window, 1e15))
 }
 
@@ -66,20 +67,30 @@ type Averager struct {
 	// Wanted is the round up to which the run must go on, given the noise that was measured.
 	// It applies only to the stretch that began in round WantedSince.
 	Wanted, WantedSince int
+	// SkipsRareEvents says that the mean does not wait for links that are almost sure. The runs of earlier releases do.
+	SkipsRareEvents bool
 }
 
-// Enough returns pace.Enough(), or a later round if the mean has turned out too uncertain.
+// planned returns the round by which the mean should be trustworthy, before anything is known of its noise.
+func (a *Averager) planned(pace Pace) int {
+	if a.SkipsRareEvents {
+		return pace.enough(pace.AwaitedRarity())
+	}
+	return pace.enough(pace.Rarity)
+}
+
+// Enough returns the round that was planned, or a later one if the mean has turned out too uncertain.
 func (a *Averager) Enough(pace Pace) int {
 	if a.WantedSince == pace.Since {
-		return max(pace.Enough(), a.Wanted)
+		return max(a.planned(pace), a.Wanted)
 	}
-	return pace.Enough()
+	return a.planned(pace)
 }
 
 // Hopeless reports whether the noise asks for more rounds than a cap, or than anyone would wait for unasked.
 func (a *Averager) Hopeless(pace Pace, limit int) bool {
 	const mostFactor, mostRounds = 1000, 2_000_000
-	longest := max(mostFactor*float64(pace.Enough()), mostRounds)
+	longest := max(mostFactor*float64(a.planned(pace)), mostRounds)
 	return a.WantedSince == pace.Since && float64(a.Wanted) > min(float64(limit), longest)
 }
 

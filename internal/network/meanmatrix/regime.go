@@ -40,6 +40,16 @@ type Link struct {
 	Quantized bool
 }
 
+// Rarity returns the mean wait in rounds for a lossy link to change state.
+func (l Link) Rarity() float64 { return max(1/min(l.Delivery, 1-l.Delivery), l.Burst/(1-l.Delivery)) }
+
+// AlmostSure reports whether a lossy link loses, or delivers, under 2% of its messages.
+func (l Link) AlmostSure() bool {
+	const least = 0.02 - 1e-12 // however 2% is rounded
+	chance := min(l.Delivery, 1-l.Delivery)
+	return chance > 0 && chance < least
+}
+
 // Regime is a network as the faults of one round would leave it if they lasted.
 type Regime struct {
 	// A1, A2 and C are the matrices that remain, or their means under random loss.
@@ -57,6 +67,17 @@ type Regime struct {
 	Burst, Distortion float64
 	// Rarity is the longest mean wait in rounds for a lossy link to change state.
 	Rarity float64
+
+	// ofAllLinks is Rarity before any rota lengthens it, and ofUnsureLinks the same without those that are almost sure.
+	ofAllLinks, ofUnsureLinks float64
+}
+
+// AwaitedRarity is Rarity without the links that are almost sure. A run does not wait for those to change state.
+func (r Regime) AwaitedRarity() float64 {
+	if r.ofUnsureLinks == r.ofAllLinks {
+		return r.Rarity
+	}
+	return r.Rarity / r.ofAllLinks * max(r.ofUnsureLinks, 1)
 }
 
 // WithoutFaults returns the regime of a network that has no fault in any round.
@@ -106,7 +127,11 @@ func (r *Regime) addLink(link Link) {
 	}
 	if link.Delivery < 1 {
 		r.Random = true
-		r.Rarity = max(r.Rarity, 1/min(link.Delivery, 1-link.Delivery), link.Burst/(1-link.Delivery))
+		r.Rarity = max(r.Rarity, link.Rarity())
+		r.ofAllLinks = r.Rarity
+		if !link.AlmostSure() {
+			r.ofUnsureLinks = max(r.ofUnsureLinks, link.Rarity())
+		}
 	}
 	if link.Quantized {
 		r.Approximate = "rounding errors are treated as noise of mean zero"

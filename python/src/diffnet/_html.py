@@ -69,7 +69,7 @@ def _cells(e: Experiment) -> dict[str, str]:
     if e.verdict is None:
         stable = {True: "yes", False: "no", None: "not decided"}[e.prediction.stable]
         rounds = float(format(e.prediction.rounds_needed, ".2g"))  # it is an estimate
-        return {**theory, "stable": stable, "rounds needed": _number(rounds, ",.0f")}
+        return {**theory, "stable in the mean": stable, "rounds needed": _number(rounds, ",.0f")}
     measured = _number(e.comparison.bias_db, ".1f")
     if e.comparison.get("unresolved"):
         measured = "< " + _number(e.comparison.resolution_db, ".1f")

@@ -82,7 +82,7 @@ class Prediction(Record):
     notes: list[str]
 
     def __repr__(self) -> str:
-        return f"<Prediction: optimum {self.optimum}, bias {self.bias_db:.1f} dB, stable {self.stable}>"
+        return f"<Prediction: optimum {self.optimum}, bias {self.bias_db:.1f} dB, stable in the mean {self.stable}>"
 
 
 class Experiment(Record):

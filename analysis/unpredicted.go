@@ -1,0 +1,73 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory/moments"
+)
+
+// This file says that a run has no theory, in words that do not suggest a fault.
+
+const measuredOnly = "measured, not predicted"
+
+// noteMissingTheory rewords the open verdict on a run that did all that it was asked to, and has no predicted end.
+func (e *Experiment) noteMissingTheory() {
+	p := e.Prediction
+	finished := e.Status == record.Completed || e.Status == record.Converged
+	if e.Verdict != Inconclusive || !finished || p.diverges() || p.doubtsClaim(e.Plan) {
+		return
+	}
+	var end string
+	switch {
+	case p.Exact == nil && p.Notes != nil:
+		end = strings.TrimPrefix(p.Notes[0], "no prediction: ")
+	case e.Plan.Setup.Options.Decay.Power > 0: // a limit is known, but no run comes to it
+		end = "the step decays"
+		e.conclude(Inconclusive, "the step decays, so the run has no end, and only its learning curve can be judged")
+	default:
+		return
+	}
+	switch path := e.whyNoPath(); {
+	case path == "" && !e.Accelerated:
+		return
+	case path == "" || path == end:
+		e.NotPredicted = "there is no prediction, since " + end
+	default:
+		e.NotPredicted = fmt.Sprintf("there is no prediction of its end, since %s, nor of its whole curve, since %s", end, path)
+	}
+	e.conclude(Inconclusive, "the run is %s: %s", measuredOnly, e.NotPredicted)
+}
+
+// whyNoPath says why the theory cannot follow a plain run, or returns "" if it can, or only left out its late rounds.
+func (e *Experiment) whyNoPath() string {
+	short, compared := e.Prediction.path.Short, e.Comparison.Path
+	leftOut := errors.Is(short, moments.OutOfWork) && compared != nil && compared.ThroughRound >= record.DenseRounds
+	if short == nil || leftOut || e.Accelerated {
+		return ""
+	}
+	return short.Error()
+}
+
+// Caveats returns those of the prediction, without what the headlines of a single run say.
+func (e *Experiment) Caveats() []string {
+	caveats := e.Prediction.Caveats()
+	if e.Outcome == nil {
+		return caveats
+	}
+	if e.NotPredicted != "" {
+		return nil
+	}
+	for i, caveat := range caveats {
+		if why, found := strings.CutPrefix(caveat, "There is no prediction: "); found && e.Comparison.Path != nil {
+			caveats[i] = "There is no prediction of where the estimates would settle: " + why
+		}
+	}
+	path := e.whyNoPath()
+	return slices.DeleteFunc(caveats, func(caveat string) bool {
+		return path != "" && caveat == "The steady MSD is not predicted, since "+path+"."
+	})
+}
