@@ -93,7 +93,8 @@ func (j *judgement) unseenEffect(rare []rareFault, others fault.Schedule, groups
 		faults, events := slices.Clone(others), math.Inf(1)
 		for i, f := range rare {
 			if i%groups == group {
-				faults, events = append(faults, f.usual()...), min(events, f.events)
+				faults = append(faults, f.usual()...)
+				events = min(events, f.events)
 			} else {
 				faults = append(faults, f.Fault)
 			}

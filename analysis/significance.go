@@ -77,7 +77,8 @@ func (t meanTest) against(predicted []float64) (largest, p float64) {
 
 // largestT returns the largest distance from a prediction in standard errors, with nothing allowed for.
 func (t meanTest) largestT(predicted []float64) float64 {
-	t.slack, t.unseen = 0, make([]float64, len(t.measured))
+	t.slack = 0
+	t.unseen = make([]float64, len(t.measured))
 	largest, _ := t.against(predicted)
 	return largest
 }

@@ -153,7 +153,8 @@ func (s *steadyCurve) score() Score {
 // measureMSD averages over the steady state, which may be nil, and otherwise takes the last round.
 func (e *Experiment) measureMSD(m *record.Measurement, steady *steadyCurve) {
 	c := &e.Comparison
-	c.MSDDB, c.MSDErrorDB, c.LastMSDDB = notKnown, notKnown, notKnown
+	c.MSDDB, c.MSDErrorDB = notKnown, notKnown
+	c.LastMSDDB = notKnown
 	if len(e.Points) == 0 || m.Average != nil && m.Average.Jumps != nil { // jumps change the variance
 		return
 	}
@@ -161,7 +162,8 @@ func (e *Experiment) measureMSD(m *record.Measurement, steady *steadyCurve) {
 	msd, from := last.MSD, last.Round
 	c.LastMSDDB = powerDB(msd.Mean)
 	if steady != nil {
-		msd, from = steady.score(), steady.rounds[0]
+		msd = steady.score()
+		from = steady.rounds[0]
 	}
 	c.MSDDB = powerDB(msd.Mean)
 	c.MSDFromRound = from

@@ -69,7 +69,8 @@ func (e *Experiment) steadyStretch(m *record.Measurement, steady *steadyCurve) s
 		}
 		s.points = float64(len(steady.msd)*e.Trials) / float64(len(means))
 	case len(steady.trials) >= leastBatches:
-		means, s.points = steady.trials, float64(steady.trialPoints)
+		means = steady.trials
+		s.points = float64(steady.trialPoints)
 	default:
 		return s
 	}
@@ -82,7 +83,8 @@ func (e *Experiment) steadyStretch(m *record.Measurement, steady *steadyCurve) s
 	slack := expected*(math.Pow(10, slackDB/10)-1) + rounding*(2*math.Sqrt(expected)+rounding)
 	if unit := expected + slack; unit > 0 {
 		s.trials = floats.ScaleTo(make([]float64, len(means)), 1/unit, means)
-		s.expected, s.slack = expected/unit, slack/unit
+		s.expected = expected / unit
+		s.slack = slack / unit
 	}
 	return s
 }

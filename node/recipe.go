@@ -78,6 +78,7 @@ func (r *recipe) chooseAlgorithm() (err error) {
 		return err
 	}
 	r.program = r.algorithm.Program(r.form.matrices)
+	r.form.period = r.program.Clock().PeriodWith(r.form.period)
 	r.form.algorithm = r.algorithm.Fingerprint()
 	r.form.parameters = len(r.algorithm.Parameters)
 	m, given := r.form.dimension, len(r.Options.Parameters)
