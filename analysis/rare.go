@@ -22,7 +22,7 @@ type rareFault struct {
 // rareFaults divides the predicted faults, for a mean over so many rounds of all trials together.
 func (j *judgement) rareFaults(rounds float64) (rare []rareFault, others fault.Schedule) {
 	regime, horizon := j.scriptedRegime(), j.plan.Stop.Horizon()
-	if regime.AwaitedRarity() == regime.Rarity {
+	if regime.Awaited().Rarity == regime.Rarity {
 		return nil, nil
 	}
 	if rota := j.plan.Setup.Rota; rota != nil {

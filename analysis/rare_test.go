@@ -31,6 +31,13 @@ func TestALinkThatIsAlmostSureDoesNotSetTheLengthOfARun(t *testing.T) {
 	}
 }
 
+func TestLongBurstsThatHardlyEverComeDoNotSetTheLengthOfARun(t *testing.T) {
+	const faults = "faults: [{kind: noise, sigma: 0.01}, {kind: loss, probability: 1e-5, burst: 500, links: [[0, 1]]}]"
+	if e := simulate(t, ringOfFive+faults).Experiments[0]; e.Verdict != analysis.Agrees || e.Rounds > 3000 {
+		t.Errorf("%d rounds: %s", e.Rounds, e.Reason)
+	}
+}
+
 func TestAWrongMeanDisagreesBesideALinkThatIsAlmostSure(t *testing.T) {
 	wrong := strings.Replace(lossyLinks("0.00003"), "0.3", "0.5", 1)
 	e := testkit.JudgedAs(t, ringOfFive, []string{lossyLinks("0.00003")}, []string{wrong})

@@ -37,7 +37,8 @@ func (e question) countRounds(p *Prediction, round *theory.System) {
 	eFold, point := 1/p.modes.decay, p.linearisationPoint()
 	var needed float64
 	if p.network.regime.Fluctuating {
-		needed = batchmeans.Rounds(eFold+p.network.regime.Burst, p.network.regime.AwaitedRarity(), e.Trials)
+		awaited := p.network.regime.Awaited()
+		needed = batchmeans.Rounds(eFold+awaited.Burst, awaited.Rarity, e.Trials)
 		// A run that has to go on because of noise takes some rounds to spare.
 		const spare = 1.5
 		noise := round.NoiseOfMean(point) / p.network.size.Tolerable(norm(point))

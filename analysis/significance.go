@@ -99,7 +99,7 @@ func (j *judgement) timeScales() (eFold, correlation float64) {
 	if jumps := j.m.Average.Jumps; jumps != nil {
 		return jumps.EFold, jumps.Correlation
 	}
-	tau := j.plainEFold() + j.p.network.regime.Burst
+	tau := j.plainEFold() + j.p.network.regime.Awaited().Burst
 	return tau, tau
 }
 
@@ -156,7 +156,7 @@ func (j *judgement) judgeMean() {
 	j.Comparison.Test = test
 	j.resolve(t.errorNorm(0))
 	tolerable, passed := p.network.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
-	events := rounds / j.scriptedRegime().AwaitedRarity()
+	events := rounds / j.scriptedRegime().Awaited().Rarity
 	switch {
 	case j.m.RoundsWanted > 0:
 		j.conclude(Inconclusive, "the noise is too strong for a verdict in any reasonable time: the mean would need about %.1e rounds; ask for them with stop.rounds, or take more trials", float64(j.m.RoundsWanted))
@@ -173,7 +173,7 @@ func (j *judgement) judgeMean() {
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but the prediction is only approximate here: %s", j.Comparison.Error, j.target, p.Approximate)
 	case !passed && p.end.doubt != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.end.doubt)
-	case !passed && p.end.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.network.regime.AwaitedRarity()):
+	case !passed && p.end.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.network.regime.Awaited().Rarity):
 		j.conclude(Inconclusive, "the mean is %.1e from %s, but a few early faults decide where each trial ends, so it takes more trials to tell", j.Comparison.Error, j.target)
 	case !passed && !test.LargestT.Finite():
 		j.conclude(Disagrees, "the mean is %.1e from %s where the estimates do not vary", j.Comparison.Error, j.target)

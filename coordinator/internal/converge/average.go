@@ -39,11 +39,10 @@ func (p Pace) jumpingTimescales() timescales {
 	return f
 }
 
-// enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean,
-// if that must have seen many events that come once in rarity rounds.
-func (p Pace) enough(rarity float64) int {
+// Enough returns the round by which a stretch whose estimates never settle gives a trustworthy mean.
+func (p Pace) Enough() int {
 	if p.Jumps.Period == 0 {
-		return p.Since + int(min(batchmeans.Rounds(p.plainTimescales().eFold, rarity, p.Trials), 1e15))
+		return p.Since + int(min(batchmeans.Rounds(p.plainTimescales().eFold, p.Rarity, p.Trials), 1e15))
 	}
 	f := p.jumpingTimescales()
 	batches := 1.0
@@ -55,7 +54,7 @@ func (p Pace) enough(rarity float64) int {
 		least = sampledWindow
 	}
 	least *= jumpingTrials / float64(max(p.Trials, jumpingTrials))
-	window := max(least, batchmeans.BatchLength*f.correlation*batches, batchmeans.Rounds(0, rarity, p.Trials))
+	window := max(least, batchmeans.BatchLength*f.correlation*batches, batchmeans.Rounds(0, p.Rarity, p.Trials))
 	return f.since + int(min(float64(f.folds*f.eFold)+window, 1e15))
 }
 
@@ -71,26 +70,26 @@ type Averager struct {
 	SkipsRareEvents bool
 }
 
-// planned returns the round by which the mean should be trustworthy, before anything is known of its noise.
-func (a *Averager) planned(pace Pace) int {
+// awaited returns the pace by which the mean is planned and taken.
+func (a *Averager) awaited(pace Pace) Pace {
 	if a.SkipsRareEvents {
-		return pace.enough(pace.AwaitedRarity())
+		pace.Regime = pace.Awaited()
 	}
-	return pace.enough(pace.Rarity)
+	return pace
 }
 
 // Enough returns the round that was planned, or a later one if the mean has turned out too uncertain.
 func (a *Averager) Enough(pace Pace) int {
 	if a.WantedSince == pace.Since {
-		return max(a.planned(pace), a.Wanted)
+		return max(a.awaited(pace).Enough(), a.Wanted)
 	}
-	return a.planned(pace)
+	return a.awaited(pace).Enough()
 }
 
 // Hopeless reports whether the noise asks for more rounds than a cap, or than anyone would wait for unasked.
 func (a *Averager) Hopeless(pace Pace, limit int) bool {
 	const mostFactor, mostRounds = 1000, 2_000_000
-	longest := max(mostFactor*float64(a.planned(pace)), mostRounds)
+	longest := max(mostFactor*float64(a.awaited(pace).Enough()), mostRounds)
 	return a.WantedSince == pace.Since && float64(a.Wanted) > min(float64(limit), longest)
 }
 
@@ -127,6 +126,7 @@ func (a *Averager) Mean(now Mark, pace Pace) ([]float64, *record.Average) {
 	if len(marks) == 0 {
 		return nil, nil
 	}
+	pace = a.awaited(pace)
 	f := pace.plainTimescales()
 	jumped := pace.Jumps.Period > 0 && now.Round > pace.Jumps.Begin+pace.Jumps.Period
 	if jumped {

@@ -77,7 +77,7 @@ func TestStandardErrorsRespectCorrelationInTime(t *testing.T) {
 	pace := Pace{Regime: meanmatrix.Regime{Fluctuating: true}, Since: 1, Rate: rate, Trials: 1}
 	x, sum := slices.Repeat([]float64{100}, copies), make([]float64, copies)
 	var a Averager
-	for round := 1; round <= a.Enough(pace); round++ {
+	for round := 1; round <= pace.Enough(); round++ {
 		for i := range x {
 			x[i] += source.NormFloat64() - rate*x[i]
 			sum[i] += x[i]
@@ -86,8 +86,8 @@ func TestStandardErrorsRespectCorrelationInTime(t *testing.T) {
 			a.Add(Mark{round, [][]float64{slices.Clone(sum)}}, pace)
 		}
 	}
-	mean, average := a.Mean(Mark{a.Enough(pace), [][]float64{sum}}, pace)
-	want := math.Sqrt(copies) / (rate * math.Sqrt(float64(a.Enough(pace)-average.From+1)))
+	mean, average := a.Mean(Mark{pace.Enough(), [][]float64{sum}}, pace)
+	want := math.Sqrt(copies) / (rate * math.Sqrt(float64(pace.Enough()-average.From+1)))
 	if stated, actual := Norm(average.StandardErrors)/want, Norm(mean)/want; math.Abs(stated-1) > 0.05 || math.Abs(actual-1) > 0.2 || len(a.Marks) > 129 {
 		t.Errorf("stated errors are %.2f of the true, and actual ones %.2f, from %d marks", stated, actual, len(a.Marks))
 	}

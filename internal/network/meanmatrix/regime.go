@@ -70,14 +70,17 @@ type Regime struct {
 
 	// ofAllLinks is Rarity before any rota lengthens it, and ofUnsureLinks the same without those that are almost sure.
 	ofAllLinks, ofUnsureLinks float64
+	// likelyBurst is Burst without the links on which a run is unlikely to meet one.
+	likelyBurst float64
 }
 
-// AwaitedRarity is Rarity without the links that are almost sure. A run does not wait for those to change state.
-func (r Regime) AwaitedRarity() float64 {
-	if r.ofUnsureLinks == r.ofAllLinks {
-		return r.Rarity
+// Awaited returns the regime by which the length of a run is set. Its Rarity and Burst leave out rare events.
+func (r Regime) Awaited() Regime {
+	if r.ofUnsureLinks != r.ofAllLinks {
+		r.Rarity = r.Rarity / r.ofAllLinks * max(r.ofUnsureLinks, 1)
+		r.Burst = r.likelyBurst
 	}
-	return r.Rarity / r.ofAllLinks * max(r.ofUnsureLinks, 1)
+	return r
 }
 
 // WithoutFaults returns the regime of a network that has no fault in any round.
@@ -119,7 +122,11 @@ func (r *Regime) addLink(link Link) {
 	if link.Delivery == 0 {
 		return
 	}
+	const unlikely = 1e-3
 	r.Burst = max(r.Burst, link.Burst)
+	if 1-link.Delivery >= unlikely {
+		r.likelyBurst = max(r.likelyBurst, link.Burst)
+	}
 	r.Distortion = max(r.Distortion, link.Distortion)
 	if link.Distortion > 0 {
 		r.Random = true
