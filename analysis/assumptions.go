@@ -85,7 +85,7 @@ func boundMeaning(e *scenarios.Experiment, round *theory.System) string {
 	switch {
 	case !e.Algorithm().HasStep():
 		return e.Strategy + " has no step"
-	case !round.Algorithm.Theorem.KnowsModes():
+	case !round.Algorithm.Theorem.Biased && round.Algorithm.Theorem.StepLimit == nil:
 		return "steps within diffusion's bound (7), which proves nothing of " + e.Strategy
 	case !e.Algorithm().Theorem.InPaper:
 		return "steps within a rule of thumb for " + e.Strategy + ", which proves nothing"

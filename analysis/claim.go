@@ -11,7 +11,9 @@ import (
 
 // doubtsClaim reports whether the strategy claims to be exact, and its own theory does not bear that out.
 func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
-	return e.Setup.ClaimsExact && (p.Exact == nil || !*p.Exact) && !math.IsNaN(p.Optimum[0]) && p.network.changing == ""
+	// Estimates that settle can be held to the claim itself, whatever would excuse their missing the prediction.
+	excused := !p.network.regime.Fluctuating && (p.Approximate != "" || p.end.doubt != "")
+	return e.Setup.ClaimsExact && (p.Exact == nil || !*p.Exact || excused) && !math.IsNaN(p.Optimum[0]) && p.network.changing == ""
 }
 
 // claimed returns the prediction that every node that runs ends at the optimum.
@@ -23,9 +25,9 @@ func (p *Prediction) claimed() *Prediction {
 	return &claim
 }
 
-// refutedAtEveryStep reports whether a strategy claims to be exact, and no step is stable.
+// refutedAtEveryStep reports whether a strategy claims to be exact, and drifts or has no stable step.
 func (p *Prediction) refutedAtEveryStep(e *scenarios.Experiment) bool {
-	return e.Setup.ClaimsExact && p.unstable() && p.LargestStableStep == 0
+	return e.Setup.ClaimsExact && p.unstable() && (p.LargestStableStep == 0 || p.modes.drift == estimatesDrift)
 }
 
 func warnOfFalseClaims(experiments []*Experiment) []string {

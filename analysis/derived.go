@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/compression"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
@@ -26,7 +27,8 @@ type derivation struct {
 	// overrun is the rounds by which origin lies beyond the last change, until nearly every lossy link holds a value.
 	overrun int
 	// end has a nil state if no fixed point was found.
-	end rest
+	end   rest
+	drift drift
 }
 
 // lasting returns the faults that act by a round, with those that hold in it made to last.
@@ -49,8 +51,13 @@ func (e question) newSearch(setting theory.Setting, budget *linear.Budget) (sear
 		return search{}, false
 	}
 	lossless := setting
-	lossless.Options.Compression = compression.Scheme{} // as it is in the form
-	s := search{form: form, linear: e.Costs.Quadratic() && lossless.LinearText(), gradientRate: 1, budget: budget, unchecked: e.depth == limitOnly}
+	lossless.Options.Compression = compression.Scheme{} // the form has a linear one in its place
+	if setting.Compresses() && setting.Options.Compression.Draws() {
+		form.Compressor = theory.Actual
+	}
+	readsCosts := form.Program.Round.Uses(language.Gradient, language.SharedGradient, language.Solve, language.Argmin)
+	s := search{form: form, gradientRate: 1, budget: budget, unchecked: e.depth == limitOnly}
+	s.linear = (e.Costs.Quadratic() || !readsCosts) && lossless.LinearText()
 	if setting.Algorithm.HasStep() {
 		s.gradientRate = min(1, float64(form.Period())*setting.GradientRate(e.optimum))
 	}
@@ -59,11 +66,17 @@ func (e question) newSearch(setting theory.Setting, budget *linear.Budget) (sear
 
 // derive returns nil if the algorithm has no matrix form here.
 func (e question) derive(budget *linear.Budget) *derivation {
+	return e.deriveWith(budget, func(*theory.Form) {})
+}
+
+// deriveWith is derive for a form that has been varied.
+func (e question) deriveWith(budget *linear.Budget, vary func(*theory.Form)) *derivation {
 	setting := e.Dynamics(lasting(e.faults, e.round))
 	s, exists := e.newSearch(setting, budget)
 	if !exists {
 		return nil
 	}
+	vary(s.form)
 	d := &derivation{search: s, setting: setting, origin: s.form.Start(setting.Initial), followed: e.Periods == nil}
 	if len(setting.Faults) > 0 || setting.Clock().LeadIn > 0 {
 		state := slices.Clone(d.origin)
@@ -76,14 +89,40 @@ func (e question) derive(budget *linear.Budget) *derivation {
 		if arrived {
 			d.origin = state
 		}
-		d.followed = d.followed && arrived && !setting.Compresses()
+		d.followed = d.followed && arrived
 		s.form.KeepLastFaults()
 	}
-	if end, found := s.from(d.origin); found {
+	// The search may spend all that it is given, and whether there is anything to find takes less.
+	forDrift := *budget / 8
+	end, found := s.from(d.origin)
+	if !found && s.linear && d.followed && !setting.Compresses() && e.depth != limitOnly {
+		d.budget = &forDrift
+		if d.drift, d.gain = d.findDrift(d.origin); d.drift == memoryDrifts {
+			end, found = d.from(d.origin)
+		}
+	}
+	if found {
 		d.end = end
 		s.form.Advance(slices.Clone(end.state))
 	}
 	return d
+}
+
+// endsLike reports whether another derivation, which may be nil, is known to end at the same estimates.
+func (d *derivation) endsLike(other *derivation) bool {
+	if other == nil || other.end.state == nil || other.followed != d.followed {
+		return false
+	}
+	return d.compare(d.end.state, other.end.state).uncertainty <= d.acceptable()*d.size(d.end.state)
+}
+
+// roundsIntoPeriod returns the rounds by which a run's last estimates lie beyond the end of a period.
+// A mean is taken only at those ends.
+func (e question) roundsIntoPeriod(round *theory.System) int {
+	if !e.Stop.Exact || e.round != e.Stop.Rounds || round.Regime.Fluctuating {
+		return 0
+	}
+	return e.round % round.Period()
 }
 
 // derivationBudget is smaller for the many predictions behind a figure.
@@ -115,22 +154,48 @@ func bySearch(e question, p *Prediction, round *theory.System) theory.Reason {
 	e.linearise(p, round, d)
 	mayConserve := !round.Derived() || p.modes.atPoint.Conserves || !p.modes.atPoint.Decided
 	conserves := !biased && mayConserve && !d.forgetsLinkValues()
-	var why string
-	switch {
-	case d.end.state == nil:
-		why = "no fixed point of %s was found, with the work that a prediction may take"
-	case round.Compresses() && !d.form.CompressesZero():
-		why = "what %s compresses does not vanish where it would end without compression"
-	case conserves && e.Periods != nil:
-		why = "a free clock changes what %s conserves, and so where it ends"
-	case conserves && !d.followed:
-		why = "the faults change what %s conserves, and their whole course could not be followed"
-	default:
-		p.adopt(d)
-		p.qualify(round, d, conserves)
-		return ""
+	p.modes.drift, p.end.conserving = d.drift, conserves && d.end.state != nil
+	if why := e.whyNotTheEnd(p, round, d); why != "" {
+		return theory.Reason(fmt.Sprintf(why, e.Strategy))
 	}
-	return theory.Reason(fmt.Sprintf(why, e.Strategy))
+	p.adopt(d, e.roundsIntoPeriod(round))
+	p.end.scatters = conserves && e.chanceMovesEnd(d)
+	p.qualify(round, d)
+	return ""
+}
+
+// whyNotTheEnd says why a derivation does not show where a run ends, with %s for the strategy, or returns "".
+func (e question) whyNotTheEnd(p *Prediction, round *theory.System, d *derivation) string {
+	switch {
+	case d.drift == estimatesDrift:
+		return "%s has no fixed point, since a sum of what it keeps drifts, and the estimates with it"
+	case d.end.state == nil:
+		return "no fixed point of %s was found, with the work that a prediction may take"
+	case p.modes.whyNotLinearised == theory.FarFromLinear:
+		return "%s is far from linear where chance takes it, so its round without chance says nothing of its mean"
+	case p.end.conserving && e.Periods != nil:
+		return "a free clock changes what %s conserves, and so where it ends"
+	case p.end.conserving && !d.followed:
+		return "the faults change what %s conserves, and their whole course could not be followed"
+	case p.end.conserving && d.setting.ClocksPart() && round.Clock().LeadIn > 0 && d.setting.Faults.Random():
+		return "chance decides when each node of %s is through its first rounds, which changes what it conserves"
+	case round.Compresses():
+		return e.whyCompressorMatters(d, round)
+	}
+	return ""
+}
+
+// chanceMovesEnd reports whether the faults or the schedule may move what is conserved differently in each trial.
+// Under loss alone that can be tried: running sums, for one, make up for every message that was lost.
+func (e question) chanceMovesEnd(d *derivation) bool {
+	faults := d.setting.Faults
+	if d.setting.Rota.Random() || faults.Without(fault.Loss).Random() || len(faults.Only(fault.Quantize)) > 0 {
+		return true
+	}
+	if !faults.Random() || e.depth != whole {
+		return faults.Random()
+	}
+	return !d.endsLike(e.deriveWith(new(*e.derivationBudget()/4), func(f *theory.Form) { f.VaryLosses = true }))
 }
 
 // forgetsLinkValues reports whether a program that keeps values on links ends in the same place from any others.
@@ -147,7 +212,7 @@ func (d *derivation) forgetsLinkValues() bool {
 	floats.Add(moved, d.end.state)
 	other, found := d.from(moved)
 	d.form.Advance(slices.Clone(d.end.state))
-	return found && d.compare(d.end.state, other.state).uncertainty <= 1e-8*d.size(d.end.state)
+	return found && d.compare(d.end.state, other.state).uncertainty <= d.acceptable()*d.size(d.end.state)
 }
 
 // linearise records the point at which to take T and, where no theorem knows its modes, T's decay there.
@@ -159,20 +224,54 @@ func (e question) linearise(p *Prediction, round *theory.System, d *derivation) 
 	if state == nil {
 		return
 	}
-	p.modes.point = d.form.Point(state)
-	if round.Derived() && (e.depth == whole || !d.followed) {
-		p.modes.atPoint = round.Decay(p.modes.point, e.budget())
+	point := d.form.Point(state)
+	if round.Regime.Fluctuating && !round.NearlyLinear(point, e.derivationBudget()) {
+		p.modes.whyNotLinearised = theory.FarFromLinear
+		return
+	}
+	p.modes.point = point
+	if !round.Derived() || e.depth != whole && d.followed {
+		return
+	}
+	p.modes.atPoint = round.Decay(point, e.budget())
+	switch decay := p.modes.atPoint; {
+	case decay.Conserves && !decay.Unstable() && d.end.state == nil && !round.Exact():
+		p.modes.whyNotLinearised = "no fixed point was found, and what the round seems to conserve may drift"
+	case decay.Unstable() && !round.LinearText() && d.end.state != nil && d.restsAllTheSame():
+		p.modes.whyNotLinearised = "the estimates come to rest, though what the nodes keep beside them does not"
 	}
 }
 
-// adopt takes a fixed point for the prediction.
-func (p *Prediction) adopt(d *derivation) {
-	p.Notes, p.end.way = nil, d
-	p.DerivedFrom = "the same text, in matrix form"
-	if d.setting.Algorithm.Theorem.InPaper {
-		p.DerivedFrom = "the same recursion, in matrix form"
+// restsAllTheSame reports whether plain rounds leave the estimates at rest at the end of some period,
+// as they may with a clock that passes through the network and has an unstable fixed point of its own.
+func (d *derivation) restsAllTheSame() bool {
+	const mostPeriods, anyShortPeriod = 20_000, 120
+	state := slices.Clone(d.origin)
+	periods := int(min(mostPeriods, 5e7/d.form.Work()))
+	defer d.form.Advance(slices.Clone(d.end.state))
+	if periods < anyShortPeriod || !d.advance(state, periods) {
+		return false
 	}
-	copy(p.Bias.Values, p.fromOptimum(d.form.Estimates(d.end.state)))
+	before := slices.Clone(state)
+	d.advance(state, anyShortPeriod)
+	change, _ := d.defect(state)
+	aside := norm(change[len(d.form.Estimates(change)):]) > 1e3*norm(d.form.Estimates(change))+1e-9
+	return aside && d.compare(before, state).uncertainty <= 1e-9*d.size(state)
+}
+
+func derivedFrom(setting theory.Setting) string {
+	if setting.Algorithm.Theorem.InPaper {
+		return "the same recursion, in matrix form"
+	}
+	return "the same text, in matrix form"
+}
+
+// adopt takes a fixed point for the prediction, as it is some rounds into the period.
+func (p *Prediction) adopt(d *derivation, rounds int) {
+	p.Notes, p.end.way, p.DerivedFrom = nil, d, derivedFrom(d.setting)
+	last := slices.Clone(d.end.state)
+	d.form.AdvanceRounds(last, rounds)
+	copy(p.Bias.Values, p.fromOptimum(d.form.Estimates(last)))
 	p.omitNodesDown()
 	rate := d.gradientRate
 	if p.modes.atPoint.Stable() {
@@ -185,27 +284,29 @@ func (p *Prediction) adopt(d *derivation) {
 }
 
 // qualify says where the fixed point of the mean round is not exactly where the run ends.
-func (p *Prediction) qualify(round *theory.System, d *derivation, conserves bool) {
+func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	faults, linearRound := d.setting.Faults, d.setting.LinearRound()
 	has := func(is func(fault.Profile) bool) bool {
 		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })
 	}
-	random := faults.Random() || round.Rota.Random() || len(faults.Only(fault.Quantize)) > 0
 	holdsLost := round.OnMissing == fault.Hold && has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
-	p.end.conserving = conserves
 	p.Approximate = p.network.regime.Approximate
-	switch exactMean := linearRound && round.Quadratic(); {
+	switch exactMean := linearRound && round.Quadratic() || d.averagesCompressor(); {
 	case p.network.regime.Fluctuating && !exactMean:
 		p.Approximate = cmp.Or(p.Approximate, "the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
-	case conserves && random && !p.network.regime.Fluctuating:
+	case !p.end.scatters:
+	case !p.network.regime.Fluctuating:
 		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, and this is about their mean"
-	case conserves && round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
+	case round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
 		p.Approximate = cmp.Or(p.Approximate, "under gossip, chance decides whether there is a value to hold")
-	case conserves && (holdsLost || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized })):
+	case holdsLost || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized }):
 		p.Approximate = cmp.Or(p.Approximate, "the faults move what is conserved in a way that depends on the estimates")
 	}
-	if !linearRound || conserves && !d.linear {
+	switch {
+	case !linearRound || p.end.conserving && !d.linear:
 		p.end.doubt = "a round that is not linear may have other fixed points"
+	case d.drift == memoryDrifts:
+		p.end.doubt = "rounding errors grow with the sums that it keeps, which grow for ever"
 	}
 }
 

@@ -13,7 +13,7 @@ func findDerivedLimit(series []*Experiment) {
 	var of *Prediction
 	for _, e := range series {
 		p := e.Prediction
-		if p.DerivedFrom == "" || p.end.limitByFormula {
+		if p.DerivedFrom == "" || p.end.limitByFormula || p.end.followed {
 			continue
 		}
 		if of == nil || !p.network.faults.Equal(of.network.faults) {

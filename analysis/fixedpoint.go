@@ -21,6 +21,8 @@ type search struct {
 	budget       *linear.Budget
 	// unchecked spares a linear round the second answer, for a caller that has a check of its own.
 	unchecked bool
+	// gain, unless it is nil, is what every period adds to running sums. The state rests if it changes by just that.
+	gain []float64
 }
 
 // rest is a fixed point, and a guess at the error of its estimates.
@@ -64,13 +66,19 @@ func (s search) from(origin []float64) (found rest, ok bool) {
 		}
 		last = next
 	}
-	if found.state != nil && found.uncertainty <= 1e-8*s.size(found.state) {
+	if found.state != nil && found.uncertainty <= s.acceptable()*s.size(found.state) {
 		return found, true
 	}
 	if s.linear {
 		return s.unstableFrom(origin)
 	}
 	return found, false
+}
+
+// acceptable returns the relative distance between two answers beyond which neither counts. The slowest mode
+// multiplies rounding errors, and on a ring or a path its e-fold may grow as the fourth power of the nodes.
+func (s search) acceptable() float64 {
+	return min(1e-8*max(1, math.Pow(float64(s.form.N)/200, 4)), 1e-5)
 }
 
 // advance runs plain rounds, and reports whether their changes stayed within bounds.
@@ -99,7 +107,7 @@ func (s search) unstableFrom(origin []float64) (rest, bool) {
 		return rest{}, false
 	}
 	found := s.compare(first, second)
-	return found, found.uncertainty <= 1e-8*s.size(second)
+	return found, found.uncertainty <= s.acceptable()*s.size(second)
 }
 
 func (s search) compare(earlier, later []float64) rest {
@@ -118,6 +126,7 @@ func (s search) defect(state []float64) (change, sizes []float64) {
 	s.form.Advance(change)
 	sizes = s.form.Sizes()
 	floats.Sub(change, state)
+	floats.Sub(change[:len(s.gain)], s.gain)
 	floats.Div(change, sizes)
 	return change, sizes
 }
@@ -177,6 +186,9 @@ func (s search) newton(start []float64, rounds int) (state []float64, solved boo
 func (s search) correction(change []float64, rounds int, rounding float64) []float64 {
 	tangent := s.form.Tangent()
 	tangent.Confine(change)
+	if move := s.directCorrection(tangent, change, rounding); move != nil {
+		return move
+	}
 	t, sum := tangent.Map(1, nil), slices.Clone(change)
 	for range rounds - 1 {
 		t.Power(sum, 1)
@@ -191,4 +203,34 @@ func (s search) correction(change []float64, rounds int, rounding float64) []flo
 		Target: sum, Work: float64(rounds) * t.Work, Null: float64(rounds) * min(1e-3*s.gradientRate, 1e-7),
 	}
 	return system.LeastResidual(max(1e-11*norm(sum), float64(rounds)*rounding), s.budget)
+}
+
+// directCorrection solves (I - T) move = change with T factorised, or returns nil if that would not pay.
+// GMRES then has only the few slowest modes left to find.
+func (s search) directCorrection(tangent *theory.Tangent, change []float64, rounding float64) []float64 {
+	const factorisations = 8 // in a whole search
+	band := tangent.Band(factorisations, s.budget)
+	if band == nil {
+		return nil
+	}
+	t, inverse := tangent.Map(1, nil), band.NearInverse(s.budget)
+	if inverse.Power == nil {
+		return nil
+	}
+	move := make([]float64, len(change))
+	system := linear.System{
+		Apply: func(dst, x []float64) {
+			copy(move, x)
+			inverse.Power(move, 1)
+			tangent.Confine(move)
+			copy(dst, move)
+			t.Power(dst, 1)
+			floats.SubTo(dst, move, dst)
+		},
+		Target: change, Work: t.Work + inverse.Work, Null: 1e-6,
+	}
+	move = system.LeastResidual(max(1e-7*norm(change), rounding/4), s.budget)
+	inverse.Power(move, 1)
+	tangent.Confine(move)
+	return move
 }

@@ -106,6 +106,10 @@ type endFacts struct {
 	// conserving says that it depends on the path, and doubt why a correct run might rest elsewhere.
 	conserving bool
 	doubt      string
+	// scatters says that chance on the network moves it, so that each trial ends somewhere else.
+	scatters bool
+	// followed says that it comes from the true round, with its compressor and its quantization.
+	followed bool
 	// limitByFormula says that BiasLimit is (24), although Bias comes from a matrix form.
 	limitByFormula bool
 	// equations holds (8) for each component that has it.
@@ -120,6 +124,9 @@ type modeFacts struct {
 	point []float64
 	// atPoint is its decay there, for an algorithm whose modes no theorem knows.
 	atPoint linear.Decay
+	// whyNotLinearised is given if T would mislead, and drift if there is no fixed point.
+	whyNotLinearised theory.Reason
+	drift            drift
 	// decay is the e-folds of the slowest error that a round removes, or NaN.
 	decay float64
 	// unstableStretch says which rounds before the last change are unstable, or is empty.
@@ -194,6 +201,7 @@ func (e question) predict() *Prediction {
 			p.withdraw(why)
 		}
 		e.countRounds(p, round)
+		e.followTrueRound(p, round)
 	}
 	p.end.equations, p.end.way = nil, nil // they are large
 	p.summarise()
@@ -344,12 +352,14 @@ func decibels(x []float64) record.Float {
 // Caveats returns sentences on where the prediction is approximate or missing.
 func (p *Prediction) Caveats() []string {
 	var caveats []string
-	if p.end.limitByFormula && p.DerivedFrom != "" {
+	if p.end.followed {
+		caveats = append(caveats, "Nothing here is random, so (8) stands for where the recursion ends when it is followed in matrix form, with its compression and quantization.")
+	} else if p.end.limitByFormula && p.DerivedFrom != "" {
 		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
 	} else if p.DerivedFrom != "" {
 		caveats = append(caveats, "The prediction comes from the recursion that the nodes run, in matrix form: (8) stands for its fixed point, and (24) for the limit of that at small steps.")
 	}
-	if p.end.conserving && p.network.regime.Rarity > 0 && p.network.regime.Fluctuating && p.Notes == nil {
+	if p.end.scatters && p.network.regime.Rarity > 0 && p.network.regime.Fluctuating && p.Notes == nil {
 		caveats = append(caveats, "Loss changes what an algorithm conserves, so that each of its trials ends somewhere else; the prediction is for their mean.")
 	}
 	if p.Approximate != "" {

@@ -24,6 +24,8 @@ const (
 	largeSystem   = 5000
 	hugeNetwork   = 5000
 	onePass       = 6000
+	// liftedBy multiplies fullBudget under theory: full, at any size.
+	liftedBy = 30
 	// maxExamined bounds the stretches before the last whose stability is worked out.
 	maxExamined = 24
 	// harmfulFolds is the growth, a thousandfold, from which an unstable stretch matters.
@@ -31,14 +33,16 @@ const (
 )
 
 func (e question) budget() *linear.Budget {
-	unknowns := e.Graph.Len() * len(e.optimum)
-	switch {
+	budget := linear.Budget(fullBudget)
+	switch unknowns := e.Graph.Len() * len(e.optimum); {
+	case e.Setup.FullTheory:
+		budget *= liftedBy
 	case e.Graph.Len() > hugeNetwork:
-		return new(linear.Budget(onePass * unknowns))
+		budget = linear.Budget(onePass * unknowns)
 	case unknowns > largeSystem:
-		return new(linear.Budget(reducedBudget))
+		budget = reducedBudget
 	}
-	return new(linear.Budget(fullBudget))
+	return &budget
 }
 
 // linearisationPoint returns the predicted estimates, with the optimum for nodes that have none.
@@ -66,6 +70,8 @@ func (e question) whyNoT(p *Prediction, round *theory.System) theory.Reason {
 	switch {
 	case round.Compresses():
 		return theory.Compressing
+	case p.modes.whyNotLinearised != "":
+		return p.modes.whyNotLinearised
 	case p.modes.point != nil:
 		return ""
 	case round.Derived() || math.IsNaN(p.Optimum[0]):
@@ -81,6 +87,10 @@ func (e question) whyNoT(p *Prediction, round *theory.System) theory.Reason {
 
 // judgeStability fills in Stable, the decay and what is conserved.
 func (e question) judgeStability(p *Prediction, round *theory.System) {
+	if p.modes.drift == estimatesDrift {
+		p.Stable = new(false)
+		return
+	}
 	why, contracts, decay := e.whyNoT(p, round), round.Contracts(), p.modes.atPoint
 	if !round.Derived() {
 		if why != "" {
@@ -94,7 +104,8 @@ func (e question) judgeStability(p *Prediction, round *theory.System) {
 			decay = round.Decay(p.pointOfT(), e.budget())
 		}
 	}
-	if decay.Conserves && (p.end.conserving || !round.Program().KeepsLinkValues()) {
+	mayDrift := p.modes.drift != noDriftFound || p.modes.whyNotLinearised != ""
+	if decay.Conserves && !mayDrift && (p.end.conserving || !round.Program().KeepsLinkValues()) {
 		p.Conserves = round.Conserved(p.pointOfT())
 		if p.Conserves == nil {
 			p.Conserves = []string{"a quantity that has no short name"}
@@ -139,11 +150,19 @@ func roughDecay(equations []*system, guess, slowdown float64) float64 {
 
 func (p *Prediction) unstable() bool { return p.Stable != nil && !*p.Stable }
 
+// misleadsAtAnyStep reports whether the radius of T says nothing of whether a run settles.
+func (p *Prediction) misleadsAtAnyStep() bool {
+	return p.modes.drift == estimatesDrift || p.modes.whyNotLinearised != ""
+}
+
 // largestStableStep searches from a guess. It is the same for all experiments that differ only in step.max.
 func (e question) largestStableStep(p *Prediction, guess float64) float64 {
 	m, setting := len(e.optimum), e.Dynamics(e.faults)
 	fixed := setting.Quadratic() || e.Exact() && !setting.Derived()
 	if !setting.Algorithm.HasStep() || setting.Compresses() || setting.WhyNoTheory() != "" {
+		return math.NaN()
+	}
+	if p.misleadsAtAnyStep() {
 		return math.NaN()
 	}
 	if e.Periods != nil || math.IsNaN(e.optimum[0]) || e.Graph.Len() > hugeNetwork || !fixed && e.Graph.Len()*m > largeSystem/2 {
@@ -191,9 +210,14 @@ func findLargestStableStep(series []*Experiment) {
 		p, step := e.Prediction, slices.Max(e.Plan.Steps)
 		switch {
 		case p.network.changing != "" || !e.Plan.Costs.Quadratic() && p.Stable == nil:
+		case p.misleadsAtAnyStep():
 		case !p.network.faults.Equal(first.Prediction.network.faults):
 			p.LargestStableStep = search(e, 0.99*min(e.StepBound(), math.MaxFloat32))
 		case p.unstable() && float64(shared) > step: // stability was lost further down, and came back
+			if p.LargestStableStep = search(e, step); p.LargestStableStep == 0 { // or small steps are the unstable ones
+				p.LargestStableStep = shared
+			}
+		case p.Stable != nil && *p.Stable && shared == 0: // the search passed over a narrow range of stable steps
 			p.LargestStableStep = search(e, step)
 		default:
 			p.LargestStableStep = shared
@@ -206,7 +230,7 @@ func findLargestStableStep(series []*Experiment) {
 func (e question) unstableStretch(p *Prediction) string {
 	setting := e.Dynamics(e.faults)
 	starts := (&Experiment{Plan: e.Experiment}).Periods(e.faults, e.round)
-	if len(starts) == 1 || e.Periods != nil || math.IsNaN(p.Optimum[0]) || setting.Contracts() {
+	if len(starts) == 1 || e.Periods != nil || math.IsNaN(p.Optimum[0]) || setting.Contracts() || p.misleadsAtAnyStep() {
 		return ""
 	}
 	stretches := make([][2]int, len(starts)-1)
@@ -228,6 +252,10 @@ func (e question) unstableStretch(p *Prediction) string {
 func (p *Prediction) instability() string {
 	const opening = "the fixed point is unstable"
 	switch limit := p.LargestStableStep; {
+	case p.modes.drift == estimatesDrift:
+		return "the round has no fixed point, since the estimates drift for ever"
+	case float64(limit) > slices.Max(p.Steps.Values):
+		return fmt.Sprintf("%s at these steps, though it is stable at a larger step.max, just below %.3g", opening, limit)
 	case limit == 0:
 		return opening + ", and so is that of every smaller step that was tried"
 	case limit.Finite():

@@ -117,9 +117,10 @@ func (t *track) conclude(stay bool) {
 func (t *track) endIfHopeless() {
 	pace := t.pacer.at(t.measured.Rounds)
 	trend := t.saved.Monitor.Trend()
+	drifts := trend == converge.Travelling && (pace.Quadratic || t.saved.Study.Strayed)
 	switch {
 	case t.saved.Monitor.Round != t.measured.Rounds: // between two checks
-	case trend == converge.Growing || trend == converge.Cycling:
+	case trend == converge.Growing || trend == converge.Cycling || drifts:
 		t.measured.Status = record.Diverged
 		t.measured.Cycling = trend == converge.Cycling
 		t.measured.Distance = record.Float(math.Inf(1))

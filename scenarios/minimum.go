@@ -104,7 +104,9 @@ func looksRegular(sum *cost.Blend, minimiser []float64) bool {
 			return ahead - behind
 		}
 		// A smooth slope rises ten times as much over ten times the way, and a step no more at all.
-		if rise(3e-5) > rise(3e-4)/2 {
+		// A bend that is narrow beside its distance from zero shows as smooth from closer by.
+		smoothCloseBy := func() bool { return rise(3e-8) <= rise(3e-7)/2 && rise(3e-7) > 1e-3*rise(3e-5) }
+		if rise(3e-5) > rise(3e-4)/2 && !smoothCloseBy() {
 			return false
 		}
 		last := math.Inf(-1)

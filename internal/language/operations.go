@@ -149,7 +149,7 @@ var operations = [...]Operation{
 		Value: func(x Point) float64 { return max(x.A, x.B) }, Slopes: slopesOfChoice,
 	},
 	Prox: {takes: [2]need{aVector, aScalar}, Linear: InNeither, Value: prox, Slopes: slopesOfProx},
-	// The theory takes compress for the identity.
+	// This is compress without loss. What a scheme makes of it takes the whole vector.
 	Compress: {
 		takes: [2]need{aVector}, Linear: InNeither, Random: true,
 		Value: func(x Point) float64 { return x.A }, Slopes: constantSlopes(1, 0),

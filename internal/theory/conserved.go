@@ -234,7 +234,9 @@ func (f *Form) unchanged(samples []sampled, known []invariant, form invariant) (
 // conserved describes the invariants.
 func (f *Form) conserved() (quantities []string) {
 	for _, v := range f.invariants() {
-		if words := f.spell(v); !slices.Contains(quantities, words) {
+		// What a node keeps as it is, it also keeps the gradient and the mix of.
+		repeats := v.weights == nil && v.addends[0].function != itself
+		if words := f.spell(v); !repeats && !slices.Contains(quantities, words) {
 			quantities = append(quantities, words)
 		}
 	}

@@ -25,6 +25,9 @@ func (f *Form) disturb(disturbance []float64) {
 		if f.varying[i] && !op.Kind.Communicates() && !f.applyLinear(r, i, r.changes, disturbance) {
 			f.differentiate(r, i)
 		}
+		if f.shake != nil {
+			f.shake(i, r.changes[i])
+		}
 	}
 	for name, result := range r.Results {
 		copy(f.kept(disturbance, name), r.changes[result])
@@ -45,6 +48,8 @@ func (f *Form) differentiate(r *trace, i int) {
 		if f.varying[op.A] {
 			addProduct(dst, da, b)
 		}
+	case op.Kind == language.Compress:
+		f.shrink(dst, da)
 	case slopes != nil:
 		if r.slopes[i] == nil {
 			byA, byB := make([]float64, len(dst)), make([]float64, len(dst))

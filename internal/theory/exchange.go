@@ -27,6 +27,8 @@ type weightedArc struct {
 	arc, receiver, at int
 	inState           bool
 	weight            float64
+	// resolution is that to which it is rounded, or 0.
+	resolution float64
 }
 
 // weigh works out a branch's links, and the mean weights on them.
@@ -91,6 +93,7 @@ func (f *Form) sumOf(b *branch, op language.Op) (sum weightedSum) {
 	for i, arc := range f.Arcs.All {
 		term := weightedArc{arc: i, receiver: arc[1], weight: mean.Others[arc[1]][i-f.Arcs.First[arc[1]]]}
 		term.at, term.inState = c.SentAt(i, arrivals[i].Lag)
+		term.resolution = f.resolution(i, &arrivals[i])
 		if at, held := c.HeldAt(i); held && !op.Perishes() {
 			term.at, term.inState = at, true
 		}
@@ -152,6 +155,7 @@ func (f *Form) refresh(c *Channel, arrivals []Arrival, state, sent []float64) {
 			clear(held)
 		case f.steady || a.Renewal >= 1:
 			copy(held, fresh[from:])
+			quantize(held, f.resolution(i, a))
 		case a.Renewal > 0:
 			for j, x := range fresh[from:][:c.Rows] {
 				held[j] += float64(a.Renewal * (x - held[j]))
@@ -173,13 +177,13 @@ func (f *Form) combine(i int, state []float64, values [][]float64) {
 	switch op.Kind {
 	case language.Gather:
 		for _, t := range sum.terms {
-			floats.AddScaled(dst[t.receiver*in.rows:][:in.rows], t.weight, in.over(&t))
+			floats.AddScaled(dst[t.receiver*in.rows:][:in.rows], t.weight, in.round(in.over(&t), t.resolution))
 		}
 	case language.Hear, language.Ask:
 		f.spread(dst, op.Type, values[own], ops[own].Type)
 		for _, t := range sum.terms {
 			onLink := dst[t.arc*in.rows:][:in.rows]
-			for j, x := range in.over(&t) {
+			for j, x := range in.round(in.over(&t), t.resolution) {
 				onLink[j] = float64(t.weight*x) + float64((1-t.weight)*onLink[j])
 			}
 		}
@@ -198,6 +202,8 @@ func (f *Form) combine(i int, state []float64, values [][]float64) {
 type arrived struct {
 	rows        int
 	sent, state []float64
+	// rounded is working space.
+	rounded []float64
 }
 
 func (in *arrived) over(t *weightedArc) []float64 {
@@ -207,11 +213,24 @@ func (in *arrived) over(t *weightedArc) []float64 {
 	return in.sent[t.at : t.at+in.rows]
 }
 
+// round returns what a quantizer leaves of a value. It is valid until the next call.
+func (in *arrived) round(x []float64, resolution float64) []float64 {
+	if resolution == 0 {
+		return x
+	}
+	in.rounded = append(in.rounded[:0], x...)
+	quantize(in.rounded, resolution)
+	return in.rounded
+}
+
 // addDifferences adds up how far each value is from its receiver's own, so that one on which all agree is kept exactly.
 func (in *arrived) addDifferences(dst []float64, terms []weightedArc) {
 	for i := range terms {
 		t := &terms[i]
 		heard := in.over(t)
+		if t.resolution != 0 {
+			heard = in.round(heard, t.resolution)
+		}
 		to, own := dst[t.receiver*in.rows:][:len(heard)], in.sent[t.receiver*in.rows:][:len(heard)]
 		for j, x := range heard {
 			to[j] += float64(t.weight * (x - own[j]))

@@ -26,6 +26,10 @@ type Form struct {
 	StepScale float64
 	// LeastSize is the size of a coordinate below which estimates count as zero.
 	LeastSize float64
+	// Compressor is Lossless unless it is set.
+	Compressor Compressor
+	// VaryLosses makes Follow take the first rounds of each stretch with other chances of loss, as a few trials would.
+	VaryLosses bool
 
 	// setting has all the faults that the form will meet, and system those that it is left with.
 	setting  Setting
@@ -43,6 +47,11 @@ type Form struct {
 	work, tangentWork float64
 	// steady makes a round behave as if its values had always been sent.
 	steady bool
+	// resolutions holds each arc's, once the form quantizes. shake, unless it is nil, adds noise to an operation's values.
+	resolutions []float64
+	shake       func(op int, values []float64)
+	// banding is nil until it is needed.
+	banding *banding
 	// These are working space.
 	branchChange, meanChange []float64
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Follow advances a state from round 1 until the links have settled after the last change of the
@@ -26,6 +27,9 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 		if changed := t.Enter(round); (changed || period > 1) && !t.equal(f.links[phase]) {
 			f.links[phase] = t.clone()
 		}
+		if f.VaryLosses {
+			f.varyLosses(t, phase, round)
+		}
 		f.runRound(phase, state, (*Form).advance)
 		if round%(lookEvery*period) != 0 {
 			continue
@@ -37,6 +41,24 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 		copy(before, state)
 	}
 	return true
+}
+
+// varyLosses gives each lossy link another chance, in the rounds soon after a change of the faults.
+func (f *Form) varyLosses(t *Timeline, phase, round int) {
+	const rounds = 12
+	links, age := t.clone(), round-t.starts[t.stretchNumber(round)]
+	for _, arrivals := range links.Arrivals {
+		for i := 0; age < rounds+t.lag+f.Period() && i < len(arrivals); i++ {
+			if a, factor := &arrivals[i], random.Key(9).At(round).At(i).Uniform(); a.Lossy() {
+				a.Usable -= (1 - factor) * a.Chance * (1 - a.Usable) / (1 - a.Chance) // the share that is first heard now
+				a.Chance *= factor
+				a.Renewal *= factor
+			}
+		}
+	}
+	if !links.equal(f.links[phase]) {
+		f.links[phase] = links
+	}
 }
 
 // Holds reports whether any link may hold a value.

@@ -20,9 +20,10 @@ const (
 
 // These are beyond what T describes.
 const (
-	ClockIsFree Reason = "the clock is free"
-	Compressing Reason = "the algorithm compresses"
-	TooLarge    Reason = "the network is too large for the work that a prediction may take"
+	ClockIsFree   Reason = "the clock is free"
+	Compressing   Reason = "the algorithm compresses"
+	FarFromLinear Reason = "the round is far from linear where chance takes it"
+	TooLarge      Reason = "the network is too large for the work that a prediction may take"
 )
 
 // These make the mean round differ from the mean of the rounds.

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 const (
@@ -40,6 +42,9 @@ func (s Setting) Size() Size {
 		return Size{start, start}
 	}
 	distance := slope / curvature
+	if !cost.Builtin(s.Specs[0].Kind) {
+		distance = s.withinReach(distance)
+	}
 	// A node's rows may cancel in its gradient, but not in its value, if that is known.
 	if value > 0 && !math.IsInf(value, 0) {
 		distance = max(distance, math.Sqrt(value/curvature))
@@ -47,6 +52,25 @@ func (s Setting) Size() Size {
 	n := float64(len(s.Costs))
 	natural := cmp.Or(distance*math.Sqrt(n), start)
 	return Size{natural, natural * min(1, slices.Max(s.Steps)*curvature/n)}
+}
+
+// withinReach shortens a distance a hundredfold for as long as the costs then still rise at its end.
+// One that is all but flat at zero would otherwise seem to lead very far.
+func (s Setting) withinReach(distance float64) float64 {
+	const ratio = 100
+	overshoots := func(f cost.Cost) bool {
+		downhill, there := make([]float64, s.Dimension()), make([]float64, s.Dimension())
+		f.Gradient(downhill, there)
+		if length := floats.Norm(downhill, 2); length > 0 {
+			floats.Scale(-distance/ratio/length, downhill)
+		}
+		f.Gradient(there, downhill)
+		return floats.Dot(there, downhill) >= 0
+	}
+	for distance > 0 && distance < math.MaxFloat64 && !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !overshoots(f) }) {
+		distance /= ratio
+	}
+	return distance
 }
 
 // Scale returns what a tolerance is relative to, given the norm of the estimates.

@@ -6,10 +6,9 @@ import (
 	"github.com/diffnet/diffnet/internal/language"
 )
 
-// valueSizes returns, for each value of the last round, the size of the terms that it was made from.
+// valueSizes returns, for each value of a round, the size of the terms that it was made from.
 // A difference that cancels keeps the size of its terms, since that is what its rounding goes by.
-func (f *Form) valueSizes() []float64 {
-	r := f.branch.round
+func (f *Form) valueSizes(r *trace) []float64 {
 	sizes := make([]float64, len(r.Ops))
 	for i, op := range r.Ops {
 		var terms float64
@@ -43,7 +42,7 @@ func (f *Form) valueSizes() []float64 {
 
 // Sizes returns, for each number of a state, the size of the terms from which the last Advance made it.
 func (f *Form) Sizes() []float64 {
-	sizes, each := make([]float64, f.Length), f.valueSizes()
+	sizes, each := make([]float64, f.Length), f.valueSizes(f.branch.round)
 	for i, size := range each {
 		if !(size > 1e-200 && size < 1e200) {
 			each[i] = 1
@@ -75,26 +74,25 @@ func (f *Form) eachOnItsWay(c *Channel, visit func(node, at int)) {
 }
 
 // eachOperand calls visit for the operand of each operation of a kind in the last Advance,
-// with the numbers of the nodes that run, as shares of the operand's size.
+// with the numbers of the nodes that run, as shares of the operand's size. A clock may sit on a kink.
 func (f *Form) eachOperand(kind language.Kind, visit func(share float64)) {
-	r, sizes := f.branch.round, f.valueSizes()
-	for _, op := range r.Ops {
-		if op.Kind != kind || sizes[op.A] == 0 {
-			continue
-		}
-		for j, x := range r.values[op.A] {
-			if !f.branch.links.Down.Has(f.Owner(op.Type, j/op.Rows(f.M))) {
-				visit(math.Abs(x) / sizes[op.A])
+	if !f.Program.Round.Uses(kind) {
+		return
+	}
+	for _, branches := range f.phases {
+		b := branches[len(branches)-1]
+		sizes := f.valueSizes(b.round)
+		for _, op := range b.round.Ops {
+			if op.Kind != kind || sizes[op.A] == 0 || kind != language.Compress && !f.varying[op.A] {
+				continue
+			}
+			for j, x := range b.round.values[op.A] {
+				if !b.links.Down.Has(f.Owner(op.Type, j/op.Rows(f.M))) {
+					visit(math.Abs(x) / sizes[op.A])
+				}
 			}
 		}
 	}
-}
-
-// CompressesZero reports whether, in the last Advance, all that was compressed was next to nothing.
-func (f *Form) CompressesZero() bool {
-	zero := true
-	f.eachOperand(language.Compress, func(share float64) { zero = zero && share < 1e-11 })
-	return zero
 }
 
 // smooth reports whether the last Advance kept clear of the points where sign and sqrt have no derivative.

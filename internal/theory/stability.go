@@ -26,6 +26,13 @@ func (s *System) Decay(point []float64, budget *linear.Budget) linear.Decay {
 	return s.linearise(point).decay(1, rateAccuracy, budget)
 }
 
+// DecayByIteration is Decay without factorising T. Runs are steered by it, so that stored ones resume as they began.
+func (s *System) DecayByIteration(point []float64, budget *linear.Budget) linear.Decay {
+	at := s.linearise(point)
+	at.iterates = true
+	return at.decay(1, rateAccuracy, budget)
+}
+
 // Conserved describes quantities that the round keeps as they are, about a point. It need not find all.
 func (s *System) Conserved(point []float64) []string {
 	f := s.form()
@@ -43,13 +50,15 @@ type linearisation struct {
 	point  []float64
 	// slowRate is the scale of the slowest decay in a period, at the system's own steps.
 	slowRate float64
+	// iterates keeps T from being factorised.
+	iterates bool
 }
 
 func (s *System) linearise(point []float64) *linearisation {
 	if s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
 		return &linearisation{}
 	}
-	return &linearisation{s, point, min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))}
+	return &linearisation{system: s, point: point, slowRate: min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))}
 }
 
 // tangent returns T with all steps multiplied by a factor, or nil.
@@ -83,20 +92,9 @@ func (l *linearisation) decay(factor, accuracy float64, budget *linear.Budget) l
 	if tangent == nil {
 		return undecided
 	}
-	t := tangent.Map(1, nil)
-	decay, found := undecided, false
-	if !s.Derived() && tangent.confinesAll() {
-		decay, found = l.withoutModesAtOne(t, factor, accuracy, budget)
-	}
-	if !found {
-		if slow < 1e-3 {
-			t.DoubtfulGrowth = 30 * slow
-		}
-		t.AtOne = atOne(slow)
-		decay = linear.Slowest(t, accuracy, budget)
-		if math.Abs(decay.Rate) <= unresolved { // a mode that swings for ever
-			decay.Rate = 0
-		}
+	decay := l.byFactorising(tangent, factor, accuracy, budget)
+	if !decay.Decided {
+		decay = l.byIteration(tangent, factor, accuracy, budget)
 	}
 	decay.Rate = min(decay.Rate, fastest) / float64(s.Period())
 	// A flat direction is no sum that faults could move.
@@ -104,6 +102,44 @@ func (l *linearisation) decay(factor, accuracy float64, budget *linear.Budget) l
 	// Values on links may swing for ever while the estimates rest, as in ADMM that is not relaxed.
 	if s.form().Program.KeepsLinkValues() && decay.Unstable() && (decay.Rate > -1e-7 || s.Exact()) {
 		return undecided
+	}
+	return decay
+}
+
+// byFactorising is for a network that may mix too slowly for iterations. Those are tried first, for as long
+// as the factors would take, since they show a strong instability or a fast decay at once.
+func (l *linearisation) byFactorising(tangent *Tangent, factor, accuracy float64, budget *linear.Budget) linear.Decay {
+	const factorisations = 12
+	if l.iterates {
+		return undecided
+	}
+	band := tangent.Band(factorisations, budget)
+	if band == nil {
+		return undecided
+	}
+	share := min(*budget/8, linear.Budget(factorisations*linear.BandWork(tangent.form.Length, tangent.form.banding.half)))
+	left := share
+	decay := l.byIteration(tangent, factor, accuracy, &left)
+	if budget.Take(float64(share - left)); decay.Decided {
+		return decay
+	}
+	return band.Slowest(tangent.Map(1, nil), accuracy, budget)
+}
+
+func (l *linearisation) byIteration(tangent *Tangent, factor, accuracy float64, budget *linear.Budget) linear.Decay {
+	t, slow := tangent.Map(1, nil), l.slowRate*factor
+	if !l.system.Derived() && tangent.confinesAll() {
+		if decay, found := l.withoutModesAtOne(t, factor, accuracy, budget); found {
+			return decay
+		}
+	}
+	if slow < 1e-3 {
+		t.DoubtfulGrowth = 30 * slow
+	}
+	t.AtOne = atOne(slow)
+	decay := linear.Slowest(t, accuracy, budget)
+	if math.Abs(decay.Rate) <= unresolved { // a mode that swings for ever
+		decay.Rate = 0
 	}
 	return decay
 }

@@ -12,6 +12,15 @@ import (
 // The search begins at a guess. pointAt gives the estimates at which to linearise for
 // a step, or nil if it has none; with quadratic costs it is asked only once.
 func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []float64, budget *linear.Budget) float64 {
+	return s.largestStableStep(guess, func(step float64) *linearisation {
+		if point := pointAt(step); point != nil {
+			return s.linearise(point)
+		}
+		return &linearisation{}
+	}, budget)
+}
+
+func (s *System) largestStableStep(guess float64, linearise func(step float64) *linearisation, budget *linear.Budget) float64 {
 	const (
 		// maxMoves bounds the halvings and doublings of the guess.
 		maxMoves = 24
@@ -21,14 +30,14 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 	)
 	largest, quadratic, failed := slices.Max(s.Steps), s.Quadratic(), false
 	var at *linearisation
-	stable := func(step float64) bool {
+	decayAt := func(step float64) linear.Decay {
 		if at == nil || !quadratic {
-			at = &linearisation{}
-			if point := pointAt(step); point != nil {
-				at = s.linearise(point)
-			}
+			at = linearise(step)
 		}
-		decay := at.decay(step/largest, signAccuracy, budget)
+		return at.decay(step/largest, signAccuracy, budget)
+	}
+	stable := func(step float64) bool {
+		decay := decayAt(step)
 		failed = failed || !decay.Decided
 		return decay.Stable()
 	}
@@ -37,7 +46,10 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 	low, high := guess, guess
 	for moves := 0; !s.contractsAt(low) && !stable(low) && !failed; moves++ {
 		if moves == maxMoves || moves == maxDerivedHalvings && s.Derived() {
-			return 0
+			if low, high = s.stableRange(guess, decayAt); low == 0 {
+				return 0
+			}
+			break
 		}
 		high = low
 		low /= 2
@@ -62,6 +74,18 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 	return low
 }
 
+// stableRange looks about a guess for a range of stable steps that halving passed over, since to find none refutes
+// a claim of being exact. It returns a step in that range and an unstable one above it, or zeros.
+func (s *System) stableRange(guess float64, decayAt func(step float64) linear.Decay) (low, high float64) {
+	const ratio, above, below = 1.15, 64, 1024
+	for step := above * guess; s.ClaimsExact && step > guess/below; step /= ratio {
+		if decayAt(step).Stable() {
+			return step, step * ratio
+		}
+	}
+	return 0, 0
+}
+
 // contractsAt is Contracts with all steps scaled so that this is the largest.
 func (s *System) contractsAt(step float64) bool {
 	scaled, factor := s.Setting, step/slices.Max(s.Steps)
@@ -77,6 +101,7 @@ func (s *System) contractsAt(step float64) bool {
 // Where that cannot be decided, it goes down until no instability shows, and halves that.
 func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
 	at, largest := s.linearise(estimates), slices.Max(s.Steps)
+	at.iterates = true // the step of a scenario must not change with the means of the theory
 	unstable := func(step float64) bool {
 		budget := each
 		return at.decay(step/largest, signAccuracy, &budget).Unstable()
@@ -85,7 +110,7 @@ func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
 		return largest
 	}
 	budget := each
-	limit := s.LargestStableStep(largest, func(float64) []float64 { return estimates }, &budget)
+	limit := s.largestStableStep(largest, func(float64) *linearisation { return at }, &budget)
 	if !math.IsNaN(limit) {
 		return limit / 2
 	}

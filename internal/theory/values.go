@@ -56,6 +56,9 @@ func (f *Form) advance(state []float64) {
 		if !op.Kind.Communicates() {
 			f.evaluate(b.round, i, state)
 		}
+		if f.shake != nil {
+			f.shake(i, b.round.values[i])
+		}
 	}
 	var stopped [][]float64
 	for _, k := range b.links.Down {
@@ -92,6 +95,8 @@ func (f *Form) evaluate(r *trace, i int, state []float64) {
 	case op.Kind == language.Multiply:
 		clear(dst)
 		addProduct(dst, a, b)
+	case op.Kind == language.Compress:
+		f.compress(dst, a)
 	case value != nil:
 		for j := range dst {
 			dst[j] = value(f.pointAt(a, b, j, len(dst)))

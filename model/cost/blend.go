@@ -95,11 +95,15 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 	w, previous := slices.Clone(start), math.Inf(1)
 	for range 200 {
 		hessian := b.Hessian(w)
+		gradient, scale := b.Gradient(w)
 		inverse, err := Invert(hessian)
+		flat := err != nil
+		if flat {
+			inverse, err = invertWhereFlat(hessian, norm(gradient)/max(1, norm(w)), scale/max(1, norm(w)))
+		}
 		if err != nil {
 			return nil, err
 		}
-		gradient, scale := b.Gradient(w)
 		step, value := inverse.Times(gradient), b.value(w)
 		size, descent, next := floats.Norm(step, 2), floats.Dot(gradient, step), make([]float64, len(w))
 		for t := 1.0; t > 1e-30; t /= 2 {
@@ -114,6 +118,10 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 			length = max(length, math.Sqrt(value/mat.Trace(hessian)))
 		}
 		w = next
+		if flat { // only a step of Newton's own shows that the minimiser is near, and is the only one
+			previous = math.Inf(1)
+			continue
+		}
 		if size >= previous/2 && size <= max(1e-8*norm(w), 1e-10*length) || size == 0 {
 			return w, nil
 		}
@@ -124,6 +132,21 @@ func (b *Blend) Minimise(start []float64) ([]float64, error) {
 		return w, nil
 	}
 	return nil, ErrNoMinimum
+}
+
+// invertWhereFlat adds a ridge to a singular Hessian, so that the search crosses a region in which the cost is
+// a slope. It fails if the cost is level too, or bends down, by more than rounding at a size of the Hessian's terms.
+func invertWhereFlat(hessian *mat.SymDense, ridge, size float64) (*Inverse, error) {
+	if !(ridge > 1e-8*size && mat.Norm(hessian, 1) < math.MaxFloat64) {
+		return nil, ErrNoMinimum
+	}
+	if values := Eigenvalues(hessian); len(values) == 0 || values[0] < -1e-8*max(size, values[len(values)-1]) {
+		return nil, ErrNoMinimum
+	}
+	for i := range hessian.SymmetricDim() {
+		hessian.SetSym(i, i, hessian.At(i, i)+ridge)
+	}
+	return Invert(hessian)
 }
 
 // improves is Armijo's test of a point t steps along. For a cost without values,

@@ -22,6 +22,8 @@ const (
 	// Cycling estimates keep moving around one place, and Growing ones move ever faster.
 	Cycling
 	Growing
+	// Travelling estimates keep their speed in one direction. Where the round is not linear, they may yet arrive.
+	Travelling
 )
 
 // Epoch sums up the checks since the stretch was half as old. Comparing one with
@@ -76,6 +78,8 @@ func (e *Epoch) add(round int, r Reading, pace Pace) {
 		trend = Growing
 	case staysPut && !pace.Proven && (pace.Decay.Unstable() || overdue):
 		trend = Cycling
+	case !staysPut && overdue && pace.Decay.Conserves && speed >= 0.9*e.LastSpeed:
+		trend = Travelling // every mode that decays is long gone, so some sum drifts
 	}
 	plain := e.Plain
 	if trend == Cycling && pace.Accelerate && !plain {

@@ -6,6 +6,7 @@ import (
 	"github.com/diffnet/diffnet/internal/numeric/batchmeans"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 const (
@@ -37,6 +38,8 @@ type Study struct {
 	// EverUnstable says that some study of this stretch found it unstable.
 	EverUnstable bool
 	Jumps        Jumps
+	// Strayed says that the round keeps some sum, and that the estimates were far beyond the costs' minimum.
+	Strayed bool `cbor:",omitempty"`
 }
 
 // Jumps says when a stretch of random rounds jumps. The zero value never does.
@@ -152,10 +155,11 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 		previous = Study{}
 	}
 	budget := s.budget(round)
-	study := Study{Since: s.pace.Since, Round: round, Decay: s.system.Decay(point, &budget), Factor: 1, Jumps: previous.Jumps}
+	study := Study{Since: s.pace.Since, Round: round, Decay: s.system.DecayByIteration(point, &budget), Factor: 1, Jumps: previous.Jumps}
 	// T takes compress for the identity, and a coarser one slows a run by about its quality.
 	study.Decay.Rate *= s.system.Options.Compression.Quality(s.system.Dimension())
 	study.EverUnstable = previous.EverUnstable || study.Decay.Unstable()
+	study.Strayed = study.Decay.Conserves && s.strayed(estimates)
 	if study.Decay.Rate > 0 && s.pace.Rate > 0 {
 		study.Factor = study.Decay.Rate / s.pace.Rate
 	}
@@ -173,6 +177,17 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 		study.Jumps = s.planJumps(round, estimates, s.pace.Rate*study.Factor, &budget)
 	}
 	return study
+}
+
+// strayed reports whether the first node is far from the data and the start, and the costs rise the further it goes.
+func (s *Stretch) strayed(estimates []float64) bool {
+	const far = 1e3
+	if !(Norm(estimates) > far*max(s.pace.Size.Natural, Norm(s.system.Initial))) {
+		return false
+	}
+	first := estimates[:s.system.Dimension()]
+	gradient, _ := cost.Sum(s.system.Costs).Gradient(first)
+	return dot(gradient, first) > 0
 }
 
 // planJumps chooses the jump interval, or no jumps if they would not beat the plain rate.

@@ -27,6 +27,8 @@ type Theorem struct {
 	// StepLimit is a rule of thumb for the largest stable step times curvature, given the Margin of A1.
 	// Without one, the bound is that of (7).
 	StepLimit func(margin float64) float64
+	// Proximal says that prox may hold coordinates, so that the modes are not known although there is a StepLimit.
+	Proximal bool
 	// CheckWeights and CheckParameter say why the theorem does not apply, or return nil.
 	CheckWeights   func(a weights.Matrix, steps []float64) error
 	CheckParameter func(p Parameter) error
@@ -37,7 +39,7 @@ func (t Theorem) Exact() bool { return t.Survives != nil }
 
 // KnowsModes reports whether the theorem covers the algorithm's dynamics as well as its end: its slowest modes are
 // those of gradient descent or of mixing, it has one fixed point, and it conserves only sums over the nodes.
-func (t Theorem) KnowsModes() bool { return t.Biased || t.StepLimit != nil }
+func (t Theorem) KnowsModes() bool { return t.Biased || t.StepLimit != nil && !t.Proximal }
 
 var theorems = map[string]Theorem{
 	Default: diffusion,
@@ -49,7 +51,7 @@ var theorems = map[string]Theorem{
 	},
 	"exact-diffusion":   {Survives: keepsSum, CheckWeights: checkBalanced, StepLimit: two},
 	"extra":             {Survives: keepsSum, CheckWeights: checkBalanced, StepLimit: margin},
-	"pg-extra":          {Survives: keepsSum, CheckWeights: checkBalanced},
+	"pg-extra":          {Survives: keepsSum, CheckWeights: checkBalanced, StepLimit: margin, Proximal: true},
 	"nids":              {Survives: keepsSum, CheckWeights: checkBalanced},
 	"gradient-tracking": {Survives: keepsSum, CheckWeights: checkDoublyStochastic, StepLimit: trackingLimit},
 	// No sharp bound is known for it. A plan scales this one by the least share.

@@ -74,10 +74,14 @@ const (
 // the eigenvalues near the unit circle and takes the rest towards zero. For a small
 // map, it finds all eigenvalues instead once that has become the cheaper way.
 func Slowest(t Map, accuracy float64, budget *Budget) Decay {
+	return slowestFrom(t, 4, accuracy, budget)
+}
+
+func slowestFrom(t Map, firstPower int, accuracy float64, budget *Budget) Decay {
 	n := float64(len(t.Start))
 	denseWork := n*t.Work + 10*n*n*n
 	x, guess := slices.Clone(t.Start), math.NaN()
-	for power := 4; ; power *= 4 {
+	for power := firstPower; ; power *= 4 {
 		work := krylovSize * (float64(power)*t.Work + 2*krylovSize*n)
 		small := n <= alwaysDense || n <= DenseLimit && denseWork < 4*work
 		if small && budget.Take(denseWork) {
