@@ -29,6 +29,9 @@ type Stein struct {
 // SteinWork is roughly the time of one solution, in that of a scalar operation.
 func SteinWork(n int) float64 { return 0.5 * float64(n) * float64(n) * float64(n+100) }
 
+// SchurWork is that of NewStein.
+func SchurWork(n int) float64 { return 18 * float64(n) * float64(n) * float64(n+100) }
+
 // NewStein returns the solver for an n x n matrix, which it overwrites. An eigenvalue within atOne of 1
 // counts as 1. It returns nil if the eigenvalues cannot be found, or if a conserved mode grows.
 func NewStein(t []float64, n int, atOne float64) *Stein {

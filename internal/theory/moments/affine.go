@@ -14,7 +14,7 @@ import (
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
-// term is a weight on an entry of the state or, from the state's length on, on a noise.
+// term is a weight on an entry of the state, from the state's length on on a noise, and below 0 on a product of draws.
 type term = lanes.Term
 
 // affine is a number in a round, as a function of the state before the round and of its noises.
@@ -26,10 +26,14 @@ type affine struct {
 // sure reports whether the number is the same in every trial.
 func (a affine) sure() bool { return len(a.terms) == 0 }
 
+func (a affine) zero() bool { return a.sure() && a.constant == 0 }
+
 // vector is a node's value. A scalar has one entry.
 type vector []affine
 
 func (v vector) sure() bool { return !slices.ContainsFunc(v, func(a affine) bool { return !a.sure() }) }
+
+func (v vector) zero() bool { return !slices.ContainsFunc(v, func(a affine) bool { return !a.zero() }) }
 
 func (v vector) constants() []float64 {
 	numbers := make([]float64, len(v))
@@ -53,7 +57,7 @@ const mostTerms = 6_000_000
 // adder sums multiples of affine numbers.
 type adder struct {
 	constant float64
-	// weights is zero, and listed false, except at the indices in touched.
+	// weights is zero, and listed false, except in the slots of the indices in touched.
 	weights []float64
 	listed  []bool
 	touched []int
@@ -67,16 +71,24 @@ func (a *adder) add(weight float64, x affine) {
 	a.constant += weight * x.constant
 	a.added += 1 + len(x.terms)
 	for _, t := range x.terms {
-		for t.Index >= len(a.weights) {
-			a.weights = append(a.weights, 0)
-			a.listed = append(a.listed, false)
-		}
-		if !a.listed[t.Index] {
-			a.listed[t.Index] = true
-			a.touched = append(a.touched, t.Index)
-		}
-		a.weights[t.Index] += weight * t.Weight
+		a.addTerm(t.Index, weight*t.Weight)
 	}
+}
+
+// slotOf numbers the indices 0, -1, 1, -2 and so on.
+func slotOf(index int) int { return max(2*index, -2*index-1) }
+
+func (a *adder) addTerm(index int, weight float64) {
+	slot := slotOf(index)
+	for slot >= len(a.weights) {
+		a.weights = append(a.weights, 0)
+		a.listed = append(a.listed, false)
+	}
+	if !a.listed[slot] {
+		a.listed[slot] = true
+		a.touched = append(a.touched, index)
+	}
+	a.weights[slot] += weight
 }
 
 // take returns the sum, and begins another. Past mostTerms it drops the terms, and overflowed says so.
@@ -91,11 +103,12 @@ func (a *adder) take() affine {
 	}
 	terms := a.room
 	for _, index := range a.touched {
-		if weight := a.weights[index]; weight != 0 && !a.overflowed() {
+		slot := slotOf(index)
+		if weight := a.weights[slot]; weight != 0 && !a.overflowed() {
 			terms = append(terms, term{Index: index, Weight: weight})
 		}
-		a.weights[index] = 0
-		a.listed[index] = false
+		a.weights[slot] = 0
+		a.listed[slot] = false
 	}
 	sum := affine{a.constant, slices.Clip(terms)}
 	a.room = terms[len(terms):]

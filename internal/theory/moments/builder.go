@@ -12,7 +12,11 @@ import (
 type builder struct {
 	*model
 	adder
-	timeline *theory.Timeline
+	draws
+	// subsets holds those of each event, once they have been needed.
+	subsets  map[int][]subset
+	links    *links
+	arrivals [][]theory.Arrival
 	matrices *rota.Matrices
 	// round is 0 for the start.
 	round int
@@ -26,11 +30,14 @@ type builder struct {
 	err  error
 }
 
-// newBuilder takes the entries of the state that are sure for the constants that a mean gives.
-func (m *model) newBuilder(round int, t *theory.Timeline, mean []float64, sure []bool) *builder {
-	b := &builder{model: m, timeline: t, matrices: m.matricesOf(round), round: round, before: make(vector, m.Length)}
+// newBuilder takes the entries of the state that are sure for the constants that a mean gives. sure may be nil.
+func (m *model) newBuilder(l *links, arrivals [][]theory.Arrival, mean []float64, sure []bool) *builder {
+	b := &builder{
+		model: m, links: l, arrivals: arrivals, matrices: m.matricesOf(l.round), round: l.round,
+		before: make(vector, m.Length), subsets: map[int][]subset{},
+	}
 	for i := range b.before {
-		if sure[i] {
+		if sure != nil && sure[i] {
 			b.before[i].constant = mean[i]
 		} else {
 			b.before[i].terms = []term{{Index: i, Weight: 1}}
@@ -47,6 +54,7 @@ func (b *builder) build() (r *round, work float64, err error) {
 	} else {
 		b.moveOptimum()
 		b.run(b.Program.Round)
+		b.averageOverDraws()
 	}
 	const workOfAdding = 8
 	work = b.work + workOfAdding*float64(b.added+2*b.Length)

@@ -6,15 +6,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// weightedSum is ownWeight own + sum_j weights_j parts_j, over the neighbours j whose message has arrived.
+// weightedSum is own + sum_j weights_j parts_j, over the neighbours j whose message has arrived.
 type weightedSum struct {
-	own       vector
-	ownWeight float64
-	weights   []float64
-	parts     []vector
+	own     vector
+	weights []float64
+	parts   []vector
 	// renormalizes says that the weights, with self, are scaled to sum to 1 when any is missing.
 	renormalizes bool
 	self         float64
+}
+
+func newWeightedSum(own vector, neighbours int) weightedSum {
+	return weightedSum{own: own, weights: make([]float64, neighbours), parts: make([]vector, neighbours)}
+}
+
+// agreed reports whether no part can change the sum.
+func (s weightedSum) agreed() bool {
+	return !slices.ContainsFunc(s.parts, func(v vector) bool { return !v.zero() })
 }
 
 // addend is one part of one of several sums.
@@ -30,7 +38,7 @@ type weighing struct {
 	coupled bool
 }
 
-// combine returns some sums without their own values. Their parts arrive together: those of neighbour j with chances[j].
+// combine returns the values of some sums. Their parts arrive together: those of neighbour j with chances[j].
 func (b *builder) combine(sums []weightedSum, chances []float64) []vector {
 	renormalize := slices.ContainsFunc(sums, func(s weightedSum) bool { return s.renormalizes })
 	w := weighing{coupled: renormalize, addends: make([]addend, 0, len(sums)*len(chances))}
@@ -60,15 +68,17 @@ func (b *builder) combine(sums []weightedSum, chances []float64) []vector {
 	noise, results := b.weighingNoise(sums, w), make([]vector, len(sums))
 	for s, sum := range sums {
 		results[s] = make(vector, len(sum.own))
+		noisy := noise != nil && !sum.agreed()
 		for i := range results[s] {
 			for e, a := range w.addends {
 				if a.sum == s {
 					b.add(w.means[e], sum.parts[a.neighbour][i])
 				}
 			}
-			if noise != nil {
+			if noisy {
 				b.add(1, noise[s][i])
 			}
+			b.add(1, sum.own[i])
 			results[s][i] = b.take()
 		}
 	}
@@ -173,7 +183,7 @@ func (b *builder) weighingNoise(sums []weightedSum, w weighing) []vector {
 	for _, group := range w.correlatedGroups() {
 		causes = append(causes, w.causeOf(group, sums, outputs))
 	}
-	all := b.addSource(outputs[len(sums)], causes...)
+	all := b.independentNoise(outputs[len(sums)], causes)
 	noise := make([]vector, len(sums))
 	for s := range noise {
 		noise[s] = all[outputs[s]:outputs[s+1]]

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/theory"
@@ -16,20 +17,30 @@ type nodeCost struct {
 	hessian, resolvent []float64
 	pull               float64
 	sampling           *sampling
+	// minimiser is the last that was found.
+	minimiser []float64
 }
 
 func (b *builder) hessianOf(l int) []float64 {
 	c := &b.costs[l]
 	if c.hessian == nil {
-		c.hessian = hessianOf(b.Costs[l:l+1], b.M)
+		c.hessian = hessianOf(b.Costs[l:l+1], b.pointOf(l))
 		b.work += float64(b.M * (b.M + len(b.Specs[l].Features)))
 	}
 	return c.hessian
 }
 
-// hessianOf returns that of the sum of some quadratic costs, row by row.
-func hessianOf(costs []cost.Cost, m int) []float64 {
-	return mat.DenseCopyOf(cost.Sum(costs).Hessian(make([]float64, m))).RawMatrix().Data
+// pointOf returns the point at which node l's Hessian is taken.
+func (m *model) pointOf(l int) []float64 {
+	if m.About == nil {
+		return make([]float64, m.M)
+	}
+	return m.About[l*m.M:][:m.M]
+}
+
+// hessianOf returns that of the sum of some costs at a point, row by row.
+func hessianOf(costs []cost.Cost, at []float64) []float64 {
+	return mat.DenseCopyOf(cost.Sum(costs).Hessian(at)).RawMatrix().Data
 }
 
 // gradients returns node l's at some points. One mini-batch, or one sample of its stream, serves them all.
@@ -44,30 +55,50 @@ func (b *builder) gradients(l int, points ...vector) []vector {
 	if b.Batch == 0 || len(points) == 0 || len(b.Specs[l].Targets) == 0 {
 		return results
 	}
-	if !b.Costs[l].Quadratic() {
+	if !b.quadratic(l) {
 		b.fail(NotLinear)
 	}
 	if b.allowRandom() {
 		noise := b.samplingNoise(l, moved)
 		for i := range results {
-			results[i] = b.sum(1, results[i], 1, noise[i*b.M:])
+			results[i] = b.sum(1, results[i], 1, noise[i])
 		}
 	}
 	return results
 }
 
-func (b *builder) meanGradient(l int, x vector) vector {
-	f, numbers := b.Costs[l], make([]float64, b.M)
-	f.Gradient(numbers, x.constants())
-	b.work += 100
-	if rows := len(b.Specs[l].Targets); f.Quadratic() {
-		b.work += float64(b.M * min(b.M, 2*rows))
-	} else {
-		b.work += float64(rows * (2*b.M + 30))
+// quadratic reports whether node l's cost is taken to be. The Hessian of a user's own cost is only estimated.
+func (m *model) quadratic(l int) bool {
+	return m.About != nil || cost.Builtin(m.Specs[l].Kind) && m.Costs[l].Quadratic()
+}
+
+func (m *model) gradientWork(l int) float64 {
+	const overhead, askingAProgram = 100, 60_000
+	switch rows := len(m.Specs[l].Targets); {
+	case !cost.Builtin(m.Specs[l].Kind):
+		return askingAProgram
+	case m.quadratic(l):
+		return float64(overhead + m.M*min(m.M, 2*rows))
+	default:
+		return float64(overhead + rows*(2*m.M+30))
 	}
+}
+
+func (b *builder) meanGradient(l int, x vector) vector {
+	numbers := make([]float64, b.M)
+	if b.About == nil {
+		b.Costs[l].Gradient(numbers, x.constants())
+	} else {
+		b.Costs[l].Gradient(numbers, b.pointOf(l))
+		distance := floats.SubTo(make([]float64, b.M), x.constants(), b.pointOf(l))
+		for i := range numbers {
+			numbers[i] += dot(distance, b.hessianOf(l)[i*b.M:])
+		}
+	}
+	b.work += b.gradientWork(l)
 	switch {
 	case x.sure() || b.failed():
-	case f.Quadratic():
+	case b.quadratic(l):
 		gradient := b.times(b.hessianOf(l), x)
 		for i := range gradient {
 			gradient[i].constant = numbers[i]
@@ -83,8 +114,8 @@ func (b *builder) meanGradient(l int, x vector) vector {
 func (b *builder) minimiser(k int, linear vector, pull float64) vector {
 	c := &b.costs[k]
 	switch {
-	case !b.Costs[k].Quadratic():
-		b.fail(CurvedSolve)
+	case !b.quadratic(k):
+		return b.curvedMinimiser(k, b.mustBeSure(linear), pull)
 	case float64(b.N)*math.Pow(float64(b.M), 3) > 1e9:
 		b.fail(theory.TooLarge)
 	case c.resolvent == nil || c.pull != pull:
@@ -104,4 +135,21 @@ func (b *builder) minimiser(k int, linear vector, pull float64) vector {
 		return linear
 	}
 	return b.times(c.resolvent, b.sum(1, linear, -1, b.meanGradient(k, make(vector, b.M))))
+}
+
+// curvedMinimiser is minimiser for a cost that is not quadratic. Newton's method sets out from the node's last answer.
+func (b *builder) curvedMinimiser(k int, linear []float64, pull float64) vector {
+	const newtonSteps = 3
+	c := &b.costs[k]
+	if c.minimiser == nil {
+		c.minimiser = make([]float64, b.M)
+	}
+	if !b.failed() {
+		c.minimiser = theory.Minimiser(b.Costs[k], c.minimiser, linear, pull)
+		b.work += newtonSteps * (1000 + float64(b.M+2)*b.gradientWork(k) + math.Pow(float64(b.M), 3))
+	}
+	if slices.ContainsFunc(c.minimiser, math.IsNaN) {
+		b.fail(NoMinimiser)
+	}
+	return sureVector(c.minimiser...)
 }

@@ -34,8 +34,9 @@ func (b *builder) run(r language.Routine) {
 	for name, result := range r.Results {
 		t := r.Ops[result].Type
 		for part, v := range values[result] {
-			if k := b.Owner(t, part); !b.timeline.Down.Has(k) && !b.timeline.Skips(k, b.round) {
-				copy(b.after[b.Kept[name]+part*len(v):], v)
+			if k := b.Owner(t, part); !b.links.Down.Has(k) && !b.links.Skips(k, b.round) {
+				at := b.Kept[name] + part*len(v)
+				copy(b.after[at:], b.choose(b.awake(k), v, b.before[at:][:len(v)]))
 			}
 		}
 	}
@@ -74,14 +75,12 @@ func (b *builder) sharedGradients(phi []vector) []vector {
 			}
 		}
 		for j, gradient := range b.gradients(l, points...) {
-			switch k := users[j]; {
-			case sums[k] != nil:
-				sums[k] = b.sum(1, sums[k], c.At(l, k), gradient)
-			case c.At(l, k) == 1:
-				sums[k] = gradient
-			default:
-				sums[k] = b.sum(c.At(l, k), gradient, 0, make(vector, b.M))
+			k := users[j]
+			share := b.scale(b.weight(language.C, l, k), gradient)
+			if sums[k] != nil {
+				share = b.sum(1, sums[k], 1, share)
 			}
+			sums[k] = share
 		}
 	}
 	return sums
@@ -109,6 +108,10 @@ func (b *builder) evaluate(ops []language.Op, op *language.Op, part int, values 
 		return sureVector(b.Steps[k] * b.Options.Decay.Factor(max(b.round, 1)))
 	case language.Time:
 		return sureVector(float64(b.round))
+	case language.Weight:
+		return vector{b.weight(language.A1, b.Arcs.All[part][0], k)}
+	case language.Compress:
+		return b.compress(x)
 	case language.Spread:
 		return slices.Repeat(x, rows/len(x))
 	case language.Add:
@@ -134,7 +137,7 @@ func (b *builder) evaluate(ops []language.Op, op *language.Op, part int, values 
 	if op.A == language.None {
 		return sureVector(b.Leaf(op, part, &b.Setting, b.matrices.A1))
 	}
-	if op.Kind == language.Compress || op.Kind == language.Prox && !b.Options.Penalty.Acts() {
+	if op.Kind == language.Prox && !b.Options.Penalty.Acts() {
 		return x
 	}
 	result := make(vector, rows)
@@ -177,16 +180,6 @@ func (b *builder) solve(k int, x, s vector) vector {
 		return x
 	}
 	return b.minimiser(k, b.sum(1/size, x, 0, x), 1/size)
-}
-
-func (b *builder) addProduct(x, y affine) {
-	if !x.sure() {
-		x, y = y, x
-	}
-	if !x.sure() {
-		b.fail(NotLinear)
-	}
-	b.add(x.constant, y)
 }
 
 func (b *builder) mustBeSure(x vector) []float64 {

@@ -1,6 +1,7 @@
 package moments
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,6 +19,9 @@ type Path struct {
 	Short error
 	// Random says that some round on the way was random.
 	Random bool
+	// GivenFirstArrivals says that it is the expectation given the rounds in which, in each of the problem's trials,
+	// the lossy links first deliver a value to hold.
+	GivenFirstArrivals bool
 	// Estimates holds the means in the last round that was asked for, and NodeMSD each node's MSD. Both are nil if the path is short.
 	Estimates, NodeMSD []float64
 }
@@ -28,13 +32,12 @@ type Effort struct {
 	Early, Late linear.Budget
 	EarlyRounds int
 	// Jitter, unless it is 0, disturbs the state by that share of its size, at the start and in every round.
-	// That shows what
-	// rounding could do. The size counts as at least JitterSize, since terms of that size may cancel in it.
+	// That shows what rounding could do. The size counts as at least JitterSize, since terms of that size may cancel in it.
 	Jitter, JitterSize float64
 }
 
 // Follow returns the path through some rounds, which are sorted. Round 0 is the start.
-func Follow(p Problem, rounds []int, effort Effort) (path Path) {
+func Follow(p Problem, rounds []int, effort Effort) Path {
 	m, err := newModel(p)
 	if err != nil {
 		return Path{Short: err}
@@ -43,47 +46,61 @@ func Follow(p Problem, rounds []int, effort Effort) (path Path) {
 	if err != nil {
 		return Path{Short: err}
 	}
-	scorer, mean := m.newScorer(), make([]float64, m.Length)
-	copy(mean, p.Initial) // a text's start may have moved the estimates, but a curve begins before that
 	effort.EarlyRounds = min(effort.EarlyRounds, rounds[len(rounds)-1])
+	path := (&party{walks: []*walk{w}, trials: []float64{1}}).follow(rounds, &effort)
+	if !errors.Is(path.Short, NothingHeldYet) || p.Trials == 0 {
+		return path
+	}
+	trials, err := m.newParty(w.number, effort.Jitter)
+	if err != nil {
+		path.Short = err
+		return path
+	}
+	path = trials.follow(rounds, &effort)
+	path.GivenFirstArrivals = true
+	return path
+}
+
+func (p *party) follow(rounds []int, effort *Effort) (path Path) {
+	m := p.walks[0].model
+	scorer, now := m.newScorer(), moments{mean: make([]float64, m.Length)}
+	copy(now.mean, m.Initial) // a text's start may have moved the estimates, but a curve begins before that
 	var nodes []float64
 	for _, round := range rounds {
-		path.Short = w.advanceTo(round, &effort)
-		if path.Short != nil {
+		if path.Short = p.advanceTo(round, effort); path.Short != nil {
 			return path
 		}
-		var scores Scores
-		if round == 0 {
-			scores, nodes = scorer.score(mean, nil, nil)
-		} else {
-			scores, nodes = scorer.score(w.mean, w.covariance, w.timeline.Down)
+		if round > 0 {
+			now = p.pooled()
 		}
-		effort.Early -= linear.Budget(scorer.work(w.covariance != nil))
-		path.Random = w.covariance != nil
+		var scores Scores
+		scores, nodes = scorer.score(now.mean, now.covariance, p.walks[0].links.Down)
+		effort.Early -= linear.Budget(scorer.work(now.covariance != nil))
+		path.Random = now.covariance != nil
 		path.Scores = append(path.Scores, scores)
 	}
-	path.Estimates = w.mean[:m.N*m.M]
+	path.Estimates = m.estimatesOf(now.mean)
 	path.NodeMSD = nodes
 	return path
 }
 
 func (w *walk) advanceTo(round int, effort *Effort) error {
-	// lookEvery is the rounds between two looks at the state.
-	const lookEvery = 16
+	const checkEvery = 16
 	for w.number < round {
-		if w.number%lookEvery == 0 && effort.Jitter == 0 && w.rests() {
-			w.skipTo(round)
-			if w.number == round {
+		if effort.Jitter == 0 {
+			w.look()
+			if w.skipTowards(round); w.number == round {
 				break
 			}
 		}
+		before := w.lastWork
 		if err := w.advance(); err != nil {
 			return err
 		}
-		if err := effort.spend(w); err != nil {
+		if err := effort.spend(w, min(before, w.lastWork)); err != nil {
 			return err
 		}
-		if w.number%lookEvery == 0 && !(floats.Norm(w.mean, 1)+floats.Norm(w.lastVariances, 1) < 1e280) {
+		if w.number%checkEvery == 0 && w.overflowed() {
 			return Overflow
 		}
 		w.disturb(effort.Jitter, effort.JitterSize)
@@ -91,16 +108,17 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 	return nil
 }
 
-// spend pays for the last round. It gives up as soon as it is plain that the early rounds cannot all be paid for.
-func (e *Effort) spend(w *walk) error {
-	const firstTypicalRound = 4
+// spend pays for the last round. It gives up as soon as a typical round shows that the early ones cannot all be paid for.
+func (e *Effort) spend(w *walk, typical float64) error {
+	const roundsToSettle = 3
 	left := e.EarlyRounds - w.number
-	staysAlike := w.number == firstTypicalRound && w.timeline.QuietThrough() > e.EarlyRounds
+	settled := w.repeated >= roundsToSettle || w.timeVarying && w.number > roundsToSettle
+	alike := min(left, w.links.RepeatsThrough()-w.number)
 	switch {
 	case left < 0 && !e.Late.Take(w.lastWork):
 		return OutOfWork
 	case left < 0:
-	case !e.Early.Take(w.lastWork), staysAlike && float64(left)*w.lastWork > float64(e.Early):
+	case !e.Early.Take(w.lastWork), settled && w.number < 10*w.period && float64(alike)*typical > float64(e.Early):
 		return theory.TooLarge
 	}
 	return nil
@@ -110,9 +128,12 @@ func (w *walk) disturb(share, leastSize float64) {
 	if share == 0 {
 		return
 	}
-	estimates, key := w.mean[:w.N*w.M], random.Key(0).At(w.number)
-	size := max(leastSize, floats.Norm(estimates, 2)/math.Sqrt(float64(len(estimates))))
-	for i, x := range w.mean {
-		w.mean[i] += share * (size + math.Abs(x)) * (key.At(i).Uniform() - 0.25) // roundings may add up
+	key := random.Key(0).At(w.number)
+	for _, spell := range w.spells {
+		estimates := spell.mean[:w.N*w.M]
+		size := max(leastSize, floats.Norm(estimates, 2)/math.Sqrt(float64(len(estimates))))
+		for i, x := range spell.mean {
+			spell.mean[i] += share * (size + math.Abs(x)) * (key.At(i).Uniform() - 0.25) // roundings may add up
+		}
 	}
 }

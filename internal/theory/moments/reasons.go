@@ -8,27 +8,31 @@ import (
 
 // These say why there are no exact moments, in words that go into a result.
 const (
-	NoSingleOptimum theory.Reason = "the costs have no single optimum"
-	OwnCost         theory.Reason = "the cost is not a built-in one"
-	NotLinear       theory.Reason = "the round is random, and is not linear or its costs are not quadratic"
-	CurvedSolve     theory.Reason = "the algorithm solves with a cost that is not quadratic"
-	NoMinimiser     theory.Reason = "the algorithm solves a problem that has no single minimiser"
-	Gossip          theory.Reason = "under gossip one draw decides the weights of all nodes"
-	Sleep           theory.Reason = "a node's sleep acts on all its links at once"
-	Quantization    theory.Reason = "the fault quantize is not linear"
-	LossesHeld      theory.Reason = "values that are lost at random are held, so their age depends on the past"
-	DelayGrows      theory.Reason = "a delay grows on a random link, so that one message's luck counts twice"
-	RoundsDiffer    theory.Reason = "one round differs from the next, as under a cycle of links or a decaying step"
-	NothingRandom   theory.Reason = "no round is random"
-	Overflow        theory.Reason = "the errors grow beyond all bounds"
-	Unresolved      theory.Reason = "its equations could not be solved to working precision"
+	NoSingleOptimum   theory.Reason = "the costs have no single optimum"
+	NotLinear         theory.Reason = "the round is random, and is not linear or its costs are not quadratic"
+	NoMinimiser       theory.Reason = "the algorithm solves a problem that has no single minimiser"
+	RandomLevels      theory.Reason = "compression to random levels is not linear"
+	CompressesChance  theory.Reason = "the round is random, and its compression is not linear"
+	QuantizesChance   theory.Reason = "the round is random, and the fault quantize is not linear"
+	TooManyDraws      theory.Reason = "one value depends on the sleep of too many nodes"
+	RenormalizedTwice theory.Reason = "a node renormalizes over both sleep and loss"
+	NothingHeldYet    theory.Reason = "the end depends on when each lossy link first delivers a value to hold"
+	HeldByChance      theory.Reason = "gossip, sleep or a burst decides when a link first delivers a value to hold"
+	HeldValuesExpire  theory.Reason = "chance decides whether a held value has expired"
+	BurstsDelayed     theory.Reason = "bursts of loss meet a delay that changes, or delayed gradients"
+	DelayGrows        theory.Reason = "a delay grows on a random link, so that one message's luck counts twice"
+	ConservesInBursts theory.Reason = "bursts of loss move what is conserved, and the moments did not come to rest"
+	RoundsDiffer      theory.Reason = "the rounds never repeat, as under a decaying step"
+	NothingRandom     theory.Reason = "nothing is random, and the estimates do not come to rest"
+	Overflow          theory.Reason = "the errors grow beyond all bounds"
+	Unresolved        theory.Reason = "its equations could not be solved to working precision"
 	// OutOfWork says that later rounds could have been followed, with more work.
 	OutOfWork theory.Reason = "later rounds would take more work than a prediction may"
 )
 
 var (
 	stateTooLong        = reasonf("the state has over %d numbers, which is too many for its covariance", mostRandomStates)
-	steadyStateTooLong  = reasonf("the state has over %d numbers, which is too many for its steady covariance", mostSteadyStates)
+	tooManyChains       = reasonf("losses come in bursts on over %d directions of links", mostChains)
 	tooManyRenormalized = reasonf("a node renormalizes over more than %d lossy links", mostRenormalized)
 )
 

@@ -12,6 +12,8 @@ type round struct {
 	// next holds the rows of T with c, and effects the columns of K.
 	next    vector
 	effects [][]term
+	// sure says which entries it gives the same value in every trial.
+	sure    []bool
 	sources []*source
 	// sourceOf has an entry for each noise. Q is kept as the sources' blocks, which have blockNumbers numbers.
 	sourceOf     []*source
@@ -37,6 +39,7 @@ func newRound(after vector, sources []*source) *round {
 	}
 	r.effects = make([][]term, len(r.sourceOf))
 	for i, a := range after {
+		r.sure = append(r.sure, a.sure())
 		for _, t := range a.terms {
 			if t.Index >= n {
 				r.effects[t.Index-n] = append(r.effects[t.Index-n], term{Index: i, Weight: t.Weight})
@@ -66,6 +69,31 @@ func (a affine) valueAt(mean []float64) float64 {
 		}
 	}
 	return sum
+}
+
+// advance moves some moments on by the round, and returns roughly the work.
+func (r *round) advance(m *moments, space *workspace) (work float64) {
+	n := len(r.next)
+	if m.covariance == nil && len(r.sources) > 0 {
+		m.covariance = make([]float64, n*n)
+	}
+	if m.covariance != nil {
+		space.q, space.square = resized(space.q, r.blockNumbers), resized(space.square, n*n)
+		r.noise(space.q, m.mean, m.covariance)
+		r.transform(m.covariance, space.square)
+		if m.mean == nil {
+			r.addNoise(m.covariance, space.q)
+		} else {
+			r.addOwnNoise(m.covariance, space.q)
+		}
+		linear.MirrorLower(m.covariance, n)
+		work += r.covarianceWork
+	}
+	if m.mean != nil {
+		space.mean = append(space.mean[:0], m.mean...)
+		r.advanceMean(m.mean, space.mean)
+	}
+	return work + r.meanWork
 }
 
 // advanceMean sets dst = T mean + c.

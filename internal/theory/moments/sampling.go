@@ -3,6 +3,9 @@ package moments
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/cost"
 )
@@ -16,49 +19,32 @@ type sampling struct {
 	work       float64
 }
 
-// samplingNoise returns the noise on node l's gradient at one point after another.
-func (b *builder) samplingNoise(l int, points []vector) vector {
-	if b.costs[l].sampling == nil {
-		b.costs[l].sampling = newSampling(b.Specs[l], b.Optimum)
+// samplingNoise returns the noise on node l's gradient at each of some points.
+func (b *builder) samplingNoise(l int, points []vector) []vector {
+	switch {
+	case b.costs[l].sampling != nil:
+	case b.About != nil:
+		b.costs[l].sampling = samplingAt(b.Costs[l].(cost.Sampler), b.pointOf(l))
+	default:
+		b.costs[l].sampling = newSampling(b.Specs[l], b.Optimum, b.coordinates)
 	}
-	sample, m, share := b.costs[l].sampling, b.M, 1/float64(b.Batch)
-	var inputs vector
-	for _, point := range points {
-		inputs = append(inputs, b.sum(1, point, -1, sureVector(sample.centre...))...)
+	sample, share, block := b.costs[l].sampling, 1/float64(b.Batch), make([]float64, b.M*b.M)
+	distances := make([]vector, len(points))
+	for i, point := range points {
+		distances[i] = append(b.sum(1, point, -1, sureVector(sample.centre...)), one)
 	}
-	size, count := len(inputs), len(points)
-	inputs = append(inputs, one)
-	s, block := make([]float64, (m+1)*(m+1)), make([]float64, m*m)
-	addCovariance := func(dst, moments []float64) {
-		for p := range count {
-			for q := p; q < count; q++ {
-				for i := range m + 1 {
-					row := moments[size*(size+1):]
-					if i < m {
-						row = moments[(p*m+i)*(size+1):]
-					}
-					copy(s[i*(m+1):][:m], row[q*m:])
-					s[i*(m+1)+m] = row[size]
-				}
-				sample.covariance(block, s)
-				for i := range m {
-					for j, covariance := range block[i*m:][:m] {
-						dst[(p*m+i)*size+q*m+j] = covariance * share
-						dst[(q*m+j)*size+p*m+i] = covariance * share
-					}
-				}
-			}
-		}
-	}
-	return b.addSource(size, cause{inputs: inputs, work: sample.work * float64(count*(count+1)/2), addCovariance: addCovariance})
+	return b.noisesOf(randomMap{rows: b.M, work: sample.work, addCovariance: func(dst, s []float64) {
+		sample.covariance(block, s)
+		addScaled(dst, share, block)
+	}}, distances...)
 }
 
-func newSampling(spec cost.Spec, optimum []float64) *sampling {
+func newSampling(spec cost.Spec, optimum []float64, coordinates float64) *sampling {
 	// Up to this dimension, one matrix from S to the covariance is less work than the formulas.
 	const tabulatedDimension = 8
 	var s *sampling
 	if spec.Kind == cost.LMS {
-		s = regressorSampling(spec)
+		s = regressorSampling(spec, coordinates)
 	} else {
 		s = rowSampling(spec, optimum)
 	}
@@ -66,6 +52,16 @@ func newSampling(spec cost.Spec, optimum []float64) *sampling {
 		s.tabulate(spec.Dimension)
 	}
 	return s
+}
+
+// samplingAt is for a noise that is taken to be that at one point, wherever the gradient is taken.
+func samplingAt(f cost.Sampler, point []float64) *sampling {
+	noise := mat.NewSymDense(len(point), nil)
+	f.AddNoise(noise, 1, point, 1)
+	entries := mat.DenseCopyOf(noise).RawMatrix().Data
+	return &sampling{centre: point, work: float64(len(entries)), covariance: func(dst, s []float64) {
+		floats.ScaleTo(dst, s[len(s)-1], entries)
+	}}
 }
 
 // tabulate replaces the covariance, which is linear in S, by its matrix.
@@ -85,7 +81,8 @@ func (sample *sampling) tabulate(m int) {
 }
 
 // regressorSampling is R E[f e'] R + R trace(R E[e f']) + noise R, by Isserlis' theorem.
-func regressorSampling(spec cost.Spec) *sampling {
+// The last two terms fall on every coordinate, and one may stand for several.
+func regressorSampling(spec cost.Spec, coordinates float64) *sampling {
 	m := spec.Dimension
 	product := make([]float64, m*m) // R E[e f']
 	return &sampling{centre: spec.Targets, work: float64(2*m*m*m + 20*m*m), covariance: func(dst, s []float64) {
@@ -99,7 +96,7 @@ func regressorSampling(spec cost.Spec) *sampling {
 		}
 		for i := range m {
 			for j := range m {
-				dst[i*m+j] = dot(spec.Row(i), product[j*m:]) + scale*spec.Features[i*m+j]
+				dst[i*m+j] = dot(spec.Row(i), product[j*m:]) + coordinates*scale*spec.Features[i*m+j]
 			}
 		}
 	}}

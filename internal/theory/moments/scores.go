@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/theory"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 // Scores are expectations of the mean over the running nodes, as package record defines them.
@@ -32,10 +33,10 @@ func (m *model) newScorer() scorer {
 // summedHessian returns that of the sum of the costs, or nil where it does not give the excess cost cheaply.
 func (p Problem) summedHessian() []float64 {
 	const largestDimension = 64
-	if p.Dimension() > largestDimension || !p.Costs[0].Quadratic() || p.Options.Penalty.Acts() {
+	if p.Dimension() > largestDimension || !cost.Builtin(p.Specs[0].Kind) || !p.Costs[0].Quadratic() || p.Options.Penalty.Acts() {
 		return nil
 	}
-	return hessianOf(p.Costs, p.Dimension())
+	return hessianOf(p.Costs, make([]float64, p.Dimension()))
 }
 
 // ExcessCost returns the mean excess cost of estimates that have these errors. It is NaN where that of Scores is.

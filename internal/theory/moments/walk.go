@@ -4,80 +4,94 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/internal/theory"
 )
 
-// walk takes the moments through the rounds. It writes a round out anew only if it is unlike the last.
+// walk takes the moments through the rounds. It writes a round out anew only if it is unlike that of a period before.
 type walk struct {
 	*model
-	timeline *theory.Timeline
+	mixture
+	links *links
 	// number is that of the last round.
 	number int
-	// covariance is nil while no round has been random. sure says which entries are the same in every trial.
-	mean, covariance []float64
-	sure             []bool
-	// lastMean and lastVariances are from before the last round.
-	lastMean, lastVariances []float64
-
-	round *round
-	// assumed says which entries round takes for constants. It is nil if that is none, and round then suits any state.
-	assumed []bool
-	// reused says that the last round was the same as the one before it.
-	reused bool
-	// keepsAssuming says that writing the round out for any state has failed, or does not pay.
+	// sure says which entries are the same in every trial.
+	sure []bool
+	// written holds the last writing of each phase, or nil.
+	written []*writing
+	// repeated counts the latest rounds that were the same as those of a period before.
+	repeated int
+	// keepsAssuming says that writing a round out for any state has failed, or does not pay.
 	keepsAssuming bool
-	// lastWork is that of the last round, and writingWork that of writing out round.
-	lastWork, writingWork float64
-	q, scratch            []float64
+	// lastWork is that of the last round.
+	lastWork float64
+	rest     rest
+}
+
+// writing is a round as it is written out for each spell.
+type writing struct {
+	rounds []*round
+	// assumed says which entries it takes for constants, which values holds. It is nil if the rounds suit any state.
+	assumed []bool
+	values  []float64
+	work    float64
+	terms   int
 }
 
 // newWalk returns the state before round 1. It moves the first estimates by up to a share of themselves.
 func (m *model) newWalk(jitter float64) (*walk, error) {
-	w := &walk{model: m, timeline: m.Timeline(m.Layout),
-		mean: make([]float64, m.Length), lastMean: make([]float64, m.Length)}
-	w.sure = slices.Repeat([]bool{true}, m.Length)
+	mean := make([]float64, m.Length)
+	w := &walk{model: m, mixture: mixture{spells: []moments{{mean: mean}}}, links: m.newLinks()}
+	w.sure, w.written = slices.Repeat([]bool{true}, m.Length), make([]*writing, m.period)
 	w.keepsAssuming = m.N*m.M*m.M > mostTerms/4
-	copy(w.mean, m.Initial)
-	for i, x := range w.mean { // a zero is the same in all arithmetic
-		w.mean[i] += jitter * x * random.Key(0).At(i).Uniform()
+	copy(mean, m.Initial)
+	for i, x := range mean { // a zero is the same in all arithmetic
+		mean[i] += jitter * x * random.Key(0).At(i).Uniform()
 	}
-	if err := w.write(w.sure); err != nil {
-		return nil, err
-	}
-	w.apply()
-	return w, nil
-}
-
-func (w *walk) write(assumed []bool) error {
-	r, work, err := w.newBuilder(w.number, w.timeline, w.mean, assumed).build()
-	w.lastWork += work
+	start, err := w.write(w.sure)
 	if err == nil {
-		w.round, w.writingWork = r, work
-		w.assumed = slices.Clone(assumed)
+		w.apply(start)
 	}
-	return err
+	return w, err
 }
 
-// writeForAnyState makes the round one that can be used again, if it is linear.
-func (w *walk) writeForAnyState() {
-	before, assumed, work := w.round, w.assumed, w.writingWork
-	w.keepsAssuming = w.write(make([]bool, w.Length)) != nil
+// write takes some entries for constants, or none if assumed is nil.
+func (w *walk) write(assumed []bool) (*writing, error) {
+	mean, result := w.spells[0].mean, &writing{}
+	if slices.Contains(assumed, true) {
+		result.assumed, result.values = slices.Clone(assumed), slices.Clone(mean)
+	}
+	for spell := range w.spells {
+		b := w.newBuilder(w.links, w.links.arrivalsIn(spell), mean, result.assumed)
+		r, work, err := b.build()
+		w.lastWork += work
+		result.work += work
+		if result.terms += b.made; err == nil && result.terms > mostTerms {
+			err = theory.TooLarge
+		}
+		if err != nil {
+			return nil, err
+		}
+		result.rounds = append(result.rounds, r)
+	}
+	return result, nil
+}
+
+// forAnyState returns a writing that can be used again whatever the state, if the round is linear and that pays.
+func (w *walk) forAnyState(last *writing) *writing {
+	general, err := w.write(nil)
+	w.keepsAssuming = err != nil || w.spells[0].covariance == nil && general.rounds[0].meanWork > last.work
 	if w.keepsAssuming {
-		return
+		return last
 	}
-	w.assumed = nil
-	if w.covariance == nil && w.round.meanWork > work {
-		w.round, w.assumed = before, assumed
-		w.keepsAssuming = true
-	}
+	return general
 }
 
-// assumptionsHold reports whether the entries that the round takes for constants still have those values.
-func (w *walk) assumptionsHold() bool {
-	for i, assumed := range w.assumed {
-		if assumed && !(w.sure[i] && math.Abs(w.mean[i]-w.lastMean[i]) <= 1e-15*math.Abs(w.mean[i])) {
+// suits reports whether the entries that a writing takes for constants still have those values.
+func (w *walk) suits(last *writing) bool {
+	mean := w.spells[0].mean
+	for i, assumed := range last.assumed {
+		if assumed && !(w.sure[i] && math.Abs(mean[i]-last.values[i]) <= 1e-15*math.Abs(mean[i])) {
 			return false
 		}
 	}
@@ -87,88 +101,100 @@ func (w *walk) assumptionsHold() bool {
 // advance runs the next round.
 func (w *walk) advance() error {
 	w.number++
-	changed := w.timeline.Enter(w.number)
-	w.lastWork = w.timeline.Work
-	w.timeline.Work = 0
-	if changed {
-		if err := whyNotIndependent(w.timeline.Links); err != nil {
+	alike, err := w.links.enter(w.number)
+	w.lastWork, w.links.Work = w.links.Work, 0
+	if err != nil {
+		return err
+	}
+	if len(w.links.chains) > 0 && (w.Length > mostRandomStates || w.Length*w.Length<<len(w.links.chains) > mostNumbers) {
+		return theory.TooLarge
+	}
+	w.use(w.links.chains)
+	phase := (w.number - 1) % w.period
+	now := w.written[phase]
+	alike = alike && !w.timeVarying && now != nil
+	if alike && now.assumed != nil && !w.keepsAssuming {
+		now = w.forAnyState(now)
+	}
+	w.repeated++
+	if !alike || !w.suits(now) {
+		w.repeated = 0
+		if now, err = w.write(w.sure); err != nil {
 			return err
 		}
 	}
-	alike := !changed && !w.timeVarying
-	if alike && w.assumed != nil && !w.keepsAssuming {
-		w.writeForAnyState()
+	w.written[phase] = nil
+	if !w.timeVarying && (w.period == 1 || now.terms*w.period <= mostTerms) {
+		w.written[phase] = now
 	}
-	w.reused = alike && w.assumptionsHold()
-	if !w.reused {
-		if err := w.write(w.sure); err != nil {
-			return err
-		}
-	}
-	w.apply()
+	w.apply(now)
 	return nil
 }
 
-func (w *walk) apply() {
-	r := w.round
-	if w.covariance == nil && len(r.sources) > 0 {
-		w.covariance = make([]float64, w.Length*w.Length)
-		w.scratch = make([]float64, w.Length*w.Length)
-		w.lastVariances = make([]float64, w.Length)
+func (w *walk) apply(now *writing) {
+	w.lastWork += 100 + w.mixture.advance(now.rounds, &w.space)
+	if w.spells[0].covariance == nil && len(w.spells) == 1 {
+		return
 	}
-	if w.covariance != nil {
-		w.advanceCovariance()
-		w.lastWork += r.covarianceWork
+	for i := range w.sure {
+		w.sure[i] = !slices.ContainsFunc(now.rounds, func(r *round) bool {
+			return !r.sure[i] || r.next[i].constant != now.rounds[0].next[i].constant
+		})
 	}
-	w.mean, w.lastMean = w.lastMean, w.mean
-	r.advanceMean(w.mean, w.lastMean)
-	w.lastWork += r.meanWork + 100
 }
 
-func (w *walk) advanceCovariance() {
-	r := w.round
-	for i, a := range r.next {
-		w.lastVariances[i] = w.variance(i)
-		w.sure[i] = a.sure()
-	}
-	for _, column := range r.effects {
-		for _, t := range column {
-			w.sure[t.Index] = false
+// rest tells when the moments have stopped changing from period to period.
+type rest struct {
+	// mean and variances are those of round in.
+	mean, variances []float64
+	in              int
+	// through is the last round up to which they are known to stay as they are.
+	through int
+}
+
+// look is called before each round, and now and then compares the moments with those of a period before.
+func (w *walk) look() {
+	const lookEvery = 16
+	r, since := &w.rest, w.number%(lookEvery*w.period)
+	switch {
+	case w.repeated == 0:
+	case since == (lookEvery-1)*w.period:
+		now := w.pooled()
+		r.mean, r.variances, r.in = append(r.mean[:0], now.mean...), r.variances[:0], w.number
+		for i := range now.mean {
+			r.variances = append(r.variances, now.variance(i))
+		}
+	case since == 0 && w.repeated >= w.period && r.in == w.number-w.period:
+		// The estimates are also looked at alone, since the rest of the state may have other units.
+		if now := w.pooled(); r.holds(now, w.N*w.M) && r.holds(now, w.Length) {
+			r.through = w.links.repeatsThrough()
 		}
 	}
-	w.q = slices.Grow(w.q[:0], r.blockNumbers)[:r.blockNumbers]
-	r.noise(w.q, w.mean, w.covariance)
-	r.transform(w.covariance, w.scratch)
-	r.addOwnNoise(w.covariance, w.q)
-	linear.MirrorLower(w.covariance, w.Length)
 }
 
-func (w *walk) variance(i int) float64 {
-	if w.covariance == nil {
-		return 0
-	}
-	return w.covariance[i*w.Length+i]
-}
-
-// rests reports whether the last round changed the moments by no more than rounding, and the next is like it.
-// The estimates are also looked at alone, since the rest of the state may have other units.
-func (w *walk) rests() bool {
-	return w.reused && w.restsUpTo(w.N*w.M) && w.restsUpTo(w.Length)
-}
-
-func (w *walk) restsUpTo(entries int) bool {
+// holds reports whether the first entries have changed by no more than rounding.
+func (r *rest) holds(now moments, entries int) bool {
 	const negligible = 1e-140
 	size, move, variance, growth := negligible, 0.0, negligible*negligible, 0.0
-	for i, x := range w.mean[:entries] {
+	for i, x := range now.mean[:entries] {
 		size = max(size, math.Abs(x))
-		move = max(move, math.Abs(x-w.lastMean[i]))
-		if w.covariance != nil {
-			variance = max(variance, w.variance(i))
-			growth = max(growth, math.Abs(w.variance(i)-w.lastVariances[i]))
-		}
+		move = max(move, math.Abs(x-r.mean[i]))
+		variance = max(variance, now.variance(i))
+		growth = max(growth, math.Abs(now.variance(i)-r.variances[i]))
 	}
 	return move <= max(1e-15*size, 1e-12*math.Sqrt(variance), negligible) && growth <= max(1e-12*variance, 1e-30*size*size)
 }
 
-// skipTo passes over rounds that would change nothing, up to a round at most.
-func (w *walk) skipTo(round int) { w.number = max(w.number, min(round, w.timeline.QuietThrough())) }
+// skipTowards passes over whole periods that would change nothing, up to a round at most.
+func (w *walk) skipTowards(round int) {
+	w.number += max(min(round, w.rest.through)-w.number, 0) / w.period * w.period
+}
+
+// overflowed reports whether the moments are too large to go on with.
+func (w *walk) overflowed() bool {
+	var size float64
+	for i, x := range w.spells[0].mean {
+		size += math.Abs(x) + math.Abs(w.spells[0].variance(i))
+	}
+	return !(size < 1e280)
+}

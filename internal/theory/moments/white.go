@@ -1,0 +1,132 @@
+package moments
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/language/compression"
+	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
+)
+
+// With white regressors, a linear round treats all directions alike. The mean stays in the span of the models and
+// the first estimates, and the scores and the noises need only the traces of the covariance's blocks. So the problem
+// is solved in that span, where each coordinate also takes its share of the noise that falls outside it.
+
+// narrowed returns a problem in the least dimension that gives the same scores, with an orthonormal basis of its space.
+// The basis is nil if that is the problem itself.
+func (p Problem) narrowed() (narrow Problem, basis [][]float64) {
+	m := p.Dimension()
+	if slices.ContainsFunc(p.Specs, func(s cost.Spec) bool { return !white(s) }) || !p.treatsDirectionsAlike() {
+		return p, nil
+	}
+	for _, spec := range p.Specs {
+		basis = widened(basis, spec.Targets)
+	}
+	for start := range slices.Chunk(p.Initial, m) {
+		basis = widened(basis, start)
+	}
+	if len(basis) == m {
+		return p, nil
+	}
+	if basis == nil {
+		basis = [][]float64{append([]float64{1}, make([]float64, m-1)...)}
+	}
+	narrow = p
+	narrow.Optimum, narrow.Initial = projected(p.Optimum, basis), projected(p.Initial, basis)
+	narrow.Specs, narrow.Costs = nil, nil
+	narrow.Options.Compression = compression.Scheme{}
+	for _, spec := range p.Specs {
+		power := spec.Features[0]
+		spec.Dimension, spec.Targets = len(basis), projected(spec.Targets, basis)
+		spec.Features = make([]float64, len(basis)*len(basis))
+		for i := range basis {
+			spec.Features[i*len(basis)+i] = power
+		}
+		f, err := cost.New(spec)
+		if err != nil {
+			return p, nil
+		}
+		narrow.Specs, narrow.Costs = append(narrow.Specs, spec), append(narrow.Costs, f)
+	}
+	return narrow, basis
+}
+
+func white(s cost.Spec) bool {
+	for at, covariance := range s.Features {
+		onDiagonal := at%(s.Dimension+1) == 0
+		if s.Kind != cost.LMS || onDiagonal && covariance != s.Features[0] || !onDiagonal && covariance != 0 {
+			return false
+		}
+	}
+	return s.Kind == cost.LMS
+}
+
+// treatsDirectionsAlike reports whether vectors are only added up, with scalars for their weights.
+func (p Problem) treatsDirectionsAlike() bool {
+	quantizes := slices.ContainsFunc(p.Faults, func(f fault.Fault) bool { return f.Profile().Quantized })
+	if quantizes || p.Compresses() || p.Options.Penalty.Acts() {
+		return false
+	}
+	for _, r := range []language.Routine{p.Program().Start, p.Program().Round} {
+		isVector := func(v language.Value) bool { return v != language.None && r.Ops[v].Vector }
+		singlesOut := func(op language.Op) bool {
+			switch linear := op.Kind.Declared().Linear; {
+			case op.Kind == language.Spread:
+				from := r.Ops[op.A]
+				return op.Vector && !from.Vector && (from.Kind != language.Constant || from.Number != 0)
+			case op.Kind == language.Prox || op.Kind == language.Compress:
+				return false
+			default:
+				return op.Kind == language.Dot || !linear.Allows(isVector(op.A), isVector(op.B))
+			}
+		}
+		if slices.ContainsFunc(r.Ops, singlesOut) {
+			return false
+		}
+	}
+	return true
+}
+
+// widened adds to an orthonormal basis what it needs to span x as well.
+func widened(basis [][]float64, x []float64) [][]float64 {
+	left := slices.Clone(x)
+	for range 2 { // the second pass removes what rounding left
+		for _, direction := range basis {
+			floats.AddScaled(left, -floats.Dot(direction, left), direction)
+		}
+	}
+	length := floats.Norm(left, 2)
+	if length <= 1e-14*floats.Norm(x, 2) {
+		return basis
+	}
+	floats.Scale(1/length, left)
+	return append(basis, left)
+}
+
+// projected returns the coordinates in a basis of one vector after another.
+func projected(vectors []float64, basis [][]float64) (coordinates []float64) {
+	for x := range slices.Chunk(vectors, len(basis[0])) {
+		for _, direction := range basis {
+			coordinates = append(coordinates, floats.Dot(direction, x))
+		}
+	}
+	return coordinates
+}
+
+// estimatesOf returns those of a mean state, in the problem's own space.
+func (m *model) estimatesOf(mean []float64) (estimates []float64) {
+	if m.basis == nil {
+		return mean[:m.N*m.M]
+	}
+	for coordinates := range slices.Chunk(mean[:m.N*m.M], m.M) {
+		x := make([]float64, len(m.basis[0]))
+		for i, direction := range m.basis {
+			floats.AddScaled(x, coordinates[i], direction)
+		}
+		estimates = append(estimates, x...)
+	}
+	return estimates
+}
