@@ -1,11 +1,11 @@
 package analysis
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,29 +49,24 @@ type Remedy struct {
 	BiasDB       record.Float `json:"bias_db"`
 	RoundsNeeded record.Float `json:"rounds_needed"`
 	// Worse says that, at this step, the bias is larger with the remedy than without.
-	Worse  bool    `json:"worse"`
+	Worse bool `json:"worse"`
+	trialsAfter
 	Budget *Budget `json:"budget,omitempty"`
 }
 
-// Budget gives the largest step.max whose bias is within a budget, or NaNs if there is none.
-type Budget struct {
-	BudgetDB     float64      `json:"budget_db"`
-	Step         record.Float `json:"step"`
-	RoundsNeeded record.Float `json:"rounds_needed"`
-}
-
-// advised returns the experiments that get advice: the smallest step of each of the first series that need it.
-func (r *Result) advised() (chosen []*Experiment) {
+// advisable returns the smallest step of each series that needs advice, those with the largest bias first.
+func (r *Result) advisable() (all []*Experiment) {
 	_, groups := Series(r.Experiments, "step.max")
 	for _, group := range groups {
 		e := group[0]
 		setting := e.Plan.Dynamics(e.Plan.Faults)
 		predictable := e.Prediction.network.changing == "" && setting.WhyNoTheory() == "" && setting.Algorithm.HasStep()
-		if len(chosen) < maxAdvised && predictable && (e.Prediction.unbalanced(e.Plan) || e.Plan.Budget != nil) {
-			chosen = append(chosen, e)
+		if predictable && (e.Prediction.unbalanced(e.Plan) || e.Plan.Budget != nil) {
+			all = append(all, e)
 		}
 	}
-	return chosen
+	slices.SortStableFunc(all, func(a, b *Experiment) int { return cmp.Compare(b.Prediction.BiasDB, a.Prediction.BiasDB) })
+	return all
 }
 
 // unbalanced reports whether unequal weights q cause a bias, which other weights or steps might remove.
@@ -82,16 +77,69 @@ func (p *Prediction) unbalanced(e *scenarios.Experiment) bool {
 
 // advise gives advice where there is none yet.
 func (r *Result) advise() {
-	chosen := r.advised()
+	all := r.advisable()
+	chosen := all[:min(len(all), maxAdvised)]
 	parallel.For(len(chosen), func(i int) {
 		if e := chosen[i]; e.Prediction.Advice == nil {
 			e.Prediction.Advice = advise(e.Plan, e.Prediction.network.faults, e.Prediction)
 		}
 	})
+	for _, e := range all[len(chosen):] { // a run's faults may have changed the order
+		e.Prediction.Advice = nil
+	}
+	const opening = "advice is given only for the "
+	r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w string) bool { return strings.HasPrefix(w, opening) })
+	if len(chosen) < len(all) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s%d series with the largest bias, of %d that need it; "+
+			"fix the swept keys with --set for any other", opening, len(chosen), len(all)))
+	}
+}
+
+// whatIf returns the prediction for a changed experiment, with its steady state. Each of several has a share of the work.
+func (p *Prediction) whatIf(changed *scenarios.Experiment) *Prediction {
+	const share = 0.25
+	q := ask(changed, p.network.faults, p.Optimum)
+	after := q.predict()
+	after.effort = p.effort
+	after.effort.Early *= share
+	q.predictSteadyState(after)
+	return after
+}
+
+// settles reports whether nothing is known against the stability of the mean or of the mean square.
+func (p *Prediction) settles() bool {
+	return !p.unstable() && (p.MeanSquareStable == nil || *p.MeanSquareStable)
+}
+
+// trialsAfter is what advice does to single trials. It is empty where no round is random.
+type trialsAfter struct {
+	// MSDDB is the steady MSD, and MeanSquareStable is nil if that could not be decided.
+	MSDDB            *record.Float `json:"msd_db,omitempty"`
+	MeanSquareStable *bool         `json:"mean_square_stable,omitempty"`
+	words            string
+}
+
+func (p *Prediction) trialsAfter(after *Prediction) (t trialsAfter) {
+	if !after.network.regime.Random {
+		return t
+	}
+	t.MeanSquareStable = after.MeanSquareStable
+	switch known := !math.IsNaN(float64(after.MSDDB)); {
+	case known && p.MSDDB.Finite():
+		t.words = fmt.Sprintf(" The steady MSD then goes from %s to %s.", inDecibels(p.MSDDB), inDecibels(after.MSDDB))
+	case known:
+		t.words = fmt.Sprintf(" The steady MSD is then %s.", inDecibels(after.MSDDB))
+	case after.MeanSquareStable == nil:
+		t.words = " That concerns the mean; whether single trials are then stable is not known."
+	default:
+		t.words = " That concerns the mean; the MSD of single trials is then not known."
+	}
+	t.MSDDB = &after.MSDDB
+	return t
 }
 
 func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advice {
-	a := &Advice{Budget: budget(e, faults, p)}
+	a := &Advice{Budget: budget(e, p)}
 	if !p.unbalanced(e) {
 		return a
 	}
@@ -114,8 +162,8 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 			continue
 		}
 		// Faults can defeat a remedy, so it is offered only if its own prediction bears it out.
-		after := ask(&changed, faults, p.Optimum).predict()
-		if !after.Assumptions[balance].Holds || !after.RoundsNeeded.Finite() {
+		after := p.whatIf(&changed)
+		if !after.Assumptions[balance].Holds || !after.RoundsPerEFold.Finite() || !after.settles() {
 			continue
 		}
 		if e.Budget != nil {
@@ -125,7 +173,9 @@ func advise(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Advi
 		if p.network.fromLateShares {
 			remedy.RoundsNeeded = notKnown
 		}
-		remedy.Budget = budget(&changed, faults, after)
+		remedy.trialsAfter = p.trialsAfter(after)
+		after.effort = p.effort
+		remedy.Budget = budget(&changed, after)
 		remedy.Worse = after.BiasDB > p.BiasDB
 		a.Remedies = append(a.Remedies, remedy)
 	}
@@ -181,45 +231,6 @@ func balancedSteps(e *scenarios.Experiment, p *Prediction) (Remedy, bool) {
 	return Remedy{Name: "balanced steps", Settings: []string{fmt.Sprintf("step={each: %s}", each)}}, err == nil
 }
 
-// budget searches down from the largest step that is both stable and within (7), and then bisects.
-func budget(e *scenarios.Experiment, faults fault.Schedule, p *Prediction) *Budget {
-	if e.Budget == nil {
-		return nil
-	}
-	b, probe := &Budget{*e.Budget, record.Float(math.NaN()), record.Float(math.NaN())}, &Experiment{Plan: e, Prediction: p}
-	meets := func(step float64) bool { return float64(probe.AtStep(faults, step).BiasDB) <= b.BudgetDB }
-	ceiling := min(probe.StepBound(), math.MaxFloat32)
-	theorem := e.Algorithm().Theorem
-	switch limit := float64(p.LargestStableStep); {
-	case limit == 0:
-		return b
-	case limit < ceiling || limit > 0 && !theorem.InPaper:
-		ceiling = limit
-	}
-	low := 0.99 * ceiling
-	high := low
-	for tries := 0; !meets(low); tries++ {
-		if tries == 20 {
-			return b
-		}
-		high = low
-		low /= 4
-	}
-	for high > 1.002*low {
-		if middle := math.Sqrt(low * high); meets(middle) {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	// Three digits, rounded down.
-	unit := math.Pow(10, math.Floor(math.Log10(low))-2)
-	step, _ := strconv.ParseFloat(strconv.FormatFloat(math.Floor(low/unit)*unit, 'e', 2, 64), 64)
-	b.Step = record.Float(step)
-	b.RoundsNeeded = ask(withLargestStep(e, step), faults, p.Optimum).predict().RoundsNeeded
-	return b
-}
-
 // Sentences words the advice.
 func (a *Advice) Sentences() (all []string) {
 	if a == nil {
@@ -244,6 +255,7 @@ func (a *Advice) Sentences() (all []string) {
 		if r.Worse {
 			sentence += " At this step that is worse than without; it pays off only at smaller steps."
 		}
+		sentence += r.words
 		if r.Budget != nil {
 			sentence += " Then " + r.Budget.sentence()
 		}
@@ -258,13 +270,6 @@ func listShares(shares []Share) string {
 		words[i] = fmt.Sprintf("%s (%.2f)", input.Shorten(s.Node), s.Share)
 	}
 	return strings.Join(words, ", ")
-}
-
-func (b *Budget) sentence() string {
-	if !b.Step.Finite() {
-		return fmt.Sprintf("no step meets the budget of %g dB.", b.BudgetDB)
-	}
-	return fmt.Sprintf("step.max up to %g meets the budget of %g dB%s.", b.Step, b.BudgetDB, inRounds(b.RoundsNeeded))
 }
 
 func inDecibels(db record.Float) string {

@@ -1,7 +1,10 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/diffnet/diffnet/internal/language"
 )
@@ -12,32 +15,61 @@ func (j *judgement) judgeDivergence() {
 	if j.m.Cycling {
 		ending = "the run cycles and does not settle"
 	}
-	proven := j.plan.Dynamics(p.network.faults).Proven()
+	proven, lost := j.plan.Dynamics(p.network.faults).Proven(), j.roundWithoutNumbers()
 	switch {
 	case proven && j.m.Accelerated:
 		j.conclude(Inconclusive, "%s while it was accelerated, which a plain run cannot; try accelerate: false", ending)
 	case proven && j.measured != nil:
 		j.conclude(Disagrees, "%s, though it is proven not to within %s", ending, j.plan.BoundName())
+	case lost != "":
+		j.conclude(Inconclusive, "%s: some estimates are not numbers%s, so look in %s for %s", ending, lost, j.plan.Strategy, j.suspects())
 	case p.unstable():
-		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.instability())
+		j.conclude(Inconclusive, "%s, as the theory foresees: %s%s", ending, p.instability(), p.remedy)
 	case p.modes.unstableStretch != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.modes.unstableStretch)
 	case p.meanSquareInstability() != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.meanSquareInstability())
-	case j.lostItsNumbers():
-		j.conclude(Inconclusive, "%s: some estimates are not numbers, so look in %s for a division by zero, as by a name that start does not set, or for the root of a negative number", ending, j.plan.Strategy)
 	case !p.Assumptions[stepBound].Holds && j.plan.Algorithm().HasStep():
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
 	case p.Stable != nil && p.network.regime.Random:
-		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, so take a smaller step", ending)
+		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, and no step is known to help", ending)
 	default:
-		j.conclude(Inconclusive, "%s; nothing proves that it should not, so take a smaller step", ending)
+		j.conclude(Inconclusive, "%s; nothing proves that it should not, and no step is known to help", ending)
 	}
 }
 
-// lostItsNumbers reports whether a text that divides or takes roots has left estimates that are not finite.
-func (j *judgement) lostItsNumbers() bool {
-	setting := j.plan.Dynamics(j.plan.Faults)
-	risky := setting.Derived() && !setting.LinearText() && setting.Algorithm.Uses(language.Divide, language.Sqrt)
-	return risky && !(norm(j.m.Estimates) < math.MaxFloat64)
+// suspects lists the operations of a text that can give what is not a number, or returns "".
+func (j *judgement) suspects() string {
+	var all []string
+	for kind, words := range map[language.Kind]string{
+		language.Divide: "a division by zero, as by a name that start does not set",
+		language.Sqrt:   "the root of a negative number",
+		language.Solve:  "a solve whose step is negative",
+		language.Argmin: "an argmin that has no minimiser",
+	} {
+		if j.plan.Algorithm().Uses(kind) {
+			all = append(all, words)
+		}
+	}
+	slices.Sort(all)
+	return strings.Join(all, ", or for ")
+}
+
+// roundWithoutNumbers says from when a text's estimates are not finite, if they did not simply grow too large. Otherwise it returns "".
+func (j *judgement) roundWithoutNumbers() string {
+	const modest = 1e100
+	if j.plan.Algorithm().Theorem.KnowsModes() || j.suspects() == "" || norm(j.m.Estimates) < math.MaxFloat64 {
+		return ""
+	}
+	curve := &j.m.Curve
+	first := slices.IndexFunc(curve.MSD.Means, func(msd float64) bool { return !(msd < math.MaxFloat64) })
+	switch {
+	case first > 0 && curve.MSD.Means[first-1] > modest:
+		return ""
+	case first > 0 && curve.Rounds[first] == curve.Rounds[first-1]+1:
+		return fmt.Sprint(" from round ", curve.Rounds[first], " on")
+	case j.p.diverges():
+		return ""
+	}
+	return fmt.Sprint(" by round ", j.m.Rounds)
 }

@@ -108,8 +108,11 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 	switch {
 	case p.path.GivenFirstArrivals && (!settled || p.end.conserving): // other trials would give another figure
+	case p.path.Random && !p.unstable() && p.diverges(): // trials that are too rare to be seen make it up
 	case p.path.Short == nil:
-		p.LastMSDDB = powerDB(p.path.Scores[len(p.path.Scores)-1].MSD)
+		if end := p.path.Scores[len(p.path.Scores)-1]; end.MSD > end.Rounding {
+			p.LastMSDDB = powerDB(end.MSD)
+		}
 	case errors.Is(p.path.Short, moments.OutOfWork) && settled && p.MSDNote == "":
 		p.LastMSDDB = p.MSDDB
 	}

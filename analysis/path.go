@@ -50,7 +50,7 @@ func (j *pathJudgement) judge() {
 		j.conclude(Inconclusive, "the run was accelerated, so it did not take the plain path; try accelerate: false")
 		return
 	case len(path.Scores) == 0:
-		j.conclude(Inconclusive, "there is no prediction of the path, since %v", path.Short)
+		j.conclude(Inconclusive, "there is no prediction of the path, since %s", withWayOut(path.Short))
 		return
 	}
 	size := max(norm(j.p.Optimum), j.p.network.size.Natural/math.Sqrt(float64(j.question.Graph.Len())))
@@ -67,11 +67,11 @@ func (j *pathJudgement) judge() {
 	switch {
 	case j.PathVerdict != Agrees || path.Short == nil:
 	case through == 0:
-		j.conclude(Inconclusive, "there is no prediction of the path, since %v", path.Short)
+		j.conclude(Inconclusive, "there is no prediction of the path, since %s", withWayOut(path.Short))
 	case through < record.DenseRounds || !errors.Is(path.Short, moments.OutOfWork):
-		j.conclude(Inconclusive, "it follows the theory through round %d, and has no prediction after that, since %v", through, path.Short)
+		j.conclude(Inconclusive, "it follows the theory through round %d, and has no prediction after that, since %s", through, withWayOut(path.Short))
 	default:
-		j.PathReason += fmt.Sprintf("; the rounds after %d were not compared, since they would take too much work", through)
+		j.PathReason += fmt.Sprintf("; the rounds after %d were not compared, since %s", through, withWayOut(path.Short))
 	}
 }
 

@@ -49,7 +49,7 @@ func (j *pathJudgement) windows(score string, measured func(record.Window) []flo
 			i := j.m.Curve.Position(round)
 			scores, rounding := j.p.path.Scores[i], j.allowedAt(i)*j.sizes[i]
 			s.expected += predicted(scores)
-			s.slack += rounding*(2*math.Sqrt(predicted(scores))+rounding) + j.allowedAt(i)*scores.Variance
+			s.slack += rounding*(2*math.Sqrt(predicted(scores))+rounding) + j.allowedAt(i)*scores.Variance + scores.Rounding
 		}
 		unit := s.expected + s.slack
 		if !(unit > 0 && unit < math.MaxFloat64) {
@@ -84,7 +84,7 @@ func withPools(windows []stretch) []stretch {
 }
 
 // eventsIn returns how often, in one trial, the rarest event that bears on a stretch is expected in it.
-// Such an event is the loss of a message on one link, its arrival, or the draw of one row.
+// Such an event is the loss of a message on one link, its arrival, its turn in gossip, or the draw of one row.
 func (j *pathJudgement) eventsIn(s stretch) float64 {
 	e, events := j.question.Experiment, math.Inf(1)
 	for _, f := range j.m.Faults {
@@ -96,7 +96,10 @@ func (j *pathJudgement) eventsIn(s stretch) float64 {
 		if j.p.end.conserving || !f.Holds(s.through) { // what a few rounds did may decide it
 			rounds = 1
 		}
-		events = min(events, rounds*min(delivery, 1-delivery))
+		events = min(events, max(1, rounds/max(f.Burst, 1))*min(delivery, 1-delivery))
+	}
+	if r := e.Setup.Rota; r.Random() {
+		events = min(events, s.points/float64(len(r.Turns)))
 	}
 	if e.Batch > 0 && e.Costs.Specs[0].Kind != cost.LMS {
 		most := slices.MaxFunc(e.Costs.Specs, func(a, b cost.Spec) int { return len(a.Targets) - len(b.Targets) })
@@ -118,7 +121,7 @@ type finding struct {
 func (j *pathJudgement) hasLightTail() bool {
 	const mostPull, mostFeedback = 0.6, 1.5
 	e, p := j.question.Experiment, j.p
-	if p.unstable() || p.modes.unstableStretch != "" || p.meanSquareInstability() != "" && !p.unbounded {
+	if p.diverges() || p.modes.unstableStretch != "" {
 		return false
 	}
 	if e.Batch == 0 || p.feedback > 0 && p.feedback < mostFeedback && slices.Max(append(e.Changes(j.m.Faults), 1)) == 1 {

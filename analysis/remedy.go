@@ -18,7 +18,7 @@ func (p *Prediction) meanSquareInstability() string {
 	case p.MeanSquareStable == nil || *p.MeanSquareStable || p.unstable():
 		return ""
 	case p.unbounded:
-		return "noise keeps adding to what the algorithm conserves, so the MSD grows without bound at any step" + p.remedy
+		return "noise keeps adding to what the algorithm conserves, so the MSD grows without bound" + p.remedy
 	case p.Stable == nil:
 		return "the mean square is not stable, so the MSD grows without bound" + p.remedy
 	}
@@ -37,12 +37,16 @@ func warnOfMeanSquareInstability(experiments []*Experiment) []string {
 
 // findRemedy gives a prediction a clause on what would help, if its rounds are random and their mean square unstable.
 func (e question) findRemedy(p *Prediction) {
-	switch {
-	case p.MeanSquareStable == nil || *p.MeanSquareStable || !p.network.regime.Random:
-	case p.unbounded && e.drawsAnew():
-		p.remedy = "; each call of grad draws a new sample, so keep a gradient in a variable to use it again"
-	case !p.unbounded && e.Algorithm().HasStep():
-		p.remedy = e.stableStep(p)
+	if p.MeanSquareStable == nil || *p.MeanSquareStable || !p.network.regime.Random || !e.Algorithm().HasStep() {
+		return
+	}
+	found := false
+	if p.remedy = ", at any step"; !p.unbounded {
+		p.remedy, found = e.stableStep(p)
+	}
+	if !found && p.Conserves != nil && e.drawsAnew() {
+		p.remedy += "; each call of grad draws a new sample, whose noise adds up in the conserved sum, " +
+			"so keep a gradient in a variable to use it again"
 	}
 }
 
@@ -59,7 +63,7 @@ func (e question) drawsAnew() bool {
 
 // stableStep tries steps ever further from the experiment's own, on both sides. It takes
 // the first that is well within the stable ones, or else the first that is stable at all.
-func (e question) stableStep(p *Prediction) (clause string) {
+func (e question) stableStep(p *Prediction) (clause string, found bool) {
 	const mostFeedback = 8
 	own, budget := slices.Max(e.Steps), p.steadyBudget()
 	var failed []float64
@@ -82,9 +86,9 @@ func (e question) stableStep(p *Prediction) (clause string) {
 	}
 	if clause == "" && failed != nil {
 		return fmt.Sprintf("; no step.max that was tried, from %g to %g, is stable in the mean square",
-			min(own, slices.Min(failed)), max(own, slices.Max(failed)))
+			min(own, slices.Min(failed)), max(own, slices.Max(failed))), false
 	}
-	return clause
+	return clause, clause != ""
 }
 
 // roundedDown keeps some significant digits.

@@ -102,6 +102,9 @@ func (e question) predictSpread(p *Prediction) float64 {
 		p.MSDNote = noSteadyState(tooCurved)
 	default:
 		p.adoptSteadyState(o.Steady)
+		if !o.linearised && p.Approximate == string(theory.LossInBursts) && p.Notes == nil {
+			p.adoptMeanInBursts(o.Estimates)
+		}
 		if o.linearised {
 			p.MSDNote = fmt.Sprint("the steady MSD is that of the costs' tangents, and within about 1 dB, since ", notQuadratic)
 		}
@@ -174,4 +177,13 @@ func (p *Prediction) adoptSteadyState(steady moments.Steady) {
 	for k, msd := range steady.NodeMSD {
 		p.NodeMSDDB.Values[k] = float64(powerDB(msd))
 	}
+}
+
+// adoptMeanInBursts replaces the bias, which took bursts for independent losses, by the exact one.
+func (p *Prediction) adoptMeanInBursts(estimates []float64) {
+	copy(p.Bias.Values, p.fromOptimum(estimates))
+	p.omitNodesDown()
+	p.end.uncertainty = max(p.end.uncertainty, 1e-9*p.end.scale)
+	p.Approximate = "the bias is exact, but its limit for small steps and its stability take bursts for independent losses"
+	p.summarise()
 }

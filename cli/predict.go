@@ -98,6 +98,7 @@ func theory(r *analysis.Result) string {
 	random := slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Plan.Random() })
 	headings := []string{"fails", "step.max", "(8) dB", "(24) dB", "(8) off (24)", "plain rounds", "stable below"}
 	if random {
+		headings[len(headings)-1] = "mean stable below"
 		headings = append(headings, "MSD dB")
 	}
 	t := newTable(keys, headings...)
@@ -175,8 +176,8 @@ func describe(text *strings.Builder, e *analysis.Experiment) {
 	for _, quantity := range p.Conserves {
 		fmt.Fprintf(text, "it conserves                     %s\n", quantity)
 	}
-	fmt.Fprintf(text, "the fixed point is               %s\n", stability(p))
-	fmt.Fprintf(text, "largest stable step.max          %s\n", stepLimit(p))
+	fmt.Fprintf(text, "the fixed point is               %s\n", stability(e))
+	fmt.Fprintf(text, "largest stable step.max          %s%s\n", stepLimit(p), ofTheMean(e))
 	if p.RoundsPerEFold.Finite() {
 		fmt.Fprintf(text, "rounds for an e-fold             %s\n", figure(float64(p.RoundsPerEFold)))
 	}
@@ -207,16 +208,33 @@ func describeMeanSquare(text *strings.Builder, p *analysis.Prediction) {
 	}
 }
 
-func stability(p *analysis.Prediction) string {
-	switch {
-	case p.Stable == nil:
+// stability says what is known of the mean, and where rounds are random of the mean square too.
+func stability(e *analysis.Experiment) string {
+	switch p := e.Prediction; {
+	case p.Stable != nil && !*p.Stable:
+		return "unstable: a run will diverge or cycle"
+	case p.Stable == nil && p.MeanSquareStable == nil:
 		return "not known to be stable or unstable"
-	case *p.Stable && p.MeanSquareStable != nil && !*p.MeanSquareStable:
-		return "stable in the mean, but not in the mean square"
-	case *p.Stable:
+	case p.Stable == nil && *p.MeanSquareStable:
+		return "stable in the mean square"
+	case p.Stable == nil:
+		return "unstable in the mean square"
+	case !e.Plan.Random():
 		return "stable"
+	case p.MeanSquareStable == nil:
+		return "stable in the mean; in the mean square it is not known"
+	case *p.MeanSquareStable:
+		return "stable in the mean and in the mean square"
 	}
-	return "unstable: a run will diverge or cycle"
+	return "stable in the mean, but not in the mean square"
+}
+
+// ofTheMean qualifies the largest stable step.
+func ofTheMean(e *analysis.Experiment) string {
+	if e.Plan.Random() && e.Prediction.LargestStableStep > 0 {
+		return ", for the mean only"
+	}
+	return ""
 }
 
 func stepLimit(p *analysis.Prediction) string {

@@ -119,12 +119,12 @@ func (b *builder) minimiser(k int, linear vector, pull float64) vector {
 	case float64(b.N)*math.Pow(float64(b.M), 3) > 1e9:
 		b.fail(theory.TooLarge)
 	case c.resolvent == nil || c.pull != pull:
-		shifted := mat.NewDense(b.M, b.M, slices.Clone(b.hessianOf(k)))
+		shifted := mat.NewSymDense(b.M, slices.Clone(b.hessianOf(k)))
 		for i := range b.M {
-			shifted.Set(i, i, shifted.At(i, i)+pull)
+			shifted.SetSym(i, i, shifted.At(i, i)+pull)
 		}
 		var inverse mat.Dense
-		if math.IsNaN(pull) || inverse.Inverse(shifted) != nil {
+		if math.IsNaN(pull) || !new(mat.Cholesky).Factorize(shifted) || inverse.Inverse(shifted) != nil {
 			b.fail(NoMinimiser)
 			break
 		}

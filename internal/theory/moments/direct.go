@@ -152,11 +152,15 @@ func (s *direct) fillIn(steady *Steady) (err error) {
 			return err
 		}
 		floats.Add(conserved, gain)
-		if _, p, err = s.lasting(mean, conserved); err != nil {
+		if q, p, err = s.lasting(mean, conserved); err != nil {
 			return err
+		}
+		if s.leaks(q) { // the noise goes with how far the trials have come apart
+			steady.Stability = Leaking
+			return nil
 		}
 	}
 	floats.Add(p, conserved)
-	steady.Scores, steady.NodeMSD = s.scorer.score(mean, p, s.links.Down)
+	s.score(steady, moments{mean, p})
 	return nil
 }

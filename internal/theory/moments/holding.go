@@ -55,15 +55,19 @@ func (l *links) supply(exchange, arc int, a theory.Arrival, passed int) (theory.
 	outlasting := l.leastDelivery(exchange, arc) * l.chanceAwake(sender)
 	needed := a.Usable > 0 && a.Chance*outlasting < 1 && !a.Idle && !l.Down.Has(receiver)
 	taken := a.Chance * outlasting * l.chanceAwake(receiver) * m.chanceOfUse(arc)
+	empty := s.last == 0 || l.opening.awaits(exchange, arc) // in every trial of this walk
 	if taken > 0 {
 		s.try(l.round, 1-taken, m)
+	}
+	if taken == 1 && l.opening != nil {
+		delete(l.opening.awaited, [2]int{exchange, arc})
 	}
 	through := s.through(m.HoldRounds)
 	switch renewed := taken > 0 && s.wait+m.Rota.Period() <= m.HoldRounds && s.since+s.wait <= through; {
 	case !needed:
-	case through == 0 && taken == a.Chance && l.opening != nil:
+	case through == 0 && empty && taken == a.Chance && l.opening != nil:
 		return l.opening.decide(l, exchange, arc, a), nil
-	case through == 0 && taken == a.Chance:
+	case through == 0 && empty && taken == a.Chance:
 		return a, NothingHeldYet
 	case through == 0:
 		return a, HeldByChance

@@ -52,7 +52,7 @@ func (s *settling) byIterating() Steady {
 		steady.Stability, steady.Short = it.stability()
 	}
 	if steady.Stability == Stable && !s.OnlyStability {
-		steady.Scores, steady.NodeMSD, steady.Short = it.scores()
+		steady.Short = it.fillIn(&steady)
 	}
 	return steady
 }
@@ -168,28 +168,28 @@ func (it iteration) stability() (Stability, error) {
 	return Stable, nil
 }
 
-func (it iteration) scores() (_ Scores, nodes []float64, _ error) {
+// fillIn gives a steady state its scores, or returns why it cannot.
+func (it iteration) fillIn(steady *Steady) error {
 	// The residual may be a slow mode's, which holds a far smaller share of C than of P.
 	const accuracy, worst = 1e-9, 1e-6
 	means, err := it.steadyMeans()
 	if err != nil {
-		return Scores{}, nil, err
+		return err
 	}
 	c := make([]float64, len(means)*it.Length)
 	it.runPeriod(slices.Clone(means), c)
 	size := floats.Norm(c, 2)
 	p, residual, err := it.solve(c, accuracy*size)
 	if p == nil || !(residual <= worst*size) {
-		return Scores{}, nil, cmp.Or[error](err, Unresolved)
+		return cmp.Or[error](err, Unresolved)
 	}
 	end := mixture{chains: it.chains}
 	for spell := range it.spells {
 		n := it.Length
 		end.spells = append(end.spells, moments{means[spell*n:][:n], p[spell*n*n:][:n*n]})
 	}
-	pooled := end.pooled()
-	scores, nodes := it.scorer.score(pooled.mean, pooled.covariance, it.links.Down)
-	return scores, nodes, nil
+	it.score(steady, end.pooled())
+	return nil
 }
 
 // steadyMeans returns those of all spells, by Newton's method with GMRES on the map of many periods.

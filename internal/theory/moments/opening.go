@@ -19,6 +19,8 @@ type opening struct {
 	awaited map[[2]int]bool
 }
 
+func (o *opening) awaits(exchange, arc int) bool { return o != nil && o.awaited[[2]int{exchange, arc}] }
+
 // decide returns the arrival on an arc whose receiver holds nothing yet.
 func (o *opening) decide(l *links, exchange, arc int, a theory.Arrival) theory.Arrival {
 	m, sent := l.model, l.round-a.Lag

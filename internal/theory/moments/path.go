@@ -66,6 +66,7 @@ func (p *party) follow(rounds []int, effort *Effort) (path Path) {
 	scorer, now := m.newScorer(), moments{mean: make([]float64, m.Length)}
 	copy(now.mean, m.Initial) // a text's start may have moved the estimates, but a curve begins before that
 	var nodes []float64
+	var lasting float64
 	for _, round := range rounds {
 		if path.Short = p.advanceTo(round, effort); path.Short != nil {
 			return path
@@ -75,6 +76,14 @@ func (p *party) follow(rounds []int, effort *Effort) (path Path) {
 		}
 		var scores Scores
 		scores, nodes = scorer.score(now.mean, now.covariance, p.walks[0].links.Down)
+		if !(scores.MSD < math.Inf(1)) && len(p.walks[0].links.Down) < m.N {
+			path.Short = Overflow
+			return path
+		}
+		if !m.Algorithm.Theorem.Biased { // what is conserved keeps the rounding of the largest variance
+			lasting = max(lasting, scores.Variance)
+		}
+		scores.Rounding = 1e-22*scores.Size*scores.Size + 1e-13*lasting
 		effort.Early -= linear.Budget(scorer.work(now.covariance != nil))
 		path.Random = now.covariance != nil
 		path.Scores = append(path.Scores, scores)

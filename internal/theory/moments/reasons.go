@@ -24,7 +24,7 @@ const (
 	ConservesInBursts theory.Reason = "bursts of loss move what is conserved, and the moments did not come to rest"
 	RoundsDiffer      theory.Reason = "the rounds never repeat, as under a decaying step"
 	NothingRandom     theory.Reason = "nothing is random, and the estimates do not come to rest"
-	Overflow          theory.Reason = "the errors grow beyond all bounds"
+	Overflow          theory.Reason = "the estimates do not stay finite"
 	Unresolved        theory.Reason = "its equations could not be solved to working precision"
 	// OutOfWork says that later rounds could have been followed, with more work.
 	OutOfWork theory.Reason = "later rounds would take more work than a prediction may"

@@ -26,9 +26,10 @@ const (
 // Steady is where the moments end up, at the end of a period.
 type Steady struct {
 	Stability Stability
-	// Scores and NodeMSD are given unless the MSD grows without bound, or Short says why they are not known.
+	// The scores, each node's MSD and the mean estimates are given unless the MSD grows without bound,
+	// or Short says why they are not known.
 	Scores
-	NodeMSD []float64
+	NodeMSD, Estimates []float64
 	Short   error
 	// Feedback is about how many times its own echoes enlarge a noise, or 0 if that is not known.
 	// It grows without bound as stability is lost.
@@ -196,9 +197,13 @@ func (s *settling) byWalking(failure Steady) Steady {
 		}
 	}
 	var steady Steady
-	end := s.pooled()
-	steady.Scores, steady.NodeMSD = s.scorer.score(end.mean, end.covariance, s.links.Down)
+	s.score(&steady, s.pooled())
 	return steady
+}
+
+func (s *settling) score(steady *Steady, end moments) {
+	steady.Scores, steady.NodeMSD = s.scorer.score(end.mean, end.covariance, s.links.Down)
+	steady.Estimates = s.estimatesOf(end.mean)
 }
 
 // periodWork is roughly that of taking a covariance through a period, in all spells.

@@ -1,0 +1,98 @@
+package moments_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/internal/theory/moments"
+)
+
+// Texts that read their weights, do without held values, keep a clock, or compress.
+var unusualTexts = []string{
+	`x = w - mu * grad(w)\nw = x + total(weight * weight * (hear(x) - x))`,
+	`x = w - mu * grad(w)\nw = 0.5 * mix(x) + 0.5 * x + 0.1 * total(hear(x, w) - x) / degree`,
+	`c = 1 - c\nx = w - mu * grad(w)\nw = x + c * (mix(x) - x)`,
+	`x = mix(w)\nw = x - mu * compress(grad(x))`,
+	`x = w - mu * grad(w)\nq = compress(x - h)\nh = h + q\nw = x + 0.3 * (mix(h) - h)`,
+}
+
+// drawChance returns a linear scenario with any mix of schedules, sleep, bursts, held values and sparsification.
+func drawChance(t *testing.T, source *rand.Rand) string {
+	cost := pick(source, "kind: least-squares", "kind: least-squares", "batch: 2", "kind: lms", "kind: lms, spread: 0.3")
+	scenario, plain := testkit.DrawScheduled(t, source, cost, append(testkit.AllSchedules, "none", "none", "gossip")...)
+	if text := pick(source, unusualTexts...); source.IntN(4) == 0 && !plain.Remote && plain.C.Diagonal() && plain.Algorithm().HasStep() {
+		_, rest, _ := strings.Cut(scenario, "seed: ")
+		scenario = fmt.Sprintf("strategy: own\nstrategies: {own: {round: \"%s\"}}\nseed: %s", text, rest)
+		if strings.Contains(text, "compress") {
+			scenario += "compression: {kind: random, keep: 1}\n"
+		}
+	}
+	edge, from := pick(source, plain.Graph.Edges()...), pick(source, 1, 9, 9)
+	link := fmt.Sprintf("links: [[%d, %d]]", edge[0], edge[1])
+	faults := slices.DeleteFunc([]string{
+		pick(source, "", "", fmt.Sprintf("{kind: sleep, nodes: %s, probability: 0.3, from: %d}", pick(source, "[0]", "[0, 1, 2]"), from)),
+		pick(source, "", "", fmt.Sprintf("{kind: loss, probability: 0.4, burst: 4, %s, from: %d%s}", link, from, pick(source, "", ", until: 25"))),
+		pick(source, "", fmt.Sprintf("{kind: loss, probability: 0.3, from: %d}", from)),
+		pick(source, "", "", "", "{kind: noise, sigma: 0.03}", "{kind: delay, rounds: 1, "+link+"}", "{kind: crash, nodes: [1], from: 12, until: 18}"),
+	}, func(f string) bool { return f == "" })
+	step := map[bool]float64{true: 0.05, false: 6e-3}[strings.Contains(cost, "lms")]
+	scenario += fmt.Sprintf("faults: [%s]\non_missing: %s\nstep: {max: %g}\ninitial: {random: %d}\n",
+		strings.Join(faults, ", "), pick(source, "self", "renormalize", "hold"), step, source.IntN(2))
+	return scenario
+}
+
+func TestTheMSDUnderEveryKindOfChanceIsThatOfManyTrials(t *testing.T) {
+	slow(t)
+	var whole atomic.Int64
+	testkit.EachSeed(t, paths(), 51, func(t *testing.T, source *rand.Rand) string {
+		scenario := drawChance(t, source) + "trials: 500\nstop: {rounds: 30}\n"
+		e := simulate(t, scenario).Experiments[0]
+		if e.PathVerdict == analysis.Agrees {
+			whole.Add(1)
+		} else if e.PathVerdict == analysis.Disagrees || !strings.Contains(e.PathReason, "no prediction") {
+			t.Error(e.PathVerdict, e.PathReason)
+		}
+		return scenario
+	})
+	if t.Logf("%d of %d have a whole path", whole.Load(), paths()); whole.Load() < int64(paths()*2/3) {
+		t.Fail()
+	}
+}
+
+func TestTheSteadyStateUnderEveryKindOfChanceIsWhereThePathEnds(t *testing.T) {
+	slow(t)
+	var bounded, unbounded atomic.Int64
+	testkit.EachSeed(t, paths()/2, 52, func(t *testing.T, source *rand.Rand) string {
+		scenario := drawChance(t, source)
+		p, plan := predict(t, scenario), parse(t, scenario).Experiments[0]
+		if !(p.RoundsPerEFold < 100) || math.IsNaN(float64(p.MSDDB)) {
+			return scenario
+		}
+		problem := moments.Problem{Setting: plan.Dynamics(plan.Faults), Optimum: p.Optimum, Trials: 1}
+		const long = 2 * 3 * 4 * 5 * 7 * 5 // whole periods of every cycle
+		path := moments.Follow(problem, []int{long, 2 * long}, moments.Effort{Late: 1e12})
+		steady := math.Pow(10, float64(p.MSDDB)/10)
+		switch {
+		case path.Short != nil && (path.Short != moments.Overflow || math.IsInf(steady, 1)):
+		case path.Short != nil:
+			t.Error("the path overflows, and the steady MSD is", steady)
+		case math.IsInf(steady, 1) && path.Scores[1].MSD > path.Scores[0].MSD*(1+1e-6):
+			unbounded.Add(1)
+		case math.Abs(steady-path.Scores[1].MSD) <= 1e-6*steady+path.Scores[1].Rounding+math.Abs(path.Scores[0].MSD-path.Scores[1].MSD):
+			bounded.Add(1)
+		default:
+			t.Errorf("the steady MSD is %g (%s), and the path has %g and then %g", steady, p.MSDNote, path.Scores[0].MSD, path.Scores[1].MSD)
+		}
+		return scenario
+	})
+	if t.Logf("%d bounded, %d unbounded", bounded.Load(), unbounded.Load()); bounded.Load() < int64(paths()/8) {
+		t.Fail()
+	}
+}
