@@ -1,6 +1,7 @@
 package moments_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -77,18 +78,22 @@ func TestTheSteadyStateUnderEveryKindOfChanceIsWhereThePathEnds(t *testing.T) {
 		}
 		problem := moments.Problem{Setting: plan.Dynamics(plan.Faults), Optimum: p.Optimum, Trials: 1}
 		const long = 2 * 3 * 4 * 5 * 7 * 5 // whole periods of every cycle
-		path := moments.Follow(problem, []int{long, 2 * long}, moments.Effort{Late: 1e12})
+		// The first rounds show how large the variance gets, and so its rounding.
+		path := moments.Follow(problem, []int{3, 10, 20, 40, long, 2 * long}, moments.Effort{Late: 1e12})
 		steady := math.Pow(10, float64(p.MSDDB)/10)
-		switch {
-		case path.Short != nil && (path.Short != moments.Overflow || math.IsInf(steady, 1)):
-		case path.Short != nil:
-			t.Error("the path overflows, and the steady MSD is", steady)
-		case math.IsInf(steady, 1) && path.Scores[1].MSD > path.Scores[0].MSD*(1+1e-6):
+		if path.Short != nil {
+			if errors.Is(path.Short, moments.Overflow) && !math.IsInf(steady, 1) {
+				t.Error("the path overflows, and the steady MSD is", steady)
+			}
+			return scenario
+		}
+		switch early, late := path.Scores[4], path.Scores[5]; {
+		case math.IsInf(steady, 1) && late.MSD > early.MSD*(1+1e-6):
 			unbounded.Add(1)
-		case math.Abs(steady-path.Scores[1].MSD) <= 1e-6*steady+path.Scores[1].Rounding+math.Abs(path.Scores[0].MSD-path.Scores[1].MSD):
+		case math.Abs(steady-late.MSD) <= 1e-6*steady+late.Rounding+math.Abs(early.MSD-late.MSD) && !math.IsInf(steady, 1):
 			bounded.Add(1)
 		default:
-			t.Errorf("the steady MSD is %g (%s), and the path has %g and then %g", steady, p.MSDNote, path.Scores[0].MSD, path.Scores[1].MSD)
+			t.Errorf("the steady MSD is %g (%s), and the path has %g and then %g", steady, p.MSDNote, early.MSD, late.MSD)
 		}
 		return scenario
 	})

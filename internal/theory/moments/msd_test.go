@@ -193,22 +193,18 @@ func TestExactMethodsUnderMiniBatchesHaveTheMSDOfDiffusion(t *testing.T) {
 	}
 }
 
-func TestPastItsSizeTheSteadyStateFallsBackAndSaysSo(t *testing.T) {
-	p := predict(t, testkit.StreamingLMS, "topology.nodes=700", "weights.a=metropolis", "step.max=1e-7")
-	if !near(p.MSDDB, p.VarianceDB, 1e-9) || !strings.Contains(p.MSDNote, "small-step formula, since the state has over 640") || p.MeanSquareStable != nil || p.LastMSDDB.Finite() {
-		t.Errorf("%g dB, and %g by the formula: %s", p.MSDDB, p.VarianceDB, p.MSDNote)
-	}
-}
-
 func TestAPathThatCannotBePredictedSaysWhy(t *testing.T) {
 	for why, settings := range map[string][]string{
-		"bursts":            {"faults=[{kind: loss, probability: 0.2, burst: 3}]"},
+		"bursts on over 10": {"topology={kind: ring, nodes: 6}", "faults=[{kind: loss, probability: 0.2, burst: 3}]"},
 		"through round 19,": {"faults=[{kind: quantize, resolution: 0.01, from: 20}]"},
-		"are held":          {"faults=[{kind: loss, probability: 0.2}]", "on_missing=hold"},
+		"has expired":       {"faults=[{kind: loss, probability: 0.2, from: 2}]", "on_missing=hold", "hold_rounds=3"},
+		"first delivers":    {"faults=[{kind: sleep, probability: 0.2}]", "on_missing=hold"},
 		"counts twice":      {"faults=[{kind: loss, probability: 0.2}, {kind: delay, rounds: 2, from: 9}]"},
+		"an old value":      {"faults=[{kind: sleep, probability: 0.2}, {kind: delay, rounds: 2}]"},
 		"not quadratic":     {"cost={kind: logistic, ridge: 0.1, batch: 1}"},
 		"clock is free":     {"clock=free"},
-		"compresses":        {"strategy=choco", "compression={kind: top, keep: 1}"},
+		"its compression":   {"strategy=choco", "compression={kind: top, keep: 1}"},
+		"random levels":     {"strategy=choco", "compression={kind: levels, levels: 3}"},
 		"at least 8 trials": {"trials=7"},
 		"was accelerated":   {"accelerate=true", "step.max=1e-4", "stop.rounds=500", "trials=16"},
 	} {

@@ -30,7 +30,7 @@ type Steady struct {
 	// or Short says why they are not known.
 	Scores
 	NodeMSD, Estimates []float64
-	Short   error
+	Short              error
 	// Feedback is about how many times its own echoes enlarge a noise, or 0 if that is not known.
 	// It grows without bound as stability is lost.
 	Feedback float64
