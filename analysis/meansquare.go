@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -28,6 +29,8 @@ type MeanSquare struct {
 	MeanSquareStable *bool `json:"mean_square_stable"`
 	// MSDNote says why MSDDB is approximate or missing, where rounds are random.
 	MSDNote string `json:"msd_note,omitempty"`
+	// CurveNote says why the learning curve is not predicted to its end, or what it is given.
+	CurveNote string `json:"curve_note,omitempty"`
 
 	// unbounded says that noise adds up in what the algorithm conserves. feedback is that of moments.Steady, or 0.
 	unbounded bool
@@ -94,7 +97,21 @@ func (e question) follow(p *Prediction, rounds []int) {
 		}
 		p.path = moments.Follow(e.problem(), rounds, effort)
 		p.pathRounds = rounds
+		p.CurveNote = curveNote(p.path, rounds)
 	}
+}
+
+func curveNote(path moments.Path, rounds []int) string {
+	switch {
+	case path.Short != nil && len(path.Scores) > 1:
+		return fmt.Sprintf("the learning curve is predicted only through round %d, since %s",
+			rounds[len(path.Scores)-1], withWayOut(path.Short))
+	case path.Short != nil:
+		return "the learning curve is not predicted, since " + withWayOut(path.Short)
+	case path.GivenFirstArrivals:
+		return "the learning curve is predicted given the rounds in which each lossy link first delivers in these trials"
+	}
+	return ""
 }
 
 // setLastMSD goes by the path. If that was too long to follow, the steady state may stand for its end.

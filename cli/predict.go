@@ -188,7 +188,11 @@ func describe(text *strings.Builder, e *analysis.Experiment) {
 		fmt.Fprintf(text, "variance per node, small steps   %.2f dB\n", p.VarianceDB)
 	}
 	describeMeanSquare(text, p)
-	if sentences := slices.Concat(p.Caveats(), e.RealTime(), p.Advice.Sentences()); sentences != nil {
+	caveats := p.Caveats()
+	if p.CurveNote != "" {
+		caveats = append(caveats, "T"+p.CurveNote[1:]+".")
+	}
+	if sentences := slices.Concat(caveats, e.RealTime(), p.Advice.Sentences()); sentences != nil {
 		fmt.Fprintf(text, "\n%s\n", strings.Join(sentences, "\n"))
 	}
 }

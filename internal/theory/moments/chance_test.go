@@ -101,3 +101,52 @@ func TestTheSteadyStateUnderEveryKindOfChanceIsWhereThePathEnds(t *testing.T) {
 		t.Fail()
 	}
 }
+
+func TestARoundWithNothingRandomIsFollowedExactly(t *testing.T) {
+	const quantized = "faults=[{kind: quantize, resolution: 0.01, from: 5}, {kind: quantize, resolution: 0.03, from: 20}]"
+	for _, settings := range [][]string{
+		{"strategy=choco", "compression={kind: top, keep: 1}"},
+		{"strategy=choco", "compression={kind: sign}", "schedule.kind=matchings"},
+		{"strategy=choco", "compression={kind: top, keep: 2}", quantized},
+		{quantized, "cost.kind=logistic", "cost.ridge=0.1"},
+		{"strategy=gradient-tracking", "on_missing=hold", "faults=[{kind: quantize, resolution: 0.001}, {kind: delay, rounds: 1, from: 9}]"},
+		{"weights.c=averaging", "gradients=remote", quantized},
+		{"strategy=admm", "step=null", "cost.kind=logistic", "cost.ridge=0.1"},
+	} {
+		e := simulate(t, "topology: {kind: ring, nodes: 4}\ncost: {dimension: 3}\nstep: {max: 0.004}\nstop: {rounds: 60}", settings...).Experiments[0]
+		if expectPath(t, e, analysis.Agrees, ""); e.Comparison.Path != nil && !(e.Comparison.Path.Error < 1e-11) {
+			t.Errorf("%v: it is %g from the path", settings, e.Comparison.Path.Error)
+		}
+	}
+}
+
+func TestTheCurveOfOneKindOfChanceDisagreesWithThatOfAnother(t *testing.T) {
+	const scenario = "topology: {kind: ring, nodes: 4}\ncost: {dimension: 3}\nstep: {max: 0.01}\nstop: {rounds: 60}\ntrials: 400\n"
+	fault := func(keys string, more ...string) []string { return append(more, "faults=[{"+keys+"}]") }
+	const bursts = "kind: loss, probability: 0.4, links: [[0, 1], [1, 2]], burst: "
+	for name, pair := range map[string][2][]string{
+		"sleep as loss":          {fault("kind: sleep, probability: 0.3"), fault("kind: loss, probability: 0.3")},
+		"long bursts as short":   {fault(bursts + "12"), fault(bursts + "3")},
+		"self as hold":           {fault("kind: loss, probability: 0.3"), fault("kind: loss, probability: 0.3", "on_missing=hold")},
+		"matchings as gossip":    {fault("kind: noise, sigma: 1e-6", "schedule.kind=matchings"), fault("kind: noise, sigma: 1e-6", "schedule.kind=gossip")},
+		"two coordinates as one": {{"strategy=choco", "compression={kind: random, keep: 2}"}, {"strategy=choco", "compression={kind: random, keep: 1}"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			expectPath(t, testkit.JudgedAs(t, scenario, pair[0], pair[1]), analysis.Disagrees, "")
+			expectPath(t, testkit.JudgedAs(t, scenario, pair[1], pair[1]), analysis.Agrees, "")
+		})
+	}
+}
+
+// The figure would otherwise depend on the few first arrivals that these trials happen to have.
+func TestALastMSDThatTheFirstArrivalsDecideIsWithheld(t *testing.T) {
+	const held = "topology: {kind: ring, nodes: 4}\nstep: {max: 0.01}\nfaults: [{kind: loss, probability: 0.3}]\non_missing: hold\ntrials: 8\n"
+	for _, settings := range [][]string{{"stop.rounds=20"}, {"stop.rounds=3000", "strategy=gradient-tracking", "step.max=0.003"}} {
+		if p := predict(t, held, settings...); p.LastMSDDB.Finite() || !strings.Contains(p.CurveNote, "first delivers") {
+			t.Errorf("%v: %g dB; %s", settings, p.LastMSDDB, p.CurveNote)
+		}
+	}
+	if p := predict(t, held, "stop.rounds=3000"); !near(p.LastMSDDB, p.MSDDB, 1e-6) {
+		t.Errorf("once they are forgotten it is %g dB, and the steady state %g", p.LastMSDDB, p.MSDDB)
+	}
+}

@@ -20,6 +20,8 @@ import (
 
 var calibrationSeeds = flag.Int("seeds", 0, "how many seeds the calibration of the path's test takes in each case")
 
+const oneCoordinate = "cost={dimension: 1}"
+
 // skewedCases are small networks, whose squared errors have the fewest terms and so the most skew.
 var skewedCases = []struct {
 	name     string
@@ -36,6 +38,14 @@ var skewedCases = []struct {
 	{"loss and noise", []string{"cost={dimension: 2}", "step.max=0.01", "faults=[{kind: loss, probability: 0.3}, {kind: noise, sigma: 0.02}]"}},
 	{"loss on one link", []string{"cost={dimension: 1}", "step.max=0.01", "faults=[{kind: loss, probability: 0.1, links: [[0, 1]], oneway: true}]"}},
 	{"an exact method under loss", []string{"cost={dimension: 1}", "step.max=0.01", "strategy=gradient-tracking", "faults=[{kind: loss, probability: 0.3}]"}},
+	{"gossip", []string{oneCoordinate, "step.max=0.01", "schedule.kind=gossip"}},
+	{"sleep", []string{oneCoordinate, "step.max=0.01", "faults=[{kind: sleep, probability: 0.3}]"}},
+	{"held values", []string{oneCoordinate, "step.max=0.01", "faults=[{kind: loss, probability: 0.3}]", "on_missing=hold"}},
+	{"bursts on one link", []string{oneCoordinate, "step.max=0.01", "faults=[{kind: loss, probability: 0.3, burst: 8, links: [[0, 1]]}]"}},
+	{"a cycle with loss", []string{oneCoordinate, "step.max=0.01", "schedule.kind=matchings", "faults=[{kind: loss, probability: 0.3}]"}},
+	{"sparsification", []string{"cost={dimension: 3}", "step.max=0.01", "strategy=choco", "compression={kind: random, keep: 1}"}},
+	{"an exact method under gossip", []string{oneCoordinate, "step.max=0.04", "strategy=extra", "schedule.kind=gossip"}},
+	{"ADMM under sleep", []string{oneCoordinate, "step=null", "strategy=admm", "faults=[{kind: sleep, probability: 0.3}]", "stop.rounds=200"}},
 }
 
 var calibrateAll = flag.Bool("all-cases", false, "calibrate the path's test in every case, and not only the first")
