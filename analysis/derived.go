@@ -108,12 +108,14 @@ func (e question) deriveWith(budget *linear.Budget, vary func(*theory.Form)) *de
 	return d
 }
 
-// endsLike reports whether another derivation, which may be nil, is known to end at the same estimates.
-func (d *derivation) endsLike(other *derivation) bool {
+// endsLike reports whether another derivation, which may be nil, is known to end at the same estimates,
+// to a relative tolerance and the errors of both.
+func (d *derivation) endsLike(other *derivation, tolerance float64) bool {
 	if other == nil || other.end.state == nil || other.followed != d.followed {
 		return false
 	}
-	return d.compare(d.end.state, other.end.state).uncertainty <= d.acceptable()*d.size(d.end.state)
+	allowed := tolerance*d.size(d.end.state) + 4*(d.end.uncertainty+other.end.uncertainty)
+	return d.compare(d.end.state, other.end.state).uncertainty <= allowed
 }
 
 // roundsIntoPeriod returns the rounds by which a run's last estimates lie beyond the end of a period.
@@ -195,7 +197,8 @@ func (e question) chanceMovesEnd(d *derivation) bool {
 	if !faults.Random() || e.depth != whole {
 		return faults.Random()
 	}
-	return !d.endsLike(e.deriveWith(new(*e.derivationBudget()/4), func(f *theory.Form) { f.VaryLosses = true }))
+	varied := e.deriveWith(new(*e.derivationBudget()/4), func(f *theory.Form) { f.VaryLosses = true })
+	return !d.endsLike(varied, 1e-11)
 }
 
 // forgetsLinkValues reports whether a program that keeps values on links ends in the same place from any others.
@@ -305,6 +308,8 @@ func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	switch {
 	case !linearRound || p.end.conserving && !d.linear:
 		p.end.doubt = "a round that is not linear may have other fixed points"
+	case p.end.conserving && !p.end.scatters && faults.Random():
+		p.end.doubt = "chance may have moved what is conserved by more than a trial of the mean round showed"
 	case d.drift == memoryDrifts:
 		p.end.doubt = "rounding errors grow with the sums that it keeps, which grow for ever"
 	}
@@ -333,7 +338,7 @@ func (d *derivation) roundsToArrive(decay, distance float64) float64 {
 // from the nearest that it knows, since plain rounds do not lead to one that is unstable.
 func (e question) pointsByStep(known []float64) func(step float64) []float64 {
 	largest, setting := slices.Max(e.Steps), e.Dynamics(lasting(e.faults, e.round))
-	s, exists := e.newSearch(setting, e.budget())
+	s, exists := e.newSearch(setting, new(*e.budget()/3))
 	if known == nil || !exists || s.linear {
 		return func(float64) []float64 { return known }
 	}

@@ -47,7 +47,7 @@ func findDerivedLimit(series []*Experiment) {
 // It returns nil if the extrapolations do not come to agree.
 func (e question) derivedLimit(of *Experiment) (limit []float64) {
 	const ratio, levels, highestOrder = 3, 11, 4
-	p, budget := of.Prediction, e.budget()
+	p, budget := of.Prediction, new(*e.budget()/4)
 	if !e.Algorithm().HasStep() {
 		return p.Bias.Values
 	}

@@ -23,7 +23,7 @@ func (e question) whyCompressorMatters(d *derivation, round *theory.System) stri
 	}
 	uneven := e.deriveWith(e.derivationBudget(), func(f *theory.Form) { f.Compressor = theory.Uneven })
 	switch {
-	case d.endsLike(uneven):
+	case d.endsLike(uneven, d.acceptable()):
 		return ""
 	case round.Regime.Random:
 		return "compressing moves what %s conserves, so that chance decides where each trial ends"
@@ -38,14 +38,18 @@ func (d *derivation) averagesCompressor() bool { return d.linear && d.form.Compr
 func (e question) followTrueRound(p *Prediction, round *theory.System) {
 	setting := e.Dynamics(lasting(e.faults, e.round))
 	quantizes := len(round.Faults.Only(fault.Quantize)) > 0 || p.end.conserving && len(setting.Faults.Only(fault.Quantize)) > 0
-	// A run that adds up what it compresses can rest only where that is zero, so an end that was found is the only one.
-	compresses := setting.Compresses() && (p.Notes != nil || !setting.Program().AddsUpCompressed())
 	settled := p.network.changing == "" && !p.unstable() && p.modes.drift != estimatesDrift && !math.IsNaN(e.optimum[0])
-	if !quantizes && !compresses || !settled || !leavesNothingToChance(setting) {
+	if !quantizes && !setting.Compresses() || !settled || !leavesNothingToChance(setting) {
 		return
 	}
 	way := e.followTwice(setting, round, p.modes.decay)
 	switch bias := floats.Distance(way.end, slices.Repeat(e.optimum, e.Graph.Len()), 2); {
+	case way.diverges && setting.Compresses():
+		p.omitBias(theory.Reason(e.Strategy + " diverges with this compressor"))
+		p.Stable, p.StableNote, p.Conserves, p.modes.compressorDiverges = new(false), "", nil, true
+		e.countRounds(p, round)
+	case !quantizes && p.Notes == nil && setting.Program().AddsUpCompressed():
+		// It can rest only where it compresses nothing, and that end has been found more sharply.
 	case way.rests && way.spread <= 1e-8*way.size:
 		p.adoptTrueEnd(way, round)
 	case round.Regime.Fluctuating && way.spread <= 0.03*bias:
@@ -74,8 +78,8 @@ func (p *Prediction) outweighsRounding(round *theory.System) bool {
 // trueWay is what following the true round showed.
 type trueWay struct {
 	// end holds the estimates at which it rests, or else their late mean. It is NaN if there is neither.
-	end   []float64
-	rests bool
+	end             []float64
+	rests, diverges bool
 	// spread is how far other answers were from end, and size that of the estimates.
 	spread, size float64
 }
@@ -85,7 +89,7 @@ type trueWay struct {
 func (e question) followTwice(setting theory.Setting, round *theory.System, decay float64) trueWay {
 	const nudge = 1e-13
 	first := e.followOnce(setting, round, decay, 0)
-	if first.spread < math.Inf(1) {
+	if first.rests || first.spread < math.Inf(1) && round.Regime.Fluctuating {
 		second := e.followOnce(setting, round, decay, nudge)
 		first.rests = first.rests && second.rests
 		first.spread = max(first.spread, second.spread) + floats.Distance(first.end, second.end, 2)
@@ -115,6 +119,7 @@ func (e question) followOnce(setting theory.Setting, round *theory.System, decay
 	}
 	way, found := s.runToRest(state, rate*setting.Options.Compression.Quality(f.M))
 	if !found {
+		lost.diverges = way.size > 1e20*max(s.size(initial), norm(e.optimum))
 		return lost
 	}
 	if way.rests {
@@ -142,7 +147,7 @@ func (s search) runToRest(state []float64, rate float64) (way trueWay, found boo
 			way.spread += (norm(s.form.Estimates(change)) + 16*epsilon) * way.size / rate
 			return way, true
 		}
-		if !(way.size < 1e100) {
+		if !(way.size < 1e60) {
 			return way, false
 		}
 		if before != nil {

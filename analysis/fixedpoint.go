@@ -52,11 +52,19 @@ func (s search) from(origin []float64) (found rest, ok bool) {
 			return s.unstableFrom(origin)
 		}
 		next, solved := s.newton(state, stride)
+		if solved && !s.linear {
+			next, solved = s.keepingSums(next, state)
+		}
 		if solved && s.linear && s.unchecked {
 			return rest{state: next}, true
 		}
 		if solved && last != nil {
+			earlier := found
 			found = s.compare(last, next)
+			// More rounds only add up rounding errors, once two answers agree no better than those before them.
+			if found.uncertainty > earlier.uncertainty/2 && max(found.uncertainty, earlier.uncertainty) <= s.acceptable()*s.size(next) {
+				return rest{next, max(found.uncertainty, earlier.uncertainty)}, true
+			}
 			if found.uncertainty <= max(1e-11, 16*epsilon/s.gradientRate)*s.size(next) {
 				return found, true
 			}
@@ -73,6 +81,30 @@ func (s search) from(origin []float64) (found rest, ok bool) {
 		return s.unstableFrom(origin)
 	}
 	return found, false
+}
+
+// keepingSums moves a fixed point to the one with the conserved sums of a state. Newton's method keeps
+// only their tangents, which is not the same if they have the gradients of a cost that is not quadratic.
+func (s search) keepingSums(fixed, state []float64) (_ []float64, solved bool) {
+	for range 8 {
+		atRest := slices.Clone(fixed)
+		s.form.Advance(slices.Clone(atRest))
+		if !s.form.RestoreSums(fixed, state) {
+			break
+		}
+		// Only at rest does T keep those sums, so the first move goes by that one.
+		change, sizes := s.defect(fixed)
+		floats.Mul(change, sizes)
+		_, sizes = s.defect(atRest)
+		floats.Div(change, sizes)
+		move := s.correction(change, stride, epsilon)
+		floats.Mul(move, sizes)
+		floats.Add(fixed, move)
+		if fixed, solved = s.newton(fixed, stride); !solved {
+			return nil, false
+		}
+	}
+	return fixed, true
 }
 
 // acceptable returns the relative distance between two answers beyond which neither counts. The slowest mode

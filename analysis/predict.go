@@ -127,6 +127,8 @@ type modeFacts struct {
 	// whyNotLinearised is given if T would mislead, and drift if there is no fixed point.
 	whyNotLinearised theory.Reason
 	drift            drift
+	// compressorDiverges says that the true round was followed, and grew without bound.
+	compressorDiverges bool
 	// decay is the e-folds of the slowest error that a round removes, or NaN.
 	decay float64
 	// unstableStretch says which rounds before the last change are unstable, or is empty.

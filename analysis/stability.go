@@ -254,6 +254,8 @@ func (p *Prediction) instability() string {
 	switch limit := p.LargestStableStep; {
 	case p.modes.drift == estimatesDrift:
 		return "the round has no fixed point, since the estimates drift for ever"
+	case p.modes.compressorDiverges:
+		return "the round is unstable with this compressor, as following it from the start shows"
 	case float64(limit) > slices.Max(p.Steps.Values):
 		return fmt.Sprintf("%s at these steps, though it is stable at a larger step.max, just below %.3g", opening, limit)
 	case limit == 0:

@@ -3,7 +3,9 @@ package theory
 import (
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 )
 
@@ -100,6 +102,12 @@ func (s *System) contractsAt(step float64) bool {
 // the estimates. Then it returns half the largest stable step, or 0 if there is none.
 // Where that cannot be decided, it goes down until no instability shows, and halves that.
 func (s *System) SafeStep(estimates []float64, each linear.Budget) float64 {
+	// The nodes are not at rest there, so two gradients of one round would meet Hessians that differ. A sum that
+	// the round conserves would then seem to grow.
+	if s.Derived() && !s.Algorithm.Uses(language.Solve, language.Argmin) {
+		s = s.At(s.during)
+		s.form = sync.OnceValue(func() *Form { return s.Form(s.Faults, estimates) })
+	}
 	at, largest := s.linearise(estimates), slices.Max(s.Steps)
 	at.iterates = true // the step of a scenario must not change with the means of the theory
 	unstable := func(step float64) bool {

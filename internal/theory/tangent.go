@@ -1,6 +1,7 @@
 package theory
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -78,14 +79,55 @@ func (d *Tangent) confine(x []float64) {
 				floats.AddScaled(excess, c.coefficient/v.addends[0].coefficient, value)
 			}
 		}
-		pivot, square := f.kept(x, v.addends[0].name), floats.Dot(v.weights, v.weights)
-		rows := len(pivot) / f.N
-		for i := range pivot {
-			if k, j := i/rows, i%rows; v.weights == nil {
-				pivot[i] -= excess[k*f.M+j]
-			} else {
-				pivot[i] -= float64(v.weights[k] / square * excess[j])
-			}
+		f.takeOut(v, x, excess)
+	}
+}
+
+// RestoreSums gives a state the values that another has of the conserved sums with gradients in them.
+// The last Advance must have been at rest. It reports whether that took more than rounding.
+func (f *Form) RestoreSums(state, other []float64) (moved bool) {
+	if f.setting.Costs[0].Quadratic() || len(f.Program.Kept) == 1 || !f.setting.LinearText() {
+		return false
+	}
+	d := f.Tangent()
+	for _, v := range d.repairs {
+		if !slices.ContainsFunc(v.addends, func(c addend) bool { return c.function == gradientOf && c.name == 0 }) {
+			continue
+		}
+		excess := f.gather(nil, v.weights)
+		for _, c := range v.addends {
+			change := f.valueIn(c, state)
+			floats.Sub(change, f.valueIn(c, other))
+			floats.AddScaled(excess, c.coefficient/v.addends[0].coefficient, f.gather(change, v.weights))
+		}
+		before := slices.Clone(state)
+		f.takeOut(v, state, excess)
+		moved = moved || floats.Distance(before, state, math.Inf(1)) > 1e-13*d.Sizes[f.Kept[v.addends[0].name]]
+	}
+	return moved
+}
+
+// valueIn is valueOf for a whole state.
+func (f *Form) valueIn(c addend, state []float64) []float64 {
+	if c.function != gradientOf || c.name != 0 {
+		return f.valueOf(c, state)
+	}
+	gradients := make([]float64, f.N*f.M)
+	for k, own := range f.costs.own {
+		own.gradient(f.vector(gradients, k), f.vector(state, k))
+	}
+	return gradients
+}
+
+// takeOut lowers an invariant by an excess, through its first addend.
+func (f *Form) takeOut(v invariant, x, excess []float64) {
+	pivot, square := f.kept(x, v.addends[0].name), floats.Dot(v.weights, v.weights)
+	rows := len(pivot) / f.N
+	for i := range pivot {
+		if k, j := i/rows, i%rows; v.weights == nil {
+			pivot[i] -= excess[k*f.M+j]
+		} else {
+			pivot[i] -= float64(v.weights[k] / square * excess[j])
 		}
 	}
 }
