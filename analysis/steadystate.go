@@ -38,6 +38,8 @@ func (e question) predictSteadyState(p *Prediction) {
 	case p.unstable():
 		p.MeanSquareStable = new(false)
 		p.MSDDB = record.Float(math.Inf(1))
+	case leavesNothingToChance(setting) && (setting.Compresses() || regime.Fluctuating || p.end.followed):
+		e.predictDistortedRest(p, setting)
 	case regime.Fluctuating || scattered:
 		// The small-step formula for the variance is given only where the whole theory bears it out.
 		const mostGapDB = 0.7
@@ -68,7 +70,20 @@ func (e question) settle(p *Prediction, decay float64, onlyStability bool, budge
 }
 
 // steadyBudget returns the work that a steady state may take.
-func (p *Prediction) steadyBudget() *linear.Budget { return new(p.effort.Early * 3 / 4) }
+func (p *Prediction) steadyBudget() *linear.Budget { return new(p.effort.Early / 2) }
+
+// predictDistortedRest is for compression and quantization without chance, which need not let the estimates rest at all.
+func (e question) predictDistortedRest(p *Prediction, setting theory.Setting) {
+	rests := p.Notes == nil && p.Approximate == ""
+	if rests && !p.end.followed {
+		rests = e.followOnce(setting, setting.At(e.round), p.modes.decay, 0).rests
+	}
+	if rests {
+		p.adoptSteadyState(e.stateOfBias(p))
+	} else {
+		p.MSDNote = noSteadyState(moments.NothingRandom)
+	}
+}
 
 // predictRestInChance is for a point at which the network rests however the draws fall. The trials end there only if
 // it is stable in the mean square.

@@ -56,10 +56,12 @@ func (b *builder) build() (r *round, work float64, err error) {
 		b.run(b.Program.Round)
 		b.averageOverDraws()
 	}
-	const workOfAdding = 8
-	work = b.work + workOfAdding*float64(b.added+2*b.Length)
+	// Each operation makes a short vector for each node, and each exchange some for each arc.
+	const workOfAdding, workOfAVector = 8, 120
+	vectors := len(b.Program.Round.Ops)*b.N + 3*len(b.Program.Exchanges)*len(b.Arcs.All)
+	work = b.work + float64(workOfAdding*(b.added+2*b.Length)+workOfAVector*vectors)
 	if b.failed() {
-		return nil, work, cmp.Or[error](b.err, theory.TooLarge)
+		return nil, work, cmp.Or[error](b.err, BeyondMemory)
 	}
 	return newRound(b.after, b.sources), work, nil
 }

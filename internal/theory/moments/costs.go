@@ -117,7 +117,7 @@ func (b *builder) minimiser(k int, linear vector, pull float64) vector {
 	case !b.quadratic(k):
 		return b.curvedMinimiser(k, b.mustBeSure(linear), pull)
 	case float64(b.N)*math.Pow(float64(b.M), 3) > 1e9:
-		b.fail(theory.TooLarge)
+		b.fail(BeyondMemory)
 	case c.resolvent == nil || c.pull != pull:
 		shifted := mat.NewSymDense(b.M, slices.Clone(b.hessianOf(k)))
 		for i := range b.M {

@@ -76,7 +76,7 @@ func newModel(p Problem) (*model, error) {
 		m.drift = m.Reserve(m.M)
 	}
 	if m.Length > mostStates {
-		return nil, theory.TooLarge
+		return nil, BeyondMemory
 	}
 	tooLongToKeep := m.period > 1 && m.period*len(m.Arcs.All)*len(m.Program.Exchanges) > mostStates
 	m.timeVarying = tooLongToKeep || !p.Late.Empty() || p.Options.Decay.Power != 0 || m.Program.Round.Uses(language.Time)

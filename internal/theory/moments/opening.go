@@ -59,7 +59,7 @@ type party struct {
 func (m *model) newParty(firstTry int, jitter float64) (*party, error) {
 	const numbersForAnArc = 100
 	if m.Trials*(m.Length*m.Length+numbersForAnArc*len(m.Arcs.All)) > mostNumbers {
-		return nil, theory.TooLarge
+		return nil, BeyondMemory
 	}
 	p := &party{trials: slices.Repeat([]float64{1}, m.Trials), together: firstTry + m.Rota.Period() - 1 + 2*m.lag}
 	for trial := range m.Trials {

@@ -22,8 +22,9 @@ const (
 	BurstsDelayed     theory.Reason = "bursts of loss meet a delay that changes, or delayed gradients"
 	DelayGrows        theory.Reason = "a delay grows on a random link, so that one message's luck counts twice"
 	ConservesInBursts theory.Reason = "bursts of loss move what is conserved, and the moments did not come to rest"
+	BeyondMemory      theory.Reason = "the moments of this network would take too much memory"
 	RoundsDiffer      theory.Reason = "the rounds never repeat, as under a decaying step"
-	NothingRandom     theory.Reason = "nothing is random, and the estimates do not come to rest"
+	NothingRandom     theory.Reason = "nothing is random, and the estimates were not seen to come to rest"
 	Overflow          theory.Reason = "the estimates do not stay finite"
 	Unresolved        theory.Reason = "its equations could not be solved to working precision"
 	// OutOfWork says that later rounds could have been followed, with more work.

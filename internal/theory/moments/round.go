@@ -105,12 +105,19 @@ func (r *round) advanceMean(dst, mean []float64) {
 
 // transform sets the lower half of p to that of T P T'. scratch has the same size.
 func (r *round) transform(p, scratch []float64) {
+	// A panel of columns has about this many numbers, so that it stays in the cache.
+	const panelNumbers = 1 << 17
 	n := len(r.next)
-	for i, a := range r.next {
-		lanes.SumRows(scratch[i*n:][:n], a.terms, p, n)
+	width := max(panelNumbers/n, 96) &^ 15
+	for from := 0; from < n; from += width {
+		for i, a := range r.next {
+			lanes.SumRows(scratch[i*n:][from:min(from+width, n)], a.terms, p[from:], n)
+		}
 	}
 	linear.Transpose(scratch, n)
-	for i, a := range r.next {
-		lanes.SumRows(p[i*n:][:i+1], a.terms, scratch, n)
+	for from := 0; from < n; from += width {
+		for i := from; i < n; i++ {
+			lanes.SumRows(p[i*n:][from:min(from+width, i+1)], r.next[i].terms, scratch[from:], n)
+		}
 	}
 }

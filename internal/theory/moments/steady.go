@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/theory"
@@ -73,7 +75,7 @@ func Settle(p Problem, q Question, budget *linear.Budget) Steady {
 	same := lasting.Faults.Equal(p.Faults) && (err != nil || !s.holdsByChance())
 	switch {
 	case same:
-	case errors.Is(err, NotLinear) || err == nil && (s.rounds == nil || s.assumes()):
+	case errors.Is(err, NotLinear) || errors.Is(err, NothingRandom) || err == nil && s.assumes():
 		s, err = history()
 	case err == nil:
 		s.history = history
@@ -88,7 +90,7 @@ func Settle(p Problem, q Question, budget *linear.Budget) Steady {
 type settling struct {
 	*walk
 	Question
-	// rounds holds those of each phase, for each spell. It is nil if nothing has been random.
+	// rounds holds those of each phase, for each spell.
 	rounds [][]*round
 	scorer scorer
 	budget *linear.Budget
@@ -122,14 +124,14 @@ func newSettling(p Problem, q Question, budget *linear.Budget, longHeard bool) (
 	}
 	for first := true; first || w.repeated < m.period; first = false {
 		if !first && w.spells[0].covariance == nil {
-			return s, nil
+			return nil, NothingRandom
 		}
 		if err := s.walkTo(w.number + m.period); err != nil {
 			return nil, err
 		}
 	}
 	if w.spells[0].covariance == nil {
-		return s, nil
+		return nil, NothingRandom
 	}
 	for _, phase := range w.written {
 		s.rounds = append(s.rounds, phase.rounds)
@@ -141,7 +143,9 @@ func (s *settling) walkTo(round int) error {
 	effort := Effort{Late: *s.budget}
 	err := s.advanceTo(round, &effort)
 	*s.budget = effort.Late
-	if errors.Is(err, OutOfWork) {
+	// No method makes do with fewer rounds than this.
+	const leastRounds = 50
+	if errors.Is(err, OutOfWork) || err == nil && s.repeated > 0 && leastRounds*s.lastWork > float64(*s.budget) {
 		return theory.TooLarge
 	}
 	return err
@@ -159,10 +163,10 @@ func (s *settling) assumes() bool {
 
 // solve tries the methods in turn, from the one that suits the state best to the one that asks least of it.
 func (s *settling) solve() Steady {
-	// Up to this length, a Schur form takes less work than iterating.
-	const shortState = 220
-	if s.rounds == nil {
-		return s.byWalking(Steady{Short: NothingRandom})
+	// Up to the first length all methods are quick, and up to the second a Schur form takes less work than iterating.
+	const mostQuickState, shortState = 80, 220
+	if s.Length > mostQuickState && !s.Proven() && s.explodes() {
+		return Steady{Stability: Unstable}
 	}
 	steady := Steady{Short: errConserves}
 	if len(s.chains) > 0 || s.Length > shortState && !s.Exact() {
@@ -172,28 +176,55 @@ func (s *settling) solve() Steady {
 		return s.directly()
 	}
 	if errors.Is(steady.Short, errConserves) {
-		return s.byWalking(Steady{Short: ConservesInBursts})
+		return s.byWalking()
 	}
 	return steady
 }
 
-// byWalking goes on until the moments rest, or for as long as they should have needed. If they do not, it returns a failure.
-func (s *settling) byWalking(failure Steady) Steady {
+// explodes runs some periods, and reports whether they keep multiplying a covariance, as no stable rounds do on their way.
+// That is quick where the solvers are slowest. It leaves the walk as it is.
+func (s *settling) explodes() bool {
+	const leastPeriods, mostPeriods, shareOfBudget, growth = 24, 400, 0.15, 1e4
+	x := mixture{chains: s.chains}
+	for _, spell := range s.spells {
+		x.spells = append(x.spells, moments{covariance: slices.Clone(spell.covariance)})
+	}
+	peaks := []float64{0}
+	for periods := 1; periods <= int(min(mostPeriods, shareOfBudget*float64(*s.budget)/s.periodWork())); periods++ {
+		for _, rounds := range s.rounds {
+			s.budget.Take(x.advance(rounds, &s.space))
+		}
+		peaks = append(peaks, max(peaks[periods-1], floats.Norm(x.spells[0].covariance, math.Inf(1))))
+		early, middle, now := peaks[periods/3], peaks[2*periods/3], peaks[periods]
+		switch {
+		case periods < leastPeriods+6*s.lag:
+		case now > growth*middle && middle > growth*early:
+			return true
+		case now == middle:
+			return false
+		}
+	}
+	return false
+}
+
+// byWalking goes on until the moments rest, or for as long as they should have needed.
+func (s *settling) byWalking() Steady {
 	const folds, periodsBetweenLooks = 60, 64
 	if s.history != nil {
 		whole, err := s.history()
 		if err != nil {
 			return Steady{Short: err}
 		}
-		return whole.byWalking(failure)
+		return whole.byWalking()
 	}
-	for last := float64(s.number) + folds/s.Decay*float64(s.period); s.rest.through < math.MaxInt; {
-		err := s.walkTo(s.number + periodsBetweenLooks*s.period)
-		if errors.Is(err, Overflow) && s.rounds != nil {
+	for last := float64(s.number) + (folds/s.Decay+2*periodsBetweenLooks)*float64(s.period); s.rest.through < math.MaxInt; {
+		switch err := s.walkTo(s.number + periodsBetweenLooks*s.period); {
+		case errors.Is(err, Overflow):
 			return Steady{Stability: Unstable}
-		}
-		if err != nil || float64(s.number) > last+2*periodsBetweenLooks {
-			return failure
+		case err != nil:
+			return Steady{Short: err}
+		case float64(s.number) > last:
+			return Steady{Short: ConservesInBursts}
 		}
 	}
 	var steady Steady

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/numeric/random"
-	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // walk takes the moments through the rounds. It writes a round out anew only if it is unlike that of a period before.
@@ -67,7 +66,7 @@ func (w *walk) write(assumed []bool) (*writing, error) {
 		w.lastWork += work
 		result.work += work
 		if result.terms += b.made; err == nil && result.terms > mostTerms {
-			err = theory.TooLarge
+			err = BeyondMemory
 		}
 		if err != nil {
 			return nil, err
@@ -107,7 +106,7 @@ func (w *walk) advance() error {
 		return err
 	}
 	if len(w.links.chains) > 0 && (w.Length > mostRandomStates || w.Length*w.Length<<len(w.links.chains) > mostNumbers) {
-		return theory.TooLarge
+		return BeyondMemory
 	}
 	w.use(w.links.chains)
 	phase := (w.number - 1) % w.period
