@@ -59,7 +59,7 @@ type Form struct {
 // Form returns the system's round, or nil if it has none or that would be too large. The form can also meet the
 // faults of a history that leads up to the system. Given some estimates, it linearises the costs at those.
 func (s *System) Form(history fault.Schedule, linearisedAt []float64) *Form {
-	if s.WhyNoTheory() != "" {
+	if s.whyNoForm() != "" {
 		return nil
 	}
 	whole := s.Setting

@@ -57,6 +57,11 @@ func followsItsMatrixForm(t *testing.T, scenario string, settings ...string) {
 	e := parse(t, scenario, settings...).Experiments[0]
 	changes := e.Changes(e.Faults)
 	rounds := slices.Max(append(changes, 1)) + e.Faults.Lag() + 1
+	// Follow goes on to the end of a period, once a clock's first rounds are over.
+	if clock := e.Dynamics(e.Faults).Clock(); clock.Period > 1 || clock.LeadIn > 0 {
+		rounds += min(clock.LeadIn, 16) + clock.Period - 1
+		rounds += (clock.Period - rounds%clock.Period) % clock.Period
+	}
 	form := e.Dynamics(e.Faults).At(rounds).Form(e.Faults, nil)
 	state := form.Start(e.Setup.Initial)
 	form.Follow(state, 0, new(linear.Budget(1e12)))

@@ -10,6 +10,7 @@
 package theory
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -140,7 +141,10 @@ func (s Setting) Quadratic() bool {
 }
 
 // WhyNoTheory says why the rounds have no fixed point and no T to speak of, or returns "".
-func (s Setting) WhyNoTheory() Reason {
+func (s Setting) WhyNoTheory() Reason { return cmp.Or(s.whyNoForm(), s.whyClockDoesNotRepeat()) }
+
+// whyNoForm says why a period is not one map of the state, or returns "".
+func (s Setting) whyNoForm() Reason {
 	switch {
 	case s.Irregular:
 		return CostsNotSmooth
@@ -153,7 +157,7 @@ func (s Setting) WhyNoTheory() Reason {
 	case s.Clock().Period > 1 && s.turnNumbers()*float64(s.Period()/s.Rota.Period()) > mostBranchNumbers:
 		return ClockTooLong
 	}
-	return s.whyClockDoesNotRepeat()
+	return ""
 }
 
 // WhyPlain says why the algorithm and its options cannot be accelerated, or returns "".

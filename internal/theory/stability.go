@@ -55,7 +55,7 @@ type linearisation struct {
 }
 
 func (s *System) linearise(point []float64) *linearisation {
-	if s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
+	if s.WhyNoTheory() != "" || s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
 		return &linearisation{}
 	}
 	return &linearisation{system: s, point: point, slowRate: min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))}
