@@ -13,7 +13,8 @@ import (
 func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
 	// Estimates that settle can be held to the claim itself, whatever would excuse their missing the prediction.
 	excused := !p.network.regime.Fluctuating && (p.Approximate != "" || p.end.doubt != "")
-	return e.Setup.ClaimsExact && (p.Exact == nil || !*p.Exact || excused) && !math.IsNaN(p.Optimum[0]) && p.network.changing == ""
+	borneOut := p.Exact != nil && *p.Exact && !excused
+	return e.Setup.ClaimsExact && !borneOut && !math.IsNaN(p.Optimum[0]) && p.network.changing == ""
 }
 
 // claimed returns the prediction that every node that runs ends at the optimum.

@@ -102,7 +102,10 @@ func TestEvenLossLeavesTheLimitAndApproximationsSaySo(t *testing.T) {
 	if !(math.Abs(float64(even.BiasLimitDB-none.BiasLimitDB)) <= 1e-9) || even.BiasDB == none.BiasDB || even.Approximate != "" {
 		t.Errorf("(24) moved from %g to %g dB", none.BiasLimitDB, even.BiasLimitDB)
 	}
-	for _, faults := range []string{"[{kind: loss, probability: 0.4, burst: 9}]", "[{kind: quantize, resolution: 0.01}, {kind: loss, probability: 0.1}]"} {
+	for _, faults := range []string{
+		"[{kind: loss, probability: 0.4, burst: 9}]",
+		"[{kind: quantize, resolution: 0.01}, {kind: loss, probability: 0.1}]",
+	} {
 		if predict(t, small, "faults="+faults).Approximate == "" {
 			t.Errorf("%s is taken for exact", faults)
 		}

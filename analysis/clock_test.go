@@ -58,7 +58,7 @@ func TestTwoStepsInTurnDecayAtTheRateOfTheirProduct(t *testing.T) {
 
 func TestATextWithAClockEndsWhereItsPeriodDoes(t *testing.T) {
 	texts := map[string]string{
-		"a toggle": strings.Replace(storedText(t, "every-other-round"), "claims: exact", "", 1),
+		"a toggle":      strings.Replace(storedText(t, "every-other-round"), "claims: exact", "", 1),
 		"a rotation":    onARing("due = 1", "due, b, c = b, c, due; "+mixWhenDue),
 		"a counter":     onARing("", everyFifth),
 		"a lead-in":     onARing("", "n = min(n + 1, 700); due = (1 - due) * max(sign(n - 699.5), 0); "+mixWhenDue),

@@ -13,9 +13,10 @@ import (
 // This file is about compression and quantization, which the mean round leaves out.
 // Where nothing is random, the true round can be followed to its end instead.
 
-// whyCompressorMatters says why the fixed point of the mean round is not the end of a text that compresses, or returns "".
+// whyCompressorMatters says why the fixed point of the mean round is not the end of a text that compresses,
+// or returns "".
 func (e question) whyCompressorMatters(d *derivation, round *theory.System) string {
-	if d.averagesCompressor() && round.Regime.Fluctuating {
+	if d.averagesCompressor() && round.Regime.Fluctuating && len(d.setting.Faults) == 0 {
 		return ""
 	}
 	if !d.form.CompressesZero() {
@@ -34,19 +35,28 @@ func (e question) whyCompressorMatters(d *derivation, round *theory.System) stri
 // averagesCompressor reports whether the form is the exact mean of rounds that compress at random.
 func (d *derivation) averagesCompressor() bool { return d.linear && d.form.Compressor == theory.Actual }
 
-// followTrueRound replaces the end of the mean round where that leaves out top, sign or quantize, and nothing is random.
+// followTrueRound replaces the end of the mean round where that leaves out top, sign or quantize,
+// and nothing is random.
 func (e question) followTrueRound(p *Prediction, round *theory.System) {
 	setting := e.Dynamics(lasting(e.faults, e.round))
-	quantizes := len(round.Faults.Only(fault.Quantize)) > 0 || p.end.conserving && len(setting.Faults.Only(fault.Quantize)) > 0
+	mattering := round.Faults
+	if p.end.conserving { // what is over has left its mark
+		mattering = setting.Faults
+	}
+	quantizes := len(mattering.Only(fault.Quantize)) > 0
 	settled := p.network.changing == "" && !p.unstable() && p.modes.drift != estimatesDrift && !math.IsNaN(e.optimum[0])
 	if !quantizes && !setting.Compresses() || !settled || !leavesNothingToChance(setting) {
 		return
+	}
+	if quantizes {
+		p.Conserves = nil // those are the sums of a round that does not round
 	}
 	way := e.followTwice(setting, round, p.modes.decay)
 	switch bias := floats.Distance(way.end, slices.Repeat(e.optimum, e.Graph.Len()), 2); {
 	case way.diverges && setting.Compresses():
 		p.omitBias(theory.Reason(e.Strategy + " diverges with this compressor"))
-		p.Stable, p.StableNote, p.Conserves, p.modes.compressorDiverges = new(false), "", nil, true
+		p.Stable = new(false)
+		p.StableNote, p.modes.compressorDiverges = "", true
 		e.countRounds(p, round)
 	case !quantizes && p.Notes == nil && setting.Program().AddsUpCompressed():
 		// It can rest only where it compresses nothing, and that end has been found more sharply.
@@ -57,6 +67,9 @@ func (e question) followTrueRound(p *Prediction, round *theory.System) {
 		p.Approximate = "rounding on the links keeps the estimates moving, and this is their mean over many rounds"
 	case quantizes && p.Notes == nil && !p.outweighsRounding(round):
 		p.omitBias("rounding on the links may matter as much as the bias, and the rounds were not seen to settle")
+		if p.end.conserving {
+			p.Stable, p.StableNote = nil, "rounding on the links may move for ever what the round would conserve"
+		}
 	}
 	if quantizes && p.end.followed {
 		p.end.doubt = "rounding on the links can keep a run moving for longer than its stopping rule waits"
@@ -104,7 +117,8 @@ func (e question) followOnce(setting theory.Setting, round *theory.System, decay
 		return lost
 	}
 	f := s.form
-	f.Compressor, f.StepScale = theory.Actual, 1+nudge
+	f.Compressor = theory.Actual
+	f.StepScale = 1 + nudge
 	initial := f.Estimates(f.Scatter())
 	floats.Scale(nudge*f.LeastSize, initial)
 	floats.Add(initial[:len(setting.Initial)], setting.Initial)
@@ -143,7 +157,8 @@ func (s search) runToRest(state []float64, rate float64) (way trueWay, found boo
 		elapsed += lot
 		change, _ := s.defect(state)
 		way = trueWay{end: mean, size: s.size(state), spread: floats.Distance(mean, s.form.Estimates(state), 2)}
-		if way.rests = floats.Norm(change, math.Inf(1)) <= 1e-13 && way.spread <= 1e-11*way.size; way.rests {
+		way.rests = floats.Norm(change, math.Inf(1)) <= 1e-13 && way.spread <= 1e-11*way.size
+		if way.rests {
 			way.spread += (norm(s.form.Estimates(change)) + 16*epsilon) * way.size / rate
 			return way, true
 		}
@@ -153,7 +168,8 @@ func (s search) runToRest(state []float64, rate float64) (way trueWay, found boo
 		if before != nil {
 			way.spread = floats.Distance(mean, before, 2)
 		}
-		if before = mean; float64(elapsed)*rate > mostFolds && elapsed > leastPeriods {
+		before = mean
+		if float64(elapsed)*rate > mostFolds && elapsed > leastPeriods {
 			break
 		}
 	}
@@ -161,8 +177,10 @@ func (s search) runToRest(state []float64, rate float64) (way trueWay, found boo
 }
 
 func (p *Prediction) adoptTrueEnd(way trueWay, round *theory.System) {
-	p.Notes, p.Approximate, p.DerivedFrom = nil, "", derivedFrom(round.Setting)
-	p.end.followed, p.end.doubt, p.end.uncertainty = true, "", way.spread
+	p.Notes, p.Approximate = nil, ""
+	p.DerivedFrom = derivedFrom(round.Setting)
+	p.end.followed, p.end.doubt = true, ""
+	p.end.uncertainty = way.spread
 	copy(p.Bias.Values, p.fromOptimum(way.end))
 	p.omitNodesDown()
 }

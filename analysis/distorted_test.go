@@ -15,11 +15,15 @@ func TestAnEndThatDependsOnTheCompressorIsFollowed(t *testing.T) {
 	if !near(cycle.Prediction.BiasDB, -3.28, 0.005) || !near(claim.Prediction.BiasDB, -0.42, 0.005) {
 		t.Error(cycle.Prediction.BiasDB, claim.Prediction.BiasDB)
 	}
+	if claim.Prediction.Conserves != nil {
+		t.Error(claim.Prediction.Conserves)
+	}
 	for _, setting := range []string{
 		"faults=[{kind: delay, rounds: 2}]", "faults=[{kind: cut, links: [[0, 1]], from: 20, until: 50}]",
 	} {
 		for _, scheme := range []string{"compression={kind: top, keep: 2}", "compression={kind: sign}"} {
-			e := simulateOne(t, "topology: {kind: ring, nodes: 5}\ncost: {dimension: 3}\nstrategy: choco", setting, scheme)
+			e := simulateOne(t, "topology: {kind: ring, nodes: 5}\ncost: {dimension: 3}\nstrategy: choco",
+				setting, scheme)
 			if expect(t, e, record.Converged, analysis.Agrees); e.Prediction.Approximate != "" {
 				t.Error(setting, scheme, e.Prediction.Approximate)
 			}
@@ -32,14 +36,16 @@ func TestACompressorThatDrawsBreaksAClaimToo(t *testing.T) {
 	if e.Verdict != analysis.Disagrees || *e.Prediction.Exact {
 		t.Error(e.Reason)
 	}
-	e = simulateOne(t, storedText(t, "compress-exact"), "compression.kind=random", "trials=32", "strategies.t.claims=null")
+	e = simulateOne(t, storedText(t, "compress-exact"), "compression.kind=random", "trials=32",
+		"strategies.t.claims=null")
 	if e.Verdict != analysis.Agrees {
 		t.Error(e.Reason)
 	}
 }
 
 func TestATextThatDivergesWithItsCompressorIsCalledUnstable(t *testing.T) {
-	overeager := onARing("", "x = w - mu * grad(w); q = compress(x - h); h = h + q; s = s + mix(q); w = x + 1.1 * (s - h)")
+	overeager := onARing("", "x = w - mu * grad(w); q = compress(x - h); h = h + q; "+
+		"s = s + mix(q); w = x + 1.1 * (s - h)")
 	e := simulateOne(t, overeager, "cost.dimension=8", "compression={kind: top, keep: 1}")
 	if expect(t, e, record.Diverged, analysis.Inconclusive); !knownUnstable(e.Prediction) || e.Prediction.Exact != nil {
 		t.Error(e.Prediction.Notes, e.Prediction.StableNote)

@@ -46,7 +46,8 @@ func TestTrialsAreSaidToEndApartOnlyIfLossMovesTheirEnd(t *testing.T) {
 	for _, name := range []string{"running-sums", "hold-cycle"} {
 		e := simulateOne(t, storedText(t, name))
 		expect(t, e, record.Converged, analysis.Agrees)
-		if said := strings.Join(append(e.Prediction.Caveats(), e.Prediction.Conserves...), "\n"); strings.Contains(said, "somewhere else") || strings.Contains(said, "no short name") {
+		said := strings.Join(append(e.Prediction.Caveats(), e.Prediction.Conserves...), "\n")
+		if strings.Contains(said, "somewhere else") || strings.Contains(said, "no short name") {
 			t.Error(name, said)
 		}
 	}
@@ -58,7 +59,9 @@ func TestTrialsAreSaidToEndApartOnlyIfLossMovesTheirEnd(t *testing.T) {
 
 func TestARoundThatIsFarFromLinearUnderChanceGetsNoStatement(t *testing.T) {
 	normalised := onARing("", "g = grad(w); w = mix(w - mu * g / (norm(g) + 0.01))")
-	for _, p := range []*analysis.Prediction{predict(t, storedText(t, "adaptive-weights")), predict(t, normalised, "cost.batch=1")} {
+	for _, p := range []*analysis.Prediction{
+		predict(t, storedText(t, "adaptive-weights")), predict(t, normalised, "cost.batch=1"),
+	} {
 		if !saysNothing(p) {
 			t.Error(p.BiasDB, p.Stable, p.MSDDB)
 		}
@@ -71,13 +74,15 @@ func TestARoundThatIsFarFromLinearUnderChanceGetsNoStatement(t *testing.T) {
 
 func TestAClaimIsNotRefutedWhileSomeStepIsStable(t *testing.T) {
 	e := simulateOne(t, storedText(t, "claims-window"))
-	if expect(t, e, record.Diverged, analysis.Inconclusive); !between(0.06, float64(e.Prediction.LargestStableStep), 0.08) {
+	expect(t, e, record.Diverged, analysis.Inconclusive)
+	if !between(0.06, float64(e.Prediction.LargestStableStep), 0.08) {
 		t.Error(e.Reason)
 	}
 }
 
 func TestPGExtraHasTheBoundOfExtra(t *testing.T) {
-	own, extra := predict(t, storedText(t, "pg-extra-bound")), predict(t, storedText(t, "pg-extra-bound"), "strategy=extra")
+	scenario := storedText(t, "pg-extra-bound")
+	own, extra := predict(t, scenario), predict(t, scenario, "strategy=extra")
 	if own.StepBounds.Values[0] != extra.StepBounds.Values[0] || own.Assumptions[3].Holds {
 		t.Error(own.StepBounds.Values, extra.StepBounds.Values)
 	}
@@ -102,7 +107,8 @@ func TestACostThatIsFlatAtZeroIsStillConvex(t *testing.T) {
 
 func TestTrackingOfACurvedCostIsPredictedAtAnyStep(t *testing.T) {
 	for _, step := range []string{"step=null", "step.max=1e-5"} {
-		p := predict(t, onARing("y = grad(w)", trackedRound), "cost={kind: logistic, ridge: 0.1, dimension: 4}", "topology={kind: random, nodes: 20}", step)
+		p := predict(t, onARing("y = grad(w)", trackedRound), "cost={kind: logistic, ridge: 0.1, dimension: 4}",
+			"topology={kind: random, nodes: 20}", step)
 		if p.Exact == nil || !*p.Exact || !knownStable(p) || step == "step=null" && p.Steps.Values[0] < 0.01 {
 			t.Error(step, p.Steps.Values[0], p.Notes)
 		}

@@ -62,8 +62,9 @@ func (s search) from(origin []float64) (found rest, ok bool) {
 			earlier := found
 			found = s.compare(last, next)
 			// More rounds only add up rounding errors, once two answers agree no better than those before them.
-			if found.uncertainty > earlier.uncertainty/2 && max(found.uncertainty, earlier.uncertainty) <= s.acceptable()*s.size(next) {
-				return rest{next, max(found.uncertainty, earlier.uncertainty)}, true
+			worse := max(found.uncertainty, earlier.uncertainty)
+			if found.uncertainty > earlier.uncertainty/2 && worse <= s.acceptable()*s.size(next) {
+				return rest{next, worse}, true
 			}
 			if found.uncertainty <= max(1e-11, 16*epsilon/s.gradientRate)*s.size(next) {
 				return found, true
@@ -100,7 +101,8 @@ func (s search) keepingSums(fixed, state []float64) (_ []float64, solved bool) {
 		move := s.correction(change, stride, epsilon)
 		floats.Mul(move, sizes)
 		floats.Add(fixed, move)
-		if fixed, solved = s.newton(fixed, stride); !solved {
+		fixed, solved = s.newton(fixed, stride)
+		if !solved {
 			return nil, false
 		}
 	}

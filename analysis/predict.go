@@ -355,7 +355,8 @@ func decibels(x []float64) record.Float {
 func (p *Prediction) Caveats() []string {
 	var caveats []string
 	if p.end.followed {
-		caveats = append(caveats, "Nothing here is random, so (8) stands for where the recursion ends when it is followed in matrix form, with its compression and quantization.")
+		caveats = append(caveats, "Nothing here is random, so (8) stands for where the recursion ends "+
+			"when it is followed in matrix form, with its compression and quantization.")
 	} else if p.end.limitByFormula && p.DerivedFrom != "" {
 		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
 	} else if p.DerivedFrom != "" {

@@ -107,7 +107,7 @@ func (e question) judgeStability(p *Prediction, round *theory.System) {
 	mayDrift := p.modes.drift != noDriftFound || p.modes.whyNotLinearised != ""
 	if decay.Conserves && !mayDrift && (p.end.conserving || !round.Program().KeepsLinkValues()) {
 		p.Conserves = round.Conserved(p.pointOfT())
-		if p.Conserves == nil {
+		if p.Conserves == nil && !round.Compresses() {
 			p.Conserves = []string{"a quantity that has no short name"}
 		}
 	}
@@ -214,7 +214,8 @@ func findLargestStableStep(series []*Experiment) {
 		case !p.network.faults.Equal(first.Prediction.network.faults):
 			p.LargestStableStep = search(e, 0.99*min(e.StepBound(), math.MaxFloat32))
 		case p.unstable() && float64(shared) > step: // stability was lost further down, and came back
-			if p.LargestStableStep = search(e, step); p.LargestStableStep == 0 { // or small steps are the unstable ones
+			p.LargestStableStep = search(e, step)
+			if p.LargestStableStep == 0 { // or small steps are the unstable ones
 				p.LargestStableStep = shared
 			}
 		case p.Stable != nil && *p.Stable && shared == 0: // the search passed over a narrow range of stable steps
@@ -230,7 +231,10 @@ func findLargestStableStep(series []*Experiment) {
 func (e question) unstableStretch(p *Prediction) string {
 	setting := e.Dynamics(e.faults)
 	starts := (&Experiment{Plan: e.Experiment}).Periods(e.faults, e.round)
-	if len(starts) == 1 || e.Periods != nil || math.IsNaN(p.Optimum[0]) || setting.Contracts() || p.misleadsAtAnyStep() {
+	if len(starts) == 1 || e.Periods != nil || math.IsNaN(p.Optimum[0]) || setting.Contracts() {
+		return ""
+	}
+	if p.misleadsAtAnyStep() {
 		return ""
 	}
 	stretches := make([][2]int, len(starts)-1)
@@ -257,7 +261,7 @@ func (p *Prediction) instability() string {
 	case p.modes.compressorDiverges:
 		return "the round is unstable with this compressor, as following it from the start shows"
 	case float64(limit) > slices.Max(p.Steps.Values):
-		return fmt.Sprintf("%s at these steps, though it is stable at a larger step.max, just below %.3g", opening, limit)
+		return fmt.Sprintf("%s at these steps, though stable at a larger step.max, just below %.3g", opening, limit)
 	case limit == 0:
 		return opening + ", and so is that of every smaller step that was tried"
 	case limit.Finite():

@@ -39,7 +39,8 @@ func (p *Program) Clock() Clock {
 func (c Clock) PeriodWith(cycle int) int {
 	divisor, rest := c.Period, cycle
 	for rest > 0 {
-		divisor, rest = rest, divisor%rest
+		divisor %= rest
+		divisor, rest = rest, divisor
 	}
 	return c.Period / divisor * cycle
 }
@@ -53,7 +54,8 @@ func (p *Program) findClock(parameters []Parameter) Clock {
 	}
 	var first Clock
 	for i, node := range []ticker{{step: 0.3, degree: 1}, {step: 0.011, degree: 2}, {step: 7e-4, degree: 5}} {
-		node.parameters, node.draws = parameters, random.Key(6).At(i)
+		node.parameters = parameters
+		node.draws = random.Key(6).At(i)
 		switch clock := p.clockOf(names, node.run(p, names)); {
 		case i == 0:
 			first = clock

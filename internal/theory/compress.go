@@ -22,7 +22,8 @@ func Compressed(scheme compression.Scheme, x []float64) []float64 {
 		}
 		for range scheme.Keep {
 			largest := floats.MaxIdx(sizes) // of equal ones, the first
-			result[largest], sizes[largest] = x[largest], -1
+			result[largest] = x[largest]
+			sizes[largest] = -1
 		}
 	case compression.Sign:
 		size := floats.Norm(x, 1) / float64(len(x))

@@ -47,7 +47,8 @@ type Form struct {
 	work, tangentWork float64
 	// steady makes a round behave as if its values had always been sent.
 	steady bool
-	// resolutions holds each arc's, once the form quantizes. shake, unless it is nil, adds noise to an operation's values.
+	// resolutions holds each arc's, once the form quantizes.
+	// shake, unless it is nil, adds noise to an operation's values.
 	resolutions []float64
 	shake       func(op int, values []float64)
 	// banding is nil until it is needed.

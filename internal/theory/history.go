@@ -16,7 +16,8 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 	// lookEvery is the periods between two looks at whether the state has come to rest.
 	const lookEvery = 64
 	t, period := f.setting.Timeline(f.Layout), f.Period()
-	last := slices.Max(append(f.setting.Changes(), 1)) + t.lag + more + period + min(f.Program.Clock().LeadIn, shortLeadIn)
+	last := slices.Max(append(f.setting.Changes(), 1)) + t.lag + more + period
+	last += min(f.Program.Clock().LeadIn, shortLeadIn) // a longer one ends in a change
 	last += (period - last%period) % period
 	before, repeatedThrough := slices.Clone(state), 0
 	for round := 1; round <= last; round++ {
@@ -50,7 +51,8 @@ func (f *Form) varyLosses(t *Timeline, phase, round int) {
 	for _, arrivals := range links.Arrivals {
 		for i := 0; age < rounds+t.lag+f.Period() && i < len(arrivals); i++ {
 			if a, factor := &arrivals[i], random.Key(9).At(round).At(i).Uniform(); a.Lossy() {
-				a.Usable -= (1 - factor) * a.Chance * (1 - a.Usable) / (1 - a.Chance) // the share that is first heard now
+				firstHeard := a.Chance * (1 - a.Usable) / (1 - a.Chance)
+				a.Usable -= (1 - factor) * firstHeard
 				a.Chance *= factor
 				a.Renewal *= factor
 			}

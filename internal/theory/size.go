@@ -58,16 +58,16 @@ func (s Setting) Size() Size {
 // One that is all but flat at zero would otherwise seem to lead very far.
 func (s Setting) withinReach(distance float64) float64 {
 	const ratio = 100
-	overshoots := func(f cost.Cost) bool {
+	falls := func(f cost.Cost) bool {
 		downhill, there := make([]float64, s.Dimension()), make([]float64, s.Dimension())
 		f.Gradient(downhill, there)
 		if length := floats.Norm(downhill, 2); length > 0 {
 			floats.Scale(-distance/ratio/length, downhill)
 		}
 		f.Gradient(there, downhill)
-		return floats.Dot(there, downhill) >= 0
+		return !(floats.Dot(there, downhill) >= 0)
 	}
-	for distance > 0 && distance < math.MaxFloat64 && !slices.ContainsFunc(s.Costs, func(f cost.Cost) bool { return !overshoots(f) }) {
+	for distance > 0 && distance < math.MaxFloat64 && !slices.ContainsFunc(s.Costs, falls) {
 		distance /= ratio
 	}
 	return distance

@@ -40,6 +40,10 @@ func (s *System) Conserved(point []float64) []string {
 		return nil
 	}
 	f.StepScale = 1
+	if s.Compresses() {
+		f.Compressor = Uneven
+		defer func() { f.Compressor = Lossless }()
+	}
 	f.Advance(f.StateAt(point))
 	return f.conserved()
 }
@@ -58,7 +62,8 @@ func (s *System) linearise(point []float64) *linearisation {
 	if s.WhyNoTheory() != "" || s.form() == nil || !(floats.Norm(point, 1) < 1e100) {
 		return &linearisation{}
 	}
-	return &linearisation{system: s, point: point, slowRate: min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))}
+	slowRate := min(1, float64(s.Period())*s.GradientRate(point[:s.Dimension()]))
+	return &linearisation{system: s, point: point, slowRate: slowRate}
 }
 
 // tangent returns T with all steps multiplied by a factor, or nil.
@@ -117,10 +122,12 @@ func (l *linearisation) byFactorising(tangent *Tangent, factor, accuracy float64
 	if band == nil {
 		return undecided
 	}
-	share := min(*budget/8, linear.Budget(factorisations*linear.BandWork(tangent.form.Length, tangent.form.banding.half)))
+	factorising := factorisations * linear.BandWork(tangent.form.Length, tangent.form.banding.half)
+	share := min(*budget/8, linear.Budget(factorising))
 	left := share
 	decay := l.byIteration(tangent, factor, accuracy, &left)
-	if budget.Take(float64(share - left)); decay.Decided {
+	*budget -= share - left
+	if decay.Decided {
 		return decay
 	}
 	return band.Slowest(tangent.Map(1, nil), accuracy, budget)

@@ -22,7 +22,9 @@ func (s *System) LargestStableStep(guess float64, pointAt func(step float64) []f
 	}, budget)
 }
 
-func (s *System) largestStableStep(guess float64, linearise func(step float64) *linearisation, budget *linear.Budget) float64 {
+func (s *System) largestStableStep(
+	guess float64, linearise func(step float64) *linearisation, budget *linear.Budget,
+) float64 {
 	const (
 		// maxMoves bounds the halvings and doublings of the guess.
 		maxMoves = 24
@@ -48,7 +50,8 @@ func (s *System) largestStableStep(guess float64, linearise func(step float64) *
 	low, high := guess, guess
 	for moves := 0; !s.contractsAt(low) && !stable(low) && !failed; moves++ {
 		if moves == maxMoves || moves == maxDerivedHalvings && s.Derived() {
-			if low, high = s.stableRange(guess, decayAt); low == 0 {
+			low, high = s.stableRange(guess, decayAt)
+			if low == 0 {
 				return 0
 			}
 			break

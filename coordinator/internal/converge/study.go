@@ -155,7 +155,8 @@ func (s *Stretch) Study(previous Study, round int, point []float64) Study {
 		previous = Study{}
 	}
 	budget := s.budget(round)
-	study := Study{Since: s.pace.Since, Round: round, Decay: s.system.DecayByIteration(point, &budget), Factor: 1, Jumps: previous.Jumps}
+	study := Study{Since: s.pace.Since, Round: round, Factor: 1, Jumps: previous.Jumps}
+	study.Decay = s.system.DecayByIteration(point, &budget)
 	// T takes compress for the identity, and a coarser one slows a run by about its quality.
 	study.Decay.Rate *= s.system.Options.Compression.Quality(s.system.Dimension())
 	study.EverUnstable = previous.EverUnstable || study.Decay.Unstable()

@@ -94,7 +94,8 @@ func (b *Band) factorise(shift float64) *bandFactors {
 			for len(row) < max(len(top), 2) {
 				row = append(row, 0)
 			}
-			if lower[j] = row[0] / top[0]; lower[j] != 0 {
+			lower[j] = row[0] / top[0]
+			if lower[j] != 0 {
 				floats.AddScaled(row[:len(top)], -lower[j], top)
 			}
 			rows[i+1+j] = row[1:]

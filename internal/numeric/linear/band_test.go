@@ -48,7 +48,8 @@ func TestABandsSlowestModeIsFoundWhereverItLies(t *testing.T) {
 	for _, extra := range [][2]float64{{1, 0}, {3e-9, 1e-5}, {-1e-9, 0}, {-1e-6, 1e-4}, {-1e-3, math.Pi}, {-1e-3, 1}} {
 		m, band := turning(append(mixingSlowly(), extra))
 		decay, want := band.Slowest(m, 0.01, new(Budget(1e10))), min(extra[0], 1e-8)
-		if !decay.Decided || !decay.Conserves || decay.Stable() != (want > 0) || want > 0 && math.Abs(decay.Rate/want-1) > 0.05 {
+		right := want > 0 && math.Abs(decay.Rate/want-1) <= 0.05 || want < 0 && decay.Unstable()
+		if !decay.Decided || !decay.Conserves || !right {
 			t.Errorf("with %v: %+v", extra, decay)
 		}
 	}

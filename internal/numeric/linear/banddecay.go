@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -50,7 +51,8 @@ func (b *Band) Slowest(t Map, accuracy float64, budget *Budget) Decay {
 		default:
 			high = try
 		}
-		if try = math.Sqrt(low * high); low == 0 {
+		try = math.Sqrt(low * high)
+		if low == 0 {
 			try = leastBandRate
 		}
 	}
@@ -79,7 +81,7 @@ func nearestRate(t Map, ones, probe *bandFactors) float64 {
 	var vectors mat.CDense
 	eigen.VectorsTo(&vectors)
 	values, rate := eigen.Values(nil), math.Inf(1)
-	largest := slices.MaxFunc(values, func(a, b complex128) int { return int(math.Copysign(1, cmplx.Abs(a)-cmplx.Abs(b))) })
+	largest := slices.MaxFunc(values, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) })
 	for i, value := range values {
 		residual := k.hessenberg.At(m, m-1) * cmplx.Abs(vectors.At(m-1, i)) / scale
 		if size := cmplx.Abs(value); residual < 1e-6*size && size > 1e-3*cmplx.Abs(largest) || value == largest {
