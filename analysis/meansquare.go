@@ -125,7 +125,7 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 	switch {
 	case p.path.GivenFirstArrivals && (!settled || p.end.conserving): // other trials would give another figure
-	case p.path.Random && !p.unstable() && p.diverges(): // trials that are too rare to be seen make it up
+	case p.path.Random && p.outrunsItsTrials(e):
 	case p.path.Short == nil:
 		if end := p.path.Scores[len(p.path.Scores)-1]; end.MSD > end.Rounding {
 			p.LastMSDDB = powerDB(end.MSD)
@@ -133,6 +133,20 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	case errors.Is(p.path.Short, moments.OutOfWork) && settled && p.MSDNote == "":
 		p.LastMSDDB = p.MSDDB
 	}
+}
+
+// outrunsItsTrials reports whether the MSD of a random path multiplies, so that trials too rare to be seen make it up.
+func (p *Prediction) outrunsItsTrials(e *scenarios.Experiment) bool {
+	// Noise that only adds up doubles the MSD while the rounds double.
+	const mostGrowth = 2.2
+	if p.MeanSquareStable != nil && *p.MeanSquareStable {
+		return false
+	}
+	last := len(p.path.Scores) - 1
+	half, _ := slices.BinarySearch(p.pathRounds, p.pathRounds[last]/2)
+	multiplies := p.path.Scores[last].Variance > mostGrowth*p.path.Scores[half].Variance &&
+		p.path.Scores[last].MSD > mostGrowth*p.path.Scores[half].MSD
+	return multiplies || p.feedsOnItself(e) || p.diverges() && !p.unstable()
 }
 
 // TestScores says how the optimum does on the test rows. The loss is the mean for one row.

@@ -36,7 +36,7 @@ func drawNoisy(t *testing.T, source *rand.Rand) string {
 func TestEveryMSDThatIsPrintedIsNearALongMeasurement(t *testing.T) {
 	slow(t)
 	const folds, mostRounds, roundingDB = 40, 6000, -140
-	var exact, approximate atomic.Int64
+	var exact, approximate, heavyTailed atomic.Int64
 	count := testkit.Samples(*printedCount, 40, 400)
 	testkit.EachSeed(t, count, 61, func(t *testing.T, source *rand.Rand) string {
 		scenario := drawNoisy(t, source)
@@ -44,7 +44,12 @@ func TestEveryMSDThatIsPrintedIsNearALongMeasurement(t *testing.T) {
 		if !(rounds < mostRounds) {
 			rounds = 600
 		}
-		e := simulate(t, scenario, fmt.Sprintf("stop={rounds: %.0f}", max(rounds, 600))).Experiments[0]
+		r := simulate(t, scenario, fmt.Sprintf("stop={rounds: %.0f}", max(rounds, 600)))
+		if strings.Contains(fmt.Sprint(r.Warnings), "a run may measure several dB less") { // it has no standard error
+			heavyTailed.Add(1)
+			return scenario
+		}
+		e := r.Experiments[0]
 		c, p := e.Comparison, e.Prediction
 		check := func(what string, predicted, measured, errorDB record.Float) {
 			if predicted.Finite() && max(predicted, measured) > roundingDB && !near(predicted, measured, 1) && !near(predicted, measured, 4*errorDB) {
@@ -64,7 +69,8 @@ func TestEveryMSDThatIsPrintedIsNearALongMeasurement(t *testing.T) {
 		map[bool]*atomic.Int64{true: &exact, false: &approximate}[p.MSDNote == ""].Add(1)
 		return scenario
 	})
-	if t.Logf("%d exact and %d approximate steady states", exact.Load(), approximate.Load()); exact.Load() < int64(count/8) {
+	t.Logf("%d exact and %d approximate steady states; %d with heavy tails", exact.Load(), approximate.Load(), heavyTailed.Load())
+	if exact.Load() < int64(count/8) || heavyTailed.Load() > int64(2+count/15) {
 		t.Fail()
 	}
 }

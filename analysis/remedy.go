@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/theory/moments"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // This file says what to do about a mean square that is unstable. It advises only what it has tried.
@@ -26,13 +27,23 @@ func (p *Prediction) meanSquareInstability() string {
 }
 
 func warnOfMeanSquareInstability(experiments []*Experiment) []string {
-	var warnings []string
+	const rareTrials = "the samples' noise feeds on itself at this step, so rare trials may make up much of " +
+		"the predicted MSD, and a run may measure several dB less"
+	var unstable, heavyTailed []string
 	for _, e := range experiments {
 		if why := e.Prediction.meanSquareInstability(); why != "" {
-			warnings = append(warnings, e.labelled(why))
+			unstable = append(unstable, e.labelled(why))
+		} else if e.Prediction.feedsOnItself(e.Plan) {
+			heavyTailed = append(heavyTailed, e.labelled(rareTrials))
 		}
 	}
-	return firstOf(warnings)
+	return slices.Concat(firstOf(unstable), firstOf(heavyTailed))
+}
+
+// feedsOnItself reports whether sampling multiplies the errors so much that their squares may have no finite variance.
+func (p *Prediction) feedsOnItself(e *scenarios.Experiment) bool {
+	const leastFeedback = 2.5
+	return e.Batch > 0 && p.feedback > leastFeedback
 }
 
 // findRemedy gives a prediction a clause on what would help, if its rounds are random and their mean square unstable.

@@ -191,5 +191,5 @@ func (x *mixture) stepWork(length int) float64 {
 	if len(x.chains) == 0 {
 		return 0
 	}
-	return float64(len(x.spells)*(len(x.chains)+1)*length) * (12 + passes*vectorShare*float64(length))
+	return float64(len(x.spells)*(len(x.chains)+1)) * (150 + float64(length)*(20+passes*vectorShare*float64(length)))
 }

@@ -50,7 +50,7 @@ func newRound(after vector, sources []*source) *round {
 		}
 		r.meanWork += float64(2 + len(r.next[i].terms))
 	}
-	r.covarianceWork = r.meanWork*(20+1.5*vectorShare*float64(n)) + 2*float64(n)*float64(n)
+	r.covarianceWork = 1000 + r.meanWork*(20+1.5*vectorShare*float64(n)) + 2*float64(n)*float64(n)
 	if len(sources) > 0 {
 		r.row = make([]float64, n+len(r.sourceOf))
 	}
