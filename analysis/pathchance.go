@@ -6,14 +6,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/theory/moments"
-	"github.com/diffnet/diffnet/model/cost"
 )
 
 // PathTest compares each trial's MSD and disagreement, averaged over stretches of rounds,
@@ -34,6 +32,9 @@ type stretch struct {
 	// trials holds each one's mean. Rounding explains a distance of slack from expected.
 	trials          []float64
 	expected, slack float64
+	// variance is the predicted one of the estimates. dwindling says that chance multiplies what is left of the score.
+	variance  float64
+	dwindling bool
 }
 
 const msdScore = "MSD"
@@ -49,6 +50,7 @@ func (j *pathJudgement) windows(score string, measured func(record.Window) []flo
 			i := j.m.Curve.Position(round)
 			scores, rounding := j.p.path.Scores[i], j.allowedAt(i)*j.sizes[i]
 			s.expected += predicted(scores)
+			s.variance += scores.Variance
 			s.slack += rounding*(2*math.Sqrt(predicted(scores))+rounding) + j.allowedAt(i)*scores.Variance + scores.Rounding
 		}
 		unit := s.expected + s.slack
@@ -58,6 +60,8 @@ func (j *pathJudgement) windows(score string, measured func(record.Window) []flo
 		s.trials = floats.ScaleTo(make([]float64, len(measured(w))), 1/unit, measured(w))
 		s.expected /= unit
 		s.slack /= unit
+		s.variance /= unit
+		s.dwindling = j.dwindles(s.through, predicted)
 		all = append(all, s)
 	}
 	return all
@@ -77,35 +81,12 @@ func withPools(windows []stretch) []stretch {
 			floats.AddScaled(pool.trials, share, s.trials)
 			pool.expected += share * s.expected
 			pool.slack += share * s.slack
+			pool.variance += share * s.variance
+			pool.dwindling = pool.dwindling || s.dwindling
 		}
 		all = append(all, pool)
 	}
 	return all
-}
-
-// eventsIn returns how often, in one trial, the rarest event that bears on a stretch is expected in it.
-// Such an event is the loss of a message on one link, its arrival, its turn in gossip, or the draw of one row.
-func (j *pathJudgement) eventsIn(s stretch) float64 {
-	e, events := j.question.Experiment, math.Inf(1)
-	for _, f := range j.m.Faults {
-		delivery := f.Profile().Delivery
-		if delivery == 0 || delivery == 1 || f.From > s.through {
-			continue
-		}
-		rounds := min(s.points, float64(s.through-f.From+1))
-		if j.p.end.conserving || !f.Holds(s.through) { // what a few rounds did may decide it
-			rounds = 1
-		}
-		events = min(events, max(1, rounds/max(f.Burst, 1))*min(delivery, 1-delivery))
-	}
-	if r := e.Setup.Rota; r.Random() {
-		events = min(events, s.points/float64(len(r.Turns)))
-	}
-	if e.Batch > 0 && e.Costs.Specs[0].Kind != cost.LMS {
-		most := slices.MaxFunc(e.Costs.Specs, func(a, b cost.Spec) int { return len(a.Targets) - len(b.Targets) })
-		events = min(events, s.points*float64(e.Batch)/float64(len(most.Targets)))
-	}
-	return events
 }
 
 // finding is the outcome of comparing one stretch.
@@ -116,51 +97,19 @@ type finding struct {
 	trusted bool
 }
 
-// hasLightTail reports whether errors multiply too little for a few rare trials to make up their mean.
-// That is so if no sample moves its node far, or if the steady state of a network that never changes says so.
-func (j *pathJudgement) hasLightTail() bool {
-	const mostPull, mostFeedback = 0.6, 1.5
-	e, p := j.question.Experiment, j.p
-	if p.diverges() || p.modes.unstableStretch != "" {
-		return false
-	}
-	if e.Batch == 0 || p.feedback > 0 && p.feedback < mostFeedback && slices.Max(append(e.Changes(j.m.Faults), 1)) == 1 {
-		return true
-	}
-	for k, step := range e.Steps {
-		var pull float64
-		for l, weight := range e.C.Column(k) {
-			pull += step * weight * sampleCurvature(e.Costs.Specs[l]) / float64(e.Batch)
-		}
-		if pull > mostPull {
-			return false
-		}
-	}
-	return true
-}
-
-// sampleCurvature returns about the most curvature that one row, or one regressor, stands for.
-func sampleCurvature(spec cost.Spec) (curvature float64) {
-	if spec.Kind == cost.LMS { // trace R + 2 lambda_max
-		covariance := mat.NewSymDense(spec.Dimension, spec.Features)
-		_, highest := cost.Spectrum(covariance)
-		return mat.Trace(covariance) + 2*highest
-	}
-	for r := range spec.Targets {
-		curvature = max(curvature, 2*float64(len(spec.Targets))*floats.Dot(spec.Row(r), spec.Row(r)))
-	}
-	return curvature
-}
-
 // compare gives a two-sided p-value. Squared errors are skewed: a sample that lacks the rare large ones has a low mean
 // and a small spread too, which would fool Student's t. So a low mean must also be too low for two skewed laws.
 func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 	n := float64(len(s.trials))
 	mean, deviation := stat.MeanStdDev(s.trials, nil)
 	events, low := j.eventsIn(s), mean < s.expected
-	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1, trusted: n*events >= leastEvents && (lightTail || !low)}
+	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1, trusted: n*events >= leastEvents && (lightTail && !s.dwindling || !low)}
 	excess := math.Abs(mean-s.expected) - s.slack
 	if !(excess > 0) {
+		return f
+	}
+	if deviation <= 1e-9*mean {
+		f.p = j.chanceOfSameTrials(s, mean)
 		return f
 	}
 	t := excess / f.standardError
@@ -170,7 +119,7 @@ func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 	if low || n*events < symmetricEvents || s.points < fewRounds {
 		tail = max(tail, gammaTail(t, n, min(0.5, events)))
 	}
-	if low && deviation > 0 {
+	if low {
 		tail = max(tail, logNormalTail(s.trials, s.expected-s.slack))
 	}
 	f.p = min(1, 2*tail)

@@ -150,3 +150,22 @@ func TestALastMSDThatTheFirstArrivalsDecideIsWithheld(t *testing.T) {
 		t.Errorf("once they are forgotten it is %g dB, and the steady state %g", p.LastMSDDB, p.MSDDB)
 	}
 }
+
+// On the way to zero, a few slow trials make up the expectation. In these seeds the trials have none of them.
+func TestTrialsThatReachTheOptimumSoonerThanOnAverageAreNotAccused(t *testing.T) {
+	const scenario = "topology: {kind: ring, nodes: 4}\ncost: {dimension: 1}\nstrategy: gradient-tracking\n" +
+		"schedule: {kind: gossip}\nstep: {max: 0.01}\nstop: {rounds: 500}\ntrials: 200\nsweep: {seed: [17, 18]}"
+	for _, e := range simulate(t, scenario).Experiments {
+		expectPath(t, e, analysis.Inconclusive, "rare events")
+	}
+}
+
+func TestTrialsThatAllMissARareEventAgreeOnlyIfThatIsLikely(t *testing.T) {
+	const scenario = "topology: {kind: ring, nodes: 4}\nstep: {max: 0.01}\nstop: {rounds: 60}\ntrials: 16\n"
+	loss := func(p string) []string { return []string{"faults=[{kind: loss, links: [[0, 1]], probability: " + p + "}]"} }
+	expectPath(t, testkit.JudgedAs(t, scenario, loss("1e-5"), loss("1e-5")), analysis.Agrees, "")
+	expectPath(t, testkit.JudgedAs(t, scenario, loss("1e-12"), loss("0.3")), analysis.Disagrees, "")
+	if e := testkit.JudgedAs(t, scenario, append(loss("1e-5"), "step.max=0.011"), loss("1e-5")); e.PathVerdict == analysis.Agrees {
+		t.Error("another step agrees:", e.PathReason)
+	}
+}

@@ -45,6 +45,7 @@ var skewedCases = []struct {
 	{"a cycle with loss", []string{oneCoordinate, "step.max=0.01", "schedule.kind=matchings", "faults=[{kind: loss, probability: 0.3}]"}},
 	{"sparsification", []string{"cost={dimension: 3}", "step.max=0.01", "strategy=choco", "compression={kind: random, keep: 1}"}},
 	{"an exact method under gossip", []string{oneCoordinate, "step.max=0.04", "strategy=extra", "schedule.kind=gossip"}},
+	{"the same on its way to zero", []string{oneCoordinate, "step.max=0.01", "strategy=gradient-tracking", "schedule.kind=gossip", "stop.rounds=300"}},
 	{"ADMM under sleep", []string{oneCoordinate, "step=null", "strategy=admm", "faults=[{kind: sleep, probability: 0.3}]", "stop.rounds=200"}},
 }
 
