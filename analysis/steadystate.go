@@ -115,6 +115,10 @@ func (e question) predictSpread(p *Prediction) float64 {
 		p.MSDNote = noSteadyState(o.Short)
 	case o.linearised && !(o.Stability == moments.Stable && e.tangentsHold(p, o.Steady)):
 		p.MSDNote = noSteadyState(tooCurved)
+	case o.Variance <= o.Rounding && p.Exact != nil && p.Approximate == "": // as when there is no noise
+		p.adoptSteadyState(e.stateOfBias(p))
+	case o.MSD <= o.Rounding:
+		p.MSDNote = noSteadyState(belowRounding)
 	default:
 		p.adoptSteadyState(o.Steady)
 		if !o.linearised && p.Approximate == string(theory.LossInBursts) && p.Notes == nil {
@@ -129,8 +133,9 @@ func (e question) predictSpread(p *Prediction) float64 {
 }
 
 const (
-	notQuadratic theory.Reason = "the costs are not quadratic"
-	tooCurved    theory.Reason = "the costs are far from quadratic over the range in which the estimates move"
+	notQuadratic  theory.Reason = "the costs are not quadratic"
+	belowRounding theory.Reason = "it is too small to be told from zero"
+	tooCurved     theory.Reason = "the costs are far from quadratic over the range in which the estimates move"
 )
 
 func noSteadyState(why error) string {
@@ -153,6 +158,9 @@ func (p *Prediction) adoptStability(steady moments.Steady) {
 	p.unbounded, p.feedback = steady.Stability == moments.Leaking, steady.Feedback
 	if !*p.MeanSquareStable {
 		p.MSDDB = record.Float(math.Inf(1))
+	}
+	if *p.MeanSquareStable && p.Stable == nil { // the mean cannot be worse
+		p.Stable, p.StableNote = new(true), ""
 	}
 	if steady.Stability == moments.Unstable {
 		p.RoundsNeeded = notKnown
@@ -181,10 +189,6 @@ func (e question) stateOfBias(p *Prediction) (steady moments.Steady) {
 }
 
 func (p *Prediction) adoptSteadyState(steady moments.Steady) {
-	if steady.MSD < 1e-26*steady.Size*steady.Size { // only rounding is left, as when there is no noise
-		steady.Scores = moments.Scores{}
-		floats.Scale(0, steady.NodeMSD)
-	}
 	p.MSDDB = powerDB(steady.MSD)
 	p.ExcessCostDB = powerDB(steady.ExcessCost)
 	p.DisagreementDB = powerDB(steady.Disagreement)

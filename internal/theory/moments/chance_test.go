@@ -169,3 +169,14 @@ func TestTrialsThatAllMissARareEventAgreeOnlyIfThatIsLikely(t *testing.T) {
 		t.Error("another step agrees:", e.PathReason)
 	}
 }
+
+func TestASteadyMSDThatIsOnlyRoundingIsZero(t *testing.T) {
+	for _, settings := range [][]string{
+		{"strategy=push-diging", "faults=[{kind: sleep, probability: 0.3}]"},
+		{"cost={kind: lms, noise: 0}", "step.max=1e-6"},
+	} {
+		if p := predict(t, "topology: {kind: ring, nodes: 6}", settings...); !math.IsInf(float64(p.MSDDB), -1) {
+			t.Errorf("%v: %g dB; %s", settings, p.MSDDB, p.MSDNote)
+		}
+	}
+}

@@ -162,5 +162,8 @@ func (s *direct) fillIn(steady *Steady) (err error) {
 	}
 	floats.Add(p, conserved)
 	s.score(steady, moments{mean, p})
+	if s.remembers() {
+		steady.Rounding = roundingOfWhatIsConserved * steady.Size * steady.Size
+	}
 	return nil
 }

@@ -17,7 +17,7 @@ type Scores struct {
 	MSD, ExcessCost, Disagreement float64
 	// Variance is the part of the MSD that chance causes. Size is the root mean square of the estimates' norms.
 	Variance, Size float64
-	// Rounding is given on a path. It is the MSD that the theory's own rounding errors could make up.
+	// Rounding is the MSD that the theory's own rounding errors could make up.
 	Rounding float64
 }
 

@@ -56,6 +56,9 @@ const (
 	mostSensitivity      = 1e11
 )
 
+// roundingOfWhatIsConserved is a share of the estimates' square. A conserved sum keeps that of all variances on the way.
+const roundingOfWhatIsConserved = 1e-15
+
 // Settle returns the steady state. It first takes the last faults to have always held, and goes through
 // the run's true history only if the end depends on that.
 func Settle(p Problem, q Question, budget *linear.Budget) Steady {
@@ -229,12 +232,15 @@ func (s *settling) byWalking() Steady {
 	}
 	var steady Steady
 	s.score(&steady, s.pooled())
+	steady.Rounding = roundingOfWhatIsConserved * steady.Size * steady.Size
 	return steady
 }
 
 func (s *settling) score(steady *Steady, end moments) {
 	steady.Scores, steady.NodeMSD = s.scorer.score(end.mean, end.covariance, s.links.Down)
 	steady.Estimates = s.estimatesOf(end.mean)
+	// The mean is out by a rounding for each round of an e-fold, and a noise may go with that error.
+	steady.Rounding = (1e-26 + 1e-28/s.Decay) * steady.Size * steady.Size
 }
 
 // periodWork is roughly that of taking a covariance through a period, in all spells.
