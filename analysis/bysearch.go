@@ -173,18 +173,21 @@ func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	has := func(is func(fault.Profile) bool) bool {
 		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })
 	}
-	holdsLost := round.OnMissing == fault.Hold && has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
+	loses := has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
 	p.Approximate = p.network.regime.Approximate
 	switch exactMean := linearRound && round.Quadratic() || d.averagesCompressor(); {
 	case p.network.regime.Fluctuating && !exactMean:
-		p.Approximate = cmp.Or(p.Approximate, "the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
+		p.Approximate = cmp.Or(p.Approximate,
+			"the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
 	case !p.end.scatters:
 	case !p.network.regime.Fluctuating:
-		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, and this is about their mean"
+		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, " +
+			"and this is about their mean"
 	case round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
 		p.Approximate = cmp.Or(p.Approximate, "under gossip, chance decides whether there is a value to hold")
-	case holdsLost || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized }):
-		p.Approximate = cmp.Or(p.Approximate, "the faults move what is conserved in a way that depends on the estimates")
+	case loses && round.OnMissing == fault.Hold || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized }):
+		p.Approximate = cmp.Or(p.Approximate,
+			"the faults move what is conserved in a way that depends on the estimates")
 	}
 	switch {
 	case !linearRound || p.end.conserving && !d.linear:

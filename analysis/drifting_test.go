@@ -124,3 +124,15 @@ func TestATextOnALongRingGetsItsEndAndItsStability(t *testing.T) {
 		}
 	}
 }
+
+// At rest the tracker is zero, and so is what the links delay of it.
+func TestATrackerThatIsDelayedConservesWhatItDoesAsABuiltIn(t *testing.T) {
+	for _, nodes := range []string{"topology.nodes=20", "topology.nodes=45"} {
+		const delay = "faults=[{kind: delay, rounds: 1}]"
+		own := predict(t, storedText(t, "slow-ring"), nodes, delay)
+		builtIn := predict(t, storedText(t, "slow-ring"), nodes, delay, "strategy=gradient-tracking")
+		if !knownStable(own) || !near(own.RoundsPerEFold/builtIn.RoundsPerEFold, 1, 0.03) || own.Exact == nil {
+			t.Error(nodes, own.Conserves, own.Notes, own.RoundsPerEFold, builtIn.RoundsPerEFold)
+		}
+	}
+}

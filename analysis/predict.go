@@ -127,6 +127,8 @@ type modeFacts struct {
 	// whyNotLinearised is given if T would mislead, and drift if there is no fixed point.
 	whyNotLinearised theory.Reason
 	drift            drift
+	// stepLeftOut says that the search for the largest stable step gave none.
+	stepLeftOut bool
 	// compressorDiverges says that the true round was followed, and grew without bound.
 	compressorDiverges bool
 	// decay is the e-folds of the slowest error that a round removes, or NaN.
@@ -373,6 +375,13 @@ func (p *Prediction) Caveats() []string {
 	}
 	for _, note := range p.Notes {
 		caveats = append(caveats, "There is "+note+".")
+	}
+	if p.Stable == nil && p.Notes == nil && p.StableNote == unresolvedMode {
+		caveats = append(caveats, "Stability is not known, since "+unresolvedMode+"; theory: full allows more.")
+	}
+	if p.modes.stepLeftOut {
+		caveats = append(caveats, "The search for the largest stable step gave up; "+
+			"on a large network, theory: full lets it go further.")
 	}
 	return caveats
 }

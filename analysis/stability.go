@@ -32,6 +32,8 @@ const (
 	harmfulFolds = 7
 )
 
+const unresolvedMode = "the slowest mode could not be resolved, with the work that a prediction may take"
+
 func (e question) budget() *linear.Budget {
 	budget := linear.Budget(fullBudget)
 	switch unknowns := e.Graph.Len() * len(e.optimum); {
@@ -129,7 +131,7 @@ func (e question) judgeStability(p *Prediction, round *theory.System) {
 		p.Stable = new(decay.Stable())
 		p.modes.decay = decay.Rate
 	default:
-		p.StableNote = cmp.Or(string(why), "the slowest mode could not be resolved, with the work that a prediction may take")
+		p.StableNote = cmp.Or(string(why), unresolvedMode)
 	}
 }
 
@@ -165,7 +167,10 @@ func (e question) largestStableStep(p *Prediction, guess float64) float64 {
 	if p.misleadsAtAnyStep() {
 		return math.NaN()
 	}
-	if e.Periods != nil || math.IsNaN(e.optimum[0]) || e.Graph.Len() > hugeNetwork || !fixed && e.Graph.Len()*m > largeSystem/2 {
+	if e.Periods != nil || math.IsNaN(e.optimum[0]) {
+		return math.NaN()
+	}
+	if large := e.Graph.Len() > hugeNetwork || !fixed && e.Graph.Len()*m > largeSystem/2; large && !e.Setup.FullTheory {
 		return math.NaN()
 	}
 	round := setting.At(e.round)
@@ -223,6 +228,8 @@ func findLargestStableStep(series []*Experiment) {
 		default:
 			p.LargestStableStep = shared
 		}
+		searched := p.Stable != nil && e.Plan.Algorithm().HasStep() && e.Plan.Periods == nil && !p.misleadsAtAnyStep()
+		p.modes.stepLeftOut = searched && !p.modes.compressorDiverges && math.IsNaN(float64(p.LargestStableStep))
 	}
 }
 

@@ -225,5 +225,10 @@ func repetition(x []float64) (period, leadIn int, abrupt bool) {
 // fades reports whether the change of some values in a period dies away faster than a small power of the round.
 func fades(x []float64, period int) bool {
 	change := func(round int) float64 { return math.Abs(x[round] - x[round-period]) }
-	return len(x) > 2*period && change(len(x)-1) < 1e-2*change(len(x)/2)
+	if len(x) <= 2*period {
+		return false
+	}
+	late, halfway := change(len(x)-1), change(len(x)/2)
+	stopsDead := late == 0 && halfway > 1e-7*math.Abs(x[len(x)/2]) // it ends a lead-in too long to be sure of
+	return late < 1e-2*halfway && !stopsDead
 }

@@ -17,6 +17,7 @@ func TestAClockIsFoundInTheNamesThatReadOnlyOneAnother(t *testing.T) {
 		{"", "k = min(k + 1, 9)\nc = (1 - c) * max(sign(k - 8.5), 0)", 2, 2, 9, false},
 		{"c = 1", "c = 0.999 * c", 0, 1, 0, false},
 		{"", "d = 1 - d\nc = 0.9 * c + d", 1, 2, 0, false},
+		{"", "c = min(c + 1, 100000)", 0, 1, 0, true},
 		{"", "c = c + 1", 0, 1, 0, true},
 		{"c = 1", "c = c / (1 + c)", 0, 1, 0, true},
 		{"", "c = (c + 1) * max(sign(degree - c), 0)", 0, 1, 0, true},

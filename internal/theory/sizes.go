@@ -9,14 +9,38 @@ import (
 // valueSizes returns, for each value of a round, the size of the terms that it was made from.
 // A difference that cancels keeps the size of its terms, since that is what its rounding goes by.
 func (f *Form) valueSizes(r *trace) []float64 {
+	// A kept name that has all but cancelled, as a tracker does at rest, still has the size of its last round's terms.
+	const cancelled = 1e-4
+	loaded := make([]float64, len(r.Results))
+	loaded[0] = f.LeastSize
+	sizes, again := f.sizesFrom(r, loaded), false
+	for i, op := range r.Ops {
+		if op.Kind != language.Load || op.Index == 0 || !f.varying[i] {
+			continue
+		}
+		if result := sizes[r.Results[op.Index]]; sizes[i] < cancelled*result {
+			loaded[op.Index], again = result, true
+		}
+	}
+	if !again {
+		return sizes
+	}
+	for i, size := range f.sizesFrom(r, loaded) {
+		if sizes[i] < cancelled*size {
+			sizes[i] = size
+		}
+	}
+	return sizes
+}
+
+// sizesFrom is valueSizes, given the least size of each kept name.
+func (f *Form) sizesFrom(r *trace, loaded []float64) []float64 {
 	sizes := make([]float64, len(r.Ops))
 	for i, op := range r.Ops {
 		var terms float64
 		switch op.Kind {
 		case language.Load:
-			if op.Index == 0 {
-				terms = f.LeastSize
-			}
+			terms = loaded[op.Index]
 		case language.Argmin:
 			terms = f.LeastSize
 		case language.Multiply, language.Dot:
