@@ -63,12 +63,31 @@ func (e question) countRounds(p *Prediction, round *theory.System) {
 		lastChange = changes[len(changes)-1] + e.Dynamics(e.faults).Lag()
 	}
 	p.RoundsPerEFold = record.Float(eFold)
-	// Each lost message moves where an exact method ends, so how far it has to go is not known.
-	lossy := slices.ContainsFunc(e.faults, func(f fault.Fault) bool { return f.Profile().Delivery < 1 })
-	unknownWay := e.Exact() && lossy && (p.Notes != nil || p.end.conserving && p.Approximate != "") || round.Derived() && p.Notes != nil
-	if !unknownWay || p.network.regime.Fluctuating {
+	if e.lengthIsKnown(p, round) {
 		p.RoundsNeeded = record.Float(float64(lastChange) + math.Ceil(needed))
 	}
+}
+
+// lengthIsKnown reports whether the mean round, from which the rounds are counted, says how long single trials take.
+func (e question) lengthIsKnown(p *Prediction, round *theory.System) bool {
+	if p.network.regime.Fluctuating {
+		// A run is paced by the curvature where its trials are, and they may stray far from the predicted point.
+		stray := e.Exact() || p.end.conserving || !p.Assumptions[stepBound].Holds
+		return e.Costs.Quadratic() || !stray
+	}
+	// Each lost message moves where an exact method ends, so how far it has to go is not known.
+	lossy := slices.ContainsFunc(e.faults, func(f fault.Fault) bool { return f.Profile().Delivery < 1 })
+	endMoves := e.Exact() && lossy && (p.Notes != nil || p.end.conserving && p.Approximate != "")
+	// Gossip and sleep shake an algorithm's memory, so that its mean square may settle far more slowly than its mean.
+	turnsAreDrawn := round.Rota.Random() || e.faults.Awake(e.Graph.Len(), e.round) != nil
+	shaken := turnsAreDrawn && !round.Algorithm.Theorem.Biased
+	// A run that starts at about its end has only a fault's small disturbance to lose, in stairs or by chance.
+	size := norm(p.linearisationPoint())
+	onlyDisturbed := e.Setup.Initial == nil && p.network.size.Scale(size) > size && len(e.faults.Untimed()) > 0
+	if endMoves || shaken || onlyDisturbed {
+		return false
+	}
+	return !round.Derived() || p.Notes == nil
 }
 
 // roundsToSettle returns the rounds after the last change that a run needs to be sure that it is within the tolerance.

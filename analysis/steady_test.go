@@ -20,7 +20,7 @@ step: {max: 0.05}
 `
 
 func TestASteadyMSDFarFromItsPredictionDisagreesWithFewTrials(t *testing.T) {
-	for _, setting := range []string{"trials=1", "trials=3", "trials=7", "cost.drift=1e-3"} {
+	for _, setting := range []string{"trials=1", "trials=3", "trials=7", "cost.drift=1e-3", "schedule.kind=matchings"} {
 		run := measure(t, parse(t, smallLMS, setting), inMemory)
 		if e := compare(t, parse(t, smallLMS, setting), run).Experiments[0]; strings.Contains(e.Reason, "MSD") {
 			t.Errorf("%s: %s", setting, e.Reason)
@@ -110,6 +110,9 @@ func TestTheSteadyMSDRaisesFalseAlarmsNoMoreOftenThanStated(t *testing.T) {
 		{"trials=4", "stop.rounds=800"},
 		{"schedule.kind=matchings", "trials=2"},
 		{"cost.drift=0.01"},
+		{rows, "step.max=0.01", "schedule.kind=gossip"},
+		{rows, "step.max=0.01", "faults=[{kind: sleep, probability: 0.3}]", "trials=2"},
+		{rows, "step.max=0.01", "faults=[{kind: loss, probability: 0.1, burst: 5, links: [[0, 1]]}]"},
 		{"cost={dimension: 1, batch: 1}", "step.max=0.003"},
 		{rows, "step.max=0.01", "faults=[{kind: loss, probability: 0.3}, {kind: noise, sigma: 0.01}]"},
 		{rows, "step.max=0.01", "topology.kind=complete", "faults=[{kind: loss, probability: 0.02, links: [[0, 1]]}]"},
