@@ -156,6 +156,7 @@ func (j *judgement) judgeMean() {
 	j.Comparison.Test = test
 	j.resolve(t.errorNorm(0))
 	tolerable, passed := p.network.size.Tolerable(norm(j.m.Estimates)), pValue >= falseAlarmRate
+	fewTrials := float64(trials) < trialsPerRarity*p.network.regime.Awaited().Rarity
 	events := rounds / j.scriptedRegime().Awaited().Rarity
 	switch {
 	case j.m.RoundsWanted > 0:
@@ -167,18 +168,20 @@ func (j *judgement) judgeMean() {
 	case events < leastEvents || !passed && events < symmetricEvents && pValue >= skewedRate:
 		j.tooShort("some link has lost, or passed, too few messages")
 	case !passed && !allowedFor || norm(t.unseen) > tolerable:
-		j.conclude(Inconclusive, "the mean is %.1e from %s, but that depends on faults that are too rare for this run to have "+
-			"met them often; ask for more rounds with stop.rounds, or take more trials", j.Comparison.Error, j.target)
+		j.conclude(Inconclusive, "the mean is %.1e from %s, but that depends on faults that are too rare for "+
+			"this run to have met them often; ask for more rounds with stop.rounds, or take more trials",
+			j.Comparison.Error, j.target)
 	case !passed && p.Approximate != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but the prediction is only approximate here: %s", j.Comparison.Error, j.target, p.Approximate)
 	case !passed && p.end.doubt != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.end.doubt)
-	case !passed && p.end.conserving && (a.Batches > 1 || float64(trials) < trialsPerRarity*p.network.regime.Awaited().Rarity):
+	case !passed && p.end.conserving && (a.Batches > 1 || fewTrials):
 		j.conclude(Inconclusive, "the mean is %.1e from %s, but a few early faults decide where each trial ends, so it takes more trials to tell", j.Comparison.Error, j.target)
 	case !passed && !test.LargestT.Finite():
 		j.conclude(Disagrees, "the mean is %.1e from %s where the estimates do not vary", j.Comparison.Error, j.target)
 	case !passed:
-		j.conclude(Disagrees, "the mean is up to %.1f standard errors from %s, p = %.1e", test.LargestT, j.target, pValue)
+		j.conclude(Disagrees, "the mean is up to %.1f standard errors from %s, p = %.1e",
+			test.LargestT, j.target, pValue)
 	case rounding > tolerable:
 		j.conclude(Inconclusive, "at this step the updates are lost in rounding; take a larger one")
 	case leftover > tolerable:
@@ -208,7 +211,8 @@ func (j *judgement) nearness(t meanTest, beyond float64) string {
 	}
 	allowance := fmt.Sprintf("an allowance of %.1e for %s", relative(t.allowance(), j.scale), causes)
 	if largest > manyErrors {
-		return fmt.Sprintf("the mean hardly varies, and is %.1e from %s, with %s", j.Comparison.Error, j.target, allowance)
+		return fmt.Sprintf("the mean hardly varies, and is %.1e from %s, with %s",
+			j.Comparison.Error, j.target, allowance)
 	}
 	return fmt.Sprintf("%s, or %.1f after %s", within, beyond, allowance)
 }

@@ -28,7 +28,7 @@ type steadyCurve struct {
 	// trials holds each one's mean over trialPoints of the rounds. It is nil for one trial, and under a period.
 	trials      []float64
 	trialPoints int
-	// batches holds the means over spans of equal time. It is nil if there are too few, or each trial ends somewhere else.
+	// batches holds the means over spans of equal time. It is nil if they are too few, or trials end apart.
 	batches []float64
 }
 
@@ -74,7 +74,8 @@ func (e *Experiment) steadyCurve(m *record.Measurement) *steadyCurve {
 
 func (s *steadyCurve) lastRound() int { return s.rounds[len(s.rounds)-1] }
 
-// correlationTime returns the rounds in which squared errors forget their past. Noise that feeds on itself lengthens it.
+// correlationTime returns the rounds in which squared errors forget their past.
+// Noise that feeds on itself lengthens it.
 func (e *Experiment) correlationTime(m *record.Measurement) float64 {
 	p, eFold := e.Prediction, float64(m.EFold)
 	if p.RoundsPerEFold.Finite() {
@@ -196,8 +197,8 @@ func (e *Experiment) sumsGiveVariance(m *record.Measurement) bool {
 	return resolved && transient+grain/math.Sqrt(window) < negligible*variance && !e.Plan.Dynamics(m.Faults).Drifts()
 }
 
-// spreadOfTrials returns the variance between the trials' errors, which is the MSD less the squared error of their mean.
-// It returns NaN if rounding has left nothing of that.
+// spreadOfTrials returns the variance between the trials' errors, which is the MSD less the squared error of
+// their mean. It returns NaN if rounding has left nothing of that.
 func (e *Experiment) spreadOfTrials(c *record.Curve, steady *steadyCurve) float64 {
 	running, trials := float64(e.Plan.Graph.Len()-len(e.Down)), float64(e.Trials)
 	var bias float64

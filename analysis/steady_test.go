@@ -27,7 +27,7 @@ func TestASteadyMSDFarFromItsPredictionDisagreesWithFewTrials(t *testing.T) {
 		}
 		for _, noise := range []string{"5", "0.15", "0.02", "0"} {
 			r := compare(t, parse(t, smallLMS, setting, "cost.noise="+noise), run)
-			if r.Experiments[0].Verdict != analysis.Disagrees || !strings.HasPrefix(r.Headline(), "The steady MSD disagrees") {
+			if !strings.HasPrefix(r.Headline(), "The steady MSD disagrees") || !r.Experiments[0].Failed() {
 				t.Errorf("%s, noise %s: %s", setting, noise, r.Headline())
 			}
 		}
@@ -89,7 +89,8 @@ func TestAMeanThatPassesByItsAllowanceSaysSo(t *testing.T) {
 		predicted := e.Prediction.Optimum[i%16] - e.Prediction.Bias.Values[i]
 		largest = max(largest, math.Abs(x-predicted)/e.StandardErrors.Values[i])
 	}
-	said := strings.Contains(e.Reason, fmt.Sprintf("within %.1f standard", largest)) && strings.Contains(e.Reason, "allowance")
+	figure := fmt.Sprintf("within %.1f standard", largest)
+	said := strings.Contains(e.Reason, figure) && strings.Contains(e.Reason, "allowance")
 	if !said || !near(float64(e.Comparison.Test.LargestT), largest, 1e-6) {
 		t.Errorf("the largest t is %g: %s", largest, e.Reason)
 	}

@@ -41,7 +41,8 @@ func (e *Experiment) judgeSteadyMSD(path *pathJudgement, steady *steadyCurve) {
 	case e.Verdict != Agrees:
 		return
 	case exact:
-		e.conclude(Inconclusive, "%s, but rare events that the run may have missed could explain that; take more trials", finding)
+		e.conclude(Inconclusive, "%s, but rare events that the run may have missed could explain that; "+
+			"take more trials", finding)
 	default:
 		e.conclude(Inconclusive, "%s, more than chance explains, but that prediction is only approximate", finding)
 	}

@@ -37,7 +37,8 @@ func (e *Experiment) noteMissingTheory() {
 	case path == "" || path == end:
 		e.NotPredicted = "there is no prediction, since " + end
 	default:
-		e.NotPredicted = fmt.Sprintf("there is no prediction of its end, since %s, nor of its whole curve, since %s", end, path)
+		e.NotPredicted = fmt.Sprintf("there is no prediction of its end, since %s, nor of its whole curve, since %s",
+			end, path)
 	}
 	e.conclude(Inconclusive, "the run is %s: %s", measuredOnly, e.NotPredicted)
 }

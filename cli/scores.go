@@ -35,9 +35,10 @@ func measurementsTable(r *analysis.Result) string {
 	t := newTable(keys, "bias", "from round", "MSD", "error")
 	for _, e := range r.Experiments {
 		c := e.Comparison
-		t.add(e.Parameters, measuredLevel(c), input.Grouped(float64(c.MSDFromRound)), level(c.MSDDB), level(c.MSDErrorDB))
+		from := input.Grouped(float64(c.MSDFromRound))
+		t.add(e.Parameters, measuredLevel(c), from, level(c.MSDDB), level(c.MSDErrorDB))
 	}
-	return t.String() + "\nIn dB: the bias's square-norm, the MSD from that round to the last, and its standard error.\n\n"
+	return t.String() + "\nIn dB: the bias's square-norm, the MSD from that round on, and its standard error.\n\n"
 }
 
 func steadyLevel(db record.Float) string {
