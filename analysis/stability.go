@@ -220,7 +220,7 @@ func findLargestStableStep(series []*Experiment) {
 			p.LargestStableStep = search(e, 0.99*min(e.StepBound(), math.MaxFloat32))
 		case p.unstable() && float64(shared) > step: // stability was lost further down, and came back
 			p.LargestStableStep = search(e, step)
-			if p.LargestStableStep == 0 { // or small steps are the unstable ones
+			if p.LargestStableStep == 0 && e.Plan.Setup.ClaimsExact { // a 0 would refute the claim, which holds higher up
 				p.LargestStableStep = shared
 			}
 		case p.Stable != nil && *p.Stable && shared == 0: // the search passed over a narrow range of stable steps
