@@ -356,12 +356,13 @@ func decibels(x []float64) record.Float {
 // Caveats returns sentences on where the prediction is approximate or missing.
 func (p *Prediction) Caveats() []string {
 	var caveats []string
-	if p.end.followed {
+	switch {
+	case p.end.followed:
 		caveats = append(caveats, "Nothing here is random, so (8) stands for where the recursion ends "+
 			"when it is followed in matrix form, with its compression and quantization.")
-	} else if p.end.limitByFormula && p.DerivedFrom != "" {
+	case p.end.limitByFormula && p.DerivedFrom != "":
 		caveats = append(caveats, "On a network that changes, (8) stands for the fixed point of a whole period, or of the mean round, and (24) has the weights of all its rounds.")
-	} else if p.DerivedFrom != "" {
+	case p.DerivedFrom != "":
 		caveats = append(caveats, "The prediction comes from the recursion that the nodes run, in matrix form: (8) stands for its fixed point, and (24) for the limit of that at small steps.")
 	}
 	if p.end.scatters && p.network.regime.Rarity > 0 && p.network.regime.Fluctuating && p.Notes == nil {
