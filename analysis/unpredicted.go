@@ -27,12 +27,12 @@ func (e *Experiment) noteMissingTheory() {
 		end = strings.TrimPrefix(p.Notes[0], "no prediction: ")
 	case e.Plan.Setup.Options.Decay.Power > 0: // a limit is known, but no run comes to it
 		end = "the step decays"
-		e.conclude(Inconclusive, "the step decays, so the run has no end, and only its learning curve can be judged")
 	default:
 		return
 	}
 	switch path := e.whyNoPath(); {
 	case path == "" && !e.Accelerated:
+		e.conclude(Inconclusive, "there is no prediction of its end, since %s, so only its curve can be judged", end)
 		return
 	case path == "" || path == end:
 		e.NotPredicted = "there is no prediction, since " + end
@@ -64,7 +64,7 @@ func (e *Experiment) Caveats() []string {
 	}
 	for i, caveat := range caveats {
 		if why, found := strings.CutPrefix(caveat, "There is no prediction: "); found && e.Comparison.Path != nil {
-			caveats[i] = "There is no prediction of where the estimates would settle: " + why
+			caveats[i] = "There is no prediction of its end, since " + why
 		}
 	}
 	path := e.whyNoPath()

@@ -130,7 +130,8 @@ func remarks(r *analysis.Result) []string {
 			lines = append(lines, fmt.Sprintf("Status: %s.", e.Status))
 		}
 		caveats := slices.DeleteFunc(e.Caveats(), func(caveat string) bool {
-			return strings.HasSuffix(strings.ToLower(caveat), strings.ToLower(e.Reason)+".")
+			caveat, reason := strings.ToLower(strings.TrimSuffix(caveat, ".")), strings.ToLower(e.Reason)
+			return strings.HasSuffix(caveat, reason) || strings.HasPrefix(reason, caveat)
 		})
 		plainPath := !e.Accelerated && e.Status != record.Diverged && e.NotPredicted == ""
 		if e.PathVerdict == analysis.Inconclusive && plainPath && len(r.Experiments) > 1 {
