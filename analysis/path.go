@@ -110,8 +110,8 @@ func (j *pathJudgement) gapAtTheEnd(estimates []float64) float64 {
 func (j *pathJudgement) judgeExactly() {
 	worst, largest, last := 0, 0.0, len(j.sizes)-1
 	for i, predicted := range j.p.path.Scores {
-		if predicted.Variance != 0 || !(predicted.MSD < math.MaxFloat64) {
-			continue
+		if predicted.Variance != 0 {
+			break
 		}
 		gap := j.gapAt(i, j.Points[i].MSD.Mean, j.Points[i].Disagreement.Mean)
 		if i == last {
