@@ -32,7 +32,9 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 		step = roundedDown(step, 3)
 		after := p.whatIf(withLargestStep(e, step))
 		if after.settles() && after.feedback <= mostFeedback && float64(after.BiasDB) <= b.BudgetDB {
-			b.Step, b.RoundsNeeded, b.trialsAfter = record.Float(step), after.RoundsNeeded, p.trialsAfter(after)
+			b.Step = record.Float(step)
+			b.RoundsNeeded = after.RoundsNeeded
+			b.trialsAfter = p.trialsAfter(after)
 			break
 		}
 		b.unsettled = true

@@ -19,8 +19,8 @@ func (e *Experiment) checkPredictors(m *record.Measurement) {
 	if !accusedOfItsEnd || p.doubtsClaim(e.Plan) || !(p.modes.decay > 0) {
 		return
 	}
-	period := float64(e.Plan.Setup.Rota.Period())
-	last := math.Ceil((float64(m.Rounds)+folds/p.modes.decay)/period) * period
+	period := float64(e.Plan.Dynamics(nil).Period())
+	last := float64(m.Rounds) + math.Ceil(folds/p.modes.decay/period)*period
 	path := moments.Follow(ask(e.Plan, lasting(m.Faults, e.Plan.Stop.Horizon()), p.Optimum).problem(), []int{int(min(last, math.MaxInt32))}, p.effort)
 	if path.Short != nil {
 		return

@@ -64,7 +64,8 @@ func (e question) problem() moments.Problem {
 // predictAll adds the mean square to a whole prediction.
 func (e question) predictAll(effort moments.Effort) *Prediction {
 	p := e.predict()
-	if p.effort = effort; e.Setup.FullTheory {
+	p.effort = effort
+	if e.Setup.FullTheory {
 		p.effort = fullEffort
 	}
 	p.Classes = e.Costs.Classes

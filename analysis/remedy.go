@@ -52,7 +52,8 @@ func (e question) findRemedy(p *Prediction) {
 		return
 	}
 	found := false
-	if p.remedy = ", at any step"; !p.unbounded {
+	p.remedy = ", at any step"
+	if !p.unbounded {
 		p.remedy, found = e.stableStep(p)
 	}
 	if !found && p.Conserves != nil && e.drawsAnew() {
@@ -83,12 +84,12 @@ func (e question) stableStep(p *Prediction) (clause string, found bool) {
 		trial.Experiment = withLargestStep(e.Experiment, step)
 		o := trial.settle(p, min(factor, 1)*p.modes.decay/4, true, budget)
 		stable := o.Stability == moments.Stable && (!o.linearised || !p.network.regime.Fluctuating)
-		clear := stable && o.Feedback <= mostFeedback
-		if clear || stable && clause == "" {
+		ample := stable && o.Feedback <= mostFeedback
+		if ample || stable && clause == "" {
 			size := map[bool]string{true: "larger", false: "smaller"}[step > own]
 			clause = fmt.Sprintf("; a %s step.max of %g is stable in the mean square", size, step)
 		}
-		if clear {
+		if ample {
 			break
 		}
 		if o.Stability == moments.Unstable || o.Stability == moments.Leaking {

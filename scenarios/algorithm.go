@@ -143,7 +143,7 @@ func (e *Experiment) BoundName() string {
 	if e.Algorithm().Theorem.InPaper {
 		return "bound (7)"
 	}
-	if !e.Algorithm().Theorem.KnowsModes() {
+	if e.Algorithm().Theorem.StepLimit == nil {
 		return "diffusion's bound (7)"
 	}
 	return "the bound of " + e.Strategy

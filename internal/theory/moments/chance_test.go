@@ -162,7 +162,9 @@ func TestTrialsThatReachTheOptimumSoonerThanOnAverageAreNotAccused(t *testing.T)
 
 func TestTrialsThatAllMissARareEventAgreeOnlyIfThatIsLikely(t *testing.T) {
 	const scenario = "topology: {kind: ring, nodes: 4}\nstep: {max: 0.01}\nstop: {rounds: 60}\ntrials: 16\n"
-	loss := func(p string) []string { return []string{"faults=[{kind: loss, links: [[0, 1]], probability: " + p + "}]"} }
+	loss := func(p string) []string {
+		return []string{"faults=[{kind: loss, links: [[0, 1]], probability: " + p + "}]"}
+	}
 	expectPath(t, testkit.JudgedAs(t, scenario, loss("1e-5"), loss("1e-5")), analysis.Agrees, "")
 	expectPath(t, testkit.JudgedAs(t, scenario, loss("1e-12"), loss("0.3")), analysis.Disagrees, "")
 	if e := testkit.JudgedAs(t, scenario, append(loss("1e-5"), "step.max=0.011"), loss("1e-5")); e.PathVerdict == analysis.Agrees {

@@ -144,7 +144,8 @@ func (s *direct) fillIn(steady *Steady) (err error) {
 			steady.Stability = Leaking
 			return nil
 		}
-		if steady.Stability = Stable; s.OnlyStability {
+		steady.Stability = Stable
+		if s.OnlyStability {
 			return nil
 		}
 		gain, err := s.gained(mean, p)

@@ -39,8 +39,10 @@ type draws struct {
 func (d *draws) numberOf(e event) int {
 	if d.events == nil {
 		none := event{turn: anyTurn}
-		d.events, d.eventNumbers = []event{none}, map[string]int{fmt.Sprint(none.turn, none.awake): certain}
-		d.joints, d.productNumbers = map[[2]int]int{}, map[product]int{}
+		d.events = []event{none}
+		d.eventNumbers = map[string]int{fmt.Sprint(none.turn, none.awake): certain}
+		d.joints = map[[2]int]int{}
+		d.productNumbers = map[product]int{}
 	}
 	key := fmt.Sprint(e.turn, e.awake)
 	number, known := d.eventNumbers[key]
@@ -125,7 +127,8 @@ func (b *builder) addProduct(x, y affine) {
 // addDuring adds a multiple of x times the indicator of an event.
 func (b *builder) addDuring(event int, weight float64, x affine) {
 	const addingsInALookup = 6
-	if b.added += addingsInALookup * len(x.terms); b.failed() {
+	b.added += addingsInALookup * len(x.terms)
+	if b.failed() {
 		return
 	}
 	if x.constant != 0 {
@@ -133,7 +136,8 @@ func (b *builder) addDuring(event int, weight float64, x affine) {
 	}
 	for _, t := range x.terms {
 		p := b.productAt(t.Index)
-		if p.event = b.joint(event, p.event); p.event != impossible {
+		p.event = b.joint(event, p.event)
+		if p.event != impossible {
 			b.addTerm(b.indexOf(p), weight*t.Weight)
 		}
 	}

@@ -35,12 +35,14 @@ func (s *direct) transform(r *round, p []float64) {
 
 // noise returns the Q of a period that begins with some moments.
 func (s *direct) noise(mean, p []float64) (all []float64) {
-	mean, p = slices.Clone(mean), slices.Clone(p)
+	mean = slices.Clone(mean)
+	p = slices.Clone(p)
 	for phase, rounds := range s.rounds {
 		r := rounds[0]
 		q := make([]float64, r.blockNumbers)
 		r.noise(q, mean, p)
-		if all = append(all, q...); phase+1 == len(s.rounds) {
+		all = append(all, q...)
+		if phase+1 == len(s.rounds) {
 			break
 		}
 		s.transform(r, p)

@@ -120,12 +120,15 @@ func (in *inbox) take(takers []int, k, from, to int, more ...weightedSum) []vect
 		op := &in.Program.Round.Ops[i]
 		switch {
 		case op.Kind == language.Gather:
-			sums, owners = append(sums, in.gather(op, k)), append(owners, i)
+			sums = append(sums, in.gather(op, k))
+			owners = append(owners, i)
 		case !op.OnLinks:
-			sums, owners = append(sums, in.mix(op, k)), append(owners, i)
+			sums = append(sums, in.mix(op, k))
+			owners = append(owners, i)
 		}
 		for arc := from; arc < to && op.OnLinks; arc++ {
-			sums, owners = append(sums, in.hear(op, arc, from, to)), append(owners, i)
+			sums = append(sums, in.hear(op, arc, from, to))
+			owners = append(owners, i)
 		}
 	}
 	results := in.combine(append(sums, more...), in.chances[from:to])
@@ -139,7 +142,8 @@ func (in *inbox) take(takers []int, k, from, to int, more ...weightedSum) []vect
 func (in *inbox) setAddend(s *weightedSum, j int, weight affine, part vector) {
 	s.weights[j], s.parts[j] = weight.constant, part
 	if !weight.sure() {
-		s.weights[j], s.parts[j] = 1, in.scale(weight, part)
+		s.weights[j] = 1
+		s.parts[j] = in.scale(weight, part)
 	}
 }
 
@@ -195,7 +199,8 @@ func (in *inbox) mix(op *language.Op, k int) weightedSum {
 	}
 	s := newWeightedSum(in.scale(ownWeight, own), len(weights))
 	// Under gossip a node hears one neighbour at most, so there is nothing to renormalize.
-	s.renormalizes, s.self = in.OnMissing == fault.Renormalize && !in.gossips(), self.constant
+	s.renormalizes = in.OnMissing == fault.Renormalize && !in.gossips()
+	s.self = self.constant
 	for j, weight := range in.whereAwake(&s, weights, first) {
 		if !weight.zero() {
 			in.setAddend(&s, j, weight, in.sum(1, in.heard[op.A][first+j], -1, own))

@@ -36,7 +36,9 @@ func (s *supply) try(round int, silence float64, m *model) {
 		wait = m.Rota.Period() * int(tries)
 	}
 	if s.last == 0 || wait != s.wait || round-s.last > m.Rota.Period() {
-		s.earlier, s.since, s.wait = s.through(m.HoldRounds), round, wait
+		s.earlier = s.through(m.HoldRounds)
+		s.since = round
+		s.wait = wait
 	}
 	s.last = round
 }

@@ -141,7 +141,8 @@ func (it iteration) solve(c []float64, goal float64) (p []float64, residual floa
 	p = it.roughly(system.LeastResidual(goal, it.budget))
 	check := make([]float64, len(c))
 	subtractNext(check, p)
-	if residual = floats.Distance(check, c, 2); !it.budget.Take(2 * work) {
+	residual = floats.Distance(check, c, 2)
+	if !it.budget.Take(2 * work) {
 		err = theory.TooLarge
 	}
 	return p, residual, err
@@ -211,7 +212,8 @@ func (it iteration) steadyMeans() ([]float64, error) {
 	atZero, size := change(make([]float64, len(means))), math.Inf(1)
 	for range passes {
 		defect, before := change(means), size
-		if size = floats.Norm(defect, 2); size == 0 || size > before/2 {
+		size = floats.Norm(defect, 2)
+		if size == 0 || size > before/2 {
 			break
 		}
 		scale := max(floats.Norm(means, 2), size) // at which the constant is not lost in rounding, nor the rest in it

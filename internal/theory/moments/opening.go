@@ -96,13 +96,15 @@ func (p *party) join() {
 		o := w.links.opening
 		switch {
 		case o != nil && (len(o.awaited) > 0 || w.number < p.together):
-			walks, trials = append(walks, w), append(trials, p.trials[i])
+			walks = append(walks, w)
+			trials = append(trials, p.trials[i])
 		case len(walks) > 0 && walks[0].links.opening == nil:
 			trials[0] += p.trials[i]
 			walks[0].absorb(w, p.trials[i]/trials[0])
 		default:
 			w.links.opening = nil
-			walks, trials = slices.Insert(walks, 0, w), slices.Insert(trials, 0, p.trials[i])
+			walks = slices.Insert(walks, 0, w)
+			trials = slices.Insert(trials, 0, p.trials[i])
 		}
 	}
 	p.walks, p.trials = walks, trials

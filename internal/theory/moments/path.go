@@ -68,7 +68,8 @@ func (p *party) follow(rounds []int, effort *Effort) (path Path) {
 	var nodes []float64
 	var lasting float64
 	for _, round := range rounds {
-		if path.Short = p.advanceTo(round, effort); path.Short != nil {
+		path.Short = p.advanceTo(round, effort)
+		if path.Short != nil {
 			return path
 		}
 		if round > 0 {
@@ -98,7 +99,8 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 	for w.number < round {
 		if effort.Jitter == 0 {
 			w.look()
-			if w.skipTowards(round); w.number == round {
+			w.skipTowards(round)
+			if w.number == round {
 				break
 			}
 		}

@@ -78,7 +78,8 @@ func (r *round) advance(m *moments, space *workspace) (work float64) {
 		m.covariance = make([]float64, n*n)
 	}
 	if m.covariance != nil {
-		space.q, space.square = resized(space.q, r.blockNumbers), resized(space.square, n*n)
+		space.q = resized(space.q, r.blockNumbers)
+		space.square = resized(space.square, n*n)
 		r.noise(space.q, m.mean, m.covariance)
 		r.transform(m.covariance, space.square)
 		if m.mean == nil {

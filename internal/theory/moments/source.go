@@ -75,7 +75,8 @@ func (b *builder) noisesOf(r randomMap, xs ...vector) []vector {
 	all, noises := b.addSource(count*r.rows, r.on(inputs, count)), make([]vector, len(xs))
 	for i := range xs {
 		for j := range pieces[i] {
-			pieces[i][j].vector, all = all[:r.rows], all[r.rows:]
+			pieces[i][j].vector = all[:r.rows]
+			all = all[r.rows:]
 		}
 		noises[i] = b.join(pieces[i])
 	}

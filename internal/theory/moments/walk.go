@@ -41,7 +41,8 @@ type writing struct {
 func (m *model) newWalk(jitter float64) (*walk, error) {
 	mean := make([]float64, m.Length)
 	w := &walk{model: m, mixture: mixture{spells: []moments{{mean: mean}}}, links: m.newLinks()}
-	w.sure, w.written = slices.Repeat([]bool{true}, m.Length), make([]*writing, m.period)
+	w.sure = slices.Repeat([]bool{true}, m.Length)
+	w.written = make([]*writing, m.period)
 	w.keepsAssuming = m.N*m.M*m.M > mostTerms/4
 	copy(mean, m.Initial)
 	for i, x := range mean { // a zero is the same in all arithmetic
@@ -58,14 +59,16 @@ func (m *model) newWalk(jitter float64) (*walk, error) {
 func (w *walk) write(assumed []bool) (*writing, error) {
 	mean, result := w.spells[0].mean, &writing{}
 	if slices.Contains(assumed, true) {
-		result.assumed, result.values = slices.Clone(assumed), slices.Clone(mean)
+		result.assumed = slices.Clone(assumed)
+		result.values = slices.Clone(mean)
 	}
 	for spell := range w.spells {
 		b := w.newBuilder(w.links, w.links.arrivalsIn(spell), mean, result.assumed)
 		r, work, err := b.build()
 		w.lastWork += work
 		result.work += work
-		if result.terms += b.made; err == nil && result.terms > mostTerms {
+		result.terms += b.made
+		if err == nil && result.terms > mostTerms {
 			err = BeyondMemory
 		}
 		if err != nil {
@@ -159,7 +162,9 @@ func (w *walk) look() {
 	case w.repeated == 0:
 	case since == (lookEvery-1)*w.period:
 		now := w.pooled()
-		r.mean, r.variances, r.in = append(r.mean[:0], now.mean...), r.variances[:0], w.number
+		r.mean = append(r.mean[:0], now.mean...)
+		r.variances = r.variances[:0]
+		r.in = w.number
 		for i := range now.mean {
 			r.variances = append(r.variances, now.variance(i))
 		}

@@ -35,12 +35,14 @@ func (p Problem) narrowed() (narrow Problem, basis [][]float64) {
 		basis = [][]float64{append([]float64{1}, make([]float64, m-1)...)}
 	}
 	narrow = p
-	narrow.Optimum, narrow.Initial = projected(p.Optimum, basis), projected(p.Initial, basis)
+	narrow.Optimum = projected(p.Optimum, basis)
+	narrow.Initial = projected(p.Initial, basis)
 	narrow.Specs, narrow.Costs = nil, nil
 	narrow.Options.Compression = compression.Scheme{}
 	for _, spec := range p.Specs {
 		power := spec.Features[0]
-		spec.Dimension, spec.Targets = len(basis), projected(spec.Targets, basis)
+		spec.Dimension = len(basis)
+		spec.Targets = projected(spec.Targets, basis)
 		spec.Features = make([]float64, len(basis)*len(basis))
 		for i := range basis {
 			spec.Features[i*len(basis)+i] = power
@@ -49,7 +51,8 @@ func (p Problem) narrowed() (narrow Problem, basis [][]float64) {
 		if err != nil {
 			return p, nil
 		}
-		narrow.Specs, narrow.Costs = append(narrow.Specs, spec), append(narrow.Costs, f)
+		narrow.Specs = append(narrow.Specs, spec)
+		narrow.Costs = append(narrow.Costs, f)
 	}
 	return narrow, basis
 }
@@ -73,14 +76,16 @@ func (p Problem) treatsDirectionsAlike() bool {
 	for _, r := range []language.Routine{p.Program().Start, p.Program().Round} {
 		isVector := func(v language.Value) bool { return v != language.None && r.Ops[v].Vector }
 		singlesOut := func(op language.Op) bool {
-			switch linear := op.Kind.Declared().Linear; {
-			case op.Kind == language.Spread:
+			switch op.Kind {
+			case language.Spread:
 				from := r.Ops[op.A]
 				return op.Vector && !from.Vector && (from.Kind != language.Constant || from.Number != 0)
-			case op.Kind == language.Prox || op.Kind == language.Compress:
+			case language.Prox, language.Compress:
 				return false
+			case language.Dot:
+				return true
 			default:
-				return op.Kind == language.Dot || !linear.Allows(isVector(op.A), isVector(op.B))
+				return !op.Kind.Declared().Linear.Allows(isVector(op.A), isVector(op.B))
 			}
 		}
 		if slices.ContainsFunc(r.Ops, singlesOut) {

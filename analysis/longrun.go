@@ -32,7 +32,7 @@ func (e question) predictSteadyState(p *Prediction) {
 		p.MeanSquareStable = new(true)
 	}
 	byChance := setting.Faults.Random() || setting.Rota.Random()
-	scattered := (p.end.conserving || p.Exact == nil) && byChance || p.Exact == nil && setting.Compresses()
+	scattered := (p.end.scatters || p.Exact == nil) && byChance || p.Exact == nil && setting.Compresses()
 	switch regime := p.network.regime; {
 	case setting.WhyNoTheory() != "" || p.network.changing != "" || len(regime.Down) == e.Graph.Len():
 	case p.unstable():
@@ -62,7 +62,8 @@ func (e question) settle(p *Prediction, decay float64, onlyStability bool, budge
 		decay = problem.GradientRate(e.optimum) / 100 // mixing may be slower than the gradients
 	}
 	hasPoint := p.Notes == nil && !p.end.conserving && p.Stable != nil && cost.Builtin(e.Costs.Specs[0].Kind)
-	if o.linearised = !e.Costs.Quadratic() && problem.Faults.Only(fault.Quantize) == nil && hasPoint; o.linearised {
+	o.linearised = !e.Costs.Quadratic() && problem.Faults.Only(fault.Quantize) == nil && hasPoint
+	if o.linearised {
 		problem.About = p.linearisationPoint()
 	}
 	o.Steady = moments.Settle(problem, moments.Question{Round: e.round, Decay: decay, OnlyStability: onlyStability}, budget)
@@ -113,7 +114,7 @@ func (e question) predictSpread(p *Prediction) float64 {
 	case p.MeanSquareStable != nil && !*p.MeanSquareStable:
 	case o.Short != nil:
 		p.MSDNote = noSteadyState(o.Short)
-	case o.linearised && !(o.Stability == moments.Stable && e.tangentsHold(p, o.Steady)):
+	case o.linearised && (o.Stability != moments.Stable || !e.tangentsHold(p, o.Steady)):
 		p.MSDNote = noSteadyState(tooCurved)
 	case o.Variance <= o.Rounding && p.Exact != nil && p.Approximate == "": // as when there is no noise
 		p.adoptSteadyState(e.stateOfBias(p))
@@ -155,12 +156,14 @@ func (p *Prediction) adoptStability(steady moments.Steady) {
 		return
 	}
 	p.MeanSquareStable = new(steady.Stability == moments.Stable)
-	p.unbounded, p.feedback = steady.Stability == moments.Leaking, steady.Feedback
+	p.unbounded = steady.Stability == moments.Leaking
+	p.feedback = steady.Feedback
 	if !*p.MeanSquareStable {
 		p.MSDDB = record.Float(math.Inf(1))
 	}
 	if *p.MeanSquareStable && p.Stable == nil { // the mean cannot be worse
-		p.Stable, p.StableNote = new(true), ""
+		p.Stable = new(true)
+		p.StableNote = ""
 	}
 	if steady.Stability == moments.Unstable {
 		p.RoundsNeeded = notKnown
