@@ -65,7 +65,9 @@ func (r *Result) advisable() (all []*Experiment) {
 			all = append(all, e)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b *Experiment) int { return cmp.Compare(b.Prediction.BiasDB, a.Prediction.BiasDB) })
+	slices.SortStableFunc(all, func(a, b *Experiment) int {
+		return cmp.Compare(b.Prediction.BiasDB, a.Prediction.BiasDB)
+	})
 	return all
 }
 
@@ -88,14 +90,16 @@ func (r *Result) advise() {
 		e.Prediction.Advice = nil
 	}
 	const opening = "advice is given only for the "
-	r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w string) bool { return strings.HasPrefix(w, opening) })
+	outdated := func(warning string) bool { return strings.HasPrefix(warning, opening) }
+	r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), outdated)
 	if len(chosen) < len(all) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s%d series with the largest bias, of %d that need it; "+
 			"fix the swept keys with --set for any other", opening, len(chosen), len(all)))
 	}
 }
 
-// whatIf returns the prediction for a changed experiment, with its steady state. Each of several has a share of the work.
+// whatIf returns the prediction for a changed experiment, with its steady state.
+// Each of several has a share of the work.
 func (p *Prediction) whatIf(changed *scenarios.Experiment) *Prediction {
 	const share = 0.25
 	q := ask(changed, p.network.faults, p.Optimum)

@@ -43,7 +43,8 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 	return b
 }
 
-// largestStepWithin searches down from the largest step that is both stable and within (7), and then bisects. It returns 0 if none will do.
+// largestStepWithin searches down from the largest step that is both stable and within (7), and then bisects.
+// It returns 0 if none will do.
 func largestStepWithin(budgetDB float64, e *Experiment) float64 {
 	meets := func(step float64) bool {
 		return float64(e.AtStep(e.Prediction.network.faults, step).BiasDB) <= budgetDB
@@ -75,14 +76,15 @@ func largestStepWithin(budgetDB float64, e *Experiment) float64 {
 }
 
 func (b *Budget) sentence() string {
+	budget := fmt.Sprintf("the budget of %g dB", b.BudgetDB)
 	switch {
 	case !b.Step.Finite() && b.unsettled:
-		return fmt.Sprintf("no step that was tried both meets the budget of %g dB and is stable in the mean square.", b.BudgetDB)
+		return fmt.Sprintf("no step that was tried meets %s and is stable in the mean square.", budget)
 	case !b.Step.Finite():
-		return fmt.Sprintf("no step meets the budget of %g dB.", b.BudgetDB)
+		return fmt.Sprintf("no step meets %s.", budget)
 	case b.MSDDB == nil:
-		return fmt.Sprintf("step.max up to %g meets the budget of %g dB%s.", b.Step, b.BudgetDB, inRounds(b.RoundsNeeded))
+		return fmt.Sprintf("step.max up to %g meets %s%s.", b.Step, budget, inRounds(b.RoundsNeeded))
 	}
 	// A smaller step need not be stable in the mean square.
-	return fmt.Sprintf("step.max of %g meets the budget of %g dB%s.%s", b.Step, b.BudgetDB, inRounds(b.RoundsNeeded), b.words)
+	return fmt.Sprintf("step.max of %g meets %s%s.%s", b.Step, budget, inRounds(b.RoundsNeeded), b.words)
 }

@@ -11,6 +11,7 @@ import (
 
 // judgeDivergence accuses a run only if a proof covers its whole path.
 func (j *judgement) judgeDivergence() {
+	const noAdvice = "no step is known to help"
 	p, ending := j.p, "the run diverged"
 	if j.m.Cycling {
 		ending = "the run cycles and does not settle"
@@ -22,7 +23,8 @@ func (j *judgement) judgeDivergence() {
 	case proven && j.measured != nil:
 		j.conclude(Disagrees, "%s, though it is proven not to within %s", ending, j.plan.BoundName())
 	case lost != "":
-		j.conclude(Inconclusive, "%s: some estimates are not numbers%s, so look in %s for %s", ending, lost, j.plan.Strategy, j.suspects())
+		j.conclude(Inconclusive, "%s: some estimates are not numbers%s, so look in %s for %s",
+			ending, lost, j.plan.Strategy, j.suspects())
 	case p.unstable():
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s%s", ending, p.instability(), p.remedy)
 	case p.modes.unstableStretch != "":
@@ -32,9 +34,9 @@ func (j *judgement) judgeDivergence() {
 	case !p.Assumptions[stepBound].Holds && j.plan.Algorithm().HasStep():
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
 	case p.Stable != nil && p.network.regime.Random:
-		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, and no step is known to help", ending)
+		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, and %s", ending, noAdvice)
 	default:
-		j.conclude(Inconclusive, "%s; nothing proves that it should not, and no step is known to help", ending)
+		j.conclude(Inconclusive, "%s; nothing proves that it should not, and %s", ending, noAdvice)
 	}
 }
 
@@ -55,7 +57,8 @@ func (j *judgement) suspects() string {
 	return strings.Join(all, ", or for ")
 }
 
-// roundWithoutNumbers says from when a text's estimates are not finite, if they did not simply grow too large. Otherwise it returns "".
+// roundWithoutNumbers says from when a text's estimates are not finite, if they did not simply grow too large.
+// Otherwise it returns "".
 func (j *judgement) roundWithoutNumbers() string {
 	const modest = 1e100
 	if j.plan.Algorithm().Theorem.KnowsModes() || j.suspects() == "" || norm(j.m.Estimates) < math.MaxFloat64 {

@@ -66,14 +66,16 @@ func (e question) settle(p *Prediction, decay float64, onlyStability bool, budge
 	if o.linearised {
 		problem.About = p.linearisationPoint()
 	}
-	o.Steady = moments.Settle(problem, moments.Question{Round: e.round, Decay: decay, OnlyStability: onlyStability}, budget)
+	asked := moments.Question{Round: e.round, Decay: decay, OnlyStability: onlyStability}
+	o.Steady = moments.Settle(problem, asked, budget)
 	return o
 }
 
 // steadyBudget returns the work that a steady state may take.
 func (p *Prediction) steadyBudget() *linear.Budget { return new(p.effort.Early / 2) }
 
-// predictDistortedRest is for compression and quantization without chance, which need not let the estimates rest at all.
+// predictDistortedRest is for compression and quantization without chance,
+// which need not let the estimates rest at all.
 func (e question) predictDistortedRest(p *Prediction, setting theory.Setting) {
 	rests := p.Notes == nil && p.Approximate == ""
 	if rests && !p.end.followed {
@@ -126,7 +128,7 @@ func (e question) predictSpread(p *Prediction) float64 {
 			p.adoptMeanInBursts(o.Estimates)
 		}
 		if o.linearised {
-			p.MSDNote = fmt.Sprint("the steady MSD is that of the costs' tangents, and within about 1 dB, since ", notQuadratic)
+			p.MSDNote = fmt.Sprint("the steady MSD is approximate, to about 1 dB, since ", notQuadratic)
 		}
 		return o.Variance
 	}
@@ -206,6 +208,6 @@ func (p *Prediction) adoptMeanInBursts(estimates []float64) {
 	copy(p.Bias.Values, p.fromOptimum(estimates))
 	p.omitNodesDown()
 	p.end.uncertainty = max(p.end.uncertainty, 1e-9*p.end.scale)
-	p.Approximate = "the bias is exact, but its limit for small steps and its stability take bursts for independent losses"
+	p.Approximate = "the bias is exact, but its limit and the mean's stability take bursts for independent losses"
 	p.summarise()
 }

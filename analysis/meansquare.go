@@ -110,7 +110,7 @@ func curveNote(path moments.Path, rounds []int) string {
 	case path.Short != nil:
 		return "the learning curve is not predicted, since " + withWayOut(path.Short)
 	case path.GivenFirstArrivals:
-		return "the learning curve is predicted given the rounds in which each lossy link first delivers in these trials"
+		return "the learning curve is predicted given the round in which each lossy link of each trial first delivers"
 	}
 	return ""
 }

@@ -69,9 +69,11 @@ func (j *pathJudgement) judge() {
 	case through == 0:
 		j.conclude(Inconclusive, "there is no prediction of the path, since %s", withWayOut(path.Short))
 	case through < record.DenseRounds || !errors.Is(path.Short, moments.OutOfWork):
-		j.conclude(Inconclusive, "it follows the theory through round %d, and has no prediction after that, since %s", through, withWayOut(path.Short))
+		j.conclude(Inconclusive, "it follows the theory through round %d, and has no prediction after that, since %s",
+			through, withWayOut(path.Short))
 	default:
-		j.PathReason += fmt.Sprintf("; the rounds after %d were not compared, since %s", through, withWayOut(path.Short))
+		j.PathReason += fmt.Sprintf("; the rounds after %d were not compared, since %s",
+			through, withWayOut(path.Short))
 	}
 }
 

@@ -51,7 +51,8 @@ func (j *pathJudgement) windows(score string, measured func(record.Window) []flo
 			scores, rounding := j.p.path.Scores[i], j.allowedAt(i)*j.sizes[i]
 			s.expected += predicted(scores)
 			s.variance += scores.Variance
-			s.slack += rounding*(2*math.Sqrt(predicted(scores))+rounding) + j.allowedAt(i)*scores.Variance + scores.Rounding
+			s.slack += rounding * (2*math.Sqrt(predicted(scores)) + rounding)
+			s.slack += j.allowedAt(i)*scores.Variance + scores.Rounding
 		}
 		unit := s.expected + s.slack
 		if !(unit > 0 && unit < math.MaxFloat64) {
@@ -103,7 +104,9 @@ func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 	n := float64(len(s.trials))
 	mean, deviation := stat.MeanStdDev(s.trials, nil)
 	events, low := j.eventsIn(s), mean < s.expected
-	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1, trusted: n*events >= leastEvents && (lightTail && !s.dwindling || !low)}
+	f := finding{stretch: s, mean: mean, standardError: deviation / math.Sqrt(n), p: 1}
+	mayLackLargeErrors := low && (!lightTail || s.dwindling)
+	f.trusted = n*events >= leastEvents && !mayLackLargeErrors
 	excess := math.Abs(mean-s.expected) - s.slack
 	if !(excess > 0) {
 		return f

@@ -41,7 +41,8 @@ func (e question) tangentsHold(p *Prediction, steady moments.Steady) bool {
 	return true
 }
 
-// curvatureAndNoise returns the sum of the nodes' Hessians, and of their gradients' variances, at points that are moved along an axis.
+// curvatureAndNoise returns the sum of the nodes' Hessians, and of their gradients' variances,
+// at points that are moved along an axis.
 func (e question) curvatureAndNoise(points []float64, axis int, move float64) (*mat.SymDense, float64) {
 	m := len(e.optimum)
 	hessian, noise := mat.NewSymDense(m, nil), mat.NewSymDense(m, nil)

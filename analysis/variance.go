@@ -14,7 +14,8 @@ import (
 //
 //	trace((sum q_l H_l)^-1 (sum q_l^2 R_l + drift^2 I)) / 2,  q = C Omega A2 theta
 //
-// H_l and the covariance R_l of the gradient's noise are taken at the limit point. It returns NaN where the formula does not apply.
+// H_l and the covariance R_l of the gradient's noise are taken at the limit point.
+// It returns NaN where the formula does not apply.
 func (e question) variance(p *Prediction) float64 {
 	quiet := e.Network
 	quiet.Batch = 0

@@ -59,7 +59,7 @@ func scenarioKeys() *declaration {
 		key("figures", figureKeys(), "The size and the wording of the figures."),
 		key("files", byName(aPath()), "Where to read each named file from instead. Run directories use it for their copies."),
 		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set. Run directories write it."),
-		key("theory", aChoice("default", "default", "full"), "With full, the predictions may take minutes and not seconds."),
+		key("theory", aChoice("default", "default", "full"), "With full, a prediction may take minutes."),
 		key("bias_budget", aNumber(-unbounded, unbounded), "A bias square-norm in dB, for which to find the largest step."),
 	)
 }

@@ -13,7 +13,8 @@ import (
 // mostSlowModes bounds those that a SlowStein keeps.
 const mostSlowModes = 120
 
-// SlowStein is Stein within the span of T's slowest modes. It is a preconditioner for a T that is too large to factorise.
+// SlowStein is Stein within the span of T's slowest modes.
+// It is a preconditioner for a T that is too large to factorise.
 type SlowStein struct {
 	// lift has an orthonormal basis of that span for its columns.
 	lift, reduce factor
@@ -22,7 +23,8 @@ type SlowStein struct {
 }
 
 // NewSlowStein finds the span by subspace iteration, among the vectors that are zero where a mask is.
-// transform multiplies a matrix by T, with about columnWork operations for each column. It returns nil if the budget is too small.
+// transform multiplies a matrix by T, with about columnWork operations for each column.
+// It returns nil if the budget is too small.
 func NewSlowStein(mask []float64, transform func(x []float64), columnWork, atOne float64, budget *Budget) *SlowStein {
 	// The span is good enough once the first mode outside it has fallen by so many e-folds.
 	const lot, mostLots, folds = 64, 30, 25
@@ -36,7 +38,11 @@ func NewSlowStein(mask []float64, transform func(x []float64), columnWork, atOne
 		vectors = append(vectors, x)
 	}
 	vectors, _ = orthonormalised(vectors)
-	for lots := 0; len(vectors) < int(floats.Sum(mask)) && lots < mostLots && (lots < 2 || float64(lots*lot)*s.rest < folds); lots++ {
+	whole := len(vectors) == int(floats.Sum(mask))
+	for lots := 0; !whole && lots < mostLots; lots++ {
+		if lots >= 2 && float64(lots*lot)*s.rest >= folds {
+			break
+		}
 		r := float64(len(vectors))
 		if !budget.Take(lot*r*columnWork + 2*r*r*float64(n)) {
 			return nil
@@ -65,7 +71,8 @@ func NewSlowStein(mask []float64, transform func(x []float64), columnWork, atOne
 	return s
 }
 
-// orthonormalised drops the vectors that have next to nothing of their own. It also returns the least length that any had.
+// orthonormalised drops the vectors that have next to nothing of their own.
+// It also returns the least length that any had.
 func orthonormalised(vectors [][]float64) (basis [][]float64, least float64) {
 	const negligible = 1e-10
 	least = math.Inf(1)

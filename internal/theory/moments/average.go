@@ -134,7 +134,8 @@ func (b *builder) squares(byEvent map[int][]share, factor float64, size int) (ca
 				}
 			}
 		}
-		causes = append(causes, cause{inputs: inputs, work: float64(2 * len(rows) * len(rows)), addCovariance: addCovariance})
+		work := float64(2 * len(rows) * len(rows))
+		causes = append(causes, cause{inputs: inputs, work: work, addCovariance: addCovariance})
 	}
 	return causes
 }

@@ -27,7 +27,8 @@ func (b *builder) compress(x vector) vector {
 	return x
 }
 
-// sparsify keeps k of the M coordinates at random. One is kept with the chance k / M, and two with that times (k - 1) / (M - 1).
+// sparsify keeps k of the M coordinates at random.
+// One is kept with the chance k / M, and two with that times (k - 1) / (M - 1).
 func (b *builder) sparsify(x vector, keep int) vector {
 	m := len(x)
 	single := float64(keep) / float64(m)

@@ -71,7 +71,8 @@ func (s *direct) conservedVariance(p []float64) float64 {
 
 func (s *direct) trace(p []float64) float64 { return mat.Trace(mat.NewDense(s.Length, s.Length, p)) }
 
-// lasting returns the steady noise and the covariance that it builds up, about a mean and a covariance of what is conserved.
+// lasting returns the steady noise and the covariance that it builds up,
+// about a mean and a covariance of what is conserved.
 func (s *direct) lasting(mean, conserved []float64) (q, p []float64, err error) {
 	direct := s.noise(mean, conserved)
 	// Where all nodes of an exact method agree, a loss changes nothing but for rounding.
@@ -85,7 +86,8 @@ func (s *direct) lasting(mean, conserved []float64) (q, p []float64, err error) 
 	return q, s.stein.Solve(s.injected(q)), nil
 }
 
-// leaks reports whether a noise adds to what is conserved, by more than the rounding of what a white noise of its size would.
+// leaks reports whether a noise adds to what is conserved,
+// by more than the rounding of what a white noise of its size would.
 func (s *direct) leaks(q []float64) bool {
 	const aboveRounding = 1e-10
 	injected := s.injected(q)
@@ -95,7 +97,8 @@ func (s *direct) leaks(q []float64) bool {
 // gained returns the covariance that all later noise adds to what is conserved, if the steady noise adds none.
 // The sum Z of the second moments of the transient solves Z = T Z T' + K Q(Z) K' + their value now.
 func (s *direct) gained(mean, lasting []float64) ([]float64, error) {
-	gap, now := floats.SubTo(make([]float64, s.Length), s.spells[0].mean, mean), floats.SubTo(make([]float64, len(lasting)), s.spells[0].covariance, lasting)
+	gap := floats.SubTo(make([]float64, s.Length), s.spells[0].mean, mean)
+	now := floats.SubTo(make([]float64, len(lasting)), s.spells[0].covariance, lasting)
 	for i, x := range gap {
 		floats.AddScaled(now[i*s.Length:][:s.Length], x, gap)
 	}

@@ -8,7 +8,8 @@ import (
 // A draw of gossip or sleep may act many times in a round, so it cannot be averaged out where it is first met.
 // It is carried along instead: a number may have terms on products of the draws' indicators with a variable.
 
-// event is something that chance decides once for a whole round: that gossip takes a turn, and that some nodes are awake.
+// event is something that chance decides once for a whole round: that gossip takes a turn,
+// and that some nodes are awake.
 type event struct {
 	// turn is anyTurn if it does not matter. awake is sorted.
 	turn  int

@@ -43,7 +43,8 @@ func (s *supply) try(round int, silence float64, m *model) {
 	s.last = round
 }
 
-// supply returns an arrival with a Usable of 0 or 1. The walk has passed over some rounds, which were like those before.
+// supply returns an arrival with a Usable of 0 or 1.
+// The walk has passed over some rounds, which were like those before.
 func (l *links) supply(exchange, arc int, a theory.Arrival, passed int) (theory.Arrival, error) {
 	m, s := l.model, &l.supplies[exchange][arc]
 	sender, receiver := m.Arcs.All[arc][0], m.Arcs.All[arc][1]

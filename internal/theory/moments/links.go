@@ -37,7 +37,8 @@ func (m *model) newLinks() *links {
 	setting := m.Setting
 	setting.Chance = theory.Enumerated // sleep is then left out of the arrivals
 	setting.Faults = withoutBursts(m.Faults)
-	l := &links{Timeline: setting.Timeline(m.Layout), model: m, past: make([]*pastLinks, m.period), heldThrough: math.MaxInt}
+	l := &links{Timeline: setting.Timeline(m.Layout), model: m, heldThrough: math.MaxInt}
+	l.past = make([]*pastLinks, m.period)
 	for x, exchange := range m.Program.Exchanges {
 		l.arrivals = append(l.arrivals, make([]theory.Arrival, len(m.Arcs.All)))
 		l.supplies = append(l.supplies, nil)
@@ -102,7 +103,8 @@ func (l *links) remember(phase int) bool {
 		slices.Equal(last.chains, l.chains) && slices.EqualFunc(last.Arrivals, l.arrivals, slices.Equal) {
 		return true
 	}
-	l.past[phase] = &pastLinks{theory.Links{Down: l.Down, Awake: l.Awake, Arrivals: cloneArrivals(l.arrivals)}, l.chains}
+	now := theory.Links{Down: l.Down, Awake: l.Awake, Arrivals: cloneArrivals(l.arrivals)}
+	l.past[phase] = &pastLinks{now, l.chains}
 	return false
 }
 

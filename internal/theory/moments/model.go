@@ -41,7 +41,8 @@ type model struct {
 	coordinates float64
 	// drift is where the state has how far the optimum has moved, or 0 if that does not move.
 	drift int
-	// period is the rounds after which the round repeats. timeVarying says that it never does, even if the faults do not change.
+	// period is the rounds after which the round repeats.
+	// timeVarying says that it never does, even if the faults do not change.
 	period      int
 	timeVarying bool
 	// longHeard takes every link to have delivered before round 1, which changes only the way to a steady state.
@@ -79,7 +80,8 @@ func newModel(p Problem) (*model, error) {
 		return nil, BeyondMemory
 	}
 	tooLongToKeep := m.period > 1 && m.period*len(m.Arcs.All)*len(m.Program.Exchanges) > mostStates
-	m.timeVarying = tooLongToKeep || !p.Late.Empty() || p.Options.Decay.Power != 0 || m.Program.Round.Uses(language.Time)
+	readsTime := p.Options.Decay.Power != 0 || m.Program.Round.Uses(language.Time)
+	m.timeVarying = readsTime || tooLongToKeep || !p.Late.Empty()
 	if p.Rota.Random() {
 		m.uses = usesByArc(p.Rota)
 	}

@@ -35,7 +35,8 @@ func (r *round) prepare(s *source) {
 		slices.Sort(c.support)
 		c.support = slices.Compact(c.support)
 		gathering := min(float64(len(c.support)), r.wholeRowWork())
-		r.covarianceWork += 150 + c.work + 20*float64(len(c.inputs)) + ofNoise + ofState*(gathering+float64(len(c.inputs))/2)
+		r.covarianceWork += 150 + c.work + 20*float64(len(c.inputs))
+		r.covarianceWork += ofNoise + ofState*(gathering+float64(len(c.inputs))/2)
 	}
 }
 

@@ -32,7 +32,8 @@ type Effort struct {
 	Early, Late linear.Budget
 	EarlyRounds int
 	// Jitter, unless it is 0, disturbs the state by that share of its size, at the start and in every round.
-	// That shows what rounding could do. The size counts as at least JitterSize, since terms of that size may cancel in it.
+	// That shows what rounding could do.
+	// The size counts as at least JitterSize, since terms of that size may cancel in it.
 	Jitter, JitterSize float64
 }
 
@@ -119,7 +120,8 @@ func (w *walk) advanceTo(round int, effort *Effort) error {
 	return nil
 }
 
-// spend pays for the last round. It gives up as soon as a typical round shows that the early ones cannot all be paid for.
+// spend pays for the last round.
+// It gives up as soon as a typical round shows that the early ones cannot all be paid for.
 func (e *Effort) spend(w *walk, typical float64) error {
 	const roundsToSettle = 3
 	left := e.EarlyRounds - w.number

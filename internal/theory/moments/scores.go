@@ -35,7 +35,8 @@ func (m *model) newScorer() scorer {
 // summedHessian returns that of the sum of the costs, or nil where it does not give the excess cost cheaply.
 func (p Problem) summedHessian() []float64 {
 	const largestDimension = 64
-	if p.Dimension() > largestDimension || !cost.Builtin(p.Specs[0].Kind) || !p.Costs[0].Quadratic() || p.Options.Penalty.Acts() {
+	quadratic := cost.Builtin(p.Specs[0].Kind) && p.Costs[0].Quadratic() && !p.Options.Penalty.Acts()
+	if p.Dimension() > largestDimension || !quadratic {
 		return nil
 	}
 	return hessianOf(p.Costs, make([]float64, p.Dimension()))

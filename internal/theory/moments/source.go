@@ -111,7 +111,8 @@ func (r randomMap) on(inputs vector, count int) cause {
 	return cause{inputs: inputs, work: pairs * (r.work + float64(len(s)+2*len(block))), addCovariance: addCovariance}
 }
 
-// independentNoise returns the sum of the noises of some causes. One source serves them all, unless they depend on draws.
+// independentNoise returns the sum of the noises of some causes.
+// One source serves them all, unless they depend on draws.
 func (b *builder) independentNoise(size int, causes []cause) vector {
 	if !slices.ContainsFunc(causes, func(c cause) bool { return slices.ContainsFunc(c.inputs, affine.drawn) }) {
 		return b.addSource(size, causes...)

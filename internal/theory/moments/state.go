@@ -3,8 +3,6 @@ package moments
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
@@ -62,26 +60,3 @@ type workspace struct {
 }
 
 func resized(x []float64, length int) []float64 { return slices.Grow(x[:0], length)[:length] }
-
-// advanceMeans is advance for the means alone.
-func (x *mixture) advanceMeans(rounds []*round, space *workspace) {
-	x.eachPair(func(c chain, good, bad *moments) {
-		for i, gap := range floats.SubTo(make([]float64, len(good.mean)), bad.mean, good.mean) {
-			good.mean[i] += c.enter * gap
-			bad.mean[i] -= (1 - c.stay) * gap
-		}
-	})
-	for spell, r := range rounds {
-		space.mean = append(space.mean[:0], x.spells[spell].mean...)
-		r.advanceMean(x.spells[spell].mean, space.mean)
-	}
-}
-
-// advance runs one round for each spell, and returns roughly the work.
-func (x *mixture) advance(rounds []*round, space *workspace) (work float64) {
-	x.step(&space.spare)
-	for spell, r := range rounds {
-		work += r.advance(&x.spells[spell], space)
-	}
-	return work + x.stepWork(len(rounds[0].next))
-}
