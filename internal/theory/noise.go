@@ -22,17 +22,6 @@ func (s *System) NoiseOfMean(estimates []float64) float64 {
 	return math.Sqrt(square)
 }
 
-// NoiseOfConsensus returns the variance that noise on the links adds, in a round, to each coordinate
-// of the point on which a connected network agrees.
-func (s *System) NoiseOfConsensus() (variance float64) {
-	for i := 0; i < len(s.Chains) && s.Regime.Distortion > 0; i++ {
-		for _, c := range s.consensusOf(s.Chains[i]) {
-			variance += s.noiseOfRound(s.Chains[i], c.Theta)
-		}
-	}
-	return variance
-}
-
 func (s *System) noiseOfRound(c *Chain, theta []float64) float64 {
 	return s.noiseOfLevel(c, c.A2, theta) + s.noiseOfLevel(c, c.A1, c.A2.Times(theta))
 }
