@@ -21,7 +21,7 @@ type chain struct {
 	bad, stay, enter float64
 }
 
-func comesInBursts(f fault.Fault) bool { return f.Profile().Burst > 0 }
+func comesInBursts(f fault.Fault) bool { return f.Kind == fault.Loss && f.Profile().Burst > 0 }
 
 // withoutBursts keeps the rounds in which they begin and end.
 func withoutBursts(faults fault.Schedule) fault.Schedule {

@@ -120,6 +120,8 @@ func (l *links) whyNotIndependent(exchange, arc int, a theory.Arrival) error {
 	m := l.model
 	answers := m.Program.Exchanges[exchange].Answers
 	switch {
+	case a.Burst > 0: // of a kind of fault whose chain is not known
+		return theory.LossInBursts
 	case a.Repeated && (a.Lossy() || a.Variance > 0):
 		return DelayGrows
 	case a.Lag == 0:
