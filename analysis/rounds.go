@@ -84,7 +84,8 @@ func (e question) lengthIsKnown(p *Prediction, round *theory.System) bool {
 	// A run that starts at about its end has only a fault's small disturbance to lose, in stairs or by chance.
 	size := norm(p.linearisationPoint())
 	onlyDisturbed := e.Setup.Initial == nil && p.network.size.Scale(size) > size && len(e.faults.Untimed()) > 0
-	if endMoves || shaken || onlyDisturbed {
+	mayOrbitElsewhere := round.Rota.Period() > 1 && !e.Costs.Quadratic() && !round.Proven()
+	if endMoves || shaken || onlyDisturbed || mayOrbitElsewhere {
 		return false
 	}
 	return !round.Derived() || p.Notes == nil

@@ -17,6 +17,7 @@ func TestTheRoundsNeededAreWithheldWhereTheMeanRoundDoesNotGiveThem(t *testing.T
 		{[]string{"schedule.kind=gossip", "topology.nodes=3"}, []string{"strategy=exact-diffusion"}},
 		{[]string{"strategy=extra", loss}, []string{"cost.kind=pseudo-huber"}},
 		{[]string{"cost.kind=pseudo-huber", loss}, []string{"strategy=extra"}},
+		{[]string{"strategy=extra", "topology.nodes=3", "schedule.kind=matchings"}, []string{"cost.kind=pseudo-huber"}},
 		{[]string{zeroData, "weights.c=averaging"}, []string{"faults=[{kind: delay, rounds: 40}]"}},
 	} {
 		if p := testkit.Predict(t, pair, c.given...); !p.RoundsNeeded.Finite() {
