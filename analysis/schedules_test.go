@@ -54,3 +54,14 @@ func TestTheWeightsOfAnotherScheduleDisagree(t *testing.T) {
 		})
 	}
 }
+
+func TestANodeThatSleepsOutOfStepWithItsSharedGradientsIsJudgedByItsMean(t *testing.T) {
+	e := simulate(t, `
+topology: {kind: ring, nodes: 4}
+weights: {c: averaging}
+schedule: {kind: matchings}
+faults: [{kind: cut}, {kind: sleep, probability: 0.3}]
+stop: {tolerance: 1e-8, rounds: 50000}
+trials: 16`).Experiments[0]
+	expect(t, e, record.Converged, analysis.Agrees)
+}

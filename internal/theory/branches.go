@@ -142,7 +142,9 @@ func (s *System) adaptRegimeToTurns() {
 	heldOutOfTurn := s.Rota.Period() > 1 && s.OnMissing == fault.Hold && r.Rarity > 0
 	r.Random = r.Random || drawn
 	alone := s.A1.Diagonal() && s.A2.Diagonal() && s.C.Diagonal() && !s.Algorithm.Uses(language.Hear)
-	r.Fluctuating = r.Fluctuating || s.Rota.Random() && !alone || heldOutOfTurn
+	// Shared gradients move even a node that hears nobody along an orbit, and its sleep puts it out of step.
+	sleepsInOrbit := s.awake != nil && s.Rota.Period() > 1 && !s.Remote && !s.C.Diagonal()
+	r.Fluctuating = r.Fluctuating || s.Rota.Random() && !alone || heldOutOfTurn || sleepsInOrbit
 	if s.Rota.Random() {
 		r.Rarity = max(r.Rarity, 1) * float64(len(s.Rota.Turns))
 	}

@@ -85,7 +85,7 @@ func TestTheDerivativeOfARoundWithValuesOnLinksMatchesFiniteDifferences(t *testi
 			direction[i] = source.NormFloat64()
 		}
 		for name := range form.Program.Kept {
-			if form.Program.Fixed(name) {
+			if !form.Program.Varies(name) {
 				clear(direction[form.Kept[name]:form.Kept[name+1]])
 			}
 		}
