@@ -124,11 +124,10 @@ func (e question) predictSpread(p *Prediction) float64 {
 		p.MSDNote = noSteadyState(belowRounding)
 	default:
 		p.adoptSteadyState(o.Steady)
-		if !o.linearised && p.Approximate == string(theory.LossInBursts) && p.Notes == nil {
-			p.adoptMeanInBursts(o.Estimates)
-		}
 		if o.linearised {
 			p.MSDNote = fmt.Sprint("the steady MSD is approximate, to about 1 dB, since ", notQuadratic)
+		} else {
+			p.adoptExactMean(o.Estimates)
 		}
 		return o.Variance
 	}
@@ -203,11 +202,15 @@ func (p *Prediction) adoptSteadyState(steady moments.Steady) {
 	}
 }
 
-// adoptMeanInBursts replaces the bias, which took bursts for independent losses, by the exact one.
-func (p *Prediction) adoptMeanInBursts(estimates []float64) {
+// adoptExactMean replaces the bias where the mean round has taken draws for independent that are not.
+func (p *Prediction) adoptExactMean(estimates []float64) {
+	why := theory.Reason(p.Approximate)
+	if p.Notes != nil || why != theory.LossInBursts && why != theory.TooManyDraws {
+		return
+	}
 	copy(p.Bias.Values, p.fromOptimum(estimates))
 	p.omitNodesDown()
 	p.end.uncertainty = max(p.end.uncertainty, 1e-9*p.end.scale)
-	p.Approximate = "the bias is exact, but its limit and the mean's stability take bursts for independent losses"
+	p.Approximate = "the bias is exact, but not its limit or the mean's stability, since " + p.Approximate
 	p.summarise()
 }

@@ -182,3 +182,17 @@ func TestASteadyMSDThatIsOnlyRoundingIsZero(t *testing.T) {
 		}
 	}
 }
+
+// The mean round takes these draws for independent, and misses the measured mean.
+func TestTheMomentsGiveTheExactBiasUnderBurstsAndUnderTheSleepOfManyNodes(t *testing.T) {
+	slow(t)
+	for _, scenario := range []string{
+		"topology: {kind: path, nodes: 3}\nfaults: [{kind: loss, probability: 0.4, burst: 20}]",
+		"topology: {kind: ring, nodes: 16}\nstrategy: general\nfaults: [{kind: sleep, probability: 0.5}]",
+	} {
+		e := simulate(t, scenario+"\ncost: {dimension: 1}\nstep: {max: 0.02}\ntrials: 500").Experiments[0]
+		if !strings.Contains(e.Prediction.Approximate, "the bias is exact") || e.Comparison.Test.PValue < 0.001 {
+			t.Errorf("%s\n%s; %s", scenario, e.Reason, e.Prediction.Approximate)
+		}
+	}
+}
