@@ -107,6 +107,7 @@ func (p *Prediction) whatIf(changed *scenarios.Experiment) *Prediction {
 	after.effort = p.effort
 	after.effort.Early *= share
 	q.predictSteadyState(after)
+	after.withholdBias()
 	return after
 }
 

@@ -17,6 +17,8 @@ type Budget struct {
 	trialsAfter
 	// unsettled says that larger steps meet the budget in the mean, but are not stable.
 	unsettled bool
+	// unchecked says that the bias was withheld at the last step that was tried.
+	unchecked bool
 }
 
 // budget goes down from the largest step that meets it, until one is stable in the mean square as well.
@@ -27,7 +29,11 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 		return nil
 	}
 	b := &Budget{BudgetDB: *e.Budget, Step: notKnown, RoundsNeeded: notKnown}
-	step := largestStepWithin(b.BudgetDB, &Experiment{Plan: e, Prediction: p})
+	within := b.BudgetDB
+	if p.rough() || p.end.withheld != nil {
+		within -= approximateSlackDB
+	}
+	step := largestStepWithin(within, &Experiment{Plan: e, Prediction: p})
 	for try := 0; try < tries && step > 0; try++ {
 		step = roundedDown(step, 3)
 		after := p.whatIf(withLargestStep(e, step))
@@ -37,6 +43,7 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 			b.trialsAfter = p.trialsAfter(after)
 			break
 		}
+		b.unchecked = after.end.withheld != nil
 		b.unsettled = true
 		step /= 1.5 + float64(try)/4
 	}
@@ -47,7 +54,9 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 // It returns 0 if none will do.
 func largestStepWithin(budgetDB float64, e *Experiment) float64 {
 	meets := func(step float64) bool {
-		return float64(e.AtStep(e.Prediction.network.faults, step).BiasDB) <= budgetDB
+		q := ask(withLargestStep(e.Plan, step), e.Prediction.network.faults, e.Prediction.Optimum)
+		q.depth = biasOnly
+		return float64(q.predict().BiasDB) <= budgetDB
 	}
 	ceiling := min(e.StepBound(), math.MaxFloat32)
 	switch limit := float64(e.Prediction.LargestStableStep); {
@@ -78,6 +87,8 @@ func largestStepWithin(budgetDB float64, e *Experiment) float64 {
 func (b *Budget) sentence() string {
 	budget := fmt.Sprintf("the budget of %g dB", b.BudgetDB)
 	switch {
+	case !b.Step.Finite() && b.unchecked:
+		return fmt.Sprintf("the bias is not known well enough to name a step for %s.", budget)
 	case !b.Step.Finite() && b.unsettled:
 		return fmt.Sprintf("no step that was tried meets %s and is stable in the mean square.", budget)
 	case !b.Step.Finite():

@@ -175,7 +175,14 @@ func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	}
 	loses := has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
 	p.Approximate = p.network.regime.Approximate
-	switch exactMean := linearRound && round.Quadratic() || d.averagesCompressor(); {
+	exactMean := linearRound && round.Quadratic() || d.averagesCompressor()
+	holdsByGossip := round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0
+	dependent := loses && round.OnMissing == fault.Hold ||
+		has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized })
+	if !exactMean && (!linearRound || p.end.scatters) || p.end.scatters && (holdsByGossip || dependent) {
+		p.end.beyondChecks = true
+	}
+	switch {
 	case p.network.regime.Fluctuating && !exactMean:
 		p.Approximate = cmp.Or(p.Approximate,
 			"the mean of random rounds obeys the mean round exactly only for a linear text and quadratic costs")
@@ -183,9 +190,9 @@ func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	case !p.network.regime.Fluctuating:
 		p.Approximate = "random faults have moved what is conserved, so each trial ends somewhere else, " +
 			"and this is about their mean"
-	case round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0:
+	case holdsByGossip:
 		p.Approximate = cmp.Or(p.Approximate, "under gossip, chance decides whether there is a value to hold")
-	case loses && round.OnMissing == fault.Hold || has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized }):
+	case dependent:
 		p.Approximate = cmp.Or(p.Approximate,
 			"the faults move what is conserved in a way that depends on the estimates")
 	}

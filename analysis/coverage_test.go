@@ -86,7 +86,8 @@ func (r *reasons) row(e *scenarios.Experiment) []string {
 		whyNoSteady = cmp.Or(whyNoSteady, whyNoEnd)
 	}
 	return []string{
-		r.cell(p.Exact != nil, cmp.Or(whyNoEnd, p.Approximate)), r.cell(p.Stable != nil, p.StableNote),
+		r.cell(p.Exact != nil && !p.end.failedCheck, cmp.Or(whyNoEnd, p.Approximate)),
+		r.cell(p.Stable != nil, p.StableNote),
 		r.cell(whyNoCurve == "", whyNoCurve), r.cell(hasSteady, whyNoSteady),
 	}
 }

@@ -37,7 +37,10 @@ func (e *Experiment) Learning(trace []record.Point) []Sample {
 func (e *Experiment) At(faults fault.Schedule, round int) *Prediction {
 	q := ask(e.Plan, faults, e.Prediction.Optimum)
 	q.round, q.depth = round, biasOnly
-	return q.predict()
+	p := q.predict()
+	p.end.failedCheck = p.rough() && !q.biasHolds(p, q.crudeScatter(p))
+	p.withholdBias()
+	return p
 }
 
 // AtStep is At the end, with all step-sizes scaled so that this is the largest.

@@ -65,7 +65,8 @@ func (e question) followTrueRound(p *Prediction, round *theory.System) {
 	case round.Regime.Fluctuating && way.spread <= 0.03*bias:
 		p.adoptTrueEnd(way, round)
 		p.Approximate = "rounding on the links keeps the estimates moving, and this is their mean over many rounds"
-	case quantizes && p.Notes == nil && !p.outweighsRounding(round):
+		p.end.sharp = true
+	case quantizes && p.Notes == nil && !e.outweighsRounding(p):
 		p.omitBias("rounding on the links may matter as much as the bias, and the rounds were not seen to settle")
 		if p.end.conserving {
 			p.Stable, p.StableNote = nil, "rounding on the links may move for ever what the round would conserve"
@@ -82,10 +83,8 @@ func leavesNothingToChance(s theory.Setting) bool {
 }
 
 // outweighsRounding reports whether the bias is ten times what rounding errors of one sign could add up to.
-func (p *Prediction) outweighsRounding(round *theory.System) bool {
-	bias := p.atPredicted(p.Bias.Values)
-	most := round.Regime.Distortion / 2 * math.Sqrt(float64(len(bias))) / min(p.modes.decay, 1)
-	return !p.end.conserving && 10*most <= norm(bias)
+func (e question) outweighsRounding(p *Prediction) bool {
+	return !p.end.conserving && e.effectOfRounding(p, 0) <= mostRoughShare*norm(p.atPredicted(p.Bias.Values))
 }
 
 // trueWay is what following the true round showed.

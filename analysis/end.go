@@ -50,6 +50,7 @@ func byTheLimit(_ question, p *Prediction, round *theory.System) theory.Reason {
 	copy(p.Bias.Values, p.BiasLimit.Values)
 	copy(p.Bias.Values, p.BiasLimitExact.Values)
 	p.Approximate = "the step decays, and this is the limit that the estimates approach as it does"
+	p.end.sharp = true
 	return ""
 }
 

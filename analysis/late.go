@@ -33,6 +33,7 @@ func lateAsLoss(e *scenarios.Experiment, m *record.Measurement) (losses fault.Sc
 // qualifyForLateness marks a prediction that was made from the late shares of a measurement.
 func (p *Prediction) qualifyForLateness(m *record.Measurement) {
 	p.Approximate = "late messages are taken to be lost at random, at the share that each link had"
+	p.end.failedCheck = false // it only ever stands beside the run that it comes from
 	p.network.regime.Fluctuating = p.network.regime.Fluctuating || m.Average != nil
 	p.network.fromLateShares = true
 	if p.network.regime.Fluctuating { // it would be the wait for the rarest late message to come hundreds of times

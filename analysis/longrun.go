@@ -28,6 +28,7 @@ type outlook struct {
 func (e question) predictSteadyState(p *Prediction) {
 	setting, formula := e.Dynamics(lasting(e.faults, e.round)), p.VarianceDB
 	p.VarianceDB = notKnown
+	var found *outlook
 	if setting.Proven() {
 		p.MeanSquareStable = new(true)
 	}
@@ -43,7 +44,8 @@ func (e question) predictSteadyState(p *Prediction) {
 	case regime.Fluctuating || scattered:
 		// The small-step formula for the variance is given only where the whole theory bears it out.
 		const mostGapDB = 0.7
-		if variance := e.predictSpread(p); math.Abs(float64(powerDB(variance)-formula)) <= mostGapDB {
+		found = new(e.settle(p, p.modes.decay, false, p.steadyBudget()))
+		if variance := e.predictSpread(p, *found); math.Abs(float64(powerDB(variance)-formula)) <= mostGapDB {
 			p.VarianceDB = formula
 		}
 	case regime.Random:
@@ -52,6 +54,7 @@ func (e question) predictSteadyState(p *Prediction) {
 		p.MeanSquareStable = p.Stable
 		p.adoptSteadyState(e.stateOfBias(p))
 	}
+	e.checkBias(p, found)
 }
 
 // settle asks for the steady state, within a budget.
@@ -107,8 +110,7 @@ func (e question) predictRestInChance(p *Prediction, setting theory.Setting) {
 }
 
 // predictSpread is for trials that never come to rest, or not in one place. It returns their variance, or NaN.
-func (e question) predictSpread(p *Prediction) float64 {
-	o := e.settle(p, p.modes.decay, false, p.steadyBudget())
+func (e question) predictSpread(p *Prediction, o outlook) float64 {
 	if !o.linearised { // away from the point, a tangent says nothing
 		p.adoptStability(o.Steady)
 	}
@@ -202,15 +204,17 @@ func (p *Prediction) adoptSteadyState(steady moments.Steady) {
 	}
 }
 
-// adoptExactMean replaces the bias where the mean round has taken draws for independent that are not.
+// adoptExactMean replaces a rough bias by the mean that comes with exact second moments.
 func (p *Prediction) adoptExactMean(estimates []float64) {
-	why := theory.Reason(p.Approximate)
-	if p.Notes != nil || why != theory.LossInBursts && why != theory.TooManyDraws {
+	if p.Notes != nil || !p.rough() {
 		return
 	}
+	p.end.sharp = true
 	copy(p.Bias.Values, p.fromOptimum(estimates))
 	p.omitNodesDown()
 	p.end.uncertainty = max(p.end.uncertainty, 1e-9*p.end.scale)
-	p.Approximate = "the bias is exact, but not its limit or the mean's stability, since " + p.Approximate
+	if p.network.regime.Fluctuating {
+		p.Approximate = "the bias is exact, but not its limit or the mean's stability, since " + p.Approximate
+	}
 	p.summarise()
 }

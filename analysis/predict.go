@@ -110,6 +110,11 @@ type endFacts struct {
 	scatters bool
 	// followed says that it comes from the true round, with its compressor and its quantization.
 	followed bool
+	// sharp says that what Approximate names leaves it exact, and beyondChecks that no check knows its effect.
+	sharp, beyondChecks bool
+	// failedCheck says that it is rough, and may be over 1 dB out. withheld then holds it, while Bias does not.
+	failedCheck bool
+	withheld    *withheldBias
 	// limitByFormula says that BiasLimit is (24), although Bias comes from a matrix form.
 	limitByFormula bool
 	// equations holds (8) for each component that has it.
@@ -178,6 +183,7 @@ func (e question) predict() *Prediction {
 		network:    networkFacts{faults: e.faults, regime: regime, size: round.Size()},
 		modes:      modeFacts{decay: math.NaN()}, StableNote: string(round.WhyNoTheory()),
 	}
+	p.end.beyondChecks = round.WhyDrawsDepend() != ""
 	if !e.Costs.Quadratic() {
 		p.BiasLimitExact = unknown(names, m)
 		if regime.Fluctuating {

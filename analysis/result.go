@@ -106,6 +106,8 @@ type Outcome struct {
 	// simulated is that of the run.
 	simulated bool
 	basis     basis
+	// missedApproximation says that the verdict is open because the run missed an approximate bias.
+	missedApproximation bool
 }
 
 // Predict returns the theory's side of the result.
@@ -124,6 +126,9 @@ func Predict(plan *scenarios.Plan) *Result {
 		r.Experiments[i].Prediction = ask(e, e.Faults, e.Costs.Optimum()).predictAll(effortAmong(len(plan.Experiments)))
 	})
 	completeSeries(r.Experiments)
+	for _, e := range r.Experiments {
+		e.Prediction.withholdBias()
+	}
 	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments), warnOfMeanSquareInstability(r.Experiments), warnOfFalseClaims(r.Experiments))
 	r.advise()
 	return r
@@ -191,8 +196,10 @@ func (e *Experiment) compare(m *record.Measurement) {
 	if m.Average != nil {
 		e.StandardErrors = PerNode{Names: names, Values: m.Average.StandardErrors}
 	}
+	e.Prediction.restoreBias()
 	e.judge(e.Plan, e.Prediction, m)
 	e.compareCurve(m)
+	e.withholdUnconfirmedBias()
 	if e.basis == onTheEnd {
 		e.noteMissingTheory()
 		e.checkPredictors(m)

@@ -172,6 +172,7 @@ func (j *judgement) judgeMean() {
 			"this run to have met them often; ask for more rounds with stop.rounds, or take more trials",
 			j.Comparison.Error, j.target)
 	case !passed && p.Approximate != "":
+		j.missedApproximation = true
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but the prediction is only approximate here: %s", j.Comparison.Error, j.target, p.Approximate)
 	case !passed && p.end.doubt != "":
 		j.conclude(Inconclusive, "the mean is %.1e from %s, more than chance explains, but %s", j.Comparison.Error, j.target, p.end.doubt)

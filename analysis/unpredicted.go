@@ -23,6 +23,10 @@ func (e *Experiment) noteMissingTheory() {
 	}
 	var end string
 	switch {
+	case p.end.withheld != nil && !e.missedApproximation:
+		return
+	case p.end.withheld != nil:
+		end = "no check shows that the approximate one is within 1 dB"
 	case p.Exact == nil && p.Notes != nil:
 		end = strings.TrimPrefix(p.Notes[0], "no prediction: ")
 	case e.Plan.Setup.Options.Decay.Power > 0: // a limit is known, but no run comes to it

@@ -197,6 +197,7 @@ func (j *judgement) judgePoint() {
 	case m.EFold > 0 && slower > 2 && j.distance <= slower*j.allowed:
 		j.conclude(Inconclusive, "the run stopped %.1e from %s, on a network that mixes more slowly than it could tell; tighten stop.tolerance", c.Error, j.target)
 	case j.p.Approximate != "":
+		j.missedApproximation = true
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, which is only approximate here: %s", c.Error, j.target, j.p.Approximate)
 	case j.p.end.doubt != "":
 		j.conclude(Inconclusive, "the estimates settled %.1e from %s, but %s", c.Error, j.target, j.p.end.doubt)

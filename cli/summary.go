@@ -59,7 +59,7 @@ func biasTable(r *analysis.Result) string {
 		t.add(e.Parameters, fmt.Sprintf("%d/%d", agreeing, len(group)), largestStep(e), measured, level(e.Prediction.BiasDB), level(e.Prediction.BiasLimitDB), off, expected)
 	}
 	text.WriteString(t.String())
-	text.WriteString("\nBias square-norms in dB. (8) is exact at this step and (24) its small-step limit;\n")
+	text.WriteString("\nBias square-norms in dB. (8) is the prediction at this step and (24) its small-step limit;\n")
 	text.WriteString("\"off (24)\" is the measured bias's distance from (24), beside what (8) expects")
 	if strings.Contains(t.String(), "/dec") {
 		text.WriteString(",\nor where (24) is zero, the dB by which the bias falls for each decade of step")

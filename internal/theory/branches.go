@@ -152,15 +152,23 @@ func (s *System) adaptRegimeToTurns() {
 	if drawn && s.Exact() && s.Batch == 0 && !slices.ContainsFunc(s.Faults.Untimed(), spoils) {
 		r.Fluctuating = false // the optimum is at rest however the draws fall
 	}
-	switch {
-	case !r.Fluctuating || r.Approximate != "":
-	case s.Chance == Approximated && drawn:
-		r.Approximate = string(TooManyDraws)
-	case s.Rota.Random() && s.Remote && s.Faults.Lag() > 0:
-		r.Approximate = string(GossipDelaysGradients)
-	case s.awake != nil && s.usesOldValues():
-		r.Approximate = string(SleepAgesValues)
+	if r.Approximate == "" {
+		r.Approximate = string(s.WhyDrawsDepend())
 	}
+}
+
+// WhyDrawsDepend says how the mean round takes draws of gossip or sleep for independent that are not, or returns "".
+func (s *System) WhyDrawsDepend() Reason {
+	switch {
+	case !s.Regime.Fluctuating:
+	case s.Chance == Approximated && (s.Rota.Random() || s.awake != nil):
+		return TooManyDraws
+	case s.Rota.Random() && s.Remote && s.Faults.Lag() > 0:
+		return GossipDelaysGradients
+	case s.awake != nil && s.usesOldValues():
+		return SleepAgesValues
+	}
+	return ""
 }
 
 // Survives reports whether an exact algorithm still ends at the optimum once a fault has changed its messages.
