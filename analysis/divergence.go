@@ -33,6 +33,8 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.meanSquareInstability())
 	case !p.Assumptions[stepBound].Holds && j.plan.Algorithm().HasStep():
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
+	case j.m.Accelerated:
+		j.conclude(Inconclusive, "%s while it was accelerated, which a plain run need not; try accelerate: false", ending)
 	case p.Stable != nil && p.network.regime.Random:
 		j.conclude(Inconclusive, "%s; its mean is stable, but single trials need not be, and %s", ending, noAdvice)
 	default:

@@ -126,7 +126,7 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 	switch {
 	case p.path.GivenFirstArrivals && (!settled || p.end.conserving): // other trials would give another figure
-	case p.path.Random && p.outrunsItsTrials(e):
+	case p.path.Random && (p.outrunsItsTrials(e) || p.pathMultiplies(e)):
 	case p.path.Short == nil:
 		if end := p.path.Scores[len(p.path.Scores)-1]; end.MSD > end.Rounding {
 			p.LastMSDDB = powerDB(end.MSD)

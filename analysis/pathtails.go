@@ -11,6 +11,7 @@ import (
 	"github.com/diffnet/diffnet/internal/theory/moments"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // This file says when rare events, which the trials may have missed, can make up a predicted score.
@@ -45,7 +46,7 @@ func (j *pathJudgement) eventsIn(s stretch) float64 {
 func (j *pathJudgement) hasLightTail() bool {
 	const mostPull, mostFeedback = 0.6, 1.5
 	e, p := j.question.Experiment, j.p
-	if p.diverges() || p.modes.unstableStretch != "" {
+	if p.diverges() || p.modes.unstableStretch != "" || p.pathMultiplies(e) {
 		return false
 	}
 	if e.Batch == 0 || p.feedback > 0 && p.feedback < mostFeedback && slices.Max(append(e.Changes(j.m.Faults), 1)) == 1 {
@@ -61,6 +62,24 @@ func (j *pathJudgement) hasLightTail() bool {
 		}
 	}
 	return true
+}
+
+// pathMultiplies reports whether chance multiplies the predicted MSD in any stretch, even one that ends.
+// Noise that only adds up, even twice over, makes it grow under tenfold while the stretch's rounds double.
+func (p *Prediction) pathMultiplies(e *scenarios.Experiment) bool {
+	const mostGrowth, leastRounds = 10, 16
+	changes, scores := e.Changes(p.network.faults), p.path.Scores
+	for i, now := range scores {
+		round, since := p.pathRounds[i], 0
+		if passed, _ := slices.BinarySearch(changes, round+1); passed > 0 {
+			since = changes[passed-1]
+		}
+		half, _ := slices.BinarySearch(p.pathRounds, (since+round)/2)
+		if round-since >= leastRounds && now.Variance > max(mostGrowth*scores[half].MSD, now.Rounding) {
+			return true
+		}
+	}
+	return false
 }
 
 // sampleCurvature returns about the most curvature that one row, or one regressor, stands for.

@@ -149,7 +149,11 @@ func (r *reviewer) divergenceBound(round int, pace converge.Pace) float64 {
 	if r.stepScale == 0 {
 		r.stepScale = r.firstStepSize()
 	}
-	return 1e6 * r.stepScale * math.Sqrt(float64(r.plan.Trials)) * max(1/pace.Rate, float64(round))
+	lasts := max(1/pace.Rate, float64(round))
+	if pace.Jumps.Period > 0 && !pace.Quadratic { // where a cost flattens out, the rate falls as fast as jumps run away
+		lasts = min(lasts, 1e6*max(pace.Size.Natural/r.stepScale, float64(round)))
+	}
+	return 1e6 * r.stepScale * math.Sqrt(float64(r.plan.Trials)) * lasts
 }
 
 // firstStepSize returns roughly how far the first round moves the estimates, with what the links add to them.

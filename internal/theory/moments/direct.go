@@ -151,6 +151,9 @@ func (s *direct) fillIn(steady *Steady) (err error) {
 		if s.OnlyStability {
 			return nil
 		}
+		if s.multiplied {
+			return MultipliedOnTheWay
+		}
 		gain, err := s.gained(mean, p)
 		if err != nil {
 			return err

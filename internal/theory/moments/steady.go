@@ -62,9 +62,6 @@ const roundingOfWhatIsConserved = 1e-15
 // Settle returns the steady state. It first takes the last faults to have always held, and goes through
 // the run's true history only if the end depends on that.
 func Settle(p Problem, q Question, budget *linear.Budget) Steady {
-	if !(q.Decay > leastDecay) {
-		return Steady{Short: Unresolved}
-	}
 	lasting := p
 	lasting.Faults = nil
 	for _, f := range p.Faults {
@@ -99,6 +96,8 @@ type settling struct {
 	budget *linear.Budget
 	// history is nil if the walk has come the way that a run does, and otherwise returns one that has.
 	history func() (*settling, error)
+	// multiplied says that chance has multiplied the variance in some stretch on the way.
+	multiplied bool
 }
 
 func newSettling(p Problem, q Question, budget *linear.Budget, longHeard bool) (*settling, error) {
@@ -121,7 +120,7 @@ func newSettling(p Problem, q Question, budget *linear.Budget, longHeard bool) (
 		if through := w.links.repeatsThrough(); through < math.MaxInt {
 			next = max(next, through)
 		}
-		if err := s.walkTo(next); err != nil {
+		if err := s.walkStretch(next); err != nil {
 			return nil, err
 		}
 	}
@@ -140,6 +139,29 @@ func newSettling(p Problem, q Question, budget *linear.Budget, longHeard bool) (
 		s.rounds = append(s.rounds, phase.rounds)
 	}
 	return s, nil
+}
+
+// walkStretch goes to the last of some rounds that are alike, and sees whether their second half multiplies the variance.
+func (s *settling) walkStretch(last int) error {
+	const leastRounds, mostGrowth = 32, 100
+	if last-s.number < leastRounds {
+		return s.walkTo(last)
+	}
+	if err := s.walkTo((s.number + last) / 2); err != nil {
+		return err
+	}
+	before := s.varianceOfEstimates()
+	err := s.walkTo(last)
+	s.multiplied = s.multiplied || before > 0 && s.varianceOfEstimates() > mostGrowth*before
+	return err
+}
+
+func (s *settling) varianceOfEstimates() (sum float64) {
+	now := s.pooled()
+	for i := range s.N * s.M {
+		sum += now.variance(i)
+	}
+	return sum
 }
 
 func (s *settling) walkTo(round int) error {
@@ -164,13 +186,28 @@ func (s *settling) assumes() bool {
 	return slices.ContainsFunc(s.written, func(w *writing) bool { return w.assumed != nil })
 }
 
-// solve tries the methods in turn, from the one that suits the state best to the one that asks least of it.
+// solve finds the steady state. Where its equations are beyond precision, plain rounds may still show that there is none.
 func (s *settling) solve() Steady {
-	// Up to the first length all methods are quick, and up to the second a Schur form takes less work than iterating.
-	const mostQuickState, shortState = 80, 220
-	if s.Length > mostQuickState && !s.Proven() && s.explodes() {
+	// Up to this length all methods are quick.
+	const mostQuickState, fewPeriods, manyPeriods = 80, 400, 20_000
+	if s.Length > mostQuickState && !s.Proven() && s.explodes(fewPeriods) {
 		return Steady{Stability: Unstable}
 	}
+	steady := Steady{Short: Unresolved}
+	if s.Decay > leastDecay*float64(s.period) {
+		steady = s.byBestMethod()
+	}
+	undecided := steady.Stability == Undecided && errors.Is(steady.Short, Unresolved)
+	if undecided && !s.Proven() && s.explodes(manyPeriods) {
+		return Steady{Stability: Unstable}
+	}
+	return steady
+}
+
+// byBestMethod tries the methods in turn, from the one that suits the state best to the one that asks least of it.
+func (s *settling) byBestMethod() Steady {
+	// Up to this length a Schur form takes less work than iterating.
+	const shortState = 220
 	steady := Steady{Short: errConserves}
 	if len(s.chains) > 0 || s.Length > shortState && !s.Exact() {
 		steady = s.byIterating()

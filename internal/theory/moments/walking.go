@@ -13,8 +13,8 @@ import (
 // explodes runs some periods, and reports whether they keep multiplying a covariance,
 // as no stable rounds do on their way.
 // That is quick where the solvers are slowest. It leaves the walk as it is.
-func (s *settling) explodes() bool {
-	const leastPeriods, mostPeriods, shareOfBudget, growth = 24, 400, 0.15, 1e4
+func (s *settling) explodes(mostPeriods float64) bool {
+	const leastPeriods, shareOfBudget, growth = 24, 0.15, 1e4
 	x := mixture{chains: s.chains}
 	for _, spell := range s.spells {
 		x.spells = append(x.spells, moments{covariance: slices.Clone(spell.covariance)})
@@ -57,6 +57,9 @@ func (s *settling) byWalking() Steady {
 		case float64(s.number) > last:
 			return Steady{Short: ConservesInBursts}
 		}
+	}
+	if s.multiplied {
+		return Steady{Short: MultipliedOnTheWay}
 	}
 	var steady Steady
 	s.score(&steady, s.pooled())
