@@ -146,8 +146,10 @@ func (e question) effectOfSpells(p *Prediction) float64 {
 	if e.OnMissing == fault.Hold {
 		independent.OnMissing = fault.Self
 	}
-	e.Experiment, e.faults, e.depth = &independent, faults, biasOnly
-	return floats.Distance(p.atPredicted(e.predict().Bias.Values), p.atPredicted(p.Bias.Values), 2)
+	weakened := ask(&independent, faults, e.optimum)
+	weakened.round = e.round
+	weakened.depth = biasOnly
+	return floats.Distance(p.atPredicted(weakened.predict().Bias.Values), p.atPredicted(p.Bias.Values), 2)
 }
 
 // spells says how a link leaves its receiver without a value.
