@@ -199,7 +199,9 @@ func (e *Experiment) compare(m *record.Measurement) {
 	e.Prediction.restoreBias()
 	e.judge(e.Plan, e.Prediction, m)
 	e.compareCurve(m)
-	e.withholdUnconfirmedBias()
+	if m.ChecksBias {
+		e.withholdUnconfirmedBias()
+	}
 	if e.basis == onTheEnd {
 		e.noteMissingTheory()
 		e.checkPredictors(m)

@@ -47,7 +47,7 @@ func NewState(plan *scenarios.Plan) *State {
 		s.Memories[i].Averager.SkipsRareEvents = true
 		s.Record.Experiments = append(s.Record.Experiments, record.Measurement{
 			Status: record.Interrupted, Distance: record.Float(math.Inf(1)), Faults: slices.Clone(e.Faults),
-			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Setup.Late,
+			Estimates: make(record.Vector, n*e.Costs.Dimension()), Sent: make([]int64, n), Late: e.Setup.Late, ChecksBias: true,
 		})
 		copy(s.Record.Experiments[i].Estimates, e.Setup.Initial)
 	}

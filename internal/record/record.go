@@ -81,6 +81,9 @@ type Measurement struct {
 	// RoundsWanted is how many rounds a mean would have needed, if the run ended because that is far too many.
 	RoundsWanted int      `json:"rounds_wanted,omitempty"`
 	Average      *Average `json:"average,omitempty"`
+	// ChecksBias says that an approximate bias is given only if it passes a check.
+	// The runs of earlier releases lack it, and keep the figure that they were stored with.
+	ChecksBias bool `json:"checks_bias,omitempty"`
 	// Trace follows the estimates over the rounds, thinned to a bounded length.
 	Trace []Point `json:"trace,omitempty"`
 	// Curve and End are missing from older runs. End is also missing, or out of date, until the run stops.
