@@ -120,13 +120,23 @@ func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 	// Over a few rounds, or with few rare events, the skew may also go the other way.
 	const fewRounds = 8
 	if low || n*events < symmetricEvents || s.points < fewRounds {
-		tail = max(tail, gammaTail(t, n, min(0.5, events)))
+		tail = max(tail, gammaTail(t, n, min(j.leastShape(low), events)))
 	}
 	if low {
 		tail = max(tail, logNormalTail(s.trials, s.expected-s.slack))
 	}
 	f.p = min(1, 2*tail)
 	return f
+}
+
+// leastShape returns that of the most skewed gamma law that a trial's score may follow, as far as it bears on one side.
+func (j *pathJudgement) leastShape(low bool) float64 {
+	// A coordinate that random compression passes over for many rounds on end makes a rare, large error.
+	const ofOneSquare, underRandomCompression = 0.5, 0.15
+	if low && j.question.Setup.Options.Compression.Draws() {
+		return underRandomCompression
+	}
+	return ofOneSquare
 }
 
 func studentTail(t, n float64) float64 {
