@@ -75,7 +75,10 @@ func (e question) settle(p *Prediction, decay float64, onlyStability bool, budge
 }
 
 // steadyBudget returns the work that a steady state may take.
-func (p *Prediction) steadyBudget() *linear.Budget { return new(p.effort.Early / 2) }
+func (p *Prediction) steadyBudget() *linear.Budget { return new(1.5 * p.effort.Early) }
+
+// followUpBudget returns the work for further steady states, which the user waits for after the first.
+func (p *Prediction) followUpBudget() *linear.Budget { return new(p.effort.Early / 2) }
 
 // predictDistortedRest is for compression and quantization without chance,
 // which need not let the estimates rest at all.

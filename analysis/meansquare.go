@@ -45,7 +45,7 @@ type MeanSquare struct {
 
 // effortAmong returns the work that each of so many experiments may take for its path.
 func effortAmong(experiments int) moments.Effort {
-	const early, late, least, inFull = 4e9, 3e8, 0.01, 12
+	const early, late, least, inFull = 6e9, 3e8, 0.01, 12
 	share := max(min(1, inFull/float64(experiments)), least)
 	return moments.Effort{Early: linear.Budget(early * share), Late: linear.Budget(late * share), EarlyRounds: record.DenseRounds}
 }
@@ -126,7 +126,7 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 	switch {
 	case p.path.GivenFirstArrivals && (!settled || p.end.conserving): // other trials would give another figure
-	case p.path.Random && (p.outrunsItsTrials(e) || p.pathMultiplies(e)):
+	case p.path.Random && !chanceOnlyAdds(e, p.network.faults) && (p.outrunsItsTrials(e) || p.pathMultiplies(e)):
 	case p.path.Short == nil:
 		if end := p.path.Scores[len(p.path.Scores)-1]; end.MSD > end.Rounding {
 			p.LastMSDDB = powerDB(end.MSD)

@@ -34,6 +34,22 @@ func TestAnMSDThatRareTrialsMakeUpIsNeitherPrintedNorHeldAgainstARun(t *testing.
 	}
 }
 
+func TestAnMSDThatGrowsByAddedNoiseAloneIsPredictedInTheLastRound(t *testing.T) {
+	e := simulate(t, `
+strategy: exact-diffusion
+topology: {kind: ring, nodes: 6}
+cost: {dimension: 2}
+step: {max: 1e-3}
+faults: [{kind: noise, sigma: 0.01}]
+trials: 400
+stop: {rounds: 300}
+`).Experiments[0]
+	errorDB := 10 / math.Ln10 * e.Last.MSD.StandardError / e.Last.MSD.Mean
+	if p := e.Prediction; *p.MeanSquareStable || !near(e.Comparison.LastMSDDB, p.LastMSDDB, record.Float(3*errorDB)) {
+		t.Errorf("%g ± %g dB, and %g predicted", e.Comparison.LastMSDDB, errorDB, p.LastMSDDB)
+	}
+}
+
 func TestJumpsThatRunAwayOnAFlatCostHaveDiverged(t *testing.T) {
 	e := simulate(t, `
 seed: 217974

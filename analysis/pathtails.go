@@ -115,11 +115,21 @@ func (j *pathJudgement) dwindles(round int, predicted func(moments.Scores) float
 
 func lossy(f fault.Fault) bool { return f.Profile().Delivery > 0 && f.Profile().Delivery < 1 }
 
+// chanceOnlyAdds reports whether all that is random is noise that does not depend on the estimates.
+// The errors of a linear round are then Gaussian, however fast they grow.
+func chanceOnlyAdds(e *scenarios.Experiment, faults fault.Schedule) bool {
+	return !drawsBesideFaults(e) && !slices.ContainsFunc(faults, lossy)
+}
+
+func drawsBesideFaults(e *scenarios.Experiment) bool {
+	return e.Batch > 0 || e.Setup.Rota.Random() || e.Setup.Options.Compression.Draws()
+}
+
 // chanceOfSameTrials returns a p-value for trials that all have one score. They must all have missed every event,
 // and by Chebyshev's inequality the outcome that they share cannot be both likely and far from the mean.
 func (j *pathJudgement) chanceOfSameTrials(s stretch, score float64) float64 {
 	e := j.question.Experiment
-	if e.Batch > 0 || e.Setup.Rota.Random() || e.Setup.Options.Compression.Draws() {
+	if drawsBesideFaults(e) {
 		return 0
 	}
 	var events float64

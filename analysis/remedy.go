@@ -77,7 +77,7 @@ func (e question) drawsAnew() bool {
 // the first that is well within the stable ones, or else the first that is stable at all.
 func (e question) stableStep(p *Prediction) (clause string, found bool) {
 	const mostFeedback = 8
-	own, budget := slices.Max(e.Steps), p.steadyBudget()
+	own, budget := slices.Max(e.Steps), p.followUpBudget()
 	var failed []float64
 	for _, factor := range []float64{1.0 / 2, 2, 1.0 / 4, 4, 1.0 / 8, 8, 1.0 / 16, 16, 1.0 / 64, 64, 1.0 / 512} {
 		step, trial := roundedDown(factor*own, 2), e

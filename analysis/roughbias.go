@@ -45,7 +45,7 @@ func (e question) checkBias(p *Prediction, known *outlook) {
 	}
 	if unrounded := e; len(e.faults.Only(fault.Quantize)) > 0 {
 		unrounded.faults = e.faults.Without(fault.Quantize)
-		known = new(unrounded.settle(p, p.modes.decay, false, p.steadyBudget()))
+		known = new(unrounded.settle(p, p.modes.decay, false, p.followUpBudget()))
 	}
 	if known != nil && known.Short == nil && known.Stability == moments.Stable {
 		p.end.failedCheck = !e.biasHolds(p, e.scatterOf(p, known.Steady))

@@ -60,6 +60,21 @@ func TestTheSteadyStateOfALongStateIsWhereItsPathEnds(t *testing.T) {
 	}
 }
 
+// A state that conserves a sum needs a Schur form, which is the dearest way to a steady state.
+func TestAnExactMethodOnFiftyNodesIsWithinTheDefaultBudget(t *testing.T) {
+	slow(t)
+	const scenario = `
+topology: {kind: random, nodes: 50, degree: 4}
+strategy: gradient-tracking
+step: {max: 1e-3}
+stop: {rounds: 1000}
+faults: [{kind: loss, probability: 0.3}]
+`
+	if p := predict(t, scenario); !near(p.LastMSDDB, p.MSDDB, 0.01) || p.MSDNote+p.CurveNote != "" {
+		t.Errorf("%g and %g dB; %s; %s", p.LastMSDDB, p.MSDDB, p.MSDNote, p.CurveNote)
+	}
+}
+
 func TestPastItsBudgetThePredictionSaysWhatItLeftOut(t *testing.T) {
 	slow(t)
 	p := predict(t, "topology: {kind: random, nodes: 550}\ncost: {dimension: 4, batch: 1}\nstop: {rounds: 1000}")
