@@ -54,8 +54,13 @@ func (e question) stillChanging(p *Prediction) theory.Reason {
 // withdraw removes what a prediction says of where and when a run ends.
 func (p *Prediction) withdraw(why theory.Reason) {
 	p.end.limitByFormula = false
-	p.omitBias(why)
 	p.network.changing = why
+	p.omitEnd(why)
+}
+
+// omitEnd removes what a prediction says of where a run ends, and of its stability there.
+func (p *Prediction) omitEnd(why theory.Reason) {
+	p.omitBias(why)
 	p.Stable = nil
 	p.StableNote = string(why)
 	p.modes.decay = math.NaN()

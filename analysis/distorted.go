@@ -94,6 +94,8 @@ type trueWay struct {
 	rests, diverges bool
 	// spread is how far other answers were from end, and size that of the estimates.
 	spread, size float64
+	// earlier is the mean of the rounds before those of end, or nil.
+	earlier []float64
 }
 
 // followTwice follows the true round, and again with errors like those of rounding. A choice of the compressor
@@ -164,6 +166,7 @@ func (s search) runToRest(state []float64, rate float64) (way trueWay, found boo
 		if !(way.size < 1e60) {
 			return way, false
 		}
+		way.earlier = before
 		if before != nil {
 			way.spread = floats.Distance(mean, before, 2)
 		}

@@ -210,6 +210,9 @@ func (e question) predict() *Prediction {
 		if why := e.stillChanging(p); why != "" {
 			p.withdraw(why)
 		}
+		if e.headsElsewhere(p, round) {
+			p.omitEnd("the rounds from this start do not head for the fixed point, but for another orbit or for none")
+		}
 		e.countRounds(p, round)
 		e.followTrueRound(p, round)
 	}

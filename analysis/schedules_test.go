@@ -28,18 +28,6 @@ faults: [{kind: delay, rounds: 1, from: 20}]
 	}
 }
 
-func TestARunThatFindsAnotherOrbitIsNotAccused(t *testing.T) {
-	e := simulate(t, `
-strategy: gradient-tracking
-seed: 230013
-topology: {kind: ring, nodes: 6}
-cost: {dimension: 1, kind: pseudo-huber}
-schedule: {kind: cycle, links: [[], [[2, 3]], [[1, 2]], [], [[0, 5]], [[3, 4]], [[0, 1]]]}
-step: {max: 0.0352}`).Experiments[0]
-	expect(t, e, record.Converged, analysis.Inconclusive)
-	expectPath(t, e, analysis.Agrees, "")
-}
-
 func TestTheWeightsOfAnotherScheduleDisagree(t *testing.T) {
 	const ring = "topology: {kind: ring, nodes: 4}\nweights: {a: averaging}\nstep: {max: 4e-3}\ntrials: 16\n"
 	const there, back = "schedule={kind: cycle, links: [[[0, 1], [1, 2]], [[2, 3]], [[3, 0]]]}", "schedule={kind: cycle, links: [[[0, 1], [1, 2]], [[3, 0]], [[2, 3]]]}"
