@@ -170,15 +170,12 @@ func (p *Prediction) adopt(d *derivation, rounds int) {
 // qualify says where the fixed point of the mean round is not exactly where the run ends.
 func (p *Prediction) qualify(round *theory.System, d *derivation) {
 	faults, linearRound := d.setting.Faults, d.setting.LinearRound()
-	has := func(is func(fault.Profile) bool) bool {
-		return slices.ContainsFunc(faults, func(f fault.Fault) bool { return is(f.Profile()) })
-	}
-	loses := has(func(p fault.Profile) bool { return p.Delivery > 0 && p.Delivery < 1 })
+	loses := slices.ContainsFunc(faults, lossy)
 	p.Approximate = p.network.regime.Approximate
 	exactMean := linearRound && round.Quadratic() || d.averagesCompressor()
 	holdsByGossip := round.Rota.Random() && round.OnMissing == fault.Hold && len(faults) > 0
 	dependent := loses && round.OnMissing == fault.Hold ||
-		has(func(p fault.Profile) bool { return p.Burst > 0 || p.Quantized })
+		slices.ContainsFunc(faults, func(f fault.Fault) bool { return f.Profile().Burst > 0 || f.Profile().Quantized })
 	if !exactMean && (!linearRound || p.end.scatters) || p.end.scatters && (holdsByGossip || dependent) {
 		p.end.beyondChecks = true
 	}

@@ -12,7 +12,7 @@ func (e question) headsElsewhere(p *Prediction, round *theory.System) bool {
 	// Rounds that decay more slowly could not be followed to their end.
 	const leastDecay, arrived = 1e-4, 1e-4
 	setting := e.Dynamics(lasting(e.faults, e.round))
-	claimed := p.Notes == nil && p.Stable != nil && *p.Stable && !p.end.followed
+	claimed := p.Notes == nil && p.Stable != nil && *p.Stable
 	if !claimed || setting.Quadratic() || setting.Proven() || !(p.modes.decay > leastDecay) {
 		return false
 	}

@@ -26,11 +26,15 @@ cost: {kind: logistic, ridge: 0.01, rows: 10, dimension: 2}
 schedule: {kind: one-peer}
 initial: {all: 50}
 step: {max: 0.011}`
-	for scenario, status := range map[string]record.Status{tracking: record.Converged, fromFarAway: record.Diverged} {
+	for scenario, want := range map[string]struct {
+		status  record.Status
+		verdict analysis.Verdict
+	}{
+		tracking:    {record.Converged, analysis.Agrees}, // by its curve
+		fromFarAway: {record.Diverged, analysis.Inconclusive},
+	} {
 		e := simulate(t, scenario).Experiments[0]
-		if e.Status != status || e.Verdict == analysis.Disagrees {
-			t.Errorf("%s\n%s and %s: %s", scenario, e.Status, e.Verdict, e.Reason)
-		}
+		expect(t, e, want.status, want.verdict)
 		expectPath(t, e, analysis.Agrees, "")
 		p := e.Prediction
 		if p.Exact != nil || p.Stable != nil || !math.IsNaN(float64(p.MSDDB)) || !strings.Contains(fmt.Sprint(p.Notes), "another orbit") {

@@ -122,7 +122,9 @@ func chanceOnlyAdds(e *scenarios.Experiment, faults fault.Schedule) bool {
 }
 
 func drawsBesideFaults(e *scenarios.Experiment) bool {
-	return e.Batch > 0 || e.Setup.Rota.Random() || e.Setup.Options.Compression.Draws()
+	faultless := *e
+	faultless.Faults = nil
+	return faultless.Random()
 }
 
 // chanceOfSameTrials returns a p-value for trials that all have one score. They must all have missed every event,
