@@ -31,7 +31,7 @@ func Init() {
 	}
 }
 
-// AllowCommands lets this process run scenarios whose cost is a program, as --allow-commands does.
+// AllowCommands lets this process run scenarios whose nodes or cost are a program, as --allow-commands does.
 func AllowCommands() { program.Allow() }
 
 // Options says how to run. The zero value runs one process for each node.

@@ -9,6 +9,7 @@ const (
 	onTheEnd basis = iota
 	onTheCurve
 	onTheSteadyMSD
+	onTheTwin
 )
 
 // judgeByCurve lets the learning curve decide, where it disagrees or where the end has left the verdict open.

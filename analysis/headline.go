@@ -29,6 +29,9 @@ func (e *Experiment) headline() string {
 	if e.NotPredicted != "" {
 		return fmt.Sprintf("This run is %s: %s.", measuredOnly, e.NotPredicted)
 	}
+	if e.basis == onTheTwin {
+		return "The program disagrees: " + e.Reason + "."
+	}
 	if e.Verdict == Inconclusive {
 		return "Inconclusive: " + e.Reason + "."
 	}
@@ -114,7 +117,7 @@ func (r *Result) PathHeadline() string {
 		return "Of the learning curves: " + counts.inWords("without a prediction") + "."
 	case len(r.Experiments) > 1:
 		return "Of the learning curves: " + counts.inWords(measuredOnly) + "."
-	case first.basis == onTheCurve:
+	case first.basis == onTheCurve || first.basis == onTheTwin:
 		return ""
 	case counts.unpredicted > 0 && first.Comparison.Path != nil && first.Comparison.Path.ThroughRound > 1:
 		return fmt.Sprintf("After round %d the learning curve is %s, since %s.",

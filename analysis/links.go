@@ -41,7 +41,7 @@ type Link struct {
 // eachLink calls visit with the counts for each direction of each link.
 func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.Arc, Counts)) {
 	dropped, lost, overdue, unsent := byArc(m.Dropped), byArc(m.Lost), byArc(m.Overdue), byArc(m.Unsent)
-	traffic := e.Dynamics(m.Faults).Traffic()
+	traffic := e.WithLengths(m.Lengths).Dynamics(m.Faults).Traffic()
 	for from := range e.Graph.Len() {
 		for _, to := range e.Graph.Neighbours(from) {
 			arc := fault.Arc{from, to}

@@ -85,7 +85,7 @@ func (j *pathJudgement) allowedAt(point int) float64 {
 	if j.p.end.conserving || j.question.Exact() { // a rounding in a conserved sum may weigh as much as the rounds of an e-fold
 		weight += min(rounds, cmp.Or(float64(j.m.EFold), rounds))
 	}
-	return tolerance + weight*epsilon*rounds
+	return tolerance*j.question.Setup.Guest.Coarseness() + weight*epsilon*rounds
 }
 
 // gapAt returns how far two sets of scores at least put the estimates apart, relative to their size. A NaN is infinitely far.

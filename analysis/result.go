@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios"
@@ -82,6 +83,8 @@ type Outcome struct {
 	Accelerated bool       `json:"accelerated"`
 	Trials      int        `json:"trials"`
 	Comparison  Comparison `json:"comparison"`
+	// Conformance is given for a user's program that has a like.
+	Conformance *Conformance `json:"conformance,omitempty"`
 	// Down lists the nodes that were not running at the end. Their estimates are their last.
 	Down           []string `json:"down,omitempty"`
 	Estimates      PerNode  `json:"estimates"`
@@ -165,9 +168,11 @@ func fits(m *record.Measurement, e *scenarios.Experiment) bool {
 	n := e.Graph.Len()
 	return len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Faults.Fits(e.Graph) &&
 		!slices.ContainsFunc(m.Trace, func(p record.Point) bool { return len(p.Mean) != e.Costs.Dimension() }) &&
-		m.Curve.Fits() && m.Late.Fits(n) && (m.End == nil || m.End.Fits(n)) &&
+		m.Curve.Fits() && m.Late.Fits(n) && m.Conformance.Fits(e.Graph) && !slices.ContainsFunc(m.Lengths, notALength) && (m.End == nil || m.End.Fits(n)) &&
 		(m.Average == nil || len(m.Average.StandardErrors) == len(m.Estimates))
 }
+
+func notALength(n int) bool { return n < 1 || n > guest.MostProbedValues }
 
 // predictAgain replaces the predictions of the experiments that met other faults than they were made for.
 func (r *Result) predictAgain(run *record.Run) {
@@ -206,6 +211,7 @@ func (e *Experiment) compare(m *record.Measurement) {
 		e.noteMissingTheory()
 		e.checkPredictors(m)
 	}
+	e.judgeConformance(m)
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.

@@ -62,7 +62,9 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 			return err
 		}
 	}
-	err := a.show(result, o.json, func() string { return summary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" })
+	err := a.show(result, o.json, func() string {
+		return summary(result, dir.Path) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n"
+	})
 	if err == nil && slices.ContainsFunc(result.Experiments, func(e *analysis.Experiment) bool { return e.Failed() }) {
 		return errExperiment
 	}

@@ -89,6 +89,7 @@ func (j job) carryOut(ctx context.Context, options coordinator.Options, commands
 	defer func() { _ = j.dir.SaveProcesses(nil) }()
 	options.Launched = func(placements []coordinator.Placement) { _ = j.dir.SaveProcesses(placements) }
 	options.Checkpoint = j.dir.SaveCheckpoint
+	options.Keep = j.dir.Stream
 	if err := j.dir.SaveCheckpoint(j.state); err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ func (a *app) predictCommand() *cobra.Command {
 			if budget != "" {
 				settings = append(settings, "bias_budget="+budget)
 			}
-			plan, result, err := a.predict(command.Context(), args[0], settings)
+			plan, result, err := a.predict(command.Context(), args[0], settings, func(*scenarios.Plan) error { return nil })
 			if err == nil && out != "" {
 				err = store(out, plan, result)
 			}
@@ -61,8 +61,11 @@ func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
 }
 
 // predict loads a scenario, gives its warnings, and works out the theory.
-func (a *app) predict(ctx context.Context, name string, settings []string) (*scenarios.Plan, *analysis.Result, error) {
+func (a *app) predict(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, *analysis.Result, error) {
 	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
+	if err == nil {
+		err = check(plan)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/system/guest/crew"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 // runFlags holds the flags of run, simulate and resume.
@@ -57,6 +59,16 @@ func (f *runFlags) check(command *cobra.Command) error {
 	return f.output.check()
 }
 
+// checkGuests refuses, before anything is stored or predicted, a plan whose programs the run would refuse.
+func (f *runFlags) checkGuests(plan *scenarios.Plan) error {
+	for _, e := range plan.Experiments {
+		if err := crew.Check(e.Setup.Guest, e.Trials, f.Simulate || f.Agents == 0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func addJSONFlag(command *cobra.Command, json *bool) {
 	command.Flags().BoolVar(json, "json", false, "print the result as JSON, alone, on standard output")
 }
@@ -77,7 +89,7 @@ func (a *app) runCommand(options coordinator.Options) *cobra.Command {
 			if err := f.check(command); err != nil {
 				return err
 			}
-			plan, result, err := a.predict(command.Context(), args[0], f.settings)
+			plan, result, err := a.predict(command.Context(), args[0], f.settings, f.checkGuests)
 			if err != nil {
 				return err
 			}

@@ -77,10 +77,13 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 			if withEditedFaults(j.plan, &j.state.Record) != nil {
 				j.plan.Warnings = append(j.plan.Warnings, faultsWereEdited)
 			}
+			f.Simulate = j.state.Record.Simulated
+			if err := f.checkGuests(j.plan); err != nil {
+				return err
+			}
 			if j.result, err = a.predictPlan(command.Context(), j.plan); err != nil {
 				return err
 			}
-			f.Simulate = j.state.Record.Simulated
 			return a.measure(command.Context(), j, f)
 		},
 	}

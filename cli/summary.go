@@ -12,8 +12,8 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// summary compares a run with the theory in a few lines.
-func summary(r *analysis.Result) string {
+// summary compares a run with the theory in a few lines. folder is the run directory.
+func summary(r *analysis.Result, folder string) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s; %s\n\n", r.Scenario, extent(r), effort(r))
 	switch {
@@ -27,6 +27,9 @@ func summary(r *analysis.Result) string {
 		text.WriteString(seedsTable(r))
 	}
 	for _, line := range remarks(r) {
+		fmt.Fprintln(&text, line)
+	}
+	for _, line := range r.Explanation(folder) {
 		fmt.Fprintln(&text, line)
 	}
 	if line := r.PathHeadline(); line != "" {

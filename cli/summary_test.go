@@ -18,7 +18,7 @@ stop: {rounds: 200}
 		"trials=1", "trials=16", "strategy=extra", "sweep.strategy=[atc, extra]", "sweep.cost.batch=[0, 1]",
 	} {
 		r := testkit.Simulate(t, scenario, setting)
-		text, page := summary(r), string(testkit.Drawn(t, r)["report.html"])
+		text, page := summary(r, ""), string(testkit.Drawn(t, r)["report.html"])
 		if strings.Count(text, "measured, not predicted") != 1 || strings.Count(page, "measured, not predicted") != 1 {
 			t.Errorf("%s: it is not said once, here or in the report:\n%s", setting, text)
 		}

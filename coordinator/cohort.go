@@ -49,14 +49,15 @@ func splitIntoCohorts(tracks []*track) [][]*track {
 
 // canShareProcesses reports whether two experiments have the same graph, and agree on all
 // that happens to a whole process or frame: crashes, the clock and wall-clock time.
+// An experiment that has a guest runs alone, so that only its copies are running.
 func canShareProcesses(a, b *scenarios.Experiment) bool {
 	sameCrashes := a.Faults.Only(fault.Crash).Equal(b.Faults.Only(fault.Crash))
-	return a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && sameCrashes && takeTheSameTime(a, b)
+	noGuest := a.Setup.Guest == nil && b.Setup.Guest == nil
+	return noGuest && a.Graph.Equal(b.Graph) && slices.Equal(a.Periods, b.Periods) && sameCrashes && takeTheSameTime(a, b)
 }
 
-// run runs legs until every experiment has ended, and then closes the network.
+// run runs legs until every experiment has ended.
 func (c *cohort) run(ctx context.Context) error {
-	defer c.network.close()
 	// A track's first legEnd builds its stretch, which is costly. So build them all in parallel now.
 	parallel.For(len(c.tracks), func(i int) { c.tracks[i].legEnd() })
 	for ctx.Err() == nil {

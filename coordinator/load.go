@@ -23,7 +23,14 @@ func loadOf(tracks []*track) supervisor.Load {
 			node.State += t.plan.Trials * costs.Dimension()
 			node.Work += t.plan.Trials * (costs.Dimension() + len(costs.Specs[k].Features))
 		}
-		for _, spec := range seed(k, tracks).Costs {
+		own := seed(k, tracks)
+		if first := own.Experiments[0]; first.Guest != nil {
+			load.KeepsState, load.FramePerLink = true, true
+			if first.Guest.Runs {
+				node.Copies = first.Trials
+			}
+		}
+		for _, spec := range own.Costs {
 			node.Data += len(spec.Features) + len(spec.Targets)
 		}
 	}

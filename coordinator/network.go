@@ -17,10 +17,18 @@ type network interface {
 	reseed()
 	// maxRounds returns how many rounds a leg may have if the run is to stay responsive.
 	maxRounds(leg msg.Leg) int
-	close()
+	// close ends the network of a cohort that has ended with an error, or with nil. It returns the error to report.
+	close(ctx context.Context, ending error) error
 }
 
 func openNetwork(ctx context.Context, tracks []*track, journal *journal, options Options) (network, error) {
+	if tracks[0].plan.Setup.Guest != nil {
+		return openGuestNetwork(ctx, tracks[0], journal, options)
+	}
+	return openPlainNetwork(ctx, tracks, journal, options)
+}
+
+func openPlainNetwork(ctx context.Context, tracks []*track, journal *journal, options Options) (network, error) {
 	if options.Simulate {
 		return &simulation{tracks: tracks}, nil
 	}

@@ -39,7 +39,10 @@ func startProcessNetwork(ctx context.Context, tracks []*track, journal *journal,
 	return &processNetwork{tracks: tracks, supervisor: s}, nil
 }
 
-func (p *processNetwork) close() { p.supervisor.Close() }
+func (p *processNetwork) close(_ context.Context, ending error) error {
+	p.supervisor.Close()
+	return ending
+}
 
 func (p *processNetwork) reseed() { p.supervisor.Reseed() }
 
@@ -72,7 +75,7 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 		return nil, err
 	}
 	outcome.Took = max(time.Since(began), 1)
-	p.roundTime = max(outcome.Took/time.Duration(leg.Through-leg.After), 1)
+	p.roundTime = max(outcome.Took/time.Duration(max(leg.Through-leg.After, 1)), 1)
 	if !p.outcomeFits(leg, outcome) {
 		return nil, fmt.Errorf("the nodes' reports for rounds %d to %d do not match their orders", leg.After+1, leg.Through)
 	}

@@ -12,6 +12,7 @@ package coordinator
 import (
 	"context"
 	"errors"
+	"io"
 	"time"
 
 	"github.com/diffnet/diffnet/internal/record"
@@ -45,6 +46,8 @@ type Options struct {
 	Event      func(record.Event)
 	Notice     func(string)
 	Launched   func([]Placement)
+	// Keep stores a file that a user's program has given rise to, under a name with forward slashes.
+	Keep func(name string, write func(io.Writer) error) error
 }
 
 // Run carries a state forward until every experiment has ended. Whatever it
@@ -52,6 +55,9 @@ type Options struct {
 func Run(ctx context.Context, plan *scenarios.Plan, state *State, options Options) error {
 	if !state.Fits(plan) {
 		return errors.New("the state does not fit the plan")
+	}
+	if err := prepareGuests(ctx, plan, state, options); err != nil {
+		return err
 	}
 	journal := newJournal(state, options.Event, options.Checkpoint)
 	state.Record.Simulated = options.Simulate
@@ -88,7 +94,7 @@ func runCohorts(ctx context.Context, cohorts [][]*track, journal *journal, optio
 			progress:   Progress{Batch: i + 1, Batches: len(cohorts)},
 			onProgress: options.Progress,
 		}
-		if err := c.run(ctx); err != nil {
+		if err := network.close(ctx, c.run(ctx)); err != nil {
 			return err
 		}
 	}

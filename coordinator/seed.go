@@ -32,7 +32,7 @@ func seed(k int, tracks []*track) msg.Seed {
 		e := t.plan
 		setting := e.Dynamics(e.Faults)
 		r := msg.Recipe{
-			Rival: e.Strategy, Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
+			Rival: setting.Guest.AlgorithmOf(e.Strategy), Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
 			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
 			SummedDelays: setting.SummedDelays, Options: setting.Options,
 		}
@@ -42,8 +42,12 @@ func seed(k int, tracks []*track) msg.Seed {
 		if setting.Rota != nil {
 			r.Rota = &t.localRotas()[k]
 		}
+		if setting.Guest != nil {
+			r.Guest = new(setting.Guest.At(e.Graph, k))
+			r.Guest.Pass = t.pass
+		}
 		r.A1, r.A2 = columns(setting, k)
-		if setting.Algorithm.Weights().AlsoPushes {
+		if e.Push.Self != nil && !setting.Algorithm.Weights().Pushes {
 			r.Push = &msg.Column{Self: e.Push.Self[k], Others: e.Push.Others[k]}
 		}
 		if m := e.Costs.Dimension(); setting.Initial != nil {

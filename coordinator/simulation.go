@@ -16,8 +16,9 @@ import (
 // copies of the network, which the cores run independently.
 type simulation struct {
 	tracks []*track
-	// copies is nil until the nodes are seeded.
+	// copies is nil before the first leg. seeded says that their nodes hold the current seeds.
 	copies []networkCopy
+	seeded bool
 }
 
 // networkCopy is all the nodes, with a share of the trials. It numbers its experiments by their place in shares.
@@ -26,9 +27,14 @@ type networkCopy struct {
 	shares []share
 }
 
-func (s *simulation) reseed() { s.copies = nil }
+func (s *simulation) reseed() { s.seeded = false }
 
-func (s *simulation) close() {}
+func (s *simulation) close(_ context.Context, ending error) error {
+	for i := range s.copies {
+		s.copies[i].memory.EndGuests()
+	}
+	return ending
+}
 
 func (s *simulation) awaitCommand(ctx context.Context, commands <-chan Command) (Command, error) {
 	select {
@@ -60,24 +66,46 @@ func (s *simulation) maxRounds(leg msg.Leg) int {
 	return max(1, int(operationsPerLeg/operations))
 }
 
-func (s *simulation) run(_ context.Context, leg msg.Leg) (*msg.Outcome, error) {
-	fresh := s.copies == nil
-	if fresh {
-		trials := make([]int, len(s.tracks))
-		for i, t := range s.tracks {
-			trials[i] = t.plan.Trials
-		}
-		for _, shares := range shareOut(trials, runtime.GOMAXPROCS(0)) {
-			s.copies = append(s.copies, networkCopy{shares: shares})
-		}
+// makeCopies shares the trials out. A guest's twin has the same shares as the guest.
+func (s *simulation) makeCopies() {
+	leading, twins := s.tracks, 0
+	if s.tracks[0].plan.Setup.Guest != nil {
+		leading = s.tracks[:1]
+		twins = len(s.tracks) - 1
 	}
+	trials := make([]int, len(leading))
+	for i, t := range leading {
+		trials[i] = t.plan.Trials
+	}
+	for _, shares := range shareOut(trials, runtime.GOMAXPROCS(0)) {
+		for range twins {
+			shares = append(shares, share{1, shares[0].first, shares[0].trials})
+		}
+		s.copies = append(s.copies, networkCopy{shares: shares})
+	}
+}
+
+func (s *simulation) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error) {
+	if s.copies == nil {
+		s.makeCopies()
+	}
+	fresh := !s.seeded && !leg.EndsGuests
+	s.seeded = s.seeded || fresh
 	snapshots := make([][]msg.Snapshot, len(s.copies))
 	errs := make([]error, len(s.copies))
 	parallel.For(len(s.copies), func(i int) {
 		c := &s.copies[i]
+		defer context.AfterFunc(ctx, c.memory.Abort)()
 		snapshots[i], errs[i] = c.memory.Run(s.order(c.shares, leg, fresh))
 	})
-	return &msg.Outcome{Snapshots: s.join(snapshots)}, errors.Join(errs...)
+	outcome := &msg.Outcome{Snapshots: s.join(snapshots)}
+	for i := range s.copies {
+		outcome.Findings = append(outcome.Findings, s.copies[i].memory.Findings()...)
+	}
+	if outcome.Findings != nil && ctx.Err() != nil { // the guests have been cut short
+		return nil, ctx.Err()
+	}
+	return outcome, errors.Join(errs...)
 }
 
 // order returns a copy's part of a leg.

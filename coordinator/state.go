@@ -75,7 +75,8 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 // reopenUnfinished marks the experiments that have rounds left to run as running, and returns a track for each.
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
-		t := newTrack(e, &s.Record.Experiments[i], &s.Memories[i])
+		t := newTrack(e.WithLengths(s.Record.Experiments[i].Lengths), &s.Record.Experiments[i], &s.Memories[i])
+		t.position = i
 		if t.resumable() {
 			t.reopen()
 			tracks = append(tracks, t)

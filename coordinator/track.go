@@ -8,6 +8,7 @@ import (
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/scenarios"
@@ -28,6 +29,9 @@ type track struct {
 	reviewer *reviewer
 	// localRotas holds what each node knows of the rota, once that has been needed.
 	localRotas func() []rota.Local
+	// position is its place among the plan's experiments, and pass that of any guest.
+	position int
+	pass     guest.Pass
 }
 
 func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *resumeState) *track {
@@ -44,7 +48,8 @@ func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *r
 // resumable reports whether the experiment has rounds left to run.
 func (t *track) resumable() bool {
 	m := t.measured
-	return m.Status != record.Converged && m.Status != record.Diverged && m.Rounds < t.plan.Stop.Rounds
+	return m.Status != record.Converged && m.Status != record.Diverged && m.Rounds < t.plan.Stop.Rounds &&
+		(m.Status != record.Completed || !t.hasShownItsMismatch())
 }
 
 // reopen marks the experiment as running, and forgets why it stopped.
@@ -99,6 +104,8 @@ func (t *track) conclude(stay bool) {
 	case !stay && t.settledForGood() && t.saved.SettledAt == round:
 		t.measured.Status = record.Converged
 	case round >= stop.Rounds && stop.Exact:
+		t.measured.Status = record.Completed
+	case !stay && t.hasShownItsMismatch() && t.pacer.at(round).Due(round):
 		t.measured.Status = record.Completed
 	case round >= stop.Rounds:
 		t.measured.Status = record.RoundLimit

@@ -10,6 +10,8 @@ import (
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -22,8 +24,9 @@ type Boot struct {
 	Process int
 	// Links counts the neighbours of the process's nodes, which sizes its inbox.
 	Links int
-	// AllowCommands lets the process start a program as a cost.
+	// AllowCommands lets the process start a user's programs. Copies counts those that the run starts as nodes, on the whole host.
 	AllowCommands bool
+	Copies        int
 	// Work is roughly the number of multiplications that a round takes the process.
 	Work int
 	// FanIn is the session's, for Conn.Join.
@@ -94,6 +97,8 @@ type Recipe struct {
 	// Late has an entry for each neighbour if a recorded pattern is repeated. Skipped is the node's own part of that.
 	Late    []late.Bits `cbor:",omitempty"`
 	Skipped late.Bits   `cbor:",omitempty"`
+	// Guest is given if a user's program runs at any node. If that has a like, the next recipe is its twin.
+	Guest *guest.Seat `cbor:",omitempty"`
 }
 
 // Column holds the weights that a node gives itself and each neighbour.
@@ -118,6 +123,8 @@ type Leg struct {
 	// those of them that record.InFull names, in which they do so for every trial.
 	Sampled []int `cbor:",omitempty"`
 	Full    []int `cbor:",omitempty"`
+	// EndsGuests ends the users' programs, in a leg of no rounds.
+	EndsGuests bool `cbor:",omitempty"`
 }
 
 // Order starts a leg in one process. Receiving it twice does no harm.
@@ -214,6 +221,8 @@ type Outcome struct {
 	// Ignored counts malformed and foreign messages, Overflows the times that
 	// the inbox was full, and Reconnects the connections made anew.
 	Ignored, Overflows, Reconnects int
+	// Findings has an entry from each process, if a user's program runs at any node.
+	Findings []record.Findings `cbor:",omitempty"`
 }
 
 // Control is any message that is not a frame.

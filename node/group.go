@@ -91,6 +91,9 @@ func newGroup(recipes []*recipe) (*group, error) {
 	g.rounds = make([]int, g.lanes)
 	g.sent = make([]int64, g.lanes)
 	g.dropped = make([]int64, g.degree*g.lanes)
+	if err := g.hostGuests(n); err != nil {
+		return nil, err
+	}
 	g.start()
 	return g, g.openInlets(n)
 }
@@ -216,7 +219,7 @@ func (g *group) openInlets(n *stepper.Node) error {
 	touched := freeClock || missesRounds || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
 	for _, message := range g.steps.Messages {
 		held := slices.ContainsFunc(g.members, func(m member) bool { return m.holds(message) })
-		touched = touched || held || message.Answers
+		touched = touched || held || message.Optional
 	}
 	if !touched {
 		return nil

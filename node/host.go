@@ -15,11 +15,12 @@ import (
 const maxEarly = 1 << 16
 
 // host holds the machines of one process and routes frames to them. Like them,
-// it does no I/O and reads no clock.
+// it reads no clock, and does no I/O but with a user's programs.
 type host struct {
 	session msg.Session
 	send    func(subject string, data []byte)
 	timers  timers
+	guests  guests
 
 	machines []*machine
 	byNode   map[int]*machine
@@ -59,6 +60,7 @@ func (h *host) replaceMachines(seeds []msg.Seed) ([]string, error) {
 		if err != nil {
 			return nil, fmt.Errorf("node number %d: %w", seed.Node, err)
 		}
+		h.guests.seat(m.core)
 		m.alarm = machineAlarm{h, m}
 		h.machines = append(h.machines, m)
 		h.byNode[seed.Node] = m
@@ -70,6 +72,7 @@ func (h *host) replaceMachines(seeds []msg.Seed) ([]string, error) {
 			h.listeners[l] = append(h.listeners[l], listener{m, j})
 		}
 	}
+	h.guests.awaitStart()
 	return subjects, nil
 }
 
@@ -97,6 +100,9 @@ func (h *host) start(order msg.Order) error {
 		if err := m.restore(snapshot); err != nil {
 			return err
 		}
+	}
+	if order.Leg.EndsGuests {
+		h.guests.end()
 	}
 	h.leg, h.running = order.Leg, 0
 	h.timers.clear()
@@ -224,7 +230,7 @@ func (h *host) exchanges() (total int64) {
 
 // outcome returns the states at the end of the leg, and the counts since the last outcome.
 func (h *host) outcome() *msg.Outcome {
-	outcome := &msg.Outcome{Ignored: h.ignored, Reached: h.reached, Ended: h.ended}
+	outcome := &msg.Outcome{Ignored: h.ignored, Reached: h.reached, Ended: h.ended, Findings: h.guests.report()}
 	h.ignored = 0
 	for _, m := range h.machines {
 		outcome.Snapshots = m.save(outcome.Snapshots)

@@ -123,12 +123,12 @@ func (in *inlet) passesAny(round, slot int, m *stepper.Message) bool {
 func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Partial {
 	m := in.group.steps.Messages[slot]
 	in.decide(round, slot, m)
-	if up == nil && sent != nil && !m.Answers && in.memories == nil && in.participation == nil {
+	if up == nil && sent != nil && !m.Optional && in.memories == nil && in.participation == nil {
 		lanes.CountOff(in.losses[slot], in.passes)
 		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
 	}
 	in.admit(slot, sent != nil, up)
-	if m.Answers && sent != nil {
+	if m.Optional && sent != nil {
 		for lane := range in.present {
 			if stepper.Withheld(sent, lane) {
 				in.present[lane] = 0

@@ -119,7 +119,7 @@ func (m *machine) accepts(f msg.Frame) bool {
 		return f.Len() == 0
 	}
 	s := &m.slots[f.Slot]
-	return f.Len() == s.size && (!s.perNeighbour || f.To != msg.Everyone)
+	return f.Len() == s.size && (!s.perNeighbour || s.mostlyAlike || f.To != msg.Everyone)
 }
 
 // expects reports whether any lane will use neighbour j's frame.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -16,6 +17,7 @@ type Memory struct {
 	coreOf []*core
 	// wiring joins the cores that were running in the last leg.
 	wiring *wiring
+	guests guests
 }
 
 // Run carries out an order for all nodes, and returns their states at the end
@@ -32,6 +34,9 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 		}
 	}
 	leg := order.Leg
+	if leg.EndsGuests {
+		n.guests.end()
+	}
 	var live []*core
 	for _, c := range n.cores {
 		if err := c.begin(leg); err != nil {
@@ -64,20 +69,32 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 }
 
 func (n *Memory) replaceCores(seeds []msg.Seed) error {
-	*n = Memory{coreOf: make([]*core, len(seeds))}
+	n.cores, n.wiring = nil, nil
+	n.coreOf = make([]*core, len(seeds))
 	newCost := costsSharedByAddress()
 	for _, together := range stack(seeds) {
 		c, err := newCore(together, newCost)
 		if err != nil {
 			return err
 		}
+		n.guests.seat(c)
 		n.cores = append(n.cores, c)
 		for _, seed := range together {
 			n.coreOf[seed.Node] = c
 		}
 	}
+	n.guests.awaitStart()
 	return nil
 }
+
+// Findings returns what is known of the user's programs that run as nodes. It is for diffnet's own packages.
+func (n *Memory) Findings() []record.Findings { return n.guests.report() }
+
+// EndGuests ends such programs, if they are still running. It is for diffnet's own packages.
+func (n *Memory) EndGuests() { n.guests.end() }
+
+// Abort ends any wait for such a program, and may be called during Run. It is for diffnet's own packages.
+func (n *Memory) Abort() { n.guests.abort() }
 
 const (
 	// A node with up to fewValues in its estimates has too little work to fill vector

@@ -18,7 +18,7 @@ func (g *group) supplyOptions(n *stepper.Node) {
 	first := g.members[0]
 	n.Now = func() int { return g.round }
 	n.Parameters = g.spread(len(first.parameters()), (*recipe).parameters)
-	if first.program.MixesBy(language.Push) {
+	if first.program.MixesBy(language.Push) || first.Guest != nil {
 		n.Push = g.column(func(r *recipe) *msg.Column { return cmp.Or(r.Push, r.A1) })
 	}
 	proximal := first.program.Uses(language.Prox)

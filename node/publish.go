@@ -21,11 +21,11 @@ func (o *outgoing) frameFor(j int) (frame []byte, to int) {
 func (m *machine) publish(round, slot int, sent *outgoing) {
 	s := &m.slots[slot]
 	s.offer(0)
-	sent.perNeighbour = s.perNeighbour
+	sent.perNeighbour = s.differs(0)
 	encode := func(storage []byte, j, to int) []byte {
 		return m.encode(storage, m.header(msg.Data, round, slot, to), j)
 	}
-	if !s.perNeighbour {
+	if !sent.perNeighbour {
 		sent.forAll = encode(sent.forAll, 0, msg.Everyone)
 		if m.sendsToAll(slot) {
 			m.send(msg.Everyone, sent.forAll)
@@ -37,7 +37,7 @@ func (m *machine) publish(round, slot int, sent *outgoing) {
 	}
 	for j, isDown := range m.down {
 		wanted := !isDown && m.sendsTo(j, slot)
-		if wanted || s.perNeighbour {
+		if wanted || sent.perNeighbour {
 			sent.forEach[j] = encode(sent.forEach[j], j, j)
 		}
 		if wanted {

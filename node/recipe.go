@@ -27,6 +27,8 @@ type recipe struct {
 	costs []cost.Cost
 	// drift is nil unless the costs' model moves.
 	drift *drift.Walk
+	// guests has an entry for each trial if the experiment has a guest.
+	guests []*guestLane
 }
 
 // form is what experiments must share to run in one group. It holds only

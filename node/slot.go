@@ -1,6 +1,11 @@
 package node
 
-import "github.com/diffnet/diffnet/internal/language/stepper"
+import (
+	"math"
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/language/stepper"
+)
 
 // slot is one frame of a round: each group's message, one after another.
 type slot struct {
@@ -9,6 +14,8 @@ type slot struct {
 	size int
 	// perNeighbour says that neighbours get frames of their own.
 	perNeighbour bool
+	// mostlyAlike says that one frame serves them all even so, in a round in which theirs are the same.
+	mostlyAlike bool
 	// out holds the values that were offered, with perNeighbour for one neighbour after another. It has two
 	// sides, so that in memory a node can offer a round's values while its neighbours still read the last.
 	out [2][]float64
@@ -31,6 +38,7 @@ func layOutSlots(groups []*group, degree int) (slots []slot) {
 			s.parts = append(s.parts, part{g, m, s.size, s.size + m.SentRows*g.lanes})
 			s.size += m.SentRows * g.lanes
 			s.perNeighbour = s.perNeighbour || m.PerNeighbour
+			s.mostlyAlike = s.mostlyAlike || m.MostlyAlike
 		}
 	}
 	for i, s := range slots {
@@ -53,6 +61,16 @@ func (s *slot) offer(side int) {
 			copy(frame[part.from:part.to], sent[min(j, len(sent)-1)])
 		}
 	}
+}
+
+// differs reports whether neighbours need frames of their own for the values that were offered.
+func (s *slot) differs(side int) bool {
+	all := s.out[side]
+	if !s.mostlyAlike || len(all) == 0 {
+		return s.perNeighbour
+	}
+	sameBits := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
+	return !slices.EqualFunc(all[s.size:], all[:len(all)-s.size], sameBits)
 }
 
 // offered returns the values for neighbour j.

@@ -12,12 +12,13 @@ import (
 // This file fits a scenario's weights to its algorithm.
 
 // Algorithm returns what the nodes run: the scenario's own text, or the built-in algorithm that Strategy names.
+// For a user's program it is what that should behave as.
 func (e *Experiment) Algorithm() algorithm.Algorithm {
 	if e.own != nil {
 		return *e.own
 	}
-	builtIn, _ := algorithm.Named(e.Strategy)
-	return builtIn
+	chosen, _ := algorithm.Choose(e.Setup.Guest.AlgorithmOf(e.Strategy), e.Setup.Options)
+	return chosen
 }
 
 // Exact reports whether the experiment's algorithm has no bias.
@@ -94,7 +95,7 @@ func breakTheorem(scenario value, e *Experiment, format string, args ...any) {
 // checkWeights checks that the algorithm can use the matrices at all.
 func checkWeights(scenario value, e *Experiment) {
 	switch {
-	case !e.C.Diagonal() && !e.Algorithm().IsDiffusion():
+	case !e.C.Diagonal() && (!e.Algorithm().IsDiffusion() || e.Setup.Guest != nil):
 		scenario.get("strategy").fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
 	case e.Exact() && len(weights.Classes(e.A1, e.A2)) > 1:
 		breakTheorem(scenario, e, "reaches the optimum only if the weights connect all nodes")

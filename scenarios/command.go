@@ -9,7 +9,7 @@ import (
 	"github.com/diffnet/diffnet/internal/system/program"
 )
 
-// readCommand returns a cost's program and its arguments. No shell sees them.
+// readCommand returns a program and its arguments. No shell sees them.
 // Words that name files beside the scenario become full paths. A run directory points
 // to those files and does not copy them, since a program seldom works away from its folder.
 func readCommand(v value) (words []string) {
@@ -22,8 +22,6 @@ func readCommand(v value) (words []string) {
 	}
 	if len(words) == 0 {
 		v.fail("give %s", aProgram)
-	} else if !program.Allowed() {
-		v.fail("this would run %q; %v", strings.Join(words, " "), program.ErrNotAllowed)
 	}
 	for i, word := range words {
 		path, err := filepath.Abs(v.locate(word))
@@ -34,5 +32,12 @@ func readCommand(v value) (words []string) {
 			}
 		}
 	}
+	return words
+}
+
+// readCostCommand also asks for consent, since a cost's program is needed to make a plan.
+func readCostCommand(v value) []string {
+	words := readCommand(v)
+	v.report(program.Refuse(v.place(), v.path, words))
 	return words
 }

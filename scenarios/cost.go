@@ -31,7 +31,7 @@ func readCosts(scenario value, e *Experiment) {
 	}
 	var command []string
 	if kind == program.Kind {
-		command = readCommand(v.get("command"))
+		command = readCostCommand(v.get("command"))
 	}
 	e.dataDigest = digestOf(e.graphDigest, scenario, "cost")
 	data := v.restoreData(e)

@@ -57,7 +57,7 @@ func readFaults(scenario value, e *Experiment) {
 		e.Faults = append(e.Faults, readFault(item, e)...)
 	}
 	noteUnusedAttributes(scenario, e, items)
-	if !e.Random() {
+	if mayDraw := e.Setup.Options.Opaque != nil; !e.Random() && !mayDraw {
 		e.Trials = 1
 	}
 }

@@ -90,12 +90,16 @@ func costKeys() *declaration {
 		key("standardize", aFlag(), "Gives each feature mean 0 and variance 1."),
 		key("intercept", aFlag(), "Adds a last coordinate whose feature is 1."),
 		key("batch", anInteger(0, maxBatch), "Rows drawn for each gradient. Default: all, with no drawing, or for kind: lms one sample."),
-		key("command", either(aText(aProgram), aList(aProgram, aText("an argument")).ofLength(1, unbounded)), "A program and its arguments, for kind: command."),
+		key("command", aCommand(), "A program and its arguments, for kind: command."),
 		key("timeout", aTime(time.Millisecond, 30*time.Second), "How long the program may take to answer."),
 	}, dataFileKeys())...)
 }
 
 const aProgram = "a program and its arguments, such as [python3, cost.py]"
+
+func aCommand() *declaration {
+	return either(aText(aProgram), aList(aProgram, aText("an argument")).ofLength(1, unbounded))
+}
 
 func dataFileKeys() []*declaration {
 	columns := func() *declaration { return either(aColumn(), aList("a list of columns", aColumn())) }

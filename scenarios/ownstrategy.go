@@ -22,6 +22,11 @@ type ownStrategy struct {
 }
 
 func strategyKeys() *declaration {
+	text := textKeys()
+	return aMapping(append(text.keys, guestKeys()...)...).called(text.what)
+}
+
+func textKeys() *declaration {
 	return aMapping(append(recursionKeys().keys, key("file", aPath(), "A YAML file with these keys, in their place."))...).
 		called("a strategy, such as {round: \"w = mix(w - mu * grad(w))\"} or {file: mine.yaml}")
 }
@@ -42,6 +47,7 @@ func readOwnStrategy(v value) ownStrategy {
 		return ownStrategy{}
 	}
 	v.checkKeys()
+	v.refuseFor("applies only to a program, and so needs command", "like", "nodes", "tolerance", "timeout")
 	if !v.get("file").given() {
 		return readRecursion(v)
 	}

@@ -31,6 +31,8 @@ type reader struct {
 	// strategyFiles and initials hold what was read from files, by the digests of the keys that name them.
 	strategyFiles map[digest]ownStrategy
 	initials      map[digest][]float64
+	// guestNodes is the key nodes of the program that the experiment in hand runs.
+	guestNodes value
 	// roots keeps every experiment's tree alive, since a sharedKey holds addresses within it.
 	roots []*yaml.Node
 	// numbers counts the numbers that the experiments so far need in memory.
@@ -97,7 +99,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	}
 	e.HoldRounds = v.get("hold_rounds").integer()
 	e.Trials = v.get("trials").integer()
-	for _, stage := range []func(value, *Experiment){checkExclusions, readStrategy, readGraph, readPenalty, readCosts, readCompression, readInitial, readTuning, readFaults, readDeadline, weighChance, readStop, checkSize} {
+	for _, stage := range []func(value, *Experiment){checkExclusions, readStrategy, readGraph, readPenalty, readCosts, readCompression, readInitial, readTuning, readFaults, readDeadline, seatGuest, weighChance, readStop, checkSize} {
 		if r.err != nil {
 			return nil
 		}
@@ -147,7 +149,7 @@ func readStop(scenario value, e *Experiment) {
 		limit = min(limit+changes[len(changes)-1], maxRounds)
 	}
 	e.Stop = Stop{
-		Tolerance: tolerance.number(),
+		Tolerance: tolerance.numberOr(tolerance.number() * e.Setup.Guest.Coarseness()),
 		MinRounds: v.get("min_rounds").integer(),
 		Exact:     rounds.given() && !tolerance.given(),
 		Chosen:    rounds.given(),

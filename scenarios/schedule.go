@@ -143,7 +143,7 @@ func weighTurn(scenario value, whole *Experiment, wholeShape []float64, turn rot
 		return m
 	}
 	v, keys := scenario.get("weights"), e.Algorithm().Weights()
-	e.Push = weigh(v.get(keys.A1), whole.Push, true)
+	e.Push = weigh(v.get("a"), whole.Push, true)
 	switch {
 	case keys.Pushes:
 		e.A1 = withColumnsNormalised(e.Push)
@@ -189,6 +189,7 @@ func partOf(whole *Experiment, turn rota.Turn) (e *Experiment, nodes []int) {
 		edges[i][1], _ = slices.BinarySearch(nodes, u.To)
 	}
 	e = &Experiment{Graph: topology.New(whole.Names(nodes), edges), Costs: &Costs{}, Strategy: whole.Strategy, own: whole.own}
+	e.Setup.Guest, e.Setup.Options = whole.Setup.Guest, whole.Setup.Options
 	for _, k := range nodes {
 		e.Costs.Specs = append(e.Costs.Specs, whole.Costs.Specs[k])
 	}

@@ -37,7 +37,7 @@ func defaultStep(scenario value, e *Experiment, shape []float64) float64 {
 	setting := e.Dynamics(nil)
 	setting.Steps = scaled(shape, step)
 	setting.Options.Decay = algorithm.Decay{} // the first step is the largest
-	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() || !setting.Algorithm.HasStep() || setting.Irregular {
+	if scenario.inFirstEdition() || scenario.err != nil || setting.Contracts() || !setting.Algorithm.HasStep() || setting.Irregular || setting.Options.Opaque != nil {
 		return step
 	}
 

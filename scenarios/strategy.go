@@ -7,6 +7,7 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/system/guest"
 )
 
 // This file chooses the algorithm, and gives it its parameters.
@@ -40,31 +41,63 @@ func offerOwnStrategies(scenario value) {
 	scenario.get("strategy").declared.choices = slices.Concat(own, builtIn)
 }
 
+// definition is a strategy under the key strategies: a text, or a guest and any text that it is like.
+type definition struct {
+	text  *ownStrategy
+	guest *guest.Spec
+	// keys holds a guest's.
+	keys value
+	// parameters holds the defaults. The leading ofAlgorithm are the algorithm's, and only a guest has more.
+	parameters  []algorithm.Parameter
+	ofAlgorithm int
+	claimsExact bool
+}
+
+// readDefinitions returns them by name. The texts come first, since a guest may be like any of them.
+func readDefinitions(strategies value) map[string]definition {
+	texts, all := map[string]ownStrategy{}, map[string]definition{}
+	for key, entry := range strategies.entries {
+		if !isGuest(entry) {
+			name, own := strategyName(key.text()), readOwnStrategy(entry)
+			texts[name] = own
+			all[name] = definition{text: &own, parameters: own.Parameters, ofAlgorithm: len(own.Parameters), claimsExact: own.ClaimsExact}
+		}
+	}
+	for key, entry := range strategies.entries {
+		if isGuest(entry) {
+			all[strategyName(key.text())] = readGuest(entry, texts)
+		}
+	}
+	return all
+}
+
 // readStrategy also checks the strategies that the experiment does not use.
 func readStrategy(scenario value, e *Experiment) {
 	choice := scenario.get("strategy")
 	e.Strategy = choice.choice()
-	var chosen *ownStrategy
-	var names, parameters []string
-	for key, entry := range scenario.get("strategies").entries {
-		own := readOwnStrategy(entry)
-		if strategyName(key.text()) == e.Strategy {
-			chosen = &own
-		}
+	definitions := readDefinitions(scenario.get("strategies"))
+	var names, others []string
+	for key := range scenario.get("strategies").entries {
 		names = append(names, key.text())
-		parameters = append(parameters, parameterNames(own.Parameters)...)
+		others = append(others, parameterNames(definitions[strategyName(key.text())].parameters)...)
 	}
-	defaults := e.Algorithm().Parameters
-	if chosen != nil {
-		defaults = chosen.Parameters
-	} else if names != nil && !choice.given() {
-		choice.note("the key strategy is not given, so %s runs, and not %s", e.Strategy, input.List(names, 3))
+	chosen, defined := definitions[e.Strategy]
+	if !defined {
+		chosen.parameters = e.Algorithm().Parameters
+		chosen.ofAlgorithm = len(chosen.parameters)
+		if names != nil && !choice.given() {
+			choice.note("the key strategy is not given, so %s runs, and not %s", e.Strategy, input.List(names, 3))
+		}
 	}
-	e.Setup.Options.Parameters = overrideParameters(scenario, e, defaults, parameters)
-	if chosen != nil && scenario.err == nil {
-		e.own = new(chosen.compile(scenario.get("parameters"), e.Setup.Options.Parameters))
-		e.Setup.Options.Text = chosen.source()
-		e.Setup.ClaimsExact = chosen.ClaimsExact
+	parameters := overrideParameters(scenario, e, chosen.parameters, others)
+	e.Setup.Options.Parameters = parameters[:chosen.ofAlgorithm]
+	e.Setup.ClaimsExact = chosen.claimsExact
+	if chosen.guest != nil && scenario.err == nil {
+		chooseGuest(chosen, e, parameters)
+	}
+	if chosen.text != nil && scenario.err == nil {
+		e.own = new(chosen.text.compile(scenario.get("parameters"), e.Setup.Options.Parameters))
+		e.Setup.Options.Text = chosen.text.source()
 	}
 	if scenario.err == nil {
 		checkParameters(scenario.get("parameters"), e)

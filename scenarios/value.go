@@ -36,8 +36,10 @@ func (v value) fail(format string, args ...any) {
 	if v.path != "" {
 		cause = v.path + ": " + cause
 	}
-	v.report(v.document.place(v.anchor).Errorf("%s", cause))
+	v.report(v.place().Errorf("%s", cause))
 }
+
+func (v value) place() input.Place { return v.document.place(v.anchor) }
 
 // expect fails, and says what was declared and what was found instead.
 func (v value) expect() {

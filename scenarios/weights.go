@@ -52,8 +52,8 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 		return readRule(entry, e, shape)
 	}
 	keys := e.Algorithm().Weights()
-	if keys.Pushes || keys.AlsoPushes {
-		e.Push = readPush(v.get(keys.A1), e, shape)
+	if keys.Pushes || keys.AlsoPushes || e.Setup.Guest != nil { // a program is told of both
+		e.Push = readPush(v.get("a"), e, shape)
 	}
 	switch {
 	case keys.Pushes:

@@ -126,7 +126,7 @@ func (op Op) Operands() []Value {
 
 // SentRows returns the numbers in which the operation's value travels. Only what is compressed has a short form.
 func (op Op) SentRows(dimension int, scheme compression.Scheme) int {
-	if op.Kind == Compress && scheme.Kind != "" {
+	if op.Kind == Compress && scheme.Kind != "" && !scheme.InFull {
 		return min(compression.NewCoder(scheme, dimension).Words(), dimension)
 	}
 	return op.Rows(dimension)

@@ -103,6 +103,11 @@ type Measurement struct {
 	// Seconds is the wall-clock time that its rounds have taken on real processes.
 	Seconds float64 `json:"seconds,omitempty"`
 
+	// Lengths holds those of the exchanges of a user's program that has no like.
+	Lengths []int `json:"lengths,omitempty"`
+	// Conformance is given if a user's program ran beside a twin.
+	Conformance *Conformance `json:"conformance,omitempty"`
+
 	// Sent counts each node's messages to any one neighbour, over all trials.
 	Sent    []int64    `json:"sent"`
 	Dropped []ArcCount `json:"dropped,omitempty"`
@@ -181,6 +186,7 @@ const (
 	AgentLost     EventKind = "agent-lost"
 	AgentBack     EventKind = "agent-back"
 	Resumed       EventKind = "resumed"
+	Unrepeated    EventKind = "program-unrepeatable"
 )
 
 // Event is something that happened in a run.

@@ -9,6 +9,7 @@ func (r Reason) Error() string { return string(r) }
 
 // These leave a round without a fixed point and without a T.
 const (
+	RoundIsOpaque   Reason = "the program has no like"
 	CostsNotSmooth  Reason = "the costs are not convex or not smooth"
 	StepDecays      Reason = "the step decays"
 	RoundReadsTime  Reason = "the round depends on t"

@@ -20,6 +20,7 @@ import (
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/network/rota"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/weights"
@@ -40,6 +41,8 @@ type Setup struct {
 	// Deadline is 0 if there is none. Late is nil unless what it did is known beforehand.
 	Deadline time.Duration
 	Late     *late.Pattern
+	// Guest is given if a user's program runs at any node. The theory is then that of its like.
+	Guest *guest.Spec
 }
 
 // Setting is what an experiment's rounds depend on.
@@ -146,6 +149,8 @@ func (s Setting) WhyNoTheory() Reason { return cmp.Or(s.whyNoForm(), s.whyClockD
 // whyNoForm says why a period is not one map of the state, or returns "".
 func (s Setting) whyNoForm() Reason {
 	switch {
+	case s.Options.Opaque != nil:
+		return RoundIsOpaque
 	case s.Irregular:
 		return CostsNotSmooth
 	case s.Options.Decay.Power != 0:
@@ -163,6 +168,8 @@ func (s Setting) whyNoForm() Reason {
 // WhyPlain says why the algorithm and its options cannot be accelerated, or returns "".
 func (s Setting) WhyPlain() string {
 	switch why := s.WhyNoTheory(); {
+	case s.Guest != nil:
+		return "since a program's state cannot be moved"
 	case s.Exact() || s.ClaimsExact:
 		return "which has no bias and so needs no small step"
 	case why != "":

@@ -156,6 +156,14 @@ func (a *agent) start(s *session, boot msg.Boot) error {
 	if a.load() >= a.Capacity {
 		return fmt.Errorf("all its %d places are taken", a.Capacity)
 	}
+	if boot.Copies > 0 && !program.Allowed() {
+		return program.ErrNotAllowed
+	}
+	if boot.Copies > 0 && len(s.running) == 0 { // the first process answers for all
+		if err := launch.CheckCopies(boot.Copies); err != nil {
+			return err
+		}
+	}
 	// The agent decides these two, whatever the coordinator sent.
 	boot.Server = a.Server
 	boot.AllowCommands = program.Allowed()

@@ -162,6 +162,11 @@ func (d *Dir) Write(name string, data []byte) error {
 	return writeAtomically(filepath.Join(d.Path, name), data)
 }
 
+// Stream is Write for a file that is written bit by bit.
+func (d *Dir) Stream(name string, write func(io.Writer) error) error {
+	return StreamAtomically(filepath.Join(d.Path, name), write)
+}
+
 func writeAtomically(path string, data []byte) error { return StreamAtomically(path, writing(data)) }
 
 // writing returns a function that writes data.

@@ -15,6 +15,8 @@ type Load struct {
 	FramePerLink bool
 	// LongestWait bounds the time that one exchange may spend in scripted waits.
 	LongestWait time.Duration
+	// KeepsState says that the processes hold more than they report, so that a scripted crash must not kill one.
+	KeepsState bool
 }
 
 // NodeLoad is one node's part of a Load.
@@ -23,6 +25,18 @@ type NodeLoad struct {
 	State, Data int
 	// Work is roughly the multiplications in a round, for the node itself and again for each of its links.
 	Work int
+	// Copies counts those of a user's program that it starts.
+	Copies int
+}
+
+// copiesBeside returns how many copies run on a worker's host.
+func (s *Supervisor) copiesBeside(w *worker) (copies int) {
+	for k := 0; s.settings.Load.KeepsState && k < len(s.workerOf); k++ {
+		if s.workerOf[k].agent == w.agent {
+			copies += s.settings.Load.Nodes[k].Copies
+		}
+	}
+	return copies
 }
 
 // estimateLoad works out how much each process will hold and hear.

@@ -26,6 +26,9 @@ type pendingLeg struct {
 // and starts processes as needed, and sends its seed to each node that lacks one.
 // It reports whether any did. The error may be a *Failure.
 func (s *Supervisor) Prepare(ctx context.Context, crashed down.Nodes, seed func(node int) msg.Seed) (seeded bool, err error) {
+	if s.settings.Load.KeepsState {
+		crashed = nil
+	}
 	killed := s.killUnneeded(crashed)
 	missing := s.missing(crashed)
 	if len(missing) == 0 && !slices.ContainsFunc(s.running(), func(w *worker) bool { return !w.seeded }) {
@@ -132,6 +135,7 @@ func (s *Supervisor) followOrder(w *worker, report msg.Report) {
 func (l *pendingLeg) add(part *msg.Outcome) {
 	l.outcome.Snapshots = append(l.outcome.Snapshots, part.Snapshots...)
 	l.outcome.Recovered = append(l.outcome.Recovered, part.Recovered...)
+	l.outcome.Findings = append(l.outcome.Findings, part.Findings...)
 	l.outcome.Late.Merge(part.Late)
 	for i, reached := range part.Reached {
 		if i == len(l.outcome.Reached) {

@@ -101,7 +101,7 @@ func (s *Supervisor) startWhenPossible(ctx context.Context, w *worker) error {
 func (s *Supervisor) boot(w *worker) msg.Boot {
 	boot := msg.Boot{
 		Session: s.session, Process: w.index, ID: uuid.New(), AllowCommands: program.Allowed(),
-		FanIn: s.fanIn, Patience: s.heartbeat.duration(s.heartbeat.patience),
+		Copies: s.copiesBeside(w), FanIn: s.fanIn, Patience: s.heartbeat.duration(s.heartbeat.patience),
 	}
 	for _, k := range w.nodes {
 		boot.Links += len(s.settings.Graph.Neighbours(k))

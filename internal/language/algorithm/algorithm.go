@@ -51,7 +51,11 @@ func compile(d Description) (Algorithm, error) {
 	if err != nil {
 		return Algorithm{}, err
 	}
-	return Algorithm{Description: d, text: &compiled{program, sync.OnceValue(program.Fingerprint)}}, nil
+	return holding(d, program), nil
+}
+
+func holding(d Description, program *language.Program) Algorithm {
+	return Algorithm{Description: d, text: &compiled{program, sync.OnceValue(program.Fingerprint)}}
 }
 
 // IsDiffusion reports whether the algorithm is (2)-(4) with the scenario's matrices, among which C may be any.

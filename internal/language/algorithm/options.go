@@ -18,11 +18,19 @@ type Parameter = language.Parameter
 type Options struct {
 	// Text is the user's own algorithm, or nil for a built-in one.
 	Text *language.Source `cbor:",omitempty"`
+	// Opaque is given in its place for a user's program that has no like.
+	Opaque *Shape `cbor:",omitempty"`
 	// Parameters has all of the algorithm's, in the order of its Description.
 	Parameters  []Parameter        `cbor:",omitempty"`
 	Compression compression.Scheme `cbor:",omitzero"`
 	Penalty     proximal.Penalty   `cbor:",omitzero"`
 	Decay       Decay              `cbor:",omitzero"`
+}
+
+// Shape is all that is known of a program that cannot be read: the numbers in its estimate, and in each of its exchanges.
+type Shape struct {
+	Dimension int
+	Lengths   []int
 }
 
 // Decay makes the step in round t mu (1 + (t - 1) / After)^-Power. The zero value keeps it constant.
@@ -38,6 +46,9 @@ func (d Decay) Factor(round int) float64 {
 
 // Choose returns the options' own text, or else the algorithm of that name.
 func Choose(name string, o Options) (Algorithm, error) {
+	if o.Opaque != nil {
+		return holding(Description{Parameters: o.Parameters}, language.Opaque(o.Opaque.Dimension, o.Opaque.Lengths)), nil
+	}
 	if o.Text != nil {
 		return ownTexts.compile(*o.Text, o.Parameters)
 	}

@@ -31,6 +31,8 @@ const (
 type Scheme struct {
 	Kind         Kind
 	Keep, Levels int
+	// InFull says that a compressed vector travels at its full length, since a guest sends it.
+	InFull bool `cbor:",omitempty"`
 }
 
 // Valid reports whether the scheme can compress a vector of dimension m.

@@ -6,6 +6,7 @@ import (
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/compression"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // step lays down the work of one operation.
@@ -169,6 +170,20 @@ func (n *Node) solve(dst, x, s block) func() {
 	}
 }
 
+func (n *Node) compressionKey(lane, draw int) random.Key { return n.Streams[lane].At(n.Now()).At(draw) }
+
+// CompressIn sets dst to what one of the round's calls of compress makes of x, in one lane.
+func (n *Node) CompressIn(lane int, dst, x []float64, draw int) {
+	if n.Compression.Kind == "" {
+		copy(dst, x)
+		return
+	}
+	coder := compression.NewCoder(n.Compression, n.Dimension)
+	words := make([]float64, coder.Words())
+	coder.Pack(words, x, n.compressionKey(lane, draw))
+	coder.Unpack(dst, words)
+}
+
 // compress packs each lane's vector and unpacks it again, so that the node has just what its neighbours will.
 func (l *layout) compress(v language.Value, j int) {
 	n, op := l.Node, l.Ops[v]
@@ -183,8 +198,8 @@ func (l *layout) compress(v language.Value, j int) {
 		l.short[v] = append(l.short[v], short)
 	}
 	n.do(func() {
-		for t, stream := range n.Streams {
-			key := stream.At(n.Now()).At(op.Index)
+		for t := range n.Streams {
+			key := n.compressionKey(t, op.Index)
 			if op.OnLinks { // the coordinates draw from the children from 0 up
 				key = key.At(-1 - j)
 			}

@@ -17,7 +17,7 @@ type piece struct {
 
 // exchange lays down one message, which carries several values one after another.
 func (l *layout) exchange(x language.Exchange) {
-	m := &Message{Exchange: x, Heard: make([]lanes.Partial, l.Degree)}
+	m := &Message{Exchange: x, Heard: make([]lanes.Partial, l.Degree), Optional: x.Answers}
 	if x.Holds && x.Perishes {
 		m.Fresh = make([]lanes.Partial, l.Degree)
 	}

@@ -1,7 +1,6 @@
 package stepper
 
 import (
-	"math"
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
@@ -55,7 +54,7 @@ func (n *Node) withhold(answers []block, asked []lanes.Partial) {
 		for j, request := range asked {
 			for t := range n.Lanes {
 				if !request.Has(t) {
-					answers[j][t] = math.Float64frombits(withheld)
+					Withhold(answers[j], t)
 				}
 			}
 		}

@@ -44,6 +44,26 @@ func NodeBytes(state, data int) float64 {
 // whose nodes take so many bytes in all.
 func Check(processes int, bytes float64) error { return check(systemLimits(), processes, bytes) }
 
+// What a copy of a user's program is taken to need: three pipes and a handle, and the memory of a small Python.
+var copyNeeds = map[resource]float64{files: 4, threads: 2, ram: 16}
+
+// CheckCopies returns an error if the system cannot hold so many copies of a user's program.
+func CheckCopies(copies int) error { return checkCopies(systemLimits(), copies) }
+
+func checkCopies(limits []limit, copies int) error {
+	for _, l := range limits {
+		if l.resource == ram {
+			l.available /= 1 << 20
+		}
+		each := copyNeeds[l.resource]
+		if needed := l.resource.fixed + each*float64(copies); needed > l.available {
+			return fmt.Errorf("%d copies of the program need about %.0f %s, and only %.0f are allowed; %s, or use fewer nodes or trials, for %d copies at most",
+				copies, needed, l.resource.unit, l.available, l.raise, max(0, int((l.available-l.resource.fixed)/each)))
+		}
+	}
+	return nil
+}
+
 func check(limits []limit, processes int, bytes float64) error {
 	for _, l := range limits {
 		unit, fixed, each := l.resource.unit, l.resource.fixed, l.resource.each

@@ -30,7 +30,7 @@ func init() { _ = cost.Register(Kind, open) } // the name is free
 
 var allowed atomic.Bool
 
-// Allow lets this process start programs. Nothing in a scenario or a seed can call it.
+// Allow lets this process start programs, as costs and as nodes. Nothing in a scenario or a seed can call it.
 func Allow() { allowed.Store(true) }
 
 // Allowed reports whether Allow was called.
@@ -38,6 +38,14 @@ func Allowed() bool { return allowed.Load() }
 
 // ErrNotAllowed is the refusal to start a program.
 var ErrNotAllowed = errors.New("starting a program takes --allow-commands, on agents too")
+
+// Refuse returns the error for the command under a scenario's key, or nil if programs are allowed.
+func Refuse(place input.Place, key string, words []string) error {
+	if Allowed() {
+		return nil
+	}
+	return place.Errorf("%s: this would run %q; %v", key, strings.Join(words, " "), ErrNotAllowed)
+}
 
 // pool holds the running programs, so that one serves a node's plan, seeds and analysis.
 var pool = struct {

@@ -63,6 +63,8 @@ type model struct {
 
 func newModel(p Problem) (*model, error) {
 	switch {
+	case p.Options.Opaque != nil:
+		return nil, theory.RoundIsOpaque
 	case p.FreeClock:
 		return nil, theory.ClockIsFree
 	case p.Irregular || math.IsNaN(p.Optimum[0]):
