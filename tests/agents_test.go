@@ -4,7 +4,6 @@ package tests
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
+	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/msg"
 )
 
@@ -21,13 +21,9 @@ func startAgent(t *testing.T, url string, flags ...string) *program {
 	return p
 }
 
-func children(p *program) (pids []int) {
+func children(p *program) []int {
 	p.t.Helper()
-	for word := range strings.FieldsSeq(listProcesses(p.t, "pgrep", "-P", strconv.Itoa(p.command.Process.Pid))) {
-		pid, _ := strconv.Atoi(word)
-		pids = append(pids, pid)
-	}
-	return pids
+	return testkit.Children(p.t, p.command.Process.Pid, ".")
 }
 
 func fails(t *testing.T, want string, command ...string) {
@@ -65,9 +61,7 @@ func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 	if len(nodes) != 10 {
 		t.Error(nodes)
 	}
-	for _, pid := range nodes {
-		eventually(t, "the nodes have gone", func() bool { return gone(t, pid) })
-	}
+	testkit.AwaitEndOf(t, nodes)
 }
 
 func TestAnAgentOfAnotherVersionIsNamed(t *testing.T) {

@@ -2,8 +2,6 @@ package tests
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -17,16 +15,6 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 )
-
-// lacking skips a test for want of a tool, or fails it where all tests must run.
-func lacking(t testing.TB, why string) {
-	t.Helper()
-	if os.Getenv("DIFFNET_TEST_ALL") != "" {
-		t.Fatal(why)
-	}
-	fmt.Fprintf(os.Stderr, "%s is skipped: %s\n", t.Name(), why)
-	t.Skip(why)
-}
 
 // tab is a page in headless Chromium. Any error in its console fails the test.
 type tab struct {

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -28,28 +27,6 @@ func placements(t testing.TB, dir string) (list []coordinator.Placement) {
 		t.Fatal("processes.json lists no process")
 	}
 	return list
-}
-
-// listProcesses runs ps or pgrep, which exit with 1 if nothing matches. Any other failure must not pass for an empty list.
-func listProcesses(t testing.TB, name string, args ...string) string {
-	t.Helper()
-	listing, err := ask(name, args...)
-	if exitCode(err) != 1 {
-		must(t, err)
-	}
-	return listing
-}
-
-func ps(t testing.TB, field string, pid int) string {
-	t.Helper()
-	return listProcesses(t, "ps", "-o", field+"=", "-p", strconv.Itoa(pid))
-}
-
-// gone counts a zombie as gone, since a container may have no init to collect it.
-func gone(t testing.TB, pid int) bool {
-	t.Helper()
-	state := ps(t, "stat", pid)
-	return state == "" || state[0] == 'Z'
 }
 
 func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {

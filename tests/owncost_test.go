@@ -5,26 +5,20 @@ package tests
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
-)
 
-func needPython(t *testing.T) {
-	if _, err := exec.LookPath("python3"); err != nil {
-		lacking(t, "there is no python3")
-	}
-}
+	"github.com/diffnet/diffnet/internal/testkit"
+)
 
 func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	needPython(t)
+	testkit.Python(t)
 	const example = "../examples/command.yaml"
 	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
 	dir := t.TempDir()
@@ -40,21 +34,16 @@ func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", dir, "--json", "--allow-commands").ends(0)), got)
 }
 
-// interpreter is Python's own path. The python3 on the search path may be a wrapper that is slow to start.
-var interpreter = sync.OnceValues(func() (string, error) { return ask("python3", "-c", "import sys; print(sys.executable)") })
-
 // withProgram returns a scenario whose cost is the example, with a line added for each request.
 func withProgram(t *testing.T, line string) string {
-	python, err := interpreter()
-	must(t, err)
 	source := strings.Replace(string(read(t, "../examples/least_squares.py")), "    print(", "    "+line+"\n    print(", 1)
 	return write(t, "s.yaml", fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [%q, %q]}\nstop: {rounds: 30}",
-		python, write(t, "cost.py", "import os, time\n"+source)))
+		testkit.Python(t), write(t, "cost.py", "import os, time\n"+source)))
 }
 
 func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 	t.Parallel()
-	needPython(t)
+	testkit.Python(t)
 	mark := filepath.Join(t.TempDir(), "started")
 	scenario := withProgram(t, fmt.Sprintf("open(%q, 'w')", mark))
 	for _, command := range []string{"run", "simulate", "predict"} {
@@ -79,7 +68,7 @@ func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 func TestAFailingProgramIsNamedWithItsOutput(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	needPython(t)
+	testkit.Python(t)
 	for line, want := range map[string]string{
 		`raise ValueError("no such luck")`:               `(?s)ended \(exit status 1\); it said:.*ValueError: no such luck`,
 		`print("hello", flush=True)`:                     `printed "hello"`,

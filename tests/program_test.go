@@ -5,30 +5,17 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // This file drives diffnet as a user's script would.
-
-// ask runs a short command, such as ps, and returns its standard output. It also works while a test cleans up.
-func ask(name string, args ...string) (string, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), deadline)
-	defer cancel()
-	command := exec.CommandContext(ctx, name, args...)
-	command.WaitDelay = pipeGrace
-	output, err := command.Output()
-	return strings.TrimSpace(string(output)), err
-}
-
-// pipeGrace bounds the wait for a command's output after it has ended. A child that it left behind may hold the pipe open.
-const pipeGrace = 30 * time.Second
 
 type vectors map[string][]float64
 
@@ -94,15 +81,6 @@ type pace struct {
 	LastMSDDB         float64 `json:"last_msd_db"`
 }
 
-func exitCode(err error) int {
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		return exit.ExitCode()
-	} else if err != nil {
-		return -2
-	}
-	return 0
-}
-
 // program is a running command.
 type program struct {
 	t       testing.TB
@@ -117,7 +95,7 @@ func start(t testing.TB, name string, args ...string) *program {
 	ctx := bounded(t)
 	p := &program{t: t, command: exec.CommandContext(ctx, name, args...)}
 	p.command.Stdout = &p.stdout
-	p.command.WaitDelay = pipeGrace
+	p.command.WaitDelay = testkit.PipeGrace
 	stderr, err := p.command.StderrPipe()
 	must(t, err)
 	p.stderr = bufio.NewScanner(stderr)
@@ -175,16 +153,6 @@ func read(t testing.TB, path ...string) []byte {
 	data, err := os.ReadFile(filepath.Join(path...))
 	must(t, err)
 	return data
-}
-
-// eventually polls for something that gives no signal of its own.
-func eventually(t testing.TB, what string, holds func() bool) {
-	t.Helper()
-	for end := time.Now().Add(deadline); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(end) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 // furthest returns the largest difference in any coordinate that want has.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // At this patience, a run stalls after 2.4 s without an exchange.
@@ -28,7 +29,7 @@ func TestAFreeClocksLongPeriodIsNotAStall(t *testing.T) {
 func TestASlowGradientIsNotAStall(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	needPython(t)
+	testkit.Python(t)
 	// Only a node's program has GOMAXPROCS=1, and it is slow once.
 	scenario := withProgram(t, `time.sleep(3.5 * (os.environ.pop("GOMAXPROCS", "") == "1"))`)
 	got := result(t, "run", scenario, "--allow-commands", "--patience", leastPatience.String())

@@ -97,11 +97,24 @@ func describeRows(e *analysis.Experiment) string {
 }
 
 func describeAlgorithm(e *analysis.Experiment) statement {
+	s := describeRecursion(e)
+	if e.Plan.Setup.Guest == nil {
+		return s
+	}
+	s.Text = strings.TrimSpace(describeGuest(e) + " " + strings.TrimPrefix(s.Text, ownAlgorithm(e)))
+	return s
+}
+
+func ownAlgorithm(e *analysis.Experiment) string {
+	return "Your own algorithm " + e.Plan.Strategy + "."
+}
+
+func describeRecursion(e *analysis.Experiment) statement {
 	description := e.Plan.Algorithm()
 	if description.IsDiffusion() {
 		return statement{Text: description.Summary + " In each round, node k computes:", Formulas: diffusionFormulas(e)}
 	}
-	s := statement{Text: cmp.Or(description.Summary, "Your own algorithm "+e.Plan.Strategy+".")}
+	s := statement{Text: cmp.Or(description.Summary, ownAlgorithm(e))}
 	var values []string
 	for _, p := range e.Plan.Setup.Options.Parameters {
 		if _, swept := e.Parameters.Get("parameters." + p.Name); !swept {

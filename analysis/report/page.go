@@ -25,10 +25,13 @@ const maxListedEvents = 500
 
 type page struct {
 	*analysis.Result
-	Options  Options
-	Tone     analysis.Verdict
-	Repeats  bool
-	Caveats  []string
+	Options Options
+	Tone    analysis.Verdict
+	Repeats bool
+	Caveats []string
+	// Program explains how users' programs compared with their likes. Commands says that the run needs --allow-commands.
+	Program  []passage
+	Commands bool
 	Overview []topic
 	// MoreFigures are shown on request.
 	Figures, MoreFigures []pageFigure
@@ -88,6 +91,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 		}
 	}
 	p.Overview = w.overview()
+	p.Program = explanationOf(r)
 	p.Advice = w.adviceTable()
 	for _, key := range w.keys {
 		p.Columns = append(p.Columns, settingColumn{key, w.keyName(key).text})
@@ -109,6 +113,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 			}
 		}
 		p.Repeats = p.Repeats && e.Plan.Periods == nil
+		p.Commands = p.Commands || e.Plan.Setup.Guest != nil || e.Plan.Costs.Specs[0].Command != nil
 		p.Tested = p.Tested || e.Prediction.Test != nil
 		p.Rows = append(p.Rows, w.row(e))
 	}

@@ -45,7 +45,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
 		first, second = second, first
 	}
-	figures := slices.Concat(learning.timeFigures(r), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
+	figures := slices.Concat(w.mismatchFigures(r), learning.timeFigures(r), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
 	files, err := drawFigures(figures, w, options)
 	if err != nil {
 		return nil, fmt.Errorf("drawing the figures: %w", err)
@@ -58,6 +58,9 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 		if options.Warn != nil {
 			options.Warn(warning)
 		}
+	}
+	if mismatched(r) != nil {
+		files = append(files, mismatchTable(r))
 	}
 	if r.Seeds != nil {
 		files = append(files, seedsTable(r))

@@ -303,7 +303,7 @@ func (w *words) nameScalar(e *analysis.Experiment, key, text string, style numbe
 }
 
 func strategyName(e *analysis.Experiment) phrase {
-	if title := e.Plan.Algorithm().Title; title != "" {
+	if title := e.Plan.Algorithm().Title; title != "" && e.Plan.Setup.Guest == nil {
 		return phrase{text: title}
 	}
 	return phrase{e.Plan.Strategy, true}

@@ -1,6 +1,7 @@
 package drawing
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -14,6 +15,8 @@ type Chart struct {
 	X, Y Axis
 	// Ceiling is the highest level to show. What goes higher leaves through the top.
 	Ceiling float64
+	// NotInDB says that the values are of any size, and not levels.
+	NotInDB bool
 	// WhyEmpty is written where nothing could be drawn.
 	WhyEmpty string
 
@@ -71,7 +74,7 @@ func (c *Chart) Empty() bool {
 // admit returns the points that can be drawn, and makes room for them.
 func (c *Chart) admit(points plotter.XYs) (kept plotter.XYs) {
 	for _, p := range points {
-		if Drawable(p.Y) {
+		if Drawable(p.Y) || c.NotInDB && math.Abs(p.Y) < 1e100 {
 			kept = append(kept, p)
 			c.X.Include(p.X)
 			c.Y.Include(p.Y)
@@ -138,7 +141,11 @@ func (c *Chart) finished() *Chart {
 		done.Y.low -= (done.Y.high - done.Y.low) / 40
 	}
 	done.X = done.X.finished(0)
-	done.Y = done.Y.finished(1)
+	leastSpan := 1.0
+	if c.NotInDB {
+		leastSpan = cmp.Or(1e-3*math.Abs(done.Y.high), 1)
+	}
+	done.Y = done.Y.finished(leastSpan)
 	done.spans = slices.Clone(c.spans)
 	slices.SortFunc(done.spans, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
 	done.spans = slices.Compact(done.spans)
