@@ -235,7 +235,7 @@ func (h *guestRound) end() {
 		h.own = h.vector(h.own, g.w, dimension, seat.lane)
 		got := h.own
 		if seat.copy != nil {
-			seat.copy.RetireBeyond(seat.runaway(), h.own)
+			seat.copy.RetireBeyond(seat.member.Guest.Runaway(), h.own)
 			h.answerIdleExchanges(seat)
 			got = h.unlessRetired(seat, seat.copy.Estimate(&seat.services), dimension)
 			g.w.Set(got, seat.lane, g.lanes)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/internal/system/guest/crew"
 )
 
@@ -90,14 +91,10 @@ func (s *seatedLane) onlyRounding(got, expected []float64) bool {
 	return s.gap(got, expected) <= roundingShare*s.member.Guest.Tolerance
 }
 
-// runaway returns the size of an estimate at which a copy retires, since the run has diverged. Single precision still holds it.
-func (s *seatedLane) runaway() float64 { return 1e30 * max(1, s.member.Guest.Natural) }
-
 // noteRunaway records the first round in which the twin comes near a limit at which copies retire.
 // From then on their NaNs are no fault of theirs.
 func (s *seatedLane) noteRunaway(round int, limit float64, twin []float64) {
-	const near = 1e-10
-	if crew.Beyond(near*limit, twin) {
+	if crew.Beyond(guest.NearLimit*limit, twin) {
 		s.guests.findings.Void(round)
 	}
 }
@@ -141,7 +138,7 @@ func (s *seatedLane) checkEstimate(round int, got, expected, own []float64) {
 	s.peak = max(s.peak, s.size)
 
 	findings, gap := &s.guests.findings, s.gap(got, expected)
-	s.noteRunaway(round, s.runaway(), expected)
+	s.noteRunaway(round, s.member.Guest.Runaway(), expected)
 	if gap <= s.member.Guest.Tolerance {
 		findings.LargestGap = max(findings.LargestGap, gap)
 	}

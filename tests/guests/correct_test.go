@@ -26,7 +26,7 @@ func drawAlgorithm(source *rand.Rand) (name, like, keys string) {
 		"push-pull", "push-diging", "choco", "admm", "two-exchanges")
 	like, rule := name, "metropolis"
 	cost := testkit.Pick(source, "ridge: 0", "ridge: 0.1", "batch: 2", "kind: logistic, ridge: 0.1", "kind: logistic, ridge: 0.1, batch: 3",
-		"kind: huber", "kind: lms", "kind: lms, drift: 1e-3")
+		"kind: pseudo-huber", "kind: lms", "kind: lms, drift: 1e-3")
 	switch name {
 	case "atc", "cta", "push-pull", "push-diging":
 		rule = testkit.Pick(source, "metropolis", "averaging", "relative-degree")
@@ -99,12 +99,13 @@ func TestUnusualNetworksAndNames(t *testing.T) {
 		"names to be escaped": `topology: {edges: [["a\"b", "ü/../<x>"], ["ü/../<x>", "back\\slash"]]}` + "\n",
 		"down from the start": "topology: {kind: ring, nodes: 3}\nfaults: [{kind: crash, nodes: [0], until: 9}]\n",
 		"overflow":            "topology: {kind: ring, nodes: 3}\nstep: {max: 1e200}\n",
+		"runaway":             "topology: {kind: ring, nodes: 3}\nstep: {max: 5}\n",
 		"accelerate":          "topology: {kind: ring, nodes: 3}\naccelerate: true\n",
 	} {
 		t.Run(name, func(t *testing.T) {
 			e := newJob(t, scenario+"stop: {rounds: 60}\n"+strategy(python(t, "node.py", "atc"), "like: atc")).judged(t, inMemory)
 			mustMatch(t, e)
-			if e.Accelerated || (e.Status == record.Diverged) != (name == "overflow") {
+			if e.Accelerated || (e.Status == record.Diverged) != strings.Contains(scenario, "step:") {
 				t.Errorf("%s; accelerated: %t", e.Status, e.Accelerated)
 			}
 		})

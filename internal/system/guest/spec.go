@@ -48,6 +48,12 @@ func (s *Spec) Coarseness() float64 {
 	return max(1, s.Tolerance/DefaultTolerance)
 }
 
+// Runaway returns the size of an estimate at which a copy is no longer run, since it has diverged. Single precision still holds it.
+func (s *Spec) Runaway() float64 { return 1e30 * max(1, s.Natural) }
+
+// NearLimit is the share of such a limit from which on nothing is expected of a guest.
+const NearLimit = 1e-10
+
 // HowToRepeat is the advice for a guest that gives other numbers when it is run again.
 const HowToRepeat = "draw random numbers only from the seed in its first line, and add up neighbours in a fixed order"
 

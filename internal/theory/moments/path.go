@@ -8,6 +8,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/random"
+	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/internal/theory"
 )
 
@@ -80,6 +81,10 @@ func (p *party) follow(rounds []int, effort *Effort) (path Path) {
 		scores, nodes = scorer.score(now.mean, now.covariance, p.walks[0].links.Down)
 		if !(scores.MSD < math.Inf(1)) && len(p.walks[0].links.Down) < m.N {
 			path.Short = Overflow
+			return path
+		}
+		if m.Guest != nil && scores.Size > guest.NearLimit*m.Guest.Runaway() {
+			path.Short = BeyondPrograms
 			return path
 		}
 		if !m.Algorithm.Theorem.Biased { // what is conserved keeps the rounding of the largest variance

@@ -25,6 +25,7 @@ const (
 	BeyondMemory       theory.Reason = "the moments of this network would take too much memory"
 	RoundsDiffer       theory.Reason = "the rounds never repeat, as under a decaying step"
 	NothingRandom      theory.Reason = "nothing is random, and the estimates were not seen to come to rest"
+	BeyondPrograms     theory.Reason = "the estimates grow to a size at which a program is no longer run"
 	Overflow           theory.Reason = "the estimates do not stay finite"
 	Unresolved         theory.Reason = "its equations could not be solved to working precision"
 	MultipliedOnTheWay theory.Reason = "an earlier stretch multiplies the errors of rare trials, and the end keeps them"

@@ -20,7 +20,11 @@ func (c *Copy) fail(f *guest.Breach) {
 		c.child.said.awaitEnd(lastWords)
 		f.Said = c.child.said.ending()
 	}
-	c.crew.breach = f
+	c.broke = true
+	c.crew.halted = c.crew.halted || f.Silent || f.Round == 0
+	if f.Before(c.crew.breach) {
+		c.crew.breach = f
+	}
 }
 
 // failOnLine blames the last line, unless err is nil.
@@ -45,12 +49,17 @@ func quote(line []byte) string {
 
 // noLine explains why reading one has failed.
 func (c *Copy) noLine(err error) *guest.Breach {
+	const manyRequests = 100
 	const mend = "end each line with a newline, and then flush"
 	begun := c.child.line
 	switch {
 	case errors.Is(err, errLongLine):
 		return &guest.Breach{Cause: fmt.Sprintf("printed a line of over %s bytes, which begins %s; %s",
 			input.Grouped(float64(c.longestLine())), quote(begun[:60]), mend)}
+	case c.child.expired.Load() && c.requests > manyRequests:
+		return &guest.Breach{Silent: true, Cause: fmt.Sprintf("made %s requests but gave no %s in %v, and was last sent %s; "+
+			"look for a loop that does not end; if it only needs longer, raise its timeout",
+			input.Grouped(float64(c.requests)), c.awaitedKey(), c.allowance(), quote(c.line))}
 	case c.child.expired.Load() && len(begun) > 0:
 		return &guest.Breach{Silent: true, Cause: fmt.Sprintf("printed %s and no end of the line in %v; %s", quote(begun), c.allowance(), mend)}
 	case c.child.expired.Load():

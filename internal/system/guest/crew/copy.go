@@ -23,19 +23,22 @@ type Services interface {
 
 // Copy is the guest at one node, in one trial. A round is BeginRound, then Sent and Hear for each exchange, and Estimate.
 //
-// A copy retires when any of its crew breaks the protocol, or when its numbers run away. It is then no longer talked to.
+// A copy retires when it breaks the protocol, after the round in which another of its crew does, or when its
+// numbers run away. It is then no longer talked to.
 type Copy struct {
 	seat             guest.Seat
 	trial, dimension int
 	crew             *Crew
 	child            *child
 	// names holds the node's and then its neighbours', as JSON.
-	names   [][]byte
-	ranAway bool
+	names          [][]byte
+	ranAway, broke bool
 
 	// round is the last that was begun, and exchanges counts its sends so far.
 	round, exchanges int
 	inRound          bool
+	// requests counts those since its last send or estimate.
+	requests int
 	// answered says that it has given its first send or estimate.
 	answered bool
 	// missing lists the neighbours that have been absent from an answer in this round, though their link is in use.
@@ -89,7 +92,9 @@ func (c *Copy) timeouts() int32 {
 }
 
 // Retired reports whether the copy is no longer talked to.
-func (c *Copy) Retired() bool { return c.ranAway || c.crew.breach != nil }
+func (c *Copy) Retired() bool {
+	return c.ranAway || c.broke || c.crew.halted || c.crew.breach != nil && c.round > c.crew.breach.Round
+}
 
 // Largest bounds the numbers that a copy is sent or asked for. JSON has no infinity, and their squares are still finite.
 const Largest = 1e150
@@ -104,8 +109,11 @@ func (c *Copy) RetireBeyond(limit float64, values []float64) {
 	c.ranAway = c.ranAway || Beyond(limit, values)
 }
 
-// TakeLines returns the lines that have been kept since the last call.
+// TakeLines returns the lines that have been kept since the last call. The first comes only with its first round.
 func (c *Copy) TakeLines() []byte {
+	if c.round == 0 {
+		return nil
+	}
 	lines := c.kept
 	c.kept = nil
 	return lines
@@ -131,10 +139,10 @@ func (c *Copy) write(line []byte) {
 
 // BeginRound tells the copy of a round.
 func (c *Copy) BeginRound(r Round) {
+	c.round, c.exchanges = r.Number, 0
 	if c.Retired() {
 		return
 	}
-	c.round, c.exchanges = r.Number, 0
 	c.inRound = true
 	c.missing = c.missing[:0]
 	c.line = appendRound(c.line[:0], r, c.names)
@@ -175,7 +183,7 @@ func (c *Copy) Estimate(services Services) []float64 {
 	}
 	if r.key == keyEstimate {
 		c.failOnLine(c.readVector(r))
-		c.inRound = c.crew.breach != nil
+		c.inRound = c.broke
 	}
 	return c.values
 }
@@ -186,7 +194,7 @@ func (c *Copy) next(services Services) reply {
 		r := c.read()
 		switch r.key {
 		case keySend, keyEstimate:
-			c.answered = true
+			c.answered, c.requests = true, 0
 			c.values = c.values[:0]
 			c.child.ticksLeft.Store(ticksPerTimeout)
 			return r
@@ -200,6 +208,7 @@ func (c *Copy) next(services Services) reply {
 }
 
 func (c *Copy) serve(request reply, service func(dst, x []float64)) {
+	c.requests++
 	c.failOnLine(c.readVector(request))
 	c.RetireBeyond(Largest, c.values)
 	if c.Retired() {

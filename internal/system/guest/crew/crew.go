@@ -30,8 +30,10 @@ type Crew struct {
 	// awaited is the child for which the goroutine is waiting, or nil.
 	awaited atomic.Pointer[child]
 	aborted atomic.Bool
-	// breach is the first of any copy. None is talked to after it.
+	// breach is the first of any copy, by round and then by node. So the others still finish its round.
 	breach *guest.Breach
+	// halted says that they do not, since each might have to be waited for in vain.
+	halted bool
 	ended  chan struct{}
 	end    sync.Once
 }
