@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/diffnet/diffnet/internal/system/quiet"
 )
 
 // Server says how to reach a NATS server.
@@ -120,5 +122,5 @@ func (d *dialer) Dial(network, address string) (net.Conn, error) {
 	if err != nil {
 		d.failure.Store(&err)
 	}
-	return quieten(conn), err
+	return quiet.Conn(conn), err
 }

@@ -43,9 +43,24 @@ func spawn(command *exec.Cmd, how scheduling) error {
 			_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(time.Millisecond), 0, 0, 0)
 			defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }() // back to the default
 		}
+		if how.sameAddresses {
+			restore := useSameAddresses()
+			defer restore()
+		}
 		started <- command.Start()
 	}
 	return <-started
+}
+
+// useSameAddresses keeps the children of the calling thread from being laid out in memory at random, as debuggers do.
+func useSameAddresses() (restore func()) {
+	const onlyAsk, noRandomAddresses = 0xffffffff, 0x0040000
+	usual, _, errno := unix.RawSyscall(unix.SYS_PERSONALITY, onlyAsk, 0, 0)
+	if errno != 0 {
+		return func() {}
+	}
+	_, _, _ = unix.RawSyscall(unix.SYS_PERSONALITY, usual|noRandomAddresses, 0, 0)
+	return func() { _, _, _ = unix.RawSyscall(unix.SYS_PERSONALITY, usual, 0, 0) }
 }
 
 // useBatchPolicy puts the calling thread under SCHED_BATCH, unless the user has chosen a policy.

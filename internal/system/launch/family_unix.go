@@ -47,7 +47,7 @@ func (f *Family) Spawn(command *exec.Cmd) error {
 	if f.keeper != nil {
 		command.SysProcAttr.Pgid = f.keeper.Process.Pid
 	}
-	return spawn(command, scheduling{})
+	return spawn(command, scheduling{sameAddresses: true})
 }
 
 // End kills the family. It must be called once at most.

@@ -15,6 +15,9 @@ type scheduling struct {
 	// coarseTimers gives the child a millisecond of timer slack. Without that, the monitor thread of a starting Go program
 	// wakes every 20 µs, which is a sixth of the cost of starting. It suits large runs, whose rounds take far longer than the slack.
 	coarseTimers bool
+	// With sameAddresses, copies of one interpreter share what the processor has learnt about its branches.
+	// Many that each run for microseconds then take about half the time.
+	sameAddresses bool
 }
 
 // Spawn starts a command as a child that does not get this process's NATS

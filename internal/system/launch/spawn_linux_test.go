@@ -2,10 +2,12 @@ package launch
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -51,6 +53,25 @@ func TestAChildOutlivesTheThreadThatAskedForItAndGetsNoCredentials(t *testing.T)
 	said, _ := bufio.NewReader(out).ReadString('\n')
 	if err := command.Wait(); err != nil || said != "alive kept\n" {
 		t.Errorf("%q, %v", said, err)
+	}
+}
+
+func TestOnlyTheChildThatAsksForItHasTheSameAddresses(t *testing.T) {
+	stackOfChild := func(how scheduling) string {
+		var stack strings.Builder
+		command := exec.CommandContext(t.Context(), "grep", "stack", "/proc/self/maps")
+		command.Stdout = &stack
+		if err := errors.Join(spawn(command, how), command.Wait()); err != nil {
+			t.Fatal(err)
+		}
+		return stack.String()
+	}
+	if stackOfChild(scheduling{}) == stackOfChild(scheduling{}) || exec.Command("setarch", "-R", "true").Run() != nil {
+		t.Skip("this system gives no choice of addresses")
+	}
+	fixed := stackOfChild(scheduling{sameAddresses: true})
+	if again, next := stackOfChild(scheduling{sameAddresses: true}), stackOfChild(scheduling{}); again != fixed || next == fixed {
+		t.Errorf("the stacks are %q, %q and then %q", fixed, again, next)
 	}
 }
 

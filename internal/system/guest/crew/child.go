@@ -3,6 +3,7 @@ package crew
 import (
 	"bufio"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"sync/atomic"
@@ -10,12 +11,14 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/system/launch"
+	"github.com/diffnet/diffnet/internal/system/quiet"
 )
 
 // child is a copy's process, and the pipes to it.
 type child struct {
 	command          *exec.Cmd
 	in, out, errPipe *os.File
+	input            io.Writer
 	lines            *bufio.Reader
 	line             []byte
 	said             *log
@@ -26,6 +29,9 @@ type child struct {
 
 // A library that started a thread for each core in every copy would only slow them all. The user's own setting wins.
 var oneThread = []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"}
+
+// usualAnswer is how long nearly all answers take at most, on a busy machine.
+const usualAnswer = 5 * time.Millisecond
 
 func startChild(family *launch.Family, arguments []string) (*child, error) {
 	var ours, theirs [3]*os.File
@@ -48,7 +54,8 @@ func startChild(family *launch.Family, arguments []string) (*child, error) {
 		return nil, err
 	}
 	c := &child{command: command, in: ours[0], out: ours[1], errPipe: ours[2]}
-	c.lines = bufio.NewReader(c.out)
+	c.lines = bufio.NewReader(quiet.Stream(c.out, usualAnswer))
+	c.input = quiet.Stream(c.in, 0)
 	c.said = keepLog(c.errPipe)
 	return c, nil
 }

@@ -134,7 +134,7 @@ func (c *Copy) write(line []byte) {
 	if c.keptThrough > 0 && c.round <= c.keptThrough {
 		c.kept = append(c.kept, line...)
 	}
-	c.crew.await(c.child, func() { _, _ = c.child.in.Write(line) }) // if that fails, so does the next read
+	c.crew.await(c.child, func() { _, _ = c.child.input.Write(line) }) // if that fails, so does the next read
 }
 
 // BeginRound tells the copy of a round.
