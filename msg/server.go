@@ -12,7 +12,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/diffnet/diffnet/internal/system/quiet"
+	"github.com/diffnet/diffnet/internal/system/rawio"
 )
 
 // Server says how to reach a NATS server.
@@ -122,5 +122,5 @@ func (d *dialer) Dial(network, address string) (net.Conn, error) {
 	if err != nil {
 		d.failure.Store(&err)
 	}
-	return quiet.Conn(conn), err
+	return rawio.Conn(conn), err
 }

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/system/launch"
-	"github.com/diffnet/diffnet/internal/system/quiet"
+	"github.com/diffnet/diffnet/internal/system/rawio"
 )
 
 // child is a copy's process, and the pipes to it.
@@ -54,8 +54,8 @@ func startChild(family *launch.Family, arguments []string) (*child, error) {
 		return nil, err
 	}
 	c := &child{command: command, in: ours[0], out: ours[1], errPipe: ours[2]}
-	c.lines = bufio.NewReader(quiet.Stream(c.out, usualAnswer))
-	c.input = quiet.Stream(c.in, 0)
+	c.lines = bufio.NewReader(rawio.Stream(c.out, usualAnswer))
+	c.input = rawio.Stream(c.in, 0)
 	c.said = keepLog(c.errPipe)
 	return c, nil
 }

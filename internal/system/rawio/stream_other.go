@@ -1,6 +1,6 @@
 //go:build !linux
 
-package quiet
+package rawio
 
 import (
 	"io"

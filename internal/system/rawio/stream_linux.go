@@ -1,4 +1,4 @@
-package quiet
+package rawio
 
 import (
 	"cmp"
@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Stream returns the quiet way to read and write a descriptor. Closing the descriptor still ends a wait.
+// Stream reads and writes a descriptor by raw calls. Closing the descriptor still ends a wait.
 //
 // A read first waits for up to patience in the kernel, where that is cheaper. Its processor then runs no other goroutine.
 func Stream(d Descriptor, patience time.Duration) io.ReadWriter {

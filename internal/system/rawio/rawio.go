@@ -1,8 +1,8 @@
-// Package quiet reads and writes without telling Go's scheduler, where the system allows that.
+// Package rawio reads and writes without telling Go's scheduler, where the system allows that.
 //
 // An ordinary system call wakes the runtime's monitor thread, and in a process that sleeps between
 // messages that costs more than the message. These descriptors never block, so the scheduler has no need to know.
-package quiet
+package rawio
 
 import (
 	"io"
@@ -10,7 +10,7 @@ import (
 	"syscall"
 )
 
-// Conn returns a quiet connection in the place of one over TCP, and any other as it is.
+// Conn returns such a connection in the place of one over TCP, and any other as it is.
 func Conn(conn net.Conn) net.Conn {
 	if tcp, ok := conn.(*net.TCPConn); ok {
 		return &connection{conn, Stream(tcp, 0)}
