@@ -23,7 +23,7 @@ func (r *Result) Explanation(folder string) (lines []string) {
 	var matching int
 	for _, e := range r.Experiments {
 		switch c := e.Conformance; {
-		case c == nil:
+		case c == nil || c.Matches && e.Status == record.Interrupted: // its later rounds may yet differ
 		case c.Matches:
 			matching++
 			largest = max(largest, c.Gap)

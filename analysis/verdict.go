@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/record"
@@ -86,7 +87,7 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 	case j.measured == nil:
 		j.conclude(Inconclusive, "there is %s", append(p.Notes, "no prediction")[0])
 	case m.Status == record.Interrupted:
-		j.conclude(Inconclusive, "the run was stopped after %d rounds", m.Rounds)
+		j.conclude(Inconclusive, "the run was stopped after %s", input.Count(m.Rounds, "round"))
 	case nextChange > 0:
 		j.conclude(Inconclusive, "the network is still changing: the run hit its cap of %d rounds before the change in round %d", m.Rounds, nextChange)
 	case p.unstable():

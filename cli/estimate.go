@@ -19,7 +19,9 @@ const (
 	secondsPerValue         = 15e-9
 	// A quadratic cost in many lanes goes through vector kernels.
 	secondsPerVectorisedValue = 1e-9
-	longRun                   = 180
+	// secondsPerGuestRound is that of one copy of a short Python program.
+	secondsPerGuestRound = 50e-6
+	longRun              = 180
 )
 
 // lengthWarning warns of a plain run that will take many minutes, or returns "".
@@ -55,6 +57,9 @@ func lengthWarning(result *analysis.Result, options coordinator.Options) string 
 			perValue = max(secondsPerValue/float64(lanes), secondsPerVectorisedValue)
 		}
 		computing += needed * arcs * float64(plan.Trials*plan.Costs.Dimension()) * perValue
+		if guest := plan.Setup.Guest; guest != nil {
+			computing += needed * float64(plan.Trials*len(guest.Nodes)) * secondsPerGuestRound
+		}
 		rounds = max(rounds, needed)
 		plainOnly = plainOnly || !acceleratable(plan)
 	}

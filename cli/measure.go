@@ -12,6 +12,7 @@ import (
 	"github.com/diffnet/diffnet/cli/internal/watch"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/program"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -58,6 +59,9 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 
 	interrupted := errors.Is(err, context.Canceled)
 	resume := "go on with: diffnet resume " + j.dir.Path
+	if program.Allowed() {
+		resume += " --allow-commands"
+	}
 	failed := err != nil && !interrupted
 	if failed && !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
 		return err

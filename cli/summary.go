@@ -115,6 +115,9 @@ func effort(r *analysis.Result) string {
 	} else if r.Processes == 1 {
 		where = "on 1 process"
 	}
+	if rounds == 1 {
+		kind = "round"
+	}
 	return fmt.Sprintf("%s %s %s in %.1f s", input.Grouped(float64(rounds)), kind, where, r.Seconds)
 }
 

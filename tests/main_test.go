@@ -70,15 +70,5 @@ func forgetServers() {
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/scripts",
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			// exits CODE COMMAND... runs a command that must end with that exit code.
-			"exits": func(script *testscript.TestScript, _ bool, args []string) {
-				if code := exitCode(script.Exec(args[1], args[2:]...)); strconv.Itoa(code) != args[0] {
-					script.Fatalf("exit code %d, want %s", code, args[0])
-				}
-			},
-		},
-	})
+	testscript.Run(t, testscript.Params{Dir: "testdata/scripts", Cmds: testkit.ScriptCommands(t)})
 }

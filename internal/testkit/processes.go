@@ -114,9 +114,16 @@ func AwaitEndOf(t testing.TB, pids []int) {
 // Eventually polls for something that gives no signal of its own.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
+	if !poll(holds) {
+		t.Fatalf("gave up waiting until %s", what)
+	}
+}
+
+func poll(holds func() bool) bool {
 	for end := time.Now().Add(Deadline); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(end) {
-			t.Fatalf("gave up waiting until %s", what)
+			return false
 		}
 	}
+	return true
 }

@@ -91,6 +91,28 @@ def test_a_cost_s_program_is_found_in_the_current_folder_and_must_be_allowed():
     assert own.prediction.optimum == pytest.approx(built_in.prediction.optimum)
 
 
+def test_a_program_runs_at_labelled_nodes_and_its_mismatch_is_decoded():
+    examples = Path(__file__).parents[2] / "examples/program"
+    shutil.copy(examples / "buggy.py", "my bug.py")
+    keys = {"topology": nx.grid_2d_graph(2, 2), "strategy": "mine", "stop": {"rounds": 20},
+            "faults": [{"kind": "cut", "links": [((0, 1), (1, 1))], "from": 7}]}
+    mine = {"command": [sys.executable, "my bug.py"], "like": "atc", "nodes": [(0, 0), (1, 1)]}
+    with pytest.raises(diffnet.InputError, match="allow-commands"):
+        diffnet.simulate(keys, strategies={"mine": mine})
+    result = diffnet.run(keys, strategies={"mine": mine}, allow_commands=True, processes=2)
+    found = result.experiments[0].conformance
+    assert (result.experiments[0].verdict, found.matches, found.round, found.node) == ("disagrees", False, 7, (1, 1))
+    assert list(found.heard[0]) == [(1, 0)] and np.abs(found.got - found.expected).max() > 1e-3
+    assert (result.directory / found.inputs[1, 1]).is_file() and result.figures[0].stem == "mismatch"
+
+    mine = {"command": (Path(sys.executable), examples / "node.py"), "like": "atc", "nodes": (1, 1)}
+    found = diffnet.simulate(keys, strategies={"mine": mine}, allow_commands=True).experiments[0].conformance
+    assert (found.matches, found.round, found.got) == (True, None, None)
+    with pytest.raises(diffnet.Error, match="node .*1, 1.*, in round 1, printed `hello`"):
+        diffnet.simulate(keys, strategies={"mine": {**mine, "command": [sys.executable, "-c", "print('hello')"]}},
+                         allow_commands=True)
+
+
 @pytest.mark.parametrize("base, keys, message", [
     (None, {"topology": RING, "stepp": 1}, '^unknown key "stepp"; did you mean'),
     (None, {"topology": RING, "step": {"max": np.nan}}, "^step.max: .nan is not a finite number"),

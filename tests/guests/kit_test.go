@@ -12,8 +12,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rogpeppe/go-internal/testscript"
+
 	"github.com/diffnet/diffnet"
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
@@ -21,8 +24,7 @@ import (
 
 func TestMain(m *testing.M) {
 	diffnet.Init()
-	diffnet.AllowCommands()
-	m.Run()
+	testscript.Main(m, map[string]func(){"diffnet": func() { os.Exit(cli.Main()) }})
 }
 
 var (
@@ -60,6 +62,7 @@ type job struct {
 }
 
 func newJob(t *testing.T, scenario string, settings ...string) *job {
+	diffnet.AllowCommands()
 	plan := testkit.Parse(t, scenario, settings...)
 	return &job{plan, coordinator.NewState(plan), map[string]*bytes.Buffer{}}
 }
@@ -117,6 +120,12 @@ func errorText(t *testing.T, err error) string {
 		t.Fatal("there is no error")
 	}
 	return err.Error()
+}
+
+func read(t *testing.T, path string) string {
+	text, err := os.ReadFile(path)
+	must(t, err)
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
 }
 
 func exists(path string) bool {

@@ -109,6 +109,7 @@ class Experiment(Record):
     links: list[Record]
     down: list[Hashable]
     skipped_rounds: Floats | None
+    conformance: Record | None
 
     def __repr__(self) -> str:
         outcome = f"{self.verdict}, {self.status} after {self.rounds} rounds" if self.verdict else "a prediction alone"
@@ -125,11 +126,30 @@ class Decoder:
     def fields(self, document: Mapping[str, Any]) -> dict[str, object]:
         return {key: self._value(key, value) for key, value in document.items()}
 
+    def _conformance(self, document: Mapping[str, Any]) -> Record:
+        """Decode it, or the wrong message in it. There null stands for no mismatch, or for no message."""
+        fields: dict[str, object] = {}
+        for key, value in document.items():
+            if value is None and key != "gap":
+                fields[key] = None
+            elif key in ("got", "expected"):
+                fields[key] = np.array(value, dtype=np.float64)
+            elif key == "heard":
+                fields[key] = [{self._value("node", name): np.array(values, dtype=np.float64)
+                                for name, values in exchange.items()} for exchange in value]
+            elif key == "inputs":
+                fields[key] = {self._value("node", name): file for name, file in value.items()}
+            else:
+                fields[key] = self._conformance(value) if key == "sent" else self._value(key, value)
+        return Record(fields)
+
     def _value(self, key: str, value: Any) -> object:
         if key == "parameters":
             return value
         if key == "optimum":
             return np.array(value or [], dtype=np.float64)
+        if key == "conformance":
+            return self._conformance(value)
         if value is None:
             return [] if key in _LISTS or key == "nodes" else None if key in _NOT_NUMBERS else math.nan
         if isinstance(value, dict) and key in _PER_NODE:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas
 
 _FORMAT = 1
-_FIRST_FIGURES = ("bias", "msd", "seconds")
+_FIRST_FIGURES = ("mismatch", "mismatch-size", "bias", "msd", "seconds")
 
 
 class Result(Record):

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     import pandas
 
 _NODE = re.compile(r"topology\.(nodes\.\d+|edges\.\d+\.\d+)|schedule\.links(\.\d+){3}"
-                   r"|faults\.\d+\.(nodes\.\d+|links\.\d+\.\d+|each\.\d+\.[01])")
-_PATH = re.compile(r".*\.file|cost\.test|cost\.command(\.\d+)?")
+                   r"|faults\.\d+\.(nodes\.\d+|links\.\d+\.\d+|each\.\d+\.[01])|strategies\.[^.]+\.nodes\.\d+")
+_PATH = re.compile(r".*\.file|cost\.test|(cost|strategies\.[^.]+)\.command(\.\d+)?")
 _SWEPT = re.compile(r"sweep(?:\.\d+)?\.(\D.*)")
 _DEEPEST = 32
 
@@ -55,10 +55,11 @@ class Translator:
             r"step|period": self._profile,
             r"initial": self._initial,
             r"faults\.\d+": self._fault,
-            r"faults\.\d+\.nodes": self._some_nodes,
+            r"(faults\.\d+|strategies\.[^.]+)\.nodes": self._some_nodes,
             r"faults\.\d+\.each": self._directions,
             r"faults\.\d+\.file": self._link_table,
             r"faults\.\d+\.links|schedule\.links\.\d+": self._links,
+            r"(cost|strategies\.[^.]+)\.command": self._command,
             r"strategies\..*\.(start|round)": self._recursion,
         }
         self._rules = {re.compile(pattern): rule for pattern, rule in rules.items()}
@@ -86,7 +87,7 @@ class Translator:
             return {text_of(name): self._value(f"{key}.{name}", entry, depth + 1) for name, entry in value.items()}
         single = scalar(value, key)
         if isinstance(single, str) and (isinstance(value, os.PathLike) or _PATH.fullmatch(key)):
-            self.paths.update(single.split() if key == "cost.command" else [single])
+            self.paths.update(single.split() if key.endswith(".command") else [single])
         return single
 
     def _topology(self, value: object, key: str) -> object:
@@ -176,6 +177,10 @@ class Translator:
 
     def _links(self, value: object, key: str) -> object:
         return list(getattr(value, "edges")()) if is_graph(value) else value
+
+    def _command(self, value: object, key: str) -> object:
+        # Text is split into words, but a path is one word.
+        return [value] if isinstance(value, os.PathLike) else value
 
     def _recursion(self, value: object, key: str) -> object:
         return textwrap.dedent(value).strip("\n") if isinstance(value, str) else value

@@ -1,0 +1,80 @@
+//go:build unix
+
+package guests
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/diffnet/diffnet/internal/testkit"
+)
+
+func TestScripts(t *testing.T) {
+	t.Parallel()
+	root, err := filepath.Abs("../..")
+	must(t, err)
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata/scripts", Cmds: testkit.ScriptCommands(t),
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("EXAMPLES", filepath.Join(root, "examples/program"))
+			env.Setenv("FAULTY", filepath.Join(root, "tests/guests/testdata/faulty.py"))
+			env.Setenv("PYTHON", testkit.Python(t))
+			return nil
+		},
+	})
+}
+
+func TestTheExamplesInOtherLanguagesAgree(t *testing.T) {
+	t.Parallel()
+	const folder = "../../examples/program/"
+	for language, c := range map[string]struct {
+		tool string
+		// build is followed by the path of the program, and then by its source.
+		build  []string
+		source string
+	}{
+		"go":     {"go", []string{"build", "-o"}, "go"},
+		"c":      {"cc", []string{"-Wall", "-Wextra", "-Werror", "-O2", "-o"}, "node.c"},
+		"octave": {tool: "octave-cli"},
+	} {
+		t.Run(language, func(t *testing.T) {
+			testkit.Slow(t)
+			t.Parallel()
+			if _, err := exec.LookPath(c.tool); err != nil {
+				testkit.Lacking(t, "there is no "+c.tool)
+			}
+			arguments := []string{"run", folder + language + ".yaml", "--allow-commands", "--out", t.TempDir()}
+			if c.build != nil {
+				built := filepath.Join(t.TempDir(), "node")
+				if said, err := exec.Command(c.tool, append(c.build, built, folder+c.source)...).CombinedOutput(); err != nil {
+					t.Fatalf("%v: %s", err, said)
+				}
+				arguments = append(arguments, "--set", "strategies.mine.command=['"+built+"']")
+			}
+			printed, err := testkit.Ask("diffnet", arguments...)
+			must(t, err)
+			contains(t, printed, "The program matches atc at every node in every round", "curve agrees")
+		})
+	}
+}
+
+func TestTheManualShowsThePythonExampleAndWhatTheBuggyOnePrints(t *testing.T) {
+	t.Parallel()
+	testkit.Python(t)
+	page, readme := read(t, "../../docs/own-program.md"), read(t, "../../README.md")
+	_, code, _ := strings.Cut(read(t, "../../examples/program/node.py"), "\n")
+	contains(t, page, code)
+	printed, err := testkit.Ask("diffnet", "run", "../../examples/program/buggy.yaml", "--allow-commands", "--out", t.TempDir())
+	if testkit.ExitCode(err) != 1 {
+		t.Fatal(err)
+	}
+	explanation := printed[strings.Index(printed, "In round 17"):strings.Index(printed, "To repeat it")]
+	const verdict = "The program disagrees: round 17, node 3, just after a lost message."
+	contains(t, printed, verdict)
+	contains(t, strings.Join(strings.Fields(page), " "), strings.Join(strings.Fields(explanation), " "), verdict)
+	contains(t, readme, verdict)
+}
