@@ -33,7 +33,7 @@ func (g *guestNetwork) rerun(ctx context.Context, through int, pass guest.Pass, 
 			again.plan.Setup.Late = orNothingLate(t.measured.Late)
 		}
 	}
-	g.network.reseed()
+	g.reseed()
 	defer g.endRerun()
 
 	states := g.running[0].states
@@ -72,7 +72,7 @@ func (g *guestNetwork) endRerun() {
 	for _, twin := range g.running[1:] {
 		twin.plan.Setup.Late = g.track.plan.Setup.Late
 	}
-	g.network.reseed()
+	g.reseed()
 }
 
 // catchUp brings new copies to the track's round, and checks that they come to its states.
@@ -84,7 +84,7 @@ func (g *guestNetwork) catchUp(ctx context.Context) error {
 	}
 	again, err := g.rerun(ctx, round, guest.Pass{}, func() error { return nil })
 	if b, broken := errors.AsType[*breach](err); broken && !b.Killed {
-		return fmt.Errorf("the program does not repeat itself, or has been changed: it had come through round %d, but now %v", round, b)
+		return fmt.Errorf("the program does not repeat itself, or has been changed: it had come through round %d, but now %s", round, b.Error())
 	} else if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package record
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -130,9 +131,7 @@ func Join(parts []Findings) Findings {
 		all.WrongSends = append(all.WrongSends, part.WrongSends...)
 		all.Course = append(all.Course, part.Course...)
 		all.Logs = append(all.Logs, part.Logs...)
-		for node, lines := range part.Lines {
-			all.Lines[node] = lines
-		}
+		maps.Copy(all.Lines, part.Lines)
 	}
 	return all
 }

@@ -15,6 +15,8 @@ func (e Experiment) Caveats() (caveats []string) {
 	m, s := e.measured, e.setting
 	// A fault that only takes time, or that had not begun, has changed no number.
 	disturbed := slices.ContainsFunc(m.Faults.Untimed(), func(f fault.Fault) bool { return f.From <= m.Rounds || m.Status == predicted })
+	const rounding = 1e-12
+	strayed := m.Conformance != nil && (m.Conformance.Mismatch != nil || m.Conformance.LargestGap > rounding)
 	for _, c := range []struct {
 		applies  bool
 		sentence string
@@ -23,6 +25,7 @@ func (e Experiment) Caveats() (caveats []string) {
 		{m.Status == record.Diverged, "The run diverged or cycles, so a difference in rounding may grow without bound."},
 		{m.Accelerated, "The run was accelerated, so a plain loop needs more rounds to reach its estimates; run it with --set accelerate=false to repeat it."},
 		{!s.Algorithm.IsDiffusion(), fmt.Sprintf("The strategy %s has a recursion of its own, in place of (2)-(4).", e.Plan.Strategy)},
+		{strayed, "Your own program gave the estimates, and it differs from its like by more than the rounding of double precision."},
 		{s.Rota != nil, "Links take turns, so each round has its own weights, and matrices such as A1_mean are only their means."},
 		{s.Rota.Random(), "Each round's turn was drawn at random, and the draws are not in the file."},
 		{disturbed, "Faults act on the links or nodes, and the weights in the file are those without faults."},

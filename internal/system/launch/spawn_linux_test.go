@@ -66,7 +66,7 @@ func TestOnlyTheChildThatAsksForItHasTheSameAddresses(t *testing.T) {
 		}
 		return stack.String()
 	}
-	if stackOfChild(scheduling{}) == stackOfChild(scheduling{}) || exec.Command("setarch", "-R", "true").Run() != nil {
+	if usual := stackOfChild(scheduling{}); usual == stackOfChild(scheduling{}) || exec.Command("setarch", "-R", "true").Run() != nil {
 		t.Skip("this system gives no choice of addresses")
 	}
 	fixed := stackOfChild(scheduling{sameAddresses: true})
