@@ -58,7 +58,8 @@ func conformanceOf(e *scenarios.Experiment, m *record.Conformance) *Conformance 
 	if first == nil {
 		return c
 	}
-	c.Round, c.Gap = &first.Round, first.Gap
+	c.Round = &first.Round
+	c.Gap = first.Gap
 	c.Node = &names[first.Node]
 	c.Trial = &first.Trial
 	c.Got, c.Expected = first.Got, first.Expected

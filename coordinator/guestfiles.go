@@ -65,9 +65,10 @@ func (g *guestNetwork) keepInputs(pass guest.Pass, run func(afterLeg func() erro
 	afterLeg := func() error {
 		for i, file := range files {
 			n, err := file.Write(g.findings.Lines[inputs[i].Node])
-			if written += n; err != nil {
+			if err != nil {
 				return err
 			}
+			written += n
 		}
 		if written > mostInput {
 			return errLongInput

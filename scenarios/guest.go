@@ -81,7 +81,8 @@ func readGuest(strategy value, texts map[string]ownStrategy) definition {
 func chooseGuest(d definition, e *Experiment, parameters []algorithm.Parameter) {
 	spec, command := d.guest, d.keys.get("command")
 	spec.Command = readCommand(command)
-	spec.Place, spec.Key = command.place(), command.path
+	spec.Place = command.place()
+	spec.Key = command.path
 	spec.Parameters = map[string]float64{}
 	for _, p := range parameters {
 		spec.Parameters[p.Name] = p.Value
@@ -105,7 +106,8 @@ func seatGuest(scenario value, e *Experiment) {
 	}
 	spec.Nodes = readGuestNodes(scenario.guestNodes, e)
 	spec.Seed, spec.Batch = e.Seed, e.Batch
-	spec.OnMissing, spec.HoldRounds = string(e.OnMissing), e.HoldRounds
+	spec.OnMissing = string(e.OnMissing)
+	spec.HoldRounds = e.HoldRounds
 	spec.Penalty = e.Setup.Options.Penalty
 	spec.Natural = e.Dynamics(nil).Size().Natural / math.Sqrt(float64(e.Graph.Len()))
 	e.Setup.Options.Compression.InFull = true

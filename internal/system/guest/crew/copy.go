@@ -279,7 +279,8 @@ func (c *Copy) readSend(value []byte, length int) (err error) {
 		if err := c.checkLength(len(c.values), length); err != nil {
 			return err
 		}
-		c.sent[j], length = c.values, len(c.values)
+		c.sent[j] = c.values
+		length = len(c.values)
 	}
 	return nil
 }
