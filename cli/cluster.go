@@ -52,7 +52,9 @@ $NATS_USER and $NATS_PASSWORD. With neither, it listens on loopback only.`,
 		Args:    exactly(),
 		RunE: func(command *cobra.Command, _ []string) error {
 			var secrets msg.Server
-			fillFromEnvironment(&secrets)
+			if err := fillFromEnvironment(&secrets); err != nil {
+				return err
+			}
 			config.User = secrets.User
 			config.Password = secrets.Password
 			config.Token = secrets.Token

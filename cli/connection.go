@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -46,7 +47,9 @@ func (c *connectionFlags) resolve(command *cobra.Command, needed bool) error {
 	if s.URL != s.Address() {
 		concealArgument(&s.URL, s.Address())
 	}
-	fillFromEnvironment(s)
+	if err := fillFromEnvironment(s); err != nil {
+		return err
+	}
 	if command.Flags().Changed("user") && s.Password == "" && s.Token == "" {
 		concealArgument(&s.User, "")
 		s.Token = s.User // the nats tool takes it for a token, and a server may have users with no password
@@ -70,18 +73,40 @@ func (c *connectionFlags) resolve(command *cobra.Command, needed bool) error {
 }
 
 // fillFromEnvironment sets what is still unset. NATS_USER with no password holds a token.
-func fillFromEnvironment(s *msg.Server) {
-	for name, field := range map[string]*string{
-		"NATS_URL": &s.URL, "NATS_PASSWORD": &s.Password, "NATS_TOKEN": &s.Token, "NATS_JWT": &s.JWT, "NATS_SEED": &s.Seed,
-		"NATS_CREDS": &s.Creds, "NATS_NKEY": &s.NKey, "NATS_CA": &s.CA, "NATS_CERT": &s.Cert, "NATS_KEY": &s.Key,
+func fillFromEnvironment(s *msg.Server) error {
+	s.URL = cmp.Or(s.URL, os.Getenv("NATS_URL"))
+	user := s.User
+	for _, variable := range []struct {
+		name    string
+		field   *string
+		resolve func(string) (string, error)
+	}{
+		{"NATS_USER", &user, resolveSecret}, {"NATS_PASSWORD", &s.Password, resolveSecret}, {"NATS_TOKEN", &s.Token, resolveSecret},
+		{"NATS_JWT", &s.JWT, resolveSecret}, {"NATS_SEED", &s.Seed, resolveSecret},
+		{"NATS_CREDS", &s.Creds, resolveFileURL}, {"NATS_NKEY", &s.NKey, resolveFileURL},
+		{"NATS_CA", &s.CA, resolveFileURL}, {"NATS_CERT", &s.Cert, resolveFileURL}, {"NATS_KEY", &s.Key, resolveFileURL},
 	} {
-		*field = cmp.Or(*field, os.Getenv(name))
+		if *variable.field != "" {
+			continue
+		}
+		value, err := variable.resolve(os.Getenv(variable.name))
+		if err != nil {
+			return input.Place{Source: variable.name}.Errorf("%v", err)
+		}
+		*variable.field = value
 	}
-	switch user := os.Getenv("NATS_USER"); {
-	case s.User != "":
-	case s.Password == "" && s.Token == "":
+	if s.User == "" && s.Password == "" && s.Token == "" {
 		s.Token = user
-	default:
+	} else {
 		s.User = user
 	}
+	return nil
+}
+
+// resolveFileURL is resolvePath for a variable. A plain path stays as it is, since the shell has expanded it already.
+func resolveFileURL(value string) (string, error) {
+	if !strings.Contains(value, "://") {
+		return value, nil
+	}
+	return resolvePath(value)
 }

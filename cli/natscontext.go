@@ -178,7 +178,11 @@ func resolveSecret(value string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		return readSetting(path)
+		secret, err := readSetting(path)
+		if err == nil && secret == "" {
+			err = errors.New("the file that it names is empty")
+		}
+		return secret, err
 	}
 	if hasAnyPrefix(value, "op://", "nsc://", "data:") {
 		return "", errSecretSource

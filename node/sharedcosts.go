@@ -2,6 +2,7 @@ package node
 
 import (
 	"crypto/sha256"
+	"fmt"
 
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
@@ -15,7 +16,16 @@ type costMaker func(cost.Spec) (cost.Cost, error)
 
 // costsSharedByAddress is for seeds that were made in this process, whose equal specs point to the same data.
 func costsSharedByAddress() costMaker {
-	return sharedCosts(func(spec cost.Spec) *float64 { return &spec.Features[0] })
+	// Specs that differ may point to the same features too, since a stored run keeps equal vectors once.
+	type key struct {
+		features, targets *float64
+		rest              string
+	}
+	return sharedCosts(func(spec cost.Spec) key {
+		features, targets := &spec.Features[0], &spec.Targets[0]
+		spec.Features, spec.Targets = nil, nil
+		return key{features, targets, fmt.Sprint(spec)}
+	})
 }
 
 // costsSharedByContent is for seeds that came in a message.
@@ -29,7 +39,7 @@ func costsSharedByContent() costMaker {
 func sharedCosts[Key comparable](keyOf func(cost.Spec) Key) costMaker {
 	made := map[Key]cost.Cost{}
 	return func(spec cost.Spec) (f cost.Cost, err error) {
-		if len(spec.Features) == 0 {
+		if len(spec.Features) == 0 || len(spec.Targets) == 0 {
 			return cost.New(spec)
 		}
 		key := keyOf(spec)

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,6 +20,8 @@ type classes struct {
 	// costKind names the cost in errors. many says that it takes more than two classes.
 	costKind string
 	many     bool
+	// compare orders the labels, and says which are one.
+	compare func(a, b string) int
 	// labels holds the distinct labels, up to one more than the cost takes. last is the place of the last of them.
 	labels []string
 	last   input.Place
@@ -27,13 +30,22 @@ type classes struct {
 }
 
 // newClasses returns nil for a cost whose targets are numbers.
-func newClasses(kind string) *classes {
+func newClasses(v value, kind string) *classes {
 	data := cost.Declared(kind).Data
 	if data != declare.TwoClasses && data != declare.ManyClasses {
 		return nil
 	}
-	return &classes{costKind: kind, many: data == declare.ManyClasses, positions: map[string]int{}}
+	c := &classes{costKind: kind, many: data == declare.ManyClasses, compare: compareLabels, positions: map[string]int{}}
+	if hasExactLabels(v) {
+		c.compare = compareExactly
+	}
+	return c
 }
+
+func hasExactLabels(cost value) bool { return cost.get("labels").choice() == "exact" }
+
+// compareExactly is compareLabels, but tells all different spellings apart.
+func compareExactly(a, b string) int { return cmp.Or(compareLabels(a, b), strings.Compare(a, b)) }
 
 // compareLabels orders numbers by value, so that 1, +1 and 1.0 are one label. It orders words without regard to case.
 func compareLabels(a, b string) int {
@@ -41,7 +53,7 @@ func compareLabels(a, b string) int {
 		return strconv.ParseFloat(strings.NewReplacer(",", ".", "−", "-").Replace(label), 64)
 	}
 	x, errX := number(a)
-	if y, errY := number(b); errX == nil && errY == nil {
+	if y, errY := number(b); errX == nil && errY == nil && !math.IsNaN(x+y) {
 		return cmp.Compare(x, y)
 	}
 	if a == "+" && b == "-" || a == "-" && b == "+" {
@@ -55,7 +67,7 @@ func (c *classes) position(label string) int {
 	if i, known := c.positions[label]; known {
 		return i
 	}
-	i := slices.IndexFunc(c.labels, func(l string) bool { return l == label || compareLabels(l, label) == 0 })
+	i := slices.IndexFunc(c.labels, func(l string) bool { return l == label || c.compare(l, label) == 0 })
 	if i >= 0 {
 		c.positions[label] = i
 	}
@@ -83,7 +95,7 @@ func (c *classes) settle(v value) {
 	case len(c.labels) > 2 && !c.many:
 		v.report(c.last.Errorf("a %s cost needs two classes, and %q is a third after %s; kind: %s takes more", c.costKind, input.Shorten(c.labels[2]), input.List(c.labels[:2], 2), cost.Softmax))
 	}
-	slices.SortFunc(c.labels, compareLabels)
+	slices.SortFunc(c.labels, c.compare)
 	clear(c.positions)
 	if v.err == nil && !c.many && compareLabels(c.labels[1], "1") != 0 {
 		v.note("cost: the label %q is the class +1, and %q is -1", input.Shorten(c.labels[1]), input.Shorten(c.labels[0]))

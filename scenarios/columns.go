@@ -12,8 +12,29 @@ import (
 // columns says what each column of a data file is for.
 type columns struct {
 	features []int
+	// categories give the features that follow those.
+	categories []category
 	// node is -1 unless a column names each row's node.
 	target, node int
+}
+
+func (c columns) dimension() int {
+	n := len(c.features)
+	for _, own := range c.categories {
+		n += own.features()
+	}
+	return n
+}
+
+// worded returns the columns whose cells are labels.
+func (c columns) worded(classify bool) (list []int) {
+	for _, own := range c.categories {
+		list = append(list, own.column)
+	}
+	if classify {
+		list = append(list, c.target)
+	}
+	return list
 }
 
 func chooseColumns(v value, t *table.Table) columns {
@@ -25,6 +46,13 @@ func chooseColumns(v value, t *table.Table) columns {
 	features := v.get("features")
 	c.features = features.columns(t)
 	c.target = chooseTarget(v, t, c, excluded)
+	for _, column := range v.get("one_hot").columns(t) {
+		if column == c.target || slices.Contains(excluded, column) {
+			v.get("one_hot").fail("%s is the target, is excluded, or is given twice", t.Name(column))
+		}
+		c.categories = append(c.categories, category{column: column})
+		excluded = append(excluded, column)
+	}
 	excluded = append(excluded, c.node)
 	if features.given() {
 		if slices.Contains(c.features, c.target) {
@@ -38,7 +66,7 @@ func chooseColumns(v value, t *table.Table) columns {
 			}
 		}
 	}
-	if len(c.features) == 0 || len(c.features) > maxDimension {
+	if len(c.features)+len(c.categories) == 0 || len(c.features) > maxDimension {
 		v.fail("the file needs between 1 and %d feature columns besides the target, and has %d", maxDimension, len(c.features))
 	}
 	return c
@@ -50,6 +78,9 @@ func chooseTarget(v value, t *table.Table, c columns, excluded []int) int {
 		return target.column(t)
 	}
 	last := t.Width() - 1
+	if v.get("targets").given() {
+		return last
+	}
 	if last == c.node && last > 0 && !v.inFirstEdition() {
 		last--
 	}
@@ -132,14 +163,19 @@ func (c columns) describe(t *table.Table) string {
 	parts := []string{
 		input.Count(len(t.Rows), "row"),
 		"target " + list([]int{c.target}),
-		input.Count(len(c.features), "feature") + ": " + list(c.features),
+	}
+	if len(c.features) > 0 {
+		parts = append(parts, input.Count(len(c.features), "feature")+": "+list(c.features))
+	}
+	for _, own := range c.categories {
+		parts = append(parts, own.describe(t))
 	}
 	if c.node >= 0 {
 		parts = append(parts, "nodes from "+list([]int{c.node}))
 	}
 	var unused []int
 	for column := range t.Width() {
-		if column != c.target && column != c.node && !slices.Contains(c.features, column) {
+		if column != c.target && column != c.node && !slices.Contains(c.features, column) && !slices.Contains(c.worded(false), column) {
 			unused = append(unused, column)
 		}
 	}

@@ -26,6 +26,7 @@ func readCosts(scenario value, e *Experiment) {
 	key := sharedKey{v.identity(), e.Seed, e.Graph}
 	if shared, ok := v.costs[key]; ok {
 		e.Costs, e.dataDigest = shared.costs, shared.digest
+		spareIntercept(v, e, e.Costs.Dimension())
 		checkDrift(v, e)
 		return
 	}
@@ -38,10 +39,12 @@ func readCosts(scenario value, e *Experiment) {
 	if data.nodes == nil {
 		v.resolve(e.dataDigest, "data", func() { data = readData(v, e, kind) })
 	}
+	defer v.explainByDroppedRows(e)
 	if v.err != nil {
 		return
 	}
-	common := cost.Spec{Kind: kind, Ridge: v.get("ridge").number(), Classes: len(data.classes)}
+	common := cost.Spec{Kind: kind, Ridge: v.get("ridge").number(), Classes: len(data.classes), FreeIntercept: v.get("free_intercept").flag()}
+	spareIntercept(v, e, data.nodes[0].Dimension)
 	cost.Declared(kind).Read(&common, v.ownValue)
 	if !cost.Builtin(kind) {
 		common.Command = command
@@ -115,7 +118,7 @@ func buildCosts(v value, e *Experiment, common cost.Spec, data dataset) *Costs {
 
 // readData returns the data from a file, inline or drawn.
 func readData(v value, e *Experiment, kind string) (data dataset) {
-	shape, labels := cost.Declared(kind).Data, newClasses(kind)
+	shape, labels := cost.Declared(kind).Data, newClasses(v, kind)
 	switch inline := v.get("data"); {
 	case v.err != nil:
 	case v.get("test").given() && !sumsOverRows(kind):
@@ -143,13 +146,31 @@ func readData(v value, e *Experiment, kind string) (data dataset) {
 	if v.get("standardize").flag() {
 		standardize(v.get("standardize"), data)
 	}
-	if v.get("intercept").flag() {
+	if hasIntercept(v) {
 		for k, spec := range data.nodes {
 			data.nodes[k] = withIntercept(spec)
 		}
 		data.test = withIntercept(data.test)
 	}
 	return data
+}
+
+func hasIntercept(cost value) bool {
+	return cost.get("intercept").flag() || cost.get("free_intercept").flag()
+}
+
+// spareIntercept takes a free intercept, which is the last of some coordinates, out of the l1 term.
+func spareIntercept(v value, e *Experiment, dimension int) {
+	free := v.get("free_intercept")
+	switch kind := v.get("kind").choice(); {
+	case !free.flag():
+	case kind == cost.Softmax:
+		free.fail("adding one number to every class's intercept changes no softmax, so there would be no unique optimum; give intercept: true")
+	case !sumsOverRows(kind):
+		free.fail("needs a built-in cost that is a sum over rows")
+	case e.Setup.Options.Penalty.L1 > 0:
+		e.Setup.Options.Penalty.Spared = dimension - 1
+	}
 }
 
 // withIntercept gives each row a last feature of 1.

@@ -58,7 +58,7 @@ func rowKeyExclusions() (rules []exclusion) {
 	for _, kind := range cost.Kinds() {
 		if !cost.Declared(kind).Data.HasRows() {
 			rules = append(rules, exclusion{
-				keys: []string{"cost.file", "cost.standardize", "cost.intercept"}, by: "cost.kind", word: kind,
+				keys: []string{"cost.file", "cost.standardize", "cost.intercept", "cost.free_intercept"}, by: "cost.kind", word: kind,
 				why: "does not apply to the " + kind + " cost, which has no rows",
 			})
 		}

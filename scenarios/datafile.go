@@ -29,9 +29,21 @@ func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 	if v.err != nil {
 		return data
 	}
+	if targets := v.get("targets"); targets.given() {
+		joinTargets(targets, "file", t)
+	}
+	all := len(t.Rows)
+	keepChosenRows(v, t)
+	chosen := len(t.Rows)
 	c := chooseColumns(v, t)
 	if v.err == nil {
 		dropIncomplete(v, t, c, labels != nil)
+	}
+	if v.err == nil {
+		v.currentPart.rowsLeft = describeRowsLeft(all, chosen, len(t.Rows))
+	}
+	if v.err == nil && c.categories != nil {
+		settleCategories(v, t, &c)
 	}
 	if v.err != nil {
 		return data
@@ -51,6 +63,9 @@ func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 		return data
 	}
 	reading := c.describe(t)
+	if chosen < all {
+		reading += fmt.Sprintf("; where kept %d of %d rows", chosen, all)
+	}
 	if labels != nil && labels.many {
 		reading += fmt.Sprintf("; %d classes: %s", len(labels.labels), input.List(labels.labels, 10))
 	}
@@ -61,15 +76,17 @@ func readDataFile(v value, e *Experiment, labels *classes) (data dataset) {
 	if c.node < 0 {
 		split(v, e, samples)
 	}
-	data.nodes = gather(samples, e.Graph.Len(), len(c.features))
+	data.nodes = gather(samples, e.Graph.Len(), c.dimension())
 	if empty := len(slices.DeleteFunc(slices.Clone(data.nodes), func(s cost.Spec) bool { return s.Targets != nil })); empty > 0 {
 		t.Note("%d of the %d nodes get no row", empty, len(data.nodes))
 	}
 	v.recordReading(file.path, file.describe(reading), append(file.notes, t.Notes...))
 	if test == nil && v.get("test").given() && v.err == nil {
 		test = readTestFile(v, t, c, labels)
+	} else {
+		v.get("targets").refuseFor("applies only if cost.test is a file", "test")
 	}
-	data.test = gather(test, 1, len(c.features))[0]
+	data.test = gather(test, 1, c.dimension())[0]
 	return data
 }
 
@@ -156,56 +173,6 @@ func readDelimited(path, text string, options table.Options) (*table.Table, erro
 	return t, nil
 }
 
-// dropIncomplete removes the rows that lack a value that is used, if the scenario allows it.
-func dropIncomplete(v value, t *table.Table, c columns, classify bool) {
-	drop, used := v.get("missing").choice() == "drop", append(slices.Clone(c.features), c.target)
-	var class string
-	if classify && !v.inFirstEdition() {
-		class = classThatLooksMissing(t, c.target)
-	}
-	before, firstLine := len(t.Rows), t.Rows[0].Line
-	t.Rows = slices.DeleteFunc(t.Rows, func(row table.Row) bool {
-		i := slices.IndexFunc(used, func(column int) bool {
-			return table.Missing(row.Cells[column]) && (class == "" || column != c.target || !strings.EqualFold(row.Cells[column], class))
-		})
-		if i >= 0 && !drop && v.err == nil {
-			advice := "give missing: drop to leave out such rows"
-			if t.Header == nil && !t.Array() && row.Line == firstLine {
-				advice = "if this row is the header, give header: true, and otherwise " + advice
-			}
-			v.report(t.At(row).Errorf("%s has a missing value, %q; %s", t.Name(used[i]), row.Cells[used[i]], advice))
-		}
-		return i >= 0
-	})
-	if len(t.Rows) == 0 {
-		v.fail("every row has a missing value")
-	} else if dropped := before - len(t.Rows); dropped > 0 {
-		t.Note("left out %s with a missing value", input.Count(dropped, "row"))
-	}
-}
-
-// classThatLooksMissing returns the mark of a missing value that is really the second class, or "".
-// That is "-" if the only other label is "+", and "none" if the only other label is any other word.
-func classThatLooksMissing(t *table.Table, target int) string {
-	var other string
-	for _, row := range t.Rows {
-		switch label := row.Cells[target]; {
-		case table.Missing(label):
-		case other == "":
-			other = label
-		case compareLabels(label, other) != 0:
-			return ""
-		}
-	}
-	if other == "+" {
-		return "-"
-	}
-	if !table.Numeric(other) {
-		return "none"
-	}
-	return ""
-}
-
 // readSamples returns nil after an error. Any labels must be settled.
 func readSamples(v value, t *table.Table, c columns, labels *classes) []sample {
 	numeric := c.features
@@ -234,9 +201,15 @@ func readSamples(v value, t *table.Table, c columns, labels *classes) []sample {
 			v.report(err)
 			return nil
 		}
-		samples[r] = sample{features: values[:len(c.features)], target: values[len(values)-1]}
+		samples[r].features = slices.Clip(values[:len(c.features)])
+		for _, own := range c.categories {
+			samples[r].features, err = own.appendFeatures(samples[r].features, t, row)
+			v.report(err)
+		}
 		if labels != nil {
 			samples[r].target = labels.target(row.Cells[c.target])
+		} else {
+			samples[r].target = values[len(values)-1]
 		}
 	}
 	return samples

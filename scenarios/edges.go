@@ -74,12 +74,12 @@ func layoutKeys() []*declaration {
 		key("format", aChoice("", graphfile.Formats()...), "The file's format, if the content does not tell."),
 		key("source", aColumn(), "The column of an edge list that holds one end, by name or by number from 1."),
 		key("target", aColumn(), "The column that holds the other end."),
-		variableKey(), skipKey(), headerKey(), decimalKey(),
+		whereKey(), variableKey(), sheetKey(), skipKey(), headerKey(), decimalKey(),
 	}
 }
 
 func readGraphOptions(v value) graphfile.Options {
-	options := graphfile.Options{Options: readTableOptions(v), MaxNodes: maxNodes, MaxEdges: maxEdges}
+	options := graphfile.Options{Options: readTableOptions(v), Where: readWhere(v), MaxNodes: maxNodes, MaxEdges: maxEdges}
 	if format := v.get("format"); format.given() {
 		options.Format = format.choice()
 	}
@@ -120,6 +120,9 @@ func readGraphFile(v value, _ random.Key) *topology.Graph {
 func readNetwork(v value, file *content, options graphfile.Options) (*graphfile.Network, error) {
 	if file.variables == nil {
 		return graphfile.Read(file.path, file.text, options)
+	}
+	if buses, branches := file.grid(v.get("variable")); branches != nil && options.Ends == nil {
+		return graphfile.ReadGrid(file.path, buses, branches, options)
 	}
 	suits := isSquare
 	if options.Radius > 0 || options.Ends != nil || options.Format == "edges" {

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -12,6 +13,7 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
 	"github.com/diffnet/diffnet/scenarios/internal/table"
+	"github.com/diffnet/diffnet/scenarios/internal/workbook"
 )
 
 // File is a file that a scenario names, as it was read.
@@ -63,10 +65,13 @@ func (v value) openUnder(key string) *content {
 	case err != nil:
 	case arrayfile.Holds(data):
 		v.refuseFor("applies only to a text file", "skip", "header", "decimal")
-		c.variables, err = arrayfile.Open(file.path, data, arrayfile.Limits{MaxBytes: maxFileBytes, MaxValues: maxDataValues})
+		c.variables, err = arrayfile.Open(file.path, data, arrayLimits)
 		c.firstNumber = arrayfile.FirstNumber(data)
+	case workbook.Holds(data):
+		err = c.takeSheet(v.get("sheet"), data)
 	default:
 		c.text, err = input.Text(file.path, data, maxFileBytes)
+		c.dropPreamble(v)
 		if input.Guessed(data) {
 			c.notes = append(c.notes, "not Unicode, so read as Windows-1252; if names look wrong, save it as UTF-8")
 		}
@@ -75,7 +80,37 @@ func (v value) openUnder(key string) *content {
 	if c.variables == nil {
 		v.refuseFor("applies only to a .mat or .npz file", "variable")
 	}
+	if !workbook.Holds(data) {
+		v.refuseFor("applies only to an .xlsx file", "sheet")
+	}
 	return c
+}
+
+// takeSheet makes the content the sheet that a key names, or else the first that has any cell.
+func (c *content) takeSheet(key value, data []byte) error {
+	var name string
+	if key.given() {
+		name = key.text()
+	}
+	sheet, err := workbook.Read(c.path, data, name, maxFileBytes)
+	if err != nil {
+		return err
+	}
+	c.text = sheet.Text
+	c.used = []string{"the sheet " + input.Shorten(sheet.Name)}
+	if sheet.Others != nil && !key.given() {
+		c.notes = append(c.notes, fmt.Sprintf("took the sheet %s, and not %s; the key sheet chooses", input.Shorten(sheet.Name), input.List(sheet.Others, 6)))
+	}
+	return nil
+}
+
+// dropPreamble blanks a line of JSON above a table, as in a k7 trace. The other lines keep their numbers.
+func (c *content) dropPreamble(v value) {
+	first, rest, _ := strings.Cut(c.text, "\n")
+	below := strings.TrimSpace(rest)
+	if strings.HasPrefix(first, "{") && below != "" && !strings.ContainsAny(below[:1], "{[") && json.Valid([]byte(first)) && !v.inFirstEdition() {
+		c.text = c.text[len(first):]
+	}
 }
 
 func (v value) refuseFor(why string, keys ...string) {
@@ -131,6 +166,21 @@ func (v value) locate(named string) string {
 	}
 	// A scenario written on Windows may use backslashes.
 	return filepath.Join(d.folder, filepath.FromSlash(strings.ReplaceAll(named, `\`, "/")))
+}
+
+// readWhere returns the conditions on a table's rows, or nil.
+func readWhere(v value) (conditions []table.Condition) {
+	for column, wanted := range v.get("where").entries {
+		c := table.Condition{Column: column.columnChoice()}
+		for _, one := range wanted.oneOrMore() {
+			c.Values = append(c.Values, one.text())
+		}
+		if c.Values == nil {
+			wanted.expect()
+		}
+		conditions = append(conditions, c)
+	}
+	return conditions
 }
 
 func readTableOptions(v value) table.Options {

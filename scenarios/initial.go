@@ -23,7 +23,7 @@ func initialKeys() *declaration {
 		key("each", byName(vector()), "One for every node."),
 		key("random", aNumber(0, table.Largest), "The standard deviation with which each coordinate is drawn."),
 		key("file", aPath(), "A table with a row for each node, or one row for all."),
-		variableKey(), skipKey(), headerKey(), decimalKey(),
+		variableKey(), sheetKey(), skipKey(), headerKey(), decimalKey(),
 	).called("a mapping such as {all: [1, 2]}, {random: 1} or {file: start.csv}")
 }
 
@@ -31,7 +31,7 @@ func readInitial(scenario value, e *Experiment) {
 	v, m := scenario.get("initial"), e.Costs.Dimension()
 	given := slices.DeleteFunc([]string{"all", "each", "random", "file"}, func(name string) bool { return !v.get(name).given() })
 	if !v.get("file").given() {
-		v.refuseFor("applies only to initial.file", "variable", "skip", "header", "decimal")
+		v.refuseFor("applies only to initial.file", "variable", "sheet", "skip", "header", "decimal")
 	}
 	var initial []float64
 	switch {
@@ -91,7 +91,7 @@ func resolveInitialFile(scenario value, e *Experiment) []float64 {
 
 func readInitialFile(v value, e *Experiment) []float64 {
 	options, file, g, m := readTableOptions(v), v.open(), e.Graph, e.Costs.Dimension()
-	t := readInitialTable(v, file, options, g.Len(), m)
+	t := readSmallTable(v, file, options, func(a arrayfile.Variable) bool { return a.Rows*a.Columns == g.Len()*m || a.Rows*a.Columns == m })
 	if v.err != nil {
 		return nil
 	}
@@ -136,23 +136,6 @@ func columnNames(v value, t *table.Table, columns []int, g *topology.Graph) []st
 	return g.Names()
 }
 
-// readInitialTable returns nil after an error.
-func readInitialTable(v value, file *content, options table.Options, n, m int) (t *table.Table) {
-	var err error
-	switch {
-	case v.err != nil:
-	case file.variables == nil:
-		t, err = readTextTable(file.path, file.text, options)
-	default:
-		fits := func(a arrayfile.Variable) bool { return a.Rows*a.Columns == n*m || a.Rows*a.Columns == m }
-		if array := file.array(v.get("variable"), fits); array != nil {
-			t, err = table.FromArray(file.path, array, maxDataValues)
-		}
-	}
-	v.report(err)
-	return t
-}
-
 func belowHeader(t *table.Table) string {
 	if t.Header == nil || t.Array() {
 		return ""
@@ -168,25 +151,14 @@ func splitOffNames(v value, t *table.Table, g *topology.Graph, m int) (columns, 
 		if len(nodes) == g.Len() && len(t.Rows) == g.Len() && len(columns) == m {
 			return columns, nodes
 		}
+		if len(nodes) < len(t.Rows) && !t.IsIndex(names) && !holdsNumbers(t, names) && len(columns) == m {
+			refuseRowsName(v, t, g, t.Rows[len(nodes)], names)
+		}
 		if len(nodes) > 0 && strings.ContainsFunc(t.Rows[0].Cells[names], unicode.IsLetter) {
 			v.fail("column %d of the file names nodes, so it needs one row for each of %s, with %s and nothing else", names+1, input.List(g.Names(), 6), input.Count(m, "number"))
 		}
 	}
 	return t.DataColumns(), nil
-}
-
-// nodesOfRows returns the nodes that a column names, up to the first cell that names none, or one for the second time.
-func nodesOfRows(t *table.Table, g *topology.Graph, column int) (nodes []int) {
-	seen := map[int]bool{}
-	for _, row := range t.Rows {
-		k, known := findNode(g, row.Cells[column])
-		if !known || seen[k] {
-			break
-		}
-		seen[k] = true
-		nodes = append(nodes, k)
-	}
-	return nodes
 }
 
 func numbersOf(t *table.Table, columns []int, decimal byte) ([][]float64, error) {

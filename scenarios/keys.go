@@ -39,7 +39,7 @@ func scenarioKeys() *declaration {
 			key("c", someWeights("identity"), "Shares gradients. Its rows sum to 1."),
 		), "The combination matrices."),
 		key("gradients", aChoice("local", "local", "remote"), "Whether a node holds its neighbours' costs, or asks them for gradients."),
-		key("step", aProfile(aStep, decayKey()).called("a mapping such as {max: 1e-3}"), "The step-sizes."),
+		key("step", aProfile(aStep, append(nodeFileKeys(), decayKey())...).called("a mapping such as {max: 1e-3}"), "The step-sizes."),
 		key("stop", aMapping(
 			key("tolerance", aNumber(1e-15, 0.5).byDefault(1e-8), "The relative distance to the fixed point."),
 			key("rounds", anInteger(1, maxRounds), "A cap, or without tolerance the exact number."),
@@ -89,6 +89,7 @@ func costKeys() *declaration {
 		key("file", aPath(), "A table, relative to the scenario."),
 		key("standardize", aFlag(), "Gives each feature mean 0 and variance 1."),
 		key("intercept", aFlag(), "Adds a last coordinate whose feature is 1."),
+		key("free_intercept", aFlag(), "Adds such a coordinate, and spares it from l1 and ridge."),
 		key("batch", anInteger(0, maxBatch), "Rows drawn for each gradient. Default: all, with no drawing, or for kind: lms one sample."),
 		key("command", aCommand(), "A program and its arguments, for kind: command."),
 		key("timeout", aTime(time.Millisecond, 30*time.Second), "How long the program may take to answer."),
@@ -108,14 +109,27 @@ func dataFileKeys() []*declaration {
 			"The array of a .mat or .npz file, or several to put side by side."),
 		key("target", aColumn(), "The target column's name, or number from 1. Default: the last."),
 		key("features", columns(), "The feature columns: names, numbers, or ranges such as 3-32."),
+		key("targets", targetKeys(), "A second file that holds the targets."),
+		key("one_hot", columns(), "Columns that become a feature of 0 or 1 for each of their values."),
+		key("labels", aChoice("lenient", "lenient", "exact"), "With exact, class labels and one-hot values are taken as they are written, and only an empty one is missing."),
 		key("exclude", columns(), "Columns that are not features."),
-		skipKey(), headerKey(), decimalKey(),
+		whereKey(), sheetKey(), skipKey(), headerKey(), decimalKey(),
 		key("missing", aChoice("error", "error", "drop"), "What to do about a row with a missing value."),
 		key("split", aChoice("in-turn", "in-turn", "random", "sorted", "dirichlet"), "How rows go to nodes."),
 		key("alpha", aNumber(1e-6, 1e9).byDefault(0.5), "Under split: dirichlet, a small value gives each class to few nodes, and a large one to all alike."),
 		key("test", aText("a file's path, or a fraction such as 0.2"), "Rows on which no node learns: a table like cost.file, or the fraction of that to hold out."),
 		key("node_column", aColumn(), "The column that names each row's node."),
 	}
+}
+
+func whereKey() *declaration {
+	cell := func() *declaration { return aText("a value, or a list of values") }
+	conditions := byName(either(cell(), aList("a list of values", cell()).ofLength(1, unbounded))).called("a mapping such as {channel: 11}")
+	return key("where", conditions, "Keeps the rows in which each of these columns, by name or number, has that value or one of those.")
+}
+
+func sheetKey() *declaration {
+	return key("sheet", aText("a sheet's name or number"), "The sheet of an .xlsx file, by name or by number from 1. Default: the first.")
 }
 
 func skipKey() *declaration {
@@ -171,7 +185,7 @@ func someWeights(rule string) *declaration {
 	return either(
 		aChoice(rule, append(weights.Names(), relativeVariance)...).pointing(map[string]string{"uniform": `equal weights on a node and its neighbours are called "averaging" here`}),
 		aList("a matrix", aList("a row of the matrix, such as [0.5, 0.5]", aNumber(0, unbounded))),
-		aMapping(key("file", aPath().needed(), "A table, or a Matrix Market, .mat, .npy or .npz file."), variableKey(), skipKey(), decimalKey()),
+		aMapping(key("file", aPath().needed(), "A table, or a Matrix Market, .mat, .npy or .npz file."), variableKey(), sheetKey(), skipKey(), decimalKey()),
 	)
 }
 
@@ -182,18 +196,21 @@ func aGrid() *declaration {
 // unsweepable holds the keys that describe the document and not an experiment.
 var unsweepable = []string{"sweep", "version", "edition", "overrides", "figures"}
 
+func dotted(parent string, keys []*declaration) (paths []string) {
+	for _, k := range keys {
+		paths = append(paths, parent+"."+k.name)
+	}
+	return paths
+}
+
 // exclusions lists the keys that do not go together.
 var exclusions = sync.OnceValue(func() []exclusion {
-	var fileKeys []string
-	for _, k := range dataFileKeys() {
-		fileKeys = append(fileKeys, "cost."+k.name)
-	}
 	drawn := []string{"cost.dimension", "cost.rows"}
 	return slices.Concat([]exclusion{
 		{keys: []string{"topology.target"}, by: "topology.source", unless: true, why: "needs topology.source, the column of the other end", needed: "topology.target"},
 	}, ownCostKeyExclusions(), []exclusion{
 		{keys: []string{"cost.command", "cost.timeout"}, by: "cost.kind", word: program.Kind, unless: true, waivable: true, why: "applies only to kind: command", needed: "cost.command"},
-		{keys: fileKeys, by: "cost.file", unless: true, why: "applies only to data from cost.file"},
+		{keys: dotted("cost", dataFileKeys()), by: "cost.file", unless: true, why: "applies only to data from cost.file"},
 		{keys: drawn, by: "cost.file", waivable: true, why: "applies only to drawn data"},
 		{keys: drawn, by: "cost.data", waivable: true, why: "applies only to drawn data"},
 	}, rowKeyExclusions(), streamExclusions(), []exclusion{
@@ -202,6 +219,9 @@ var exclusions = sync.OnceValue(func() []exclusion {
 		{keys: []string{"cost.split"}, by: "cost.node_column", why: "cannot be given together with node_column"},
 		twoMatrixExclusion(),
 		{keys: []string{"late"}, by: "deadline", unless: true, why: "applies only to a run with a deadline"},
+		{keys: []string{"cost.target"}, by: "cost.targets", why: "cannot be given together with cost.targets"},
+		{keys: dotted("step", nodeFileKeys()[1:]), by: "step.file", unless: true, why: "applies only to step.file"},
+		{keys: []string{"step.spread", "step.each"}, by: "step.file", why: "cannot be given together with step.file"},
 		{keys: []string{"step.spread"}, by: "step.each", why: "cannot be given together with step.each"},
 		{keys: []string{"period"}, by: "clock", word: "free", unless: true, waivable: true, why: "applies only to clock: free"},
 		{keys: []string{"period.spread"}, by: "period.each", why: "cannot be given together with period.each"},

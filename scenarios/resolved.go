@@ -56,6 +56,8 @@ type part struct {
 	Directions []direction `cbor:",omitempty"`
 
 	mayHaveHeader bool
+	// rowsLeft says how many rows of a data file were dropped, if any were.
+	rowsLeft string
 }
 
 type resolvedFile struct {

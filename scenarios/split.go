@@ -63,7 +63,7 @@ func strata(v value, samples []sample) (classes [][]sample) {
 			first = r
 		}
 	}
-	if len(classes) <= tenths || newClasses(v.get("kind").choice()) != nil {
+	if len(classes) <= tenths || newClasses(v, v.get("kind").choice()) != nil {
 		return classes
 	}
 	classes = nil

@@ -8,6 +8,7 @@ import (
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/numeric/random"
 	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/model/weights"
 	"github.com/diffnet/diffnet/scenarios/internal/table"
 )
@@ -17,11 +18,11 @@ import (
 func streamKeys() []*declaration {
 	variances := func() *declaration {
 		variance := func() *declaration { return aNumber(0, table.Largest) }
-		return either(variance(), aList("a range of variances, such as [0.5, 1.5]", variance()).ofLength(2, 2))
+		return either(variance(), aList("a range of variances, such as [0.5, 1.5]", variance()).ofLength(2, 2), aMapping(nodeFileKeys()...))
 	}
 	return []*declaration{
-		key("power", variances(), "The variance of each entry of a regressor, or the range from which a node's is drawn. Default: [0.5, 1.5]."),
-		key("noise", variances(), "The variance of the noise on a measurement, or the range from which a node's is drawn. Default: [0.01, 0.1]."),
+		key("power", variances(), "The variance of each entry of a regressor, the range from which a node's is drawn, or a file with each node's. Default: [0.5, 1.5]."),
+		key("noise", variances(), "The variance of the noise on a measurement, the range from which a node's is drawn, or a file with each node's. Default: [0.01, 0.1]."),
 		key("spread", aNumber(0, table.Largest), "The standard deviation of a node's model about the common one."),
 	}
 }
@@ -33,6 +34,18 @@ func streamExclusions() []exclusion {
 		{keys: drawn, by: "cost.data", waivable: true, why: "applies only to drawn data"},
 		{keys: []string{"cost.rows"}, by: "cost.kind", word: cost.LMS, waivable: true, why: "does not apply to an lms cost, which has no rows"},
 	}
+}
+
+// readRanges returns the bounds of each node's variance. A file gives each its own, and leaves nothing to draw.
+func readRanges(v value, g *topology.Graph, low, high float64) (ranges [][2]float64) {
+	if !v.isMapping() {
+		return slices.Repeat([][2]float64{readRange(v, low, high)}, g.Len())
+	}
+	v.checkDeclared()
+	for _, x := range readNodeFile(v, g, aNumber(0, table.Largest)) {
+		ranges = append(ranges, [2]float64{x, x})
+	}
+	return ranges
 }
 
 // readRange reads a number, or a pair of bounds.
@@ -55,7 +68,7 @@ func readRange(v value, low, high float64) [2]float64 {
 // drawStreams gives each node white regressors, and a model near a common one that is drawn from N(0, I).
 func drawStreams(v value, e *Experiment) []cost.Spec {
 	m, spread := v.get("dimension").integer(), v.get("spread").number()
-	power, noise := readRange(v.get("power"), 0.5, 1.5), readRange(v.get("noise"), 0.01, 0.1)
+	power, noise := readRanges(v.get("power"), e.Graph, 0.5, 1.5), readRanges(v.get("noise"), e.Graph, 0.01, 0.1)
 	if float64(m)*float64(m)*float64(e.Graph.Len()) > maxDataValues {
 		v.fail("a covariance of dimension %d at each of %d nodes is over the limit of %d values", m, e.Graph.Len(), maxDataValues)
 	}
@@ -68,9 +81,9 @@ func drawStreams(v value, e *Experiment) []cost.Spec {
 		within := func(bounds [2]float64, draw int) float64 {
 			return bounds[0] + float64((bounds[1]-bounds[0])*key.At(draw).Uniform())
 		}
-		specs[k] = cost.Spec{Dimension: m, Features: make([]float64, m*m), Noise: within(noise, 1)}
+		specs[k] = cost.Spec{Dimension: m, Features: make([]float64, m*m), Noise: within(noise[k], 1)}
 		for i := range m {
-			specs[k].Features[i*m+i] = within(power, 0)
+			specs[k].Features[i*m+i] = within(power[k], 0)
 			specs[k].Targets = append(specs[k].Targets, common.At(i).Normal()+float64(spread*key.At(2).At(i).Normal()))
 		}
 	}

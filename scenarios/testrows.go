@@ -51,7 +51,15 @@ func readTestFile(v value, training *table.Table, used columns, labels *classes)
 	if v.err != nil {
 		return nil
 	}
+	if targets := v.get("targets"); targets.given() {
+		if !targets.get("test").given() {
+			targets.get("test").fail("missing; give the file with the targets of cost.test")
+			return nil
+		}
+		joinTargets(targets, "test", t)
+	}
 	t.LayOutLike(training)
+	keepChosenRows(v, t)
 	c := matchColumns(v.get("test"), t, training, used)
 	if v.err == nil {
 		dropIncomplete(v, t, c, labels != nil)
@@ -91,6 +99,10 @@ func matchColumns(v value, t, training *table.Table, used columns) columns {
 	c := columns{target: find(used.target), node: -1}
 	for _, column := range used.features {
 		c.features = append(c.features, find(column))
+	}
+	for _, own := range used.categories {
+		own.column = find(own.column)
+		c.categories = append(c.categories, own)
 	}
 	return c
 }

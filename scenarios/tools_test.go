@@ -169,7 +169,7 @@ func TestNetworksAreReadAsTheirToolsWriteThem(t *testing.T) {
 		{"xy_pandas_01.csv", "radius: 0.5, component: all", "error ... may be a header"},
 		{"xy_pandas_01.csv", "radius: 0.5, component: all, header: true", "8/14"},
 		{"pandas_default_xy.csv", "radius: 0.5, component: all", "8/14"},
-		{"0.1 0.2 0.3\n0.4 0.5 0.6\n", "radius: 1", "error ... planar"},
+		{"0.1 0.2 0.3\n0.4 0.5 0.6\n", "radius: 1", "2/1 [0 1] ... column 1, column 2 and column 3"},
 		{"bare_banner.mtx", "", "3/2"},
 		{"bare_banner.mtx", "format: edges", "3/2"},
 		{"no_banner.mtx", "", "error ... banner"},

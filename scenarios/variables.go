@@ -40,21 +40,56 @@ func (c *content) candidates() []arrayfile.Variable {
 	})
 }
 
-func (c *content) find(name string) int {
-	return slices.IndexFunc(c.variables, func(v arrayfile.Variable) bool { return v.Name == name })
+var arrayLimits = arrayfile.Limits{MaxBytes: maxFileBytes, MaxValues: maxDataValues}
+
+// find returns the variable of a name, or nil.
+func (c *content) find(name string) *arrayfile.Variable {
+	found, _, _ := arrayfile.Find(c.variables, name, arrayLimits)
+	return found
+}
+
+// grid returns the matrices of the MATPOWER case that key names, or of the file's only one. They are nil if there is none.
+func (c *content) grid(key value) (buses, branches *arrayfile.Array) {
+	const leastColumns = 11
+	var cases []string
+	if key.given() {
+		cases = []string{strings.TrimSuffix(key.text(), ".branch") + "."}
+	} else if !slices.ContainsFunc(c.candidates(), func(v arrayfile.Variable) bool { return isSquare(v) && !strings.Contains(v.Name, ".") }) {
+		for _, v := range c.variables {
+			if prefix, found := strings.CutSuffix(v.Name, "branch"); found {
+				cases = append(cases, prefix)
+			}
+		}
+	}
+	if len(cases) != 1 {
+		return nil, nil
+	}
+	bus, branch := c.find(cases[0]+"bus"), c.find(cases[0]+"branch")
+	if bus == nil || branch == nil || min(bus.Columns, branch.Columns) < leastColumns {
+		return nil, nil
+	}
+	buses, busErr := bus.Read()
+	branches, branchErr := branch.Read()
+	if busErr != nil || branchErr != nil { // the usual way of reading an array says why
+		return nil, nil
+	}
+	c.used = []string{bus.Name, branch.Name}
+	return buses, branches
 }
 
 // named returns the variables that a key names.
 func (c *content) named(key value) (chosen []arrayfile.Variable) {
 	for _, item := range key.oneOrMore() {
-		i := c.find(item.text())
+		found, among, err := arrayfile.Find(c.variables, item.text(), arrayLimits)
 		switch {
-		case i >= 0:
-			chosen = append(chosen, c.variables[i])
+		case err != nil:
+			item.fail("%s: %v", c.path, err)
+		case found != nil:
+			chosen = append(chosen, *found)
 		case c.variables[0].Name == "":
 			item.fail("%s holds one array, which has no name", c.path)
 		default:
-			item.fail("%s has no variable %q; it holds %s", c.path, input.Shorten(item.text()), listVariables(c.variables))
+			item.fail("%s has no variable %q; it holds %s", c.path, input.Shorten(item.text()), listVariables(among))
 		}
 	}
 	return chosen
@@ -98,8 +133,8 @@ func (c *content) array(key value, suits func(arrayfile.Variable) bool) *arrayfi
 func (c *content) variablesIn(cost value, keys ...string) (chosen []arrayfile.Variable) {
 	for _, name := range keys {
 		for _, item := range cost.get(name).oneOrMore() {
-			if i := c.find(item.text()); i >= 0 {
-				chosen = append(chosen, c.variables[i])
+			if found := c.find(item.text()); found != nil {
+				chosen = append(chosen, *found)
 			}
 		}
 	}

@@ -73,5 +73,8 @@ func beyondTheEnd(e *Experiment) string {
 	if changes := e.Changes(e.Faults); !e.Stop.Exact && len(changes) > 0 && changes[len(changes)-1] >= e.Stop.Rounds {
 		return fmt.Sprintf("a fault changes the network in round %d, so the run cannot converge within stop.rounds", changes[len(changes)-1])
 	}
+	if i := slices.IndexFunc(e.Faults, func(f fault.Fault) bool { return f.From > e.Stop.Rounds }); e.Stop.Exact && i >= 0 {
+		return fmt.Sprintf("the %s from round %d never begins, since the run ends with round %d", e.Faults[i].Kind, e.Faults[i].From, e.Stop.Rounds)
+	}
 	return ""
 }

@@ -98,7 +98,7 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	e.Steps = shape
 	if largest := step.get("max"); largest.given() {
 		e.Steps = scaled(shape, largest.number())
-	} else if !step.get("each").given() {
+	} else if !step.get("each").given() && !step.get("file").given() {
 		e.Steps = scaled(shape, defaultStep(scenario, e, shape))
 		e.DefaultStep = true
 	}
@@ -121,6 +121,9 @@ func readProfile(v value, e *Experiment, read func(value) float64) []float64 {
 			values[k] = read(entry)
 		}
 		return values
+	}
+	if v.get("file").given() {
+		return readNodeFile(v, e.Graph, v.declared.child("max"))
 	}
 	spread := v.get("spread").number()
 	for k, name := range e.Graph.Names() {

@@ -95,9 +95,14 @@ func TestCredentialsComeFromTheUsualPlacesAndWrongOnesAreNamed(t *testing.T) {
 		{"NATS_URL=" + byToken, "NATS_TOKEN=sesame"},
 		{"NATS_URL=" + byPassword, "NATS_USER=ann", "NATS_PASSWORD=sesame"},
 		{"NATS_URL=" + as("ann:sesame")},
+		{"NATS_URL=" + byToken, "NATS_TOKEN=file://" + write(t, "token", "sesame\n")},
+		{"NATS_URL=" + byPassword, "NATS_USER=ann", "NATS_PASSWORD=env://ELSEWHERE", "ELSEWHERE=sesame"},
 	} {
 		start(t, "env", append(variables, "diffnet", "run", scenario, "--processes", "2", "--out", t.TempDir())...).ends(0)
 	}
+	unset := start(t, "env", "NATS_TOKEN=env://NOWHERE", "diffnet", "run", scenario, "--nats", byToken, "--out", t.TempDir())
+	unset.await("NATS_TOKEN: the variable that it names is not set")
+	unset.ends(2)
 	closed := serve(t, server.Options{})
 	nowhere := closed.ClientURL()
 	closed.Shutdown()

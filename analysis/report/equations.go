@@ -72,6 +72,9 @@ func describeProblem(e *analysis.Experiment) statement {
 	if known && penalty.L1 > 0 {
 		lines[1] += " + " + drawing.Number(penalty.L1, 4) + " ‖w‖_{1}"
 	}
+	if spec.FreeIntercept && (spec.Ridge > 0 || penalty.L1 > 0) {
+		text += " The norms of w leave out its last coordinate, which is the intercept."
+	}
 	if spec.Kind == cost.PseudoHuber {
 		lines[1] += ", with δ = " + drawing.Number(spec.Delta, 4)
 	}

@@ -19,7 +19,7 @@ const (
 )
 
 var foreignFormats = []foreignFormat{
-	{0, "PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"},
+	{0, "PK\x03\x04", "a zip archive, or a workbook other than .xlsx", "unpack it, or save the sheet as CSV"},
 	{0, "\xd0\xcf\x11\xe0", "an Excel 97 workbook", "save the sheet as CSV"},
 	{0, "\x89HDF", "an HDF5 file", "write the array with numpy.save, or in MATLAB with save -v7"},
 	{0, "CDF\x01", "a NetCDF file", "write the array with numpy.save"},

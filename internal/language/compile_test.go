@@ -169,11 +169,11 @@ func TestDeclaredSlopesMatchFiniteDifferences(t *testing.T) {
 	const h = 1e-6
 	penalty, checked := &proximal.Penalty{L1: 0.5}, 0
 	for kind, declared := range operations {
-		for _, x := range []Point{{1.3, 0.4, penalty}, {0.2, 0.9, penalty}} {
+		for _, x := range []Point{{A: 1.3, B: 0.4, Penalty: penalty}, {A: 0.2, B: 0.9, Penalty: penalty}} {
 			if declared.Value == nil {
 				continue
 			}
-			at := func(a, b float64) float64 { return declared.Value(Point{x.A + a, x.B + b, penalty}) }
+			at := func(a, b float64) float64 { return declared.Value(Point{A: x.A + a, B: x.B + b, Penalty: penalty}) }
 			byA, byB := declared.Slopes(x, at(0, 0))
 			if off := math.Hypot(byA-(at(h, 0)-at(-h, 0))/(2*h), byB-(at(0, h)-at(0, -h))/(2*h)); !(off < 1e-8) {
 				t.Errorf("operation %d is %g off at %v", kind, off, x)

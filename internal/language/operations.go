@@ -77,6 +77,8 @@ type Operation struct {
 type Point struct {
 	A, B    float64
 	Penalty *proximal.Penalty
+	// Coordinate is the position within a vector, by which a penalty may differ.
+	Coordinate int
 }
 
 // Linearity says in which operands an operation is affine.
@@ -210,10 +212,12 @@ func slopesOfChoice(x Point, chosen float64) (byA, byB float64) {
 }
 
 // doubles reports whether both sides of the soft threshold act at once, as they can if prox has a negative step.
-func (x Point) doubles() bool { return math.Abs(x.A) < -x.B*x.Penalty.L1 }
+func (x Point) doubles() bool { return math.Abs(x.A) < -x.B*x.l1() }
+
+func (x Point) l1() float64 { return x.Penalty.At(x.Coordinate).L1 }
 
 func prox(x Point) float64 {
-	shrunk := signOf(x.A) * max(math.Abs(x.A)-float64(x.B*x.Penalty.L1), 0)
+	shrunk := signOf(x.A) * max(math.Abs(x.A)-float64(x.B*x.l1()), 0)
 	if x.doubles() {
 		shrunk = 2 * x.A
 	}
@@ -224,11 +228,11 @@ func prox(x Point) float64 {
 }
 
 func slopesOfProx(x Point, value float64) (byA, byB float64) {
-	if !x.Penalty.Free(value) {
+	if !x.Penalty.At(x.Coordinate).Free(value) {
 		return 0, 0
 	}
 	if x.doubles() {
 		return 2, 0
 	}
-	return 1, -signOf(x.A) * x.Penalty.L1
+	return 1, -signOf(x.A) * x.l1()
 }

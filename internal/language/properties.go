@@ -130,7 +130,7 @@ func (p *Program) keptInSilence(name int, parameters []Parameter) bool {
 			case op.Kind == Hear:
 				values[i] = values[op.B]
 			case value != nil && op.Kind != Prox:
-				values[i] = value(Point{at(op.A), at(op.B), &proximal.Penalty{}})
+				values[i] = value(Point{A: at(op.A), B: at(op.B), Penalty: &proximal.Penalty{}})
 			default:
 				values[i] = 0.5 + draws.At(i).Uniform()
 			}

@@ -173,7 +173,7 @@ func (f *Form) spread(dst []float64, wide language.Type, x []float64, narrow lan
 
 // pointAt returns what meets entry j of a value of some length: each operand's same entry, or its part's scalar.
 func (f *Form) pointAt(a, b []float64, j, length int) language.Point {
-	return language.Point{A: entry(a, j, length), B: entry(b, j, length), Penalty: &f.setting.Options.Penalty}
+	return language.Point{A: entry(a, j, length), B: entry(b, j, length), Penalty: &f.setting.Options.Penalty, Coordinate: j % f.M}
 }
 
 func entry(x []float64, j, length int) float64 {

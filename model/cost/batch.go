@@ -18,6 +18,8 @@ type Sampler interface {
 type rowSum struct {
 	rows  int
 	ridge float64
+	// The ridge acts on so many leading coordinates.
+	penalised int
 	// addRow adds weight times one row's gradient to dst.
 	addRow func(dst, w []float64, row int, weight float64)
 }
@@ -33,6 +35,7 @@ func (s rowSum) setRidgeGradient(dst, w []float64) {
 	for i, x := range w {
 		dst[i] = 2 * s.ridge * x
 	}
+	clear(dst[s.penalised:len(w)])
 }
 
 func (s rowSum) BatchGradient(dst, w []float64, batch int, key random.Key) {

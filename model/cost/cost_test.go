@@ -60,6 +60,10 @@ func TestEveryCostConforms(t *testing.T) {
 				}
 				spec.Noise = 0.2
 				t.Run(fmt.Sprint(kind, " ", rows, " rows, ridge ", ridge), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
+				if slices.Contains([]string{LeastSquares, Logistic, PseudoHuber}, kind) && ridge > 0 {
+					spec.FreeIntercept = true
+					t.Run(fmt.Sprint(kind, " ", rows, " rows, free intercept"), func(t *testing.T) { conforms(t, spec, normals(source, m)) })
+				}
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package cost
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -23,6 +24,36 @@ func (s Spec) gramSpectrum() (lowest, highest float64) {
 		lowest = 0
 	}
 	return lowest * lowest, highest * highest
+}
+
+// spectrumWithFreeIntercept returns the extreme eigenvalues of 2 (X'X + r (I - e e')), where e is the last unit vector.
+// Outside the span of e and the rows they are all 2r, so only that span is factorised.
+func (s Spec) spectrumWithFreeIntercept() (lowest, highest float64) {
+	m, rows := s.Dimension, len(s.Targets)
+	e := make([]float64, m)
+	e[m-1] = 1
+	stacked := mat.NewDense(rows+1, m, slices.Concat(s.Features, e))
+	var svd mat.SVD
+	if !svd.Factorize(stacked, mat.SVDThinV) {
+		return 0, 2 * (dot(s.Features, s.Features) + s.Ridge)
+	}
+	var basis, within mat.Dense
+	svd.VTo(&basis)
+	within.Mul(stacked, &basis)
+	_, size := within.Dims()
+	hessian := mat.NewSymDense(size, nil)
+	for i := range size {
+		hessian.SetSym(i, i, 2*s.Ridge)
+	}
+	for r := range rows {
+		hessian.SymRankOne(hessian, 2, within.RowView(r))
+	}
+	hessian.SymRankOne(hessian, -2*s.Ridge, within.RowView(rows))
+	lowest, highest = Spectrum(hessian)
+	if size < m {
+		return min(lowest, 2*s.Ridge), max(highest, 2*s.Ridge)
+	}
+	return lowest, highest
 }
 
 // Design is the least-squares problem of all nodes together: their rows and the
@@ -49,7 +80,9 @@ func Stack(specs []Spec) *Design {
 	x := mat.NewDense(rows+m, m, append(features, make([]float64, m*m)...))
 	d := &Design{targets: mat.NewVecDense(rows+m, append(targets, make([]float64, m)...)), scale: make([]float64, m)}
 	for j := range m {
-		x.Set(rows+j, j, math.Sqrt(ridge))
+		if j < specs[0].ridged() {
+			x.Set(rows+j, j, math.Sqrt(ridge))
+		}
 		column := x.ColView(j).(*mat.VecDense)
 		d.scale[j] = column.Norm(2)
 		if d.scale[j] > 0 {

@@ -1,6 +1,8 @@
 package cost
 
 import (
+	"sync"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/input/declare"
@@ -30,11 +32,12 @@ type leastSquares struct {
 	*rowwise
 	// normal gives the gradient from the normal equations. It is nil when there
 	// are so few rows that going through them is cheaper.
-	normal *quadratic
+	normal       *quadratic
+	freeSpectrum func() (float64, float64)
 }
 
 func newLeastSquares(spec Spec) Cost {
-	c := &leastSquares{rowwise: newRowwise(spec, squared{})}
+	c := &leastSquares{rowwise: newRowwise(spec, squared{}), freeSpectrum: sync.OnceValues(spec.spectrumWithFreeIntercept)}
 	if 2*len(spec.Targets) >= spec.Dimension {
 		c.normal = newQuadratic(spec.NormalEquations())
 	}
@@ -44,7 +47,7 @@ func newLeastSquares(spec Spec) Cost {
 // NormalEquations returns the quadratic cost that differs from least squares on s by a constant.
 func (s Spec) NormalEquations() Spec {
 	m := s.Dimension
-	q := Spec{Kind: Quadratic, Dimension: m, Features: make([]float64, m*m), Targets: make([]float64, m), Ridge: s.Ridge}
+	q := Spec{Kind: Quadratic, Dimension: m, Features: make([]float64, m*m), Targets: make([]float64, m), Ridge: s.Ridge, FreeIntercept: s.FreeIntercept}
 	for r, y := range s.Targets {
 		row := s.Row(r)
 		for i, xi := range row {
@@ -97,6 +100,9 @@ func (c *leastSquares) AddProduct(dst []float64, weight float64, w, v []float64)
 }
 
 func (c *leastSquares) Curvature() (lowest, highest float64) {
+	if c.FreeIntercept {
+		return c.freeSpectrum()
+	}
 	lowest, highest = c.spectrum()
 	return 2 * (lowest + c.Ridge), 2 * (highest + c.Ridge)
 }

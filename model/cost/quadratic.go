@@ -29,7 +29,7 @@ type quadratic struct {
 func newQuadratic(spec Spec) *quadratic {
 	m := spec.Dimension
 	c := &quadratic{hessian: slices.Clone(spec.Features), linear: spec.Targets}
-	for i := range m {
+	for i := range spec.ridged() {
 		c.hessian[i*m+i] += 2 * spec.Ridge
 	}
 	c.spectrum = sync.OnceValues(func() (float64, float64) { return Spectrum(mat.NewSymDense(m, c.hessian)) })

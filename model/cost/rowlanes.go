@@ -9,7 +9,7 @@ import "github.com/diffnet/diffnet/internal/numeric/lanes"
 var noConstant = []float64{0}
 
 func (c *rowwise) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
-	setRidgeGradients(dst, at, c.Ridge)
+	c.setRidgeGradients(dst, at)
 	slopes := scratch.Numbers(at.Lanes)
 	for r, y := range c.Targets {
 		row := c.Row(r)
@@ -23,6 +23,13 @@ func (c *rowwise) Gradients(dst, at lanes.Span, scratch *lanes.Scratch) {
 	}
 }
 
+func (c *rowwise) setRidgeGradients(dst, at lanes.Span) {
+	setRidgeGradients(dst, at, c.Ridge)
+	if c.FreeIntercept {
+		clear(dst.Row(c.ridged()))
+	}
+}
+
 func setRidgeGradients(dst, at lanes.Span, ridge float64) {
 	for i := range at.Rows {
 		lanes.Scale(lanes.Block(dst.Row(i)), 2*ridge, lanes.Block(at.Row(i)))
@@ -30,7 +37,7 @@ func setRidgeGradients(dst, at lanes.Span, ridge float64) {
 }
 
 func (c *rowwise) BatchGradients(dst, at lanes.Span, batch int, keys lanes.Keys, scratch *lanes.Scratch) {
-	setRidgeGradients(dst, at, c.Ridge)
+	c.setRidgeGradients(dst, at)
 	if len(c.Targets) == 0 {
 		return
 	}

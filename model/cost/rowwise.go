@@ -26,12 +26,12 @@ type rowwise struct {
 
 func newRowwise(spec Spec, l loss) *rowwise {
 	c := &rowwise{Spec: spec, loss: l, spectrum: sync.OnceValues(spec.gramSpectrum)}
-	c.rowSum = rowSum{len(spec.Targets), spec.Ridge, c.addRowGradient}
+	c.rowSum = rowSum{len(spec.Targets), spec.Ridge, spec.ridged(), c.addRowGradient}
 	return c
 }
 
 func (c *rowwise) Value(w []float64) float64 {
-	sum := c.Ridge * dot(w, w)
+	sum := c.Ridge * dot(w[:c.ridged()], w)
 	for r, y := range c.Targets {
 		sum += c.loss.value(dot(c.Row(r), w), y)
 	}
@@ -50,13 +50,13 @@ func (c *rowwise) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	for r, y := range c.Targets {
 		dst.SymRankOne(dst, weight*c.loss.bend(dot(c.Row(r), w), y), mat.NewVecDense(c.Dimension, c.Row(r)))
 	}
-	for i := range c.Dimension {
+	for i := range c.ridged() {
 		dst.SetSym(i, i, dst.At(i, i)+float64(2*weight*c.Ridge))
 	}
 }
 
 func (c *rowwise) AddProduct(dst []float64, weight float64, w, v []float64) {
-	floats.AddScaled(dst, 2*weight*c.Ridge, v)
+	floats.AddScaled(dst[:c.ridged()], 2*weight*c.Ridge, v[:c.ridged()])
 	for r, y := range c.Targets {
 		row := c.Row(r)
 		floats.AddScaled(dst, weight*c.loss.bend(floats.Dot(row, w), y)*floats.Dot(row, v), row)
@@ -66,7 +66,10 @@ func (c *rowwise) AddProduct(dst []float64, weight float64, w, v []float64) {
 // Curvature's lower bound is the ridge's alone, since a loss may flatten far out.
 func (c *rowwise) Curvature() (lowest, highest float64) {
 	_, highest = c.spectrum()
-	return 2 * c.Ridge, float64(c.loss.mostBend()*highest) + 2*c.Ridge
+	if !c.FreeIntercept {
+		lowest = 2 * c.Ridge
+	}
+	return lowest, float64(c.loss.mostBend()*highest) + 2*c.Ridge
 }
 
 func (c *rowwise) Quadratic() bool { return false }

@@ -33,7 +33,7 @@ type softmax struct {
 
 func newSoftmax(spec Spec) Cost {
 	c := &softmax{Spec: spec, spectrum: sync.OnceValues(spec.gramSpectrum)}
-	c.rowSum = rowSum{len(spec.Targets), spec.Ridge, c.addRowGradient}
+	c.rowSum = rowSum{len(spec.Targets), spec.Ridge, spec.Dimension, c.addRowGradient}
 	return c
 }
 

@@ -16,6 +16,8 @@ type Spec struct {
 	Targets  []float64
 	// Ridge adds Ridge |w|^2.
 	Ridge float64
+	// FreeIntercept spares the last coordinate from the ridge. Only least squares, logistic and pseudo-Huber costs heed it.
+	FreeIntercept bool `cbor:",omitempty" json:",omitempty"`
 	// Delta is the error at which a pseudo-Huber cost turns from quadratic to linear.
 	Delta float64
 	// Only a user's own cost has these three. Node is the node's name. If the cost
@@ -33,6 +35,14 @@ type Spec struct {
 
 // Values holds the values of a kind's own keys.
 type Values = declare.Values
+
+// ridged returns how many leading coordinates the ridge acts on.
+func (s Spec) ridged() int {
+	if s.FreeIntercept {
+		return s.Dimension - 1
+	}
+	return s.Dimension
+}
 
 // width returns the number of features in a row.
 func (s Spec) width() int { return s.Dimension / max(s.Classes, 1) }

@@ -25,6 +25,7 @@ func (e Experiment) Caveats() (caveats []string) {
 		{m.Status == record.Diverged, "The run diverged or cycles, so a difference in rounding may grow without bound."},
 		{m.Accelerated, "The run was accelerated, so a plain loop needs more rounds to reach its estimates; run it with --set accelerate=false to repeat it."},
 		{!s.Algorithm.IsDiffusion(), fmt.Sprintf("The strategy %s has a recursion of its own, in place of (2)-(4).", e.Plan.Strategy)},
+		{s.Specs[0].FreeIntercept && s.Specs[0].Ridge > 0, "The ridge spares the last coordinate, which is the intercept."},
 		{strayed, "Your own program gave the estimates, and it differs from its like by more than the rounding of double precision."},
 		{s.Rota != nil, "Links take turns, so each round has its own weights, and matrices such as A1_mean are only their means."},
 		{s.Rota.Random(), "Each round's turn was drawn at random, and the draws are not in the file."},

@@ -12,6 +12,9 @@ func (v *variables) addCosts(c *scenarios.Costs) {
 	common := c.Specs[0] // nodes differ only in their data
 	v.add("cost", arraywriter.Text(common.Kind))
 	v.add("ridge", arraywriter.Number(common.Ridge))
+	if common.FreeIntercept {
+		v.add("free_intercept", arraywriter.Truth(true))
+	}
 	if common.Kind == cost.PseudoHuber {
 		v.add("delta", arraywriter.Number(common.Delta))
 	}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/proximal"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
 )
@@ -22,7 +23,8 @@ const (
 // excessCost works out J(w) - J(optimum), where J is the sum of all the costs.
 // For one node, that can be as much work as a round is for the whole network.
 type excessCost struct {
-	costs []cost.Cost
+	costs   []cost.Cost
+	penalty proximal.Penalty
 	// l1 is that of all nodes together, and least is J(optimum).
 	l1, least float64
 	// halfHessian, unless it is nil, gives it as e'He / 2 with no cancellation. zeros is a vector of them.
@@ -35,7 +37,7 @@ type excessCost struct {
 func newExcessCost(e *scenarios.Experiment) *excessCost {
 	specs, m, penalty := e.Costs.Specs, e.Costs.Dimension(), e.Setup.Options.Penalty
 	nodes, trials := float64(len(specs)), float64(e.Trials)
-	x := &excessCost{costs: e.Costs.Functions, l1: penalty.L1 * nodes, zeros: make([]float64, m), stride: 1}
+	x := &excessCost{costs: e.Costs.Functions, penalty: penalty, l1: penalty.L1 * nodes, zeros: make([]float64, m), stride: 1}
 	if !cost.Builtin(specs[0].Kind) { // its values are unknown, or a question to another program each
 		return x
 	}
@@ -73,7 +75,7 @@ func (x *excessCost) dueIn(round int) bool {
 }
 
 func (x *excessCost) value(w []float64) float64 {
-	sum := float64(x.l1 * floats.Norm(w, 1))
+	sum := float64(x.l1 * floats.Norm(x.penalty.Shrunk(w), 1))
 	for _, f := range x.costs {
 		sum += f.Value(w)
 	}

@@ -146,8 +146,9 @@ func fold(dst, a block, f func(x, y float64) float64) func() {
 func (n *Node) prox(dst, x, s block) func() {
 	return func() {
 		for t, penalty := range n.Penalties {
-			for i := t; i < len(x); i += n.Lanes {
-				dst[i] = penalty.Prox(x[i], s[t])
+			for row := range len(x) / n.Lanes {
+				i := row*n.Lanes + t
+				dst[i] = penalty.At(row).Prox(x[i], s[t])
 			}
 		}
 	}

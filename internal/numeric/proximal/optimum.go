@@ -87,7 +87,7 @@ func (q model) descend(w []float64, sweeps int) {
 		for i, x := range w {
 			// Along a flat coordinate only the penalty acts, and a huge step lets it.
 			curvature := max(q.hessian.At(i, i), 1e-150)
-			w[i] = q.Prox(x-slopes[i]/curvature, 1/curvature)
+			w[i] = q.At(i).Prox(x-slopes[i]/curvature, 1/curvature)
 			for j := 0; j < len(w) && w[i] != x; j++ {
 				slopes[j] += q.hessian.At(i, j) * (w[i] - x)
 			}
@@ -113,17 +113,17 @@ func (q model) invertAmong(chosen func(i int) bool) (among []int, inverse *cost.
 // solveFree moves the free coordinates towards their exact minimum, as far as they stay
 // free. It reports whether they arrived.
 func (q model) solveFree(w []float64) bool {
-	free, inverse := q.invertAmong(func(i int) bool { return q.Free(w[i]) })
+	free, inverse := q.invertAmong(func(i int) bool { return q.At(i).Free(w[i]) })
 	if inverse == nil {
 		return free == nil
 	}
 	slopes, residual := q.slopes(w), make([]float64, len(free))
 	for j, i := range free {
-		residual[j] = -slopes[i] - q.Slope(w[i])
+		residual[j] = -slopes[i] - q.At(i).Slope(w[i])
 	}
 	move, share := inverse.Times(residual), 1.0
 	for j, i := range free {
-		if q.L1 > 0 && move[j]*w[i] < 0 {
+		if q.At(i).L1 > 0 && move[j]*w[i] < 0 {
 			share = min(share, -w[i]/move[j])
 		}
 		if q.Bounded && move[j] != 0 {
@@ -131,22 +131,22 @@ func (q model) solveFree(w []float64) bool {
 		}
 	}
 	for j, i := range free {
-		w[i] = q.Prox(w[i]+share*move[j], 0)
+		w[i] = q.At(i).Prox(w[i]+share*move[j], 0)
 	}
 	return share == 1
 }
 
 // room returns by how much a coordinate's slope could change before it left its kink or bound.
-func (q model) room(x, slope float64) float64 {
-	up, down := slope+q.Slope(x), -slope-q.Slope(x)
+func (p Penalty) room(x, slope float64) float64 {
+	up, down := slope+p.Slope(x), -slope-p.Slope(x)
 	if x == 0 {
-		up = slope + q.L1
-		down = q.L1 - slope
+		up = slope + p.L1
+		down = p.L1 - slope
 	}
-	if q.Bounded && x >= q.Box[1] {
+	if p.Bounded && x >= p.Box[1] {
 		up = math.Inf(1)
 	}
-	if q.Bounded && x <= q.Box[0] {
+	if p.Bounded && x <= p.Box[0] {
 		down = math.Inf(1)
 	}
 	return min(up, down)
@@ -157,7 +157,7 @@ func (q model) slack() float64 { return 1e-13 * (q.scale + q.L1) }
 // optimal reports whether no coordinate that is held would gain by moving.
 func (q model) optimal(w []float64) bool {
 	for i, slope := range q.slopes(w) {
-		if !q.Free(w[i]) && q.room(w[i], slope) < -q.slack() {
+		if !q.At(i).Free(w[i]) && q.At(i).room(w[i], slope) < -q.slack() {
 			return false
 		}
 	}
@@ -167,6 +167,6 @@ func (q model) optimal(w []float64) bool {
 // determined reports whether the costs curve in all directions in which a minimiser could move at no expense.
 func (q model) determined(w []float64) bool {
 	slopes := q.slopes(w)
-	loose, inverse := q.invertAmong(func(i int) bool { return q.Free(w[i]) || q.room(w[i], slopes[i]) <= q.slack() })
+	loose, inverse := q.invertAmong(func(i int) bool { return q.At(i).Free(w[i]) || q.At(i).room(w[i], slopes[i]) <= q.slack() })
 	return loose == nil || inverse != nil
 }

@@ -10,6 +10,25 @@ type Penalty struct {
 	// Box is the lower and the upper bound if Bounded is true. Either may be infinite.
 	Box     [2]float64
 	Bounded bool
+	// Spared, unless it is 0, is the position from 0 of a last coordinate on which L1 does not act. The methods
+	// for one coordinate do not heed it, so they are called on what At returns.
+	Spared int `cbor:",omitempty"`
+}
+
+// At returns the penalty on one coordinate.
+func (p Penalty) At(coordinate int) Penalty {
+	if p.Spared > 0 && coordinate == p.Spared {
+		p.L1 = 0
+	}
+	return p
+}
+
+// Shrunk returns the coordinates of w on which L1 acts.
+func (p Penalty) Shrunk(w []float64) []float64 {
+	if p.Spared > 0 {
+		return w[:p.Spared]
+	}
+	return w
 }
 
 // Acts reports whether the penalty changes anything.

@@ -31,6 +31,11 @@ func Spawn(command *exec.Cmd) error {
 // environment leaves out the variables that may hold credentials, since a node gets its own on standard input.
 func environment() []string {
 	secret := strings.Fields("NATS_URL NATS_USER NATS_PASSWORD NATS_TOKEN NATS_CREDS NATS_NKEY NATS_JWT NATS_SEED")
+	for _, name := range secret {
+		if named, refers := strings.CutPrefix(os.Getenv(name), "env://"); refers {
+			secret = append(secret, named)
+		}
+	}
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		name, _, _ := strings.Cut(variable, "=")
 		return slices.Contains(secret, name)

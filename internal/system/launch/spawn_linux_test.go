@@ -40,8 +40,10 @@ func onEndingThread(t *testing.T, work func()) {
 
 func TestAChildOutlivesTheThreadThatAskedForItAndGetsNoCredentials(t *testing.T) {
 	t.Setenv("NATS_TOKEN", "sesame")
+	t.Setenv("NATS_PASSWORD", "env://ELSEWHERE")
+	t.Setenv("ELSEWHERE", "sesame")
 	t.Setenv("OTHER", "kept")
-	command := exec.Command("sh", "-c", `read line; echo "$line $OTHER$NATS_TOKEN"`)
+	command := exec.Command("sh", "-c", `read line; echo "$line $OTHER$NATS_TOKEN$ELSEWHERE"`)
 	in, _ := command.StdinPipe()
 	out, _ := command.StdoutPipe()
 	var err error

@@ -142,7 +142,7 @@ func (b *builder) evaluate(ops []language.Op, op *language.Op, part int, values 
 	}
 	result := make(vector, rows)
 	for i := range result {
-		result[i] = b.coordinate(op.Kind, x[i%len(x)], y[i%len(y)])
+		result[i] = b.coordinate(op.Kind, i, x[i%len(x)], y[i%len(y)])
 	}
 	return result
 }
@@ -158,12 +158,12 @@ func (b *builder) total(terms []vector, rows int) vector {
 	return sum
 }
 
-func (b *builder) coordinate(kind language.Kind, x, y affine) affine {
+func (b *builder) coordinate(kind language.Kind, position int, x, y affine) affine {
 	switch {
 	case kind == language.Multiply:
 		b.addProduct(x, y)
 	case x.sure() && y.sure():
-		at := language.Point{A: x.constant, B: y.constant, Penalty: &b.Options.Penalty}
+		at := language.Point{A: x.constant, B: y.constant, Penalty: &b.Options.Penalty, Coordinate: position}
 		b.add(1, affine{constant: kind.Declared().Value(at)})
 	case kind == language.Divide && y.sure():
 		b.add(1/y.constant, x)

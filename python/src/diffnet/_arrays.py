@@ -31,7 +31,11 @@ def is_series(value: object) -> "TypeGuard[pandas.Series[Any]]":
 
 
 def has_default_index(index: object) -> bool:
-    """Say whether a pandas index only counts, as it does where nobody gave labels."""
+    """Say whether a pandas index counts 0, 1, ..., as it does where nobody gave labels. Another range holds labels."""
+    return is_range(index) and (getattr(index, "start"), getattr(index, "step")) == (0, 1)
+
+
+def is_range(index: object) -> bool:
     return is_instance(index, "pandas", "RangeIndex")
 
 

@@ -13,7 +13,9 @@ from ._staging import Staging
 if TYPE_CHECKING:
     import pandas
 
-_COLUMN_KEYS = ("target", "features", "exclude", "node_column")
+_COLUMN_KEYS = ("target", "features", "exclude", "node_column", "one_hot")
+# Python has told labels from missing values already, so diffnet must not guess again.
+_TYPED = {"labels": "exact"}
 # The keys of cost.data that are not rows. A cost with the first of a group may give each as one array for all nodes.
 _STACKED_KEYS = (("hessian", "linear"), ("covariance", "model", "noise"))
 
@@ -30,6 +32,9 @@ def cost_keys(cost: Mapping[str, object], nodes: Nodes, staging: Staging) -> dic
     if is_frame(keys.get("features")) and ("target" in keys or isinstance(keys.get("targets"), (str, int))):
         frame = keys.pop("features")
         return _of_frame(frame, keys, nodes, staging)
+    targets = keys.get("targets")
+    if isinstance(targets, Mapping) and "file" in targets and "file" in keys:  # the scenario's own key
+        return keys
     if "targets" in keys or is_array(keys.get("features")) and "file" not in keys:
         return _of_arrays(keys, nodes, staging)
     for group in _STACKED_KEYS:
@@ -74,7 +79,7 @@ def _of_frame(frame: "pandas.DataFrame", keys: dict[str, object], nodes: Nodes, 
         choice = keys.get(key)
         if choice is not None:
             keys[key] = [heading(entry) for entry in choice] if is_collection(choice) else heading(choice)
-    return {**keys, "file": staging.add_array("data", _rows.records([table]))}
+    return {**_TYPED, **keys, "file": staging.add_array("data", _rows.records([table]))}
 
 
 def _of_arrays(keys: dict[str, object], nodes: Nodes, staging: Staging) -> dict[str, object]:
@@ -170,4 +175,4 @@ def _staged(tables: list[_rows.Table], width: int, keys: dict[str, object], stag
         keys["test"] = staging.add_array("test", _rows.records([table]))
     # Naming the features keeps diffnet from taking one of them for an index.
     columns = {"features": f"1-{width}", "target": headings[width]}
-    return {**keys, **columns, "file": staging.add_array("data", _rows.records(tables))}
+    return {**_TYPED, **keys, **columns, "file": staging.add_array("data", _rows.records(tables))}

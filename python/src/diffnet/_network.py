@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arrays import floats, is_collection
+from ._arrays import floats, has_default_index, is_collection
 from ._errors import InputError
 from ._nodes import Nodes
 from ._scalars import scalar
@@ -21,6 +21,8 @@ _COORDINATES = ("x", "y", "longitude", "latitude", "lon", "lat")
 # In a file, diffnet reads such a name as a whole number: 2.0 is node 2.
 _RESPELT = re.compile(r"-?(0|[1-9]\d*)(\.0*|,00?)|-?\d(\.\d+)?[eE]\+\d{2,3}")
 _WHOLE = re.compile(r"[-+]?[0-9]+")
+# Two nodes and two values.
+_MOST_COLUMNS_OF_LINKS = 4
 _GIVES = {"loss": "loss", "delivery": "delivery", "prr": "delivery", "pdr": "delivery"}
 
 
@@ -97,7 +99,17 @@ def from_networkx(graph: Any, nodes: Nodes) -> Network:
 
 
 def is_labelled_matrix(frame: "pandas.DataFrame", nodes: Nodes) -> bool:
-    return sorted(map(nodes.name, frame.index)) == sorted(map(nodes.name, frame.columns))
+    """Say whether a frame has the same labels on both sides, and is not a list of links that is square by chance."""
+    if sorted(map(nodes.name, frame.index)) != sorted(map(nodes.name, frame.columns)):
+        return False
+    if not has_default_index(frame.columns) or len(frame) > _MOST_COLUMNS_OF_LINKS:
+        return True
+    try:
+        matrix = np.nan_to_num(floats(frame.sort_index(), "topology"))
+    except InputError:
+        return False
+    symmetric = len(frame) > 2 and np.array_equal(matrix, matrix.T)
+    return bool(symmetric or not matrix.diagonal().any() or ((matrix >= 0) & (matrix <= 1)).all())
 
 
 def from_adjacency(frame: "pandas.DataFrame", nodes: Nodes) -> Network:

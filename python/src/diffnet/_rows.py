@@ -27,7 +27,12 @@ def column(values: object, where: str) -> AnyArray:
     cells = [np.nan if cell is None else cell for cell in array.astype(str if array.dtype.kind in "SMm" else object)]
     if all(isinstance(cell, (numbers.Real, np.bool_)) for cell in cells):
         return np.array(cells, dtype=np.float64)
-    return np.array([text_of(cell) for cell in cells], dtype=str)
+    texts = ["" if cell != cell else text_of(cell) for cell in cells]  # only NaN differs from itself
+    kinds = {(text, isinstance(cell, str)) for text, cell in zip(texts, cells) if text}
+    both = min((text for text, is_text in kinds if is_text and (text, False) in kinds), default=None)
+    if both is not None:
+        raise InputError(f"{where}: both {both} and {both!r} occur, and would count as one; give them all one type")
+    return np.array(texts, dtype=str)
 
 
 def of_frame(frame: "pandas.DataFrame", where: str) -> Table:

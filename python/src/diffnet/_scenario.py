@@ -46,6 +46,8 @@ class Scenario:
             self._keys["sweep"] = grids
         self._translate(network=True)
         self._translate(network=False)
+        if self._translator.has_typed_labels:
+            self._keys.setdefault("cost.labels", "exact")
         self._translator.topologies.warn_of_folding(attributes_used=self._translator.attributes_used)
 
     def arguments(self) -> list[str]:

@@ -1,6 +1,4 @@
 """Turns the forms that `topology` may have in Python into a scenario's keys."""
-import csv
-import io
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -8,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._arrays import dense, entries, has_default_index, is_array, is_collection, is_frame, is_instance, is_sparse
+from ._arrays import (dense, entries, has_default_index, is_array, is_collection, is_frame, is_instance, is_range,
+                      is_sparse)
 from ._errors import InputError, warn
 from ._network import Network, from_adjacency, from_networkx, is_labelled_matrix
-from ._nodes import Nodes, plain
+from ._nodes import Nodes, plain, text_of
+from ._rows import records
 from ._staging import Staging
 
 if TYPE_CHECKING:
@@ -71,8 +71,9 @@ class Topologies:
         return self._of_edges(rows, None)
 
     def _of_frame(self, frame: "pandas.DataFrame", swept: bool) -> dict[str, object]:
-        # The index of a short list of edges may be left over from filtering it.
-        has_row_labels = not has_default_index(frame.index) and (frame.index.dtype.kind != "i" or len(frame) > 3)
+        # The index of a short list of edges may be left over from filtering it, and a range from slicing it.
+        left_over = frame.index.dtype.kind == "i" and len(frame) <= 3 or is_range(frame.index) and len(frame) <= 4
+        has_row_labels = not has_default_index(frame.index) and not left_over
         is_matrix = has_row_labels and frame.shape[0] == frame.shape[1] and "source" not in frame.columns
         if is_matrix and has_default_index(frame.columns) and not is_labelled_matrix(frame, self._nodes):
             frame = frame.set_axis(frame.index, axis="columns")
@@ -122,11 +123,12 @@ class Topologies:
 
 
 def stage_table(frame: "pandas.DataFrame", stem: str, nodes: Nodes, staging: Staging) -> str:
-    """Store a table of links as CSV, without its index, and return its alias."""
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
-    if not all(isinstance(heading, int) for heading in frame.columns):
-        writer.writerow(frame.columns)
-    for row, missing in zip(frame.itertuples(index=False, name=None), frame.isna().to_numpy()):
-        writer.writerow("" if blank else nodes.name(cell) for cell, blank in zip(row, missing))
-    return staging.add(stem, ".csv", text.getvalue().encode())
+    """Store a table of links as records, without its index, and return its alias. So no row can pass for a header."""
+    if frame.empty:
+        raise InputError("the table of links is empty")
+    headings = [f"f{j}" if isinstance(heading, int) else text_of(heading) for j, heading in enumerate(frame.columns)]
+    if len(set(headings)) < len(headings) or "" in headings:
+        raise InputError("each column of a table of links needs a name of its own")
+    columns = (frame.iloc[:, j] for j in range(frame.shape[1]))
+    texts = [["" if blank else nodes.name(cell) for cell, blank in zip(column, column.isna())] for column in columns]
+    return staging.add_array(stem, records([dict(zip(headings, map(np.array, texts)))]))

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._arrays import entries, floats, has_default_index, is_array, is_collection, is_frame, is_series
+from ._arrays import entries, floats, has_default_index, is_array, is_collection, is_frame, is_range, is_series
 from ._cost import cost_keys, stage_data
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._network import is_labelled_matrix
 from ._nodes import Nodes, text_of
 from ._scalars import scalar
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _NODE = re.compile(r"topology\.(nodes\.\d+|edges\.\d+\.\d+)|schedule\.links(\.\d+){3}"
                    r"|faults\.\d+\.(nodes\.\d+|links\.\d+\.\d+|each\.\d+\.[01])|strategies\.[^.]+\.nodes\.\d+")
-_PATH = re.compile(r".*\.file|cost\.test|(cost|strategies\.[^.]+)\.command(\.\d+)?")
+_PATH = re.compile(r".*\.file|cost(\.targets)?\.test|(cost|strategies\.[^.]+)\.command(\.\d+)?")
 _SWEPT = re.compile(r"sweep(?:\.\d+)?\.(\D.*)")
 _DEEPEST = 32
 
@@ -41,6 +41,8 @@ class Translator:
         self._in_sweep = False
         self.topologies = Topologies(nodes, staging)
         self.attributes_used = False
+        # has_typed_labels says that a DataFrame was given as cost.file alone, so cost.labels must be set beside it.
+        self.has_typed_labels = False
         # paths holds the words that may name the user's own files.
         self.paths: set[str] = set()
         # Each rule rewrites a Python form of the keys that it matches. Any other key passes as it is.
@@ -103,10 +105,11 @@ class Translator:
 
     def _data_table(self, value: object, key: str) -> object:
         stem = "test" if key == "cost.test" else "data"
+        self.has_typed_labels |= is_frame(value) and key == "cost.file"
         return stage_data(value, stem, self._staging, key) if is_array(value) else value
 
     def _columns(self, value: object, key: str) -> object:
-        if key == "cost.targets" or getattr(value, "ndim", 1) > 1:
+        if key == "cost.targets" and not isinstance(value, Mapping) or getattr(value, "ndim", 1) > 1:
             raise InputError(f"{key}: arrays cannot be set or swept alone; give a whole cost with features and targets")
         return value
 
@@ -135,6 +138,11 @@ class Translator:
         labelled = [side for side in (frame.index, frame.columns) if not has_default_index(side)] or [frame.index]
         if frame.shape[0] != frame.shape[1]:
             raise InputError(f"{key}: expected a square matrix, found one of the shape {frame.shape}")
+        if len(labelled) == 1 and self._nodes.are_all(range(len(frame))):
+            if is_range(labelled[0]):  # one side was sliced, as in frame[::-1], and the other was not
+                labelled = [frame.index, frame.columns]
+            elif not frame.index.equals(frame.columns):
+                warn(f"{key}: only one side has labels, so the other was taken in the same order")
         orders = [places(side) for side in labelled]
         return floats(frame, key)[np.ix_(orders[0], orders[-1])]
 
@@ -144,6 +152,10 @@ class Translator:
     def _initial(self, value: object, key: str) -> object:
         if is_series(value) and not has_default_index(value.index) and self._nodes.are_all(value.index):
             return {"each": value}
+        if is_series(value) and self._nodes.are_all(value.index) and \
+                list(map(self._nodes.name, value.index)) != self._nodes.order():
+            raise InputError(f"{key}: the index 0, 1, ... may hold the nodes' labels or count coordinates; "
+                             "give {'each': series} or {'all': series}")
         if is_collection(value):
             return {"file": value if is_array(value) else floats(value, key)}
         return value

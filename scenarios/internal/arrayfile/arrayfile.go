@@ -36,6 +36,9 @@ type Variable struct {
 	source string
 	stored int64 // how many values decode allocates
 	decode func() (*Array, error)
+	// element lists what a container holds at a position, under a name. brackets are those of its indices.
+	element  func(position int64, name string) ([]Variable, error)
+	brackets string
 }
 
 // Array is the content of a Variable. Exactly one of Numbers, Text and Entries holds it.

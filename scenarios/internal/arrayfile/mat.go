@@ -167,7 +167,7 @@ func (f *matFile) add(a matArray) error {
 		return fmt.Errorf("a name, with those of the structs around it, is over %d bytes; save the array on its own", maxNameBytes)
 	}
 	if a.class == structClass && a.dimensions == 2 && a.count() == 1 {
-		return f.addFields(a)
+		return f.addFields(a, 0)
 	}
 	v, err := a.variable()
 	if err != nil {
@@ -184,8 +184,8 @@ func (f *matFile) addVariable(v Variable) error {
 	return nil
 }
 
-// addFields reads the width of a name, the names padded to it, and an array for each.
-func (f *matFile) addFields(a matArray) error {
+// addFields reads the width of a name, the names padded to it, and an array for each in the struct at a position.
+func (f *matFile) addFields(a matArray, position int64) error {
 	width, err := a.parts.nextIntegers()
 	if err != nil {
 		return err
@@ -199,6 +199,11 @@ func (f *matFile) addFields(a matArray) error {
 	}
 	if width.len() != 1 || width.integerAt(0) < 1 || int64(len(names))%width.integerAt(0) != 0 {
 		return damaged("the names of a struct's fields do not fit their width")
+	}
+	for range position {
+		if err := a.parts.skip(int64(len(names)) / width.integerAt(0)); err != nil {
+			return err
+		}
 	}
 	for padded := range slices.Chunk(names, int(width.integerAt(0))) {
 		field, err := f.nextField(a.parts)
@@ -233,10 +238,8 @@ func (a matArray) variable() (Variable, error) {
 	v := Variable{Name: a.name, Rows: a.rows, Columns: a.columns}
 	var err error
 	switch {
-	case a.class == cellClass:
-		v.Unreadable = "it is a cell array; save cell2mat of it, or use writecell"
-	case a.class == structClass:
-		v.Unreadable = "it is an array of structs; save one of them, or use writetable(struct2table(x))"
+	case a.class == cellClass || a.class == structClass:
+		return a.container(), nil
 	case a.class == charClass:
 		v.Unreadable = "it is text (a char array); save numbers, or use writematrix"
 	case a.class == functionClass:

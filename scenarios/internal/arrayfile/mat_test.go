@@ -30,7 +30,7 @@ func TestStructFieldsAndSparseMatricesRead(t *testing.T) {
 }
 
 func TestWhatMATLABCannotPassOnIsRefused(t *testing.T) {
-	expectRefusals(t, load(t, "refused.mat"), "save cell2mat", "complex numbers", "3 dimensions",
+	expectRefusals(t, load(t, "refused.mat"), "name one of its arrays", "complex numbers", "3 dimensions",
 		"the integer 9007199254740993", "complex numbers", "array of structs")
 }
 

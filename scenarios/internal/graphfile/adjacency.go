@@ -15,6 +15,7 @@ func (f *file) looksLikeMatrix() bool {
 	t := f.table
 	rows, width := len(t.Rows), t.Width()
 	if !f.FirstEdition {
+		dropIndexBeforeLabels(t)
 		spellLabelsPlainly(t)
 	}
 	switch {

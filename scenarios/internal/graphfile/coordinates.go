@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,7 +11,7 @@ import (
 )
 
 // readCoordinates links the nodes that are within radio range. The columns are
-// name, x and y, or x and y alone, or those that a header names so.
+// x, y and any z, with or without a name before them, or those that a header names so.
 func readCoordinates(f *file) error {
 	if f.Radius == 0 {
 		return f.at(0).Errorf("coordinates need the radio range, as topology.radius")
@@ -24,31 +23,24 @@ func readCoordinates(f *file) error {
 	if err := t.FindHeader(f.Header); err != nil {
 		return err
 	}
-	name, axes, ok := f.coordinateColumns()
-	if !ok {
-		return t.At(t.Rows[0]).Errorf("expected planar coordinates in one unit: name, x and y, or x and y alone")
+	name, axes := f.coordinateColumns()
+	if axes == nil {
+		return t.At(t.Rows[0]).Errorf("expected coordinates in one unit, and not in degrees: x, y and any z, with or without a name before them")
 	}
-	f.kind = fmt.Sprintf("coordinates from %s and %s, linked within %g", t.Name(axes[0]), t.Name(axes[1]), f.Radius)
-	numbers, err := t.Numbers(axes[:], f.Decimal)
+	if err := f.keepChosenRows(); err != nil {
+		return err
+	}
+	var titles []string
+	for _, column := range axes {
+		titles = append(titles, t.Name(column))
+	}
+	last := len(titles) - 1
+	f.kind = fmt.Sprintf("coordinates from %s and %s, linked within %g", strings.Join(titles[:last], ", "), titles[last], f.Radius)
+	points, err := f.declarePoints(name, axes)
 	if err != nil {
 		return err
 	}
-	points := make([][2]float64, len(t.Rows))
-	for k, row := range t.Rows {
-		id := strconv.Itoa(f.firstNumber + k)
-		if name >= 0 {
-			id = row.Cells[name]
-		}
-		var errs [3]error
-		_, errs[0] = f.declare(id, row.Line)
-		points[k][0], errs[1] = numbers.At(row, axes[0])
-		points[k][1], errs[2] = numbers.At(row, axes[1])
-		if err := cmp.Or(errs[:]...); err != nil {
-			return err
-		}
-		f.positions[k] = points[k]
-	}
-	links, ok := topology.WithinRange(points, f.Radius, f.MaxEdges)
+	links, ok := topology.WithinRangeInSpace(points, f.Radius, f.MaxEdges)
 	if !ok {
 		return f.at(0).Errorf("a radius of %g gives over the limit of %d edges", f.Radius, f.MaxEdges)
 	}
@@ -58,11 +50,37 @@ func readCoordinates(f *file) error {
 	return nil
 }
 
-// coordinateColumns returns the column of the names, or -1, and those of x and y. ok is false unless the points are planar.
-func (f *file) coordinateColumns() (name int, axes [2]int, ok bool) {
+// declarePoints adds a node for each row. Figures see the points from above.
+func (f *file) declarePoints(name int, axes []int) ([][3]float64, error) {
 	t := f.table
-	if f.axisColumn("z") >= 0 || t.Column("latitude", "lat") >= 0 {
-		return 0, axes, false
+	numbers, err := t.Numbers(axes, f.Decimal)
+	if err != nil {
+		return nil, err
+	}
+	points := make([][3]float64, len(t.Rows))
+	for k, row := range t.Rows {
+		id := strconv.Itoa(f.firstNumber + k)
+		if name >= 0 {
+			id = row.Cells[name]
+		}
+		if _, err := f.declare(id, row.Line); err != nil {
+			return nil, err
+		}
+		for i, column := range axes {
+			if points[k][i], err = numbers.At(row, column); err != nil {
+				return nil, err
+			}
+		}
+		f.positions[k] = [2]float64(points[k][:2])
+	}
+	return points, nil
+}
+
+// coordinateColumns returns the column of the names, or -1, and those of x, y and any z, or nil.
+func (f *file) coordinateColumns() (name int, axes []int) {
+	t := f.table
+	if t.Column("latitude", "lat") >= 0 {
+		return 0, nil
 	}
 	// An index names the nodes only if nothing else does.
 	columns := t.DataColumns()
@@ -72,22 +90,39 @@ func (f *file) coordinateColumns() (name int, axes [2]int, ok bool) {
 			columns = append(columns, column)
 		}
 	}
-	name = t.Column("id", "name", "node", "label", "moteid")
-	axes = f.namedAxes()
-	switch {
-	case axes[0] >= 0 && axes[1] >= 0:
-		if name < 0 && min(axes[0], axes[1]) > columns[0] {
-			name = columns[0]
-		}
-		return name, axes, true
-	case len(columns) == 2:
-		return -1, [2]int(columns), true
-	case len(columns) == 3:
-		// Three columns of fractions are x, y and z.
-		first := f.values(columns[0])
-		return columns[0], [2]int(columns[1:]), f.FirstEdition || first.all(table.Whole) || !first.all(table.Numeric)
+	if named := f.namedAxes(); named[0] >= 0 && named[1] >= 0 {
+		return f.namedCoordinateColumns(named[:], columns[0])
 	}
-	return 0, axes, false
+	if len(columns) < 2 || len(columns) > 4 {
+		return 0, nil
+	}
+	first := f.values(columns[0])
+	namesNodes := f.FirstEdition || first.all(table.Whole) || !first.all(table.Numeric)
+	switch {
+	case len(columns) == 2 || len(columns) == 3 && !namesNodes:
+		return -1, columns
+	case !namesNodes:
+		return 0, nil
+	case len(columns) == 4:
+		t.Note("took %s for the height; if it is something else, head the columns with name, x and y", t.Name(columns[3]))
+	}
+	return columns[0], columns[1:]
+}
+
+// namedCoordinateColumns is coordinateColumns for a header that names x and y.
+func (f *file) namedCoordinateColumns(plane []int, firstColumn int) (name int, axes []int) {
+	t := f.table
+	axes = plane
+	if z := f.axisColumn("z"); z >= 0 {
+		axes = append(axes, z)
+	} else if height := t.Column("height", "altitude", "alt", "elevation"); height >= 0 {
+		t.Note("left out %s, and measured distances in the plane; to count it, call it z", t.Name(height))
+	}
+	name = t.Column("id", "name", "node", "label", "moteid")
+	if name < 0 && slices.Min(axes) > firstColumn {
+		name = firstColumn
+	}
+	return name, axes
 }
 
 func (f *file) namedAxes() [2]int { return [2]int{f.axisColumn("x"), f.axisColumn("y")} }

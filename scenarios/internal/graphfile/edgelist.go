@@ -27,6 +27,9 @@ func readEdgeList(f *file) error {
 	if err := f.settleFirstLine(); err != nil {
 		return err
 	}
+	if err := f.keepChosenRows(); err != nil {
+		return err
+	}
 	// This comes before chooseEnds, whose errors would make no sense for a file of coordinates.
 	if f.Format == "" && f.Ends == nil && f.looksLikeCoordinates() {
 		advice := "give the radio range as topology.radius"
@@ -40,6 +43,9 @@ func readEdgeList(f *file) error {
 		return err
 	}
 	f.kind = describeEnds(t, ends)
+	if f.Ends != nil {
+		f.doubtChosenEnds(ends)
+	}
 	head := strings.ToLower(f.text[:min(len(f.text), 40)])
 	f.directed = strings.HasPrefix(head, "% asym") || strings.HasPrefix(head, "# directed") ||
 		t.Column("type") >= 0 && strings.EqualFold(t.Rows[0].Cells[t.Column("type")], "directed")

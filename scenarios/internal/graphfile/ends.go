@@ -130,6 +130,9 @@ func (f *file) chooseEnds() (ends [2]int, err error) {
 		t.Note("took %s for the edges' own labels; if it holds nodes, give source and target", t.Name(columns[0]))
 		columns = columns[1:]
 	}
+	if err == nil && len(columns) > 2 {
+		err = f.doubtGuess(columns)
+	}
 	return [2]int(columns), err
 }
 

@@ -29,6 +29,7 @@ var formats = []format{
 	{"matrix-market", "", []string{".mtx"}, table.MarketBanner, readMatrixMarket},
 	{"dot", "DOT", []string{".dot", ".gv"}, `(?im)(^|\*/)\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{`, readDOT},
 	{"gml", "GML", []string{".gml"}, `(?i)(^|\s)graph\s*\[`, readGML},
+	{"matpower", matpowerTitle, nil, matpowerSignature, readMATPOWER},
 	{coordinates, "", nil, "", readCoordinates},
 	{adjacency, "", nil, "", readAdjacency},
 	{edges, "", nil, "", readEdgeList},
@@ -133,6 +134,10 @@ func readPlain(f *file) error {
 func (f *file) refuseWide() error {
 	t := f.table
 	first := t.Rows[0]
+	if rival := f.bestRival(t.DataColumns()[:min(len(t.DataColumns()), mostCandidates)]); rival.avoidsLoops() && t.Header == nil && len(t.Rows) > 2*t.Width() {
+		return t.At(first).Errorf("%d rows of %d fields are not a square matrix; if each row is an edge, number the columns of its nodes, "+
+			"which seem to be source: %d and target: %d", len(t.Rows), t.Width(), rival.columns[0]+1, rival.columns[1]+1)
+	}
 	advice := "for an adjacency matrix, look for a missing row or column; an incidence matrix is not read"
 	switch {
 	case t.Header != nil || !slices.ContainsFunc(first.Cells, table.Numeric):

@@ -21,7 +21,9 @@ type Options struct {
 	// Radius is the radio range, for a file of coordinates.
 	Radius float64
 	// Ends names the two columns of an edge list that hold the nodes, or is nil.
-	Ends               *[2]table.Choice
+	Ends *[2]table.Choice
+	// Where chooses rows of an edge list or of coordinates.
+	Where              []table.Condition
 	MaxNodes, MaxEdges int
 	// Measure asks for a value of each edge, or is nil.
 	Measure *Measure
@@ -74,8 +76,8 @@ type file struct {
 	records              []record
 	endTitles            [2]string
 	isMatrix, unlabelled bool
-	// kind says what the file was read as.
-	kind          string
+	// kind says what the file was read as, and choice how many rows Where has kept.
+	kind, choice  string
 	notes         []string
 	mayHaveHeader bool
 }
@@ -106,6 +108,10 @@ func (f *file) readAs(chosen format) (*Network, error) {
 	if err := chosen.read(f); err != nil {
 		return nil, err
 	}
+	if f.Where != nil && f.choice == "" {
+		return nil, f.at(0).Errorf("where chooses among the rows of an edge list or of coordinates, and this is %s", f.kind)
+	}
+	f.kind += f.choice
 	if f.Len() == 0 {
 		return nil, f.at(0).Errorf("the file has no node")
 	}
@@ -165,6 +171,16 @@ func (f *file) noteSimilarNames(names []string) {
 		}
 		spelt[folded] = name
 	}
+}
+
+// keepChosenRows applies Where to the table, once its header is settled.
+func (f *file) keepChosenRows() error {
+	if f.Where == nil {
+		return nil
+	}
+	removed, err := f.table.Keep(f.Where)
+	f.choice = fmt.Sprintf("; %d of its %d rows", len(f.table.Rows), len(f.table.Rows)+removed)
+	return err
 }
 
 func (f *file) note(format string, args ...any) {

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +24,24 @@ func spellLabelsPlainly(t *table.Table) {
 	}
 	for _, row := range t.Rows {
 		row.Cells[0] = NodeName(row.Cells[0])
+	}
+}
+
+// dropIndexBeforeLabels removes the index that pandas writes in front of a matrix whose labels are a column.
+func dropIndexBeforeLabels(t *table.Table) {
+	if t.Array() || len(t.Rows) < 3 || t.Width() != len(t.Rows)+1 || !(&table.Table{Header: t.Rows[0].Cells, Rows: t.Rows[1:]}).IsIndex(0) {
+		return
+	}
+	top, side := nameSet{}, nameSet{}
+	for i, row := range t.Rows[1:] {
+		top[table.Fold(NodeName(t.Rows[0].Cells[2+i]))] = true
+		side[table.Fold(NodeName(row.Cells[1]))] = true
+	}
+	if len(top) == len(t.Rows)-1 && maps.Equal(top, side) {
+		for i, row := range t.Rows {
+			t.Rows[i].Cells = row.Cells[1:]
+		}
+		t.Rows[0].Cells[0] = ""
 	}
 }
 

@@ -64,6 +64,7 @@ func (f *file) tableMatrix() (*Matrix, error) {
 		}
 	}
 	if !f.FirstEdition {
+		dropIndexBeforeLabels(t)
 		spellLabelsPlainly(t)
 	}
 	putLabelsFirst(t)

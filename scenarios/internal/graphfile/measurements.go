@@ -63,6 +63,7 @@ func (f *file) measurements() (*Measurements, error) {
 	default:
 		m.Layout = "the edge attribute " + a.title
 	}
+	m.Layout += f.choice
 	for _, r := range f.records {
 		place := f.at(r.line)
 		if f.table != nil {

@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"math"
+	"path/filepath"
+	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/scenarios/internal/arrayfile"
@@ -61,6 +63,26 @@ func (t *Table) Transpose() *Table {
 		}
 	}
 	return fromCells(t.Source, cells, len(t.Rows))
+}
+
+// TransposeWithHeader is Transpose for any table. A header becomes the first column.
+func (t *Table) TransposeWithHeader() *Table {
+	whole := *t
+	if t.Header != nil {
+		whole.Rows = append([]Row{{Cells: t.Header}}, t.Rows...)
+	}
+	return whole.Transpose()
+}
+
+// Adjoin gives a table a last column, from another that has as many rows.
+func (t *Table) Adjoin(other *Table, column int, heading string) {
+	for i, row := range t.Rows {
+		t.Rows[i].Cells = append(slices.Clip(row.Cells), other.Rows[i].Cells[column])
+	}
+	if t.Header != nil {
+		t.Header = append(slices.Clip(t.Header), heading)
+	}
+	t.adjoined = fmt.Sprintf("%s of %s", other.Name(column), filepath.Base(other.Source))
 }
 
 // Join puts arrays' tables of equal height side by side. The columns of one called X are X_1, X_2, and so on.

@@ -65,6 +65,9 @@ func (t *Table) Choose(choice Choice) (int, error) {
 
 // Name describes a column for a message.
 func (t *Table) Name(column int) string {
+	if t.adjoined != "" && column == t.Width()-1 {
+		return t.adjoined
+	}
 	if t.Header != nil && t.Header[column] != "" {
 		return fmt.Sprintf("column %d (%s)", column+1, input.Shorten(t.Header[column]))
 	}

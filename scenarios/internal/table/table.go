@@ -24,6 +24,8 @@ type Table struct {
 	// array says that the table came from a binary file, which has rows and no lines.
 	array        bool
 	firstEdition bool
+	// adjoined names the last column if that came from another file.
+	adjoined string
 	// firstFeature is the index that the first column had in a LIBSVM file. It is nil for any other.
 	firstFeature *int
 }

@@ -48,23 +48,24 @@ func appendVector(line []byte, v []float64) []byte {
 }
 
 type greeting struct {
-	Protocol   int                `json:"protocol"`
-	Node       string             `json:"node"`
-	Neighbours []string           `json:"neighbours"`
-	Dimension  int                `json:"dimension"`
-	Initial    vector             `json:"initial"`
-	Parameters map[string]float64 `json:"parameters"`
-	Seed       int                `json:"seed"`
-	Trial      int                `json:"trial"`
-	Cost       string             `json:"cost"`
-	Features   []vector           `json:"features"`
-	Targets    vector             `json:"targets"`
-	Ridge      number             `json:"ridge"`
-	Batch      int                `json:"batch"`
-	L1         number             `json:"l1"`
-	Box        vector             `json:"box"`
-	OnMissing  string             `json:"on_missing"`
-	HoldRounds int                `json:"hold_rounds"`
+	Protocol      int                `json:"protocol"`
+	Node          string             `json:"node"`
+	Neighbours    []string           `json:"neighbours"`
+	Dimension     int                `json:"dimension"`
+	Initial       vector             `json:"initial"`
+	Parameters    map[string]float64 `json:"parameters"`
+	Seed          int                `json:"seed"`
+	Trial         int                `json:"trial"`
+	Cost          string             `json:"cost"`
+	Features      []vector           `json:"features"`
+	Targets       vector             `json:"targets"`
+	Ridge         number             `json:"ridge"`
+	FreeIntercept bool               `json:"free_intercept"`
+	Batch         int                `json:"batch"`
+	L1            number             `json:"l1"`
+	Box           vector             `json:"box"`
+	OnMissing     string             `json:"on_missing"`
+	HoldRounds    int                `json:"hold_rounds"`
 }
 
 // firstLine returns what a copy is told once. initial may be empty, for zero.
@@ -74,7 +75,7 @@ func firstLine(seat guest.Seat, trial int, data cost.Spec, initial []float64) []
 		Protocol: protocol, Node: seat.Name, Neighbours: append([]string{}, seat.Neighbours...),
 		Dimension: data.Dimension, Initial: make(vector, data.Dimension), Parameters: seat.Parameters,
 		Seed: int(key.Uniform() * math.MaxInt32), Trial: trial,
-		Cost: data.Kind, Features: []vector{}, Targets: data.Targets, Ridge: number(data.Ridge), Batch: seat.Batch,
+		Cost: data.Kind, Features: []vector{}, Targets: data.Targets, Ridge: number(data.Ridge), FreeIntercept: data.FreeIntercept, Batch: seat.Batch,
 		L1: number(seat.Penalty.L1), Box: vector{math.Inf(-1), math.Inf(1)},
 		OnMissing: seat.OnMissing, HoldRounds: seat.HoldRounds,
 	}
