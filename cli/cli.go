@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -35,6 +36,9 @@ var errExperiment = errors.New("an experiment failed")
 // app is one invocation.
 type app struct {
 	stdout, stderr io.Writer
+	status         *status
+	// howToGoOn is what to say after a signal, once there is a run directory.
+	howToGoOn atomic.Pointer[string]
 	// accepted says that the arguments were well formed.
 	accepted bool
 }
@@ -51,7 +55,8 @@ func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
-	return (&app{stdout: os.Stdout, stderr: os.Stderr}).execute(ctx, os.Args[1:])
+	a := &app{stdout: os.Stdout, stderr: os.Stderr, status: newStatus(os.Stderr)}
+	return a.supervise(ctx, func() int { return a.execute(ctx, os.Args[1:]) })
 }
 
 func (a *app) execute(ctx context.Context, args []string) int {
@@ -101,30 +106,12 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	return exitMachinery
 }
 
-// say writes a line to standard error. Nothing can be done if that fails.
-func (a *app) say(format string, args ...any) {
-	_, _ = fmt.Fprintln(a.stderr, printable(fmt.Sprintf(format, args...)))
-}
+// say writes a line to standard error.
+func (a *app) say(format string, args ...any) { a.status.say(printable(fmt.Sprintf(format, args...))) }
 
+// print ends any phase, so that no line of progress lands in the text.
 func (a *app) print(text string) error {
+	a.begin(idle)
 	_, err := io.WriteString(a.stdout, text)
 	return err
-}
-
-// interruptible returns what work does, or gives up on it at Ctrl-C. It is for
-// work that writes nothing, and so can be left behind.
-func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	var value T
-	var err error
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		value, err = work()
-	}()
-	select {
-	case <-done:
-		return value, err
-	case <-ctx.Done():
-		return *new(T), ctx.Err()
-	}
 }

@@ -45,16 +45,18 @@ func (o *output) check() error {
 
 // conclude compares, stores the result and its report, and shows it.
 func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run, o output) error {
+	a.begin(comparing)
 	if err := result.Compare(run); err != nil {
 		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
 	}
-	files, drawing := report.Render(result, report.Options{Formats: o.figures, Preset: o.preset, Scenario: dir.Reproducer(), Version: version.String(), Warn: a.warn})
+	a.begin(drawing)
+	files, drawErr := report.Render(result, report.Options{Formats: o.figures, Preset: o.preset, Scenario: dir.Reproducer(), Version: version.String(), Warn: a.warn})
 	for _, e := range result.Experiments {
 		if err := e.Plan.Costs.Err(); err != nil {
 			return err
 		}
 	}
-	if err := cmp.Or(dir.SaveResult(result), drawing); err != nil {
+	if err := cmp.Or(dir.SaveResult(result), drawErr); err != nil {
 		return err
 	}
 	for _, file := range files {

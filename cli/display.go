@@ -2,73 +2,35 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"math"
-	"os"
-	"strconv"
 	"strings"
 	"time"
-
-	"golang.org/x/term"
 
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 )
 
-const (
-	terminalInterval = 100 * time.Millisecond
-	plainInterval    = 10 * time.Second
-	// maxScripted bounds the lines about scripted faults, which are no news to their author.
-	maxScripted = 20
-	// widthVariable is set by a program that passes standard error on to a terminal or a notebook of that width.
-	widthVariable = "DIFFNET_PROGRESS_WIDTH"
-)
+// maxScripted bounds the lines about scripted faults, which are no news to their author.
+const maxScripted = 20
 
-// display shows progress: one line that is rewritten on a terminal, and an
-// occasional plain line elsewhere.
+// display puts a run's progress and events into words.
 type display struct {
 	*app
-	dir string
-	// width is the terminal's, or 0 if standard error is not one.
-	width int
-	// drawn is the length of the line that is on the terminal.
-	drawn    int
-	next     time.Time
+	dir      string
 	scripted int
 }
 
-func newDisplay(a *app, dir string) *display {
-	d := &display{app: a, dir: dir}
-	if width, err := strconv.Atoi(os.Getenv(widthVariable)); err == nil && width >= 2 {
-		d.width = width
-	} else if file, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		d.width, _, _ = term.GetSize(int(file.Fd()))
-		if d.width < 2 {
-			d.width = 80
-		}
-	} else {
-		d.next = time.Now().Add(plainInterval / 5)
-	}
-	return d
-}
-
 func (d *display) progress(p coordinator.Progress) {
-	switch now := time.Now(); {
+	switch {
 	case p.Waiting && p.Paused:
-		d.clear()
+		d.begin(idle)
 		d.say("round %d: paused; go on with: diffnet inject %s play", p.Round, d.dir)
 	case p.Waiting:
-		d.clear()
+		d.begin(idle)
 		d.say("round %d: settled, and waiting for commands; end with: diffnet inject %s finish", p.Round, d.dir)
-	case now.Before(d.next) || p.Running == 0:
-	case d.width == 0:
-		d.say("%s", progressLine(p))
-		d.next = now.Add(plainInterval)
-	default:
-		line := progressLine(p)
-		d.draw(line[:min(len(line), d.width-1)])
-		d.next = now.Add(terminalInterval)
+	case p.Running > 0:
+		d.status.report(func() string { return progressLine(p) }, "running on from round "+input.Grouped(float64(p.Round)), time.Now())
 	}
 }
 
@@ -96,18 +58,5 @@ func (d *display) event(e record.Event) {
 			return
 		}
 	}
-	d.clear()
 	d.say("round %d: %s", e.Round, e.Text)
-}
-
-// draw pads with spaces, which works on every console, where an escape code might not.
-func (d *display) draw(line string) {
-	_, _ = io.WriteString(d.stderr, fmt.Sprintf("\r%-*s\r%s", d.drawn, "", line))
-	d.drawn = len(line)
-}
-
-func (d *display) clear() {
-	if d.drawn > 0 {
-		d.draw("")
-	}
 }

@@ -38,6 +38,7 @@ A sweep's variables are named e0_A1, e1_A1 and so on, unless --experiment choose
 			if command.Flags().Changed("experiment") {
 				chosen = &number
 			}
+			a.begin(exporting)
 			stored, err := interruptible(command.Context(), func() (storedResult, error) { return readResult(args[0], chosen) })
 			if err != nil {
 				return err

@@ -30,7 +30,7 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	run := &j.state.Record
 	run.Simulated = f.Simulate
 	commands := make(chan coordinator.Command)
-	display := newDisplay(a, j.dir.Path)
+	display := &display{app: a, dir: j.dir.Path}
 	options := f.Options
 	options.Commands = commands
 	options.Progress = display.progress
@@ -54,15 +54,15 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	} else if f.Stay {
 		a.say("the run stays up; steer it with: diffnet inject %s cut|heal|loss|kill|revive|finish", j.dir.Path)
 	}
-	err := j.carryOut(ctx, options, commands)
-	display.clear()
-
-	interrupted := errors.Is(err, context.Canceled)
-	resume := "go on with: diffnet resume " + j.dir.Path
-	if program.Allowed() {
-		resume += " --allow-commands"
+	if err := j.dir.SaveCheckpoint(j.state); err != nil {
+		return err
 	}
-	failed := err != nil && !interrupted
+	resume := a.offer("resume", j.dir)
+	a.begin(firstRounds)
+	err := j.carryOut(ctx, options, commands)
+
+	a.begin(storing)
+	failed := err != nil && !errors.Is(err, context.Canceled)
 	if failed && !slices.ContainsFunc(run.Experiments, func(m record.Measurement) bool { return m.Rounds > 0 }) {
 		return err
 	}
@@ -77,10 +77,17 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 		return fmt.Errorf("%w\nOnce that is mended, %s", err, resume)
 	}
 	ending = j.result.Headline()
-	if interrupted {
-		a.say("interrupted; %s", resume)
-	}
 	return cmp.Or(err, concluded)
+}
+
+// offer sets and returns the advice on how to go on with a run directory.
+func (a *app) offer(command string, dir *rundir.Dir) string {
+	advice := "go on with: diffnet " + command + " " + dir.Path
+	if program.Allowed() {
+		advice += " --allow-commands"
+	}
+	a.howToGoOn.Store(&advice)
+	return advice
 }
 
 // carryOut runs the coordinator, with the run directory as its store and mailbox.
@@ -94,8 +101,5 @@ func (j job) carryOut(ctx context.Context, options coordinator.Options, commands
 	options.Launched = func(placements []coordinator.Placement) { _ = j.dir.SaveProcesses(placements) }
 	options.Checkpoint = j.dir.SaveCheckpoint
 	options.Keep = j.dir.Stream
-	if err := j.dir.SaveCheckpoint(j.state); err != nil {
-		return err
-	}
 	return coordinator.Run(ctx, j.plan, j.state, options)
 }

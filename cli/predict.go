@@ -32,6 +32,7 @@ func (a *app) predictCommand() *cobra.Command {
 			}
 			plan, result, err := a.predict(command.Context(), args[0], settings, func(*scenarios.Plan) error { return nil })
 			if err == nil && out != "" {
+				a.begin(storing)
 				err = store(out, plan, result)
 			}
 			if err != nil {
@@ -62,6 +63,7 @@ func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
 
 // predict loads a scenario, gives its warnings, and works out the theory.
 func (a *app) predict(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, *analysis.Result, error) {
+	a.begin(loading)
 	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
 	if err == nil {
 		err = check(plan)
@@ -87,6 +89,7 @@ func (a *app) predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.
 	for _, warning := range plan.Warnings {
 		a.warn(warning)
 	}
+	a.begin(predicting)
 	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), plan.Err() })
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/system/guest/crew"
+	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -59,8 +60,11 @@ func (f *runFlags) check(command *cobra.Command) error {
 	return f.output.check()
 }
 
-// checkGuests refuses, before anything is stored or predicted, a plan whose programs the run would refuse.
-func (f *runFlags) checkGuests(plan *scenarios.Plan) error {
+// checkPlan refuses, before anything is stored or predicted, a plan that this machine cannot hold or whose programs it cannot run.
+func (f *runFlags) checkPlan(plan *scenarios.Plan) error {
+	if err := launch.CheckMemory(plan.Footprint() - float64(heldMemory())); err != nil {
+		return input.Place{Source: plan.Name}.Errorf("the run %v, or use fewer trials, experiments, nodes or rows", err)
+	}
 	for _, e := range plan.Experiments {
 		if err := crew.Check(e.Setup.Guest, e.Trials, f.Simulate || f.Agents == 0); err != nil {
 			return err
@@ -89,13 +93,14 @@ func (a *app) runCommand(options coordinator.Options) *cobra.Command {
 			if err := f.check(command); err != nil {
 				return err
 			}
-			plan, result, err := a.predict(command.Context(), args[0], f.settings, f.checkGuests)
+			plan, result, err := a.predict(command.Context(), args[0], f.settings, f.checkPlan)
 			if err != nil {
 				return err
 			}
 			if warning := lengthWarning(result, f.Options); warning != "" {
 				a.warn(warning)
 			}
+			a.begin(storing)
 			dir, err := rundir.Create(f.out, plan)
 			if err != nil {
 				return err

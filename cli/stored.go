@@ -24,11 +24,13 @@ func (a *app) analyzeCommand() *cobra.Command {
 			if err := o.check(); err != nil {
 				return err
 			}
+			a.begin(loading)
 			dir, err := rundir.Open(args[0])
 			if err != nil {
 				return err
 			}
 			defer dir.Close()
+			a.offer("analyze", dir)
 			run, err := dir.Measurements()
 			if err != nil {
 				return err
@@ -62,11 +64,13 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 			if err := f.check(command); err != nil {
 				return err
 			}
+			a.begin(loading)
 			dir, err := rundir.Open(args[0])
 			if err != nil {
 				return err
 			}
 			defer dir.Close()
+			a.offer("resume", dir)
 			j := job{dir: dir}
 			if j.state, err = dir.Checkpoint(); err != nil {
 				return err
@@ -78,7 +82,7 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 				j.plan.Warnings = append(j.plan.Warnings, faultsWereEdited)
 			}
 			f.Simulate = j.state.Record.Simulated
-			if err := f.checkGuests(j.plan); err != nil {
+			if err := f.checkPlan(j.plan); err != nil {
 				return err
 			}
 			if j.result, err = a.predictPlan(command.Context(), j.plan); err != nil {

@@ -68,6 +68,30 @@ func readComplete(v value, _ random.Key) *topology.Graph {
 	return topology.Complete(n)
 }
 
+// exponentialEdges counts them. Hops of h and of n - h give the same edges, and a hop of n / 2 gives each twice.
+func exponentialEdges(n int) (edges float64) {
+	seen := map[int]bool{}
+	for hop := 1; hop < n; hop *= 2 {
+		switch {
+		case 2*hop == n:
+			edges += float64(n / 2)
+		case !seen[n-hop]:
+			edges += float64(n)
+		}
+		seen[hop] = true
+	}
+	return edges
+}
+
+func readExponential(v value, _ random.Key) *topology.Graph {
+	n := nodeCount(v)
+	checkEdgeCount(v, exponentialEdges(n))
+	if v.err != nil {
+		return nil
+	}
+	return topology.Exponential(n)
+}
+
 func readRandom(v value, key random.Key) *topology.Graph {
 	n := nodeCount(v)
 	most := float64(n - 1)

@@ -30,7 +30,7 @@ func drawData(v value, e *Experiment, data declare.Data) []cost.Spec {
 	specs := make([]cost.Spec, e.Graph.Len())
 	for k, name := range e.Graph.Names() {
 		key := random.Named(e.Seed, "cost", name)
-		spec := cost.Spec{Dimension: m, Features: make([]float64, 0, rows*m)}
+		spec := cost.Spec{Dimension: m, Features: make([]float64, 0, rows*m), Targets: make([]float64, 0, rows)}
 		for r := range rows {
 			y := key.At(r).At(0).Normal()
 			switch data {

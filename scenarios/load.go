@@ -3,6 +3,7 @@ package scenarios
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -61,13 +62,15 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	if stored != nil {
 		r.restoreFiles(stored)
 	}
-	for _, point := range readSweep(r.top(d.root).get("sweep")) {
-		if r.err != nil {
-			break
-		}
-		// Grids that differed only in a key that a setting has fixed are now the same.
-		if len(settings) == 0 || !slices.ContainsFunc(plan.Experiments, func(e *Experiment) bool { return samePoint(e.Parameters, point) }) {
-			plan.Experiments = append(plan.Experiments, r.experiment(point))
+	points := readSweep(r.top(d.root).get("sweep"))
+	if len(settings) > 0 { // grids that differed only in a key that a setting has fixed are now the same
+		points = distinct(points)
+	}
+	r.checkSketch(points, nil)
+	for i := 0; i < len(points) && r.err == nil; i++ {
+		plan.Experiments = append(plan.Experiments, r.experiment(points[i]))
+		if i == 0 && len(points) > 1 {
+			r.checkSketch(points, plan.Experiments[0])
 		}
 	}
 	if r.err == nil {
@@ -84,8 +87,18 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 	return plan, nil
 }
 
-func samePoint(a, b []Parameter) bool {
-	return slices.EqualFunc(a, b, func(p, q Parameter) bool { return p.Key == q.Key && bytes.Equal(p.Value, q.Value) })
+// distinct leaves out the points that have come before.
+func distinct(points [][]Parameter) [][]Parameter {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(points, func(point []Parameter) bool {
+		var id strings.Builder
+		for _, p := range point {
+			fmt.Fprintf(&id, "%q%q", p.Key, p.Value)
+		}
+		again := seen[id.String()]
+		seen[id.String()] = true
+		return again
+	})
 }
 
 // Source returns the scenario as YAML, with the settings applied. It names its

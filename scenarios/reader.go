@@ -72,24 +72,32 @@ func (r *reader) report(err error) {
 	}
 }
 
-// experiment decodes the scenario at one point of its sweep.
-func (r *reader) experiment(point []Parameter) *Experiment {
+// scenarioAt returns the keys at one point of the sweep.
+func (r *reader) scenarioAt(point []Parameter) value {
 	root := r.document.root
 	for _, p := range point {
 		var err error
 		if root, err = r.document.with(root, p.Key, p.node, p.key); err != nil {
 			r.report(r.document.place(p.key).Errorf("sweep: %s: %v", p.Key, err))
-			return nil
+			return r.top(r.document.root)
 		}
 	}
 	r.roots = append(r.roots, root)
-	v := r.top(root)
+	return r.top(root)
+}
+
+// experiment decodes the scenario at one point of its sweep.
+func (r *reader) experiment(point []Parameter) *Experiment {
+	v := r.scenarioAt(point)
+	if r.err != nil {
+		return nil
+	}
 	offerOwnStrategies(v)
 	v.checkKeys()
 	// A replay's patterns are no setting that a reader could make sense of.
 	shown := slices.DeleteFunc(slices.Clone(point), func(p Parameter) bool { return p.Key == "late" })
 	e := &Experiment{Parameters: shown, Seed: readSeed(v.get("seed")), Accelerate: v.get("accelerate").flag()}
-	e.root = root
+	e.root = v.node
 	e.PlainWhenRandom = v.inFirstEdition()
 	e.Remote = v.get("gradients").choice() == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice())

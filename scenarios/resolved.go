@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -172,7 +173,15 @@ func (p *Plan) Resolved() ([]byte, error) {
 		}
 	}
 	r.Vectors = pool.vectors
-	return cbor.Marshal(r)
+	// A buffer that grew by doubling, and was then copied, would take several times the data's size.
+	const bytesPerNumber, spare = 9, 1 << 16
+	size := spare
+	for _, vector := range pool.vectors {
+		size += bytesPerNumber * (1 + len(vector))
+	}
+	encoded := bytes.NewBuffer(make([]byte, 0, size+size/16))
+	err := cbor.MarshalToBuffer(r, encoded)
+	return encoded.Bytes(), err
 }
 
 func resolveData(costs *Costs, pool *vectorPool) resolvedData {

@@ -22,8 +22,12 @@ func checkSize(scenario value, e *Experiment) {
 	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
 	scenario.numbers += workingNumbers(e, nodes, arcs)
 	if scenario.numbers > maxState {
-		scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
+		refuseNumbers(scenario)
 	}
+}
+
+func refuseNumbers(scenario value) {
+	scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
 }
 
 // workingNumbers counts what a derived algorithm keeps and works with, at all nodes and in all trials.

@@ -26,7 +26,11 @@ func joinTargets(v value, key string, t *table.Table) {
 	if v.err != nil {
 		return
 	}
-	column := chooseOnlyColumn(v, targets, targets.DataColumns())
+	among := targets.DataColumns()
+	if named := slices.DeleteFunc(slices.Clone(among), func(c int) bool { return targets.Header == nil || !isTargetName(targets.Header[c]) }); len(named) == 1 {
+		among = named
+	}
+	column := chooseOnlyColumn(v, targets, among)
 	if len(targets.Rows) != len(t.Rows) {
 		v.get(key).fail("%s has %s%s, and %s has %d%s; they are matched row by row, and the key header says whether a file has one",
 			file.path, input.Count(len(targets.Rows), "row"), belowHeader(targets), t.Source, len(t.Rows), belowHeader(t))

@@ -25,7 +25,7 @@ var graphKinds = map[string]graphKind{
 	"complete":    {onlyNodes, readComplete},
 	"grid":        {sideKeys, readGrid},
 	"torus":       {sideKeys, readTorus},
-	"exponential": shape(topology.Exponential),
+	"exponential": {onlyNodes, readExponential},
 	"geometric":   {geometricKeys, readGeometric},
 	"regular":     {regularKeys, readRegular},
 	"small-world": {smallWorldKeys, readSmallWorld},

@@ -45,6 +45,8 @@ func TestTracesAndGridsAreReadOrAskedAbout(t *testing.T) {
 		{"0 1 1\n1 0 1\n1 1 0\n", "where: {1: 0}", "error ... this is an adjacency matrix"},
 		{"{\"a\": 1}\n{\"a\": 2}\n", "", "error ... JSON"},
 		{"name,x,y,z\n" + motes, "radius: 1.1", "3/2 [a b c]"},
+		{"z,y,x,mac\n0,0,0,a\n0,0,1,b\n1,0,1,c\n", "radius: 1.1", "3/2 [a b c]"},
+		{",site,n,s,e,\n0,n,0,12,0,\n1,s,13,0,5,\n2,e,0,5,0,\n", "", "3/2 [n s e]"},
 		{"name,x,y,height\n" + motes, "radius: 1.1", "3/3 ... to count it, call it z"},
 		{motes, "radius: 1.1", "3/2 ... took column 4 for the height"},
 		{",site,n,s,e\n0,n,0,12,0\n1,s,13,0,5\n2,e,0,5,0\n", "", "3/2 [n s e]"},

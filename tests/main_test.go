@@ -16,12 +16,16 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/diffnet/diffnet/cli"
+	"github.com/diffnet/diffnet/internal/system/interrupt"
 	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // TestMain puts the test binary on the path as diffnet, and lets it serve as a node.
 func TestMain(m *testing.M) {
+	if os.Getenv("DIFFNET_TEST_USUAL_GRACE") == "" {
+		interrupt.Grace = deadline
+	}
 	diffnet := func() { os.Exit(cli.Main()) }
 	if len(os.Args) > 1 && os.Args[1] == launch.Argument {
 		diffnet()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -66,12 +67,40 @@ type Design struct {
 	targets *mat.VecDense
 }
 
+// manyValues is the most that a design stacks as they are. More rows are folded into a triangle, part by part.
+const manyValues = 1 << 22
+
+// folded returns a few rows with the same sum of squared errors as those of s, up to a constant: R from [X y] = QR.
+func (s Spec) folded() Spec {
+	m, rows := s.width(), len(s.Targets)
+	joined := mat.NewDense(rows, m+1, nil)
+	for r, y := range s.Targets {
+		copy(joined.RawRowView(r), s.Row(r))
+		joined.Set(r, m, y)
+	}
+	tau, work := make([]float64, m+1), make([]float64, 64*(m+1))
+	lapack64.Geqrf(joined.RawMatrix(), tau, work, len(work))
+	s.Features, s.Targets = nil, nil
+	for r := range m {
+		row := joined.RawRowView(r)
+		clear(row[:r])
+		s.Features = append(s.Features, row[:m]...)
+		s.Targets = append(s.Targets, row[m])
+	}
+	return s
+}
+
 // Stack returns the design of the specs, which must share one dimension.
 func Stack(specs []Spec) *Design {
 	m := specs[0].width()
 	var features, targets []float64
 	var ridge float64
 	for _, s := range specs {
+		if len(features) > manyValues && len(targets) > 4*m {
+			few := Spec{Dimension: m, Features: features, Targets: targets}.folded()
+			features = append(features[:0], few.Features...)
+			targets = append(targets[:0], few.Targets...)
+		}
 		features = append(features, s.Features...)
 		targets = append(targets, s.Targets...)
 		ridge += s.Ridge

@@ -66,7 +66,8 @@ func (d *Dir) unseal(name, damaged string) ([]byte, error) {
 
 // SaveCheckpoint stores all that is needed to go on.
 func (d *Dir) SaveCheckpoint(state *coordinator.State) error {
-	return d.seal(checkpointFile, func(w io.Writer) error { return encodeInPieces(cbor.NewEncoder(w), reflect.ValueOf(*state)) })
+	encode := func(w io.Writer) error { return encodeInPieces(cbor.NewEncoder(w), reflect.ValueOf(*state)) }
+	return d.markWhole(d.seal(checkpointFile, encode))
 }
 
 // Checkpoint returns the last state that was stored.

@@ -86,7 +86,9 @@ func (d *Dir) readMeasurements() (*record.Run, error) {
 }
 
 // SaveResult stores result.json.
-func (d *Dir) SaveResult(result *analysis.Result) error { return save(d, resultFile, result) }
+func (d *Dir) SaveResult(result *analysis.Result) error {
+	return d.markWhole(save(d, resultFile, result))
+}
 
 // SaveProcesses stores which process hosts which nodes. With nil it removes the file.
 func (d *Dir) SaveProcesses(placements []coordinator.Placement) error {

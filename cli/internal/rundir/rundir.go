@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -30,6 +31,8 @@ const (
 	resultFile       = "result.json"
 	processesFile    = "processes.json"
 	lockFile         = ".lock"
+	// unfinishedFile marks a directory whose making has not ended. Without a checkpoint or a result it holds nothing of worth.
+	unfinishedFile = ".unfinished"
 )
 
 // Dir is a run directory that this process holds. The system frees the lock
@@ -57,14 +60,41 @@ func Create(path string, plan *scenarios.Plan) (*Dir, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = checkEmpty(path); err == nil {
-		err = d.SavePlan(plan)
-	}
-	if err != nil {
+	if err := d.start(plan); err != nil {
 		d.Close()
 		return nil, err
 	}
 	return d, nil
+}
+
+// start stores the plan, in the place of what a start that was cut short has left.
+func (d *Dir) start(plan *scenarios.Plan) error {
+	if err := checkEmpty(d.Path); err != nil {
+		return err
+	}
+	for _, name := range leftovers {
+		if err := os.RemoveAll(filepath.Join(d.Path, name)); err != nil {
+			return err
+		}
+	}
+	if err := os.WriteFile(filepath.Join(d.Path, unfinishedFile), nil, 0o666); err != nil {
+		return err
+	}
+	return d.SavePlan(plan)
+}
+
+// markWhole ends the making of a directory, if writing its first checkpoint or result has given no error.
+func (d *Dir) markWhole(err error) error {
+	if err == nil {
+		_ = os.Remove(filepath.Join(d.Path, unfinishedFile)) // beside those files the mark means nothing
+	}
+	return err
+}
+
+// leftovers names all that is written before the first checkpoint or result. The Python package adds its labels.
+var leftovers = []string{
+	"inputs", scenarioFile, resolvedFile, "python-labels.json",
+	temporaryName(scenarioFile), temporaryName(resolvedFile), temporaryName(checkpointFile), temporaryName(resultFile),
 }
 
 func checkEmpty(path string) error {
@@ -72,7 +102,12 @@ func checkEmpty(path string) error {
 	if err != nil {
 		return input.Place{Source: path}.Errorf("%v", errors.Unwrap(err))
 	}
-	if len(entries) > 1 || len(entries) == 1 && entries[0].Name() != lockFile {
+	unfinished := slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == unfinishedFile })
+	counts := func(entry fs.DirEntry) bool {
+		name := entry.Name()
+		return name != lockFile && name != unfinishedFile && (!unfinished || !slices.Contains(leftovers, name))
+	}
+	if slices.ContainsFunc(entries, counts) {
 		return input.Place{Source: path}.Errorf("the folder is not empty, and a run never overwrites anything; choose another with --out, or go on with `diffnet resume`")
 	}
 	return nil
@@ -177,13 +212,15 @@ func writing(data []byte) func(io.Writer) error {
 	}
 }
 
+// temporaryName is fixed, so that the next write removes what a crash left.
+func temporaryName(name string) string { return "." + name + ".tmp" }
+
 // StreamAtomically replaces a file by what write produces, or leaves it as it is.
 func StreamAtomically(path string, write func(io.Writer) error) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
-	// The name is fixed, so that the next write removes what a crash left.
-	temporary := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
+	temporary := filepath.Join(filepath.Dir(path), temporaryName(filepath.Base(path)))
 	file, err := os.Create(temporary)
 	if err != nil {
 		return err

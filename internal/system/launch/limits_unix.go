@@ -47,6 +47,20 @@ func systemLimits() (limits []limit) {
 	return limits
 }
 
+// ownMemoryLimits returns what is left under the limits that hold for each process alone.
+func ownMemoryLimits() (limits []limit) {
+	for _, own := range []struct {
+		resource    int
+		used, raise string
+	}{{unix.RLIMIT_AS, "VmSize:", "raise ulimit -v"}, {unix.RLIMIT_DATA, "VmData:", "raise ulimit -d"}} {
+		var r unix.Rlimit
+		if kilobytes, known := numberIn("/proc/self/status", own.used); known && unix.Getrlimit(own.resource, &r) == nil {
+			limits = append(limits, limit{ram, float64(r.Cur) - 1024*kilobytes, own.raise})
+		}
+	}
+	return limits
+}
+
 // numberIn returns the number that follows a label in a file of the system's.
 func numberIn(path, label string) (float64, bool) {
 	text, _ := os.ReadFile(path)

@@ -77,7 +77,7 @@ def _execute(command: str, base: _Base, given: Mapping[str, object], flags: Mapp
         arguments = [command, f"--out={directory}", *_spell(flags), *scenario.arguments()]
         # The address of the live view comes among the progress.
         messages = Messages(progress=progress or bool(flags.get("watch")), tidy=scenario.tidy)
-        was_taken = (directory / "scenario.yaml").exists()
+        was_taken = (directory / "scenario.yaml").exists() and not (directory / ".unfinished").exists()
         try:
             call(arguments, messages)
         finally:

@@ -122,6 +122,10 @@ func (f *file) namedCoordinateColumns(plane []int, firstColumn int) (name int, a
 	if name < 0 && slices.Min(axes) > firstColumn {
 		name = firstColumn
 	}
+	others := slices.DeleteFunc(t.DataColumns(), func(column int) bool { return slices.Contains(axes, column) })
+	if name < 0 && len(axes) == 3 && len(others) == 1 && len(f.values(others[0])) == len(t.Rows) && !f.values(others[0]).all(table.Numeric) {
+		name = others[0]
+	}
 	return name, axes
 }
 

@@ -29,7 +29,7 @@ func spellLabelsPlainly(t *table.Table) {
 
 // dropIndexBeforeLabels removes the index that pandas writes in front of a matrix whose labels are a column.
 func dropIndexBeforeLabels(t *table.Table) {
-	if t.Array() || len(t.Rows) < 3 || t.Width() != len(t.Rows)+1 || !(&table.Table{Header: t.Rows[0].Cells, Rows: t.Rows[1:]}).IsIndex(0) {
+	if t.Array() || len(t.Rows) < 3 || t.Width() <= len(t.Rows) || !(&table.Table{Header: t.Rows[0].Cells, Rows: t.Rows[1:]}).IsIndex(0) {
 		return
 	}
 	top, side := nameSet{}, nameSet{}
@@ -41,6 +41,7 @@ func dropIndexBeforeLabels(t *table.Table) {
 		for i, row := range t.Rows {
 			t.Rows[i].Cells = row.Cells[1:]
 		}
+		t.DropEmptyColumns()
 		t.Rows[0].Cells[0] = ""
 	}
 }
