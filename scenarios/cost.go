@@ -56,6 +56,7 @@ func readCosts(scenario value, e *Experiment) {
 	}
 	checkDrift(v, e)
 	checkMinimum(v, e.Costs, e.Setup.Options.Penalty)
+	spareHessians(e.Costs, scenario.get("step"))
 	v.costs[key] = sharedCosts{e.Costs, e.dataDigest}
 }
 

@@ -17,6 +17,8 @@ const (
 	bytesPerKept = 50
 	// bytesPerDatum is for a feature, and bytesPerCurvature for an entry of a Hessian that a cost or a solver keeps.
 	bytesPerDatum, bytesPerCurvature = 30, 24
+	// Checking the data takes so much for each value, for so many values at a time.
+	bytesToFactorise, mostFactorised = 64, 1 << 20
 )
 
 // Footprint returns roughly the bytes of memory that running the plan takes, apart from node processes. It is for diffnet's own packages.

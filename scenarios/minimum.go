@@ -36,11 +36,11 @@ func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	if v.err != nil || known.LeastSquares {
 		return
 	}
-	// The first question to a user's program starts it, and programs start faster side by side.
-	parallel.For(len(costs.Functions), func(k int) { costs.Functions[k].Curvature() })
-	minimiser, err := minimise(costs, penalty)
-	if !cost.Builtin(first.Kind) {
-		costs.irregular = err != nil || !looksRegular(cost.Sum(costs.Functions), minimiser)
+	var err error
+	if cost.Builtin(first.Kind) {
+		_, err = minimise(costs, penalty)
+	} else {
+		costs.irregular = !isRegular(costs, penalty)
 	}
 	switch {
 	case costs.Err() != nil:
@@ -83,17 +83,68 @@ func minimise(costs *Costs, penalty proximal.Penalty) ([]float64, error) {
 	return cost.Sum(costs.Functions).Minimise(make([]float64, costs.Dimension()))
 }
 
+// isRegular reports whether a user's own costs seem convex and smooth, with one minimiser.
+func isRegular(costs *Costs, penalty proximal.Penalty) bool {
+	zero := make([]float64, costs.Dimension())
+	// The first question to a user's program starts it, and programs start faster side by side.
+	parallel.For(len(costs.Functions), func(k int) { costs.Functions[k].Gradient(make([]float64, len(zero)), zero) })
+	sum := cost.Sum(costs.Functions)
+	if bendsDown(sum, zero) { // that takes a few gradients, where the search takes Hessians
+		return false
+	}
+	minimiser, err := minimise(costs, penalty)
+	return err == nil && looksRegular(sum, minimiser)
+}
+
+// probeLines is the number of lines along which a cost is tried.
+const probeLines = 3
+
+// probeDirection returns that of a line, with length 1.
+func probeDirection(line, dimension int) []float64 {
+	direction := make([]float64, dimension)
+	for i := range direction {
+		direction[i] = random.Key(5).At(line).At(i).Uniform() - 0.5
+	}
+	floats.Scale(1/floats.Norm(direction, 2), direction)
+	return direction
+}
+
+// bendsDown reports whether a cost's slope clearly falls along some line through zero.
+func bendsDown(sum *cost.Blend, zero []float64) bool {
+	const reach = 0.01
+	for line := range probeLines {
+		direction := probeDirection(line, len(zero))
+		ahead, size := sum.Gradient(floats.ScaleTo(make([]float64, len(zero)), reach, direction))
+		behind, _ := sum.Gradient(floats.ScaleTo(make([]float64, len(zero)), -reach, direction))
+		var rise float64
+		for i, x := range direction {
+			rise += float64((ahead[i] - behind[i]) * x)
+		}
+		if rise < -1e-4*size {
+			return true
+		}
+	}
+	return false
+}
+
+// spareHessians is for costs of which nothing is predicted. Only a default step would need their exact curvature.
+func spareHessians(costs *Costs, step value) {
+	if !costs.irregular || len(step.givenAmong([]string{"max", "each", "file"})) == 0 {
+		return
+	}
+	for _, f := range costs.Functions {
+		if own, can := f.(interface{ SpareHessians() }); can {
+			own.SpareHessians()
+		}
+	}
+}
+
 // looksRegular tries a cost along a few lines through a minimiser. Along each, the slope of a convex
 // cost never falls, and that of a smooth one has no step at the minimiser. Passing proves neither.
 func looksRegular(sum *cost.Blend, minimiser []float64) bool {
-	const lines = 3
 	unit := max(1, floats.Norm(minimiser, 2))
-	for line := range lines {
-		direction := make([]float64, len(minimiser))
-		for i := range direction {
-			direction[i] = random.Key(5).At(line).At(i).Uniform() - 0.5
-		}
-		floats.Scale(1/floats.Norm(direction, 2), direction)
+	for line := range probeLines {
+		direction := probeDirection(line, len(minimiser))
 		slope := func(distance float64) (along, size float64) {
 			gradient, size := sum.Gradient(floats.AddScaledTo(make([]float64, len(direction)), minimiser, float64(distance*unit), direction))
 			return floats.Dot(gradient, direction), size

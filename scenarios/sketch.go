@@ -2,9 +2,7 @@ package scenarios
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"maps"
 	"math"
 
 	"github.com/diffnet/diffnet/internal/input/declare"
@@ -31,7 +29,8 @@ type sketch struct {
 	first *Experiment
 	// counted holds the costs that experiments share, and solves says by strategy whether it keeps a Hessian at each node.
 	counted, solves map[string]bool
-	numbers, bytes  float64
+	// workspace is what loading takes for a while, beside those bytes.
+	numbers, bytes, workspace float64
 }
 
 // checkSketch refuses a sweep whose keys show that it is over a limit.
@@ -41,29 +40,38 @@ func (r *reader) checkSketch(points [][]Parameter, first *Experiment) {
 	}
 	d := *r.document // reading may add files and overrides
 	d.files, d.overrides = nil, nil
-	d.origins = maps.Clone(d.origins)
 	s := sketch{scratch: newReader(&d), first: first, counted: map[string]bool{}, solves: map[string]bool{}}
 	for _, point := range points {
 		scenario := s.scratch.scenarioAt(point)
 		if s.scratch.err != nil {
 			return
 		}
-		s.add(scenario)
+		x := s.extentOf(scenario)
+		s.add(scenario, x)
 		if s.scratch.err != nil {
 			return
 		}
+		actual := r.top(scenario.node)
+		if x.nodes > maxNodes { // as rows times columns may be
+			actual.get("topology").fail("%.0f nodes are over the limit of %d", x.nodes, maxNodes)
+		}
+		checkEdgeCount(actual.get("topology"), x.edges)
+		if x.data > maxDataValues && first == nil {
+			actual.get("cost").fail("%.0f rows of dimension %.0f at each of %.0f nodes are over the limit of %d values", x.data/x.nodes/x.dimension, x.dimension, x.nodes, maxDataValues)
+		}
 		if s.numbers > maxState {
-			refuseNumbers(r.top(r.document.root))
+			refuseNumbers(actual)
+		}
+		if r.err != nil {
 			return
 		}
 	}
-	if err := launch.CheckMemory(s.bytes); err != nil {
+	if err := launch.CheckMemory(s.bytes + s.workspace); err != nil {
 		r.top(r.document.root).fail("the experiments %v, or use fewer experiments, nodes or rows", err)
 	}
 }
 
-func (s *sketch) add(scenario value) {
-	x := s.extentOf(scenario)
+func (s *sketch) add(scenario value, x extent) {
 	trials := float64(scenario.get("trials").integer())
 	s.numbers += float64(6*x.edges) + float64(x.nodes*x.dimension*trials)
 	s.bytes += float64(bytesPerPredictedNode * x.nodes)
@@ -75,6 +83,7 @@ func (s *sketch) add(scenario value) {
 		s.counted[shared] = true
 		s.numbers += x.data
 		s.bytes += float64(bytesPerCost*x.nodes) + float64(8*x.data)
+		s.workspace = max(s.workspace, bytesToFactorise*min(x.data, mostFactorised))
 	}
 }
 
@@ -104,13 +113,8 @@ func (s *sketch) extentOf(scenario value) (x extent) {
 			x.data += float64(len(spec.Features))
 		}
 	}
-	if x.data > maxDataValues || x.edges > maxEdges { // these have errors of their own, which come as soon
-		s.scratch.report(errNotSketched)
-	}
 	return x
 }
-
-var errNotSketched = errors.New("the experiment is left to the real reading")
 
 // leastSize returns the nodes of a generated graph, and its fewest edges.
 func leastSize(graph value, kind string) (nodes, edges float64) {

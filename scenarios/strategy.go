@@ -79,6 +79,9 @@ func readStrategy(scenario value, e *Experiment) {
 	var names, others []string
 	for key := range scenario.get("strategies").entries {
 		names = append(names, key.text())
+		if strategyName(key.text()) == e.Strategy {
+			e.Setup.WrittenName = strings.TrimSpace(key.text())
+		}
 		others = append(others, parameterNames(definitions[strategyName(key.text())].parameters)...)
 	}
 	chosen, defined := definitions[e.Strategy]
@@ -88,6 +91,9 @@ func readStrategy(scenario value, e *Experiment) {
 		if names != nil && !choice.given() {
 			choice.note("the key strategy is not given, so %s runs, and not %s", e.Strategy, input.List(names, 3))
 		}
+	}
+	if _, builtIn := algorithm.Named(e.Strategy); builtIn && defined {
+		choice.note("your strategy %s runs in the place of the built-in %s, since names are read in any case; rename it to have both", e.Setup.WrittenName, e.Strategy)
 	}
 	parameters := overrideParameters(scenario, e, chosen.parameters, others)
 	e.Setup.Options.Parameters = parameters[:chosen.ofAlgorithm]

@@ -41,6 +41,26 @@ func withProgram(t *testing.T, line string) string {
 		testkit.Python(t), write(t, "cost.py", "import os, time\n"+source)))
 }
 
+func TestNoHessianIsTakenOfACostOfWhichNothingIsPredicted(t *testing.T) {
+	t.Parallel()
+	counts := filepath.Join(t.TempDir(), "counts")
+	wavy := write(t, "wavy.py", `import json, math, sys
+sys.stdin.readline()
+for line in sys.stdin:
+    points = json.loads(line)["points"]
+    with open(sys.argv[1], "a") as counts:
+        counts.write("." * len(points))
+    print(json.dumps({"gradients": [[-math.sin(x) for x in p] for p in points]}), flush=True)
+`)
+	const nodes, rounds, dimension = 2, 50, 300
+	scenario := fmt.Sprintf("topology: {edges: [[a, b]]}\ncost: {kind: command, command: [%q, %q, %q], dimension: %d, rows: 1}\n"+
+		"initial: {random: 3}\nstep: {max: 0.001}\nstop: {rounds: %d}", testkit.Python(t), wavy, counts, dimension, rounds)
+	e := result(t, "simulate", write(t, "s.yaml", scenario), "--allow-commands").Experiments[0]
+	if gradients := len(read(t, counts)); e.Rounds != rounds || gradients < nodes*rounds || gradients > nodes*rounds+dimension/2 {
+		t.Errorf("%d gradients for %d rounds", gradients, e.Rounds)
+	}
+}
+
 func TestAScenarioAloneNeverStartsAProgram(t *testing.T) {
 	t.Parallel()
 	testkit.Python(t)

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // texHostile has every character that TeX takes for a command, and some that it has no glyph for.
@@ -19,29 +21,38 @@ stop: {rounds: 1200}
 strategies: {my_own: {round: "w = mix(w - mu * grad(w))"}}
 sweep: {strategy: [atc, my_own, gradient-tracking], step.max: [1e-2, 1e-3, 9]}
 figures:
-  titles: {bias: '50% of μ₁ ~ {x}, ...'}
+  titles: {bias: '50% of μ₁ ~ {x}, ...', msd: 'Βήμα ϕ ϵ ‖wₖ − w°‖² ∇J x̃ ŵᵀ Dąbrowa ΐ ệ'}
   labels: {step.max: 'Step, μ...', strategy=my_own: '[Ours], "new"'}
 `
+
+func needTeX(t *testing.T) {
+	if _, err := ask("kpsewhich", "pgfplots.sty"); err != nil {
+		lacking(t, "there is no LaTeX with pgfplots; install texlive-latex-base and texlive-pictures")
+	}
+}
+
+// compileTeX returns the log of a file among a run directory's figures.
+func compileTeX(t *testing.T, dir, name string) string {
+	latex := exec.CommandContext(bounded(t), "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name)
+	latex.Dir = filepath.Join(dir, "figures")
+	log, err := latex.CombinedOutput()
+	if err != nil || !strings.Contains(string(log), "Output written") {
+		t.Fatalf("%s: %v\n%s", name, err, log)
+	}
+	return string(log)
+}
 
 func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	if _, err := ask("kpsewhich", "pgfplots.sty"); err != nil {
-		lacking(t, "there is no LaTeX with pgfplots; install texlive-latex-base and texlive-pictures")
-	}
+	needTeX(t)
 	dir := t.TempDir()
 	start(t, "diffnet", "simulate", write(t, "s.yaml", texHostile), "--out", dir, "--figures", "tex", "--preset", "column").ends(1)
-	compile := func(name string) string {
-		latex := exec.CommandContext(bounded(t), "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", name)
-		latex.Dir = filepath.Join(dir, "figures")
-		log, err := latex.CombinedOutput()
-		if err != nil || !strings.Contains(string(log), "Output written") {
-			t.Fatalf("%s: %v\n%s", name, err, log)
-		}
-		return string(log)
-	}
-	if log := compile("bias.tex"); !strings.Contains(log, "(1 page") {
+	if log := compileTeX(t, dir, "bias.tex"); !strings.Contains(log, "(1 page") {
 		t.Error(log)
+	}
+	if source := string(read(t, dir, "figures", "msd.tex")); !strings.Contains(source, `B$\acute{\eta}$`) || strings.Contains(source[strings.Index(source, "title={"):][:400], "Uchar") {
+		t.Errorf("a letter of the title is lost:\n%.2000s", source)
 	}
 	figures := []string{"bias", "msd", "learning-3", "msd-by-node", "network"}
 	paper := `\documentclass[twocolumn]{article}\usepackage{pgfplots}\newbox\drawn\begin{document}` + "\n"
@@ -49,7 +60,7 @@ func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 		paper += `\sbox\drawn{\input{` + name + `}}\typeout{width \the\wd\drawn}\noindent\usebox\drawn\par` + "\n"
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "figures", "paper.tex"), []byte(paper+`\end{document}`), 0o666))
-	widths := regexp.MustCompile(`width ([\d.]+)pt`).FindAllStringSubmatch(compile("paper.tex"), -1)
+	widths := regexp.MustCompile(`width ([\d.]+)pt`).FindAllStringSubmatch(compileTeX(t, dir, "paper.tex"), -1)
 	if len(widths) != len(figures) {
 		t.Fatal(widths)
 	}
@@ -58,5 +69,20 @@ func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 		if width, _ := strconv.ParseFloat(match[1], 64); !between(220, width, 3.5*72.27) {
 			t.Errorf("%s is %g pt wide", figures[i], width)
 		}
+	}
+}
+
+func TestFiguresOfManyNodesAndExperimentsFitTeXsMemory(t *testing.T) {
+	long(t)
+	t.Parallel()
+	needTeX(t)
+	for figure, scenario := range map[string]string{
+		"network.tex": "topology: {kind: grid, rows: 100, columns: 100}\ncost: {dimension: 1, rows: 2}\nstep: {max: 0.01}\nstop: {rounds: 2}",
+		"bias.tex": "topology: {kind: ring, nodes: 4}\nstop: {rounds: 20}\ntrials: 8\nfaults: [{kind: loss, probability: 0.2}]\n" +
+			"sweep: {strategy: [atc, cta, extra], seed: " + testkit.SeedList(600) + "}",
+	} {
+		dir := t.TempDir()
+		_, _ = ask("diffnet", "simulate", write(t, "s.yaml", scenario), "--out", dir, "--figures", "tex") // chance may let a seed disagree
+		compileTeX(t, dir, figure)
 	}
 }

@@ -109,7 +109,7 @@ func describeAlgorithm(e *analysis.Experiment) statement {
 }
 
 func ownAlgorithm(e *analysis.Experiment) string {
-	return "Your own algorithm " + e.Plan.Strategy + "."
+	return "Your own algorithm " + strategyName(e).text + "."
 }
 
 func describeRecursion(e *analysis.Experiment) statement {

@@ -58,7 +58,7 @@ func (l *learning) groupInOrder() {
 	for i, e := range l.experiments[:shown] {
 		name := l.setting(e, l.keys)
 		if name == "" && shown > 1 {
-			name = l.replace("Default")
+			name = l.nameByOwnKeys(e, "")
 		}
 		g := &l.groups[i*len(l.groups)/shown]
 		g.curves = append(g.curves, &curve{Experiment: e, index: i, name: name, look: look(i)})

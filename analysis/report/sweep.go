@@ -135,11 +135,28 @@ func (s *sweep) chooseKey() {
 			s.key = key
 			// Two numbers make no curve, so they stay categories and stand side by side.
 			s.categories = nil
-			if !numeric || values == 2 && key != stepKey {
+			if !numeric || key != stepKey && (values == 2 || s.crowds(key)) {
 				s.categories = s.firstOfEach(key)
 			}
 		}
 	}
+}
+
+// crowds reports whether a numeric axis would put some of a key's values on one point. A seed's size means nothing, so one far seed is enough.
+func (s *sweep) crowds(key string) bool {
+	var values []float64
+	for _, e := range s.firstOfEach(key) {
+		p, _ := e.Parameters.Get(key)
+		x, _ := p.Number()
+		values = append(values, x)
+	}
+	slices.Sort(values)
+	low, high := values[0], values[len(values)-1]
+	leastGap := high - low
+	for i := 1; i < len(values); i++ {
+		leastGap = min(leastGap, values[i]-values[i-1])
+	}
+	return high-low < 1e-3*math.Abs(high) || key == "seed" && leastGap < (high-low)/float64(4*len(values))
 }
 
 // firstOfEach returns the first experiment with each value of a key, or without it.
@@ -205,7 +222,7 @@ func (s *sweep) alongSteps() bool { return s.key == stepKey && s.categories == n
 func (s *sweep) seriesName(e *analysis.Experiment) string {
 	name := s.setting(e, s.seriesKeys)
 	if name == "" && s.total > 1 {
-		return s.replace("Default")
+		return s.nameByOwnKeys(e, s.key)
 	}
 	return name
 }

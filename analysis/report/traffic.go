@@ -27,26 +27,45 @@ func (l *learning) trafficFigures() (figures []figure) {
 	for u, unit := range []string{"Messages", "Bytes"} {
 		for i, g := range l.groups {
 			g.curves = slices.DeleteFunc(slices.Clone(g.curves), func(c *curve) bool { return c.Messages.Sent == 0 })
-			c, name := drawing.NewChart(drawing.Axis{Label: l.replace(unit + " sent"), Scale: drawing.FromZero}, l.replace(biasAxis)), strings.ToLower(unit)
-			c.WhyEmpty = "Nothing to draw: the bias is zero."
-			lines := make([]plotter.XYs, len(g.curves))
-			for j, curve := range g.curves {
-				lines[j] = aboveRounding(curve.Experiment, func(round int) float64 { return spent(curve.Experiment, round)[u] })
-			}
-			end := 1.5 * lastChange(lines)
-			for j, points := range lines {
-				g.drawCurve(c, j, slices.DeleteFunc(points, func(p plotter.XY) bool { return p.X > end }), g.curves[j].style())
-			}
-			c.Ceiling = g.ceiling()
 			if len(g.curves) > 0 {
-				figures = append(figures, figure{
-					name: fmt.Sprint(name, "-", i+1), subject: "Error against " + name, setting: g.setting, body: c, legend: l.legend(g),
-					caption: "The squared distance of the trials' mean from the optimum, against the " + name + " that one trial took. It ends soon after all curves have levelled off.",
-				})
+				f := l.trafficFigure(g, unit, func(e *analysis.Experiment, round int) float64 { return spent(e, round)[u] })
+				f.name = fmt.Sprint(strings.ToLower(unit), "-", i+1)
+				figures = append(figures, f)
 			}
 		}
 	}
 	return figures
+}
+
+// trafficFigure draws the MSD, whose floor does not move with the number of trials. The first release recorded only the bias.
+func (l *learning) trafficFigure(g group, unit string, x func(e *analysis.Experiment, round int) float64) figure {
+	onlyBias := slices.ContainsFunc(g.curves, func(c *curve) bool { return len(c.Points) == 0 })
+	axis, what := scoreKinds[0].axis, "The squared distance from the optimum, averaged over nodes and trials"
+	if onlyBias {
+		axis, what = biasAxis, "The squared distance of the trials' mean from the optimum"
+	}
+	c, name := drawing.NewChart(drawing.Axis{Label: l.replace(unit + " sent"), Scale: drawing.FromZero}, l.replace(axis)), strings.ToLower(unit)
+	c.WhyEmpty = "Nothing to draw: the error is zero."
+	lines, top := make([]plotter.XYs, len(g.curves)), math.Inf(-1)
+	for j, curve := range g.curves {
+		lines[j] = scoreKinds[0].lines(curve.Experiment).measured
+		if onlyBias {
+			lines[j] = aboveRounding(curve.Experiment, func(round int) float64 { return float64(round) })
+		}
+		for i, p := range lines[j] {
+			lines[j][i].X = x(curve.Experiment, int(p.X))
+		}
+		top = max(top, curve.highest(lines[j]))
+	}
+	end := 1.5 * lastChange(lines)
+	for j, points := range lines {
+		g.drawCurve(c, j, slices.DeleteFunc(points, func(p plotter.XY) bool { return p.X > end }), g.curves[j].style())
+	}
+	c.Ceiling = top + headroom
+	return figure{
+		subject: "Error against " + name, setting: g.setting, body: c, legend: l.legend(g),
+		caption: what + ", against the " + name + " that one trial took. It ends soon after all curves have levelled off.",
+	}
 }
 
 // lastChange returns the x from which every line stays near its end, as a share of its whole fall. It is infinite if none ever moves.

@@ -306,7 +306,7 @@ func strategyName(e *analysis.Experiment) phrase {
 	if title := e.Plan.Algorithm().Title; title != "" && e.Plan.Setup.Guest == nil {
 		return phrase{text: title}
 	}
-	return phrase{e.Plan.Strategy, true}
+	return phrase{cmp.Or(e.Plan.Setup.WrittenName, e.Plan.Strategy), true}
 }
 
 // valueIn returns the value of a swept key in an experiment. If that does not set it, the phrases are empty unless the absence has a name.
@@ -329,6 +329,17 @@ func (w *words) setting(e *analysis.Experiment, keys []string) string {
 		parts = append(parts, w.valueIn(e, key).whole)
 	}
 	return w.say(join(parts))
+}
+
+// nameByOwnKeys is for an experiment of a list of grids that sets none of the keys which tell the others apart. It leaves one key out.
+func (w *words) nameByOwnKeys(e *analysis.Experiment, without string) string {
+	var own []phrase
+	for _, p := range e.Parameters {
+		if p.Key != without {
+			own = append(own, w.valueIn(e, p.Key).whole)
+		}
+	}
+	return cmp.Or(w.say(join(own)), w.replace("Default"))
 }
 
 // say returns a phrase as it stands on its own in a figure.

@@ -41,6 +41,8 @@ type Setup struct {
 	// Deadline is 0 if there is none. Late is nil unless what it did is known beforehand.
 	Deadline time.Duration
 	Late     *late.Pattern
+	// WrittenName is that of a user's own strategy, in the case in which the scenario has it.
+	WrittenName string
 	// Guest is given if a user's program runs at any node. The theory is then that of its like.
 	Guest *guest.Spec
 }

@@ -68,7 +68,7 @@ type Design struct {
 }
 
 // manyValues is the most that a design stacks as they are. More rows are folded into a triangle, part by part.
-const manyValues = 1 << 22
+const manyValues = 1 << 20
 
 // folded returns a few rows with the same sum of squared errors as those of s, up to a constant: R from [X y] = QR.
 func (s Spec) folded() Spec {

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Oracle returns a user's cost's gradient at each of some points. It is called by one goroutine at a time.
@@ -157,6 +159,30 @@ func (c *external) AddProduct(dst []float64, weight float64, w, v []float64) {
 	if length := norm(v); length > 0 {
 		floats.AddScaled(dst, weight*length, c.slopes(w, [][]float64{floats.ScaleTo(make([]float64, len(v)), 1/length, v)})[0])
 	}
+}
+
+// powerSteps is how many products a rough curvature takes.
+const powerSteps = 8
+
+// SpareHessians makes Curvature a rough size, from a few products. It is for a cost of which nothing is predicted,
+// and must be called before the cost is shared.
+func (c *external) SpareHessians() {
+	if c.spec.Dimension <= powerSteps {
+		return
+	}
+	c.spectrum = sync.OnceValues(func() (float64, float64) {
+		zero, v := make([]float64, c.spec.Dimension), make([]float64, c.spec.Dimension)
+		for i := range v {
+			v[i] = random.Key(7).At(i).Uniform() - 0.5
+		}
+		size := norm(v)
+		for step := 0; step < powerSteps && size > 0; step++ {
+			floats.Scale(1/size, v)
+			v = c.slopes(zero, [][]float64{v})[0]
+			size = norm(v)
+		}
+		return 0, size
+	})
 }
 
 // Curvature returns the curvature at zero, where estimates start. It is no bound elsewhere.

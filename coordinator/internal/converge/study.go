@@ -82,8 +82,12 @@ type Request struct {
 func (all *Stretches) Stretch(changed int, request Request) *Stretch {
 	system := all.paced.At(changed)
 	setting := system.Setting
+	curvature := Curvature{slowdown: system.Regime.Slowdown}
+	if !setting.Irregular { // a Hessian of such costs gives no rate, and may take a user's program thousands of gradients
+		curvature = NewCurvature(system.Regime, setting.Costs, setting.Steps)
+	}
 	s := &Stretch{
-		system: system, curvature: NewCurvature(system.Regime, setting.Costs, setting.Steps), quadratic: setting.Quadratic(),
+		system: system, curvature: curvature, quadratic: setting.Quadratic(),
 		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1 && setting.Initial == nil, contracts: system.Contracts(),
 	}
 	s.pace = Pace{

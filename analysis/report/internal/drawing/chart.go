@@ -149,6 +149,7 @@ func (c *Chart) finished() *Chart {
 	done.spans = slices.Clone(c.spans)
 	slices.SortFunc(done.spans, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
 	done.spans = slices.Compact(done.spans)
+	done.spans = done.fewSpans()
 	done.marks = append(done.marks, lowest...)
 	done.widenHiddenLines()
 	done.enlargeHiddenMarks()
@@ -166,4 +167,22 @@ func Pale(c color.Color, opacity uint8) color.Color {
 func straight(c color.Color) color.NRGBA {
 	own, _ := color.NRGBAModel.Convert(c).(color.NRGBA)
 	return own
+}
+
+// mostSpans is about as many as can be told apart. The marks on the ends of more would darken the whole chart.
+const mostSpans = 60
+
+// fewSpans joins sorted ones that are close, if there are too many.
+func (c *Chart) fewSpans() (spans [][2]float64) {
+	if len(c.spans) <= mostSpans {
+		return c.spans
+	}
+	for _, span := range c.spans {
+		if last := len(spans) - 1; last >= 0 && c.X.share(span[0])-c.X.share(spans[last][1]) < 1.0/mostSpans {
+			spans[last][1] = max(spans[last][1], span[1])
+		} else {
+			spans = append(spans, span)
+		}
+	}
+	return spans
 }

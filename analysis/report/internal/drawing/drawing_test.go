@@ -23,7 +23,7 @@ func TestNumbersAreWrittenWithPowersOfTen(t *testing.T) {
 func TestTextStaysTextInTeX(t *testing.T) {
 	for text, want := range map[string]string{
 		`\input{x}`: `$\backslash$input$\{$x$\}$`, "50% & a_b #1": `50\% \& a\_b \#1`, "$^^5c": `{\char36}\^{}\^{}5c`,
-		"μ₁ = 2×10⁻³": `$\mu$$_{1}$ = 2$\times$10$^{-3}$`, "Zu\u0308rich...": `Z{\"{u}}rich\ldots{}`, "東": `{\ifdefined\Uchar\Uchar26481\else?\fi}`,
+		"μ₁ = 2×10⁻³": `$\mu$$_{1}$ = 2$\times$10$^{-3}$`, "Zu\u0308rich...": `Z{\"{u}}rich\ldots{}`, "東": `{\ifdefined\Uchar\Uchar26481 \else?\fi}`,
 	} {
 		if got := texText(text); got != want {
 			t.Errorf("%q is %s, want %s", text, got, want)

@@ -2,14 +2,18 @@ package drawing
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"image"
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"codeberg.org/go-pdf/fpdf"
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
@@ -19,14 +23,32 @@ import (
 type pdf struct {
 	document      *fpdf.Fpdf
 	width, height vg.Length
+	// text holds all that is written, from which the subset of the font gets its tag.
+	text []byte
+}
+
+// A subset of a font must be named TAGTAG+Font. fpdf names it after the family, which is so chosen that the
+// right name has the same length and can take its place. No offset in the file then changes.
+const (
+	pdfFamily  = "subsetofthefamily"
+	givenName  = "/utf8" + pdfFamily
+	subsetName = "/%s+LiberationSans"
+)
+
+func (p *pdf) subsetTag() (tag []byte) {
+	sum := sha256.Sum256(p.text)
+	for _, b := range sum[:6] {
+		tag = append(tag, 'A'+b%26)
+	}
+	return tag
 }
 
 func newPDF(width, height vg.Length) *pdf {
 	document := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: width.Points(), Ht: height.Points()}})
-	document.AddUTF8FontFromBytes("LiberationSans", "", fontFile())
+	document.AddUTF8FontFromBytes(pdfFamily, "", fontFile())
 	document.AddPage()
 	document.SetLineJoinStyle("round")
-	p := &pdf{document, width, height}
+	p := &pdf{document: document, width: width, height: height}
 	vg.Initialize(p)
 	return p
 }
@@ -94,14 +116,16 @@ func (p *pdf) paint(path vg.Path, style string) {
 }
 
 func (p *pdf) FillString(face font.Face, at vg.Point, text string) {
-	known := strings.Map(func(r rune) rune {
-		if hasLetter(face, r) {
-			return r
-		}
-		return '?'
-	}, text)
+	var known string
+	lacks := func(r rune) bool { return !hasLetter(face, r) }
+	for _, r := range text {
+		// A variant, such as ϕ, gives way to its plain form.
+		forms := []string{string(r), strings.ReplaceAll(norm.NFKC.String(string(r)), "‖", "||"), "?"}
+		known += forms[slices.IndexFunc(forms, func(form string) bool { return !strings.ContainsFunc(form, lacks) })]
+	}
+	p.text = append(p.text, known...)
 	x, y := p.onPage(at)
-	p.document.SetFont("LiberationSans", "", face.Font.Size.Points())
+	p.document.SetFont(pdfFamily, "", face.Font.Size.Points())
 	p.document.Text(x, y, known)
 }
 
@@ -114,5 +138,6 @@ func (p *pdf) WriteTo(w io.Writer) (int64, error) {
 	if err := p.document.Output(&data); err != nil {
 		return 0, err
 	}
-	return data.WriteTo(w)
+	written, err := w.Write(bytes.ReplaceAll(data.Bytes(), []byte(givenName), fmt.Appendf(nil, subsetName, p.subsetTag())))
+	return int64(written), err
 }

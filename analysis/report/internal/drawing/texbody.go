@@ -1,7 +1,6 @@
 package drawing
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -49,11 +48,13 @@ func (c *Chart) writeTeX(w *texWriter) {
 	for _, l := range done.lines {
 		w.addPlot(w.lineOptions(l.style), done.nearAxis(done.thin(l.points)))
 	}
-	for _, b := range done.bars {
-		w.addPlot(w.lineOptions(b.style)+", mark=-, mark size=2pt", plotter.XYs{done.within(b.x, b.low), done.within(b.x, b.high)})
+	for _, b := range done.fewBars() {
+		// A plain path takes a fraction of a plot's memory.
+		w.printf("\\draw[%s, |-|] (axis cs:%.8[2]g,%.7[3]g) -- (axis cs:%.8[2]g,%.7[4]g);\n",
+			w.lineOptions(b.style), b.x, done.within(b.x, b.low).Y, done.within(b.x, b.high).Y)
 	}
-	for _, m := range done.marks {
-		w.addPlot("only marks, "+w.markOptions(m.glyph), done.visible(m.points))
+	for _, m := range done.fewMarks() {
+		w.addPlot("only marks, "+w.markOptions(m.glyph), m.points)
 	}
 	if c.Empty() { // pgfplots ignores the ranges of an axis that has no plot
 		w.addPlot("draw=none", plotter.XYs{{X: done.X.low, Y: done.Y.low}})
@@ -93,30 +94,9 @@ func (w *texWriter) addPlot(options string, points plotter.XYs) {
 		if i%8 == 0 {
 			w.printf("\n ")
 		}
-		w.printf(" (%.7g,%.4f)", p.X, p.Y)
+		w.printf(" (%.8g,%.7g)", p.X, p.Y)
 	}
 	w.printf("};\n")
-}
-
-// thin keeps the ends of a long line, and its lowest and highest point in each of some strips. TeX is slow, and has little memory.
-func (c *Chart) thin(points plotter.XYs) plotter.XYs {
-	const strips = 100
-	if len(points) <= 2*strips {
-		return points
-	}
-	strip := func(p plotter.XY) int { return int(strips * c.X.share(p.X)) }
-	byLevel := func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }
-	kept := plotter.XYs{points[0], points[len(points)-1]}
-	for len(points) > 0 {
-		end := 1
-		for end < len(points) && strip(points[end]) == strip(points[0]) {
-			end++
-		}
-		kept = append(kept, slices.MinFunc(points[:end], byLevel), slices.MaxFunc(points[:end], byLevel))
-		points = points[end:]
-	}
-	slices.SortStableFunc(kept, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
-	return slices.Compact(kept)
 }
 
 // nearAxis lowers the points that are so far above the chart that TeX's lengths would overflow.
@@ -130,8 +110,7 @@ func (c *Chart) nearAxis(points plotter.XYs) plotter.XYs {
 
 // writeTeX draws the graph in plain TikZ, which takes less memory, over an axis that only holds the title and the legend.
 func (g *Graph) writeTeX(w *texWriter) {
-	const mostLinks = 4000
-	s := g.sketch(w.layout, mostLinks)
+	s := g.sketch(w.layout, mostTeXLinks)
 	w.beginAxis(vg.Point{}, fmt.Sprintf("width=%.0fpt, height=%.0fpt", s.size.X, s.size.Y), "hide axis, xmin=0, xmax=1, ymin=0, ymax=1")
 	w.addPlot("draw=none", plotter.XYs{{}, {X: 1, Y: 1}})
 	w.endAxis()
@@ -145,7 +124,7 @@ func (g *Graph) writeTeX(w *texWriter) {
 			w.printf(";\n")
 		}
 	}
-	for _, d := range s.discs {
+	for _, d := range s.fewDiscs() {
 		if d.glyph.Shape == Disc {
 			outline := w.lineOptions(draw.LineStyle{Color: d.glyph.Color, Width: d.glyph.outlineWidth()})
 			w.printf("\\draw[%s, fill=%s] %s circle (%.2fpt);\n", outline, w.colorName(d.glyph.Fill), point(d.at), d.glyph.Radius)

@@ -12,11 +12,11 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// Text is plain, in every format. Its only markup is Unicode's own raised and lowered digits.
+// Text is plain, in every format. Its only markup is Unicode's own raised and lowered digits, signs and letters.
 const (
-	levelDigits   = "0123456789−"
-	raisedDigits  = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-	loweredDigits = "₀₁₂₃₄₅₆₇₈₉₋"
+	levelDigits   = "0123456789−+=()ijkmntTH"
+	raisedDigits  = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁼⁽⁾ⁱʲᵏᵐⁿᵗᵀᴴ"
+	loweredDigits = "₀₁₂₃₄₅₆₇₈₉₋₊₌₍₎ᵢⱼₖₘₙₜ"
 )
 
 var typeface = font.Font{Typeface: "Liberation", Variant: "Sans"}
@@ -123,14 +123,17 @@ func (s scripted) Draw(c vg.Canvas, line string, style text.Style, at vg.Point) 
 	}
 }
 
-// clean removes what XML cannot hold, and line breaks.
+// clean marks what XML cannot hold, and puts a text on one line.
 func clean(s string) string {
 	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune("\t\n\r", r) {
+			return ' '
+		}
 		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
 			return unicode.ReplacementChar
 		}
 		return r
-	}, s)
+	}, strings.Trim(s, "\n"))
 }
 
 // fit shortens text to a width.

@@ -1,7 +1,9 @@
 package drawing
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -17,33 +19,82 @@ func texText(s string) string {
 		case -1:
 			spelled.WriteString("$_{" + digits + "}$")
 		default:
-			for _, letter := range r.text {
-				spelled.WriteString(texLetter(letter))
-			}
+			spelled.WriteString(texLetters(r.text))
 		}
 	}
 	return strings.ReplaceAll(spelled.String(), "...", `\ldots{}`) // in a list of labels, dots would stand for a range
 }
 
+// texLetters spells each letter together with the accents that follow it.
+func texLetters(text string) string {
+	var spelled strings.Builder
+	for text != "" {
+		size := norm.NFC.NextBoundaryInString(text, true)
+		spelled.WriteString(texLetter(text[:size]))
+		text = text[size:]
+	}
+	return spelled.String()
+}
+
+const firstAccentBelow = '\u0316'
+
 // texLetter has ? for a letter that pdfTeX lacks, and leaves it to the document's font in other engines.
-func texLetter(letter rune) string {
-	if spelled := texSymbol(letter); spelled != "" {
+func texLetter(letter string) string {
+	whole, parts := []rune(letter), []rune(norm.NFD.String(letter))
+	if symbol := texSymbol(whole[0]); symbol != "" && len(whole) == 1 {
+		return symbol
+	}
+	spelled := texSymbol(parts[0])
+	if spelled == "" && parts[0] < 0x7f {
+		spelled = string(parts[0])
+	}
+	// TeX sets an accent above only on a bare letter, so those below come last.
+	slices.SortStableFunc(parts[1:], func(a, b rune) int { return cmp.Compare(a/firstAccentBelow, b/firstAccentBelow) })
+	for _, accent := range parts[1:] {
+		spelled = texAccent(accent, spelled)
+	}
+	if spelled != "" {
 		return spelled
 	}
-	if letter < 0x7f {
-		return string(letter)
+	var native strings.Builder
+	for _, r := range whole {
+		fmt.Fprintf(&native, `\Uchar%d `, r)
 	}
-	// These are the combining accents, and their commands.
-	const accents, commands = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"
-	if parts := []rune(norm.NFD.String(string(letter))); len(parts) == 2 && parts[0] < 0x7f && strings.ContainsRune(accents, parts[1]) {
-		return fmt.Sprintf(`{\%c{%c}}`, respell(parts[1], accents, commands), parts[0])
+	return `{\ifdefined\Uchar` + native.String() + `\else?\fi}`
+}
+
+// texAccent puts a combining accent on a letter that is spelt already. It returns "" if TeX lacks either.
+func texAccent(accent rune, letter string) string {
+	const (
+		accents      = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030c\u030a\u030b\u0327\u0323\u0331"
+		textCommands = "`'^~=u.\"vrHcdb"
+		mathCommands = "grave acute hat tilde bar breve dot ddot check"
+		ogonek       = '\u0328'
+	)
+	before, _, known := strings.Cut(accents, string(accent))
+	position, inMath := len([]rune(before)), strings.Fields(mathCommands)
+	switch symbol, isMath := strings.CutPrefix(letter, "$"); {
+	case letter == "":
+	case isMath && position < len(inMath):
+		return `$\` + inMath[position] + "{" + strings.TrimSuffix(symbol, "$") + "}$"
+	case known && !isMath:
+		return fmt.Sprintf(`{\%c{%s}}`, textCommands[position], letter)
+	case accent == ogonek: // LaTeX's own font has none, so a lowered quote stands for it
+		return `{\leavevmode\ooalign{` + letter + `\crcr\hidewidth\lower1.65ex\hbox{\char96}}}`
 	}
-	return fmt.Sprintf(`{\ifdefined\Uchar\Uchar%d\else?\fi}`, letter)
+	return ""
 }
 
 func texSymbol(letter rune) string {
+	if name := texNames[letter]; name != "" {
+		return `$\` + name + `$`
+	}
 	if name, isGreek := greekName(letter); isGreek {
 		return `$\` + name + `$`
+	}
+	const greek, latin = "ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo"
+	if strings.ContainsRune(greek, letter) {
+		return string(respell(letter, greek, latin))
 	}
 	return map[rune]string{
 		'\\': `$\backslash$`, '{': `$\{$`, '}': `$\}$`, '<': `$<$`, '>': `$>$`, '|': `$|$`, '~': `$\sim$`, '^': `\^{}`, '"': `{\ttfamily\char34}`,
@@ -51,7 +102,17 @@ func texSymbol(letter rune) string {
 		'−': `$-$`, '×': `$\times$`, '±': `$\pm$`, '·': `$\cdot$`, '°': `$^\circ$`, '≤': `$\le$`, '≥': `$\ge$`, '≈': `$\approx$`, '→': `$\to$`, '∞': `$\infty$`, 'µ': `$\mu$`,
 		'–': `--`, '—': `---`, '‘': "`", '’': `'`, '“': "``", '”': `''`, '\u00a0': `~`,
 		'ß': `{\ss}`, 'ø': `{\o}`, 'Ø': `{\O}`, 'æ': `{\ae}`, 'Æ': `{\AE}`, 'œ': `{\oe}`, 'ł': `{\l}`, 'Ł': `{\L}`, 'ı': `{\i}`,
+		'Œ': `{\OE}`, '§': `$\mathsection$`, '′': `$'$`, '…': `\ldots{}`, '½': `$\frac12$`, '⁄': `/`,
 	}[letter]
+}
+
+// texNames has the symbols of mathematics. TeX's epsilon and phi are the variants that Unicode keeps apart.
+var texNames = map[rune]string{
+	'ε': "varepsilon", 'ϵ': "epsilon", 'φ': "varphi", 'ϕ': "phi", 'ϑ': "vartheta", 'ϱ': "varrho", 'ϖ': "varpi", 'ς': "varsigma", 'Υ': "Upsilon",
+	'‖': "|", '∥': "|", '∇': "nabla", '∂': "partial", '∆': "Delta", '∑': "sum", '∏': "prod", '∫': "int", '√': "surd", 'ℓ': "ell", '⊤': "top", '⊥': "bot",
+	'∈': "in", '⊂': "subset", '∩': "cap", '∪': "cup", '∀': "forall", '∃': "exists", '∅': "emptyset", '⟨': "langle", '⟩': "rangle",
+	'≠': "ne", '≡': "equiv", '≪': "ll", '≫': "gg", '∝': "propto", '∼': "sim", '≃': "simeq", '←': "leftarrow", '↔': "leftrightarrow", '⇒': "Rightarrow",
+	'↑': "uparrow", '↓': "downarrow", '⋅': "cdot", '÷': "div", '∗': "ast", '⋆': "star", '∘': "circ", '⊗': "otimes", '⊕': "oplus", '†': "dagger", '•': "bullet",
 }
 
 // greekLetters are those that do not look like a Latin one.
