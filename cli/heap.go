@@ -24,7 +24,7 @@ func heldMemory() int64 {
 // limitGarbage has garbage collected sooner near the system's limit, and in a run of many trials unless the user has set GOGC.
 // By default Go lets the heap double. Such a run makes garbage only between legs, so this costs little time.
 func limitGarbage(plan *scenarios.Plan) {
-	if left, _ := launch.MemoryLeft(); left > 0 && os.Getenv("GOMEMLIMIT") == "" {
+	if left := launch.MemoryLeft(); left > 0 && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(int64(usableShare*left) + heldMemory())
 	}
 	states := 0

@@ -62,7 +62,11 @@ func (f *runFlags) check(command *cobra.Command) error {
 
 // checkPlan refuses, before anything is stored or predicted, a plan that this machine cannot hold or whose programs it cannot run.
 func (f *runFlags) checkPlan(plan *scenarios.Plan) error {
-	if err := launch.CheckMemory(plan.Footprint() - float64(heldMemory())); err != nil {
+	footprint, inNodeProcesses := plan.Footprint(), 0.0
+	if !f.Simulate && f.Agents == 0 { // with their frames and reports, they hold about as much again
+		inNodeProcesses = footprint
+	}
+	if err := launch.CheckMemory(footprint-float64(heldMemory()), inNodeProcesses); err != nil {
 		return input.Place{Source: plan.Name}.Errorf("the run %v, or use fewer trials, experiments, nodes or rows", err)
 	}
 	for _, e := range plan.Experiments {

@@ -10,6 +10,8 @@ import (
 	"github.com/diffnet/diffnet/model/topology"
 )
 
+const defaultDegree = 4
+
 func nodeCount(v value) int { return v.get("nodes").integer() }
 
 func nodesKey(most float64) *declaration {
@@ -37,7 +39,7 @@ func radiusKey() *declaration {
 func geometricKeys() []*declaration { return append(onlyNodes(), radiusKey()) }
 
 func degreeKey() *declaration {
-	return key("degree", anInteger(1, maxNodes).byDefault(4), "The number of other neighbours.")
+	return key("degree", anInteger(1, maxNodes).byDefault(defaultDegree), "The number of other neighbours.")
 }
 
 func regularKeys() []*declaration { return append(onlyNodes(), degreeKey()) }
@@ -95,7 +97,7 @@ func readExponential(v value, _ random.Key) *topology.Graph {
 func readRandom(v value, key random.Key) *topology.Graph {
 	n := nodeCount(v)
 	most := float64(n - 1)
-	degree := v.get("degree").numberOr(min(4, most))
+	degree := v.get("degree").numberOr(min(defaultDegree, most))
 	edges := math.Round(min(degree, most) * float64(n) / 2)
 	if edges < most {
 		v.get("degree").fail("a connected graph of %d nodes needs a mean degree of at least %.4g", n, 2*most/float64(n))

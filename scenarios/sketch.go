@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/system/launch"
 	"github.com/diffnet/diffnet/model/cost"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file works out the least size of a scenario from its keys, so that one which is far too large is refused
@@ -27,10 +30,17 @@ type sketch struct {
 	scratch *reader
 	// first is the first experiment once it is built, and otherwise nil. Those that name the same files are as large.
 	first *Experiment
-	// counted holds the costs that experiments share, and solves says by strategy whether it keeps a Hessian at each node.
-	counted, solves map[string]bool
-	// workspace is what loading takes for a while, beside those bytes.
-	numbers, bytes, workspace float64
+	// counted holds the costs that experiments share.
+	counted    map[string]bool
+	strategies map[string]traits
+	// data is the part of the numbers that costs hold.
+	numbers, data float64
+	// workspace is what loading takes for a while, beside the bytes that stay.
+	bytes, workspace float64
+}
+
+func newSketch(d *document, first *Experiment) *sketch {
+	return &sketch{scratch: newReader(d), first: first, counted: map[string]bool{}, strategies: map[string]traits{}}
 }
 
 // checkSketch refuses a sweep whose keys show that it is over a limit.
@@ -40,7 +50,7 @@ func (r *reader) checkSketch(points [][]Parameter, first *Experiment) {
 	}
 	d := *r.document // reading may add files and overrides
 	d.files, d.overrides = nil, nil
-	s := sketch{scratch: newReader(&d), first: first, counted: map[string]bool{}, solves: map[string]bool{}}
+	s := newSketch(&d, first)
 	for _, point := range points {
 		scenario := s.scratch.scenarioAt(point)
 		if s.scratch.err != nil {
@@ -66,25 +76,97 @@ func (r *reader) checkSketch(points [][]Parameter, first *Experiment) {
 			return
 		}
 	}
-	if err := launch.CheckMemory(s.bytes + s.workspace); err != nil {
+	if first != nil && s.data+numbersLikeFirst(points, r.numbers-numbersOfInputs(first)) > maxState {
+		refuseNumbers(r.top(first.root))
+	}
+	if err := launch.CheckMemory(s.bytes+s.workspace, 0); err != nil {
 		r.top(r.document.root).fail("the experiments %v, or use fewer experiments, nodes or rows", err)
 	}
 }
 
 func (s *sketch) add(scenario value, x extent) {
-	trials := float64(scenario.get("trials").integer())
-	s.numbers += float64(6*x.edges) + float64(x.nodes*x.dimension*trials)
+	onEachArc, trials := s.vectorsAndTrials(scenario)
+	vectors := x.nodes + float64(2*x.edges*onEachArc)
+	s.numbers += float64(6*x.edges) + float64(vectors*x.dimension*trials)
 	s.bytes += float64(bytesPerPredictedNode * x.nodes)
-	if s.keepsHessians(scenario) {
+	if s.strategyOf(scenario).keepsHessians {
 		s.numbers += float64(2 * x.nodes * x.dimension * x.dimension)
 	}
 	shared := fmt.Sprint(scenario.get("topology").identity(), scenario.get("cost").identity(), readSeed(scenario.get("seed")))
 	if !s.counted[shared] {
 		s.counted[shared] = true
 		s.numbers += x.data
+		s.data += x.data
 		s.bytes += float64(bytesPerCost*x.nodes) + float64(8*x.data)
 		s.workspace = max(s.workspace, bytesToFactorise*min(x.data, mostFactorised))
 	}
+}
+
+// sureFaults returns those that act and have one value for all their links, without their places. onAll holds those on every link.
+func sureFaults(scenario value) (all, onAll fault.Schedule) {
+	if !scenario.get("faults").isList() {
+		return nil, nil
+	}
+	for _, v := range scenario.get("faults").items() {
+		if !v.isMapping() || !v.get("kind").given() || len(v.givenAmong(measuredSources)) > 0 {
+			continue
+		}
+		f := fault.Fault{Kind: fault.Kind(v.get("kind").choice())}
+		kind := f.Kind.Declaration()
+		kind.Read(&f, v.as(v.declared.ofKind(string(f.Kind))).ownValue)
+		if kind.Idle(f) {
+			continue
+		}
+		all = append(all, f)
+		if !v.get("links").isList() {
+			onAll = append(onAll, f)
+		}
+	}
+	return all, onAll
+}
+
+// vectorsAndTrials returns the least that checkSize counts on each arc, and the trials. With nothing random there is one.
+func (s *sketch) vectorsAndTrials(scenario value) (vectors, trials float64) {
+	faults, onAll := sureFaults(scenario)
+	gossip := scenario.at("schedule.kind").given() && scenario.at("schedule.kind").node.Value == "gossip"
+	if len(faults) > 0 || gossip || scenario.get("on_missing").choice() == string(fault.Hold) {
+		vectors = 1
+	}
+	for _, f := range onAll {
+		vectors = max(vectors, float64(1+f.Profile().Lag))
+	}
+	costs := scenario.get("cost")
+	samples := s.strategyOf(scenario).takesGradients && (costs.get("batch").integer() > 0 || costs.get("kind").choice() == cost.LMS)
+	if faults.Random() || gossip || samples {
+		return vectors, float64(scenario.get("trials").integer())
+	}
+	return vectors, 1
+}
+
+// numbersOfInputs counts an experiment's data and start.
+func numbersOfInputs(e *Experiment) float64 {
+	count := len(e.Setup.Initial)
+	for _, spec := range e.Costs.Specs {
+		count += len(spec.Features)
+	}
+	return float64(count)
+}
+
+// sizeIsAlike matches the swept keys that leave an experiment's size as it is, or nearly.
+var sizeIsAlike = input.Pattern(`^(seed|step\..*|stop\..*|cost\.(ridge|l1))$`)
+
+// numbersLikeFirst returns the least that the experiments take which are of the size of the first, given what that takes beside its data.
+func numbersLikeFirst(points [][]Parameter, own float64) (numbers float64) {
+	const nearly = 0.9 // a drawn graph's edges vary with the seed
+	sizeOf := func(point []Parameter) string {
+		return Label(slices.DeleteFunc(slices.Clone(point), func(p Parameter) bool { return sizeIsAlike().MatchString(p.Key) }))
+	}
+	for _, point := range points {
+		if sizeOf(point) == sizeOf(points[0]) {
+			numbers += float64(nearly * own)
+		}
+	}
+	return numbers
 }
 
 func (s *sketch) extentOf(scenario value) (x extent) {
@@ -109,9 +191,7 @@ func (s *sketch) extentOf(scenario value) (x extent) {
 		x.data = x.nodes * rows * x.dimension
 	case asInFirst("cost"):
 		x.dimension = float64(s.first.Costs.Dimension())
-		for _, spec := range s.first.Costs.Specs {
-			x.data += float64(len(spec.Features))
-		}
+		x.data = numbersOfInputs(s.first) - float64(len(s.first.Setup.Initial))
 	}
 	return x
 }
@@ -130,20 +210,29 @@ func leastSize(graph value, kind string) (nodes, edges float64) {
 		return nodes, nodes * (nodes - 1) / 2
 	case "exponential":
 		return nodes, exponentialEdges(int(nodes))
-	case "random", "regular":
-		return nodes, max(nodes-1, math.Floor(nodes*min(number("degree"), nodes-1)/2))
+	case "random", "regular", "small-world":
+		return nodes, max(nodes-1, math.Floor(nodes*min(cmp.Or(number("degree"), defaultDegree), nodes-1)/2))
+	case "grid", "torus":
+		if rows, columns := number("rows"), number("columns"); rows*columns == nodes {
+			return nodes, float64(2*nodes) - rows - columns
+		}
 	}
 	return nodes, max(nodes-1, 0)
 }
 
-// keepsHessians reads each different strategy once.
-func (s *sketch) keepsHessians(scenario value) bool {
+// traits is what an algorithm's size depends on.
+type traits struct{ keepsHessians, takesGradients bool }
+
+// strategyOf reads each different strategy once.
+func (s *sketch) strategyOf(scenario value) traits {
 	id := scenario.get("strategy").identity() + " " + scenario.get("strategies").identity()
-	if _, known := s.solves[id]; !known {
+	if _, known := s.strategies[id]; !known {
 		e := &Experiment{}
 		offerOwnStrategies(scenario)
 		readStrategy(scenario, e)
-		s.solves[id] = scenario.err == nil && e.Setup.Options.Opaque == nil && e.Algorithm().Uses(language.Solve, language.Argmin)
+		if scenario.err == nil && e.Setup.Options.Opaque == nil {
+			s.strategies[id] = traits{e.Algorithm().Uses(language.Solve, language.Argmin), e.Algorithm().TakesGradients()}
+		}
 	}
-	return s.solves[id]
+	return s.strategies[id]
 }
