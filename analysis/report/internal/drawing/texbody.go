@@ -42,16 +42,19 @@ func (c *Chart) writeTeX(w *texWriter) {
 		w.addPlot(w.lineOptions(spanEnd), box[:2])
 		w.addPlot(w.lineOptions(spanEnd), box[2:])
 	}
+	dashes := done.takeDashes()
 	for _, b := range done.bands {
 		w.addPlot("draw=none, fill="+w.colorOptions(b.color), done.outline(done.thin(b.low), done.thin(b.high)))
 	}
 	for _, l := range done.lines {
 		w.addPlot(w.lineOptions(l.style), done.nearAxis(done.thin(l.points)))
 	}
+	for _, l := range dashes {
+		ends := done.nearAxis(l.points)
+		w.drawSegment(w.lineOptions(l.style), ends[0], ends[1])
+	}
 	for _, b := range done.fewBars() {
-		// A plain path takes a fraction of a plot's memory.
-		w.printf("\\draw[%s, |-|] (axis cs:%.8[2]g,%.7[3]g) -- (axis cs:%.8[2]g,%.7[4]g);\n",
-			w.lineOptions(b.style), b.x, done.within(b.x, b.low).Y, done.within(b.x, b.high).Y)
+		w.drawSegment(w.lineOptions(b.style)+", |-|", done.within(b.x, b.low), done.within(b.x, b.high))
 	}
 	for _, m := range done.fewMarks() {
 		w.addPlot("only marks, "+w.markOptions(m.glyph), m.points)
@@ -97,6 +100,11 @@ func (w *texWriter) addPlot(options string, points plotter.XYs) {
 		w.printf(" (%.8g,%.7g)", p.X, p.Y)
 	}
 	w.printf("};\n")
+}
+
+// drawSegment draws a plain path, which takes a fraction of a plot's memory.
+func (w *texWriter) drawSegment(options string, from, to plotter.XY) {
+	w.printf("\\draw[%s] (axis cs:%.8g,%.7g) -- (axis cs:%.8g,%.7g);\n", options, from.X, from.Y, to.X, to.Y)
 }
 
 // nearAxis lowers the points that are so far above the chart that TeX's lengths would overflow.

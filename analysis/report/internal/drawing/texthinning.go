@@ -16,13 +16,16 @@ const (
 	mostTeXPoints = 6000
 	mostTeXMarks  = 1000
 	mostTeXBars   = 600
+	mostTeXDashes = 1500
+	// mostTeXPlots is the most lines of a chart that may each be a plot.
+	mostTeXPlots = 200
 	mostTeXLinks  = 4000
 	mostTeXDiscs  = 2500
 )
 
 // thin keeps the ends of a long line, and its lowest and highest point in each of some strips.
 func (c *Chart) thin(points plotter.XYs) plotter.XYs {
-	strips := min(100, mostTeXPoints/2/(len(c.lines)+2*len(c.bands)))
+	strips := min(100, max(1, mostTeXPoints/2/(len(c.lines)+2*len(c.bands))))
 	if len(points) <= 2*strips {
 		return points
 	}
@@ -57,6 +60,27 @@ func spread[T any](items []T, most int, place func(T) (x, y float64)) []T {
 	return kept
 }
 
+// takeDashes removes the lines of two points from a finished chart that has many lines, and returns a few of each colour.
+func (c *Chart) takeDashes() (dashes []line) {
+	if len(c.lines) <= mostTeXPlots {
+		return nil
+	}
+	isDash := func(l line) bool { return len(l.points) == 2 }
+	all := slices.DeleteFunc(slices.Clone(c.lines), func(l line) bool { return !isDash(l) })
+	c.lines = slices.DeleteFunc(c.lines, isDash)
+	total := len(all)
+	for len(all) > 0 {
+		ink := all[0].style.Color
+		alike := slices.DeleteFunc(slices.Clone(all), func(l line) bool { return l.style.Color != ink })
+		all = slices.DeleteFunc(all, func(l line) bool { return l.style.Color == ink })
+		dashes = append(dashes, spread(alike, max(mostTeXDashes*len(alike)/total, 4), func(l line) (x, y float64) { return c.place(l.points[0]) })...)
+	}
+	return dashes
+}
+
+// place returns a point's shares of the axes.
+func (c *Chart) place(p plotter.XY) (x, y float64) { return c.X.share(p.X), c.Y.share(p.Y) }
+
 // fewMarks returns a finished chart's, with one set for each glyph.
 func (c *Chart) fewMarks() (sets []marks) {
 	total := 0
@@ -71,7 +95,7 @@ func (c *Chart) fewMarks() (sets []marks) {
 		sets[i].points = append(sets[i].points, c.visible(m.points)...)
 	}
 	for i, set := range sets {
-		sets[i].points = spread(set.points, max(mostTeXMarks*len(set.points)/total, 4), func(p plotter.XY) (x, y float64) { return c.X.share(p.X), c.Y.share(p.Y) })
+		sets[i].points = spread(set.points, max(mostTeXMarks*len(set.points)/total, 4), c.place)
 	}
 	return sets
 }
