@@ -3,9 +3,11 @@ package report_test
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/internal/testkit"
 )
 
@@ -39,5 +41,24 @@ func TestEverySeriesAndEverySeedCanBeToldApart(t *testing.T) {
 	}
 	for _, seeds := range []string{"[20240101, 20240102, 20240103]", "[1, 2, 20240103]"} {
 		testkit.Says(t, testkit.Drawn(t, testkit.Simulate(t, fewRounds+"sweep: {seed: "+seeds+"}")), "figures/bias.svg", "20240103<")
+	}
+}
+
+func TestSymbolsHaveAFontAndOtherLettersAWarning(t *testing.T) {
+	for title, want := range map[string][]string{
+		"‖∇J(𝐰)‖² ϕ ∈ ℝ": nil,
+		"∇ Москва":       {`pdflatex shows ? for letters such as "Мавкос"`},
+		"∇ 北京":           {`the pdf files show ? for letters such as "京北"`, "the png files show ?", "pdflatex shows ?"},
+	} {
+		var warnings []string
+		r := testkit.Simulate(t, fewRounds+"figures: {titles: {network: "+title+"}}")
+		files, err := report.Render(r, report.Options{Formats: []string{"pdf", "png", "tex"}, Warn: func(w string) { warnings = append(warnings, w) }})
+		if err != nil || !slices.EqualFunc(warnings, want, strings.Contains) {
+			t.Fatalf("%s: %v, %q", title, err, warnings)
+		}
+		pdf := files[slices.IndexFunc(files, func(f report.File) bool { return f.Name == "figures/network.pdf" })]
+		if !regexp.MustCompile(`/BaseFont /[A-Z]{6}\+DejaVuSans`).Match(pdf.Data) {
+			t.Errorf("%s: the PDF has no font for symbols", title)
+		}
 	}
 }

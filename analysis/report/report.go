@@ -26,7 +26,7 @@ type Options struct {
 	Version string
 	// Preset, unless it is empty, takes the place of the scenario's figures.preset.
 	Preset string
-	// Warn, unless it is nil, hears of titles and labels that match nothing.
+	// Warn, unless it is nil, hears of titles and labels that match nothing, and of letters that a format cannot show.
 	Warn func(warning string)
 }
 
@@ -46,7 +46,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 		first, second = second, first
 	}
 	figures := slices.Concat(w.mismatchFigures(r), learning.timeFigures(r), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
-	files, err := drawFigures(figures, w, options)
+	files, warnings, err := drawFigures(figures, w, options)
 	if err != nil {
 		return nil, fmt.Errorf("drawing the figures: %w", err)
 	}
@@ -54,7 +54,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("writing the report: %w", err)
 	}
-	for _, warning := range w.unused(figures) {
+	for _, warning := range append(warnings, w.unused(figures)...) {
 		if options.Warn != nil {
 			options.Warn(warning)
 		}
@@ -71,10 +71,10 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 }
 
 // drawFigures returns all figures as SVG, and then all in each further format.
-func drawFigures(figures []figure, w *words, options Options) ([]File, error) {
+func drawFigures(figures []figure, w *words, options Options) (files []File, warnings []string, err error) {
 	preset := cmp.Or(presentation.Preset(options.Preset), w.style.Preset, presentation.Screen)
 	if !slices.Contains(presentation.Presets(), string(preset)) {
-		return nil, fmt.Errorf("unknown preset %q", preset)
+		return nil, nil, fmt.Errorf("unknown preset %q", preset)
 	}
 	layout, forPrint := layoutFor(preset, w.style), preset != presentation.Screen
 	formats := slices.DeleteFunc(slices.Clone(options.Formats), func(format string) bool { return format == "svg" })
@@ -87,11 +87,28 @@ func drawFigures(figures []figure, w *words, options Options) ([]File, error) {
 	for i, f := range figures {
 		worded[i] = f.worded(w, forPrint)
 	}
-	files, errs := make([]File, len(figures)*len(formats)), make([]error, len(figures)*len(formats))
+	files = make([]File, len(figures)*len(formats))
+	lacking, errs := make([][]rune, len(files)), make([]error, len(files))
 	parallel.For(len(files), func(i int) {
 		f, format := i%len(figures), formats[i/len(figures)]
 		files[i].Name = fmt.Sprintf("figures/%s.%s", figures[f].name, format)
-		files[i].Data, errs[i] = worded[f].Render(layout, format)
+		files[i].Data, lacking[i], errs[i] = worded[f].Render(layout, format)
 	})
-	return files, errors.Join(errs...)
+	for i, format := range formats {
+		if letters := slices.Concat(lacking[i*len(figures):][:len(figures)]...); len(letters) > 0 {
+			warnings = append(warnings, lackingWarning(format, letters))
+		}
+	}
+	return files, warnings, errors.Join(errs...)
+}
+
+func lackingWarning(format string, letters []rune) string {
+	const mostShown = 12
+	slices.Sort(letters)
+	letters = slices.Compact(letters)
+	shown := string(letters[:min(len(letters), mostShown)])
+	if format == "tex" {
+		return fmt.Sprintf("figures: pdflatex shows ? for letters such as %q; compile with lualatex or xelatex, in a font that has them", shown)
+	}
+	return fmt.Sprintf("figures: the %s files show ? for letters such as %q; the svg files have them", format, shown)
 }

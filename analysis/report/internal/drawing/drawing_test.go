@@ -33,7 +33,7 @@ func TestTextStaysTextInTeX(t *testing.T) {
 
 // pixels counts those of one colour in a picture of a chart.
 func pixels(t *testing.T, c *Chart, of color.RGBA) (count int) {
-	data, err := Figure{Body: c}.Render(Layout{Width: 200, Type: 8, TitleType: 8}, "png")
+	data, _, err := Figure{Body: c}.Render(Layout{Width: 200, Type: 8, TitleType: 8}, "png")
 	if err != nil {
 		t.Fatal(err)
 	}

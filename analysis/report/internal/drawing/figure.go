@@ -83,10 +83,11 @@ func (f Figure) flowLegend(l Layout) (entries []placed, lines int) {
 	return entries, lines
 }
 
-// Render returns the figure as a file of a format: svg, pdf, png or tex.
-func (f Figure) Render(l Layout, format string) ([]byte, error) {
+// Render returns the figure as a file of a format (svg, pdf, png or tex), and the letters that it shows as ?.
+func (f Figure) Render(l Layout, format string) (file []byte, lacking []rune, err error) {
 	if format == "tex" {
-		return f.tex(l), nil
+		file = f.tex(l)
+		return file, lackingInTeX(file), nil
 	}
 	heading := textStyle(l.TitleType)
 	title := wrap(f.Title, heading, l.Width-2*margin)
@@ -95,7 +96,11 @@ func (f Figure) Render(l Layout, format string) ([]byte, error) {
 	height := top + f.Body.height(l) + bottom
 	surface, err := newSurface(format, l.Width, height)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	setter := &typesetter{surface: surface}
+	if format != "svg" { // a browser finds fonts by itself
+		surface = setter
 	}
 	c := draw.New(surface)
 	c.FillPolygon(color.White, corners(c.Rectangle))
@@ -115,7 +120,7 @@ func (f Figure) Render(l Layout, format string) ([]byte, error) {
 	}
 	var data bytes.Buffer
 	_, err = surface.WriteTo(&data)
-	return data.Bytes(), err
+	return data.Bytes(), setter.lacking, err
 }
 
 func corners(r vg.Rectangle) []vg.Point {

@@ -9,11 +9,9 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"codeberg.org/go-pdf/fpdf"
-	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
@@ -23,20 +21,16 @@ import (
 type pdf struct {
 	document      *fpdf.Fpdf
 	width, height vg.Length
-	// text holds all that is written, from which the subset of the font gets its tag.
-	text []byte
+	// written holds all that is written in each font, from which its subset gets its tag.
+	written map[string][]byte
 }
 
-// A subset of a font must be named TAGTAG+Font. fpdf names it after the family, which is so chosen that the
-// right name has the same length and can take its place. No offset in the file then changes.
-const (
-	pdfFamily  = "subsetofthefamily"
-	givenName  = "/utf8" + pdfFamily
-	subsetName = "/%s+LiberationSans"
-)
+// A subset of a font must be named TAGTAG+Font. fpdf names it utf8 and then the family, so with
+// this before the family the right name has the same length. It can take its place, and no offset in the file changes.
+const familyPrefix = "sub"
 
-func (p *pdf) subsetTag() (tag []byte) {
-	sum := sha256.Sum256(p.text)
+func subsetTag(written []byte) (tag []byte) {
+	sum := sha256.Sum256(written)
 	for _, b := range sum[:6] {
 		tag = append(tag, 'A'+b%26)
 	}
@@ -45,10 +39,9 @@ func (p *pdf) subsetTag() (tag []byte) {
 
 func newPDF(width, height vg.Length) *pdf {
 	document := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: width.Points(), Ht: height.Points()}})
-	document.AddUTF8FontFromBytes(pdfFamily, "", fontFile())
 	document.AddPage()
 	document.SetLineJoinStyle("round")
-	p := &pdf{document: document, width: width, height: height}
+	p := &pdf{document: document, width: width, height: height, written: map[string][]byte{}}
 	vg.Initialize(p)
 	return p
 }
@@ -116,17 +109,14 @@ func (p *pdf) paint(path vg.Path, style string) {
 }
 
 func (p *pdf) FillString(face font.Face, at vg.Point, text string) {
-	var known string
-	lacks := func(r rune) bool { return !hasLetter(face, r) }
-	for _, r := range text {
-		// A variant, such as ϕ, gives way to its plain form.
-		forms := []string{string(r), strings.ReplaceAll(norm.NFKC.String(string(r)), "‖", "||"), "?"}
-		known += forms[slices.IndexFunc(forms, func(form string) bool { return !strings.ContainsFunc(form, lacks) })]
+	name := string(face.Font.Typeface) + string(face.Font.Variant)
+	if _, added := p.written[name]; !added {
+		p.document.AddUTF8FontFromBytes(familyPrefix+name, "", fontFile(face.Font))
 	}
-	p.text = append(p.text, known...)
+	p.written[name] = append(p.written[name], text...)
 	x, y := p.onPage(at)
-	p.document.SetFont(pdfFamily, "", face.Font.Size.Points())
-	p.document.Text(x, y, known)
+	p.document.SetFont(familyPrefix+name, "", face.Font.Size.Points())
+	p.document.Text(x, y, text)
 }
 
 func (p *pdf) DrawImage(vg.Rectangle, image.Image) {
@@ -138,6 +128,10 @@ func (p *pdf) WriteTo(w io.Writer) (int64, error) {
 	if err := p.document.Output(&data); err != nil {
 		return 0, err
 	}
-	written, err := w.Write(bytes.ReplaceAll(data.Bytes(), []byte(givenName), fmt.Appendf(nil, subsetName, p.subsetTag())))
-	return int64(written), err
+	tagged := data.Bytes()
+	for name, written := range p.written {
+		tagged = bytes.ReplaceAll(tagged, []byte("/utf8"+familyPrefix+strings.ToLower(name)), fmt.Appendf(nil, "/%s+%s", subsetTag(written), name))
+	}
+	size, err := w.Write(tagged)
+	return int64(size), err
 }

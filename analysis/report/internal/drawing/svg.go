@@ -9,9 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
-	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -34,14 +32,6 @@ func (s *svg) FillString(face font.Face, at vg.Point, text string) {
 	s.Canvas.FillString(face, at, text)
 }
 
-func hasLetter(face font.Face, r rune) bool {
-	index, err := face.Face.GlyphIndex(&sfnt.Buffer{}, r)
-	return err == nil && index != 0 && r <= 0xffff
-}
-
-// fontFile returns a copy, since fpdf writes to the bytes that it is given.
-func fontFile() []byte { return slices.Clone(liberationsansregular.TTF) }
-
 func (s *svg) WriteTo(w io.Writer) (int64, error) {
 	var plain bytes.Buffer
 	if _, err := s.Canvas.WriteTo(&plain); err != nil {
@@ -50,7 +40,7 @@ func (s *svg) WriteTo(w io.Writer) (int64, error) {
 	slices.Sort(s.letters)
 	// The report holds many figures, so each choice of letters needs a name of its own.
 	family := fmt.Sprintf("sans%08x", crc32.ChecksumIEEE([]byte(string(s.letters))))
-	subset := base64.StdEncoding.EncodeToString(fpdf.UTF8CutFont(fontFile(), string(s.letters)))
+	subset := base64.StdEncoding.EncodeToString(fpdf.UTF8CutFont(fontFile(textFont), string(s.letters)))
 	// A search of the file for numbers that are not finite, or huge, must not find them here.
 	subset = strings.NewReplacer("NaN", "Na%4E", "Inf", "In%66", "+", "%2B").Replace(subset)
 	style := fmt.Sprintf("<style>@font-face{font-family:%s;src:url(data:font/ttf;base64,%s)}</style>\n</svg>", family, subset)

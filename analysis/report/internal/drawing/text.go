@@ -19,10 +19,8 @@ const (
 	loweredDigits = "₀₁₂₃₄₅₆₇₈₉₋₊₌₍₎ᵢⱼₖₘₙₜ"
 )
 
-var typeface = font.Font{Typeface: "Liberation", Variant: "Sans"}
-
 func textStyle(size vg.Length) text.Style {
-	return text.Style{Color: color.Black, Font: font.From(typeface, size), Handler: scripted{text.Plain{Fonts: font.DefaultCache}}}
+	return text.Style{Color: color.Black, Font: font.From(textFont, size), Handler: scripted{text.Plain{Fonts: font.DefaultCache}}}
 }
 
 // Number writes a number with at most some significant digits, and with a power of ten if it is very small or very large.
@@ -94,8 +92,7 @@ func (s scripted) face(f font.Font, r run) font.Face {
 
 func (s scripted) Box(line string, f font.Font) (width, height, depth vg.Length) {
 	for _, r := range splitRuns(line) {
-		face := s.face(f, r)
-		width += face.Width(r.text)
+		width += textWidth(s.face(f, r), r.text)
 	}
 	extents := s.Extents(f)
 	return width, extents.Ascent, extents.Descent
@@ -119,7 +116,7 @@ func (s scripted) Draw(c vg.Canvas, line string, style text.Style, at vg.Point) 
 	for _, r := range splitRuns(line) {
 		face, shift := s.face(style.Font, r), [...]vg.Length{-0.18, 0, 0.38}[r.level+1]
 		c.FillString(face, vg.Point{X: at.X, Y: at.Y + shift*style.Font.Size}, r.text)
-		at.X += face.Width(r.text)
+		at.X += textWidth(face, r.text)
 	}
 }
 

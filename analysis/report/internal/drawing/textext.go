@@ -4,15 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/diffnet/diffnet/internal/input"
 )
 
 // texText spells plain text for TeX, so that nothing in it is a command. It needs no package and no font beyond LaTeX's own.
 func texText(s string) string {
 	var spelled strings.Builder
-	for _, r := range splitRuns(norm.NFC.String(clean(s))) {
+	for _, r := range splitRuns(norm.NFC.String(unstyled(clean(s)))) {
 		switch digits := strings.ReplaceAll(r.text, "−", "-"); r.level {
 		case 1:
 			spelled.WriteString("$^{" + digits + "}$")
@@ -63,6 +66,17 @@ func texLetter(letter string) string {
 	return `{\ifdefined\Uchar` + native.String() + `\else?\fi}`
 }
 
+var nativeLetter = input.Pattern(`\\Uchar(\d+) `)
+
+// lackingInTeX returns the letters of a file that texLetter could not spell.
+func lackingInTeX(file []byte) (letters []rune) {
+	for _, match := range nativeLetter().FindAllSubmatch(file, -1) {
+		code, _ := strconv.ParseInt(string(match[1]), 10, 32)
+		letters = append(letters, rune(code))
+	}
+	return letters
+}
+
 // texAccent puts a combining accent on a letter that is spelt already. It returns "" if TeX lacks either.
 func texAccent(accent rune, letter string) string {
 	const (
@@ -102,7 +116,7 @@ func texSymbol(letter rune) string {
 		'−': `$-$`, '×': `$\times$`, '±': `$\pm$`, '·': `$\cdot$`, '°': `$^\circ$`, '≤': `$\le$`, '≥': `$\ge$`, '≈': `$\approx$`, '→': `$\to$`, '∞': `$\infty$`, 'µ': `$\mu$`,
 		'–': `--`, '—': `---`, '‘': "`", '’': `'`, '“': "``", '”': `''`, '\u00a0': `~`,
 		'ß': `{\ss}`, 'ø': `{\o}`, 'Ø': `{\O}`, 'æ': `{\ae}`, 'Æ': `{\AE}`, 'œ': `{\oe}`, 'ł': `{\l}`, 'Ł': `{\L}`, 'ı': `{\i}`,
-		'Œ': `{\OE}`, '§': `$\mathsection$`, '′': `$'$`, '…': `\ldots{}`, '½': `$\frac12$`, '⁄': `/`,
+		'Œ': `{\OE}`, '§': `$\mathsection$`, '′': `$'$`, '…': `\ldots{}`, '½': `$\frac12$`, '⁄': `/`, 'ℝ': `$\mathrm{I\!R}$`,
 	}[letter]
 }
 
