@@ -46,7 +46,11 @@ func (s *system) linearise(bias []float64) error {
 	s.coarse = nil
 	s.combineFirst(bias)
 	for k := range n {
-		s.curvatures[k] = hessian.At(&s.descended[k], s.estimate(k))
+		if s.dense {
+			s.curvatures[k] = hessian.Formed(&s.descended[k], s.estimate(k))
+		} else {
+			s.curvatures[k] = hessian.At(&s.descended[k], s.estimate(k))
+		}
 	}
 	for _, class := range s.Classes {
 		sum := mat.NewSymDense(m, nil)

@@ -58,7 +58,21 @@ type external struct {
 	err    error
 	// fetched holds the last prefetched gradients, by their points' bits.
 	fetched map[string][]float64
+	// hessians holds those that a program was last asked for, the newest first. The theory comes back to the same few points.
+	hessians []differenced
 }
+
+// differenced is a Hessian by columns, before it is made symmetric.
+type differenced struct {
+	point   string
+	columns [][]float64
+}
+
+// A cost keeps so many Hessians, in no more memory than its program takes anyway.
+const (
+	mostHessians       = 12
+	mostHessianNumbers = 3_000_000
+)
 
 func newExternal(spec Spec, open func(Spec) (Oracle, error)) *external {
 	c := &external{spec: spec}
@@ -141,13 +155,45 @@ func (c *external) slopes(w []float64, directions [][]float64) [][]float64 {
 
 func norm(x []float64) float64 { return floats.Norm(x, 2) }
 
-func (c *external) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
-	axes := make([][]float64, len(w))
-	for i := range axes {
-		axes[i] = make([]float64, len(w))
-		axes[i][i] = 1
+// recall returns the Hessian at a point, with no columns if it is not kept.
+func (c *external) recall(w []float64) differenced {
+	wanted := differenced{point: bits(w)}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.IndexFunc(c.hessians, wanted.samePoint); i >= 0 {
+		return c.hessians[i]
 	}
-	columns := c.slopes(w, axes)
+	return wanted
+}
+
+func (h differenced) samePoint(other differenced) bool { return h.point == other.point }
+
+func (c *external) keep(h differenced) {
+	most := min(mostHessians, mostHessianNumbers/(len(h.columns)*len(h.columns)))
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	kept := slices.Insert(slices.DeleteFunc(c.hessians, h.samePoint), 0, h)
+	c.hessians = slices.Delete(kept, min(most, len(kept)), len(kept))
+}
+
+func (c *external) hessianColumns(w []float64) [][]float64 {
+	h := c.recall(w)
+	if h.columns == nil {
+		axes := make([][]float64, len(w))
+		for i := range axes {
+			axes[i] = make([]float64, len(w))
+			axes[i][i] = 1
+		}
+		h.columns = c.slopes(w, axes)
+	}
+	if c.spec.Command != nil {
+		c.keep(h)
+	}
+	return h.columns
+}
+
+func (c *external) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
+	columns := c.hessianColumns(w)
 	for i := range w {
 		for j := i; j < len(w); j++ {
 			dst.SetSym(i, j, dst.At(i, j)+float64(weight*(columns[i][j]+columns[j][i])/2))

@@ -24,10 +24,15 @@ type Matrix struct {
 
 // At returns a blend's Hessian at a point.
 func At(blend *cost.Blend, point []float64) Matrix {
-	h, m := Matrix{blend: blend, point: point}, len(point)
-	if m > MaxStoredDimension && (m > largestStored || blend.ProductWork() < float64(m*m)/4) {
-		return h
+	if m := len(point); m > MaxStoredDimension && (m > largestStored || blend.ProductWork() < float64(m*m)/4) {
+		return Matrix{blend: blend, point: point}
 	}
+	return Formed(blend, point)
+}
+
+// Formed is At for a caller that will take at least as many products as there are coordinates.
+func Formed(blend *cost.Blend, point []float64) Matrix {
+	h, m := Matrix{blend: blend, point: point}, len(point)
 	formed := blend.Hessian(point)
 	h.rows = make([]float64, m*m)
 	for i := range h.rows {
