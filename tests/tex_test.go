@@ -51,7 +51,8 @@ func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 	if log := compileTeX(t, dir, "bias.tex"); !strings.Contains(log, "(1 page") {
 		t.Error(log)
 	}
-	if source := string(read(t, dir, "figures", "msd.tex")); !strings.Contains(source, `B$\acute{\eta}$`) || strings.Contains(source[strings.Index(source, "title={"):][:400], "Uchar") {
+	_, source, _ := strings.Cut(string(read(t, dir, "figures", "msd.tex")), "title={")
+	if !strings.Contains(source, `B$\acute{\eta}$`) || strings.Contains(source[:400], "Uchar") {
 		t.Errorf("a letter of the title is lost:\n%.2000s", source)
 	}
 	figures := []string{"bias", "msd", "learning-3", "msd-by-node", "network"}

@@ -9,7 +9,7 @@ import (
 func TestAProgramIsAskedOnceForTheHessianAtAPoint(t *testing.T) {
 	const dimension = 5
 	asked := 0
-	cubes := func(points [][]float64) (gradients [][]float64, _ error) {
+	var cubes Oracle = func(points [][]float64) (gradients [][]float64, _ error) {
 		asked += len(points)
 		for _, w := range points {
 			gradient := make([]float64, len(w))

@@ -19,8 +19,8 @@ const (
 	mostTeXDashes = 1500
 	// mostTeXPlots is the most lines of a chart that may each be a plot.
 	mostTeXPlots = 200
-	mostTeXLinks  = 4000
-	mostTeXDiscs  = 2500
+	mostTeXLinks = 4000
+	mostTeXDiscs = 2500
 )
 
 // thin keeps the ends of a long line, and its lowest and highest point in each of some strips.
