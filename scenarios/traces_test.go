@@ -181,11 +181,12 @@ func TestStepsAndVariancesComeFromAFile(t *testing.T) {
 	})
 }
 
-// workbookOf returns an .xlsx file with some sheets, which are given as the XML of their rows. Its shared texts are source, target and a.
+// workbookOf returns an .xlsx file with some sheets, which are given as the XML of their rows. Its shared texts are source, target, "a, #1" and 東京.
 func workbookOf(t *testing.T, sheets ...string) string {
 	parts := map[string]string{
-		"xl/styles.xml":        `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
-		"xl/sharedStrings.xml": `<sst count="3"><si><t>source</t></si><si><t>target</t></si><si><r><t>a, </t></r><r><t>#1</t></r></si></sst>`,
+		"xl/styles.xml": `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+		"xl/sharedStrings.xml": `<sst count="4"><si><t>source</t></si><si><t>target</t></si><si><r><t>a, </t></r><r><t>#1</t></r></si>` +
+			`<si><t>東京</t><rPh sb="0" eb="2"><t>トウキョウ</t></rPh><phoneticPr fontId="1"/></si></sst>`,
 	}
 	var names, links string
 	for i, rows := range sheets {
@@ -217,6 +218,8 @@ func TestASheetIsReadAsATable(t *testing.T) {
 		header = `<row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c></row>`
 		links  = header + `<row r="3"><c r="B3" t="s"><v>2</v></c><c r="C3"><v>7</v></c></row>` +
 			`<row r="5"><c r="B5"><v>7</v></c><c r="C5" t="inlineStr"><is><t>b</t></is></c></row>`
+		counted = `<row r="4"><c r="Z4"/><c><v>1</v></c><c t="inlineStr"><is><r><t>a</t></r><r><rPr><b/></rPr><t>b&amp;</t></r></is></c></row>` +
+			`<x:row xmlns:x="x"><x:c r="AA5"><x:v>1</x:v></x:c><x:c t="s"><x:v>3</x:v></x:c></x:row>`
 		other = `<row r="1"><c r="A1"><v>4</v></c><c r="B1"><v>5</v></c></row>`
 	)
 	check(t, "topology: {file: %s, %s}", size, []toolCase{
@@ -229,7 +232,9 @@ func TestASheetIsReadAsATable(t *testing.T) {
 		{workbookOf(t, links+"<row"), "", "error ... cannot read the workbook"},
 		{workbookOf(t, `<row r="1"><c r="A1" t="s"><v>-1</v></c></row>`), "", "error ... points to no text"},
 		{workbookOf(t, `<row r="1"><c r="A1" t="s"><v>9</v></c></row>`), "", "error ... row 1"},
-		{workbookOf(t, `<row><c><v>1</v></c></row>`), "", "error ... does not say where it is"},
+		{workbookOf(t, `<row r="1"><c r="1A"><v>1</v></c></row>`), "", "error ... outside the sheet"},
+		{workbookOf(t, counted), "", "3/2 [1 ab& 東京] []"},
+		{workbookOf(t, counted+`<row><c r="Z6"/><c><v>7</v></c></row>`), "", "error ... f:6: a node has no name"},
 		{"a b\n", "sheet: 1", "error ... applies only to an .xlsx file"},
 	})
 }

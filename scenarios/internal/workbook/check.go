@@ -13,50 +13,57 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 )
 
-// The library trusts a file. It takes a sheet that is cut short for a whole one, believes counts and
-// positions, and misreads two rare kinds of text. This file refuses such a workbook before the library sees it.
+// The library trusts a file. It takes a sheet that is cut short for a whole one, and believes
+// counts and positions. This file refuses such a workbook before the library sees it.
 
-func check(archive *zip.Reader, maxBytes int) error {
+// check returns the parts that need tidying.
+func check(archive *zip.Reader, maxBytes int) (untidy []*zip.File, err error) {
 	room := uint64(maxBytes)
 	for _, part := range archive.File {
 		if !strings.HasPrefix(part.Name, "xl/") || !strings.HasSuffix(part.Name, ".xml") && !strings.HasSuffix(part.Name, ".rels") {
 			continue
 		}
 		if part.UncompressedSize64 > room {
-			return errTooLarge
+			return nil, errTooLarge
 		}
 		room -= part.UncompressedSize64
-		if err := checkPart(part, maxBytes); err != nil {
-			return fmt.Errorf("%s: %w", input.Shorten(part.Name), err)
+		tidy, err := checkPart(part, maxBytes)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", input.Shorten(part.Name), err)
+		}
+		if !tidy {
+			untidy = append(untidy, part)
 		}
 	}
-	return nil
+	return untidy, nil
 }
 
-var cellReference = input.Pattern(`^[A-X]?[A-Z]{1,2}\d+$`)
+var cellReference = input.Pattern(`^([A-X]?[A-Z]{1,2}\d+)?$`)
 
-func checkPart(part *zip.File, maxBytes int) error {
+func checkPart(part *zip.File, maxBytes int) (tidy bool, err error) {
 	content, err := part.Open()
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer func() { _ = content.Close() }()
 	decoder := xml.NewDecoder(content)
 	// parents holds the elements that are open, and shared says that the last cell points to a shared text.
 	var parents []string
 	var shared bool
+	tidy = true
 	for {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
-			return nil
+			return tidy, nil
 		} else if err != nil {
-			return err
+			return false, err
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
 			if err := checkElement(token, parents, maxBytes); err != nil {
-				return err
+				return false, err
 			}
+			tidy = tidy && !needsTidying(token, parents)
 			if token.Name.Local == "c" {
 				shared = attribute(token, "t") == "s"
 			}
@@ -65,7 +72,7 @@ func checkPart(part *zip.File, maxBytes int) error {
 			parents = parents[:len(parents)-1]
 		case xml.CharData:
 			if shared && slices.Contains(parents, "v") && slices.Contains(token, '-') {
-				return errors.New("a cell points to no text")
+				return false, errors.New("a cell points to no text")
 			}
 		}
 	}
@@ -77,9 +84,7 @@ func checkElement(element xml.StartElement, parents []string, maxBytes int) erro
 	case len(parents) > maxNesting:
 		return errors.New("it is nested too deeply")
 	case name == "c" && slices.Contains(parents, "row") && !cellReference().MatchString(attribute(element, "r")):
-		return errors.New("a cell does not say where it is")
-	case name == "rPh" || name == "r" && slices.Contains(parents, "is"):
-		return errors.New("a text has a phonetic guide, or several styles")
+		return errOutside
 	case len(parents) == 0:
 		if count, _ := strconv.Atoi(attribute(element, "count")); count < 0 || count > maxBytes/leastBytesPerText {
 			return errTooLarge

@@ -78,7 +78,11 @@ func open(data []byte, maxBytes int) (*xlsxreader.XlsxFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := check(archive, maxBytes); err != nil {
+	untidy, err := check(archive, maxBytes)
+	if untidy != nil {
+		archive, err = tidied(archive, untidy)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return xlsxreader.NewReaderZip(archive)
@@ -131,7 +135,10 @@ func textOf(book *xlsxreader.XlsxFile, name string, maxBytes int) (string, error
 	return text.String(), nil
 }
 
-var errTooLarge = errors.New("it unpacks to more than any file may")
+var (
+	errTooLarge = errors.New("it unpacks to more than any file may")
+	errOutside  = errors.New("a cell is outside the sheet")
+)
 
 // quote keeps a cell from being taken for several, or for a comment.
 func quote(cell string) string {
