@@ -158,7 +158,8 @@ func (f *file) labelsEdges(columns [3]int) (bool, error) {
 		case distinct && !first.meets(second) && !first.meets(third) && (second.meets(third) || t.CountsRows(columns[0]) && !second.all(table.Numeric)):
 			return true, nil
 		case t.Header == nil && t.Delimiter() == ' ' && (third.meets(first) || third.meets(second) || len(t.Rows) > 1 && len(first)+len(second) == 2):
-			return false, place.Errorf("%s names nodes too; %s", t.Name(columns[2]), blanksAdvice)
+			return false, place.Errorf("%s names nodes too; %s. If one column is something else, such as a time, number the nodes' two with source and target",
+				t.Name(columns[2]), blanksAdvice)
 		}
 		return false, nil
 	}
