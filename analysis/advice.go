@@ -75,7 +75,7 @@ func (r *Result) advisable() (all []*Experiment) {
 // unbalanced reports whether unequal weights q cause a bias, which other weights or steps might remove.
 func (p *Prediction) unbalanced(e *scenarios.Experiment) bool {
 	unbiased := p.Exact != nil && *p.Exact // as where all nodes have the same minimiser
-	return e.Algorithm().Theorem.Biased && !p.Assumptions[balance].Holds && !unbiased
+	return e.Algorithm().Theorem.Biased && !p.network.lies && !p.Assumptions[balance].Holds && !unbiased
 }
 
 // advise gives advice where there is none yet.

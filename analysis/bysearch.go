@@ -162,7 +162,7 @@ func (p *Prediction) adopt(d *derivation, rounds int) {
 	last := slices.Clone(d.end.state)
 	d.form.AdvanceRounds(last, rounds)
 	copy(p.Bias.Values, p.fromReference(d.form.Estimates(last)))
-	p.omitNodesDown()
+	p.omitNodesLeftOut()
 	rate := d.gradientRate
 	if p.modes.atPoint.Stable() {
 		rate = p.modes.atPoint.Rate * float64(d.form.Period())

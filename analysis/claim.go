@@ -21,7 +21,7 @@ func (p *Prediction) doubtsClaim(e *scenarios.Experiment) bool {
 func (p *Prediction) claimed() *Prediction {
 	claim := *p
 	claim.Bias = PerNode{Names: p.Bias.Names, Values: p.biasOfOptimum()}
-	claim.omitNodesDown()
+	claim.omitNodesLeftOut()
 	claim.Approximate, claim.end.doubt = "", ""
 	return &claim
 }

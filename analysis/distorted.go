@@ -188,5 +188,5 @@ func (p *Prediction) adoptTrueEnd(way trueWay, round *theory.System) {
 	p.end.followed, p.end.doubt = true, ""
 	p.end.uncertainty = way.spread
 	copy(p.Bias.Values, p.fromReference(way.end))
-	p.omitNodesDown()
+	p.omitNodesLeftOut()
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/theory"
 )
 
 // judgeDivergence accuses a run only if a proof covers its whole path.
@@ -22,6 +23,8 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s while it was accelerated, which a plain run cannot; try accelerate: false", ending)
 	case proven && j.measured != nil:
 		j.conclude(Disagrees, "%s, though it is proven not to within %s", ending, j.plan.BoundName())
+	case math.IsNaN(norm(j.m.Estimates)) && j.plan.Dynamics(j.m.Faults).EverLies(theory.Bends):
+		j.conclude(Inconclusive, "%s: under a lie, some estimates are no longer numbers", ending)
 	case lost != "":
 		j.conclude(Inconclusive, "%s: some estimates are not numbers%s, so look in %s for %s",
 			ending, lost, j.plan.Strategy, j.suspects())

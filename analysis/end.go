@@ -111,6 +111,31 @@ func (e question) whereNotExact(p *Prediction, round *theory.System) string {
 	return ""
 }
 
+// whyPastLiesMatter says why a lie that is over, and was not affine, leaves the end unknown, or returns "".
+// It may have left numbers that are not finite, which nothing forgets.
+func (e question) whyPastLiesMatter(p *Prediction) theory.Reason {
+	setting := e.Dynamics(lasting(e.faults, e.round))
+	if !setting.EverLies(theory.Bends) || p.atPredicted(p.Bias.Values) == nil {
+		return ""
+	}
+	const why = "a lie that is over was not of the form a x + b, and "
+	if p.end.conserving && setting.Faults.Random() {
+		return why + "chance decides how far it moved what is conserved"
+	}
+	s, exists := e.newSearch(setting, e.derivationBudget())
+	if !exists {
+		return why + "its rounds could not be followed"
+	}
+	state := s.form.Start(setting.Initial)
+	if !s.form.Follow(state, 0, s.budget) {
+		return why + "its rounds could not be followed"
+	}
+	if !(norm(state) < math.MaxFloat64) {
+		return why + "left estimates that are not finite"
+	}
+	return ""
+}
+
 // omitBias removes what a prediction says of where a run ends.
 func (p *Prediction) omitBias(why theory.Reason) {
 	p.Approximate, p.DerivedFrom = "", ""
@@ -128,9 +153,9 @@ func (p *Prediction) fillBias(x float64) {
 	}
 }
 
-// omitNodesDown removes the bias of the nodes that are down at the end.
-func (p *Prediction) omitNodesDown() {
-	for _, k := range p.network.regime.Down {
+// omitNodesLeftOut removes the bias of the nodes that do not count at the end.
+func (p *Prediction) omitNodesLeftOut() {
+	for _, k := range p.network.leftOut {
 		fill(p.Bias.At(k), math.NaN())
 	}
 }

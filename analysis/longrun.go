@@ -35,7 +35,7 @@ func (e question) predictSteadyState(p *Prediction) {
 	byChance := setting.Faults.Random() || setting.Rota.Random()
 	scattered := (p.end.scatters || p.Exact == nil) && byChance || p.Exact == nil && setting.Compresses()
 	switch regime := p.network.regime; {
-	case setting.WhyNoTheory() != "" || p.network.changing != "" || len(regime.Down) == e.Graph.Len():
+	case setting.WhyNoTheory() != "" || p.network.changing != "" || len(p.network.leftOut) == e.Graph.Len():
 	case p.unstable():
 		p.MeanSquareStable = new(false)
 		p.MSDDB = record.Float(math.Inf(1))
@@ -184,7 +184,7 @@ func (p *Prediction) adoptStability(steady moments.Steady) {
 // stateOfBias returns the steady state of estimates that rest at the predicted point.
 // A node that is running and has no bias makes all unknown.
 func (e question) stateOfBias(p *Prediction) (steady moments.Steady) {
-	leftOut := e.Reference.LeftOut(p.network.regime.Down)
+	leftOut := p.network.leftOut
 	m, running := len(e.optimum), float64(e.Graph.Len()-len(leftOut))
 	bias, gaps := p.Bias, PerNode{Names: p.Bias.Names, Values: p.offOptimum(p.Bias.Values)}
 	if p.BiasDB < -math.MaxFloat64 { // only rounding is left of it
@@ -223,7 +223,7 @@ func (p *Prediction) adoptExactMean(estimates []float64) {
 	}
 	p.end.sharp = true
 	copy(p.Bias.Values, p.fromReference(estimates))
-	p.omitNodesDown()
+	p.omitNodesLeftOut()
 	p.end.uncertainty = max(p.end.uncertainty, 1e-9*p.end.scale)
 	if p.network.regime.Fluctuating {
 		p.Approximate = "the bias is exact, but not its limit or the mean's stability, since " + p.Approximate

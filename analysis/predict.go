@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
@@ -96,6 +97,9 @@ type networkFacts struct {
 	faults fault.Schedule
 	regime meanmatrix.Regime
 	size   theory.Size
+	// leftOut lists the nodes that count in no score, and lies says that some node does at the end.
+	leftOut down.Nodes
+	lies    bool
 	// fromLateShares says that some of the faults stand for the messages that a run had late.
 	fromLateShares bool
 	// changing says why the prediction was withdrawn, or is empty.
@@ -189,6 +193,8 @@ func (e question) predict() *Prediction {
 		network:    networkFacts{faults: e.faults, regime: regime, size: round.Size()},
 		modes:      modeFacts{decay: math.NaN()}, StableNote: string(round.WhyNoTheory()),
 	}
+	p.network.leftOut = e.Reference.LeftOut(regime.Down, round.Faults.Lying(e.round))
+	p.network.lies = round.EndsInLies()
 	p.setReference(e.Reference)
 	p.end.beyondChecks = round.WhyDrawsDepend() != ""
 	if !e.Costs.Quadratic() {
@@ -209,6 +215,9 @@ func (e question) predict() *Prediction {
 	p.moveToReference()
 	p.Assumptions = assumptions(e.Experiment, p, round)
 	e.predictEnd(p, round)
+	if why := e.whyPastLiesMatter(p); why != "" {
+		p.omitBias(why)
+	}
 	if round.Period() > 1 && !e.Costs.Quadratic() && !round.Proven() {
 		p.end.doubt = cmp.Or(p.end.doubt, "with costs that are not quadratic, a cycle may have other orbits; take a smaller step")
 	}

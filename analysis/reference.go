@@ -25,7 +25,7 @@ func (p *Prediction) setReference(r reference.Reference) {
 	p.Reference = r.Kind()
 	if !r.IsOptimum() {
 		names := p.Bias.Names
-		p.ReferencePoints = PerNode{Names: names, Values: r.At(p.Optimum, p.network.regime.Down).All(len(names))}
+		p.ReferencePoints = PerNode{Names: names, Values: r.At(p.Optimum, p.network.leftOut).All(len(names))}
 	}
 }
 

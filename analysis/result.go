@@ -88,7 +88,9 @@ type Outcome struct {
 	// Conformance is given for a user's program that has a like.
 	Conformance *Conformance `json:"conformance,omitempty"`
 	// Down lists the nodes that were not running at the end. Their estimates are their last.
-	Down           []string `json:"down,omitempty"`
+	Down []string `json:"down,omitempty"`
+	// Lying lists those that lied at the end.
+	Lying          []string `json:"lying,omitempty"`
 	Estimates      PerNode  `json:"estimates"`
 	StandardErrors PerNode  `json:"standard_errors,omitzero"`
 	// Last holds the scores of the last round. It is nil for an older run, and for one that was killed.
@@ -209,6 +211,7 @@ func (e *Experiment) compare(m *record.Measurement) {
 	e.Outcome = &Outcome{
 		Status: m.Status, Rounds: m.Rounds, Accelerated: m.Accelerated, Trials: e.Plan.Trials,
 		Down: e.Plan.Names(m.Faults.Down(m.Rounds)), Estimates: PerNode{Names: names, Values: m.Estimates},
+		Lying:  e.Plan.Names(m.Faults.Lying(m.Rounds)),
 		Faults: m.Faults, Last: lastScores(m, names), SkippedRounds: skippedRounds(m, names),
 		KeptEvery: m.Trajectory.Every, Trajectory: m.Trajectory,
 	}
@@ -226,6 +229,11 @@ func (e *Experiment) compare(m *record.Measurement) {
 		e.checkPredictors(m)
 	}
 	e.judgeConformance(m)
+}
+
+// Counted returns how many nodes count in the scores at the end of a run.
+func (e *Experiment) Counted() int {
+	return e.Plan.Graph.Len() - len(e.Plan.Reference.LeftOut(e.Faults.Down(e.Rounds), e.Faults.Lying(e.Rounds)))
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.

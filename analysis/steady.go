@@ -206,13 +206,13 @@ func (e *Experiment) sumsGiveVariance(m *record.Measurement) bool {
 	square := math.Pow(norm(m.Estimates), 2) / float64(e.Plan.Graph.Len())
 	grain := epsilon * (float64(m.Rounds)*square + eFold*slices.Max(m.Curve.MSD.Means))
 	resolved := grain < math.Sqrt(square*variance)+variance
-	return resolved && transient+grain/math.Sqrt(window) < negligible*variance && !e.Plan.Dynamics(m.Faults).Drifts()
+	return resolved && e.Counted()+len(e.Down) == e.Plan.Graph.Len() && transient+grain/math.Sqrt(window) < negligible*variance && !e.Plan.Dynamics(m.Faults).Drifts()
 }
 
 // spreadOfTrials returns the variance between the trials' errors, which is the MSD less the squared error of
 // their mean. It returns NaN if rounding has left nothing of that.
 func (e *Experiment) spreadOfTrials(c *record.Curve, steady *steadyCurve) float64 {
-	running, trials := float64(e.Plan.Graph.Len()-len(e.Down)), float64(e.Trials)
+	running, trials := float64(e.Counted()), float64(e.Trials)
 	var bias float64
 	for _, round := range steady.rounds {
 		bias += c.Bias[c.Position(round)] / running / float64(len(steady.rounds))

@@ -22,7 +22,7 @@ func (e question) variance(p *Prediction) float64 {
 	if e.Batch == 0 || e.Periods != nil || e.Setup.Rota != nil || e.faults.Index().Means(quiet, e.round).Random {
 		return math.NaN()
 	}
-	hasALimit := e.Algorithm().Theorem.Biased && e.Dynamics(e.faults).WhyNoTheory() == "" && p.Notes == nil
+	hasALimit := e.Algorithm().Theorem.Biased && e.Dynamics(e.faults).WhyNoTheory() == "" && p.Notes == nil && !p.network.lies
 	if !hasALimit || !p.Assumptions[primitivity].Holds {
 		return math.NaN()
 	}

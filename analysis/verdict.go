@@ -111,7 +111,7 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 
 // targetName returns what to call the point at which an algorithm is predicted to end.
 func targetName(a algorithm.Algorithm, p *Prediction) string {
-	if a.Theorem.InPaper {
+	if a.Theorem.InPaper && !p.network.lies {
 		return "(8)"
 	}
 	proven, derived := a.Theorem.Exact() && p.DerivedFrom == "", !a.Theorem.KnowsModes() && p.Exact != nil && *p.Exact
@@ -146,7 +146,7 @@ func (j *judgement) compare() {
 		}
 	}
 	if j.measured == nil {
-		c.BiasDB = decibels([]float64{liveNorm(PerNode{Names: names, Values: p.fromReference(j.m.Estimates)}, p.network.regime.Down)})
+		c.BiasDB = decibels([]float64{liveNorm(PerNode{Names: names, Values: p.fromReference(j.m.Estimates)}, p.network.leftOut)})
 		c.Error = notKnown
 	}
 	j.resolve(resolution)

@@ -134,6 +134,10 @@ func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
 		c.notBefore = began.Add(time.Duration(float64(leg.Through-leg.After) / speed * float64(time.Second)))
 	}
 	c.chooseSamples(&leg)
+	for _, i := range leg.Experiments {
+		t := c.tracks[i]
+		t.states.forget(t.pacer.stretches().ByBoundary[leg.After+1].Forgetting(leg.After + 1))
+	}
 	outcome, err := c.network.run(ctx, leg)
 	if err != nil {
 		return err

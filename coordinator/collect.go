@@ -85,6 +85,16 @@ func (n *nodeStates) restart(state []float64, crashed down.Nodes) {
 	}
 }
 
+// forget has some nodes go back to the start, when they next run.
+func (n *nodeStates) forget(nodes down.Nodes) {
+	for _, k := range nodes {
+		n.stale = true
+		for trial := range n.byNode[k] {
+			n.byNode[k][trial].Forgets = true
+		}
+	}
+}
+
 // mean returns the estimates, averaged over trials.
 func (n *nodeStates) mean() []float64 {
 	m := n.plan.Costs.Dimension()

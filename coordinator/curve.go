@@ -95,9 +95,8 @@ func (s *scorer) extendCurve(leg msg.Leg) {
 	room, _ := sampleRoom.Get().(*[]float64)
 	defer sampleRoom.Put(room)
 	s.states.unpackSamples(leg.Down, room)
-	states := s.states.running(leg.Down)
-	if wanted := s.curveRounds(leg); len(wanted) > 0 && len(states) > 0 {
-		s.gauge().Extend(&s.measured.Curve, leg, states, wanted)
+	if wanted, nodes := s.curveRounds(leg), s.nodesIn(leg.Through); len(wanted) > 0 && s.gauge().Scores(nodes) {
+		s.gauge().Extend(&s.measured.Curve, leg, nodes, wanted)
 	}
 	s.extendTrajectory(leg)
 	for state := range s.states.live(leg.Down) {
@@ -107,8 +106,13 @@ func (s *scorer) extendCurve(leg msg.Leg) {
 
 // scoreEnd scores each node's last estimates.
 func (s *scorer) scoreEnd() {
-	crashed := s.pacer.stretches().Down(s.measured.Rounds)
-	if states := s.states.running(crashed); len(states) > 0 {
-		s.measured.End = s.gauge().End(s.measured.Rounds, states, crashed)
+	if nodes := s.nodesIn(s.measured.Rounds); s.gauge().Scores(nodes) {
+		s.measured.End = s.gauge().End(s.measured.Rounds, nodes)
 	}
+}
+
+// nodesIn returns the nodes as they are after a round that has just been run.
+func (s *scorer) nodesIn(round int) gauge.Nodes {
+	all := s.pacer.stretches()
+	return gauge.Nodes{States: s.states.byNode, Down: all.Down(round), Lying: all.Lies.Lying(round)}
 }

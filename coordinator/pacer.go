@@ -51,6 +51,9 @@ func (p *pacer) allowedAcceleration(round int) converge.Request {
 		return request
 	}
 	faults := p.stretches().Faults().During(round)
+	if faults.Schedule().Lying(round) != nil {
+		return request
+	}
 	quantized := slices.ContainsFunc(faults.Schedule(), func(f fault.Fault) bool { return f.Kind == fault.Quantize })
 	request.Extrapolate = len(e.OverBound(faults.Means(e.Network, round).C)) == 0
 	request.Jump = request.Extrapolate && !e.PlainWhenRandom && !quantized

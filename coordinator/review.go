@@ -153,7 +153,20 @@ func (r *reviewer) divergenceBound(round int, pace converge.Pace) float64 {
 	if pace.Jumps.Period > 0 && !pace.Quadratic { // where a cost flattens out, the rate falls as fast as jumps run away
 		lasts = min(lasts, 1e6*max(pace.Size.Natural/r.stepScale, float64(round)))
 	}
-	return 1e6 * r.stepScale * math.Sqrt(float64(r.plan.Trials)) * lasts
+	return 1e6 * (r.stepScale + r.sizeOfLies(round)) * math.Sqrt(float64(r.plan.Trials)) * lasts
+}
+
+// sizeOfLies returns roughly how far the lies of some round up to this one can move the estimates.
+func (r *reviewer) sizeOfLies(round int) (size float64) {
+	for _, f := range r.pacer.stretches().Lies {
+		for _, told := range []int{f.From, min(round, cmp.Or(f.Until, round))} {
+			law := f.Lie().Law(0, told)
+			if own := math.Abs(law.Value) + math.Sqrt(law.ValueVariance); f.From <= round && own < 1e100 {
+				size += float64(own * float64(len(r.measured.Estimates)))
+			}
+		}
+	}
+	return size
 }
 
 // firstStepSize returns roughly how far the first round moves the estimates, with what the links add to them.

@@ -180,6 +180,9 @@ type State struct {
 	Withheld []int64 `cbor:"11,keyasint,omitempty"`
 	// Evaluated counts the node's gradients, and the rows that went into them.
 	Evaluated [2]int64 `cbor:"12,keyasint,omitzero"`
+	// Forgets tells the node, when it loads this state, to go back to its first estimate and memory, and to drop
+	// the values that it holds. Its counts stay, and so does what its links delay.
+	Forgets bool `cbor:"13,keyasint,omitempty"`
 	// Samples holds the estimate's first coordinate in each round that is sampled in this trial, then its second, and so on.
 	// Moments, unless it is empty, sums up this trial and some that follow, in each sampled round; record.Moments gives its layout.
 	// Only a state that a node reports has either, and they last until its next leg.

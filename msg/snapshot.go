@@ -81,6 +81,7 @@ func appendState(data []byte, s State) []byte {
 	data = appendList(data, s.Late, appendInteger)
 	data = appendList(data, s.Withheld, appendInteger)
 	data = appendInteger(appendInteger(data, s.Evaluated[0]), s.Evaluated[1])
+	data = appendFlag(data, s.Forgets)
 	data = appendSmooth(data, s.Samples)
 	data = appendFloats(data, s.Moments)
 	return appendList(data, s.Gradients, func(data []byte, span [2]int) []byte {
@@ -90,6 +91,13 @@ func appendState(data []byte, s State) []byte {
 
 func appendInteger[T int | int64](data []byte, x T) []byte {
 	return binary.AppendVarint(data, int64(x))
+}
+
+func appendFlag(data []byte, set bool) []byte {
+	if set {
+		return appendInteger(data, 1)
+	}
+	return appendInteger(data, 0)
 }
 
 func appendFloats(data []byte, list []float64) []byte {
@@ -149,6 +157,7 @@ func (r *packedReader) state() (s State) {
 	s.Late = readList(r, 1, r.longInteger)
 	s.Withheld = readList(r, 1, r.longInteger)
 	s.Evaluated = [2]int64{r.longInteger(), r.longInteger()}
+	s.Forgets = r.integer() != 0
 	s.packed = r.smooth()
 	s.Moments = r.floats()
 	s.Gradients = readList(r, 2, func() [2]int { return [2]int{r.integer(), r.integer()} })

@@ -231,10 +231,28 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
 	state.Values = state.Values[ownRows:]
 	g.histories(lane, func(h laneHistory, _ int, _ bool) { h.restore(&state) })
+	if state.Forgets {
+		g.forget(lane)
+	}
 	if len(state.Shift) > 0 {
 		return g.shiftLane(lane, state.Shift)
 	}
 	return nil
+}
+
+// forget carries out a state's Forgets.
+func (g *group) forget(lane int) {
+	first := make([]float64, g.ownRows())
+	if g.first != nil {
+		g.first.Get(first, lane, g.lanes)
+	}
+	g.eachOwnBlock(first, func(block lanes.Block, vector []float64) { block.Set(vector, lane, g.lanes) })
+	g.histories(lane, func(h laneHistory, _ int, delayed bool) {
+		if !delayed {
+			h.stamps[h.lane] = 0
+			h.values.Set(make([]float64, h.rows), h.lane, h.lanes)
+		}
+	})
 }
 
 // shiftLane carries out a state's Shift. The neighbours' values that are delayed or held

@@ -99,12 +99,21 @@ func readFault(v value, e *Experiment) fault.Schedule {
 		f.Arcs = readArcs(v, e.Graph)
 	}
 	kind.Read(&f, v.ownValue)
+	for _, own := range kind.Keys {
+		if own.Form == declare.Formula {
+			f.Sends = v.get(own.Name).formula()
+		}
+	}
+	if v.err != nil {
+		return nil
+	}
 	reportFinding(v, checkFault(f, e))
 	return slices.DeleteFunc(fault.Schedule{f}, kind.Idle)
 }
 
 func checkFault(f fault.Fault, e *Experiment) declare.Finding {
-	return f.Kind.Declaration().Check(f, declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil})
+	around := declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil, Guest: e.Setup.Guest != nil}
+	return f.Kind.Declaration().Check(f, around)
 }
 
 func reportFinding(v value, finding declare.Finding) {

@@ -158,7 +158,7 @@ func readStop(scenario value, e *Experiment) {
 	switch {
 	case setting.Derived() && !setting.LinearText() || setting.WhyNoTheory() != "":
 		limit = erraticCap
-	case e.Accelerate && !e.Random() && e.Algorithm().Theorem.Biased:
+	case e.Accelerate && !e.Random() && e.Algorithm().Theorem.Biased && !setting.EndsInLies():
 		limit = acceleratedCap
 	}
 	if changes := e.Changes(e.Faults); len(changes) > 0 {

@@ -43,7 +43,7 @@ func readReference(scenario value, e *Experiment) {
 			reference.Words(e.Reference.Kind()))
 	}
 	if e.Reference.Kind() == reference.Running {
-		checkCrashes(v, e)
+		checkRunningNodes(v, e)
 	}
 }
 
@@ -97,14 +97,19 @@ func ownMinimisers(v value, e *Experiment) (points []float64) {
 	return points
 }
 
-// checkCrashes refuses scripted crashes that leave the running nodes without an optimum.
-func checkCrashes(v value, e *Experiment) {
+// checkRunningNodes refuses scripted crashes and lies that leave the running nodes without an optimum.
+func checkRunningNodes(v value, e *Experiment) {
 	for _, round := range e.Changes(e.Faults) {
 		crashed := e.Faults.Down(round)
-		if round > e.Stop.Horizon() || len(crashed) == 0 || len(crashed) == e.Graph.Len() {
+		leftOut := e.Reference.LeftOut(crashed, e.Faults.Lying(round))
+		if round > e.Stop.Horizon() || len(leftOut) == 0 || len(crashed) == e.Graph.Len() {
 			continue
 		}
-		if view := e.Reference.At(e.Costs.Optimum(), crashed); !view.Known() {
+		if len(leftOut) == e.Graph.Len() {
+			v.fail("in round %d every node lies or is down, so none is left to score", round)
+			return
+		}
+		if view := e.Reference.At(e.Costs.Optimum(), leftOut); !view.Known() {
 			v.fail("the nodes that run in round %d, which are all but %s, have no unique optimum: %s",
 				round, input.List(e.Names(view.LeftOut), 5), whyNoMinimiser(e.Costs.without(view.LeftOut)))
 			return

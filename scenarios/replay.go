@@ -7,6 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -106,7 +107,9 @@ func (e *Experiment) spellFault(f fault.Fault) *yaml.Node {
 	}
 	kind := f.Kind.Declaration()
 	for _, own := range kind.Keys {
-		if x := kind.Get(f, own); own.Required || x != own.Default {
+		if own.Form == declare.Formula {
+			add(own.Name, scalar(f.Sends))
+		} else if x := kind.Get(f, own); own.Required || x != own.Default {
 			add(own.Name, spellOwn(own, x))
 		}
 	}

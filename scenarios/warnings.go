@@ -9,7 +9,7 @@ import (
 )
 
 // A check returns its warning about an experiment, or "".
-var checks = []func(e *Experiment) string{overBound, runsPlain, beyondTheEnd, waitsInSilence}
+var checks = []func(e *Experiment) string{overBound, runsPlain, beyondTheEnd, waitsInSilence, neverComesBack}
 
 // warnings gives each kind of warning once, for the first experiment that earns it.
 func warnings(experiments []*Experiment) []string {
@@ -63,6 +63,8 @@ func runsPlain(e *Experiment) string {
 		return "accelerate does not apply to a run with a deadline; the run is plain"
 	case len(e.Faults.Only(fault.Quantize)) > 0:
 		return "accelerate does not apply to quantization; rounds under it run plain"
+	case len(e.Faults.Only(fault.Lie)) > 0:
+		return "accelerate does not apply while a node lies; those rounds run plain"
 	case e.PlainWhenRandom && e.Random():
 		return "in edition 1, accelerate does not apply to random faults or mini-batches; rounds under them run plain"
 	}
@@ -72,6 +74,13 @@ func runsPlain(e *Experiment) string {
 func waitsInSilence(e *Experiment) string {
 	if len(e.Faults.Only(fault.Latency)) > 0 && e.Dynamics(nil).Traffic().Gated() {
 		return "a node learns only after the latency that a neighbour sent nothing, so the silence of " + e.Strategy + " saves no time on it"
+	}
+	return ""
+}
+
+func neverComesBack(e *Experiment) string {
+	if slices.ContainsFunc(e.Faults, func(f fault.Fault) bool { return f.Forgets() && f.Until == 0 }) {
+		return "a crash has forgets and no until, so its nodes come back only if inject revives them"
 	}
 	return ""
 }

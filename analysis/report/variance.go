@@ -30,7 +30,7 @@ func (s *sweep) varianceFigures() (figures []figure) {
 		var measured, predicted [2]plotter.XYs
 		var bounds []drawing.Entry
 		for _, e := range group {
-			x, perNode := slices.Max(e.Plan.Steps), 10*math.Log10(float64(e.Plan.Graph.Len()-len(e.Down)))
+			x, perNode := slices.Max(e.Plan.Steps), 10*math.Log10(float64(e.Counted()))
 			c.X.Include(x)
 			if e.Comparison.Unresolved {
 				c.UpperBound(plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB) - perNode}, glyphs[0])

@@ -26,7 +26,7 @@ func (s Setting) ClocksPart() bool {
 	}
 	misses := func(f fault.Fault) bool {
 		if f.Kind == fault.Crash && f.Until > 0 {
-			return f.From <= clock.LeadIn || (f.Until-f.From)%clock.Period != 0 || s.crashesTwice(f)
+			return f.Forgets() || f.From <= clock.LeadIn || (f.Until-f.From)%clock.Period != 0 || s.crashesTwice(f)
 		}
 		return f.Kind == fault.Sleep
 	}

@@ -19,7 +19,7 @@ func (f *Form) disturb(disturbance []float64) {
 	for i := range r.Ops {
 		op := &r.Ops[i]
 		if op.Stage > stage {
-			f.exchange(i, disturbance, r.changes)
+			f.exchange(i, disturbance, r.changes, true)
 			stage++
 		}
 		if f.varying[i] && !op.Kind.Communicates() && !f.applyLinear(r, i, r.changes, disturbance) {

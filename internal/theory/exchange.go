@@ -12,7 +12,7 @@ import (
 	"github.com/diffnet/diffnet/model/weights"
 )
 
-// This file carries a round's messages over the mean links. All of it is linear, so it serves values and
+// This file carries a round's messages over the mean links. Apart from lies it is linear, so it serves values and
 // their derivatives alike.
 
 // weightedSum is what an operation takes from the arcs.
@@ -116,13 +116,15 @@ func MatrixOf(all *rota.Matrices, matrix language.Matrix) weights.Matrix {
 }
 
 // exchange sends some values through what a state delays and holds, and works out all operations that take them.
-// Those lie among the round's from the first that is given.
-func (f *Form) exchange(first int, state []float64, values [][]float64) {
+// Those lie among the round's from the first that is given. disturbed says that all are changes.
+func (f *Form) exchange(first int, state []float64, values [][]float64, disturbed bool) {
 	ops := f.Program.Round.Ops
 	x := ops[first].Stage - 1
 	sent := f.Program.Exchanges[x].Values
+	f.sent = slices.Grow(f.sent[:0], len(ops))[:len(ops)]
 	for _, v := range sent {
-		f.refresh(f.Channels[x][v], f.branch.links.Arrivals[x], state, values[v])
+		f.sent[v] = f.told(f.Channels[x][v], f.branch.round.values[v], values[v], disturbed)
+		f.refresh(f.Channels[x][v], f.branch.links.Arrivals[x], state, f.sent[v])
 	}
 	for i := first; i < len(ops) && ops[i].Stage == x+1; i++ {
 		if ops[i].Kind.Communicates() {
@@ -130,7 +132,7 @@ func (f *Form) exchange(first int, state []float64, values [][]float64) {
 		}
 	}
 	for _, v := range sent {
-		Send(f.Channels[x][v], state, values[v])
+		Send(f.Channels[x][v], state, f.sent[v])
 	}
 }
 
@@ -172,7 +174,7 @@ func (f *Form) combine(i int, state []float64, values [][]float64) {
 	if op.B != language.None {
 		own = op.B
 	}
-	in := arrived{rows: op.Rows(f.M), sent: values[op.A], state: state}
+	in := arrived{rows: op.Rows(f.M), own: values[op.A], sent: f.sent[op.A], state: state}
 	clear(dst)
 	switch op.Kind {
 	case language.Gather:
@@ -200,8 +202,9 @@ func (f *Form) combine(i int, state []float64, values [][]float64) {
 
 // arrived holds what can come over the arcs for one operation.
 type arrived struct {
-	rows        int
-	sent, state []float64
+	rows int
+	// own holds the values as their nodes have them, and sent as they tell them.
+	own, sent, state []float64
 	// rounded is working space.
 	rounded []float64
 }
@@ -231,7 +234,7 @@ func (in *arrived) addDifferences(dst []float64, terms []weightedArc) {
 		if t.resolution != 0 {
 			heard = in.round(heard, t.resolution)
 		}
-		to, own := dst[t.receiver*in.rows:][:len(heard)], in.sent[t.receiver*in.rows:][:len(heard)]
+		to, own := dst[t.receiver*in.rows:][:len(heard)], in.own[t.receiver*in.rows:][:len(heard)]
 		for j, x := range heard {
 			to[j] += float64(t.weight * (x - own[j]))
 		}

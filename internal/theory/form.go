@@ -45,6 +45,8 @@ type Form struct {
 	varying []bool
 	// work is roughly the operations in an Advance, and tangentWork those in a Disturb.
 	work, tangentWork float64
+	// followed is the last round that Follow has run, which a lie may read.
+	followed int
 	// steady makes a round behave as if its values had always been sent.
 	steady bool
 	// resolutions holds each arc's, once the form quantizes.
@@ -55,6 +57,7 @@ type Form struct {
 	banding *banding
 	// These are working space.
 	branchChange, meanChange []float64
+	sent                     [][]float64
 }
 
 // Form returns the system's round, or nil if it has none or that would be too large. The form can also meet the

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
 	"github.com/diffnet/diffnet/internal/numeric/random"
 )
@@ -31,6 +32,8 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 		if f.VaryLosses {
 			f.varyLosses(t, phase, round)
 		}
+		f.forget(state, t.Forgetting)
+		f.followed = round
 		f.runRound(phase, state, (*Form).advance)
 		if round%(lookEvery*period) != 0 {
 			continue
@@ -42,6 +45,19 @@ func (f *Form) Follow(state []float64, more int, budget *linear.Budget) bool {
 		copy(before, state)
 	}
 	return true
+}
+
+// forget makes some nodes as they were at the start. The timeline knows that they hold no value then.
+func (f *Form) forget(state []float64, nodes down.Nodes) {
+	if len(nodes) == 0 {
+		return
+	}
+	first := f.Start(f.setting.Initial)
+	for _, k := range nodes {
+		for name := range f.Program.Kept {
+			copy(f.keptAt(state, name, k), f.keptAt(first, name, k))
+		}
+	}
 }
 
 // varyLosses gives each lossy link another chance, in the rounds soon after a change of the faults.

@@ -8,7 +8,7 @@ import (
 // Lasting returns the links of a round of the period, from 0, once the faults of some round have long lasted.
 func (t *Timeline) Lasting(round, phase int) Links {
 	now := t.stretchOf(round)
-	links := Links{Down: now.down, Awake: now.awake}
+	links := Links{Down: now.down, Awake: now.awake, Lies: now.lies}
 	for exchange := range t.exchanges {
 		if first := t.firstAlike(exchange); first < exchange {
 			links.Arrivals = append(links.Arrivals, links.Arrivals[first])

@@ -6,7 +6,7 @@ import "math"
 // a mean of the estimates, times the square root of its rounds over all trials.
 // It counts only the consensus, which is what matters at small steps.
 func (s *System) NoiseOfMean(estimates []float64) float64 {
-	if s.Regime.Distortion == 0 {
+	if s.Regime.Distortion == 0 || s.EndsInLies() { // a lie ties the consensus down, or sets it adrift
 		return 0
 	}
 	var square float64

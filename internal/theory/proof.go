@@ -16,7 +16,7 @@ func (s Setting) Proven() bool { return s.Batch == 0 && s.Contracts() }
 // not within the algorithm's proven limit, provided that the gradients are fresh.
 func (s Setting) Contracts() bool {
 	limit := s.Algorithm.Theorem.ProvenLimit
-	if limit == nil || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() {
+	if limit == nil || !cost.Builtin(s.Specs[0].Kind) || s.StaleGradients() || s.EverLies(anyLie) {
 		return false
 	}
 	substitutes := s.Remote && s.losesMessages()

@@ -13,6 +13,8 @@ const (
 	CostsNotSmooth  Reason = "the costs are not convex or not smooth"
 	StepDecays      Reason = "the step decays"
 	RoundReadsTime  Reason = "the round depends on t"
+	LieReadsTime    Reason = "a lie depends on t"
+	LieBends        Reason = "a lie is not of the form a x + b with finite a and b, and chance acts on it"
 	PeriodTooLong   Reason = "the schedule's period is too long for a network of this size"
 	ClockTooLong    Reason = "the period of the text's clock is too long for a network of this size"
 	RoundCounts     Reason = "the round depends on a counter that does not repeat"
@@ -29,6 +31,7 @@ const (
 	Compressing   Reason = "the algorithm compresses"
 	FarFromLinear Reason = "the round is far from linear where chance takes it"
 	RoundJumps    Reason = "the round has jumps, as a comparison, a rank or a median makes"
+	LieNotAffine  Reason = "a lie is not of the form a x + b with finite a and b"
 	HeldValuesAge Reason = "on_missing: hold lets what a condition keeps back expire, which is not linear"
 	TooLarge      Reason = "the network is too large for the work that a prediction may take"
 )

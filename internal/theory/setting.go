@@ -107,11 +107,18 @@ func (s Setting) Dimension() int { return s.Specs[0].Dimension }
 func (s Setting) Drifts() bool { return s.Specs[0].Drift() > 0 }
 
 // Exact reports whether the algorithm is proven to have no bias.
-func (s Setting) Exact() bool { return s.Algorithm.Theorem.Exact() }
+func (s Setting) Exact() bool { return s.Algorithm.Theorem.Exact() && !s.EndsInLies() }
 
 // Derived reports whether all that is known of the rounds' modes and fixed points is derived from the program.
-// No theorem covers them where rounds branch.
-func (s Setting) Derived() bool { return !s.Algorithm.Theorem.KnowsModes() || s.Branches() }
+// No theorem covers them where rounds branch, or a node lies.
+func (s Setting) Derived() bool {
+	return !s.Algorithm.Theorem.KnowsModes() || s.Branches() || s.EndsInLies()
+}
+
+// Forgetful returns the crashes that end, and from which the nodes come back as they were at the start.
+func (s Setting) Forgetful() fault.Schedule {
+	return slices.DeleteFunc(s.Faults.Only(fault.Crash), func(f fault.Fault) bool { return !f.Forgets() || f.Until == 0 })
+}
 
 // Compresses reports whether compression changes any value.
 func (s Setting) Compresses() bool { return s.Options.Compression.Lossy(s.Dimension()) }
@@ -125,7 +132,7 @@ func (s Setting) LinearText() bool {
 	if !s.Compresses() {
 		identities = append(identities, language.Compress)
 	}
-	return s.Program().Linear(identities...)
+	return s.Program().Linear(identities...) && !s.endsInLie(Bends)
 }
 
 // LinearRound reports whether the round would be affine with quadratic costs. A program that divides
@@ -135,7 +142,7 @@ func (s Setting) LinearRound() bool {
 		return s.LinearText()
 	}
 	ones := slices.Repeat([]float64{1}, len(s.Steps))
-	distorts := func(f fault.Fault) bool { return f.Profile().Distortion > 0 }
+	distorts := func(f fault.Fault) bool { return f.Profile().Distortion > 0 || f.Kind == fault.Lie }
 	return floats.EqualApprox(s.Push.Transpose().Times(ones), ones, 1e-12) && !slices.ContainsFunc(s.Faults, distorts)
 }
 
@@ -159,10 +166,14 @@ func (s Setting) whyNoForm() Reason {
 		return StepDecays
 	case s.Clock().ReadsTime:
 		return RoundReadsTime
+	case s.endsInLie(ReadsTime):
+		return LieReadsTime
 	case s.Rota.Period() > 1 && s.turnNumbers() > mostBranchNumbers:
 		return PeriodTooLong
 	case s.Clock().Period > 1 && s.turnNumbers()*float64(s.Period()/s.Rota.Period()) > mostBranchNumbers:
 		return ClockTooLong
+	case s.jumpsAtRandom() && s.endsInLie(Bends):
+		return LieBends
 	case s.jumpsAtRandom():
 		return DrawsNotLinear
 	}
@@ -172,6 +183,8 @@ func (s Setting) whyNoForm() Reason {
 // WhyJumps says how the round has jumps in what the nodes keep, or returns "". Such a round is followed, and not linearised.
 func (s Setting) WhyJumps() Reason {
 	switch _, jumps := s.Program().Jumps(); {
+	case !jumps && s.endsInLie(Bends):
+		return LieNotAffine
 	case !jumps:
 		return ""
 	case s.Options.Missing.HoldRounds > 0:
@@ -190,6 +203,7 @@ func (s Setting) RateUnknown() bool { return s.jumpsAtRandom() || s.whyDrawsHave
 
 // WhyPlain says why the algorithm and its options cannot be accelerated, or returns "".
 func (s Setting) WhyPlain() string {
+	s.Faults = s.Faults.Without(fault.Lie) // only the rounds in which one is told run plain
 	jumps, _ := s.Program().Jumps()
 	switch why := s.WhyNoTheory(); {
 	case s.Guest != nil:

@@ -53,6 +53,7 @@ func (s Setting) At(round int) *System { return s.Course().At(round) }
 func (c *Course) At(round int) *System {
 	s := &System{Setting: c.setting, during: round, index: c.faults.During(round)}
 	s.Faults = s.index.Schedule()
+	s.keepLies()
 	s.Regime = s.means(s.index, s.Network)
 	s.Chains = chains(s.Regime)
 	s.awake = s.Faults.Awake(len(s.Steps), round)

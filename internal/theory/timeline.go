@@ -29,6 +29,8 @@ type Arrival struct {
 	// Distorted says that values are changed by more than noise, as by quantization.
 	// Repeated says that a delay has grown, so that the message has been used before.
 	Distorted, Repeated bool
+	// Lies holds those that the sender told when it sent the message, or is nil.
+	Lies *Lies
 }
 
 // Lossy reports whether chance decides if the message arrives.
@@ -39,17 +41,27 @@ type Links struct {
 	Down down.Nodes
 	// Awake holds each node's chance of that, or is nil if none may sleep.
 	Awake []float64
+	// Lies holds those that each node tells, or is nil if none does.
+	Lies []*Lies
+	// Forgetting lists the nodes that begin the round as they were at the start.
+	Forgetting down.Nodes
 	// Arrivals has an entry for each exchange, and in that for each arc.
 	Arrivals [][]Arrival
 }
 
 func (l *Links) equal(other *Links) bool {
-	sameNodes := other != nil && slices.Equal(l.Down, other.Down) && slices.Equal(l.Awake, other.Awake)
-	return sameNodes && slices.EqualFunc(l.Arrivals, other.Arrivals, slices.Equal)
+	return other != nil && l.SameNodes(other) && slices.EqualFunc(l.Arrivals, other.Arrivals, slices.Equal)
+}
+
+// SameNodes reports whether the nodes do the same in two rounds.
+func (l *Links) SameNodes(other *Links) bool {
+	return slices.Equal(l.Down, other.Down) && slices.Equal(l.Awake, other.Awake) &&
+		slices.Equal(l.Lies, other.Lies) && slices.Equal(l.Forgetting, other.Forgetting)
 }
 
 func (l *Links) clone() *Links {
-	c := &Links{Down: l.Down, Awake: l.Awake}
+	c := new(*l)
+	c.Arrivals = nil
 	for _, arrivals := range l.Arrivals {
 		c.Arrivals = append(c.Arrivals, slices.Clone(arrivals))
 	}
@@ -72,6 +84,9 @@ type Timeline struct {
 	// starts holds the first round of each stretch, and stretches those that still matter.
 	starts    []int
 	stretches map[int]*stretch
+	// lies holds every list that a node has told, and forgetful the crashes after which nodes forget.
+	lies      map[addedLie]*Lies
+	forgetful fault.Schedule
 	// uses counts the turns that use each link.
 	uses weights.Matrix
 	// logs has an entry for each exchange. Those that fare alike share one.
@@ -84,6 +99,7 @@ type Timeline struct {
 type stretch struct {
 	down     down.Nodes
 	awake    []float64
+	lies     []*Lies
 	arrivals []Arrival
 }
 
@@ -101,6 +117,7 @@ func (s Setting) Timeline(l *Layout) *Timeline {
 		setting: s, arcs: l.Arcs, exchanges: l.Program.Exchanges, lag: s.Faults.Lag(), period: s.Rota.Period(),
 		faults: s.Faults.Index(), starts: slices.Compact(append([]int{1}, s.Faults.Changes(0)...)),
 		stretches: map[int]*stretch{}, branches: s.Branches(),
+		lies: map[addedLie]*Lies{}, forgetful: s.Forgetful(),
 	}
 	if s.Rota != nil {
 		t.uses = rota.Mean(s.A1.Graph, s.Rota.Turns...).Uses
@@ -134,6 +151,7 @@ func (t *Timeline) stretchOf(round int) *stretch {
 	}
 	holding := t.faults.During(round)
 	s := &stretch{down: holding.Schedule().Down(round), awake: holding.Schedule().Awake(len(t.setting.Steps), round)}
+	s.lies = t.liesOf(holding.Schedule())
 	if t.setting.Chance == Enumerated {
 		holding = holding.Schedule().Without(fault.Sleep).Index()
 	}
@@ -144,11 +162,14 @@ func (t *Timeline) stretchOf(round int) *stretch {
 			a = Arrival{Chance: p.Delivery, Burst: p.Burst}
 		}
 		a.Lag = p.Lag
+		if p.Lies {
+			a.Lies = s.lies[arc[0]]
+		}
 		for _, f := range holding.Covering(arc) {
 			t.Work += 200
 			if f.Kind == fault.Noise {
 				a.Variance += f.Sigma * f.Sigma
-			} else if f.Profile().Distortion > 0 {
+			} else if own := f.Profile(); own.Distortion > 0 && !own.Lies {
 				a.Distorted = true
 			}
 		}
@@ -221,13 +242,15 @@ func (t *Timeline) Enter(round int) (changed bool) {
 		return false
 	}
 	number, now := t.stretchNumber(round), t.stretchOf(round)
-	changed = t.round == 0 || !slices.Equal(t.Down, now.down) || !slices.Equal(t.Awake, now.awake)
-	t.Down, t.Awake = now.down, now.awake
+	nodes := Links{Down: now.down, Awake: now.awake, Lies: now.lies, Forgetting: t.forgetful.Forgetting(round), Arrivals: t.Arrivals}
+	changed = t.round == 0 || !t.SameNodes(&nodes)
+	t.Links = nodes
 	t.repeatsThrough = math.MaxInt
 	if number+1 < len(t.starts) {
 		t.repeatsThrough = t.starts[number+1] - 1
 	}
-	if round < t.starts[number]+2*t.lag+t.period-1 || !t.setting.Late.Empty() {
+	passing := t.Forgetting != nil || slices.ContainsFunc(t.Lies, (*Lies).ReadTime) || !t.setting.Late.Empty()
+	if round < t.starts[number]+2*t.lag+t.period-1 || passing {
 		t.repeatsThrough = round
 	}
 	t.openLogs()
@@ -268,6 +291,9 @@ func (t *Timeline) update(log *arrivalLog, round int) (changed bool) {
 			log.heardIn[i] += passed
 			log.newest[i] += passed
 		}
+		if t.Forgetting.Has(t.arcs.All[i][1]) {
+			last.Usable = 0
+		}
 		a := t.delivery(log.exchange, i, round, sinceTheStart)
 		var kept float64 // the share of all trials that go on with the value that they hold
 		if holds && log.heardIn[i] >= round-holdRounds {
@@ -286,7 +312,7 @@ func (t *Timeline) update(log *arrivalLog, round int) (changed bool) {
 		case t.period == 1 && (a.Repeated || holds && a.Lossy() && a != last):
 			t.repeatsThrough = round
 		}
-		changed = changed || a != last
+		changed = changed || a != log.arrivals[i]
 		log.arrivals[i] = a
 	}
 	t.Work += 100 * float64(len(log.arrivals))

@@ -60,7 +60,7 @@ func (f *Form) advance(state []float64) {
 	stage := 0
 	for i, op := range b.round.Ops {
 		if op.Stage > stage {
-			f.exchange(i, state, b.round.values)
+			f.exchange(i, state, b.round.values, false)
 			stage++
 		}
 		if !op.Kind.Communicates() {

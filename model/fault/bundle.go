@@ -49,7 +49,7 @@ type Bundle struct {
 	windows windows
 }
 
-// NewBundle returns the bundle on which all the given faults act, in their order.
+// NewBundle returns the bundle on which all the given faults act, in their order, but lies first.
 func NewBundle(faults Schedule, trials []Trial) (*Bundle, error) {
 	b := &Bundle{faults: faults, effects: make([]effect, 0, len(faults)), windows: newWindows(faults), holding: make([]int, 0, len(faults))}
 	type stream struct {
@@ -61,6 +61,9 @@ func NewBundle(faults Schedule, trials []Trial) (*Bundle, error) {
 		kind, ok := kinds[f.Kind]
 		if !ok {
 			return nil, fmt.Errorf("unknown fault %q", f.Kind)
+		}
+		if !f.wellFormed() {
+			return nil, fmt.Errorf("the formula %q has a mistake", f.Sends)
 		}
 		name := stream{f.Kind, f.From}
 		b.effects = append(b.effects, kind.effect(f, streamKeys(f, ranks[name], trials)))
@@ -124,6 +127,13 @@ func (b *Bundle) moveTo(round int) {
 	b.holding = b.windows.holding(round, b.holding)
 	b.from = round
 	b.until = b.windows.nextStart(round)
+	rank := func(i int) int {
+		if b.faults[i].Kind.declared().atSender {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(b.holding, func(i, j int) int { return rank(i) - rank(j) })
 	for _, i := range b.holding {
 		b.until = min(b.until, b.faults[i].end())
 	}

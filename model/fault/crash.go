@@ -1,9 +1,17 @@
 package fault
 
-import "github.com/diffnet/diffnet/internal/input/declare"
+import (
+	"slices"
+
+	"github.com/diffnet/diffnet/internal/input/declare"
+)
 
 // Crash takes some nodes down. The coordinator carries it out, and to their neighbours it looks like a cut.
 const Crash Kind = "crash"
+
+var crashForgets = &declare.Key{
+	Name: "forgets", Form: declare.Flag, High: 1, Meaning: "The nodes come back as they were at the start.",
+}
 
 var crashKind = &declaration{
 	name: Crash,
@@ -11,14 +19,40 @@ var crashKind = &declaration{
 		meaning: partitionOrCrashNodes,
 		covers:  func(sender, receiver bool) bool { return sender || receiver },
 	},
+	keys:      []*declare.Key{crashForgets},
+	amount:    describeCrash,
 	check:     checkCrash,
 	effect:    newCut,
 	summarise: summariseCut,
 }
 
+// Forgets reports whether the fault is a crash from which the nodes come back as they were at the start.
+func (f Fault) Forgets() bool { return f.Kind == Crash && f.value(crashForgets) != 0 }
+
+// Forgetting returns, sorted, the nodes that are as they were at the start when a round begins.
+func (s Schedule) Forgetting(round int) (nodes []int) {
+	for _, f := range s {
+		if f.Until == round && f.Forgets() {
+			nodes = append(nodes, f.Nodes...)
+		}
+	}
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}
+
+func describeCrash(f Fault) string {
+	if f.Forgets() {
+		return "with loss of memory"
+	}
+	return ""
+}
+
 func checkCrash(f Fault, in declare.Experiment) declare.Finding {
 	if len(f.Nodes) == in.Nodes && f.Until == 0 {
 		return declare.Refuse("nodes", "every node would be down for good")
+	}
+	if f.Forgets() && in.Guest {
+		return declare.Refuse(crashForgets.Name, "a program only stops in a crash, and cannot be made to forget")
 	}
 	return declare.Finding{}
 }

@@ -46,6 +46,9 @@ type Fault struct {
 	Jitter      time.Duration `json:"jitter,omitempty"`
 	Sigma       float64       `json:"sigma,omitempty"`
 	Resolution  float64       `json:"resolution,omitempty"`
+	// Sends is the formula of a lie.
+	Sends string `json:"sends,omitempty"`
+
 	// Own holds the keys of every other kind.
 	Own Values `json:"own,omitempty"`
 }

@@ -25,6 +25,7 @@ var kinds = byName(
 	sleepKind,
 	noiseKind,
 	quantizeKind,
+	lieKind,
 )
 
 // declaration says all that diffnet knows of one kind of fault. Only name and effect are required.
@@ -49,6 +50,8 @@ type declaration struct {
 	longest func(f Fault, bytes int) time.Duration
 	// randomValues says that the effect changes values by chance. Random loss shows in the profile instead.
 	randomValues bool
+	// atSender says that it changes values before they enter the link, and so before any other kind does.
+	atSender bool
 }
 
 // nodeRule describes a kind of fault that lists nodes in place of links.

@@ -26,6 +26,8 @@ type Profile struct {
 	Distortion float64
 	// Quantized says that received values are rounded.
 	Quantized bool
+	// Lies says that the sender does.
+	Lies bool
 }
 
 // lossy reports whether some messages arrive and others do not.

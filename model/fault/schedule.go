@@ -4,7 +4,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/model/topology"
 )
 
@@ -62,20 +61,25 @@ func (s Schedule) Profile(arc Arc, round int) Profile {
 }
 
 // Down returns the nodes that are crashed in a round, sorted.
-func (s Schedule) Down(round int) []int {
-	var crashed down.Nodes
+func (s Schedule) Down(round int) []int { return s.nodesUnder(Crash, round) }
+
+// nodesUnder returns, sorted, the nodes that faults of a kind list in a round.
+func (s Schedule) nodesUnder(kind Kind, round int) (nodes []int) {
 	for _, f := range s {
-		if f.Kind == Crash && f.Holds(round) {
-			crashed = append(crashed, f.Nodes...)
+		if f.Kind == kind && f.Holds(round) {
+			nodes = append(nodes, f.Nodes...)
 		}
 	}
-	slices.Sort(crashed)
-	return slices.Compact(crashed)
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
 }
 
 // Random reports whether two trials could differ.
 func (s Schedule) Random() bool {
-	return slices.ContainsFunc(s, func(f Fault) bool { return f.Kind.declared().randomValues || f.Profile().lossy() })
+	return slices.ContainsFunc(s, func(f Fault) bool {
+		p := f.Profile()
+		return f.Kind.declared().randomValues || p.lossy() || p.Lies && p.Distortion > 0
+	})
 }
 
 // Changes returns, sorted, the rounds that behave unlike the round before. Under Hold, a link that
@@ -100,7 +104,7 @@ func (s Schedule) Fits(g *topology.Graph) bool {
 	outside := func(k int) bool { return k < 0 || k >= g.Len() }
 	return !slices.ContainsFunc(s, func(f Fault) bool {
 		_, known := kinds[f.Kind]
-		return !known || slices.ContainsFunc(f.Nodes, outside) ||
+		return !known || !f.wellFormed() || slices.ContainsFunc(f.Nodes, outside) ||
 			slices.ContainsFunc(f.Arcs, func(a Arc) bool { return outside(a[0]) || outside(a[1]) })
 	})
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // The keys of the first release have fields of their own in Fault, because programs and stored
-// runs use them. Every later key is kept in Fault.Own, so this file never needs another case.
+// runs use them. Every later number is kept in Fault.Own, so this file never needs another case.
 
 // value returns the value of one of the fault's own keys. A time is in nanoseconds.
 func (f Fault) value(key *declare.Key) float64 {
@@ -33,9 +33,12 @@ func (f Fault) value(key *declare.Key) float64 {
 // duration returns the value of a key whose form is declare.Time.
 func (f Fault) duration(key *declare.Key) time.Duration { return time.Duration(f.value(key)) }
 
-// read fills in the own keys of a fault that has its kind and no values yet.
+// read fills in the numbers of a fault that has its kind and no values yet.
 func (f *Fault) read(source declare.Source) {
 	for _, key := range f.Kind.declared().keys {
+		if key.Form == declare.Formula {
+			continue
+		}
 		switch x := source(key); key {
 		case lossProbability:
 			f.Probability = x
@@ -52,7 +55,9 @@ func (f *Fault) read(source declare.Source) {
 		case quantizeResolution:
 			f.Resolution = x
 		default:
-			f.Own = append(f.Own, declare.Value{Key: key.Name, Number: x})
+			if x != 0 || key.Form != declare.Flag { // so a kind can gain a flag, and its stored faults stay equal
+				f.Own = append(f.Own, declare.Value{Key: key.Name, Number: x})
+			}
 		}
 	}
 }

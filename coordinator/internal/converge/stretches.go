@@ -15,6 +15,8 @@ type Stretches struct {
 	// Changes holds the rounds of all changes, and ByBoundary the faults that begin or end in each round.
 	Changes    []int
 	ByBoundary map[int]fault.Schedule
+	// Lies holds the faults of that kind.
+	Lies fault.Schedule
 	// Random says that in some round chance acts on the messages, and Timed that a fault takes wall-clock time.
 	Random, Timed bool
 
@@ -32,6 +34,7 @@ func NewStretches(setting theory.Setting, changes []int) *Stretches {
 		ByBoundary: map[int]fault.Schedule{}, crashes: setting.Faults.Only(fault.Crash).Index(),
 	}
 	all.paced = all.Course
+	all.Lies = setting.Faults.Only(fault.Lie)
 	all.Random = setting.Faults.Random()
 	all.Timed = len(setting.Faults.Timed()) > 0
 	for _, f := range setting.Faults {

@@ -19,16 +19,16 @@ func (g *Gauge) Begin(c *record.Curve, nodes int, initial []float64) {
 	for k := range states {
 		states[k] = []msg.State{{Values: estimates[k*m:][:m]}}
 	}
-	states, points := g.counted(states, nil)
+	states, points := g.counted(Nodes{States: states})
 	s := samples{[]int{0}, len(states), g.trials, func(i, _ int) lanes.Block { return states[i][0].Values }, points}
 	optima := g.optima(s.rounds)
 	all := g.network(s, optima, []bool{g.excess.affordable}, nil)
 	addPoint(c, 0, all, g.bias(s, optima, all)[0])
 }
 
-// Extend adds a point to a curve for each of a leg's sampled rounds that is wanted. states holds those of the running nodes.
-func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, states [][]msg.State, wanted []int) {
-	states, points := g.counted(states, leg.Down)
+// Extend adds a point to a curve for each of a leg's sampled rounds that is wanted.
+func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, nodes Nodes, wanted []int) {
+	states, points := g.counted(nodes)
 	leading := samples{leg.Sampled, len(states), g.trials, func(i, trial int) lanes.Block { return states[i][trial].Samples }, points}
 	full, optima := leading, g.optima(leg.Sampled)
 	fullOptima := optima

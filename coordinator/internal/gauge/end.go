@@ -4,18 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
-	"github.com/diffnet/diffnet/msg"
 )
 
-// End scores the states of the running nodes after a round.
-func (g *Gauge) End(round int, states [][]msg.State, crashed down.Nodes) *record.End {
-	nodeCount, leftOut := len(states)+len(crashed), g.reference.LeftOut(crashed)
-	states, points := g.counted(states, crashed)
+// End scores the nodes after a round.
+func (g *Gauge) End(round int, all Nodes) *record.End {
+	nodeCount, leftOut := len(all.States), g.reference.LeftOut(all.Down, all.Lying)
+	states, points := g.counted(all)
 	s := samples{[]int{round}, len(states), g.trials, func(i, trial int) lanes.Block { return states[i][trial].Values[:len(g.optimum)] }, points}
 	nodes := make([]scored, s.nodes)
 	for i := range nodes {

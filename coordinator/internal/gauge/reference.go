@@ -6,19 +6,27 @@ import (
 	"github.com/diffnet/diffnet/msg"
 )
 
-// counted returns the states of those running nodes that count, and their references. Those are nil for the optimum.
-func (g *Gauge) counted(running [][]msg.State, crashed down.Nodes) (states [][]msg.State, points [][]float64) {
-	if g.reference.IsOptimum() {
-		return running, nil
-	}
-	view, i := g.reference.At(g.optimum, crashed), 0
-	for k := range len(running) + len(crashed) {
-		if !view.LeftOut.Has(k) {
-			states = append(states, running[i])
-			points = append(points, view.Of(k))
+// Nodes holds every node's trials, and says which nodes may not count.
+type Nodes struct {
+	States      [][]msg.State
+	Down, Lying down.Nodes
+}
+
+// Scores reports whether any of the nodes counts.
+func (g *Gauge) Scores(nodes Nodes) bool {
+	return len(g.reference.LeftOut(nodes.Down, nodes.Lying)) < len(nodes.States)
+}
+
+// counted returns the states of the nodes that count, and their references. Those are nil for the optimum.
+func (g *Gauge) counted(nodes Nodes) (states [][]msg.State, points [][]float64) {
+	view := g.reference.At(g.optimum, g.reference.LeftOut(nodes.Down, nodes.Lying))
+	for k, trials := range nodes.States {
+		if view.LeftOut.Has(k) {
+			continue
 		}
-		if !crashed.Has(k) {
-			i++
+		states = append(states, trials)
+		if !g.reference.IsOptimum() {
+			points = append(points, view.Of(k))
 		}
 	}
 	return states, points

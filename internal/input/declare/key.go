@@ -4,7 +4,7 @@ package declare
 
 import "math"
 
-// Form says how the value of a key is written. Every form is held as a float64.
+// Form says how the value of a key is written. Every form but Formula is held as a float64.
 type Form int
 
 // The forms.
@@ -15,6 +15,10 @@ const (
 	Time
 	// Rate is written as bytes a second, or with a unit such as kB/s or Mbit/s, and held in bytes a second.
 	Rate
+	// Flag is written as true or false, and held as 1 or 0.
+	Flag
+	// Formula is an expression in x, and is held as its text.
+	Formula
 )
 
 // Unbounded is the High of a key that has no upper bound.

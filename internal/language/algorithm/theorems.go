@@ -86,7 +86,7 @@ func trackingLimit(margin float64) float64 { return margin * margin / 2 }
 // Only whole exchanges keep that sum, or ones that both ends of a link skip.
 func keepsSum(f fault.Fault, onMissing fault.Policy) bool {
 	bothEndsSkip := f.Profile().Delivery == 0 && f.TwoWay() || f.Kind == fault.Sleep
-	return bothEndsSkip && onMissing == fault.Self
+	return bothEndsSkip && onMissing == fault.Self && (!f.Forgets() || f.Until == 0)
 }
 
 // keepsPushedSum is for one that pushes its memory. It survives no
@@ -96,7 +96,7 @@ func keepsPushedSum(fault.Fault, fault.Policy) bool { return false }
 // keepsHearing holds for as long as true values keep coming over every link, however rarely or late.
 func keepsHearing(f fault.Fault, _ fault.Policy) bool {
 	link := f.Profile()
-	return link.Distortion == 0 && link.Delivery > 0 || f.Until > 0
+	return link.Distortion == 0 && link.Delivery > 0 && !link.Lies || f.Until > 0
 }
 
 func checkRelaxation(p Parameter) error {

@@ -25,6 +25,22 @@ func Parse(text string) ([]Statement, error) {
 	return statements, nil
 }
 
+// ParseExpression is Parse for a text that is one expression.
+func ParseExpression(text string) (Expression, error) {
+	p := parser{tokens: scan(text)}
+	expression := p.expression()
+	if p.peek().assigns() {
+		p.fail(p.peek().Place, "this is a formula and sets nothing; write only what would follow the =")
+	}
+	if p.peek().kind != newlineToken || p.next+2 < len(p.tokens) {
+		p.unexpected("the end of the formula")
+	}
+	if p.mistake != nil {
+		return nil, p.mistake
+	}
+	return expression, nil
+}
+
 // look returns the token at a distance from the next one. Outside the text that is its end.
 func (p *parser) look(distance int) token {
 	if i := p.next + distance; 0 <= i && i < len(p.tokens) && p.mistake == nil {

@@ -119,3 +119,20 @@ func (*Binary) expression()     {}
 func (*Comparison) expression() {}
 func (*Choice) expression()     {}
 func (*Call) expression()       {}
+
+// Parts returns the expressions that one is made of, without the values of keywords.
+func Parts(expression Expression) []Expression {
+	switch e := expression.(type) {
+	case *Unary:
+		return []Expression{e.X}
+	case *Binary:
+		return []Expression{e.X, e.Y}
+	case *Comparison:
+		return e.Operands
+	case *Choice:
+		return []Expression{e.Then, e.Condition, e.Else}
+	case *Call:
+		return e.Arguments
+	}
+	return nil
+}

@@ -38,6 +38,8 @@ type Link struct {
 	Distortion float64
 	// Quantized says that received values are rounded.
 	Quantized bool
+	// Lies says that the sender does.
+	Lies bool
 }
 
 // Rarity returns the mean wait in rounds for a lossy link to change state.

@@ -84,12 +84,17 @@ func (r Reference) Mapped(change func(points []float64) []float64) Reference {
 	return Reference{r.kind, func(leftOut down.Nodes) []float64 { return change(r.points(leftOut)) }}
 }
 
-// LeftOut returns the nodes that count in no score, while some are down. It includes those.
-func (Reference) LeftOut(crashed down.Nodes) down.Nodes { return crashed }
+// LeftOut returns the nodes that count in no score: those that are down, and under Running those that lie.
+func (r Reference) LeftOut(crashed, lying down.Nodes) down.Nodes {
+	if r.kind != Running || len(lying) == 0 {
+		return crashed
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(crashed, lying))))
+}
 
-// At returns the reference as it is while some nodes are down.
-func (r Reference) At(optimum []float64, crashed down.Nodes) View {
-	v := View{LeftOut: r.LeftOut(crashed), points: optimum, dimension: len(optimum)}
+// At returns the reference as it is while some nodes are left out.
+func (r Reference) At(optimum []float64, leftOut down.Nodes) View {
+	v := View{LeftOut: leftOut, points: optimum, dimension: len(optimum)}
 	if r.IsOptimum() {
 		return v
 	}

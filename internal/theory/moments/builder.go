@@ -2,6 +2,7 @@ package moments
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/network/rota"
@@ -43,8 +44,24 @@ func (m *model) newBuilder(l *links, arrivals [][]theory.Arrival, mean []float64
 			b.before[i].terms = []term{{Index: i, Weight: 1}}
 		}
 	}
+	for _, k := range l.Forgetting {
+		b.forget(k)
+	}
 	b.after = slices.Clone(b.before)
 	return b
+}
+
+// forget makes a node begin the round as it was at the start.
+func (b *builder) forget(k int) {
+	for name, v := range b.Program.Kept {
+		from, to := b.PartsOf(v.Type, k)
+		for i := b.Kept[name] + from*v.Rows(b.M); i < b.Kept[name]+to*v.Rows(b.M); i++ {
+			b.before[i] = affine{constant: b.first[i]}
+			if math.IsNaN(b.first[i]) {
+				b.fail(ForgetsToADraw)
+			}
+		}
+	}
 }
 
 // build returns the round, and roughly the work that it took.

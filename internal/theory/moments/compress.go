@@ -51,7 +51,7 @@ func (b *builder) quantize(x vector, arc, round int) vector {
 	numbers := x.constants()
 	for _, f := range b.links.faultsOn(arc) {
 		switch {
-		case !f.Holds(round) || f.Profile().Distortion == 0:
+		case !f.Holds(round) || f.Profile().Distortion == 0 || f.Kind == fault.Lie:
 		case f.Kind != fault.Quantize:
 			b.fail(QuantizesChance)
 		default:

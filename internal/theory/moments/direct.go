@@ -65,7 +65,7 @@ func (s *direct) remembers() bool { return s.conservedWeight > 1e-12 }
 
 // conservedVariance returns what the conserved part of a covariance adds to the MSD.
 func (s *direct) conservedVariance(p []float64) float64 {
-	scores, _ := s.scorer.score(make([]float64, s.Length), s.stein.ConservedCovariance(p), s.links.Down)
+	scores, _ := s.scorer.score(make([]float64, s.Length), s.stein.ConservedCovariance(p), s.links.leftOut())
 	return scores.Variance
 }
 

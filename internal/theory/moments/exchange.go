@@ -67,6 +67,9 @@ func (b *builder) carry(c *theory.Channel, arrivals []theory.Arrival, parts []ve
 			from = b.before
 		}
 		delivered[i] = from[at:][:c.Rows]
+		if a.Lies != nil && a.Chance > 0 && !c.Gate {
+			delivered[i] = b.tell(a.Lies, delivered[i], b.round-a.Lag)
+		}
 		switch {
 		case a.Chance == 0 || c.Gate:
 		case a.Distorted:

@@ -48,6 +48,9 @@ func (s *supply) try(round int, silence float64, m *model) {
 func (l *links) supply(exchange, arc int, a theory.Arrival, passed int) (theory.Arrival, error) {
 	m, s := l.model, &l.supplies[exchange][arc]
 	sender, receiver := m.Arcs.All[arc][0], m.Arcs.All[arc][1]
+	if l.Forgetting.Has(receiver) {
+		*s = supply{}
+	}
 	if s.last > 0 && l.round-passed-s.last <= m.Rota.Period() {
 		s.last += passed
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -48,6 +49,9 @@ func (m *model) newLinks() *links {
 	}
 	return l
 }
+
+// leftOut returns the nodes that count in no score of the round.
+func (l *links) leftOut() down.Nodes { return l.model.Reference.LeftOut(l.Down, l.Lying()) }
 
 func (l *links) holds(exchange int) bool { return l.supplies[exchange] != nil }
 
@@ -99,11 +103,12 @@ func (l *links) enter(round int) (alike bool, err error) {
 // remember keeps the links as those of a phase, and reports whether they were that already.
 func (l *links) remember(phase int) bool {
 	last := l.past[phase]
-	if last != nil && slices.Equal(last.Down, l.Down) && slices.Equal(last.Awake, l.Awake) &&
+	if last != nil && last.SameNodes(&l.Links) &&
 		slices.Equal(last.chains, l.chains) && slices.EqualFunc(last.Arrivals, l.arrivals, slices.Equal) {
 		return true
 	}
-	now := theory.Links{Down: l.Down, Awake: l.Awake, Arrivals: cloneArrivals(l.arrivals)}
+	now := l.Links
+	now.Arrivals = cloneArrivals(l.arrivals)
 	l.past[phase] = &pastLinks{now, l.chains}
 	return false
 }
@@ -122,7 +127,7 @@ func (l *links) whyNotIndependent(exchange, arc int, a theory.Arrival) error {
 	switch {
 	case a.Burst > 0: // of a kind of fault whose chain is not known
 		return theory.LossInBursts
-	case a.Repeated && (a.Lossy() || a.Variance > 0):
+	case a.Repeated && (a.Lossy() || a.Variance > 0 || a.Lies.Draw()):
 		return DelayGrows
 	case a.Lag == 0:
 	case answers && m.Rota.Random():

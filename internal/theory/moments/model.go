@@ -49,6 +49,8 @@ type model struct {
 	// longHeard takes every link to have delivered before round 1, which changes only the way to a steady state.
 	longHeard bool
 	costs     []nodeCost
+	// first is the state before round 1, with NaN for what is drawn. It is kept only if some node forgets.
+	first []float64
 	// turns holds the matrices of each round of a cycle, once they have been needed. uses is given under gossip.
 	turns []*rota.Matrices
 	uses  map[fault.Arc][]turnUse
@@ -83,7 +85,7 @@ func newModel(p Problem) (*model, error) {
 		return nil, BeyondMemory
 	}
 	tooLongToKeep := m.period > 1 && m.period*len(m.Arcs.All)*len(m.Program.Exchanges) > mostStates
-	readsTime := p.Options.Decay.Power != 0 || p.Clock().ReadsTime
+	readsTime := p.Options.Decay.Power != 0 || p.Clock().ReadsTime || p.EverLies(theory.ReadsTime)
 	m.timeVarying = readsTime || tooLongToKeep || !p.Late.Empty()
 	if p.Rota.Random() {
 		m.uses = usesByArc(p.Rota)

@@ -78,11 +78,11 @@ func (p *party) follow(rounds []int, effort *Effort) (path Path) {
 			now = p.pooled()
 		}
 		var scores Scores
-		crashed := p.walks[0].links.Down
-		scores, nodes = scorer.score(now.mean, now.covariance, crashed)
-		if !(scores.MSD < math.Inf(1)) && len(crashed) < m.N {
+		leftOut := p.walks[0].links.leftOut()
+		scores, nodes = scorer.score(now.mean, now.covariance, leftOut)
+		if !(scores.MSD < math.Inf(1)) && len(leftOut) < m.N {
 			path.Short = Overflow
-			if !m.Reference.At(m.Optimum, crashed).Known() {
+			if !m.Reference.At(m.Optimum, leftOut).Known() {
 				path.Short = NoReference
 			}
 			return path

@@ -22,6 +22,7 @@ const (
 	NothingHeldYet     theory.Reason = "the end depends on when each lossy link first delivers a value to hold"
 	HeldByChance       theory.Reason = "gossip, sleep or a burst decides when a link first delivers a value to hold"
 	HeldValuesExpire   theory.Reason = "chance decides whether a held value has expired"
+	ForgetsToADraw     theory.Reason = "a node that forgets goes back to a start that was drawn at random"
 	BurstsDelayed      theory.Reason = "bursts of loss meet a delay that changes, or delayed gradients"
 	DelayGrows         theory.Reason = "a delay grows on a random link, so that one message's luck counts twice"
 	ConservesInBursts  theory.Reason = "bursts of loss move what is conserved, and the moments did not come to rest"

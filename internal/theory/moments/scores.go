@@ -79,9 +79,9 @@ func (s scorer) errorCovariance(p []float64, k, i, j int) float64 {
 }
 
 // score returns the network's scores for a mean and a covariance p, which may be nil. It also
-// returns each node's MSD, which is NaN if it is down.
-func (s scorer) score(mean, p []float64, crashed down.Nodes) (network Scores, nodes []float64) {
-	view := s.Reference.At(s.Optimum, crashed)
+// returns each node's MSD, which is NaN if it is left out.
+func (s scorer) score(mean, p []float64, leftOut down.Nodes) (network Scores, nodes []float64) {
+	view := s.Reference.At(s.Optimum, leftOut)
 	var running []int
 	for k := range s.N {
 		if !view.LeftOut.Has(k) {

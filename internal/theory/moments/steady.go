@@ -225,7 +225,7 @@ func (s *settling) byBestMethod() Steady {
 }
 
 func (s *settling) score(steady *Steady, end moments) {
-	steady.Scores, steady.NodeMSD = s.scorer.score(end.mean, end.covariance, s.links.Down)
+	steady.Scores, steady.NodeMSD = s.scorer.score(end.mean, end.covariance, s.links.leftOut())
 	steady.Estimates = s.estimatesOf(end.mean)
 	// The mean is out by a rounding for each round of an e-fold, and a noise may go with that error.
 	steady.Rounding = (1e-26 + 1e-28/s.Decay) * steady.Size * steady.Size

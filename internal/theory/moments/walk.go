@@ -51,8 +51,21 @@ func (m *model) newWalk(jitter float64) (*walk, error) {
 	start, err := w.write(w.sure)
 	if err == nil {
 		w.apply(start)
+		w.keepFirstState()
 	}
 	return w, err
+}
+
+func (w *walk) keepFirstState() {
+	if len(w.Forgetful()) == 0 {
+		return
+	}
+	w.first = slices.Clone(w.spells[0].mean)
+	for i, sure := range w.sure {
+		if !sure {
+			w.first[i] = math.NaN()
+		}
+	}
 }
 
 // write takes some entries for constants, or none if assumed is nil.

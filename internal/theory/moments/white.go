@@ -74,8 +74,8 @@ func white(s cost.Spec) bool {
 
 // treatsDirectionsAlike reports whether vectors are only added up, with scalars for their weights.
 func (p Problem) treatsDirectionsAlike() bool {
-	quantizes := slices.ContainsFunc(p.Faults, func(f fault.Fault) bool { return f.Profile().Quantized })
-	if quantizes || p.Compresses() || p.Options.Penalty.Acts() {
+	byCoordinate := slices.ContainsFunc(p.Faults, func(f fault.Fault) bool { return f.Profile().Quantized || f.Kind == fault.Lie })
+	if byCoordinate || p.Compresses() || p.Options.Penalty.Acts() {
 		return false
 	}
 	for _, r := range []language.Routine{p.Program().Start, p.Program().Round} {
