@@ -30,6 +30,9 @@ func (p *Prediction) Caveats() []string {
 	for _, note := range p.Notes {
 		caveats = append(caveats, "There is "+note+".")
 	}
+	if p.Mixing != nil {
+		caveats = append(caveats, p.Mixing.Sentence())
+	}
 	if p.Stable == nil && p.Notes == nil && p.StableNote == unresolvedMode {
 		caveats = append(caveats, "Stability is not known, since "+unresolvedMode+"; theory: full allows more.")
 	}

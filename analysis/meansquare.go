@@ -117,13 +117,11 @@ func curveNote(path moments.Path, rounds []int) string {
 
 // setLastMSD goes by the path. If that was too long to follow, the steady state may stand for its end.
 func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
-	const foldsToSettle = 30
 	p.LastMSDDB = notKnown
 	if p.pathRounds == nil {
 		return
 	}
-	last, changed := p.pathRounds[len(p.pathRounds)-1], slices.Max(append(e.Changes(p.network.faults), 1))
-	settled := float64(last-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
+	settled := p.settlesBy(e, p.pathRounds[len(p.pathRounds)-1])
 	switch {
 	case p.path.GivenFirstArrivals && (!settled || p.end.conserving): // other trials would give another figure
 	case p.path.Random && !chanceOnlyAdds(e, p.network.faults) && (p.outrunsItsTrials(e) || p.pathMultiplies(e)):
@@ -134,6 +132,13 @@ func (p *Prediction) setLastMSD(e *scenarios.Experiment) {
 	case errors.Is(p.path.Short, moments.OutOfWork) && settled && p.MSDNote == "":
 		p.LastMSDDB = p.MSDDB
 	}
+}
+
+// settlesBy reports whether a round is so long after the last change that the steady state stands for it.
+func (p *Prediction) settlesBy(e *scenarios.Experiment, round int) bool {
+	const foldsToSettle = 30
+	changed := slices.Max(append(e.Changes(p.network.faults), 1))
+	return float64(round-changed)*p.modes.decay > foldsToSettle*max(1, p.feedback)
 }
 
 // outrunsItsTrials reports whether the MSD of a random path multiplies, so that trials too rare to be seen make it up.

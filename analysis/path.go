@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/internal/theory/moments"
 )
 
@@ -33,7 +34,7 @@ type pathJudgement struct {
 	m        *record.Measurement
 	// sizes holds the largest size of the estimates up to each point that has a prediction.
 	sizes []float64
-	// coinRarity is that of the text, once the random rounds are tested.
+	// coinRarity is that of the text and of any lies, once the random rounds are tested.
 	coinRarity float64
 }
 
@@ -151,7 +152,8 @@ func (j *pathJudgement) roundingExplains(point int, gap float64) bool {
 func (j *pathJudgement) disturbanceExplains(point int, gap, jitter float64) bool {
 	const margin = 100
 	effort := j.p.effort
-	effort.Jitter, effort.JitterSize = jitter, j.sizes[0]
+	effort.Jitter = jitter
+	effort.JitterSize = max(j.sizes[0], theory.SizeOfLies(j.m.Faults, j.Points[point].Round)) // lies may cancel
 	disturbed := moments.Follow(j.question.problem(), j.p.pathRounds[:point+1], effort)
 	var largest float64
 	for i, scores := range disturbed.Scores {

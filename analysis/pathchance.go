@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/internal/theory/moments"
 )
 
@@ -133,7 +134,8 @@ func (j *pathJudgement) compare(s stretch, lightTail bool) finding {
 func (j *pathJudgement) leastShape(low bool) float64 {
 	// A coordinate that random compression or a coin passes over for many rounds on end makes a rare, large error.
 	const ofOneSquare, underRandomCompression = 0.5, 0.15
-	if low && (j.question.Setup.Options.Compression.Draws() || j.question.Dynamics(nil).TextDraws()) {
+	setting := j.question.Dynamics(j.m.Faults)
+	if low && (setting.Options.Compression.Draws() || setting.TextDraws() || setting.EverLies(theory.Scales)) {
 		return underRandomCompression
 	}
 	return ofOneSquare
@@ -177,7 +179,7 @@ func logNormalTail(draws []float64, expected float64) float64 {
 
 // judgeByChance tests the random rounds.
 func (j *pathJudgement) judgeByChance() {
-	j.coinRarity = j.question.Dynamics(nil).CoinRarity()
+	j.coinRarity = j.question.Dynamics(j.m.Faults).CoinRarity()
 	stretches := slices.Concat(
 		withPools(j.windows(msdScore, func(w record.Window) []float64 { return w.MSD }, func(s moments.Scores) float64 { return s.MSD })),
 		withPools(j.windows("disagreement", func(w record.Window) []float64 { return w.Disagreement }, func(s moments.Scores) float64 { return s.Disagreement })))

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/internal/theory/moments"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -140,7 +141,7 @@ func lossy(f fault.Fault) bool { return f.Profile().Delivery > 0 && f.Profile().
 // chanceOnlyAdds reports whether all that is random is noise that does not depend on the estimates.
 // The errors of a linear round are then Gaussian, however fast they grow.
 func chanceOnlyAdds(e *scenarios.Experiment, faults fault.Schedule) bool {
-	return !drawsBesideFaults(e) && !slices.ContainsFunc(faults, lossy)
+	return !drawsBesideFaults(e) && !slices.ContainsFunc(faults, lossy) && !e.Dynamics(faults).EverLies(theory.Scales)
 }
 
 func drawsBesideFaults(e *scenarios.Experiment) bool {
@@ -155,6 +156,9 @@ func (j *pathJudgement) chanceOfSameTrials(s stretch, score float64) float64 {
 	e := j.question.Experiment
 	if drawsBesideFaults(e) {
 		return 0
+	}
+	if j.coinRarity > 0 { // that of a lie, whose coins may all have fallen alike
+		return math.Exp(-float64(len(s.trials)) * j.eventsIn(s))
 	}
 	var events float64
 	for _, f := range j.m.Faults {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/network/down"
+	"github.com/diffnet/diffnet/internal/network/fastmix"
 	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/network/meanmatrix"
 	"github.com/diffnet/diffnet/internal/numeric/linear"
@@ -63,6 +64,9 @@ type Prediction struct {
 	Q          PerNode `json:"q"`
 	Steps      PerNode `json:"steps"`
 	StepBounds PerNode `json:"step_bounds"`
+
+	// Mixing is given for the weights fastest-mixing.
+	Mixing *fastmix.Quality `json:"mixing,omitempty"`
 
 	Assumptions []Assumption `json:"assumptions"`
 	// Stable says whether every disturbance of the fixed point dies away, or under
@@ -186,7 +190,7 @@ func (e question) predict() *Prediction {
 	round := e.Dynamics(e.faults).At(e.round)
 	regime := round.Regime
 	p := &Prediction{
-		Optimum: e.optimum, Approximate: regime.Approximate, Bias: unknown(names, m), BiasLimit: unknown(names, m),
+		Optimum: e.optimum, Mixing: e.Setup.Mixing, Approximate: regime.Approximate, Bias: unknown(names, m), BiasLimit: unknown(names, m),
 		Theta: scalars(names, nil), Z: scalars(names, nil), Q: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 		LargestStableStep: notKnown, RoundsPerEFold: notKnown, RoundsNeeded: notKnown, FaultFreeLimitDB: notKnown,
 		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown},

@@ -9,7 +9,9 @@ import (
 
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/require"
 	"github.com/diffnet/diffnet/internal/system/guest"
+	"github.com/diffnet/diffnet/internal/system/version"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
 	"github.com/diffnet/diffnet/scenarios"
@@ -18,6 +20,8 @@ import (
 // Result is the document in result.json. docs/results.md describes its keys.
 type Result struct {
 	Format int `json:"format"`
+	// Version is that of the diffnet that wrote the result.
+	Version string `json:"version"`
 	// Run is nil for a prediction alone.
 	*Run
 	Scenario string `json:"scenario"`
@@ -68,6 +72,8 @@ type Experiment struct {
 	// Outcome is nil for a prediction alone.
 	*Outcome
 	Prediction *Prediction `json:"prediction"`
+	// Requirements goes by the run if there is one, and otherwise by the theory.
+	Requirements []require.Requirement `json:"requirements,omitempty"`
 
 	// Plan is what was run.
 	Plan *scenarios.Experiment `json:"-"`
@@ -128,7 +134,7 @@ type Outcome struct {
 // Predict returns the theory's side of the result.
 func Predict(plan *scenarios.Plan) *Result {
 	first := plan.Experiments[0].Graph
-	r := &Result{Format: record.Format, Scenario: plan.Name, Graph: named(first), Readings: plan.Readings, Warnings: plan.Warnings}
+	r := &Result{Format: record.Format, Version: version.String(), Scenario: plan.Name, Graph: named(first), Readings: plan.Readings, Warnings: plan.Warnings}
 	for _, e := range plan.Experiments {
 		experiment := &Experiment{Parameters: e.Parameters, Plan: e}
 		if !e.Graph.Equal(first) {
@@ -143,6 +149,7 @@ func Predict(plan *scenarios.Plan) *Result {
 	completeSeries(r.Experiments)
 	for _, e := range r.Experiments {
 		e.Prediction.withholdBias()
+		e.judgeRequirements(nil)
 	}
 	r.Warnings = slices.Concat(r.Warnings, warnOfInstability(r.Experiments), warnOfMeanSquareInstability(r.Experiments), warnOfFalseClaims(r.Experiments))
 	r.advise()
@@ -170,6 +177,7 @@ func (r *Result) Compare(run *record.Run) error {
 	r.predictAgain(run)
 	parallel.For(len(r.Experiments), func(i int) {
 		r.Experiments[i].compare(&run.Experiments[i])
+		r.Experiments[i].judgeRequirements(&run.Experiments[i])
 		r.Experiments[i].simulated = run.Simulated
 	})
 	r.advise()

@@ -22,10 +22,12 @@ type CurvePoint struct {
 
 // NodeScores holds a score of the last round: the running nodes' mean, and each node's own. Standard errors need several trials.
 type NodeScores struct {
-	Mean               record.Float `json:"mean"`
-	StandardError      record.Float `json:"standard_error"`
-	Nodes              PerNode      `json:"nodes"`
-	NodeStandardErrors PerNode      `json:"node_standard_errors,omitzero"`
+	Mean          record.Float `json:"mean"`
+	StandardError record.Float `json:"standard_error"`
+	// Trials says how the nodes' mean is spread over the trials.
+	Trials             *record.Quantiles `json:"trials,omitempty"`
+	Nodes              PerNode           `json:"nodes"`
+	NodeStandardErrors PerNode           `json:"node_standard_errors,omitzero"`
 	// Predicted holds each node's expected score, where the theory gives it.
 	Predicted PerNode `json:"predicted,omitzero"`
 }
@@ -57,6 +59,7 @@ func lastScores(m *record.Measurement, names []string) *LastScores {
 			return nil
 		}
 		s := &NodeScores{Mean: record.Float(network.Means[0]), StandardError: record.Float(network.Error(0)), Nodes: scalars(names, nodes.Means)}
+		s.Trials = network.Trials
 		if len(nodes.Errors) == len(names) {
 			s.NodeStandardErrors = scalars(names, nodes.Errors)
 		}

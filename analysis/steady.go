@@ -174,7 +174,11 @@ func (e *Experiment) measureMSD(m *record.Measurement, steady *steadyCurve) {
 	last := e.Points[len(e.Points)-1]
 	msd, from := last.MSD, last.Round
 	c.LastMSDDB = powerDB(msd.Mean)
+	if e.Last != nil {
+		c.MSDTrialsDB = e.Last.MSD.Trials.InDB()
+	}
 	if steady != nil {
+		c.MSDTrialsDB = record.QuantilesOf(steady.trials).InDB()
 		msd = steady.score()
 		from = steady.rounds[0]
 	}
@@ -188,7 +192,7 @@ func (e *Experiment) measureVariance(m *record.Measurement, steady *steadyCurve)
 	e.Comparison.VarianceDB = notKnown
 	switch {
 	case steady == nil || e.Trials == 1 && e.Prediction.trialsEndApart(e.Plan):
-	case e.sumsGiveVariance(m):
+	case e.sumsGiveVariance(m) && e.Counted()+len(e.Down) == e.Plan.Graph.Len(): // those of liars are in their mean
 		e.Comparison.VarianceDB = powerDB(float64(m.Average.Variance))
 	case e.Trials > 1:
 		e.Comparison.VarianceDB = powerDB(e.spreadOfTrials(&m.Curve, steady))
@@ -206,7 +210,7 @@ func (e *Experiment) sumsGiveVariance(m *record.Measurement) bool {
 	square := math.Pow(norm(m.Estimates), 2) / float64(e.Plan.Graph.Len())
 	grain := epsilon * (float64(m.Rounds)*square + eFold*slices.Max(m.Curve.MSD.Means))
 	resolved := grain < math.Sqrt(square*variance)+variance
-	return resolved && e.Counted()+len(e.Down) == e.Plan.Graph.Len() && transient+grain/math.Sqrt(window) < negligible*variance && !e.Plan.Dynamics(m.Faults).Drifts()
+	return resolved && transient+grain/math.Sqrt(window) < negligible*variance && !e.Plan.Dynamics(m.Faults).Drifts()
 }
 
 // spreadOfTrials returns the variance between the trials' errors, which is the MSD less the squared error of

@@ -45,6 +45,8 @@ type Comparison struct {
 	MSDDB        record.Float `json:"msd_db"`
 	MSDErrorDB   record.Float `json:"msd_error_db"`
 	MSDFromRound int          `json:"msd_from_round,omitempty"`
+	// MSDTrialsDB says how that MSD is spread over the trials, if there are several.
+	MSDTrialsDB *record.Quantiles `json:"msd_trials_db,omitempty"`
 	// LastMSDDB is the MSD in the last round.
 	LastMSDDB record.Float `json:"last_msd_db"`
 	// Path holds the figures behind the verdict on the learning curve, if it was compared.

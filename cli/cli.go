@@ -27,6 +27,7 @@ const (
 	exitFailed      = 1
 	exitBadInput    = 2
 	exitMachinery   = 3
+	exitMissed      = 4
 	exitInterrupted = 130
 )
 
@@ -90,6 +91,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	switch {
 	case err == nil:
 		return exitDone
+	case errors.Is(err, errRequirement):
+		return exitMissed
 	case errors.Is(err, errExperiment):
 		return exitFailed
 	case errors.Is(err, context.Canceled):

@@ -67,15 +67,12 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 	err := a.show(result, o.json, func() string {
 		return summary(result, dir.Path) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n"
 	})
-	if err == nil && slices.ContainsFunc(result.Experiments, func(e *analysis.Experiment) bool { return e.Failed() }) {
-		return errExperiment
-	}
-	return err
+	return cmp.Or(err, outcomeOf(result))
 }
 
 func (a *app) show(result *analysis.Result, asJSON bool, text func() string) error {
 	if !asJSON {
-		return a.print(printable(text()))
+		return a.print(printable(requirementLines(result) + text()))
 	}
 	document, err := json.Marshal(result)
 	if err != nil {

@@ -70,7 +70,7 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	if concluded == nil {
 		concluded = a.conclude(j.dir, j.result, run, f.output)
 	}
-	if unconcluded := concluded != nil && !errors.Is(concluded, errExperiment); unconcluded && !failed {
+	if unconcluded := concluded != nil && !isOutcome(concluded); unconcluded && !failed {
 		err, failed = concluded, true
 	}
 	if failed {

@@ -44,7 +44,8 @@ func (a *app) supervise(ctx context.Context, command func() int) int {
 		case <-overdue:
 			return a.interrupted()
 		case code := <-ended:
-			if code == exitInterrupted || code <= exitFailed && ctx.Err() != nil && a.status.endsAtASignal() {
+			concluded := code <= exitFailed || code == exitMissed
+			if code == exitInterrupted || concluded && ctx.Err() != nil && a.status.endsAtASignal() {
 				return a.interrupted()
 			}
 			return code

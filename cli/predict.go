@@ -39,7 +39,7 @@ func (a *app) predictCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.show(result, asJSON, func() string { return theory(result) })
+			return cmp.Or(a.show(result, asJSON, func() string { return theory(result) }), outcomeOf(result))
 		},
 	}
 	addJSONFlag(command, &asJSON)

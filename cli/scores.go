@@ -15,30 +15,52 @@ import (
 // msdTable compares the MSD of the experiments that are random, in which it is more than the bias.
 func msdTable(r *analysis.Result) string {
 	keys, _ := analysis.Series(r.Experiments, "")
-	t := newTable(keys, "path", "from round", "MSD", "error", "theory", "steady")
+	t := newTable(keys, append([]string{"path", "from round", "MSD", "error", "theory", "steady"}, trialHeadings(r)...)...)
 	for _, e := range r.Experiments {
 		random := e.Plan.Dynamics(nil).NodesDraw() || e.Faults.Random()
 		if c := e.Comparison; random && !math.IsNaN(float64(c.MSDDB)) && e.Status != record.Diverged {
-			t.add(e.Parameters, string(e.PathVerdict), input.Grouped(float64(c.MSDFromRound)),
-				level(c.MSDDB), level(c.MSDErrorDB), level(e.ExpectedMSD()), steadyLevel(e.Prediction.MSDDB))
+			t.add(e.Parameters, append([]string{string(e.PathVerdict), input.Grouped(float64(c.MSDFromRound)),
+				level(c.MSDDB), level(c.MSDErrorDB), level(e.ExpectedMSD()), steadyLevel(e.Prediction.MSDDB)}, trialCells(r, e)...)...)
 		}
 	}
 	if len(t.rows) == 1 {
 		return ""
 	}
-	return t.String() + "\nThe MSD in dB from that round to the last, its standard error, its prediction, and the predicted steady state.\n\n"
+	return t.String() + "\nThe MSD in dB from that round to the last, its standard error, its prediction, and the predicted steady state.\n" + trialLegend(r) + "\n"
+}
+
+// trialHeadings are those of the columns on single trials, or nil if no experiment has several.
+func trialHeadings(r *analysis.Result) []string {
+	if !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Comparison.MSDTrialsDB != nil }) {
+		return nil
+	}
+	return []string{"median", "95%", "worst"}
+}
+
+func trialCells(r *analysis.Result, e *analysis.Experiment) []string {
+	if q := e.Comparison.MSDTrialsDB; q != nil {
+		return []string{level(q.Median), level(q.Q95), level(q.Worst)}
+	}
+	return slices.Repeat([]string{"-"}, len(trialHeadings(r)))
+}
+
+func trialLegend(r *analysis.Result) string {
+	if trialHeadings(r) == nil {
+		return ""
+	}
+	return "A deployment is one trial. The last three are the MSD of the median trial, that which 95% stay under, and the worst.\n"
 }
 
 // measurementsTable stands for those of the bias and the MSD where no experiment has a theory.
 func measurementsTable(r *analysis.Result) string {
 	keys, _ := analysis.Series(r.Experiments, "")
-	t := newTable(keys, "bias", "from round", "MSD", "error")
+	t := newTable(keys, append([]string{"bias", "from round", "MSD", "error"}, trialHeadings(r)...)...)
 	for _, e := range r.Experiments {
 		c := e.Comparison
 		from := input.Grouped(float64(c.MSDFromRound))
-		t.add(e.Parameters, measuredLevel(c), from, level(c.MSDDB), level(c.MSDErrorDB))
+		t.add(e.Parameters, append([]string{measuredLevel(c), from, level(c.MSDDB), level(c.MSDErrorDB)}, trialCells(r, e)...)...)
 	}
-	return t.String() + "\nIn dB: the bias's square-norm, the MSD from that round on, and its standard error.\n\n"
+	return t.String() + "\nIn dB: the bias's square-norm, the MSD from that round on, and its standard error.\n" + trialLegend(r) + "\n"
 }
 
 func steadyLevel(db record.Float) string {

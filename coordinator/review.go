@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -153,20 +154,8 @@ func (r *reviewer) divergenceBound(round int, pace converge.Pace) float64 {
 	if pace.Jumps.Period > 0 && !pace.Quadratic { // where a cost flattens out, the rate falls as fast as jumps run away
 		lasts = min(lasts, 1e6*max(pace.Size.Natural/r.stepScale, float64(round)))
 	}
-	return 1e6 * (r.stepScale + r.sizeOfLies(round)) * math.Sqrt(float64(r.plan.Trials)) * lasts
-}
-
-// sizeOfLies returns roughly how far the lies of some round up to this one can move the estimates.
-func (r *reviewer) sizeOfLies(round int) (size float64) {
-	for _, f := range r.pacer.stretches().Lies {
-		for _, told := range []int{f.From, min(round, cmp.Or(f.Until, round))} {
-			law := f.Lie().Law(0, told)
-			if own := math.Abs(law.Value) + math.Sqrt(law.ValueVariance); f.From <= round && own < 1e100 {
-				size += float64(own * float64(len(r.measured.Estimates)))
-			}
-		}
-	}
-	return size
+	lies := theory.SizeOfLies(r.pacer.stretches().Lies, round) * float64(len(r.measured.Estimates))
+	return 1e6 * (r.stepScale + float64(lies)) * math.Sqrt(float64(r.plan.Trials)) * lasts
 }
 
 // firstStepSize returns roughly how far the first round moves the estimates, with what the links add to them.
@@ -205,6 +194,7 @@ func (r *reviewer) average(round int, pace converge.Pace) ([]float64, *record.Av
 	estimates := r.states.mean()
 	errors := average.StandardErrors
 	average.StandardErrors = nil
+	average.Variances = make(record.Vector, len(r.states.byNode))
 	for k := range r.states.byNode {
 		own := moments[k*(m+1) : (k+1)*(m+1)]
 		average.StandardErrors = append(average.StandardErrors, errors[k*(m+1):][:m]...)
@@ -212,11 +202,13 @@ func (r *reviewer) average(round int, pace converge.Pace) ([]float64, *record.Av
 		if !pace.Down.Has(k) {
 			copy(estimates[k*m:], own[:m])
 			spread := own[m] - math.Pow(converge.Norm(own[:m]), 2)
+			average.Variances[k] = spread
 			average.Variance += record.Float(spread / float64(len(r.states.byNode)-len(pace.Down)))
 		}
 	}
 	if average.Jumps != nil {
 		average.Variance = record.Float(math.NaN())
+		average.Variances = nil
 	}
 	return estimates, average
 }

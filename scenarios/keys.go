@@ -63,6 +63,7 @@ func scenarioKeys() *declaration {
 		key("reference", aReference(), "What the bias and the MSD are measured from: the optimum, each node's own minimiser, the running nodes' optimum, or a vector."),
 		key("keep", aChoice("none", "none", keepEstimates), "With estimates, a run stores every node's estimate over the rounds."),
 		key("keep_every", anInteger(1, maxRounds).byDefault(1), "The rounds from one kept estimate to the next."),
+		key("require", requireKeys(), "What each experiment must meet. One that is missed gives exit code 4."),
 		key("bias_budget", aNumber(-unbounded, unbounded), "A bias square-norm in dB, for which to find the largest step."),
 	)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/diffnet/diffnet/internal/network/reference"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/record/presentation"
+	"github.com/diffnet/diffnet/internal/record/require"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/fault"
@@ -53,6 +54,8 @@ type Experiment struct {
 	WeightsFollowSteps bool
 	// Budget is a bias square-norm in dB, or nil.
 	Budget *float64
+	// Require holds what the experiment must meet. Nothing that steers a run may use it.
+	Require require.Limits
 	// Steps holds mu_k.
 	Steps []float64
 	// DefaultStep says that the scenario does not give the largest step.

@@ -114,7 +114,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	e.Trials = v.get("trials").integer()
 	for _, stage := range []func(value, *Experiment){
 		checkExclusions, readStrategy, readGraph, readPenalty, readCosts, fitText, readCompression, readInitial,
-		readTuning, readFaults, readDeadline, seatGuest, weighChance, readStop, readReference, readKeep, checkSize,
+		readTuning, readFaults, readDeadline, seatGuest, weighChance, readStop, readReference, readKeep, readRequire, checkSize,
 	} {
 		if r.err != nil {
 			return nil

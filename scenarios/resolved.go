@@ -15,6 +15,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/internal/network/fastmix"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/model/weights"
@@ -55,6 +56,9 @@ type part struct {
 	Attributes []string `cbor:",omitempty"`
 	// Directions holds what a table of links gave.
 	Directions []direction `cbor:",omitempty"`
+
+	// Mixing is given for weights that are fastest-mixing.
+	Mixing *fastmix.Quality `cbor:",omitempty"`
 
 	mayHaveHeader bool
 	// rowsLeft says how many rows of a data file were dropped, if any were.

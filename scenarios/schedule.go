@@ -188,7 +188,7 @@ func partOf(whole *Experiment, turn rota.Turn) (e *Experiment, nodes []int) {
 		edges[i][0], _ = slices.BinarySearch(nodes, u.From)
 		edges[i][1], _ = slices.BinarySearch(nodes, u.To)
 	}
-	e = &Experiment{Graph: topology.New(whole.Names(nodes), edges), Costs: &Costs{}, Strategy: whole.Strategy, own: whole.own}
+	e = &Experiment{Graph: topology.New(whole.Names(nodes), edges), Costs: &Costs{}, Strategy: whole.Strategy, own: whole.own, root: whole.root}
 	e.Setup.Guest, e.Setup.Options = whole.Setup.Guest, whole.Setup.Options
 	for _, k := range nodes {
 		e.Costs.Specs = append(e.Costs.Specs, whole.Costs.Specs[k])

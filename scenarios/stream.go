@@ -129,12 +129,9 @@ func checkDrift(v value, e *Experiment) {
 // relativeVariance is the one rule for weights that goes by the costs.
 const relativeVariance = "relative-variance"
 
-// readRule returns the weights of a rule, given the steps' proportions.
-func readRule(v value, e *Experiment, shape []float64) weights.Matrix {
-	rule := v.choice()
-	if rule != relativeVariance {
-		return weights.Named(rule)(e.Graph, shape)
-	}
+// weighByVariance returns the weights of the rule relative-variance, given the steps' proportions.
+func weighByVariance(v value, e *Experiment, shape []float64) weights.Matrix {
+	const rule = relativeVariance
 	// a_lk is in proportion to 1 / (mu_l^2 noise_l trace R_l), as in Sayed's Diffusion Adaptation over Networks.
 	variances, largest := make([]float64, len(shape)), slices.Max(shape)
 	for l, spec := range e.Costs.Specs {

@@ -21,6 +21,7 @@ func readTuning(scenario value, e *Experiment) {
 			}
 		})
 	}
+	e.Setup.Mixing = scenario.parts[e.tuningDigest].Mixing
 	// Under gossip a node hears one neighbour at most, and then the two policies are the same.
 	if e.Setup.Rota != nil && e.Setup.Rota.Drawn && e.OnMissing == fault.Renormalize {
 		e.OnMissing = fault.Self

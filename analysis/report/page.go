@@ -40,9 +40,9 @@ type page struct {
 	Columns              []settingColumn
 	Rows                 []pageRow
 	ListedEvents         []record.Event
-	// Tested says that some experiment has test rows.
-	Tested  bool
-	Spreads []spreadRow
+	// Tested says that some experiment has test rows, and Repeated that some has several trials.
+	Tested, Repeated bool
+	Spreads          []spreadRow
 }
 
 type pageFigure struct {
@@ -60,7 +60,7 @@ type condition struct {
 
 type pageRow struct {
 	*analysis.Experiment
-	Settings, Figures, TestFigures []cell
+	Settings, Figures, TrialFigures, TestFigures []cell
 }
 
 // spreadRow is one figure over the seeds of a setting.
@@ -115,6 +115,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 		p.Repeats = p.Repeats && e.Plan.Periods == nil
 		p.Commands = p.Commands || e.Plan.Setup.Guest != nil || e.Plan.Costs.Specs[0].Command != nil
 		p.Tested = p.Tested || e.Prediction.Test != nil
+		p.Repeated = p.Repeated || e.Comparison.MSDTrialsDB != nil
 		p.Rows = append(p.Rows, w.row(e))
 	}
 	for _, summary := range r.Seeds {
@@ -159,9 +160,20 @@ func (w *words) row(e *analysis.Experiment) pageRow {
 		numberCell("%.1e", c.Error), percentCell(c.DistanceFromLimit), percentCell(p.DistanceFromLimit),
 		numberCell("%.2f", c.MSDDB), numberCell("%.2f", e.ExpectedMSD()),
 	}
+	for _, level := range trialLevels(e) {
+		r.TrialFigures = append(r.TrialFigures, numberCell("%.2f", level))
+	}
 	test, best := e.TestFigures()
 	r.TestFigures = []cell{numberCell("%.4g", test.Loss), numberCell("%.4g", best.Loss), numberCell("%.1f%%", 100*test.Accuracy), numberCell("%.1f%%", 100*best.Accuracy)}
 	return r
+}
+
+// trialLevels returns the MSD of the median trial, its 95% quantile, and that of the worst. They are NaN for one trial.
+func trialLevels(e *analysis.Experiment) []record.Float {
+	if q := e.Comparison.MSDTrialsDB; q != nil {
+		return []record.Float{q.Median, q.Q95, q.Worst}
+	}
+	return slices.Repeat([]record.Float{record.Float(math.NaN())}, 3)
 }
 
 func percentCell(share record.Float) cell {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/require"
 )
 
 // table builds a tidy CSV file: one observation a row.
@@ -119,19 +120,22 @@ func experimentsTable(r *analysis.Result) File {
 		"resolution_db", "unresolved", "bias_zero", "bias_limit_zero", "bias_limit_fault_free_db", "stable", "largest_stable_step",
 		"path_verdict", "measured_msd_db", "msd_error_db", "msd_from_round", "measured_last_msd_db", "msd_db", "last_msd_db", "mean_square_stable",
 		"test_loss", "test_accuracy", "optimum_test_loss", "optimum_test_accuracy", "gradient_evaluations", "gradient_rows",
+		"median_trial_db", "q95_trial_db", "worst_trial_db", "requirements_met",
 	})...)
 	for i, e := range r.Experiments {
 		row := append([]string{whole(i)}, settingCells(e.Parameters, keys)...)
 		low, high := interval(e)
 		c, p := e.Comparison, e.Prediction
 		test, best := e.TestFigures()
+		trials := trialLevels(e)
 		evaluations, rows := gradientCells(e.Gradients)
 		t.add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), number(slices.Max(e.Plan.Steps)),
 			number(c.BiasDB), number(low), number(high), number(p.BiasDB), number(p.BiasLimitDB), number(c.Error), number(c.Allowed),
 			strconv.FormatInt(e.Messages.Sent, 10), strconv.FormatInt(e.Messages.Bytes, 10), number(c.VarianceDB), number(p.VarianceDB),
 			number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), number(p.FaultFreeLimitDB), truth(p.Stable), number(p.LargestStableStep),
 			string(e.PathVerdict), number(c.MSDDB), number(c.MSDErrorDB), whole(c.MSDFromRound), number(c.LastMSDDB), number(p.MSDDB), number(p.LastMSDDB), truth(p.MeanSquareStable),
-			number(test.Loss), number(test.Accuracy), number(best.Loss), number(best.Accuracy), evaluations, rows)...)
+			number(test.Loss), number(test.Accuracy), number(best.Loss), number(best.Accuracy), evaluations, rows,
+			number(trials[0]), number(trials[1]), number(trials[2]), truth(require.AllMet(e.Requirements)))...)
 	}
 	return t.file()
 }

@@ -11,6 +11,8 @@ type Series struct {
 	Means Vector `json:"means"`
 	// Errors is nil for a single trial.
 	Errors Vector `json:"standard_errors,omitempty"`
+	// Trials is given only for the network's scores in the last round.
+	Trials *Quantiles `json:"trials,omitempty"`
 }
 
 // Error returns the standard error of entry i, or NaN.

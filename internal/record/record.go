@@ -166,8 +166,10 @@ type Average struct {
 	// StandardErrors is laid out like Estimates.
 	StandardErrors Vector `json:"standard_errors"`
 	// Variance is the mean over running nodes of E |w - E w|^2. It is NaN after jumps, which change it.
-	Variance Float  `json:"variance"`
-	Jumps    *Jumps `json:"jumps,omitempty"`
+	Variance Float `json:"variance"`
+	// Variances holds each node's own. Older runs lack it.
+	Variances Vector `json:"variances,omitempty"`
+	Jumps     *Jumps `json:"jumps,omitempty"`
 }
 
 // Jumps describes the acceleration of random rounds. All are numbers of rounds.

@@ -2,6 +2,7 @@ package theory
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/language/algorithm"
@@ -79,11 +80,29 @@ func anyLie(*lie.Lie) bool { return true }
 // Bends is the property of a lie that is not affine.
 func Bends(l *lie.Lie) bool { return !l.Affine }
 
+// Scales is the property of a lie whose draws do more than add noise of one size.
+func Scales(l *lie.Lie) bool {
+	return l.Random && (!l.Affine || l.ReadsTime || l.AtZero.SlopeVariance > 0)
+}
+
 // ReadsTime is the property of a lie that depends on the round.
 func ReadsTime(l *lie.Lie) bool { return l.ReadsTime }
 
 // EndsInLies reports whether some node lies for good.
 func (s Setting) EndsInLies() bool { return s.endsInLie(anyLie) }
+
+// SizeOfLies returns roughly the most that some lies add to a number, up to a round.
+func SizeOfLies(faults fault.Schedule, round int) (size float64) {
+	for _, f := range faults.Only(fault.Lie) {
+		for _, told := range []int{f.From, min(round, cmp.Or(f.Until, round))} {
+			law := f.Lie().Law(0, told)
+			if own := math.Abs(law.Value) + math.Sqrt(law.ValueVariance); f.From <= round && own < 1e100 {
+				size = max(size, own)
+			}
+		}
+	}
+	return size
+}
 
 // keepLies makes those of the system's round last, and drops the theorem if there are any.
 func (s *System) keepLies() {

@@ -5,13 +5,17 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file says how seldom a text's draws may fall one way, which a run must allow for.
 
-// CoinRarity returns the mean wait in rounds for the rarest outcome of any coin or mask, or 0 if there is none.
+// CoinRarity returns the mean wait in rounds for the rarest outcome of any coin or mask, in the text or a lie, or 0 if there is none.
 // A chance that changes from round to round counts as it is in the first.
 func (s Setting) CoinRarity() (rarity float64) {
+	for _, f := range s.Faults.Only(fault.Lie) {
+		rarity = max(rarity, f.Lie().Law(0, f.From).Rarity)
+	}
 	p := s.Program()
 	for _, r := range []language.Routine{p.Start, p.Round} {
 		known := p.Known(r)
@@ -56,9 +60,9 @@ func (s Setting) firstValues(r language.Routine, v language.Value) []float64 {
 	return first.values[v]
 }
 
-// SamplesScale reports whether a sample, or a continuous draw of the text, multiplies the errors.
+// SamplesScale reports whether a sample, or a continuous draw of the text, multiplies the errors. A lie's draws may too.
 func (s Setting) SamplesScale() bool {
-	return slices.ContainsFunc(s.roundDraws(), func(d language.Draw) bool {
+	return s.EverLies(Scales) || slices.ContainsFunc(s.roundDraws(), func(d language.Draw) bool {
 		kind := s.Program().Round.Ops[d.Op].Kind
 		return kind == language.Sample || d.Scales && !kind.Declared().Truth
 	})

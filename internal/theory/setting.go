@@ -18,6 +18,7 @@ import (
 
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/algorithm"
+	"github.com/diffnet/diffnet/internal/network/fastmix"
 	"github.com/diffnet/diffnet/internal/network/late"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/system/guest"
@@ -43,6 +44,8 @@ type Setup struct {
 	Late     *late.Pattern
 	// WrittenName is that of a user's own strategy, in the case in which the scenario has it.
 	WrittenName string
+	// Mixing says how near to the best the weights are, if they are fastest-mixing.
+	Mixing *fastmix.Quality
 	// Guest is given if a user's program runs at any node. The theory is then that of its like.
 	Guest *guest.Spec
 }

@@ -102,6 +102,9 @@ func (s *System) adaptRegimeToProgram() {
 		r.Approximate = cmp.Or(r.Approximate, string(s.WhyDrawsDepend()))
 		r.Rarity = max(r.Rarity, s.CoinRarity())
 	}
+	if s.EndsInLies() {
+		r.Rarity = max(r.Rarity, s.CoinRarity())
+	}
 	if s.Compresses() && s.Options.Compression.Draws() {
 		r.Random = true
 		r.Fluctuating = r.Fluctuating || !program.AddsUpCompressed()

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/network/fastmix"
 	"github.com/diffnet/diffnet/model/topology"
 )
 
@@ -16,6 +17,8 @@ var rules = map[string]Rule{
 	"relative-degree": relativeDegree,
 	"metropolis":      metropolis,
 	"hastings":        hastings,
+	"max-degree":      maxDegree,
+	"fastest-mixing":  fastestMixing,
 }
 
 // Named returns the rule of that name, or nil.
@@ -57,4 +60,19 @@ func metropolis(g *topology.Graph, _ []float64) Matrix {
 // 1 / mu_k, which meets Assumption 3 for unequal steps.
 func hastings(g *topology.Graph, mu []float64) Matrix {
 	return Fill(g, func(l, k int) float64 { return mu[k] / max(degree(g, k)*mu[k], degree(g, l)*mu[l]) })
+}
+
+// a_lk = 1 / (the largest n_m)
+func maxDegree(g *topology.Graph, _ []float64) Matrix {
+	var largest float64
+	for k := range g.Len() {
+		largest = max(largest, degree(g, k))
+	}
+	return Fill(g, func(_, _ int) float64 { return 1 / largest })
+}
+
+// fastestMixing gives the symmetric, non-negative weights whose second eigenvalue has the least modulus.
+func fastestMixing(g *topology.Graph, _ []float64) Matrix {
+	solution, edges := fastmix.OnGraph(g), g.Edges()
+	return Fill(g, func(l, k int) float64 { return solution.Weight(edges, l, k) })
 }

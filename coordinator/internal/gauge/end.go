@@ -26,6 +26,9 @@ func (g *Gauge) End(round int, all Nodes) *record.End {
 		nodes[i].disagreement[trial] = own.disagreement[0]
 	})
 	addPoint(&end.Network, s.rounds[0], network, g.bias(s, optima, network)[0])
+	end.Network.MSD.Trials = record.QuantilesOf(network.msd)
+	end.Network.ExcessCost.Trials = record.QuantilesOf(network.excess)
+	end.Network.Disagreement.Trials = record.QuantilesOf(network.disagreement)
 	losses, accuracies := g.assess(s, &end.Network.Scores)
 	unknown, i := slices.Repeat(lanes.Block{math.NaN()}, g.trials), 0
 	for k := range nodeCount {
@@ -65,6 +68,10 @@ func (g *Gauge) assess(s samples, network *record.Scores) (losses, accuracies []
 	})
 	network.TestLoss.Add(meanOf(losses))
 	network.TestAccuracy.Add(meanOf(accuracies))
+	if trials == g.trials {
+		network.TestLoss.Trials = record.QuantilesOf(meanOf(losses))
+		network.TestAccuracy.Trials = record.QuantilesOfMerit(meanOf(accuracies))
+	}
 	return losses, accuracies
 }
 

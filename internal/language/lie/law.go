@@ -11,6 +11,8 @@ import (
 type Law struct {
 	Value, Slope                             float64
 	ValueVariance, SlopeVariance, Covariance float64
+	// Rarity is the mean wait for the rarest side of any coin, or 0 if there is none.
+	Rarity float64
 }
 
 func (w Law) finite() bool {
@@ -26,6 +28,7 @@ func (l *Lie) Law(x float64, round int) (w Law) {
 	count := len(l.formula.Ops)
 	e := enumeration{Lie: l, x: x, round: round, values: make([]float64, count), slopes: make([]float64, count)}
 	e.from(0, 1)
+	w.Rarity = e.rarity
 	for _, o := range e.outcomes {
 		w.Value += float64(o.chance * o.value)
 		w.Slope += float64(o.chance * o.slope)
@@ -46,6 +49,7 @@ type enumeration struct {
 	round          int
 	values, slopes []float64
 	outcomes       []outcome
+	rarity         float64
 }
 
 // from works out the operations from one on, given draws so far that have some chance.
@@ -58,6 +62,9 @@ func (e *enumeration) from(first int, chance float64) {
 			continue
 		}
 		for _, way := range e.waysToFall(op) {
+			if op.Kind == language.Coin && way.chance > 0 && way.chance < 1 {
+				e.rarity = max(e.rarity, 1/way.chance)
+			}
 			if way.chance > 0 {
 				e.values[i] = way.value
 				e.from(i+1, chance*way.chance)

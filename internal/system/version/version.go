@@ -10,7 +10,7 @@ import (
 const Module = "github.com/diffnet/diffnet"
 
 // Protocol changes whenever two builds could not work together.
-const Protocol = 6
+const Protocol = 7
 
 // release is set by the linker in a release build.
 var release string

@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/record/require"
+)
+
+// errRequirement means that a requirement was missed or cannot be decided, or that stress found a failure. The summary has said so.
+var errRequirement = errors.New("a requirement was not met")
+
+// outcomeOf returns the error that gives a result its exit code, or nil.
+func outcomeOf(r *analysis.Result) error {
+	switch {
+	case slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return !require.Holds(require.AllMet(e.Requirements)) }):
+		return errRequirement
+	case slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Outcome != nil && e.Failed() }):
+		return errExperiment
+	}
+	return nil
+}
+
+// isOutcome reports whether an error is no more than that.
+func isOutcome(err error) bool {
+	return errors.Is(err, errRequirement) || errors.Is(err, errExperiment)
+}
+
+// requirementLines leads a summary. It is empty if nothing is required.
+func requirementLines(r *analysis.Result) string {
+	if lines := r.RequirementLines(); lines != nil {
+		return strings.Join(lines, "\n") + "\n\n"
+	}
+	return ""
+}
