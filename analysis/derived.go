@@ -130,9 +130,9 @@ func (e question) roundsIntoPeriod(round *theory.System) int {
 // derivationBudget is smaller for the many predictions behind a figure.
 func (e question) derivationBudget() *linear.Budget {
 	if e.depth != whole {
-		return new(*e.budget() / 20)
+		return e.ledger.allow(*e.budget() / 20)
 	}
-	return new(*e.budget() / 2)
+	return e.ledger.allow(*e.budget() / 2)
 }
 
 // roundsToArrive follows the mean path towards its known end for as long as that is cheap,

@@ -117,7 +117,7 @@ func (e question) followTwice(setting theory.Setting, round *theory.System, deca
 
 func (e question) followOnce(setting theory.Setting, round *theory.System, decay, nudge float64) trueWay {
 	lost := trueWay{end: slices.Repeat([]float64{math.NaN()}, e.Graph.Len()*len(e.optimum)), spread: math.Inf(1)}
-	s, exists := e.newSearch(setting, new(*e.budget()/10))
+	s, exists := e.newSearch(setting, e.ledger.allow(*e.budget()/10))
 	if !exists || !s.form.Quantize() {
 		return lost
 	}

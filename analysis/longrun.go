@@ -70,7 +70,7 @@ func (e question) settle(p *Prediction, decay float64, onlyStability bool, budge
 		problem.About = p.linearisationPoint()
 	}
 	asked := moments.Question{Round: e.round, Decay: decay, OnlyStability: onlyStability}
-	o.Steady = moments.Settle(problem, asked, budget)
+	o.Steady = moments.Settle(problem, asked, e.ledger.watch(budget))
 	return o
 }
 

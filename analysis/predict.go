@@ -178,6 +178,8 @@ type question struct {
 	// denseUpTo is the most unknowns for which a system is factorised.
 	denseUpTo int
 	depth     depth
+	// ledger, unless it is nil, adds up the work.
+	ledger *ledger
 }
 
 // ask returns the question of where an experiment ends up.

@@ -159,21 +159,28 @@ func (e *Experiment) measuredStability(m *record.Measurement) require.Fact {
 	return fact
 }
 
-// measuredExactness is false only if the run has ended clearly away from the optimum, in the mean or in some trial.
-func (e *Experiment) measuredExactness(m *record.Measurement) require.Fact {
-	const clearly = 10
-	p, predicted := e.Prediction, e.predictedExactness()
-	resolution := amplitude(e.Comparison.ResolutionDB)
+// offOptimumBy returns how far a run has ended from the optimum, in the mean or in its trials, as a multiple of its resolution.
+func (e *Experiment) offOptimumBy(m *record.Measurement) float64 {
+	p := e.Prediction
 	distance := amplitude(record.Float(p.countedLevel(p.offOptimum(p.fromReference(m.Estimates)))))
 	if e.settled(m) && e.Last != nil && e.Plan.Reference.IsOptimum() {
 		distance = max(distance, math.Sqrt(float64(e.Last.MSD.Mean)*float64(e.Counted())))
 	}
-	switch steady := e.settled(m) || e.Status == record.Converged; {
-	case p.diverges():
-		return predicted
-	case steady && distance > clearly*resolution:
+	return float64(relative(distance, amplitude(e.Comparison.ResolutionDB)))
+}
+
+// settledAstray reports whether a run has settled clearly away from the optimum.
+func (e *Experiment) settledAstray(m *record.Measurement) bool {
+	const clearly = 10
+	return (e.settled(m) || e.Status == record.Converged) && e.offOptimumBy(m) > clearly
+}
+
+// measuredExactness goes by the theory where the run cannot tell.
+func (e *Experiment) measuredExactness(m *record.Measurement) require.Fact {
+	switch predicted := e.predictedExactness(); {
+	case e.settledAstray(m):
 		return require.Fact{Holds: new(false)}
-	case e.settled(m) && distance <= resolution && !require.Fails(predicted.Holds):
+	case e.settled(m) && e.offOptimumBy(m) <= 1 && !require.Fails(predicted.Holds):
 		return require.Fact{Holds: new(true)}
 	case predicted.Holds != nil && e.Verdict != Disagrees:
 		return predicted

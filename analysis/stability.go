@@ -44,7 +44,7 @@ func (e question) budget() *linear.Budget {
 	case unknowns > largeSystem:
 		budget = reducedBudget
 	}
-	return &budget
+	return e.ledger.allow(budget)
 }
 
 // linearisationPoint returns the predicted estimates, with the optimum for nodes that have none.

@@ -81,7 +81,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	}
 	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program, as its nodes or as its cost")
 	root.AddCommand(a.runCommand(coordinator.Options{}), a.runCommand(coordinator.Options{Simulate: true}),
-		a.predictCommand(), a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),
+		a.predictCommand(), a.stressCommand(), a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),
 		a.scenariosCommand(), a.strategiesCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)

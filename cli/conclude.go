@@ -11,6 +11,7 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/cli/internal/rundir"
+	"github.com/diffnet/diffnet/cli/internal/stress"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/record/presentation"
@@ -74,6 +75,10 @@ func (a *app) show(result *analysis.Result, asJSON bool, text func() string) err
 	if !asJSON {
 		return a.print(printable(requirementLines(result) + text()))
 	}
+	return printJSON(a, result)
+}
+
+func printJSON[T *analysis.Result | *stress.Result](a *app, result T) error {
 	document, err := json.Marshal(result)
 	if err != nil {
 		return err

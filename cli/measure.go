@@ -52,7 +52,7 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 		}
 		a.say("watch and steer the run at %s", view.URL)
 	} else if f.Stay {
-		a.say("the run stays up; steer it with: diffnet inject %s cut|heal|loss|kill|revive|finish", j.dir.Path)
+		a.say("the run stays up; steer it with: diffnet inject %s cut|heal|loss|kill|revive|status|finish", j.dir.Path)
 	}
 	if err := j.dir.SaveCheckpoint(j.state); err != nil {
 		return err

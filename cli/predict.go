@@ -64,11 +64,7 @@ func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
 
 // predict loads a scenario, gives its warnings, and works out the theory.
 func (a *app) predict(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, *analysis.Result, error) {
-	a.begin(loading)
-	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
-	if err == nil {
-		err = check(plan)
-	}
+	plan, err := a.load(ctx, name, settings, check)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -82,14 +78,28 @@ func (a *app) predict(ctx context.Context, name string, settings []string, check
 	return plan, result, nil
 }
 
-// predictPlan says how the plan's files were understood, gives its warnings, and works out the theory.
-func (a *app) predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
+func (a *app) load(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, error) {
+	a.begin(loading)
+	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
+	if err != nil {
+		return nil, err
+	}
+	return plan, check(plan)
+}
+
+// introduce says how the plan's files were understood, and gives its warnings.
+func (a *app) introduce(plan *scenarios.Plan) {
 	for _, reading := range plan.Readings {
 		a.say("read %s", reading)
 	}
 	for _, warning := range plan.Warnings {
 		a.warn(warning)
 	}
+}
+
+// predictPlan introduces a plan, and works out the theory.
+func (a *app) predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.Result, error) {
+	a.introduce(plan)
 	a.begin(predicting)
 	return interruptible(ctx, func() (*analysis.Result, error) { return analysis.Predict(plan), plan.Err() })
 }

@@ -69,8 +69,13 @@ func (f *runFlags) checkPlan(plan *scenarios.Plan) error {
 	if err := launch.CheckMemory(footprint-float64(heldMemory()), inNodeProcesses); err != nil {
 		return input.Place{Source: plan.Name}.Errorf("the run %v, or use fewer trials, experiments, nodes or rows", err)
 	}
+	return checkGuests(plan, f.Simulate || f.Agents == 0)
+}
+
+// checkGuests refuses a plan whose programs cannot run. local says that they would run on this machine.
+func checkGuests(plan *scenarios.Plan, local bool) error {
 	for _, e := range plan.Experiments {
-		if err := crew.Check(e.Setup.Guest, e.Trials, f.Simulate || f.Agents == 0); err != nil {
+		if err := crew.Check(e.Setup.Guest, e.Trials, local); err != nil {
 			return err
 		}
 	}

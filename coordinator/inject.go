@@ -9,6 +9,7 @@ import (
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/model/topology"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 var errNothingToDo = errors.New("nothing to do")
@@ -16,11 +17,16 @@ var errNothingToDo = errors.New("nothing to do")
 // inject amends the schedule of every running experiment, or after an error of none.
 // That a command changes nothing is an error only if it is so for all experiments.
 func (c *cohort) inject(command Command, running []*track) error {
-	schedules := make([]fault.Schedule, len(running))
+	wait, err := roundsBeforeEffect(command, running)
+	if err != nil {
+		return err
+	}
+	amended := make([]*scenarios.Experiment, len(running))
 	var nothingToDo error
 	changed := false
 	for i, t := range running {
-		schedule, err := amendedSchedule(c.graph, t.measured.Faults, command, t.measured.Rounds+1)
+		amended[i] = new(*t.plan)
+		amended[i].Faults, err = amendedSchedule(t.plan, t.measured.Faults, command, t.measured.Rounds+1+wait)
 		switch {
 		case err == nil:
 			changed = true
@@ -29,71 +35,95 @@ func (c *cohort) inject(command Command, running []*track) error {
 		default:
 			return err
 		}
-		schedules[i] = schedule
+		if command.takesTime() && !takeTheSameTime(amended[0], amended[i]) {
+			return errors.New("the experiments share their messages, but would not take the same time; script the fault, or run one experiment")
+		}
 	}
 	if !changed {
 		return nothingToDo
 	}
 	for i, t := range running {
-		t.amend(schedules[i])
+		c.makeRoomForDelays(t, amended[i].Faults)
+		t.amend(amended[i].Faults)
 	}
-	if actsOnLinks(command.Verb) { // nodes learn of faults on links from their seeds
+	if command.kind() != fault.Crash && command.Verb != Revive { // nodes learn of all other faults from their seeds
 		c.network.reseed()
 	}
+	c.journal.round += wait
 	c.journal.event(record.Injected, command.String(), command.Nodes...)
 	c.journal.makeCheckpointDue() // so that the change survives if the coordinator is killed
 	return nil
 }
 
-func actsOnLinks(verb Verb) bool { return verb != Kill && verb != Revive }
-
 // amendedSchedule returns a copy of a schedule, as a command changes it from a round on.
 // With errNothingToDo it still returns the copy.
-func amendedSchedule(graph *topology.Graph, s fault.Schedule, command Command, round int) (fault.Schedule, error) {
-	nodes, err := nodesNamed(graph, command.Nodes)
+func amendedSchedule(e *scenarios.Experiment, s fault.Schedule, command Command, round int) (fault.Schedule, error) {
+	s, kind := slices.Clone(s), command.kind()
+	if kind == "" && !slices.Contains([]Verb{Heal, Revive, Lift}, command.Verb) {
+		return nil, fmt.Errorf("unknown command %q", input.Shorten(string(command.Verb)))
+	}
+	if command.Kind != "" && !slices.Contains(fault.Kinds(), command.Kind) {
+		return nil, fmt.Errorf("unknown kind of fault %q", input.Shorten(string(command.Kind)))
+	}
+	place, err := placeOf(e.Graph, command)
 	if err != nil {
 		return nil, err
 	}
-	var arcs []fault.Arc
-	if actsOnLinks(command.Verb) {
-		if arcs, err = arcsBetween(graph, nodes, command.Oneway); err != nil {
+	place.From = round
+	s, changed := lift(e.Graph, s, place, command.liftedKinds(e.Faults))
+	if kind != "" && command.Verb != Lift {
+		added, err := e.Completed(place, command.settings())
+		if err != nil {
 			return nil, err
 		}
+		s = append(s, added...)
+		changed = changed || len(added) > 0
 	}
-	s = slices.Clone(s)
-	changed := true
-	switch command.Verb {
-	case Cut:
-		s = append(s, fault.Fault{Kind: fault.Cut, Arcs: arcs, From: round})
-	case Heal:
-		s, changed = s.Lift(graph, arcs, round, fault.Cut, fault.Partition, fault.Loss)
-	case Loss:
-		if !(command.Amount >= 0 && command.Amount <= 1) {
-			return nil, fmt.Errorf("the probability must be between 0 and 1, found %g", command.Amount)
-		}
-		s, changed = s.Lift(graph, arcs, round, fault.Loss)
-		if command.Amount > 0 {
-			s = append(s, fault.Fault{Kind: fault.Loss, Arcs: arcs, From: round, Probability: command.Amount})
-			changed = true
-		}
-	case Kill:
-		if len(nodes) == 0 {
-			return nil, errors.New("name the nodes to kill")
-		}
-		slices.Sort(nodes)
-		s = append(s, fault.Fault{Kind: fault.Crash, Nodes: slices.Compact(nodes), From: round})
-		if len(s.Down(forever)) == graph.Len() {
-			return nil, errors.New("that would leave no node running")
-		}
-	case Revive:
-		s, changed = s.Revive(nodes, round)
-	default:
-		return nil, fmt.Errorf("unknown command %q", command.Verb)
+	if len(s.Down(forever)) == e.Graph.Len() {
+		return nil, errors.New("that would leave no node running")
 	}
 	if !changed {
 		return s, fmt.Errorf("%w: no fault that %s would lift is in force", errNothingToDo, command)
 	}
 	return s, nil
+}
+
+// lift ends the faults of some kinds at a place, from its first round on, and reports whether there were any.
+func lift(g *topology.Graph, s fault.Schedule, place fault.Fault, kinds []fault.Kind) (_ fault.Schedule, changed bool) {
+	for _, kind := range kinds {
+		var found bool
+		switch {
+		case kind.Declaration().Nodes == "" || kind == fault.Partition && place.Nodes == nil:
+			s, found = s.Lift(g, place.Arcs, place.From, kind)
+		case place.Arcs == nil:
+			s, found = s.LiftFromNodes(place.Nodes, place.From, kind)
+		}
+		changed = changed || found
+	}
+	return s, changed
+}
+
+// placeOf returns a fault that has the command's kind, and the links or nodes that it names.
+func placeOf(g *topology.Graph, command Command) (place fault.Fault, err error) {
+	place.Kind = command.kind()
+	nodes, err := nodesNamed(g, command.Nodes)
+	if err != nil {
+		return place, err
+	}
+	declared := place.Kind.Declaration()
+	switch {
+	case command.Verb == Lift && place.Kind == "" && nodes != nil:
+		return place, errors.New("name the kind of fault to lift there")
+	case declared.Nodes == "" && command.Verb != Revive:
+		place.Arcs, err = arcsBetween(g, nodes, command.Oneway)
+		return place, err
+	case command.Oneway:
+		return place, errors.New("only a fault on links can be one-way")
+	case nodes == nil && !declared.AllNodes && command.Verb != Revive && command.Verb != Lift:
+		return place, fmt.Errorf("name the nodes, as in: %s %s", command, g.Names()[0])
+	}
+	place.Nodes = slices.Compact(slices.Sorted(slices.Values(nodes)))
+	return place, nil
 }
 
 func nodesNamed(graph *topology.Graph, names []string) (nodes []int, err error) {

@@ -42,7 +42,7 @@ func sendsPerNeighbour(t *track) bool {
 }
 
 // longestWait bounds the scripted time that can pass before an exchange ends. It is the
-// same for all of a cohort and for the whole run, since no command changes a latency.
+// same for all of a cohort.
 func longestWait(t *track) time.Duration {
 	// A line may have as many frames before the one that is awaited as a node may lead by.
 	const framesOnALine = 10

@@ -44,7 +44,10 @@ func (p *processNetwork) close(_ context.Context, ending error) error {
 	return ending
 }
 
-func (p *processNetwork) reseed() { p.supervisor.Reseed() }
+func (p *processNetwork) reseed() {
+	p.supervisor.Reseed()
+	p.supervisor.AllowWait(longestWait(p.tracks[0]))
+}
 
 func (p *processNetwork) awaitCommand(ctx context.Context, commands <-chan Command) (Command, error) {
 	return supervisor.Receive(ctx, p.supervisor, commands)

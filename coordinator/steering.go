@@ -114,6 +114,11 @@ func (c *cohort) carryOut(command Command) error {
 		c.steering.paused = command.Verb == Pause
 		c.reportSteering()
 		return nil
+	case Inspect:
+		if command.Tell != nil {
+			command.Tell(c.status(running))
+		}
+		return nil
 	case Speed:
 		return c.setSpeed(command.Amount)
 	default:

@@ -57,6 +57,10 @@ func readFaults(scenario value, e *Experiment) {
 		e.Faults = append(e.Faults, readFault(item, e)...)
 	}
 	noteUnusedAttributes(scenario, e, items)
+	keepOneTrialIfAlike(e)
+}
+
+func keepOneTrialIfAlike(e *Experiment) {
 	if mayDraw := e.Setup.Options.Opaque != nil; !e.Random() && !mayDraw {
 		e.Trials = 1
 	}

@@ -135,11 +135,15 @@ type Dynamics = theory.Setting
 
 // Dynamics returns the experiment's, under its own faults or under others.
 func (e *Experiment) Dynamics(faults fault.Schedule) Dynamics {
-	return Dynamics{
+	setting := Dynamics{
 		Algorithm: e.Algorithm(), Setup: e.Setup, Network: e.Network, Push: e.Push, Steps: e.Steps,
 		Specs: e.Costs.Specs, Costs: e.Costs.Functions, Irregular: e.Costs.irregular, Faults: faults,
 		FreeClock: e.Periods != nil, SummedDelays: e.PlainWhenRandom,
 	}
+	if setting.HasOtherSleepers(e.Faults) { // a sleep has been injected
+		setting.Chance = setting.ChooseChance()
+	}
+	return setting
 }
 
 // Bounds returns each node's bound on its step-size: (7), 2 / sum_l c_lk lambda_l,max, or the algorithm's own.

@@ -85,6 +85,19 @@ func (e *Experiment) spellFaults(schedule fault.Schedule) []*yaml.Node {
 
 // spellFault is the reverse of readFault. It leaves out the keys that hold their defaults, except from.
 func (e *Experiment) spellFault(f fault.Fault) *yaml.Node {
+	mapping, kind := e.spellPlace(f), f.Kind.Declaration()
+	for _, own := range kind.Keys {
+		if own.Form == declare.Formula {
+			mapping.Content = append(mapping.Content, scalar(own.Name), scalar(f.Sends))
+		} else if x := kind.Get(f, own); own.Required || x != own.Default {
+			mapping.Content = append(mapping.Content, scalar(own.Name), spellOwn(own, x))
+		}
+	}
+	return mapping
+}
+
+// spellPlace is spellFault without the kind's own keys.
+func (e *Experiment) spellPlace(f fault.Fault) *yaml.Node {
 	mapping := &yaml.Node{Kind: yaml.MappingNode}
 	add := func(name string, entry *yaml.Node) { mapping.Content = append(mapping.Content, scalar(name), entry) }
 	add("kind", scalar(string(f.Kind)))
@@ -104,14 +117,6 @@ func (e *Experiment) spellFault(f fault.Fault) *yaml.Node {
 	add("from", unquoted(strconv.Itoa(f.From)))
 	if f.Until > 0 {
 		add("until", unquoted(strconv.Itoa(f.Until)))
-	}
-	kind := f.Kind.Declaration()
-	for _, own := range kind.Keys {
-		if own.Form == declare.Formula {
-			add(own.Name, scalar(f.Sends))
-		} else if x := kind.Get(f, own); own.Required || x != own.Default {
-			add(own.Name, spellOwn(own, x))
-		}
 	}
 	return mapping
 }

@@ -45,6 +45,7 @@ func topologyKeys() *declaration {
 	return aMapping(
 		key("kind", aChoice("", names...), "How it is made. A file or edges need no kind."),
 		key("component", aChoice("", "largest", "all"), "What to keep of a disconnected graph."),
+		key("add", aList("a list of links, such as [[a, b]]", aLink()), "Links to add, between nodes that the graph has."),
 	).withKinds(variants)
 }
 
@@ -63,7 +64,8 @@ func readGraph(scenario value, e *Experiment) {
 	e.graphDigest = digestOf(digest(strconv.FormatInt(e.Seed, 10)+" "+kind), scenario, "topology")
 	if !v.restoreGraph(e) {
 		v.resolve(e.graphDigest, "network", func() {
-			e.Graph = chooseComponent(v, graphKinds[kind].read(v, random.Named(e.Seed, "topology")))
+			g := graphKinds[kind].read(v, random.Named(e.Seed, "topology"))
+			e.Graph = chooseComponent(v, withAddedLinks(v.get("add"), g))
 		})
 	}
 	v.graphs[key] = sharedGraph{e.Graph, e.graphDigest}
@@ -121,6 +123,31 @@ func sweepsKind(v value) bool {
 		}
 	}
 	return false
+}
+
+// withAddedLinks returns nil after an error.
+func withAddedLinks(v value, g *topology.Graph) *topology.Graph {
+	if v.err != nil || !v.given() {
+		return g
+	}
+	edges := g.Edges()
+	for _, item := range v.items() {
+		ends := item.items()
+		if ends == nil {
+			return nil
+		}
+		a, b := ends[0].nodeIndex(g), ends[1].nodeIndex(g)
+		if _, linked := g.Position(a, b); a == b && v.err == nil {
+			item.fail("a link joins two different nodes")
+		} else if linked {
+			item.note("topology.add: %s and %s are linked already", input.Shorten(g.Names()[a]), input.Shorten(g.Names()[b]))
+		}
+		edges = append(edges, [2]int{a, b})
+	}
+	checkEdgeCount(v, float64(len(edges)))
+	larger := topology.New(g.Names(), edges)
+	larger.Positions = g.Positions
+	return larger
 }
 
 func chooseComponent(v value, g *topology.Graph) *topology.Graph {

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 // adviceTable has a row for each experiment with advice, and only the columns that any of them needs.

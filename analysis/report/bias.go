@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 const biasAxis = "Square-norm of the bias (dB)"

@@ -9,8 +9,9 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record/drawing"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 )
 
 // maxMismatchFigures bounds the experiments whose program is drawn against its like.
@@ -97,7 +98,7 @@ func mismatchTable(r *analysis.Result) File {
 		c := e.Conformance
 		for j := 0; c != nil && j < len(c.Measured.Course); j++ {
 			p := c.Measured.Course[j]
-			t.add(whole(i), quoted(*c.Node), whole(*c.Trial), whole(c.Measured.Coordinate+1), whole(p.Round), number(p.Got), number(p.Expected), number(p.Gap))
+			t.Add(whole(i), sheet.Text(*c.Node), whole(*c.Trial), whole(c.Measured.Coordinate+1), whole(p.Round), sheet.Number(p.Got), sheet.Number(p.Expected), sheet.Number(p.Gap))
 		}
 	}
 	return t.file()

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 // figure is one of a run, with what the page says of it.

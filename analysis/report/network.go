@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/network/layout"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/model/fault"
 )
 

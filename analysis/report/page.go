@@ -11,9 +11,10 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/drawing"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -81,9 +82,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 	}
 	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), ListedEvents: r.Events[:min(len(r.Events), maxListedEvents)]}
 	for i, f := range figures {
-		// gonum has escaped the text in it. The XML prologue has no place in HTML.
-		_, svg, _ := bytes.Cut(drawings[i].Data, []byte("<svg"))
-		shown := pageFigure{f.name, f.worded(w, false).Title, f.caption, "<svg" + template.HTML(svg)}
+		shown := pageFigure{f.name, f.worded(w, false).Title, f.caption, drawing.Inline(drawings[i].Data)}
 		if f.secondary {
 			p.MoreFigures = append(p.MoreFigures, shown)
 		} else {
@@ -146,7 +145,7 @@ func (w *words) row(e *analysis.Experiment) pageRow {
 		p, _ := e.Parameters.Get(key)
 		c := cell{Text: input.Shorten(w.valueIn(e, key).bare.text)}
 		if x, ok := p.Number(); ok {
-			c.Order = number(x)
+			c.Order = sheet.Number(x)
 		}
 		r.Settings = append(r.Settings, c)
 	}
@@ -180,13 +179,13 @@ func percentCell(share record.Float) cell {
 	if !share.Finite() {
 		return numberCell("", share)
 	}
-	return cell{drawing.Number(100*float64(share), 3) + "%", number(share)}
+	return cell{drawing.Number(100*float64(share), 3) + "%", sheet.Number(share)}
 }
 
 func numberCell(format string, x record.Float) cell {
 	switch {
 	case x.Finite():
-		return cell{fmt.Sprintf(format, x), number(x)}
+		return cell{fmt.Sprintf(format, x), sheet.Number(x)}
 	case x < 0:
 		return cell{"zero", "-1e308"}
 	}

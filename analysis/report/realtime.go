@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/record/drawing"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 )
 
 // timeFigures draws the MSD against wall-clock time, if the scenario says anything of that or the run spanned hosts.
@@ -48,7 +49,7 @@ func messagesTable(r *analysis.Result) File {
 	long := func(x int64) string { return strconv.FormatInt(x, 10) }
 	for i, e := range r.Experiments {
 		for _, l := range e.Links {
-			t.add(whole(i), quoted(l.From), quoted(l.To), long(l.Sent), long(l.Dropped), long(l.Lost), long(l.Late), number(l.LateShare), long(l.Bytes))
+			t.Add(whole(i), sheet.Text(l.From), sheet.Text(l.To), long(l.Sent), long(l.Dropped), long(l.Lost), long(l.Late), sheet.Number(l.LateShare), long(l.Bytes))
 		}
 	}
 	return t.file()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/network/reference"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 )
 
 // This file names the point from which errors are measured.
@@ -46,7 +47,7 @@ func vectorInWords(x []float64) string {
 	const most = 8
 	var entries []string
 	for _, entry := range x[:min(len(x), most)] {
-		entries = append(entries, number(entry))
+		entries = append(entries, sheet.Number(entry))
 	}
 	if len(x) > most {
 		entries = append(entries, "…")

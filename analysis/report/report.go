@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/internal/record/presentation"
 	"github.com/diffnet/diffnet/model/cost"
 )
@@ -80,7 +80,7 @@ func drawFigures(figures []figure, w *words, options Options) (files []File, war
 	if !slices.Contains(presentation.Presets(), string(preset)) {
 		return nil, nil, fmt.Errorf("unknown preset %q", preset)
 	}
-	layout, forPrint := layoutFor(preset, w.style), preset != presentation.Screen
+	layout, forPrint := drawing.LayoutFor(preset, w.style), preset != presentation.Screen
 	formats := slices.DeleteFunc(slices.Clone(options.Formats), func(format string) bool { return format == "svg" })
 	if forPrint {
 		formats = append(formats, "pdf")

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 // scoreKind is one of the scores that a learning curve has.

@@ -1,14 +1,12 @@
 package report
 
 import (
-	"cmp"
 	"image/color"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
-	"github.com/diffnet/diffnet/internal/record/presentation"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their yellow. Each
@@ -52,15 +50,4 @@ func stroke(c color.Color, dashes []vg.Length) draw.LineStyle {
 // dot stands for a line of one point.
 func dot(c color.Color) drawing.Glyph {
 	return drawing.Glyph{Shape: drawing.Disc, Color: c, Fill: c, Radius: 1.1}
-}
-
-func layoutFor(preset presentation.Preset, style presentation.Style) drawing.Layout {
-	// The widths for print are IEEE's, which most two-column journals are within a few millimetres of.
-	l := map[presentation.Preset]drawing.Layout{
-		presentation.Screen: {Width: 360, Type: 8.5, TitleType: 10},
-		presentation.Column: {Width: 3.5 * vg.Inch, Type: 8, TitleType: 8},
-		presentation.Page:   {Width: 7.16 * vg.Inch, Type: 8, TitleType: 8},
-	}[preset]
-	size := cmp.Or(vg.Length(style.FontSize), l.Type)
-	return drawing.Layout{Width: cmp.Or(vg.Length(style.Width), l.Width), Type: size, TitleType: l.TitleType * size / l.Type}
 }

@@ -1,62 +1,28 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/record/require"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 )
 
-// table builds a tidy CSV file: one observation a row.
+// table is a CSV file of the run directory.
 type table struct {
-	name   string
-	data   bytes.Buffer
-	writer *csv.Writer
+	name string
+	*sheet.Table
 }
 
 func newTable(name string, columns ...string) *table {
-	t := &table{name: "tables/" + name + ".csv"}
-	t.writer = csv.NewWriter(&t.data)
-	t.add(columns...)
-	return t
+	return &table{"tables/" + name + ".csv", sheet.New(columns...)}
 }
 
-func (t *table) add(cells ...string) { _ = t.writer.Write(cells) } // writing to a buffer cannot fail
-
-// file returns the finished table. If it is not all ASCII it gets a byte-order mark,
-// since spreadsheets otherwise guess the wrong encoding.
-func (t *table) file() File {
-	t.writer.Flush()
-	data := t.data.Bytes()
-	if utf8.RuneCount(data) != len(data) {
-		data = append([]byte("\ufeff"), data...)
-	}
-	return File{t.name, data}
-}
-
-// quoted keeps a spreadsheet from running a user's text as a formula.
-func quoted(s string) string {
-	if trimmed := strings.TrimLeft(s, " "); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@\t\r\n") {
-		return "'" + s
-	}
-	return s
-}
-
-// number writes nothing for a number that is not finite, which pandas and MATLAB both read as missing.
-func number[T float64 | record.Float](x T) string {
-	if !record.Float(x).Finite() {
-		return ""
-	}
-	return strconv.FormatFloat(float64(x), 'g', -1, 64)
-}
+func (t *table) file() File { return File{t.name, t.Bytes()} }
 
 // isZero says whether a level in dB stands for zero. That level is -Inf, for which number writes nothing.
 func isZero[T float64 | record.Float](db T) string {
@@ -65,21 +31,13 @@ func isZero[T float64 | record.Float](db T) string {
 
 var whole = strconv.Itoa
 
-// truth writes nothing for what was not decided.
-func truth(holds *bool) string {
-	if holds == nil {
-		return ""
-	}
-	return strconv.FormatBool(*holds)
-}
-
 func settingCells(parameters analysis.Parameters, keys []string) (cells []string) {
 	for _, key := range keys {
 		p, _ := parameters.Get(key)
 		if x, ok := p.Number(); ok {
-			cells = append(cells, number(x))
+			cells = append(cells, sheet.Number(x))
 		} else {
-			cells = append(cells, quoted(p.Text()))
+			cells = append(cells, sheet.Text(p.Text()))
 		}
 	}
 	return cells
@@ -90,7 +48,7 @@ func seedsTable(r *analysis.Result) File {
 	t := newTable("seeds", append(slices.Clip(keys), "figure", "seeds", "mean", "standard_deviation", "least", "greatest")...)
 	for _, summary := range r.Seeds {
 		for _, f := range summary.Figures {
-			t.add(append(settingCells(summary.Parameters, keys), f.Name, whole(f.Count), number(f.Mean), number(f.Deviation), number(f.Least), number(f.Greatest))...)
+			t.Add(append(settingCells(summary.Parameters, keys), f.Name, whole(f.Count), sheet.Number(f.Mean), sheet.Number(f.Deviation), sheet.Number(f.Least), sheet.Number(f.Greatest))...)
 		}
 	}
 	return t.file()
@@ -101,12 +59,12 @@ func nodeScoresTable(r *analysis.Result) File {
 		"test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error", "predicted_msd")
 	for i, e := range r.Experiments {
 		for k := 0; e.Last != nil && k < len(e.Estimates.Names); k++ {
-			row := []string{whole(i), quoted(e.Estimates.Names[k])}
+			row := []string{whole(i), sheet.Text(e.Estimates.Names[k])}
 			for _, scores := range []*analysis.NodeScores{e.Last.MSD, e.Last.ExcessCost, e.Last.Disagreement, e.Last.TestLoss, e.Last.TestAccuracy} {
 				s := nodeScore(scores, k)
-				row = append(row, number(s.Mean), number(s.Error))
+				row = append(row, sheet.Number(s.Mean), sheet.Number(s.Error))
 			}
-			t.add(append(row, number(nodeScore(e.Last.MSD, k).Predicted))...)
+			t.Add(append(row, sheet.Number(nodeScore(e.Last.MSD, k).Predicted))...)
 		}
 	}
 	return t.file()
@@ -129,13 +87,13 @@ func experimentsTable(r *analysis.Result) File {
 		test, best := e.TestFigures()
 		trials := trialLevels(e)
 		evaluations, rows := gradientCells(e.Gradients)
-		t.add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), number(slices.Max(e.Plan.Steps)),
-			number(c.BiasDB), number(low), number(high), number(p.BiasDB), number(p.BiasLimitDB), number(c.Error), number(c.Allowed),
-			strconv.FormatInt(e.Messages.Sent, 10), strconv.FormatInt(e.Messages.Bytes, 10), number(c.VarianceDB), number(p.VarianceDB),
-			number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), number(p.FaultFreeLimitDB), truth(p.Stable), number(p.LargestStableStep),
-			string(e.PathVerdict), number(c.MSDDB), number(c.MSDErrorDB), whole(c.MSDFromRound), number(c.LastMSDDB), number(p.MSDDB), number(p.LastMSDDB), truth(p.MeanSquareStable),
-			number(test.Loss), number(test.Accuracy), number(best.Loss), number(best.Accuracy), evaluations, rows,
-			number(trials[0]), number(trials[1]), number(trials[2]), truth(require.AllMet(e.Requirements)))...)
+		t.Add(append(row, string(e.Status), string(e.Verdict), whole(e.Rounds), strconv.FormatBool(e.Accelerated), sheet.Number(slices.Max(e.Plan.Steps)),
+			sheet.Number(c.BiasDB), sheet.Number(low), sheet.Number(high), sheet.Number(p.BiasDB), sheet.Number(p.BiasLimitDB), sheet.Number(c.Error), sheet.Number(c.Allowed),
+			strconv.FormatInt(e.Messages.Sent, 10), strconv.FormatInt(e.Messages.Bytes, 10), sheet.Number(c.VarianceDB), sheet.Number(p.VarianceDB),
+			sheet.Number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), sheet.Number(p.FaultFreeLimitDB), sheet.Truth(p.Stable), sheet.Number(p.LargestStableStep),
+			string(e.PathVerdict), sheet.Number(c.MSDDB), sheet.Number(c.MSDErrorDB), whole(c.MSDFromRound), sheet.Number(c.LastMSDDB), sheet.Number(p.MSDDB), sheet.Number(p.LastMSDDB), sheet.Truth(p.MeanSquareStable),
+			sheet.Number(test.Loss), sheet.Number(test.Accuracy), sheet.Number(best.Loss), sheet.Number(best.Accuracy), evaluations, rows,
+			sheet.Number(trials[0]), sheet.Number(trials[1]), sheet.Number(trials[2]), sheet.Truth(require.AllMet(e.Requirements)))...)
 	}
 	return t.file()
 }
@@ -153,12 +111,12 @@ func (s *sweep) table() File {
 	for i, p := range s.panels {
 		for _, line := range p.series {
 			for _, point := range line.predicted {
-				value := number(point.X)
+				value := sheet.Number(point.X)
 				if s.categories != nil {
 					p, _ := s.categories[int(point.X)].Parameters.Get(s.key)
-					value = quoted(cmp.Or(p.Text(), "(not set)"))
+					value = sheet.Text(cmp.Or(p.Text(), "(not set)"))
 				}
-				t.add(whole(i+1), spelling(only(line.experiments[0], s.seriesKeys).Without(s.key)), s.key, value, number(point.Y), isZero(point.Y))
+				t.Add(whole(i+1), spelling(only(line.experiments[0], s.seriesKeys).Without(s.key)), s.key, value, sheet.Number(point.Y), isZero(point.Y))
 			}
 		}
 	}
@@ -174,13 +132,13 @@ func (*learning) table(r *analysis.Result) File {
 	for i, e := range r.Experiments {
 		for j, sample := range e.Curve {
 			sent := spent(e, sample.Round)
-			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), number(sample.DB),
-				number(math.Round(sent[0])), number(math.Round(sent[1])), isZero(sample.DB))
+			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), sheet.Number(sample.DB),
+				sheet.Number(math.Round(sent[0])), sheet.Number(math.Round(sent[1])), isZero(sample.DB))
 			for _, kind := range scoreKinds {
 				s := kind.of(e.Points[j])
-				row = append(row, number(decibels(s.Mean)), number(errorInDecibels(s)), number(decibels(s.Predicted)))
+				row = append(row, sheet.Number(decibels(s.Mean)), sheet.Number(errorInDecibels(s)), sheet.Number(decibels(s.Predicted)))
 			}
-			t.add(append(row, number(e.Points[j].Seconds))...)
+			t.Add(append(row, sheet.Number(e.Points[j].Seconds))...)
 		}
 	}
 	return t.file()
@@ -190,7 +148,7 @@ func (l *learning) levelsTable() File {
 	t := newTable("learning-levels", "experiment", "from_round", "through_round", "bias_db", "bias_zero")
 	for _, c := range l.curves() {
 		for _, stretch := range c.levels {
-			t.add(whole(c.index), whole(stretch.from), whole(stretch.through), number(stretch.db), isZero(stretch.db))
+			t.Add(whole(c.index), whole(stretch.from), whole(stretch.through), sheet.Number(stretch.db), isZero(stretch.db))
 		}
 	}
 	return t.file()
@@ -199,8 +157,8 @@ func (l *learning) levelsTable() File {
 func (n *network) nodesTable() File {
 	t, p := newTable("nodes", "experiment", "node", "x", "y", "step", "theta", "z", "q", "down"), n.Prediction
 	for k, name := range n.Plan.Graph.Names() {
-		t.add(whole(n.index), quoted(name), number(n.points[k][0]), number(n.points[k][1]), number(p.Steps.Values[k]),
-			number(p.Theta.Values[k]), number(p.Z.Values[k]), number(p.Q.Values[k]), strconv.FormatBool(slices.Contains(n.Down, name)))
+		t.Add(whole(n.index), sheet.Text(name), sheet.Number(n.points[k][0]), sheet.Number(n.points[k][1]), sheet.Number(p.Steps.Values[k]),
+			sheet.Number(p.Theta.Values[k]), sheet.Number(p.Z.Values[k]), sheet.Number(p.Q.Values[k]), strconv.FormatBool(slices.Contains(n.Down, name)))
 	}
 	return t.file()
 }
@@ -208,7 +166,7 @@ func (n *network) nodesTable() File {
 func (n *network) linksTable() File {
 	t, names := newTable("links", "experiment", "a", "b", "state"), n.Plan.Graph.Names()
 	for i, edge := range n.edges {
-		t.add(whole(n.index), quoted(names[edge[0]]), quoted(names[edge[1]]), linkStyles[n.states[i]].name)
+		t.Add(whole(n.index), sheet.Text(names[edge[0]]), sheet.Text(names[edge[1]]), linkStyles[n.states[i]].name)
 	}
 	return t.file()
 }
@@ -220,9 +178,9 @@ func estimatesTable(r *analysis.Result) File {
 		for at, x := range e.Estimates.Values {
 			k, coordinate, standardError := at/len(optimum), at%len(optimum), ""
 			if e.StandardErrors.Values != nil {
-				standardError = number(e.StandardErrors.Values[at])
+				standardError = sheet.Number(e.StandardErrors.Values[at])
 			}
-			t.add(whole(i), quoted(e.Estimates.Names[k]), whole(coordinate), number(x), standardError, number(e.Prediction.ReferenceOf(k)[coordinate]-e.Prediction.Bias.Values[at]))
+			t.Add(whole(i), sheet.Text(e.Estimates.Names[k]), whole(coordinate), sheet.Number(x), standardError, sheet.Number(e.Prediction.ReferenceOf(k)[coordinate]-e.Prediction.Bias.Values[at]))
 		}
 	}
 	return t.file()
@@ -231,7 +189,7 @@ func estimatesTable(r *analysis.Result) File {
 func eventsTable(r *analysis.Result) File {
 	t := newTable("events", "round", "seconds", "kind", "text")
 	for _, e := range r.Events {
-		t.add(whole(e.Round), number(e.Seconds), quoted(string(e.Kind)), quoted(e.Text))
+		t.Add(whole(e.Round), sheet.Number(e.Seconds), sheet.Text(string(e.Kind)), sheet.Text(e.Text))
 	}
 	return t.file()
 }

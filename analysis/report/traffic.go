@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 )
 
 // spent returns the messages and bytes that one trial had sent by a round.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/internal/record/sheet"
 )
 
 // trajectoriesTable returns the estimates over the rounds, or nothing if no experiment kept them.
@@ -16,7 +17,7 @@ func trajectoriesTable(r *analysis.Result) []File {
 		kept, names, m := e.Trajectory, e.Estimates.Names, e.Plan.Costs.Dimension()
 		for at, mean := range kept.Means() {
 			round, name := kept.Rounds[at/m/len(names)], names[at/m%len(names)]
-			t.add(whole(i), whole(round), quoted(name), whole(at%m), number(kept.First[at]), number(mean))
+			t.Add(whole(i), whole(round), sheet.Text(name), whole(at%m), sheet.Number(kept.First[at]), sheet.Number(mean))
 		}
 	}
 	return []File{t.file()}

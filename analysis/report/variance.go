@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/model/cost"
 )
 

@@ -14,7 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/analysis/report/internal/drawing"
+	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/scenarios"
 )
 

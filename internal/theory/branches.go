@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/model/fault"
 )
@@ -71,6 +72,16 @@ func (s Setting) sleepers() (nodes []int) {
 	}
 	slices.Sort(nodes)
 	return slices.Compact(nodes)
+}
+
+// HasOtherSleepers reports whether some node may sleep that does not under other faults.
+func (s Setting) HasOtherSleepers(other fault.Schedule) bool {
+	sleepers := s.sleepers()
+	if sleepers == nil {
+		return false
+	}
+	known := down.Nodes(Setting{Faults: other}.sleepers())
+	return slices.ContainsFunc(sleepers, func(k int) bool { return !known.Has(k) })
 }
 
 // Branches reports whether the theory goes through the branches of each round of a period.

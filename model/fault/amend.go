@@ -52,10 +52,15 @@ func (s Schedule) Lift(g *topology.Graph, arcs []Arc, round int, kinds ...Kind) 
 
 // Revive returns the schedule in which some nodes are up from a round on. If nodes is nil, all are meant.
 func (s Schedule) Revive(nodes []int, round int) (Schedule, bool) {
+	return s.LiftFromNodes(nodes, round, Crash)
+}
+
+// LiftFromNodes is Lift for a kind of fault that lists nodes. If nodes is nil, all are meant.
+func (s Schedule) LiftFromNodes(nodes []int, round int, kind Kind) (Schedule, bool) {
 	return s.split(round, func(f Fault) (Fault, bool, bool) {
 		rest := f
 		rest.Nodes = slices.DeleteFunc(slices.Clone(f.Nodes), func(k int) bool { return nodes == nil || slices.Contains(nodes, k) })
-		return rest, f.Kind == Crash && len(rest.Nodes) < len(f.Nodes), len(rest.Nodes) > 0
+		return rest, f.Kind == kind && len(rest.Nodes) < len(f.Nodes), len(rest.Nodes) > 0
 	})
 }
 

@@ -75,3 +75,20 @@ func (f Fault) linkNames(g *topology.Graph) (names []string) {
 	}
 	return names
 }
+
+// InForce describes, with their windows, the faults that hold in a round and those that are still to come.
+func (s Schedule) InForce(g *topology.Graph, round int) (texts []string) {
+	for _, f := range s {
+		window := fmt.Sprint(", since round ", f.From)
+		if f.From > round {
+			window = fmt.Sprint(", to come in round ", f.From)
+		}
+		if f.Until > 0 {
+			window += fmt.Sprint(", until round ", f.Until)
+		}
+		if f.end() > round {
+			texts = append(texts, f.Describe(g)+window)
+		}
+	}
+	return texts
+}

@@ -29,9 +29,12 @@ const (
 	replyTimeout = 3 * time.Minute
 )
 
-type reply struct {
-	Round int    `json:"round"`
-	Error string `json:"error,omitempty"`
+// Reply is what a run answers to a command.
+type Reply struct {
+	// Round is that in which the command took effect. Status is given for that command.
+	Round  int      `json:"round"`
+	Status []string `json:"status,omitempty"`
+	Error  string   `json:"error,omitempty"`
 }
 
 // Serve passes the requests in the mailbox on as commands, until ctx ends.
@@ -63,8 +66,10 @@ func forward(ctx context.Context, stem string, commands chan<- coordinator.Comma
 	if err == nil {
 		err = json.Unmarshal(data, &command)
 	}
+	var answer Reply
+	command.Tell = func(lines []string) { answer.Status = lines }
 	command.Reply = func(round int, err error) {
-		answer := reply{Round: round}
+		answer.Round = round
 		if err != nil {
 			answer.Error = err.Error()
 		}
@@ -92,27 +97,27 @@ func pause(ctx context.Context) bool {
 	}
 }
 
-// Send gives a command to the live run in a directory, and returns the round in which it took effect.
-func Send(ctx context.Context, path string, command coordinator.Command) (int, error) {
+// Send gives a command to the live run in a directory, and returns its reply.
+func Send(ctx context.Context, path string, command coordinator.Command) (Reply, error) {
 	place := input.Place{Source: path}
 	// A script may send a command right after starting the run in the background.
 	starting, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for checkExists(path) != nil {
 		if !pause(starting) {
-			return 0, checkExists(path)
+			return Reply{}, checkExists(path)
 		}
 	}
 	if !live(path) {
-		return 0, place.Errorf("no run is live here; start one with --stay to keep it up for commands")
+		return Reply{}, place.Errorf("no run is live here; start one with --stay to keep it up for commands")
 	}
 	request, err := json.Marshal(command)
 	if err != nil {
-		return 0, place.Errorf("%v", err)
+		return Reply{}, place.Errorf("%v", err)
 	}
 	stem := filepath.Join(path, mailbox, rand.Text())
 	if err := writeAtomically(stem+requestEnding, request); err != nil {
-		return 0, err
+		return Reply{}, err
 	}
 	defer func() {
 		_ = os.Remove(stem + requestEnding)
@@ -122,18 +127,18 @@ func Send(ctx context.Context, path string, command coordinator.Command) (int, e
 	defer cancel()
 	for pause(ctx) {
 		stillLive := live(path)
-		var answer reply
+		var answer Reply
 		if text, err := os.ReadFile(stem + replyEnding); err == nil && json.Unmarshal(text, &answer) == nil {
 			if answer.Error != "" {
-				return 0, place.Errorf("%s", answer.Error)
+				return Reply{}, place.Errorf("%s", answer.Error)
 			}
-			return answer.Round, nil
+			return answer, nil
 		}
 		if !stillLive {
-			return 0, place.Errorf("the run ended before the command reached it")
+			return Reply{}, place.Errorf("the run ended before the command reached it")
 		}
 	}
-	return 0, fmt.Errorf("no answer from the run in %s: %w", path, ctx.Err())
+	return Reply{}, fmt.Errorf("no answer from the run in %s: %w", path, ctx.Err())
 }
 
 func live(path string) bool {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/cli/internal/stress"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
@@ -90,6 +91,11 @@ func (d *Dir) SaveResult(result *analysis.Result) error {
 	return d.markWhole(save(d, resultFile, result))
 }
 
+// SaveFindings stores that of diffnet stress.
+func (d *Dir) SaveFindings(result *stress.Result) error {
+	return d.markWhole(save(d, resultFile, result))
+}
+
 // SaveProcesses stores which process hosts which nodes. With nil it removes the file.
 func (d *Dir) SaveProcesses(placements []coordinator.Placement) error {
 	if placements == nil {
@@ -100,7 +106,7 @@ func (d *Dir) SaveProcesses(placements []coordinator.Placement) error {
 
 // Document is a value that is stored as JSON.
 type Document interface {
-	*record.Run | *analysis.Result | []coordinator.Placement
+	*record.Run | *analysis.Result | *stress.Result | []coordinator.Placement
 }
 
 func save[T Document](d *Dir, name string, document T) error {

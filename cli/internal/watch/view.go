@@ -9,6 +9,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/internal/network/layout"
 	"github.com/diffnet/diffnet/internal/network/reference"
 	"github.com/diffnet/diffnet/internal/record"
@@ -77,14 +78,36 @@ func (v *view) end(ending string) bool {
 }
 
 type outline struct {
-	Scenario    string   `json:"scenario"`
-	Experiments []string `json:"experiments"`
+	Scenario    string      `json:"scenario"`
+	Experiments []string    `json:"experiments"`
+	Kinds       []faultKind `json:"kinds"`
+}
+
+// faultKind is what a page needs for the form of one.
+type faultKind struct {
+	Name    fault.Kind `json:"name"`
+	OnNodes bool       `json:"on_nodes"`
+	Keys    []faultKey `json:"keys"`
+}
+
+type faultKey struct {
+	Name     string `json:"name"`
+	Meaning  string `json:"meaning"`
+	Required bool   `json:"required"`
+	Flag     bool   `json:"flag"`
 }
 
 func (v *view) outline() outline {
 	o := outline{Scenario: v.scenario}
 	for _, e := range v.experiments {
 		o.Experiments = append(o.Experiments, scenarios.Label(e.Parameters))
+	}
+	for _, kind := range fault.Kinds() {
+		form := faultKind{kind, kind.Declaration().Nodes != "", []faultKey{}}
+		for _, key := range kind.Declaration().Keys {
+			form.Keys = append(form.Keys, faultKey{key.Name, key.Meaning, key.Required, key.Form == declare.Flag})
+		}
+		o.Kinds = append(o.Kinds, form)
 	}
 	return o
 }
@@ -125,6 +148,11 @@ type state struct {
 	Down       []int           `json:"down"`
 	// Delivery holds, for each edge, the probability that a message passes it in its worse direction.
 	Delivery []float64 `json:"delivery"`
+	// Impaired says, for each edge, whether any other fault on links holds there.
+	Impaired []bool `json:"impaired"`
+	Lying    []int  `json:"lying"`
+	// Faults describes the first of those that hold or are to come.
+	Faults []string `json:"faults"`
 }
 
 // scorePoint holds the scores of a round in dB, each measured and then predicted.
@@ -207,7 +235,12 @@ func (v *view) state(i int) state {
 	links := slices.DeleteFunc(slices.Clone(m.Faults), func(f fault.Fault) bool { return f.Kind == fault.Crash }).Index()
 	for _, edge := range e.Plan.Graph.Edges() {
 		s.Delivery = append(s.Delivery, min(links.Profile(edge, now).Delivery, links.Profile(fault.Arc{edge[1], edge[0]}, now).Delivery))
+		onLink := slices.Concat(links.Covering(edge), links.Covering(fault.Arc{edge[1], edge[0]}))
+		s.Impaired = append(s.Impaired, slices.ContainsFunc(onLink, func(f fault.Fault) bool { return f.Holds(now) && f.Nodes == nil }))
 	}
+	s.Lying = m.Faults.Lying(now)
+	s.Faults = m.Faults.InForce(e.Plan.Graph, now)
+	s.Faults = s.Faults[:min(len(s.Faults), shownEvents)]
 	return s
 }
 

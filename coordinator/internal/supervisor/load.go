@@ -29,6 +29,9 @@ type NodeLoad struct {
 	Copies int
 }
 
+// AllowWait replaces the LongestWait, between two legs.
+func (s *Supervisor) AllowWait(longest time.Duration) { s.settings.Load.LongestWait = longest }
+
 // copiesBeside returns how many copies run on a worker's host.
 func (s *Supervisor) copiesBeside(w *worker) (copies int) {
 	for k := 0; s.settings.Load.KeepsState && k < len(s.workerOf); k++ {

@@ -3,6 +3,7 @@ package require
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/diffnet/diffnet/internal/input"
 )
@@ -103,4 +104,24 @@ func judgeFigure(limit Limit, f Figure) Requirement {
 		r.Text += ", but " + f.Why
 	}
 	return r
+}
+
+// Complete returns the theory's figures, with a run's in the place of those that are unknown or leave a limit undecided.
+func (l Limits) Complete(predicted, measured Figures) Figures {
+	choose := func(name Name) Figure {
+		own := predicted.Of(name)
+		open := slices.ContainsFunc(l, func(limit Limit) bool { return limit.Name == name && judgeFigure(limit, own).Met == nil })
+		if !own.Known() || open && measured.Of(name).Known() {
+			return measured.Of(name)
+		}
+		return own
+	}
+	f := Figures{Bias: choose(Bias), MSD: choose(MSD), WorstNode: choose(WorstNode), Rounds: choose(Rounds), Stable: predicted.Stable, Exact: predicted.Exact}
+	if f.Stable.Holds == nil {
+		f.Stable = measured.Stable
+	}
+	if f.Exact.Holds == nil {
+		f.Exact = measured.Exact
+	}
+	return f
 }

@@ -42,3 +42,6 @@ func (b *Breach) Describe(trials int) string {
 func (b *Breach) Before(other *Breach) bool {
 	return other == nil || cmp.Or(b.Round-other.Round, b.Node-other.Node, b.Trial-other.Trial) < 0
 }
+
+// Where returns the round and the node.
+func (b *Breach) Where() (round, node int) { return b.Round, b.Node }

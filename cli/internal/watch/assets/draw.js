@@ -124,15 +124,17 @@ export function buildNetwork(svg, { names, positions, edges }, send) {
     return add(node, "circle", { cx: at[k][0], cy: at[k][1], r: unit });
   });
   return state => {
-    const down = new Set(state.down), mean = state.q.reduce((a, b) => a + b, 0) / names.length || 1;
+    const down = new Set(state.down), lying = new Set(state.lying), mean = state.q.reduce((a, b) => a + b, 0) / names.length || 1;
     links.forEach((link, i) => {
       link.classList.toggle("cut", state.delivery[i] === 0);
       link.classList.toggle("lossy", state.delivery[i] > 0 && state.delivery[i] < 1);
+      link.classList.toggle("impaired", state.delivery[i] === 1 && state.impaired[i]);
     });
     discs.forEach((disc, k) => {
       const share = Math.max(state.q[k] / mean, 0), is = disc.parentNode.classList;
       disc.setAttribute("r", unit * (down.has(k) ? 0.8 : Math.min(Math.max(Math.sqrt(share), 0.4), 2.5)));
       is.toggle("down", down.has(k));
+      is.toggle("lying", lying.has(k));
       is.toggle("over", share > 1.02);
       is.toggle("under", share < 0.98);
     });

@@ -1,4 +1,5 @@
 import { buildNetwork, drawCurve, drawEstimates, drawScore } from "./draw.js";
+import { buildFaultForm, listFaults } from "./faults.js";
 
 const $ = id => document.getElementById(id);
 const get = async path => (await fetch(path)).json();
@@ -31,6 +32,7 @@ function show(state) {
   $("score").onchange = () => drawScore($("scores"), state, $("score").value, $("score").selectedOptions[0].text);
   $("score").onchange();
   drawEstimates($("estimates"), state);
+  listFaults(state);
   $("events").replaceChildren(...(state.events ?? []).toReversed().map(event => {
     const item = document.createElement("li");
     item.textContent = `Round ${event.round}: ${event.kind === "injected" ? "injected: " : ""}${event.text}`;
@@ -51,7 +53,9 @@ try {
   for (let shown, showNetwork, previous, ended; !ended; await new Promise(next => setTimeout(next, 150))) {
     if (shown !== $("experiment").value) {
       shown = $("experiment").value;
-      showNetwork = buildNetwork($("network"), await get(`network?experiment=${shown}`), send);
+      const network = await get(`network?experiment=${shown}`);
+      showNetwork = buildNetwork($("network"), network, send);
+      buildFaultForm(run.kinds, network, send);
       previous = "";
     }
     const text = await (await fetch(`state?experiment=${shown}`)).text();
@@ -67,3 +71,4 @@ try {
   $("status").textContent = "The run is no longer there. Its directory has the report.";
 }
 $("controls").disabled = true;
+$("fault").inert = true;

@@ -1,0 +1,132 @@
+// Package stress adds faults to a scenario, to find the failures that break it. docs/stress.md describes it.
+//
+// It asks the theory first, and runs in memory what the theory cannot tell. How much it tries goes by counts of
+// work and not by the clock, apart from the schedules that it draws, so a search repeats.
+package stress
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/system/version"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// Options says what to search.
+type Options struct {
+	// Links and Nodes are how many fail together. With 0, none is tried.
+	Links, Nodes int
+	// Sets, unless it is 0, is the most sets of each to try, in the place of what is affordable.
+	Sets int
+	// Seed, unless it is nil, takes the place of the scenario's in drawing schedules. Time bounds the drawing.
+	Seed *int64
+	Time time.Duration
+	// Progress hears how far a phase has come. It may be nil.
+	Progress func(phase string, done, total int)
+	// Store writes a file into the folder of the result, and returns its path.
+	Store func(name string, data []byte) (path string, err error)
+}
+
+// Check refuses options that do not suit a plan.
+func (o Options) Check(plan *scenarios.Plan) error {
+	for _, e := range plan.Experiments {
+		if links := len(e.Graph.Edges()); o.Links > max(links, 1) {
+			return input.Place{Source: "--links"}.Errorf("the network has only %s", input.Count(links, "link"))
+		}
+		if o.Nodes > 1 && o.Nodes >= e.Graph.Len() {
+			return input.Place{Source: "--nodes"}.Errorf("the network has %s, and one must be left", input.Count(e.Graph.Len(), "node"))
+		}
+	}
+	return nil
+}
+
+// study is the work on one experiment.
+type study struct {
+	Options
+	plan *scenarios.Plan
+	*Findings
+	// design is the experiment, without a requirement on the verdict, which only a whole run has.
+	design
+	// number is its position in the plan.
+	number int
+}
+
+// Run stresses each experiment of a plan. Whatever the error, the result has all that was found before it.
+func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, error) {
+	began := time.Now()
+	r := &Result{Format: record.Format, Version: version.String(), Scenario: plan.Name, Readings: plan.Readings, Warnings: slices.Clone(plan.Warnings)}
+	var err error
+	for i := 0; i < len(plan.Experiments) && err == nil; i++ {
+		e := plan.Experiments[i]
+		s := &study{Options: options, plan: plan, number: i, Findings: newFindings(e), design: newDesign(e)}
+		r.Experiments = append(r.Experiments, s.Findings)
+		err = s.run(ctx)
+		err = cmp.Or(err, e.Costs.Err())
+	}
+	r.Interrupted = errors.Is(err, context.Canceled)
+	r.Seconds = time.Since(began).Seconds()
+	r.chooseLead()
+	return r, err
+}
+
+func (s *study) run(ctx context.Context) error {
+	s.RankedBy = s.rankedBy
+	for _, phase := range []func(context.Context) error{
+		s.appraiseBaseline, s.rankCuts, s.rankCrashes, s.loseMessages, s.findMargins, s.findFailure, s.findRemedies,
+	} {
+		if err := phase(ctx); err != nil {
+			return err
+		}
+	}
+	s.Finished = true
+	return nil
+}
+
+// reporter returns a function that tells of a phase's progress.
+func (s *study) reporter(phase string) func(done, total int) {
+	if len(s.plan.Experiments) > 1 {
+		phase = fmt.Sprintf("experiment %d of %d: %s", s.number+1, len(s.plan.Experiments), phase)
+	}
+	tell := func(done, total int) {
+		if s.Progress != nil {
+			s.Progress(phase, done, total)
+		}
+	}
+	tell(0, 0)
+	return tell
+}
+
+func (s *study) appraiseBaseline(ctx context.Context) error {
+	s.reporter("the scenario as it is")
+	baseline, err := s.appraiseOne(ctx, nil)
+	if err != nil {
+		return err
+	}
+	s.baseline = baseline
+	s.Baseline = &Row{Outcome: baseline.Outcome, Connected: len(partsOf(s.Experiment, nil)) <= 1}
+	return nil
+}
+
+func (s *study) rankCuts(ctx context.Context) (err error) {
+	s.Cuts, s.singleCuts, s.CutSearch, err = s.rank(ctx, newRanking(&s.design, cutsOf(s.Graph), s.Links), "cutting links")
+	return err
+}
+
+func (s *study) rankCrashes(ctx context.Context) (err error) {
+	s.Crashes, s.singleCrashes, s.CrashSearch, err = s.rank(ctx, newRanking(&s.design, crashesOf(s.Graph), s.Nodes), "crashing nodes")
+	return err
+}
+
+// rank returns the rows of the sets that were asked for, and those of single links or nodes.
+func (s *study) rank(ctx context.Context, r *ranking, phase string) (rows, singles []Row, search Search, err error) {
+	const workOfARanking = 3e10
+	r.tell = s.reporter(phase)
+	err = r.explore(ctx, cmp.Or(s.Sets, s.affordable(workOfARanking)), nil)
+	return r.rows(r.size), r.rows(1), r.search(), err
+}

@@ -1,0 +1,167 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/diffnet/diffnet/cli/internal/rundir"
+	"github.com/diffnet/diffnet/cli/internal/stress"
+	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record/presentation"
+	"github.com/diffnet/diffnet/scenarios"
+)
+
+// stressFlags holds the flags of stress.
+type stressFlags struct {
+	stress.Options
+	settings []string
+	seed     int64
+	out      string
+	output
+}
+
+func (a *app) stressCommand() *cobra.Command {
+	f := &stressFlags{}
+	command := &cobra.Command{
+		Use:   "stress SCENARIO",
+		Short: "Find the failures that break a scenario: the worst cuts and crashes, the loss it can bear, and what would help",
+		Example: `  diffnet stress weak-links
+  diffnet stress my.yaml --links 2 --set require.bias_db=-30`,
+		Args:              exactly("a scenario: a file, or a built-in such as weak-links"),
+		ValidArgsFunction: completeScenario,
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := f.check(command); err != nil {
+				return err
+			}
+			return a.stress(command.Context(), args[0], f)
+		},
+	}
+	flags := command.Flags()
+	flags.IntVar(&f.Links, "links", 1, "cut `K` links at once; 0 cuts none")
+	flags.IntVar(&f.Nodes, "nodes", 1, "crash `K` nodes at once; 0 crashes none")
+	flags.IntVar(&f.Sets, "sets", 0, "try at most `N` sets of links, and as many of nodes (default: what takes some seconds)")
+	flags.DurationVar(&f.Time, "time", 10*time.Second, "how long to draw schedules of faults, for a claim or a program")
+	flags.Int64Var(&f.seed, "seed", 0, "draw those from `SEED` (default: the scenario's)")
+	flags.StringVar(&f.out, "out", "", "write the findings to `DIR` (default: a new folder under runs/)")
+	addSetFlag(command, &f.settings)
+	f.addTo(command)
+	return command
+}
+
+func (f *stressFlags) check(command *cobra.Command) error {
+	const mostTogether, mostSets = 20, 1_000_000
+	for _, flag := range []struct {
+		name               string
+		value, least, most int
+	}{{"links", f.Links, 0, mostTogether}, {"nodes", f.Nodes, 0, mostTogether}, {"sets", f.Sets, 2 * max(f.Links, f.Nodes), mostSets}} {
+		if command.Flags().Changed(flag.name) && (flag.value < flag.least || flag.value > flag.most) {
+			return input.Place{Source: "--" + flag.name}.Errorf("must be between %d and %d, found %d", flag.least, flag.most, flag.value)
+		}
+	}
+	if f.Time <= 0 || f.Time > 24*time.Hour {
+		return input.Place{Source: "--time"}.Errorf("must be above 0 and at most 24h, found %v", f.Time)
+	}
+	if command.Flags().Changed("seed") {
+		f.Seed = &f.seed
+	}
+	return f.output.check()
+}
+
+func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
+	plan, err := a.load(ctx, name, f.settings, func(plan *scenarios.Plan) error {
+		return cmp.Or(f.Options.Check(plan), checkGuests(plan, true))
+	})
+	if err != nil {
+		return err
+	}
+	a.introduce(plan)
+	if count := len(plan.Experiments); count > mostStressesShown {
+		a.warn(fmt.Sprintf("each of the sweep's %d experiments is stressed in turn; fix the swept keys with --set for fewer", count))
+	}
+	a.begin(storing)
+	dir, err := rundir.Create(f.out, plan)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	f.Store = func(name string, data []byte) (string, error) {
+		return filepath.Join(dir.Path, name), dir.Write(name, data)
+	}
+	f.Progress = a.showStress
+	a.begin(predicting)
+	result, searchErr := stress.Run(ctx, plan, f.Options)
+	if err := a.concludeStress(dir, result, f.output); err != nil || searchErr != nil {
+		return cmp.Or(searchErr, err)
+	}
+	if result.AnyFailed() {
+		return errRequirement
+	}
+	return nil
+}
+
+func (a *app) showStress(phase string, done, total int) {
+	line := func() string {
+		switch {
+		case total > 0:
+			return fmt.Sprintf("%s: %s of %s", phase, input.Grouped(float64(done)), input.Grouped(float64(total)))
+		case done > 0:
+			return fmt.Sprintf("%s: %s tried", phase, input.Grouped(float64(done)))
+		}
+		return phase
+	}
+	a.status.report(line, phase, time.Now())
+}
+
+// concludeStress stores the result first, since little time is left after a signal.
+func (a *app) concludeStress(dir *rundir.Dir, result *stress.Result, o output) error {
+	a.begin(drawing)
+	if err := dir.SaveFindings(result); err != nil {
+		return err
+	}
+	files, err := result.Report(o.figures, presentation.Preset(o.preset))
+	for i := 0; i < len(files) && err == nil; i++ {
+		err = dir.Write(files[i].Name, files[i].Data)
+	}
+	if err != nil {
+		return err
+	}
+	if o.json {
+		return printJSON(a, result)
+	}
+	return a.print(printable(stressSummary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n"))
+}
+
+// mostStressesShown is how many experiments of a sweep get all their findings in the terminal.
+const mostStressesShown = 3
+
+func stressSummary(r *stress.Result) string {
+	const shownRows = 5
+	var text strings.Builder
+	shown := r.Experiments
+	if len(shown) > mostStressesShown {
+		shown = []*stress.Findings{r.Findings}
+	}
+	for _, f := range r.Experiments[:min(len(r.Experiments), maxRows)] {
+		fmt.Fprintln(&text, strings.TrimPrefix(f.Label()+": "+f.Headline(), ": "))
+	}
+	if hidden := len(r.Experiments) - maxRows; hidden > 0 {
+		fmt.Fprintf(&text, "... and %d more experiments in the report.\n", hidden)
+	}
+	for _, f := range shown {
+		fmt.Fprintf(&text, "\n%s: %s, %s\n", strings.TrimSpace(r.Scenario+" "+f.Label()), input.Count(len(f.NodeNames), "node"), input.Count(len(f.Edges), "link"))
+		for _, section := range f.Sections(shownRows) {
+			fmt.Fprintf(&text, "\n%s\n  %s\n", section.Title, strings.Join(section.Sentences, "\n  "))
+			if section.Table != nil {
+				lines := strings.TrimSuffix((&table{left: 1, rows: section.Table}).String(), "\n")
+				fmt.Fprintf(&text, "    %s\n", strings.ReplaceAll(lines, "\n", "\n    "))
+			}
+		}
+	}
+	return text.String() + "\n"
+}
