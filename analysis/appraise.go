@@ -72,7 +72,8 @@ func (e question) predictQuickly(needsStability bool) *Prediction {
 		return nil
 	}
 	if proven {
-		p.Stable, p.MeanSquareStable = new(true), new(true)
+		p.Stable = new(true)
+		p.MeanSquareStable = new(true)
 	}
 	if proven && !p.network.regime.Fluctuating {
 		p.adoptSteadyState(e.stateOfBias(p))

@@ -18,26 +18,23 @@ const decidingErrors = 3
 const tooFewTrials = "that is within what chance could do; give the run more trials or rounds"
 
 func (e *Experiment) measuredFigures(m *record.Measurement) require.Figures {
-	f := require.Figures{Verdict: string(e.Verdict)}
-	if e.Status == record.Interrupted {
-		const why = "the run was stopped"
-		f.Bias, f.MSD = require.Unknown(why), require.Unknown(why)
-		f.WorstNode, f.Rounds = require.Unknown(why), require.Unknown(why)
-		f.Stable.Why, f.Exact.Why = why, why
+	switch e.Status {
+	case record.Interrupted:
+		f := require.AllUnknown("the run was stopped")
+		f.Verdict = string(e.Verdict)
 		return f
+	case record.Diverged:
+		unbounded, no := require.Sharp(math.Inf(1)), require.Fact{Holds: new(false)}
+		return require.Figures{Bias: unbounded, MSD: unbounded, WorstNode: unbounded, Rounds: unbounded, Stable: no, Exact: no, Verdict: string(e.Verdict)}
 	}
-	if e.Status == record.Diverged {
-		f.Bias, f.MSD = require.Sharp(math.Inf(1)), require.Sharp(math.Inf(1))
-		f.WorstNode, f.Rounds = require.Sharp(math.Inf(1)), require.Sharp(math.Inf(1))
-		f.Stable.Holds, f.Exact.Holds = new(false), new(false)
-		return f
+	f := require.Figures{
+		Bias: e.measuredBias(m), MSD: e.measuredMSD(), WorstNode: e.measuredWorstNode(m), Rounds: e.measuredRounds(),
+		Stable: e.measuredStability(m), Exact: e.measuredExactness(m), Verdict: string(e.Verdict),
 	}
-	f.Bias, f.MSD = e.measuredBias(m), e.measuredMSD()
-	f.WorstNode, f.Rounds = e.measuredWorstNode(m), e.measuredRounds()
-	f.Stable, f.Exact = e.measuredStability(m), e.measuredExactness(m)
 	if e.Status == record.RoundLimit && e.Verdict != Agrees {
 		for _, level := range []*require.Figure{&f.Bias, &f.MSD, &f.WorstNode} {
-			level.High, level.Why = math.Inf(1), "the run had not settled at its cap"
+			level.High = math.Inf(1)
+			level.Why = "the run had not settled at its cap"
 		}
 	}
 	return f

@@ -68,14 +68,14 @@ func (f *stressFlags) check(command *cobra.Command) error {
 		return input.Place{Source: "--time"}.Errorf("must be above 0 and at most 24h, found %v", f.Time)
 	}
 	if command.Flags().Changed("seed") {
-		f.Seed = &f.seed
+		f.SearchSeed = &f.seed
 	}
 	return f.output.check()
 }
 
 func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
 	plan, err := a.load(ctx, name, f.settings, func(plan *scenarios.Plan) error {
-		return cmp.Or(f.Options.Check(plan), checkGuests(plan, true))
+		return cmp.Or(f.Check(plan), checkGuests(plan, true))
 	})
 	if err != nil {
 		return err
@@ -99,7 +99,7 @@ func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
 	if err := a.concludeStress(dir, result, f.output); err != nil || searchErr != nil {
 		return cmp.Or(searchErr, err)
 	}
-	if result.AnyFailed() {
+	if result.Failed {
 		return errRequirement
 	}
 	return nil
@@ -148,7 +148,7 @@ func stressSummary(r *stress.Result) string {
 		shown = []*stress.Findings{r.Findings}
 	}
 	for _, f := range r.Experiments[:min(len(r.Experiments), maxRows)] {
-		fmt.Fprintln(&text, strings.TrimPrefix(f.Label()+": "+f.Headline(), ": "))
+		fmt.Fprintln(&text, strings.TrimPrefix(f.Label()+": "+f.Headline, ": "))
 	}
 	if hidden := len(r.Experiments) - maxRows; hidden > 0 {
 		fmt.Fprintf(&text, "... and %d more experiments in the report.\n", hidden)

@@ -72,15 +72,15 @@ func amendedSchedule(e *scenarios.Experiment, s fault.Schedule, command Command,
 	place.From = round
 	s, changed := lift(e.Graph, s, place, command.liftedKinds(e.Faults))
 	if kind != "" && command.Verb != Lift {
+		if len(append(slices.Clip(s), place).Down(forever)) == e.Graph.Len() {
+			return nil, errors.New("that would leave no node running")
+		}
 		added, err := e.Completed(place, command.settings())
 		if err != nil {
 			return nil, err
 		}
 		s = append(s, added...)
 		changed = changed || len(added) > 0
-	}
-	if len(s.Down(forever)) == e.Graph.Len() {
-		return nil, errors.New("that would leave no node running")
 	}
 	if !changed {
 		return s, fmt.Errorf("%w: no fault that %s would lift is in force", errNothingToDo, command)

@@ -104,6 +104,7 @@ func resizeRings(state *msg.State, ownRows int, rings []ring) {
 		}
 		state.Values = append(state.Values, values...)
 		state.Stamps = append(state.Stamps, stamps...)
-		oldValues, oldStamps = oldValues[r.places*r.rows:], oldStamps[r.places:]
+		oldValues = oldValues[r.places*r.rows:]
+		oldStamps = oldStamps[r.places:]
 	}
 }

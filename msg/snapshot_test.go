@@ -12,7 +12,7 @@ import (
 var fullState = State{
 	Round: 1e9, Values: []float64{math.Copysign(0, -1), 5e-324, math.Inf(1)}, Stamps: []int{0, 7}, Sum: []float64{1, 2},
 	Sent: 1 << 40, Dropped: []int64{0, 300}, Shift: []float64{-0.1}, Unsent: []int64{4}, Late: []int64{0, 9}, Gradients: [][2]int{{1, 3}}, Samples: []float64{3, 3.1, 3.2, -4, math.Inf(-1), 0, 0, 0, 0, 0, 0, 5e-324}, Moments: []float64{2},
-	Withheld: []int64{3, 12}, Evaluated: [2]int64{5, 1 << 41},
+	Withheld: []int64{3, 12}, Evaluated: [2]int64{5, 1 << 41}, Forgets: true,
 }
 
 func TestASnapshotKeepsEveryFieldOfAState(t *testing.T) {

@@ -48,19 +48,17 @@ func (e *Experiment) WithFaults(more fault.Schedule) *Experiment {
 
 // With reads an experiment of the plan again, with settings of the form key=value.
 func (p *Plan) With(e *Experiment, settings ...string) (*Experiment, error) {
-	d := p.documentOf(e)
-	for _, setting := range settings {
-		if err := d.set(setting); err != nil {
-			return nil, err
-		}
+	d, err := p.documentOf(e, settings)
+	if err != nil {
+		return nil, err
 	}
 	r := newReader(d)
 	varied := r.experiment(nil)
 	return varied, r.err
 }
 
-// documentOf returns a copy of the plan's document that has one experiment alone.
-func (p *Plan) documentOf(e *Experiment) *document {
+// documentOf returns a copy of the plan's document that has one experiment alone, with some settings.
+func (p *Plan) documentOf(e *Experiment, settings []string) (*document, error) {
 	d := *p.document
 	d.origins = maps.Clone(d.origins)
 	d.files = slices.Clone(d.files)
@@ -70,12 +68,20 @@ func (p *Plan) documentOf(e *Experiment) *document {
 	for _, swept := range e.Parameters {
 		d.overrides = append(d.overrides, swept.Key)
 	}
-	return &d
+	for _, setting := range settings {
+		if err := d.set(setting); err != nil {
+			return nil, err
+		}
+	}
+	return &d, nil
 }
 
 // SourceWith is Source for one experiment of the plan under more faults, and with some settings.
 func (p *Plan) SourceWith(e *Experiment, more fault.Schedule, settings ...string) ([]byte, error) {
-	d := p.documentOf(e)
+	d, err := p.documentOf(e, settings)
+	if err != nil {
+		return nil, err
+	}
 	list := &yaml.Node{Kind: yaml.SequenceNode}
 	if at := findKey(d.root, "faults"); at >= 0 {
 		list.Content = slices.Clone(d.root.Content[at+1].Content)
@@ -84,14 +90,8 @@ func (p *Plan) SourceWith(e *Experiment, more fault.Schedule, settings ...string
 		entry.Style = yaml.FlowStyle
 		list.Content = append(list.Content, entry)
 	}
-	var err error
 	if d.root, err = d.with(d.root, "faults", list, list); err != nil {
 		return nil, err
-	}
-	for _, setting := range settings {
-		if err := d.set(setting); err != nil {
-			return nil, err
-		}
 	}
 	return d.encode(d.root, nil)
 }

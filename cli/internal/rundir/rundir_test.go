@@ -10,6 +10,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/network/reference"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -56,6 +57,10 @@ func TestEveryKindOfPlanIsRestoredToTheBit(t *testing.T) {
 			}
 			got.Parameters, want.Parameters = nil, nil
 			got.Costs, want.Costs = &scenarios.Costs{Specs: got.Costs.Specs}, &scenarios.Costs{Specs: want.Costs.Specs}
+			if got.Reference.Stored() == want.Reference.Stored() {
+				got.Reference = reference.Reference{}
+				want.Reference = reference.Reference{}
+			}
 			if !reflect.DeepEqual(got, want) {
 				t.Errorf("%s: experiment %d differs", name, i)
 			}

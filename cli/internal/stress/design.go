@@ -89,7 +89,7 @@ func outcomeOf(f require.Figures, limits require.Limits, rankedBy require.Name, 
 	requirements := limits.Judge(f)
 	o := Outcome{
 		BiasDB: record.Float(f.Bias.Value), MSDDB: record.Float(f.MSD.Value), WorstNodeDB: record.Float(f.WorstNode.Value),
-		Stable: f.Stable.Holds, Met: require.AllMet(requirements), Basis: basis, harm: f.Of(rankedBy).Value, rounds: f.Rounds.Value,
+		Stable: f.Stable.Holds, Exact: f.Exact.Holds, Met: require.AllMet(requirements), Basis: basis, harm: f.Of(rankedBy).Value, rounds: f.Rounds.Value,
 	}
 	if require.Fails(o.Stable) {
 		o.harm = math.Inf(1)

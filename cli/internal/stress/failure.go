@@ -45,8 +45,7 @@ func (s *study) breakProgram(ctx context.Context) (t trial, b *breakage, err err
 	if t, err = s.trialOfProgram(); err != nil {
 		return t, nil, err
 	}
-	b, err = s.drawUntilBroken(ctx, t, nil, min(lastStart, max(t.experiment.Stop.Rounds/2, 1)))
-	return t, b, err
+	return s.breakTrial(ctx, t, nil, min(lastStart, max(t.experiment.Stop.Rounds/2, 1)))
 }
 
 // breakClaim takes require.exact for one too. Only faults that end are drawn, since no algorithm outlasts a node that is gone.
@@ -57,18 +56,40 @@ func (s *study) breakClaim(ctx context.Context) (t trial, b *breakage, err error
 	if t, err = s.trialOfClaim(); err != nil {
 		return t, nil, err
 	}
-	b, err = s.drawUntilBroken(ctx, t, s.LostMessage.worst, lastStart)
-	return t, b, err
+	return s.breakTrial(ctx, t, s.LostMessage.worst, lastStart)
 }
 
-// drawUntilBroken tries the scenario as it is, then a suspect if there is one, and then schedules from the seed.
-func (s *study) drawUntilBroken(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (*breakage, error) {
+// breakTrial draws schedules, unless the scenario fails as it is. Then it is the scenario's own faults that are to be shrunk.
+func (s *study) breakTrial(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (trial, *breakage, error) {
+	s.reporter("running the scenario as it is")
+	b, err := t.under(ctx, nil)
+	if b == nil && err == nil {
+		b, err = s.drawUntilBroken(ctx, t, suspect, lastStart)
+		return t, b, err
+	}
+	if err != nil || len(s.Faults) == 0 {
+		return t, b, err
+	}
+	faultless, err := s.trialWith(append(slices.Clip(t.settings), "faults=null"), t.judge)
+	if err != nil {
+		return t, nil, err
+	}
+	faultless.replacesFaults = true
+	for _, faults := range []fault.Schedule{nil, s.Faults} {
+		if own, err := faultless.under(ctx, faults); own != nil || err != nil {
+			return faultless, own, err
+		}
+	}
+	return t, b, nil
+}
+
+// drawUntilBroken tries a suspect if there is one, and then schedules from the seed.
+func (s *study) drawUntilBroken(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (b *breakage, err error) {
 	tell := s.reporter("drawing schedules of faults")
 	if s.Schedules == nil {
-		s.Schedules = &Schedules{Seed: *cmp.Or(s.Options.Seed, &s.Experiment.Seed), Kinds: []fault.Kind{}}
+		s.Schedules = &Schedules{Seed: *cmp.Or(s.SearchSeed, &s.Seed), Kinds: []fault.Kind{}}
 	}
-	b, err := t.under(ctx, nil)
-	if b == nil && err == nil && suspect != nil {
+	if suspect != nil {
 		s.Schedules.add(fault.Schedule{*suspect})
 		b, err = t.under(ctx, fault.Schedule{*suspect})
 	}
@@ -120,7 +141,7 @@ func (s *study) breakRequirements(ctx context.Context) (t trial, b *breakage, er
 // settle shrinks a breakage, stores its scenario and confirms it. After an error the scenario is stored all the same.
 func (s *study) settle(ctx context.Context, t trial, b *breakage) error {
 	b, smallest, err := shrink(ctx, t, b, time.Now().Add(shrinkingTime), s.reporter("shrinking the failure"))
-	failure := &Failure{Faults: []json.RawMessage{}, Reason: b.reason, Smallest: smallest, faults: b.faults}
+	failure := &Failure{Faults: []json.RawMessage{}, Reason: b.reason, Smallest: smallest, ReplacesFaults: t.replacesFaults, faults: b.faults}
 	for _, f := range b.faults {
 		failure.Faults = append(failure.Faults, s.FaultAsJSON(f))
 	}

@@ -65,7 +65,8 @@ func (s *study) loseMessages(ctx context.Context) error {
 	case found.Tried == 0:
 	case search.losses[0].moved > 0 && search.losses[0].settled:
 		worst := search.losses[0]
-		found.Lasting, found.worst = new(true), &worst.Fault
+		found.Lasting = new(true)
+		found.worst = &worst.Fault
 		found.Link = &namedLinks(s.Graph, [][2]int{worst.Arcs[0]})[0]
 		found.Round = &worst.From
 		found.BiasDB = record.Float(worst.bias)

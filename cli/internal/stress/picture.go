@@ -39,7 +39,8 @@ func newScale(rows []Row) scale {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, row := range rows {
 		if record.Float(row.harm).Finite() {
-			low, high = min(low, row.harm), max(high, row.harm)
+			low = min(low, row.harm)
+			high = max(high, row.harm)
 		}
 	}
 	return scale{low, max(high-low, 0.05) / float64(len(shades))}
@@ -63,11 +64,14 @@ func (s scale) entry(class int, by require.Name) drawing.Entry {
 	switch class {
 	case unstable:
 		e.Text, e.Line.Color = "Unstable", color.Black
-		e.Line.Width, e.Line.Dashes = 2.6, []vg.Length{4, 2}
+		e.Line.Width = 2.6
+		e.Line.Dashes = []vg.Length{4, 2}
 	case harmless:
-		e.Text, e.Line.Color = "Zero", color.RGBA{0x56, 0xb4, 0xe9, 0xff}
+		e.Text = "Zero"
+		e.Line.Color = color.RGBA{0x56, 0xb4, 0xe9, 0xff}
 	case unknown:
-		e.Text, e.Line.Color = "Not tried, or not known", color.Gray{0xc8}
+		e.Text = "Not tried, or not known"
+		e.Line.Color = color.Gray{0xc8}
 	default:
 		from := s.low + float64(float64(class)*s.width)
 		e.Text = fmt.Sprintf("%s to %s", strings.Fields(by.Amount(from))[0], by.Amount(from+s.width))

@@ -100,11 +100,7 @@ func (d *design) rowOf(ctx context.Context, s set) (Row, error) {
 	}
 	parts := partsOf(d.Experiment, faults)
 	if len(parts) == 0 {
-		const why = "no node is left running"
-		unknown := require.Unknown(why)
-		figures := require.Figures{Bias: unknown, MSD: unknown, WorstNode: unknown, Rounds: unknown}
-		figures.Stable.Why, figures.Exact.Why = why, why
-		row.Outcome = outcomeOf(figures, d.Require, d.rankedBy, ByTheory)
+		row.Outcome = outcomeOf(require.AllUnknown("no node is left running"), d.Require, d.rankedBy, ByTheory)
 		return row, nil
 	}
 	row.Connected = len(parts) == 1

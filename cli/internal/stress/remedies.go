@@ -97,7 +97,8 @@ func (r remedySearch) addBest(ctx context.Context, remedies []Remedy) error {
 		}
 	}
 	if best != nil {
-		r.Remedies, r.RemedyNote = append(r.Remedies, best.Remedy), ""
+		r.Remedies = append(r.Remedies, best.Remedy)
+		r.RemedyNote = ""
 		slices.SortStableFunc(r.Remedies, func(a, b Remedy) int { return compareHarm(b.Worst.Outcome, a.Worst.Outcome) })
 	}
 	return nil
@@ -154,7 +155,8 @@ func (r remedySearch) rankAgain(ctx context.Context, p *proposal) error {
 		}
 		p.Exhaustive = p.Exhaustive && again.search().Exhaustive
 	}
-	p.Before, p.After = record.Float(r.suspects[0].harm), record.Float(p.Worst.harm)
+	p.Before = record.Float(r.suspects[0].harm)
+	p.After = record.Float(p.Worst.harm)
 	p.Covers = "all"
 	if r.crashes != r.Nodes {
 		p.Covers = "cuts"

@@ -29,20 +29,22 @@ type Result struct {
 }
 
 func (r *Result) chooseLead() {
-	r.Lead = max(0, slices.IndexFunc(r.Experiments, (*Findings).Failed))
+	r.Lead = max(0, slices.IndexFunc(r.Experiments, func(f *Findings) bool { return f.Failed }))
 	r.Findings = r.Experiments[r.Lead]
 }
-
-// AnyFailed reports whether any experiment has.
-func (r *Result) AnyFailed() bool { return slices.ContainsFunc(r.Experiments, (*Findings).Failed) }
 
 // Findings holds those on one experiment. What a stopped search has not come to is nil.
 type Findings struct {
 	Parameters analysis.Parameters `json:"parameters"`
 	NodeNames  []string            `json:"nodes"`
 	Edges      [][2]string         `json:"edges"`
+	// Failed says that something breaks the experiment, or leaves a requirement undecided. Headline says what.
+	Failed   bool   `json:"failed"`
+	Headline string `json:"headline"`
 	// RankedBy names the figure by which one failure is worse than another.
 	RankedBy require.Name `json:"ranked_by"`
+	// TheoryOf names the like of a program. All figures by theory are that algorithm's.
+	TheoryOf string `json:"theory_of,omitempty"`
 	// Baseline is the scenario as it is. Cuts and Crashes have the worst first.
 	Baseline    *Row   `json:"baseline"`
 	Cuts        []Row  `json:"cuts"`
@@ -68,6 +70,9 @@ type Findings struct {
 func newFindings(e *scenarios.Experiment) *Findings {
 	f := &Findings{Parameters: e.Parameters, experiment: e, Cuts: []Row{}, Crashes: []Row{}, Remedies: []Remedy{}}
 	f.NodeNames = e.Graph.Names()
+	if guest := e.Setup.Guest; guest != nil {
+		f.TheoryOf = guest.Like
+	}
 	f.Edges = namedLinks(e.Graph, e.Graph.Edges())
 	return f
 }
@@ -80,11 +85,12 @@ func namedLinks(g *topology.Graph, links [][2]int) [][2]string {
 	return named
 }
 
-// Failed reports whether anything breaks the experiment, or leaves a requirement undecided.
-func (f *Findings) Failed() bool {
+// conclude sums up what has been found.
+func (f *Findings) conclude() {
 	unmet := func(r Row) bool { return !require.Holds(r.Met) }
-	return f.SmallestFailure != nil || f.Baseline != nil && unmet(*f.Baseline) ||
+	f.Failed = f.SmallestFailure != nil || f.Baseline != nil && unmet(*f.Baseline) ||
 		slices.ContainsFunc(f.Cuts, unmet) || slices.ContainsFunc(f.Crashes, unmet)
+	f.Headline = f.headline()
 }
 
 // Basis says where some figures come from.
@@ -102,6 +108,8 @@ type Outcome struct {
 	MSDDB       record.Float `json:"msd_db"`
 	WorstNodeDB record.Float `json:"worst_node_db"`
 	Stable      *bool        `json:"stable"`
+	// Exact says that it ends at the optimum. It tells a bias of zero from one that is not known, which are both null.
+	Exact *bool `json:"exact"`
 	// Met says whether all requirements are, and is nil if that cannot be decided. Unmet says what is not.
 	Met   *bool    `json:"met"`
 	Unmet []string `json:"unmet,omitempty"`
@@ -171,6 +179,8 @@ type Schedules struct {
 type Failure struct {
 	// Faults holds what was added to the scenario, as a scenario spells it.
 	Faults []json.RawMessage `json:"faults"`
+	// ReplacesFaults says that the scenario's own broke it already, and that Faults is what was left of those.
+	ReplacesFaults bool `json:"replaces_faults"`
 	// Reason says what breaks. Smallest says that no fault could be removed or made milder.
 	Reason   string `json:"reason"`
 	Smallest bool   `json:"smallest"`

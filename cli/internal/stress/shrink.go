@@ -154,18 +154,20 @@ func shorter(f fault.Fault, b *breakage) (all fault.Schedule) {
 	return all
 }
 
-// weaker returns the fault with the settings of its variety that come before its own.
+// weaker returns the fault with the settings of its variety that come before its own. One that the
+// scenario has set otherwise has no such settings.
 func weaker(e *scenarios.Experiment, f fault.Fault) (all fault.Schedule) {
-	if isLostMessage(f) {
+	at := slices.IndexFunc(varieties, func(v variety) bool { return v.kind == f.Kind })
+	if at < 0 || isLostMessage(f) {
 		return nil
 	}
 	bare := fault.Fault{Kind: f.Kind, Arcs: f.Arcs, Nodes: f.Nodes, From: f.From, Until: f.Until}
-	for _, settings := range varieties[slices.IndexFunc(varieties, func(v variety) bool { return v.kind == f.Kind })].settings {
+	for _, settings := range varieties[at].settings {
 		other, err := e.Completed(bare, settings)
-		if err != nil || other.Equal(fault.Schedule{f}) {
-			break
+		if err == nil && other.Equal(fault.Schedule{f}) {
+			return all
 		}
 		all = append(all, other...)
 	}
-	return all
+	return nil
 }

@@ -24,9 +24,9 @@ type Options struct {
 	Links, Nodes int
 	// Sets, unless it is 0, is the most sets of each to try, in the place of what is affordable.
 	Sets int
-	// Seed, unless it is nil, takes the place of the scenario's in drawing schedules. Time bounds the drawing.
-	Seed *int64
-	Time time.Duration
+	// SearchSeed, unless it is nil, takes the place of the scenario's in drawing schedules. Time bounds the drawing.
+	SearchSeed *int64
+	Time       time.Duration
 	// Progress hears how far a phase has come. It may be nil.
 	Progress func(phase string, done, total int)
 	// Store writes a file into the folder of the result, and returns its path.
@@ -68,6 +68,7 @@ func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, e
 		r.Experiments = append(r.Experiments, s.Findings)
 		err = s.run(ctx)
 		err = cmp.Or(err, e.Costs.Err())
+		s.conclude()
 	}
 	r.Interrupted = errors.Is(err, context.Canceled)
 	r.Seconds = time.Since(began).Seconds()

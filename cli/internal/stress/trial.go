@@ -36,6 +36,8 @@ type trial struct {
 	experiment *scenarios.Experiment
 	// settings turn the plan's experiment into this one.
 	settings []string
+	// replacesFaults says that they take away the scenario's own faults.
+	replacesFaults bool
 	// byTheory says that a schedule needs no run, unless the theory cannot tell.
 	byTheory bool
 	// judge says what a run has broken. Without a breakage, open says that the run could not tell.
@@ -57,7 +59,8 @@ func (t trial) under(ctx context.Context, faults fault.Schedule) (*breakage, err
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if b, _ = t.judge(e, m, err); b == nil {
+		b, _ = t.judge(e, m, err)
+		if b == nil {
 			return nil, err
 		}
 		b.faults = faults

@@ -52,7 +52,8 @@ func (it *iterate) improve() bool {
 	stepOfX, stepOfY := stepInside(x, dx), stepInside(s, ds)
 	if min(stepOfX, stepOfY) < shortStep { // the corrector has misled, so this step only heads for the centre
 		dy, dx, ds = direction(inverse.times(0.7 * meanGap))
-		stepOfX, stepOfY = stepInside(x, dx), stepInside(s, ds)
+		stepOfX = stepInside(x, dx)
+		stepOfY = stepInside(s, ds)
 	}
 	it.multipliers = x.plus(stepOfX, dx)
 	floats.AddScaled(it.y, stepOfY, dy)

@@ -134,3 +134,9 @@ func Holds(truth *bool) bool { return truth != nil && *truth }
 
 // Fails reports whether it is known to be false.
 func Fails(truth *bool) bool { return truth != nil && !*truth }
+
+// AllUnknown returns figures of which none is known, for one reason.
+func AllUnknown(why string) Figures {
+	figure, fact := Unknown(why), Fact{Why: why}
+	return Figures{Bias: figure, MSD: figure, WorstNode: figure, Rounds: figure, Stable: fact, Exact: fact}
+}

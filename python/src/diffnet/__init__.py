@@ -5,12 +5,14 @@
 
 The package drives the diffnet program, which it holds, and computes nothing itself. docs/python.md is its manual.
 """
-from ._commands import predict, run, simulate
+from ._commands import predict, run, simulate, stress
 from ._errors import Error, InputError
 from ._records import Experiment, Prediction
 from ._result import Result, load
+from ._stress import Findings, StressResult
 
-__all__ = ["Error", "Experiment", "InputError", "Prediction", "Result", "load", "predict", "run", "simulate"]
+__all__ = ["Error", "Experiment", "Findings", "InputError", "Prediction", "Result", "StressResult", "load",
+           "predict", "run", "simulate", "stress"]
 
 # Tracebacks and pickles then hold the public names, and not those of the private modules.
 for _name in __all__:

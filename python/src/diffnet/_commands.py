@@ -1,12 +1,13 @@
-"""run, simulate and predict."""
+"""run, simulate, predict and stress."""
 import datetime
 import json
 import os
 import re
 import secrets
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
 from . import _labels
 from ._errors import InputError
@@ -16,11 +17,13 @@ from ._result import Result, decode
 from ._scalars import scalar
 from ._scenario import Scenario
 from ._staging import Staging
+from ._stress import StressResult, decode_stress
 
 _Path = str | os.PathLike[str]
 _Base = _Path | Mapping[str, object] | None
 _Figures = str | Sequence[str] | Mapping[str, object] | None
 _Time = str | datetime.timedelta
+_Decoded = TypeVar("_Decoded")
 
 # simulate and predict pass over these, so that a script can swap run for either.
 _OPTIONS_OF_RUN = ("processes", "nats", "context", "agents", "wait", "patience", "watch", "stay")
@@ -43,24 +46,44 @@ def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figure
     """
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay, "processes": processes, "nats": nats,
              "context": context, "agents": agents, "wait": wait, "patience": patience}
-    return _execute("run", scenario, keys, flags, out, figures, progress)
+    return _execute("run", decode, scenario, keys, flags, out, figures, progress)
 
 
 def simulate(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
              allow_commands: bool = False, watch: bool = False, stay: bool = False, **keys: object) -> Result:
     """Run a scenario in memory. The arguments are those of `run`, and so are the numbers, to the bit."""
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay}
-    return _execute("simulate", scenario, keys, flags, out, figures, progress)
+    return _execute("simulate", decode, scenario, keys, flags, out, figures, progress)
 
 
 def predict(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
             allow_commands: bool = False, **keys: object) -> Result:
     """Give the theory alone. The arguments are those of `run`, but nothing is stored unless `out` is given."""
-    return _execute("predict", scenario, keys, {"allow-commands": allow_commands}, out, figures, progress)
+    return _execute("predict", decode, scenario, keys, {"allow-commands": allow_commands}, out, figures, progress)
 
 
-def _execute(command: str, base: _Base, given: Mapping[str, object], flags: Mapping[str, object], out: _Path | None,
-             figures: _Figures, progress: bool) -> Result:
+def stress(scenario: _Base = None, /, *, links: int = 1, nodes: int = 1, sets: int | None = None,
+           time: _Time | float | None = None, search_seed: int | None = None, out: _Path | None = None,
+           figures: _Figures = None, progress: bool = True, allow_commands: bool = False,
+           **keys: object) -> StressResult:
+    """Add faults to a scenario, to find the failures that break it.
+
+    `links` and `nodes` are how many fail together, and `sets` is the most sets of each to try. For a claim or a
+    program, schedules of faults are drawn for `time`, which may be a number of seconds, and from `search_seed`,
+    which is by default the scenario's seed. The other arguments are those of `run`.
+
+    A failure raises nothing, so look at `failed` and `smallest_failure`.
+    """
+    if isinstance(time, (int, float)):
+        time = f"{time:f}s"
+    flags = {"allow-commands": allow_commands, "links": links, "nodes": nodes, "sets": sets, "time": time,
+             "seed": search_seed}
+    return _execute("stress", decode_stress, scenario, keys, flags, out, figures, progress)
+
+
+def _execute(command: str, decoder: Callable[[Mapping[str, Any], Mapping[str, Hashable], Path | None], _Decoded],
+             base: _Base, given: Mapping[str, object], flags: Mapping[str, object], out: _Path | None,
+             figures: _Figures, progress: bool) -> _Decoded:
     keys = dict(base) if isinstance(base, Mapping) else {}
     keys.update({key.replace("__", "."): value for key, value in given.items() if key not in _OPTIONS_OF_RUN})
     if isinstance(figures, Mapping):
@@ -87,7 +110,7 @@ def _execute(command: str, base: _Base, given: Mapping[str, object], flags: Mapp
     scenario.check_order(document["nodes"])
     for key in ("warnings", "readings"):
         document[key] = list(filter(None, map(scenario.tidy, document.get(key, []))))
-    return decode(document, scenario.nodes.labels, directory if is_kept else None)
+    return decoder(document, scenario.nodes.labels, directory if is_kept else None)
 
 
 def _path_of(base: object) -> str | None:

@@ -30,17 +30,34 @@ def render(scenario: str, experiments: Sequence[Experiment], warnings: Sequence[
            directory: Path | None) -> str:
     verdicts = {e.verdict or "" for e in experiments}
     colour = _COLOURS.get("disagrees" if "disagrees" in verdicts else max(verdicts), _NEUTRAL)
-    remarks = [f"Warning: {text}." for text in warnings]
+    remarks = [f"Requirement not met: {r.text}." for e in experiments for r in e.requirements if not r.met]
+    if remarks:
+        colour = _COLOURS["disagrees"]
+    remarks += [f"Warning: {text}." for text in warnings]
     remarks += dict.fromkeys(f"Note: {text}." for e in experiments for text in e.prediction.notes)
-    return "".join([
-        # These classes keep a notebook from typesetting what stands between two dollar signs.
-        '<div class="tex2jax_ignore mathjax_ignore">',
-        f'<p style="border-left:6px solid {colour};padding:0.4em 0.8em">',
-        f"<b>{escape(scenario)}</b>. {escape(headline(experiments))}</p>",
+    body = "".join([
         *(f"<p>{escape(text)}</p>" for text in remarks[:_MOST_REMARKS]),
         _omitted(len(remarks) - _MOST_REMARKS, "remarks"),
         _table(experiments[:_MOST_ROWS]),
         _omitted(len(experiments) - _MOST_ROWS, "experiments"),
+    ])
+    return _framed(_banner(scenario, headline(experiments), colour) + body, figures, directory)
+
+
+def render_stress(scenario: str, answer: str, failed: bool, figures: Sequence[Path], directory: Path | None) -> str:
+    return _framed(_banner(scenario, answer, _COLOURS["disagrees" if failed else "agrees"]), figures, directory)
+
+
+def _banner(scenario: str, answer: str, colour: str) -> str:
+    style = f"border-left:6px solid {colour};padding:0.4em 0.8em"
+    return f'<p style="{style}"><b>{escape(scenario)}</b>. {escape(answer)}</p>'
+
+
+def _framed(body: str, figures: Sequence[Path], directory: Path | None) -> str:
+    return "".join([
+        # These classes keep a notebook from typesetting what stands between two dollar signs.
+        '<div class="tex2jax_ignore mathjax_ignore">',
+        body,
         '<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:flex-start;margin:1em 0">',
         *map(_image, figures),
         "</div>",

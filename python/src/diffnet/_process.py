@@ -14,8 +14,8 @@ from pathlib import Path
 from ._errors import Error, InputError
 from ._messages import Messages
 
-# Exit code 1 says that an experiment disagrees or diverged, which is a result like any other.
-_EXITS_WITH_A_RESULT = (0, 1)
+# An experiment that disagrees or diverged (1), or misses a requirement (4), is a result like any other.
+_EXITS_WITH_A_RESULT = (0, 1, 4)
 _EXIT_BAD_INPUT = 2
 # A stopped program gives itself 10 s to store the run.
 _STOP_SECONDS = 12.0

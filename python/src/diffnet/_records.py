@@ -11,12 +11,14 @@ from ._arrays import Floats
 _PER_NODE = frozenset({
     "estimates", "standard_errors", "skipped_rounds", "bias", "bias_limit", "bias_limit_exact", "theta", "z", "q",
     "steps", "step_bounds", "node_msd_db", "nodes", "node_standard_errors", "predicted", "reference_points"})
-_NODE_NAMES = frozenset({"nodes", "edges", "down", "node", "from", "to"})
+_NODE_NAMES = frozenset({"nodes", "edges", "down", "lying", "node", "from", "to"})
 # Under any other key, null is a number that is not finite.
 _NOT_NUMBERS = frozenset({
-    "exact", "stable", "mean_square_stable", "tells_fault_from_none", "msd", "excess_cost", "disagreement"})
+    "exact", "stable", "mean_square_stable", "tells_fault_from_none", "msd", "excess_cost", "disagreement",
+    "met"})
 _LISTS = frozenset({
-    "assumptions", "conserves", "notes", "classes", "down", "links", "warnings", "readings", "events", "seeds"})
+    "assumptions", "conserves", "notes", "classes", "down", "links", "warnings", "readings", "events", "seeds",
+    "requirements", "lying"})
 
 
 class Record(Mapping[str, Any]):
@@ -81,6 +83,7 @@ class Prediction(Record):
     classes: list[str]
     test: Record | None
     advice: Record | None
+    mixing: Record | None
     approximate: str | None
     notes: list[str]
 
@@ -112,6 +115,8 @@ class Experiment(Record):
     gradients: Record | None
     links: list[Record]
     down: list[Hashable]
+    lying: list[Hashable]
+    requirements: list[Record]
     skipped_rounds: Floats | None
     conformance: Record | None
     kept_every: int | None

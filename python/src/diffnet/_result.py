@@ -2,7 +2,6 @@
 import contextlib
 import json
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Hashable, Iterator, Mapping
@@ -14,6 +13,8 @@ from ._errors import InputError
 from ._messages import Messages
 from ._process import call
 from ._records import Decoder, Experiment, Record
+from ._stored import Stored
+from ._stress import decode_stress
 from ._tables import read_table
 from ._trajectory import read_trajectory
 
@@ -21,13 +22,14 @@ if TYPE_CHECKING:
     import pandas
 
 _FORMAT = 1
-_FIRST_FIGURES = ("mismatch", "mismatch-size", "bias", "msd", "seconds")
 
 
-class Result(Record):
+class Result(Stored):
     """What a command measured and predicted. Every key of result.json is an attribute."""
 
     scenario: str
+    # It is None in the result of a release that did not store it.
+    version: str | None
     nodes: list[Hashable]
     edges: list[tuple[Hashable, Hashable]]
     experiments: list[Experiment]
@@ -36,32 +38,18 @@ class Result(Record):
     events: list[Record]
     links: list[Record]
     seeds: list[Record]
-    # The run directory. It is None for a prediction that was not stored.
     directory: Path | None
-
-    @property
-    def tables(self) -> list[str]:
-        """The names that `table` takes."""
-        return [path.stem for path in self._files("tables/*.csv")]
-
-    @property
-    def figures(self) -> list[Path]:
-        """The files of the figures, in every format that was drawn."""
-        return self._files("figures/*")
 
     def table(self, name: str) -> "pandas.DataFrame":
         """Return a table of the run directory, such as "learning" or "experiments". It needs pandas."""
-        name = name.removesuffix(".csv")
         if self.directory is None or self.experiments[0].verdict is None:
             raise InputError("a prediction has no tables; run or simulate the scenario")
         if not self.tables:
             with _analysed(self.directory) as copy:
                 return Result({**self, "directory": copy}).table(name)
-        if name not in self.tables:
-            raise InputError(f"there is no table {name!r}; choose from {', '.join(self.tables)}")
         words = {key for e in self.experiments for key, value in e.parameters.items() if isinstance(value, str)}
         names = {str(label) for e in self.experiments for label in e.nodes}
-        return read_table(self.directory / "tables" / f"{name}.csv", text_columns=words, names=names)
+        return read_table(self._table_file(name), text_columns=words, names=names)
 
     def trajectory(self, experiment: int = 0) -> Record:
         """Return the estimates that `keep="estimates"` stored: `rounds`, `first_trial` and `mean`.
@@ -91,23 +79,17 @@ class Result(Record):
         figures = self._files("figures/*.svg")
         return _html.render(self.scenario, self.experiments, self.warnings, figures, self.directory)
 
-    def _files(self, pattern: str) -> list[Path]:
-        def place(path: Path) -> list[str]:
-            kind = re.sub(r"-\d+$", "", path.stem)
-            rank = _FIRST_FIGURES.index(kind) if kind in _FIRST_FIGURES else len(_FIRST_FIGURES)
-            return [str(rank), kind, path.stem.removeprefix(kind).lstrip("-").zfill(9), path.suffix]
 
-        found = self.directory.glob(pattern) if self.directory else []
-        return sorted((path for path in found if not path.name.startswith(".")), key=place)
-
-
-def load(directory: str | os.PathLike[str]) -> Result:
-    """Open a run directory, whichever release wrote it. Nothing in it is changed."""
+# Any stands for StressResult, so that those who open a run need not rule that out.
+def load(directory: str | os.PathLike[str]) -> Result | Any:
+    """Open a run directory, whichever release wrote it, or that of `stress`. Nothing in it is changed."""
     path = Path(directory).absolute()
     if path.name == "result.json":
         path = path.parent
     labels = _labels.restore(path)
     document = read_document(path)
+    if document is not None and "cuts" in document:
+        return decode_stress(document, labels, path)
     if document is not None:
         return decode(document, labels, path)
     if not any((path / name).is_file() for name in ("checkpoint.cbor", "measurements.json")):

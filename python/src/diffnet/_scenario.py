@@ -15,7 +15,7 @@ from ._translate import Translator, swept_key
 _BARE: dict[str, object] = {
     **dict.fromkeys(["strategy", "parameters", "compression", "initial", "gradients", "faults", "schedule", "clock",
                      "period", "deadline", "late", "stop", "accelerate", "trials", "weights", "bias_budget",
-                     "theory", "reference", "keep", "keep_every"]),
+                     "theory", "reference", "keep", "keep_every", "require"]),
     "cost": {"dimension": 1, "rows": 2},
     "step": {"max": 1e-3},
 }

@@ -19,7 +19,7 @@ from ._topology import Topologies, is_graph, stage_table
 if TYPE_CHECKING:
     import pandas
 
-_NODE = re.compile(r"topology\.(nodes\.\d+|edges\.\d+\.\d+)|schedule\.links(\.\d+){3}"
+_NODE = re.compile(r"topology\.(nodes\.\d+|(edges|add)\.\d+\.\d+)|schedule\.links(\.\d+){3}"
                    r"|faults\.\d+\.(nodes\.\d+|links\.\d+\.\d+|each\.\d+\.[01])|strategies\.[^.]+\.nodes\.\d+")
 _PATH = re.compile(r".*\.file|cost(\.targets)?\.test|(cost|strategies\.[^.]+)\.command(\.\d+)?")
 _SWEPT = re.compile(r"sweep(?:\.\d+)?\.(\D.*)")
@@ -61,7 +61,7 @@ class Translator:
             r"(faults\.\d+|strategies\.[^.]+)\.nodes": self._some_nodes,
             r"faults\.\d+\.each": self._directions,
             r"faults\.\d+\.file": self._link_table,
-            r"faults\.\d+\.links|schedule\.links\.\d+": self._links,
+            r"faults\.\d+\.links|schedule\.links\.\d+|topology\.add": self._links,
             r"(cost|strategies\.[^.]+)\.command": self._command,
             r"strategies\..*\.(start|round)": self._recursion,
         }
