@@ -76,8 +76,20 @@ func (e *Experiment) steadyFigures() require.Figures {
 	}
 	if p.unstable() {
 		f.Bias = require.Sharp(math.Inf(1))
+	} else if math.IsInf(float64(p.MSDDB), 1) {
+		f.Bias.High = math.Inf(1)
+		f.Bias.Why = "that is only the mean of errors that grow without bound"
 	}
 	return f
+}
+
+// wanders reports whether single trials do not stay about their mean.
+func (e *Experiment) wanders() bool {
+	p := e.Prediction
+	if math.IsInf(float64(p.MSDDB), 0) {
+		return p.MSDDB > 0
+	}
+	return p.trialsEndApart(e.Plan) && p.network.faults.Random()
 }
 
 func (p *Prediction) predictedLevel(db float64, approximate bool) require.Figure {
@@ -135,7 +147,7 @@ func (e *Experiment) predictedExactness() require.Fact {
 		return require.Fact{Why: p.whyNoFigure()}
 	case p.rough():
 		return require.Fact{Why: "the prediction is approximate"}
-	case p.end.scatters:
+	case p.end.scatters || e.wanders():
 		return require.Fact{Why: "the mean does, but each trial may end somewhere else"}
 	case p.Stable == nil:
 		return require.Fact{Why: "the optimum is a fixed point, but " + cmp.Or(p.StableNote, "its stability is not known")}
@@ -152,7 +164,7 @@ func (e *Experiment) predictedRounds() require.Figure {
 	factor := 3.0
 	steady := slices.Max(append(e.Plan.Changes(p.network.faults), 1)) == 1 && e.Plan.Dynamics(p.network.faults).Lag() == 0
 	if steady && !p.network.regime.Random && e.Plan.Costs.Quadratic() && e.Plan.Periods == nil {
-		factor = 1.3 + 2*checkInterval/rounds
+		factor = 1.6 + 2*checkInterval/rounds
 	}
 	return require.Figure{Value: rounds, Low: rounds / factor, High: rounds * factor, Why: "the theory's count is too rough to tell; a run can"}
 }

@@ -50,14 +50,34 @@ func (e *Experiment) measuredBias(m *record.Measurement) require.Figure {
 	if math.Abs(db-float64(e.Comparison.BiasDB)) < 1e-9 { // the same but for its last bits
 		db = float64(e.Comparison.BiasDB)
 	}
-	if e.Status == record.Completed && m.Average == nil {
+	switch a := m.Average; {
+	case e.Status == record.Completed && a == nil && !e.Plan.Random():
 		return require.Sharp(db)
+	case e.Status == record.Completed && a == nil:
+		return e.biasOfLastRound(m)
+	case a == nil || a.Jumps != nil:
+	case e.wanders() || e.Status == record.Completed && (e.steadyCurve(m) == nil || floats.HasNaN(a.StandardErrors)):
+		return e.biasOfLastRound(m)
 	}
 	why := "the run cannot resolve that; tighten stop.tolerance"
 	if m.Average != nil {
 		why = tooFewTrials
 	}
 	return withinDistance(db, amplitude(e.Comparison.ResolutionDB), why)
+}
+
+// biasOfLastRound is for a random run whose rounds have no steady mean. One trial cannot tell bias from chance.
+func (e *Experiment) biasOfLastRound(m *record.Measurement) require.Figure {
+	last := len(m.Curve.Rounds) - 1
+	if last < 0 || last >= len(m.Curve.Bias) {
+		return require.Unknown("the run has no measure of it")
+	}
+	db := float64(powerDB(m.Curve.Bias[last]))
+	if e.Trials == 1 {
+		return require.Figure{Value: db, Low: math.Inf(-1), High: db, Why: tooFewTrials}
+	}
+	variance := max(float64(m.Curve.MSD.Means[last]*float64(e.Counted()))-m.Curve.Bias[last], 0)
+	return withinDistance(db, decidingErrors*math.Sqrt(variance/float64(e.Trials-1)), tooFewTrials)
 }
 
 func amplitude(db record.Float) float64 { return math.Pow(10, float64(db)/20) }
@@ -89,7 +109,9 @@ func (e *Experiment) levelOfRun(db, relativeError float64) require.Figure {
 	case e.Status == record.Converged && !p.network.regime.Fluctuating && !(relativeError > 1e-6):
 		return withinDistance(db, amplitude(e.Comparison.ResolutionDB), "the run cannot resolve that; tighten stop.tolerance")
 	}
-	return withinErrors(db, relativeError)
+	level := withinErrors(db, relativeError)
+	level.OfOneTrial = math.IsNaN(relativeError) && e.Trials == 1 && e.Plan.Random()
+	return level
 }
 
 func (e *Experiment) measuredMSD() require.Figure {

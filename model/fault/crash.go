@@ -42,7 +42,7 @@ func (s Schedule) Forgetting(round int) (nodes []int) {
 
 func describeCrash(f Fault) string {
 	if f.Forgets() {
-		return "with loss of memory"
+		return "that wipes the memory"
 	}
 	return ""
 }

@@ -91,6 +91,7 @@ func outcomeOf(f require.Figures, limits require.Limits, rankedBy require.Name, 
 		BiasDB: record.Float(f.Bias.Value), MSDDB: record.Float(f.MSD.Value), WorstNodeDB: record.Float(f.WorstNode.Value),
 		Stable: f.Stable.Holds, Exact: f.Exact.Holds, Met: require.AllMet(requirements), Basis: basis, harm: f.Of(rankedBy).Value, rounds: f.Rounds.Value,
 	}
+	o.Unresolved = math.IsInf(f.Bias.Low, -1) && o.BiasDB.Finite()
 	if require.Fails(o.Stable) {
 		o.harm = math.Inf(1)
 	}

@@ -78,7 +78,7 @@ func (f *Findings) searched() string {
 	if f.requires() {
 		for i, search := range []Search{f.CutSearch, f.CrashSearch} {
 			if search.Tried > 0 {
-				all = append(all, search.describe([]string{"link", "node"}[i]))
+				all = append(all, []string{"cuts of ", "crashes of "}[i]+search.describe([]string{"link", "node"}[i]))
 			}
 		}
 		if f.LostMessage.Tried > 0 {
@@ -91,7 +91,10 @@ func (f *Findings) searched() string {
 	if all == nil {
 		return "the scenario as it is"
 	}
-	return strings.Join(all, ", and ")
+	if last := len(all) - 1; last > 0 {
+		return strings.Join(all[:last], ", ") + " and " + all[last]
+	}
+	return all[0]
 }
 
 func (s Search) describe(part string) string {

@@ -3,6 +3,7 @@ package stress
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/diffnet/diffnet/internal/record/require"
 	"github.com/diffnet/diffnet/model/fault"
@@ -21,21 +22,23 @@ const (
 type margin struct {
 	amount int
 	beyond string
+	// unproven says that some amount was borne only in that a run did not diverge.
+	unproven bool
 }
 
 func (s *study) findMargins(ctx context.Context) error {
 	s.reporter("finding the loss and the delay that can be borne")
 	searches := []func() (margin, error){
 		func() (margin, error) {
-			return s.margin(ctx, []int{10, 100, 300, 600, 900, mostLoss}, func(amount int) fault.Fault {
+			return s.margin(ctx, []int{0, 10, 100, 300, 600, 900, mostLoss}, func(amount int) fault.Fault {
 				return fault.Fault{Kind: fault.Loss, From: 1, Probability: float64(amount) / lossUnits}
 			})
 		},
 		func() (margin, error) {
 			if s.Periods != nil {
-				return margin{-1, "a free clock counts no rounds"}, nil
+				return margin{amount: -1, beyond: "a free clock counts no rounds"}, nil
 			}
-			return s.margin(ctx, []int{1, 2, 4, 8, 16, 32, mostDelay}, func(amount int) fault.Fault {
+			return s.margin(ctx, []int{0, 1, 2, 4, 8, 16, 32, mostDelay}, func(amount int) fault.Fault {
 				return fault.Fault{Kind: fault.Delay, From: 1, Rounds: amount}
 			})
 		},
@@ -44,7 +47,7 @@ func (s *study) findMargins(ctx context.Context) error {
 	if err := gather(ctx, len(searches), func(i int) (margin, error) { return searches[i]() }, func(i int, m margin) { found[i] = m }); err != nil {
 		return err
 	}
-	s.Margins = &Margins{BeyondLoss: found[0].beyond, BeyondDelay: found[1].beyond}
+	s.Margins = &Margins{BeyondLoss: found[0].beyond, BeyondDelay: found[1].beyond, Unproven: found[0].unproven || found[1].unproven}
 	if found[0].amount >= 0 {
 		s.Margins.Loss = new(float64(found[0].amount) / lossUnits)
 	}
@@ -56,39 +59,44 @@ func (s *study) findMargins(ctx context.Context) error {
 
 // margin climbs a ladder of amounts to the first that is not borne, and bisects below that.
 func (d *design) margin(ctx context.Context, ladder []int, faultOf func(amount int) fault.Fault) (m margin, err error) {
-	if m.beyond, err = d.whyNotBorne(ctx, nil); m.beyond != "" || err != nil {
-		m.amount = -1
-		return m, err
-	}
-	tooMuch := 0
-	try := func(amount int) {
-		var why string
-		if why, err = d.whyNotBorne(ctx, fault.Schedule{faultOf(amount)}); why == "" {
+	m.amount = -1
+	tooMuch := math.MaxInt
+	try := func(amount int) error {
+		var faults fault.Schedule
+		if amount > 0 {
+			faults = append(faults, faultOf(amount))
+		}
+		why, unproven, err := d.whyNotBorne(ctx, faults)
+		if why == "" {
 			m.amount = amount
+			m.unproven = m.unproven || unproven
 		} else {
 			tooMuch, m.beyond = amount, why
 		}
-		err = cmp.Or(err, ctx.Err())
+		return cmp.Or(err, ctx.Err())
 	}
-	for i := 0; i < len(ladder) && tooMuch == 0 && err == nil; i++ {
-		try(ladder[i])
+	for i := 0; i < len(ladder) && m.beyond == "" && err == nil; i++ {
+		err = try(ladder[i])
 	}
-	for tooMuch > m.amount+1 && err == nil {
-		try((m.amount + tooMuch) / 2)
+	for m.beyond != "" && tooMuch > m.amount+1 && err == nil {
+		err = try((m.amount + tooMuch) / 2)
 	}
 	return m, err
 }
 
-// whyNotBorne returns "" if the experiment is known to be stable under some faults, and to meet its requirements.
-func (d *design) whyNotBorne(ctx context.Context, faults fault.Schedule) (string, error) {
+// whyNotBorne returns "" if the experiment is stable under some faults, and is known to meet its requirements.
+// Where nothing can tell whether it is stable, a run that does not diverge must do, unless stability is required.
+func (d *design) whyNotBorne(ctx context.Context, faults fault.Schedule) (why string, unproven bool, err error) {
 	e := d.WithFaults(faults)
 	e.Require = append(e.Require.Without(require.Stable), require.Limit{Name: require.Stable})
 	a, err := appraise(ctx, e, require.Stable)
-	if err != nil || require.Holds(a.Met) {
-		return "", err
+	switch {
+	case err != nil || require.Holds(a.Met):
+		return "", false, err
+	case require.Fails(a.Stable):
+		return a.Unmet[len(a.Unmet)-1], false, nil
+	case a.Stable == nil && a.Met == nil && len(a.Unmet) == 1 && !d.Require.Has(require.Stable):
+		return "", true, nil
 	}
-	if require.Fails(a.Stable) {
-		return a.Unmet[len(a.Unmet)-1], nil
-	}
-	return a.Unmet[0], nil
+	return a.Unmet[0], false, nil
 }

@@ -108,6 +108,8 @@ type Outcome struct {
 	MSDDB       record.Float `json:"msd_db"`
 	WorstNodeDB record.Float `json:"worst_node_db"`
 	Stable      *bool        `json:"stable"`
+	// Unresolved says that a run could not tell its bias from zero.
+	Unresolved bool `json:"unresolved,omitempty"`
 	// Exact says that it ends at the optimum. It tells a bias of zero from one that is not known, which are both null.
 	Exact *bool `json:"exact"`
 	// Met says whether all requirements are, and is nil if that cannot be decided. Unmet says what is not.
@@ -162,6 +164,8 @@ type Margins struct {
 	// These say what goes wrong just beyond. They are empty if nothing did, up to the most that was tried.
 	BeyondLoss  string `json:"beyond_loss,omitempty"`
 	BeyondDelay string `json:"beyond_delay,omitempty"`
+	// Unproven says that stability was not known for some amount, at which a run did not diverge.
+	Unproven bool `json:"unproven"`
 }
 
 // Schedules says which were drawn.

@@ -24,6 +24,13 @@ type Section struct {
 
 func level(db record.Float) string { return require.Bias.Amount(float64(db)) }
 
+func (o Outcome) bias() string {
+	if o.Unresolved {
+		return "too small to measure"
+	}
+	return level(o.BiasDB)
+}
+
 // Sections returns the findings, with tables of up to some rows. They end with what would help.
 func (f *Findings) Sections(mostRows int) (all []Section) {
 	if f.Baseline == nil {
@@ -71,7 +78,7 @@ func (f *Findings) rankedSections(mostRows int) []Section {
 
 func (f *Findings) baselineSentences() []string {
 	b := f.Baseline
-	sentences := []string{fmt.Sprintf("The bias is %s, and the MSD is %s.", level(b.BiasDB), level(b.MSDDB))}
+	sentences := []string{fmt.Sprintf("The bias is %s, and the MSD is %s.", b.bias(), level(b.MSDDB))}
 	if require.Fails(b.Stable) {
 		sentences[0] = "It is not stable."
 	}
@@ -106,10 +113,12 @@ func (f *Findings) lostMessageSentence() string {
 func (f *Findings) marginSentences() []string {
 	m, holds := f.Margins, "It stays stable, whatever its bias,"
 	if m.Loss == nil {
-		return []string{"There are none, since even as it is, " + m.BeyondLoss + "."}
+		return []string{"None is given, since even with no fault added, " + m.BeyondLoss + "."}
 	}
 	if f.requires() {
 		holds = "It meets its requirements"
+	} else if m.Unproven {
+		holds = "It does not diverge"
 	}
 	sentence := func(borne bool, amount, least, beyond string) string {
 		switch {
@@ -123,6 +132,9 @@ func (f *Findings) marginSentences() []string {
 	sentences := []string{sentence(*m.Loss > 0, fmt.Sprintf("a loss of %.3g%%", 100**m.Loss), "a loss of even 0.1%", m.BeyondLoss)}
 	if m.Delay != nil {
 		sentences = append(sentences, sentence(*m.Delay > 0, "a delay of "+input.Count(*m.Delay, "round"), "a delay of even 1 round", m.BeyondDelay))
+	}
+	if m.Unproven {
+		sentences = append(sentences, "The theory cannot tell whether it is stable with all of that, but its runs did not diverge.")
 	}
 	return sentences
 }

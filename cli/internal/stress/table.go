@@ -51,7 +51,7 @@ func (f *Findings) table(heading string, rows []Row) [][]string {
 		cell    func(Row) string
 	}{
 		{true, heading, func(r Row) string { return r.name(input.Shorten) }},
-		{true, "bias", func(r Row) string { return level(r.BiasDB) }},
+		{true, "bias", Row.bias},
 		{true, "MSD", func(r Row) string { return level(r.MSDDB) }},
 		{limits.Has(require.WorstNode), "worst node", func(r Row) string { return level(r.WorstNodeDB) }},
 		{limits.Has(require.Rounds), "rounds", func(r Row) string { return strings.TrimSuffix(require.Rounds.Amount(r.rounds), " rounds") }},

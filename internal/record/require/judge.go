@@ -90,7 +90,11 @@ func judgeFigure(limit Limit, f Figure) Requirement {
 	if f.Value > limit.Most {
 		side = "over"
 	}
-	r.Text = fmt.Sprintf("%s is %s, which is ", name.Subject(), name.Amount(f.Value))
+	subject := name.Subject()
+	if f.OfOneTrial {
+		subject += " of the one trial"
+	}
+	r.Text = fmt.Sprintf("%s is %s, which is ", subject, name.Amount(f.Value))
 	if gap := math.Abs(f.Value - limit.Most); gap < math.MaxFloat64 {
 		r.Text += name.Amount(gap) + " "
 	}

@@ -46,13 +46,17 @@ type Figure struct {
 	Value, Low, High float64
 	// Why says what leaves the range open. It completes a sentence that ends in "since".
 	Why string
+	// OfOneTrial says that it is what a single random trial gave, and no mean.
+	OfOneTrial bool
 }
 
 // Sharp returns a figure that is known exactly.
 func Sharp(x float64) Figure { return Figure{Value: x, Low: x, High: x} }
 
 // Unknown returns one of which nothing is known.
-func Unknown(why string) Figure { return Figure{math.NaN(), math.NaN(), math.NaN(), why} }
+func Unknown(why string) Figure {
+	return Figure{Value: math.NaN(), Low: math.NaN(), High: math.NaN(), Why: why}
+}
 
 // Known reports whether there is any value.
 func (f Figure) Known() bool { return !math.IsNaN(f.Value) }

@@ -81,7 +81,7 @@ def decode_stress(document: Mapping[str, Any], labels: Mapping[str, Hashable], d
         if isinstance(value, list):
             return (tuple if key == "link" else list)(decoded(key, entry) for entry in value)
         if isinstance(value, dict) and key in _ROWS:
-            return Record(fields({"links": [], "nodes": [], "cut_off": [], "unmet": [], **value}))
+            return Record(fields({"links": [], "nodes": [], "cut_off": [], "unmet": [], "unresolved": False, **value}))
         if isinstance(value, dict):
             return (Findings if key == "experiments" else Record)(fields(value))
         return labels.get(value, value) if key in _NODE_NAMES else value
