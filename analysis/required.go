@@ -89,7 +89,7 @@ func (e *Experiment) wanders() bool {
 	if math.IsInf(float64(p.MSDDB), 0) {
 		return p.MSDDB > 0
 	}
-	return p.trialsEndApart(e.Plan) && p.network.faults.Random()
+	return p.trialsEndApart(e.Plan) && e.Plan.Random() && len(p.network.faults) > 0
 }
 
 func (p *Prediction) predictedLevel(db float64, approximate bool) require.Figure {

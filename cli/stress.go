@@ -143,6 +143,9 @@ const mostStressesShown = 3
 func stressSummary(r *stress.Result) string {
 	const shownRows = 5
 	var text strings.Builder
+	if stopped := r.Stopped(); stopped != "" {
+		fmt.Fprintln(&text, stopped)
+	}
 	shown := r.Experiments
 	if len(shown) > mostStressesShown {
 		shown = []*stress.Findings{r.Findings}

@@ -166,6 +166,13 @@ func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
 	b.until(`!` + node + `.classList.contains("down")`)
 	b.click(link)
 	b.until(`!` + link + `.classList.contains("cut")`)
+	b.text(`(s => { s.value = "lie"; s.dispatchEvent(new Event("change")); })(document.getElementById("kind"))`)
+	b.do(chromedp.SendKeys(chromedp.CSS("#keys input"), "0.5 - x"))
+	b.click(`document.querySelector("#places option")`)
+	b.click(`document.getElementById("add")`)
+	b.until(`document.getElementById("holding").textContent.includes('lie "0.5 - x" of <img')`)
+	b.click(`document.getElementById("lift")`)
+	b.until(`!document.getElementById("holding").textContent`)
 	b.click(`document.querySelectorAll(".link")[1]`)
 	b.until(`document.querySelectorAll(".link.cut").length`)
 	if got := b.text(`[document.images.length, document.querySelectorAll(".estimate").length, document.querySelectorAll(".level").length > 1]`); got != "0,4,true" {
@@ -186,7 +193,7 @@ func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
 			injected = append(injected, strings.ReplaceAll(event.Text, hostile, "a"))
 		}
 	}
-	if want := []string{"cut a =1+1", "kill a", "revive a", "heal a =1+1", "cut a </svg>\x01", "finish"}; !slices.Equal(injected, want) {
+	if want := []string{"cut a =1+1", "kill a", "revive a", "heal a =1+1", `lie "0.5 - x" a`, "lift lie a", "cut a </svg>\x01", "finish"}; !slices.Equal(injected, want) {
 		t.Errorf("%q", injected)
 	}
 	untouched := result(t, "simulate", filepath.Join(dir, "scenario.yaml"))

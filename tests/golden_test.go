@@ -116,6 +116,8 @@ func matchGoldenDynamics(t *testing.T, got, want experiment) {
 	for name, pair := range map[string][2]float64{
 		"rounds_per_e_fold":   {g.RoundsPerEFold, want.Near.Prediction.RoundsPerEFold},
 		"largest_stable_step": {g.LargestStableStep, want.Near.Prediction.LargestStableStep},
+		"bias_db":             {g.BiasDB, want.Near.Prediction.BiasDB},
+		"bias_limit_db":       {g.BiasLimitDB, want.Near.Prediction.BiasLimitDB},
 		"msd_db":              {g.MSDDB, want.Near.Prediction.MSDDB},
 		"last_msd_db":         {g.LastMSDDB, want.Near.Prediction.LastMSDDB},
 	} {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
@@ -62,4 +64,37 @@ func TestInjectedChangesAreRecordedAndReplayed(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestEveryKindOfFaultCanBeInjectedAndLifted(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	dir := t.TempDir()
+	scenario := write(t, "s.yaml", "topology: {edges: [[a, b], [b, c], [c, a], [c, d]]}\nstep: {max: 2e-2}\non_missing: hold\ntrials: 2")
+	p := start(t, "diffnet", "run", scenario, "--stay", "--json", "--out", dir)
+	p.await("waiting for commands")
+	inject := func(command string) string {
+		return string(start(t, "diffnet", append([]string{"inject", dir}, strings.Fields(command)...)...).ends(0))
+	}
+	commands := map[fault.Kind]string{
+		"loss": "0.2 a b --burst 3", "cut": "b c", "partition": "d", "crash": "d --forgets", "sleep": "0.2 a", "delay": "3 a c", "noise": "0.01",
+		"quantize": "0.001 a b", "lie": "0.5-x b", "latency": "20us a b", "bandwidth": "1e8", "slow": "20us c",
+	}
+	for _, kind := range fault.Kinds() {
+		inject(string(kind) + " " + commands[kind])
+	}
+	status := inject("status")
+	for _, kind := range fault.Kinds() {
+		if !strings.Contains(status, "\n"+string(kind)) {
+			t.Errorf("no %s in:\n%s", kind, status)
+		}
+	}
+	inject("lift lie b")
+	if status := inject("status"); strings.Contains(status, "\nlie") || !strings.Contains(status, "\nnoise") {
+		t.Errorf("after the lie was lifted:\n%s", status)
+	}
+	inject("lift")
+	inject("finish")
+	got := decode(t, p.ends(0))
+	sameBits(t, "replayed", result(t, "simulate", filepath.Join(dir, "replay.yaml")), got)
 }

@@ -87,6 +87,8 @@ type pace struct {
 	RoundsPerEFold    float64 `json:"rounds_per_e_fold"`
 	LargestStableStep float64 `json:"largest_stable_step"`
 	MSDDB             float64 `json:"msd_db"`
+	BiasDB            float64 `json:"bias_db"`
+	BiasLimitDB       float64 `json:"bias_limit_db"`
 	LastMSDDB         float64 `json:"last_msd_db"`
 }
 

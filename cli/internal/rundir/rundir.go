@@ -131,7 +131,7 @@ func checkExists(path string) error {
 			return nil
 		}
 	}
-	return input.Place{Source: path}.Errorf("not a run directory: it has no %s", checkpointFile)
+	return input.Place{Source: path}.Errorf("not a run directory: it has no %s, which predict and stress do not write", checkpointFile)
 }
 
 var errLive = input.Place{}.Errorf("a run is live in this folder; wait for it, or stop it with Ctrl-C")

@@ -15,6 +15,17 @@ import (
 
 // This file gives the answer on one experiment in a sentence or two.
 
+// Stopped says that the search did not come to its end, or is empty.
+func (r *Result) Stopped() string {
+	switch {
+	case r.Unreached > 0:
+		return fmt.Sprintf("The search was stopped, with %s of the sweep not begun.", input.Count(r.Unreached, "experiment"))
+	case !r.Experiments[len(r.Experiments)-1].Finished:
+		return "The search was stopped before its end."
+	}
+	return ""
+}
+
 // Label names the experiment in a sweep, or is empty.
 func (f *Findings) Label() string { return scenarios.Label(f.Parameters) }
 
@@ -30,7 +41,7 @@ func (f *Findings) headline() string {
 	case b != nil:
 		return fmt.Sprintf("It fails under %s: %s.", f.describe(b.faults), b.Reason)
 	case !f.Finished:
-		return "The search was stopped, and these are its findings so far."
+		return "No failure was found before the search was stopped."
 	case f.Failed:
 		return "Nothing was seen to fail, but not every requirement could be decided: " + f.firstUndecided() + "."
 	case f.Schedules != nil || f.requires():

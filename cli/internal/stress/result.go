@@ -22,6 +22,8 @@ type Result struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Interrupted says that the search was stopped, and has only what was found by then.
 	Interrupted bool `json:"interrupted"`
+	// Unreached counts the experiments of a sweep that it had not begun.
+	Unreached int `json:"unreached,omitempty"`
 	// Findings are those of the first experiment that fails, or else of the first. Lead is its position.
 	*Findings
 	Lead        int         `json:"experiment"`

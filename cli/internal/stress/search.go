@@ -10,13 +10,13 @@ import (
 )
 
 // This file looks for the worst set where there are too many to try. It grows the worst small sets by one part at
-// a time, adds those that cut the network, and then swaps one part of the worst for another while that helps.
+// a time, adds those that splits.go guesses to be bad, and then swaps one part of the worst for another while that helps.
 
 func (r *ranking) searchAmongTooMany(ctx context.Context, suspects []set) error {
 	if err := r.try(ctx, slices.Values(suspects), r.planned/4); err != nil {
 		return err
 	}
-	separators := r.separators(r.Graph, r.size)
+	guessed := newSplitGuess(r.Experiment).worstBySize(r.family, r.size)
 	// Each size has one share of the tries, the wanted one has two, and so do the swaps.
 	for size := 1; size <= r.size; size++ {
 		share := (r.planned - len(r.seen)) / (r.size - size + 4)
@@ -26,9 +26,8 @@ func (r *ranking) searchAmongTooMany(ctx context.Context, suspects []set) error 
 		case size == 1 || size == r.size:
 			share *= 2
 		}
-		ofSize := slices.DeleteFunc(slices.Clone(separators), func(s set) bool { return len(s) != size })
 		before := len(r.seen)
-		if err := r.try(ctx, slices.Values(r.byWorstPart(ofSize)), (share+1)/2); err != nil {
+		if err := r.try(ctx, slices.Values(guessed[size]), (share+1)/2); err != nil {
 			return err
 		}
 		if err := r.try(ctx, r.grown(r.setsOf(size-1)), max(share-(len(r.seen)-before), 1)); err != nil {
@@ -96,19 +95,6 @@ func (d *design) tension(p part) (sum float64) {
 func (d *design) estimateOf(a appraisal, k int) []float64 {
 	m := d.Costs.Dimension()
 	return a.estimates[k*m:][:m]
-}
-
-// byWorstPart sorts some sets by the worst of their parts.
-func (r *ranking) byWorstPart(sets []set) []set {
-	places := map[part]int{}
-	for i, p := range r.byHarm() {
-		places[p] = i
-	}
-	place := func(s set) int {
-		return places[slices.MinFunc(s, func(a, b part) int { return places[a] - places[b] })]
-	}
-	slices.SortStableFunc(sets, func(a, b set) int { return place(a) - place(b) })
-	return sets
 }
 
 // grown yields some sets, each with one more part. The i-th set meets its j-th part in the order of i j,

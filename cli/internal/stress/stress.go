@@ -71,6 +71,7 @@ func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, e
 		s.conclude()
 	}
 	r.Interrupted = errors.Is(err, context.Canceled)
+	r.Unreached = len(plan.Experiments) - len(r.Experiments)
 	r.Seconds = time.Since(began).Seconds()
 	r.chooseLead()
 	return r, err
