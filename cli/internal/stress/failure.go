@@ -25,7 +25,7 @@ const (
 )
 
 // findFailure holds a program to its like, then an algorithm to its claim, and then the experiment to its requirements.
-func (s *study) findFailure(ctx context.Context) error {
+func (s *inquiry) findFailure(ctx context.Context) error {
 	for _, search := range []func(context.Context) (trial, *breakage, error){s.breakProgram, s.breakClaim, s.breakRequirements} {
 		t, b, err := search(ctx)
 		if err != nil {
@@ -38,7 +38,7 @@ func (s *study) findFailure(ctx context.Context) error {
 	return nil
 }
 
-func (s *study) breakProgram(ctx context.Context) (t trial, b *breakage, err error) {
+func (s *inquiry) breakProgram(ctx context.Context) (t trial, b *breakage, err error) {
 	if s.Setup.Guest == nil || s.Setup.Guest.Like == "" {
 		return t, nil, nil
 	}
@@ -49,7 +49,7 @@ func (s *study) breakProgram(ctx context.Context) (t trial, b *breakage, err err
 }
 
 // breakClaim takes require.exact for one too. Only faults that end are drawn, since no algorithm outlasts a node that is gone.
-func (s *study) breakClaim(ctx context.Context) (t trial, b *breakage, err error) {
+func (s *inquiry) breakClaim(ctx context.Context) (t trial, b *breakage, err error) {
 	if !s.Setup.ClaimsExact && !s.Require.Has(require.Exact) {
 		return t, nil, nil
 	}
@@ -60,7 +60,7 @@ func (s *study) breakClaim(ctx context.Context) (t trial, b *breakage, err error
 }
 
 // breakTrial draws schedules, unless the scenario fails as it is. Then it is the scenario's own faults that are to be shrunk.
-func (s *study) breakTrial(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (trial, *breakage, error) {
+func (s *inquiry) breakTrial(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (trial, *breakage, error) {
 	s.reporter("running the scenario as it is")
 	b, err := t.under(ctx, nil)
 	if b == nil && err == nil {
@@ -84,7 +84,7 @@ func (s *study) breakTrial(ctx context.Context, t trial, suspect *fault.Fault, l
 }
 
 // drawUntilBroken tries a suspect if there is one, and then schedules from the seed.
-func (s *study) drawUntilBroken(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (b *breakage, err error) {
+func (s *inquiry) drawUntilBroken(ctx context.Context, t trial, suspect *fault.Fault, lastStart int) (b *breakage, err error) {
 	tell := s.reporter("drawing schedules of faults")
 	if s.Schedules == nil {
 		s.Schedules = &Schedules{Seed: *cmp.Or(s.SearchSeed, &s.Seed), Kinds: []fault.Kind{}}
@@ -117,7 +117,7 @@ func (s *Schedules) add(faults fault.Schedule) {
 }
 
 // breakRequirements takes the mildest failure that has been seen to miss one.
-func (s *study) breakRequirements(ctx context.Context) (t trial, b *breakage, err error) {
+func (s *inquiry) breakRequirements(ctx context.Context) (t trial, b *breakage, err error) {
 	t = s.trialOfRequirements()
 	if len(s.Require) == 0 {
 		return t, nil, nil
@@ -139,7 +139,7 @@ func (s *study) breakRequirements(ctx context.Context) (t trial, b *breakage, er
 }
 
 // settle shrinks a breakage, stores its scenario and confirms it. After an error the scenario is stored all the same.
-func (s *study) settle(ctx context.Context, t trial, b *breakage) error {
+func (s *inquiry) settle(ctx context.Context, t trial, b *breakage) error {
 	b, smallest, err := shrink(ctx, t, b, time.Now().Add(shrinkingTime), s.reporter("shrinking the failure"))
 	failure := &Failure{Faults: []json.RawMessage{}, Reason: b.reason, Smallest: smallest, ReplacesFaults: t.replacesFaults, faults: b.faults}
 	for _, f := range b.faults {
@@ -153,7 +153,7 @@ func (s *study) settle(ctx context.Context, t trial, b *breakage) error {
 	return s.confirm(ctx, failure, t)
 }
 
-func (s *study) storeScenario(failure *Failure, t trial) error {
+func (s *inquiry) storeScenario(failure *Failure, t trial) error {
 	name := "failure.yaml"
 	if len(s.plan.Experiments) > 1 {
 		name = fmt.Sprintf("failure-%d.yaml", s.number)
@@ -166,7 +166,7 @@ func (s *study) storeScenario(failure *Failure, t trial) error {
 }
 
 // confirm runs the file that was stored, so that it also shows the file to be right.
-func (s *study) confirm(ctx context.Context, failure *Failure, t trial) error {
+func (s *inquiry) confirm(ctx context.Context, failure *Failure, t trial) error {
 	s.reporter("confirming the failure on real processes")
 	failure.Note = "the search was stopped before that"
 	plan, err := one(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(failure.Scenario) })

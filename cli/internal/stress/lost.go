@@ -39,7 +39,7 @@ func compareLosses(a, b loss) int {
 
 // lossSearch holds the messages that have been tried, with the worst first.
 type lossSearch struct {
-	*study
+	*inquiry
 	// unlimited is the experiment without its requirements, and end its appraisal.
 	unlimited *scenarios.Experiment
 	end       appraisal
@@ -47,8 +47,8 @@ type lossSearch struct {
 	tell      func(done, total int)
 }
 
-func (s *study) loseMessages(ctx context.Context) error {
-	search := &lossSearch{study: s, unlimited: new(*s.Experiment), tell: s.reporter("losing single messages")}
+func (s *inquiry) loseMessages(ctx context.Context) error {
+	search := &lossSearch{inquiry: s, unlimited: new(*s.Experiment), tell: s.reporter("losing single messages")}
 	search.unlimited.Require = nil
 	var err error
 	if search.end, err = one(ctx, func() (appraisal, error) { return appraise(ctx, search.unlimited, require.Bias) }); err != nil {
@@ -78,7 +78,7 @@ func (s *study) loseMessages(ctx context.Context) error {
 }
 
 // forgetsLosses reports whether a theorem gives the same end after any message has been lost.
-func (s *study) forgetsLosses() bool {
+func (s *inquiry) forgetsLosses() bool {
 	links, setting := s.Graph.Edges(), s.Dynamics(s.Faults)
 	if links == nil {
 		return true

@@ -26,7 +26,7 @@ type margin struct {
 	unproven bool
 }
 
-func (s *study) findMargins(ctx context.Context) error {
+func (s *inquiry) findMargins(ctx context.Context) error {
 	s.reporter("finding the loss and the delay that can be borne")
 	searches := []func() (margin, error){
 		func() (margin, error) {

@@ -26,13 +26,13 @@ type proposal struct {
 
 // remedySearch is for the worst case of the cuts, and of the crashes unless their number is 0.
 type remedySearch struct {
-	*study
+	*inquiry
 	crashes int
 	// suspects holds the worst rows as things are, with the worst of all first.
 	suspects []Row
 }
 
-func (s *study) findRemedies(ctx context.Context) error {
+func (s *inquiry) findRemedies(ctx context.Context) error {
 	s.reporter("looking for what would help")
 	if err := s.searchRemedies(ctx, s.Nodes); err != nil || len(s.Remedies) > 0 {
 		return err
@@ -44,9 +44,9 @@ func (s *study) findRemedies(ctx context.Context) error {
 	return nil
 }
 
-func (s *study) searchRemedies(ctx context.Context, crashes int) error {
+func (s *inquiry) searchRemedies(ctx context.Context, crashes int) error {
 	const suspectsOfEach = 4
-	r := remedySearch{study: s, crashes: crashes, suspects: slices.Clone(s.Cuts[:min(len(s.Cuts), suspectsOfEach)])}
+	r := remedySearch{inquiry: s, crashes: crashes, suspects: slices.Clone(s.Cuts[:min(len(s.Cuts), suspectsOfEach)])}
 	if crashes > 0 {
 		r.suspects = append(r.suspects, s.Crashes[:min(len(s.Crashes), suspectsOfEach)]...)
 	}

@@ -46,8 +46,8 @@ func (o Options) Check(plan *scenarios.Plan) error {
 	return nil
 }
 
-// study is the work on one experiment.
-type study struct {
+// inquiry is the work on one experiment.
+type inquiry struct {
 	Options
 	plan *scenarios.Plan
 	*Findings
@@ -64,7 +64,7 @@ func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, e
 	var err error
 	for i := 0; i < len(plan.Experiments) && err == nil; i++ {
 		e := plan.Experiments[i]
-		s := &study{Options: options, plan: plan, number: i, Findings: newFindings(e), design: newDesign(e)}
+		s := &inquiry{Options: options, plan: plan, number: i, Findings: newFindings(e), design: newDesign(e)}
 		r.Experiments = append(r.Experiments, s.Findings)
 		err = s.run(ctx)
 		err = cmp.Or(err, e.Costs.Err())
@@ -77,7 +77,7 @@ func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, e
 	return r, err
 }
 
-func (s *study) run(ctx context.Context) error {
+func (s *inquiry) run(ctx context.Context) error {
 	s.RankedBy = s.rankedBy
 	for _, phase := range []func(context.Context) error{
 		s.appraiseBaseline, s.rankCuts, s.rankCrashes, s.loseMessages, s.findMargins, s.findFailure, s.findRemedies,
@@ -91,7 +91,7 @@ func (s *study) run(ctx context.Context) error {
 }
 
 // reporter returns a function that tells of a phase's progress.
-func (s *study) reporter(phase string) func(done, total int) {
+func (s *inquiry) reporter(phase string) func(done, total int) {
 	if len(s.plan.Experiments) > 1 {
 		phase = fmt.Sprintf("experiment %d of %d: %s", s.number+1, len(s.plan.Experiments), phase)
 	}
@@ -104,7 +104,7 @@ func (s *study) reporter(phase string) func(done, total int) {
 	return tell
 }
 
-func (s *study) appraiseBaseline(ctx context.Context) error {
+func (s *inquiry) appraiseBaseline(ctx context.Context) error {
 	s.reporter("the scenario as it is")
 	baseline, err := s.appraiseOne(ctx, nil)
 	if err != nil {
@@ -115,18 +115,18 @@ func (s *study) appraiseBaseline(ctx context.Context) error {
 	return nil
 }
 
-func (s *study) rankCuts(ctx context.Context) (err error) {
+func (s *inquiry) rankCuts(ctx context.Context) (err error) {
 	s.Cuts, s.singleCuts, s.CutSearch, err = s.rank(ctx, newRanking(&s.design, cutsOf(s.Graph), s.Links), "cutting links")
 	return err
 }
 
-func (s *study) rankCrashes(ctx context.Context) (err error) {
+func (s *inquiry) rankCrashes(ctx context.Context) (err error) {
 	s.Crashes, s.singleCrashes, s.CrashSearch, err = s.rank(ctx, newRanking(&s.design, crashesOf(s.Graph), s.Nodes), "crashing nodes")
 	return err
 }
 
 // rank returns the rows of the sets that were asked for, and those of single links or nodes.
-func (s *study) rank(ctx context.Context, r *ranking, phase string) (rows, singles []Row, search Search, err error) {
+func (s *inquiry) rank(ctx context.Context, r *ranking, phase string) (rows, singles []Row, search Search, err error) {
 	const workOfARanking = 3e10
 	r.tell = s.reporter(phase)
 	err = r.explore(ctx, cmp.Or(s.Sets, s.affordable(workOfARanking)), nil)

@@ -68,7 +68,7 @@ func (t trial) under(ctx context.Context, faults fault.Schedule) (*breakage, err
 	})
 }
 
-func (s *study) trialOfRequirements() trial {
+func (s *inquiry) trialOfRequirements() trial {
 	return trial{experiment: s.Experiment, byTheory: true, judge: func(e *scenarios.Experiment, m *record.Measurement, failure error) (*breakage, bool) {
 		if failure != nil {
 			return nil, true
@@ -83,7 +83,7 @@ func (s *study) trialOfRequirements() trial {
 }
 
 // trialOfClaim runs until the estimates have settled, since only then can a claim be judged.
-func (s *study) trialOfClaim() (trial, error) {
+func (s *inquiry) trialOfClaim() (trial, error) {
 	var settings []string
 	if s.Stop.Exact && s.Dynamics(s.Faults).WhyNoTheory() == "" {
 		settings = append(settings, "stop.rounds=null")
@@ -109,7 +109,7 @@ func (s *study) trialOfClaim() (trial, error) {
 // programRounds is the length of a run in which a program is held to its like. Drawn faults are over well before.
 const programRounds = 40
 
-func (s *study) trialOfProgram() (trial, error) {
+func (s *inquiry) trialOfProgram() (trial, error) {
 	rounds := programRounds
 	if s.Stop.Exact {
 		rounds = min(rounds, s.Stop.Rounds)
@@ -131,7 +131,7 @@ func (s *study) trialOfProgram() (trial, error) {
 	})
 }
 
-func (s *study) trialWith(settings []string, judge func(*scenarios.Experiment, *record.Measurement, error) (*breakage, bool)) (trial, error) {
+func (s *inquiry) trialWith(settings []string, judge func(*scenarios.Experiment, *record.Measurement, error) (*breakage, bool)) (trial, error) {
 	e, err := s.plan.With(s.experiment, settings...)
 	if err != nil {
 		return trial{}, err
