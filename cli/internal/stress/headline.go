@@ -46,6 +46,8 @@ func (f *Findings) headline() string {
 		return "Nothing was seen to fail, but not every requirement could be decided: " + f.firstUndecided() + "."
 	case f.Schedules != nil || f.requires():
 		return "Nothing was found that breaks it, in " + f.searched() + "."
+	case require.Fails(f.Baseline.Stable):
+		return "It is not stable, even with no fault added."
 	case f.LostMessage.worst != nil:
 		return fmt.Sprintf("One lost message changes where it ends for good, to a bias of %s.", level(f.LostMessage.BiasDB)) + f.worstSentence()
 	case require.Fails(f.LostMessage.Lasting):
@@ -112,6 +114,9 @@ func (s Search) describe(part string) string {
 	sets := "single " + part + "s"
 	if s.Size > 1 {
 		sets = fmt.Sprintf("sets of %d %ss", s.Size, part)
+	}
+	if s.Sets == 1 && s.Size == 1 {
+		return "the only " + part
 	}
 	if s.Exhaustive {
 		return fmt.Sprintf("all %s %s", input.Grouped(float64(s.Sets)), sets)

@@ -55,7 +55,9 @@ func (s *inquiry) loseMessages(ctx context.Context) error {
 		return err
 	}
 	found := &LostMessage{BiasDB: search.end.BiasDB, Proven: s.forgetsLosses()}
-	if !found.Proven && search.end.harm < math.Inf(1) {
+	if require.Fails(s.baseline.Stable) { // its fixed point is no end
+		found.BiasDB = s.baseline.BiasDB
+	} else if !found.Proven && search.end.harm < math.Inf(1) {
 		err = search.explore(ctx)
 	}
 	found.Tried = len(search.losses)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/internal/input"
+	"github.com/diffnet/diffnet/internal/record/require"
 	"github.com/diffnet/diffnet/model/weights"
 )
 
@@ -97,11 +98,15 @@ func (r remedySearch) rules() (remedies []Remedy) {
 }
 
 // steps goes only to half and to twice, since a smaller step nearly always helps, at the price of more rounds.
+// A step that is unstable as it is may be far too large, and gives way to the default.
 func (r remedySearch) steps() []Remedy {
 	if !r.Algorithm().HasStep() {
 		return nil
 	}
 	largest := slices.Max(r.Steps)
+	if require.Fails(r.baseline.Stable) && !r.DefaultStep {
+		return []Remedy{{Kind: "step", Name: "the default step", Settings: []string{"step.max=null"}}}
+	}
 	return []Remedy{
 		{Kind: "step", Name: "half the step, and so about twice the rounds", Settings: []string{fmt.Sprint("step.max=", largest/2)}},
 		{Kind: "step", Name: "twice the step", Settings: []string{fmt.Sprint("step.max=", 2*largest)}},

@@ -85,6 +85,17 @@ func TestARemedyDoesWhatIsPromisedOfIt(t *testing.T) {
 	}
 }
 
+func TestAnUnstableDesignHasNoEndAndIsOfferedAStep(t *testing.T) {
+	t.Parallel()
+	r := stress(t, ring+"step: {max: 5}", usual(t))
+	if r.LostMessage.Lasting != nil || r.Margins.Loss != nil || !strings.Contains(r.Headline, "not stable") {
+		t.Errorf("%s %+v %+v", r.Headline, r.LostMessage, r.Margins)
+	}
+	if len(r.Remedies) != 1 || r.Remedies[0].Kind != "step" || !require.Holds(r.Remedies[0].Worst.Stable) {
+		t.Errorf("%+v", r.Remedies)
+	}
+}
+
 func TestWhatHasNoTheoryIsMeasured(t *testing.T) {
 	t.Parallel()
 	r := stress(t, "topology: {kind: path, nodes: 3}\nstrategy: nlms\ncost: {kind: lms}\nstep: {max: 0.2}\nstop: {rounds: 200}", usual(t))
@@ -139,7 +150,7 @@ func TestSchedulesHaveEveryKindThatChangesAValueAndFollowTheirSeed(t *testing.T)
 	t.Parallel()
 	e := testkit.Parse(t, ring).Experiments[0]
 	var drawn fault.Schedule
-	for i := range len(varieties) {
+	for i := range varieties {
 		drawn = append(drawn, drawSchedule(e, 1, i, lastStart)...)
 	}
 	for _, kind := range fault.Kinds() {
