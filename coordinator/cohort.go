@@ -135,8 +135,7 @@ func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
 	}
 	c.chooseSamples(&leg)
 	for _, i := range leg.Experiments {
-		t := c.tracks[i]
-		t.states.forget(t.pacer.stretches().ByBoundary[leg.After+1].Forgetting(leg.After + 1))
+		c.tracks[i].states.forget(c.tracks[i].forgetting(leg.After + 1))
 	}
 	outcome, err := c.network.run(ctx, leg)
 	if err != nil {

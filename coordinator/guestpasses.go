@@ -23,6 +23,14 @@ import (
 func (g *guestNetwork) rerun(ctx context.Context, through int, pass guest.Pass, afterLeg func() error) (*nodeStates, error) {
 	t := g.track
 	pass.Number = t.pass.Number + 1
+	pass.Since = make([]int, len(pass.Nodes))
+	for _, f := range t.plan.Dynamics(t.measured.Faults).Forgetful() {
+		for i, k := range pass.Nodes {
+			if f.Until <= pass.Round && slices.Contains(f.Nodes, k) {
+				pass.Since[i] = max(pass.Since[i], f.Until)
+			}
+		}
+	}
 	t.pass = pass
 	g.running[0] = t.standIn()
 	if len(g.running) > 1 {

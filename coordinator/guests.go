@@ -128,6 +128,9 @@ func (b *breach) Error() string { return b.Describe(b.trials) }
 // runWithTwin runs a leg of whatever is running. After a *breach there is an outcome, but its states mean nothing.
 func (g *guestNetwork) runWithTwin(ctx context.Context, leg msg.Leg) (*msg.Outcome, error) {
 	leg.Experiments = []int{0, 1}[:len(g.running)]
+	for _, t := range g.running {
+		t.states.forget(g.track.forgetting(leg.After + 1))
+	}
 	began := time.Now()
 	outcome, err := g.network.run(ctx, leg)
 	if err != nil {

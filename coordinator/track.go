@@ -7,6 +7,7 @@ import (
 	"github.com/diffnet/diffnet/coordinator/internal/converge"
 	"github.com/diffnet/diffnet/coordinator/internal/gauge"
 	"github.com/diffnet/diffnet/internal/language"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/system/guest"
@@ -198,4 +199,9 @@ func (t *track) amend(schedule fault.Schedule) {
 	t.measured.Faults = schedule
 	t.states.stale = true
 	t.pacer.forget()
+}
+
+// forgetting returns the nodes that go back to the start before a round.
+func (t *track) forgetting(round int) down.Nodes {
+	return t.pacer.stretches().ByBoundary[round].Forgetting(round)
 }

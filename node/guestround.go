@@ -8,6 +8,7 @@ import (
 	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/system/guest/crew"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // guestRound puts a guest into a group's round.
@@ -35,6 +36,8 @@ type seatedLane struct {
 	// lane is its position in the group, and twin that of the same trial of its twin, or noTwin.
 	lane, twin int
 	services   guestServices
+	// liars says of each neighbour whether it ever lies.
+	liars []bool
 }
 
 const noTwin = -1
@@ -52,6 +55,10 @@ func (g *group) hostGuests(n *stepper.Node) error {
 			}
 			if !g.fitsGuest(i) {
 				return errTwin
+			}
+			seat.liars = make([]bool, g.degree)
+			for j, faults := range m.Faults {
+				seat.liars[j] = len(faults.Only(fault.Lie)) > 0
 			}
 			seat.services = guestServices{round: h, seat: seat}
 			h.seats = append(h.seats, seat)
@@ -121,6 +128,9 @@ func (h *guestRound) begin() {
 		seat.services.beginRound()
 		if seat.copy == nil {
 			continue
+		}
+		if seat.forgets {
+			seat.restart(seat.member.recipe, h.group.round)
 		}
 		h.round.Number = h.group.round
 		h.round.Step = h.node.Step[seat.lane]
@@ -222,7 +232,7 @@ func (h *guestRound) hear(exchange int) {
 			}
 		}
 		if seat.copy != nil {
-			seat.copy.Hear(from, inUse)
+			seat.copy.Hear(from, inUse, seat.liars)
 		}
 	}
 }
@@ -253,6 +263,6 @@ func (h *guestRound) end() {
 func (h *guestRound) answerIdleExchanges(seat *seatedLane) {
 	for range len(seat.member.Guest.Lengths) - len(h.computed) {
 		seat.copy.Sent(&seat.services)
-		seat.copy.Hear(make([][]float64, h.group.degree), make([]bool, h.group.degree))
+		seat.copy.Hear(make([][]float64, h.group.degree), make([]bool, h.group.degree), nil)
 	}
 }

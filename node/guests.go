@@ -31,6 +31,9 @@ type guestLane struct {
 	guests *guests
 	// copy is nil at a node that runs the guest's like.
 	copy *crew.Copy
+	// forgets says that it must be restarted before its next round. saidBefore is the standard error of the copy before it.
+	forgets    bool
+	saidBefore []byte
 	// rounds counts those that it has taken part in.
 	rounds int
 	comparison
@@ -70,15 +73,32 @@ func (all *guests) laneOf(r *recipe, trial int) *guestLane {
 	}
 	lane := &guestLane{guestPlace: place, guests: all}
 	if r.Guest.Runs {
-		keptThrough := 0
-		if trial == all.pass.Trial && slices.Contains(all.pass.Nodes, place.node) {
-			keptThrough = max(all.pass.Round, 1)
-		}
-		lane.copy = all.crew.Start(*r.Guest, trial, r.seed.Costs[r.Cost], r.Initial, keptThrough)
+		lane.start(r, 1)
 	}
 	all.byPlace[place] = lane
 	all.lanes = append(all.lanes, lane)
 	return lane
+}
+
+// start runs a copy that begins with a round. Lines are kept only of the copy that lives in the pass's round.
+func (l *guestLane) start(r *recipe, round int) {
+	pass, keptThrough := l.guests.pass, 0
+	if i := slices.Index(pass.Nodes, l.node); i >= 0 && l.trial == pass.Trial && round >= pass.Since[i] {
+		keptThrough = max(pass.Round, 1)
+	}
+	l.copy = l.guests.crew.Start(*r.Guest, l.trial, r.seed.Costs[r.Cost], r.Initial, keptThrough)
+}
+
+// restart puts a new copy in the place of one that is to forget. After a breach the run is about to end, so none is started.
+func (l *guestLane) restart(r *recipe, round int) {
+	l.forgets = false
+	if l.guests.crew.Breach() != nil {
+		return
+	}
+	l.copy.Kill()
+	l.saidBefore = l.copy.Stderr()
+	l.start(r, round)
+	l.guests.crew.AwaitStart()
 }
 
 // awaitStart returns when the copies are ready for their first round.
@@ -106,7 +126,7 @@ func (all *guests) end() {
 	all.findings.Logs = nil
 	for _, lane := range all.lanes {
 		if lane.copy != nil {
-			all.findings.Logs = append(all.findings.Logs, record.Log{Node: lane.node, Trial: lane.trial, Text: lane.copy.Stderr()})
+			all.findings.Logs = append(all.findings.Logs, record.Log{Node: lane.node, Trial: lane.trial, Text: slices.Concat(lane.saidBefore, lane.copy.Stderr())})
 		}
 	}
 }

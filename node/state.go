@@ -234,6 +234,9 @@ func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	if state.Forgets {
 		g.forget(lane)
 	}
+	if state.Forgets && owner.guests != nil {
+		owner.guests[lane-owner.first].forgets = true
+	}
 	if len(state.Shift) > 0 {
 		return g.shiftLane(lane, state.Shift)
 	}

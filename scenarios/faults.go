@@ -116,8 +116,7 @@ func readFault(v value, e *Experiment) fault.Schedule {
 }
 
 func checkFault(f fault.Fault, e *Experiment) declare.Finding {
-	around := declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil, Guest: e.Setup.Guest != nil}
-	return f.Kind.Declaration().Check(f, around)
+	return f.Kind.Declaration().Check(f, declare.Experiment{Nodes: e.Graph.Len(), FreeClock: e.Periods != nil})
 }
 
 func reportFinding(v value, finding declare.Finding) {

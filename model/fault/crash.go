@@ -51,8 +51,5 @@ func checkCrash(f Fault, in declare.Experiment) declare.Finding {
 	if len(f.Nodes) == in.Nodes && f.Until == 0 {
 		return declare.Refuse("nodes", "every node would be down for good")
 	}
-	if f.Forgets() && in.Guest {
-		return declare.Refuse(crashForgets.Name, "a program only stops in a crash, and cannot be made to forget")
-	}
 	return declare.Finding{}
 }

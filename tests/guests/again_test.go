@@ -4,6 +4,7 @@ package guests
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"os"
 	"slices"
@@ -152,5 +153,23 @@ func TestNeitherAProgramNorItsChildrenOutliveTheRun(t *testing.T) {
 		pids, err := os.ReadFile(file)
 		must(t, err)
 		testkit.AwaitEndOf(t, testkit.PIDs(t, string(pids)))
+	}
+}
+
+func TestTheLinesKeptOfAProgramThatForgotBeginWithItsRestart(t *testing.T) {
+	t.Parallel()
+	command := python(t, "../../../examples/program/buggy.py") // its bug shows only when a message is lost
+	j := newJob(t, "topology: {edges: [[a, b]]}\nstop: {rounds: 20}\n"+strategy(command, "like: atc", "nodes: [a]")+
+		"faults: [{kind: crash, nodes: [a], from: 4, until: 7, forgets: true}, {kind: cut, links: [[b, a]], oneway: true, from: 12}]")
+	c := j.judged(t, onProcesses).Conformance
+	if c.Matches || *c.Round != 12 || c.Unrepeatable {
+		t.Fatalf("%+v", c)
+	}
+	last, err := j.replay(t, command, c.Inputs["a"])
+	must(t, err)
+	var again struct{ Estimate []float64 }
+	must(t, json.Unmarshal([]byte(last), &again))
+	if !slices.Equal(again.Estimate, c.Got) {
+		t.Errorf("its lines give %v, and the run gave %v", again.Estimate, c.Got)
 	}
 }

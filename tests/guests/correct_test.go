@@ -81,13 +81,27 @@ func TestAProgramEndsWhereItsLikeDoesWithTheSameCounts(t *testing.T) {
 	t.Parallel()
 	const scenario = "topology: {kind: ring, nodes: 4}\ncost: {dimension: 2, batch: 2}\nstop: {rounds: 60}\ntrials: 2\non_missing: hold\n" +
 		"faults: [{kind: loss, probability: 0.3}, {kind: noise, sigma: 0.01}, {kind: delay, rounds: 2, from: 30}, " +
-		"{kind: crash, nodes: [1], from: 10, until: 20}, {kind: sleep, nodes: [2], probability: 0.2}]\n"
+		"{kind: crash, nodes: [1], from: 10, until: 20}, {kind: crash, nodes: [0, 3], from: 40, until: 44, forgets: true}, " +
+		"{kind: sleep, nodes: [2], probability: 0.2}]\n"
 	for name, options := range map[string]coordinator.Options{"atc": onProcesses, "push-diging": {Processes: 2}, "gradient-tracking": inMemory} {
 		got := newJob(t, scenario+strategy(python(t, "node.py", name), "like: "+name, "nodes: [0, 1, 2]")).judged(t, options)
 		want := testkit.Simulate(t, scenario, "strategy="+name).Experiments[0]
 		mustMatch(t, got)
 		if !floats.EqualApprox(got.Estimates.Values, want.Estimates.Values, 1e-12) || !slices.Equal(got.Links, want.Links) {
 			t.Errorf("%s: %v and %v, want %v and %v", name, got.Estimates.Values, got.Messages, want.Estimates.Values, want.Messages)
+		}
+	}
+}
+
+func TestAProgramThatOutlastsALiarIsSentWhateverThatSends(t *testing.T) {
+	t.Parallel()
+	const scenario = "topology: {kind: complete, nodes: 4}\nstop: {rounds: 20}\n"
+	for sends, name := range map[string]string{"nan": "median", "-inf": "median", "1e200": "median", "inf": "atc"} {
+		lie := "faults: [{kind: lie, nodes: [0], from: 3, sends: '" + sends + "'}]\n"
+		got := newJob(t, scenario+lie+strategy(python(t, "node.py", name), "like: "+name)).judged(t, inMemory)
+		mustMatch(t, got)
+		if want := testkit.Simulate(t, scenario+lie, "strategy="+name).Experiments[0]; got.Status != want.Status {
+			t.Errorf("%s under %s: %s, want %s", name, sends, got.Status, want.Status)
 		}
 	}
 }

@@ -24,8 +24,6 @@ type Experiment struct {
 	// Nodes is the number of nodes in the graph.
 	Nodes     int
 	FreeClock bool
-	// Guest says that a user's program runs at some node.
-	Guest bool
 }
 
 // Finding is the result of a check. The zero value says that all is well.

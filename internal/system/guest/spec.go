@@ -105,4 +105,6 @@ type Pass struct {
 	// It also follows one Coordinate of the first one's estimate.
 	Nodes                    []int
 	Trial, Round, Coordinate int
+	// Since holds, for each of the Nodes, the last round up to that in which it has forgotten, or 0. No earlier line is kept.
+	Since []int
 }

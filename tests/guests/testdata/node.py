@@ -71,6 +71,15 @@ def atc(w):
         w = r.mix(add((1, w), (-r.step, grad(w))))
 
 
+def median(w):
+    """A NaN ranks above all numbers."""
+    while True:
+        r = yield w
+        psi = add((1, w), (-r.step, grad(w)))
+        columns = [sorted(column, key=lambda x: (x != x, x)) for column in zip(psi, *r.exchange(psi).values())]
+        w = [(column[len(column) // 2] + column[~(len(column) // 2)]) / 2 for column in columns]
+
+
 def cta(w):
     while True:
         r = yield w

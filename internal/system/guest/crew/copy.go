@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/system/guest"
@@ -82,6 +83,12 @@ func (c *Crew) Start(seat guest.Seat, trial int, data cost.Spec, initial []float
 	return started
 }
 
+// Kill ends the copy between two rounds, as a crash would.
+func (c *Copy) Kill() {
+	c.child.reap(time.Now())
+	c.child.release(time.Now())
+}
+
 // timeouts returns how many the copy may take for its next answer. The first takes longer where many nodes start at once.
 func (c *Copy) timeouts() int32 {
 	const nodesPerTimeout = 50
@@ -96,7 +103,7 @@ func (c *Copy) Retired() bool {
 	return c.ranAway || c.broke || c.crew.halted || c.crew.breach != nil && c.round > c.crew.breach.Round
 }
 
-// Largest bounds the numbers that a copy is sent or asked for. JSON has no infinity, and their squares are still finite.
+// Largest bounds the numbers that a copy is asked for, or sent by an honest node. JSON has no infinity, and their squares are still finite.
 const Largest = 1e150
 
 // Beyond reports whether any value is over a limit in size, or is NaN.
@@ -150,9 +157,12 @@ func (c *Copy) BeginRound(r Round) {
 }
 
 // Hear answers the last send. from has an entry for each neighbour, which is nil if nothing came.
-func (c *Copy) Hear(from [][]float64, inUse []bool) {
+// What a liar sends is passed on whatever its size, since a defence may outlast it. lies is nil if no neighbour does.
+func (c *Copy) Hear(from [][]float64, inUse, lies []bool) {
 	for j, values := range from {
-		c.RetireBeyond(Largest, values)
+		if lies == nil || !lies[j] {
+			c.RetireBeyond(Largest, values)
+		}
 		if values == nil && inUse[j] && !slices.Contains(c.missing, c.seat.Neighbours[j]) {
 			c.missing = append(c.missing, c.seat.Neighbours[j])
 		}

@@ -18,11 +18,22 @@ const protocol = 1
 // number is written with a point even if it is whole, or NumPy would make an array of integers from a list of them.
 type number float64
 
-func (x number) MarshalJSON() ([]byte, error) { return appendNumber(nil, float64(x)), nil }
+func (x number) MarshalJSON() ([]byte, error) {
+	if math.IsInf(float64(x), 0) { // an open side of a box
+		return []byte("null"), nil
+	}
+	return appendNumber(nil, float64(x)), nil
+}
 
+// appendNumber spells what is not finite as Python's json does. Only a lie brings such a number.
 func appendNumber(line []byte, x float64) []byte {
-	if math.IsInf(x, 0) { // an open side of a box
-		return append(line, "null"...)
+	switch {
+	case math.IsNaN(x):
+		return append(line, "NaN"...)
+	case math.IsInf(x, 1):
+		return append(line, "Infinity"...)
+	case math.IsInf(x, -1):
+		return append(line, "-Infinity"...)
 	}
 	start := len(line)
 	line = strconv.AppendFloat(line, x, 'g', -1, 64)
@@ -63,7 +74,7 @@ type greeting struct {
 	FreeIntercept bool               `json:"free_intercept"`
 	Batch         int                `json:"batch"`
 	L1            number             `json:"l1"`
-	Box           vector             `json:"box"`
+	Box           [2]number          `json:"box"`
 	OnMissing     string             `json:"on_missing"`
 	HoldRounds    int                `json:"hold_rounds"`
 }
@@ -76,7 +87,7 @@ func firstLine(seat guest.Seat, trial int, data cost.Spec, initial []float64) []
 		Dimension: data.Dimension, Initial: make(vector, data.Dimension), Parameters: seat.Parameters,
 		Seed: int(key.Uniform() * math.MaxInt32), Trial: trial,
 		Cost: data.Kind, Features: []vector{}, Targets: data.Targets, Ridge: number(data.Ridge), FreeIntercept: data.FreeIntercept, Batch: seat.Batch,
-		L1: number(seat.Penalty.L1), Box: vector{math.Inf(-1), math.Inf(1)},
+		L1: number(seat.Penalty.L1), Box: [2]number{number(math.Inf(-1)), number(math.Inf(1))},
 		OnMissing: seat.OnMissing, HoldRounds: seat.HoldRounds,
 	}
 	copy(g.Initial, initial)
@@ -84,7 +95,7 @@ func firstLine(seat guest.Seat, trial int, data cost.Spec, initial []float64) []
 		g.Parameters = map[string]float64{}
 	}
 	if seat.Penalty.Bounded {
-		g.Box = seat.Penalty.Box[:]
+		g.Box = [2]number{number(seat.Penalty.Box[0]), number(seat.Penalty.Box[1])}
 	}
 	for _, row := range data.Rows() {
 		g.Features = append(g.Features, row)

@@ -43,7 +43,7 @@ func (p Probed) Lengths(ctx context.Context, first Round, limits Limits) (length
 		case len(c.values) > limits.Length:
 			c.failOnLine(fmt.Errorf("which is over the limit of %d numbers in a message", limits.Length))
 		}
-		c.Hear(c.sent, first.InUse)
+		c.Hear(c.sent, first.InUse, nil)
 	}
 	if r.key == keyEstimate {
 		c.failOnLine(c.readVector(r))
