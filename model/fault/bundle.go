@@ -38,20 +38,25 @@ type effect struct {
 // Bundle applies the same faults to the messages of several trials side by side.
 // It is not safe for concurrent use.
 type Bundle struct {
-	// holding has the positions of the faults that hold in rounds from <= i < until.
-	holding     []int
+	// active has the effects of the faults that hold in rounds from <= i < until.
+	// It lies in few while that has room, which spares every message a cache miss.
+	active      []effect
+	few         [2]effect
 	from, until int
-	effects     []effect
 	// current is here so that Decide does not allocate.
 	current message
 
+	// effects has an entry for each of the faults. holding is working space.
 	faults  Schedule
+	effects []effect
+	holding []int
 	windows windows
 }
 
 // NewBundle returns the bundle on which all the given faults act, in their order, but lies first.
 func NewBundle(faults Schedule, trials []Trial) (*Bundle, error) {
 	b := &Bundle{faults: faults, effects: make([]effect, 0, len(faults)), windows: newWindows(faults), holding: make([]int, 0, len(faults))}
+	b.active = b.few[:0]
 	type stream struct {
 		kind Kind
 		from int
@@ -94,9 +99,9 @@ func (b *Bundle) Decide(round, exchange int, arrives []uint64) (lag int, wait ti
 	m.round, m.exchange = round, exchange
 	m.lag, m.wait = 0, 0
 	m.arrives = arrives
-	for _, i := range b.holdingIn(round) {
-		if decide := b.effects[i].decide; decide != nil {
-			decide(m)
+	for _, e := range b.activeIn(round) {
+		if e.decide != nil {
+			e.decide(m)
 		}
 	}
 	return m.lag, m.wait
@@ -104,23 +109,23 @@ func (b *Bundle) Decide(round, exchange int, arrives []uint64) (lag int, wait ti
 
 // Distorts reports whether Distort can change any value in a round.
 func (b *Bundle) Distorts(round int) bool {
-	return slices.ContainsFunc(b.holdingIn(round), func(i int) bool { return b.effects[i].distort != nil })
+	return slices.ContainsFunc(b.activeIn(round), func(e effect) bool { return e.distort != nil })
 }
 
 // Distort changes a message's values in place, to those that its receiver gets.
 func (b *Bundle) Distort(round, exchange int, values Span) {
-	for _, i := range b.holdingIn(round) {
-		if distort := b.effects[i].distort; distort != nil {
-			distort(round, exchange, values)
+	for _, e := range b.activeIn(round) {
+		if e.distort != nil {
+			e.distort(round, exchange, values)
 		}
 	}
 }
 
-func (b *Bundle) holdingIn(round int) []int {
+func (b *Bundle) activeIn(round int) []effect {
 	if round < b.from || round >= b.until {
 		b.moveTo(round)
 	}
-	return b.holding
+	return b.active
 }
 
 func (b *Bundle) moveTo(round int) {
@@ -134,7 +139,9 @@ func (b *Bundle) moveTo(round int) {
 		return 1
 	}
 	slices.SortStableFunc(b.holding, func(i, j int) int { return rank(i) - rank(j) })
+	b.active = b.active[:0]
 	for _, i := range b.holding {
+		b.active = append(b.active, b.effects[i])
 		b.until = min(b.until, b.faults[i].end())
 	}
 }

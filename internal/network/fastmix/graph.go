@@ -84,7 +84,13 @@ type Quality struct {
 
 // Quality returns the solution's.
 func (s Solution) Quality() *Quality {
-	rounds := func(modulus float64) float64 { return math.Abs(1 / math.Log(min(modulus, 1-1e-16))) }
+	const rounding = 1e-12
+	rounds := func(modulus float64) float64 {
+		if modulus < rounding {
+			return 0
+		}
+		return -1 / math.Log(min(modulus, 1-1e-16))
+	}
 	return &Quality{s.Modulus, s.Least, rounds(s.Modulus), rounds(s.Least)}
 }
 

@@ -72,7 +72,7 @@ def atc(w):
 
 
 def median(w):
-    """A NaN ranks above all numbers."""
+    """A NaN ranks above all numbers. It is for links that lose nothing."""
     while True:
         r = yield w
         psi = add((1, w), (-r.step, grad(w)))
