@@ -20,6 +20,9 @@ func (g *Gauge) Scores(nodes Nodes) bool {
 // counted returns the states of the nodes that count, and their references. Those are nil for the optimum.
 func (g *Gauge) counted(nodes Nodes) (states [][]msg.State, points [][]float64) {
 	view := g.reference.At(g.optimum, g.reference.LeftOut(nodes.Down, nodes.Lying))
+	if g.reference.IsOptimum() && len(view.LeftOut) == 0 {
+		return nodes.States, nil
+	}
 	for k, trials := range nodes.States {
 		if view.LeftOut.Has(k) {
 			continue
