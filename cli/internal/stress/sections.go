@@ -104,6 +104,8 @@ func (f *Findings) lostMessageSentence() string {
 			input.Grouped(float64(l.Tried)), input.Shorten(l.Link[0]), input.Shorten(l.Link[1]), *l.Round, level(l.BiasDB))
 	case l.Lasting != nil:
 		return fmt.Sprintf("None of the %s that were tried leaves a trace in the end.", input.Grouped(float64(l.Tried)))
+	case f.Margins == nil: // they come next
+		return fmt.Sprintf("The search was stopped after %s had been tried.", input.Grouped(float64(l.Tried)))
 	case l.Tried == 0:
 		return "None was tried, since the run has no end to compare with."
 	}
