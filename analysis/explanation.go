@@ -59,7 +59,7 @@ func (e *Experiment) explainMismatch(folder string) []string {
 	lines = append(lines, e.hints()...)
 	for _, kept := range c.Measured.Inputs {
 		if kept.Node == c.cause().Node {
-			command := shellWords(e.Plan.Setup.Guest.Command...) + " < " + shellWords(filepath.Join(folder, filepath.FromSlash(kept.File)))
+			command := input.ShellWords(e.Plan.Setup.Guest.Command...) + " < " + input.ShellWords(filepath.Join(folder, filepath.FromSlash(kept.File)))
 			lines = append(lines, "To repeat it without diffnet, as under a debugger:", "    "+command)
 		}
 	}
@@ -169,18 +169,4 @@ func excerpt(v record.Vector, position int) string {
 		words = append(words, fmt.Sprintf("... %d more", len(v)-from-most))
 	}
 	return "[" + strings.Join(words, ", ") + "]"
-}
-
-var plainWord = input.Pattern(`^[\pL\pN_./:=+,@-]+$`)
-
-// shellWords quotes words as a POSIX shell needs them.
-func shellWords(words ...string) string {
-	var quoted []string
-	for _, word := range words {
-		if !plainWord().MatchString(word) {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		quoted = append(quoted, word)
-	}
-	return strings.Join(quoted, " ")
 }

@@ -1,8 +1,6 @@
 package fault
 
 import (
-	"slices"
-
 	"github.com/diffnet/diffnet/internal/input/declare"
 )
 
@@ -30,14 +28,8 @@ var crashKind = &declaration{
 func (f Fault) Forgets() bool { return f.Kind == Crash && f.value(crashForgets) != 0 }
 
 // Forgetting returns, sorted, the nodes that are as they were at the start when a round begins.
-func (s Schedule) Forgetting(round int) (nodes []int) {
-	for _, f := range s {
-		if f.Until == round && f.Forgets() {
-			nodes = append(nodes, f.Nodes...)
-		}
-	}
-	slices.Sort(nodes)
-	return slices.Compact(nodes)
+func (s Schedule) Forgetting(round int) []int {
+	return s.nodesOf(func(f Fault) bool { return f.Until == round && f.Forgets() })
 }
 
 func describeCrash(f Fault) string {

@@ -64,9 +64,14 @@ func (s Schedule) Profile(arc Arc, round int) Profile {
 func (s Schedule) Down(round int) []int { return s.nodesUnder(Crash, round) }
 
 // nodesUnder returns, sorted, the nodes that faults of a kind list in a round.
-func (s Schedule) nodesUnder(kind Kind, round int) (nodes []int) {
+func (s Schedule) nodesUnder(kind Kind, round int) []int {
+	return s.nodesOf(func(f Fault) bool { return f.Kind == kind && f.Holds(round) })
+}
+
+// nodesOf returns, sorted, the nodes that some of the faults list.
+func (s Schedule) nodesOf(chosen func(Fault) bool) (nodes []int) {
 	for _, f := range s {
-		if f.Kind == kind && f.Holds(round) {
+		if chosen(f) {
 			nodes = append(nodes, f.Nodes...)
 		}
 	}

@@ -54,7 +54,7 @@ func (s *inquiry) loseMessages(ctx context.Context) error {
 	if search.end, err = one(ctx, func() (appraisal, error) { return appraise(ctx, search.unlimited, require.Bias) }); err != nil {
 		return err
 	}
-	found := &LostMessage{BiasDB: search.end.BiasDB, Proven: s.forgetsLosses()}
+	found := &LostMessage{BiasDB: search.end.BiasDB, Proven: s.provenToSurvive()}
 	if require.Fails(s.baseline.Stable) { // its fixed point is no end
 		found.BiasDB = s.baseline.BiasDB
 	} else if !found.Proven && search.end.harm < math.Inf(1) {
@@ -79,8 +79,8 @@ func (s *inquiry) loseMessages(ctx context.Context) error {
 	return err
 }
 
-// forgetsLosses reports whether a theorem gives the same end after any message has been lost.
-func (s *inquiry) forgetsLosses() bool {
+// provenToSurvive reports whether a theorem gives the same end after any message has been lost.
+func (s *inquiry) provenToSurvive() bool {
 	links, setting := s.Graph.Edges(), s.Dynamics(s.Faults)
 	if links == nil {
 		return true

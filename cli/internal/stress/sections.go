@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
@@ -176,7 +175,7 @@ func (f *Findings) failureSentences() (sentences []string) {
 	default:
 		sentences = append(sentences, "Real processes did not fail in that way.")
 	}
-	again := "Run it with: diffnet run " + quoted(b.Scenario)
+	again := "Run it with: diffnet run " + input.ShellWords(b.Scenario)
 	if program.Allowed() {
 		again += " --allow-commands"
 	}
@@ -199,20 +198,9 @@ func (f *Findings) remedySentences() (sentences []string) {
 		}
 		var flags []string
 		for _, setting := range r.Settings {
-			flags = append(flags, "--set "+quoted(setting))
+			flags = append(flags, "--set "+input.ShellWords(setting))
 		}
 		sentences = append(sentences, fmt.Sprintf("%s (%s).", text, strings.Join(flags, " ")))
 	}
 	return sentences
-}
-
-// quoted returns a word as a shell needs it.
-func quoted(word string) string {
-	plain := func(r rune) bool {
-		return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("./=_-", r)
-	}
-	if !strings.ContainsFunc(word, func(r rune) bool { return !plain(r) }) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

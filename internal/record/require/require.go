@@ -120,7 +120,7 @@ func (Word) isValue()   {}
 func (n Number) MarshalJSON() ([]byte, error) { return record.Float(n).MarshalJSON() }
 
 // Missed reports whether the requirement is known not to be met.
-func (r Requirement) Missed() bool { return r.Met != nil && !*r.Met }
+func (r Requirement) Missed() bool { return Fails(r.Met) }
 
 // AllMet is false if any is missed, and otherwise nil if any cannot be decided.
 func AllMet(requirements []Requirement) *bool {
