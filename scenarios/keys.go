@@ -59,13 +59,18 @@ func scenarioKeys() *declaration {
 		key("figures", figureKeys(), "The size and the wording of the figures."),
 		key("files", byName(aPath()), "Where to read each named file from instead. Run directories use it for their copies."),
 		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set. Run directories write it."),
-		key("theory", aChoice("default", "default", "full"), "With full, a prediction may take minutes."),
+		key("theory", aTheoryChoice(), "With false, nothing is predicted. With full, a prediction may take minutes."),
 		key("reference", aReference(), "What the bias and the MSD are measured from: the optimum, each node's own minimiser, the running nodes' optimum, or a vector."),
 		key("keep", aChoice("none", "none", keepEstimates), "With estimates, a run stores every node's estimate over the rounds."),
 		key("keep_every", anInteger(1, maxRounds).byDefault(1), "The rounds from one kept estimate to the next."),
 		key("require", requireKeys(), "What each experiment must meet. One that is missed gives exit code 4."),
 		key("bias_budget", aNumber(-unbounded, unbounded), "A bias square-norm in dB, for which to find the largest step."),
 	)
+}
+
+func aTheoryChoice() *declaration {
+	const skip = "write false to skip the predictions"
+	return aChoice("default", "default", "full", "false", "true").pointing(map[string]string{"none": skip, "no": skip, "off": skip})
 }
 
 func costKeys() *declaration {

@@ -107,6 +107,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	e.Remote = v.get("gradients").choice() == "remote"
 	e.OnMissing = fault.Policy(v.get("on_missing").choice())
 	e.Setup.FullTheory = v.get("theory").choice() == "full"
+	e.Setup.NoTheory = v.get("theory").choice() == "false"
 	if budget := v.get("bias_budget"); budget.given() {
 		e.Budget = new(budget.number())
 	}

@@ -155,6 +155,9 @@ func schemaOf(d *declaration, nullable bool) *schema {
 		if d.open {
 			s.AnyOf[1].Pattern = ""
 		}
+		if slices.Contains(d.choices, "false") {
+			s.AnyOf[1].Type = []string{"string", "boolean"}
+		}
 	case textForm:
 		// A node may be called null.
 		s.Type, s.MinLength, nullable = []string{"string", "number", "boolean"}, 1, true
