@@ -138,6 +138,19 @@ func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial, draw
 	}
 }
 
+// Descends implements stepper.Costs.
+func (c *groupCosts) Descends() bool {
+	affine := c.held[0].affine
+	return affine != nil && affine.shared && c.offsets == nil
+}
+
+// Descend implements stepper.Costs.
+func (c *groupCosts) Descend(dst, x lanes.Block, steps lanes.Row, draw int) {
+	c.counts.add(stepper.Own, draw != language.WholeCost, nil)
+	affine := c.held[0].affine
+	lanes.Descend(dst, x, steps, affine.h, affine.b)
+}
+
 // Solve implements stepper.Costs.
 func (c *groupCosts) Solve(dst, linear lanes.Block, pull lanes.Row) {
 	g := c.group

@@ -67,12 +67,7 @@ func (h *history) delay(round, lag int, vectors lanes.Span, has lanes.Mask) lane
 func (h *history) hold(round, oldest int, vectors lanes.Span, has lanes.Mask) lanes.Span {
 	latest := h.span(h.values)
 	lanes.CopyWhere(latest, has, vectors)
-	oldest = max(oldest, 1)
-	for t, stamp := range h.stamps {
-		stamp = round&int(has[t]) | stamp&^int(has[t])
-		h.stamps[t] = stamp
-		has[t] |= lanes.OnIf(stamp >= oldest)
-	}
+	lanes.Stamp(h.stamps, has, round, max(oldest, 1))
 	return latest
 }
 

@@ -73,17 +73,20 @@ func newKept(m member, j int, message *stepper.Message, laneCount int) kept {
 // clears the lanes whose message is known to be missing, and on return those that have no value.
 func (in *inlet) recall(round, slot int, sent lanes.Block) lanes.Block {
 	g := in.group
-	values := in.ownValues(g.steps.Messages[slot])
 	in.fresh = in.fresh[:0]
 	if g.steps.Messages[slot].Fresh != nil {
 		in.fresh = append(in.fresh, in.present...)
 	}
 	if sent == nil {
-		return in.recallWithoutFrame(round, slot, values)
+		return in.recallWithoutFrame(round, slot, in.ownValues(g.steps.Messages[slot]))
 	}
+	if all := &in.memories[0]; all.to-all.from == g.lanes { // the values can be read where they are kept
+		return in.remember(all, round, slot, sent.Span(0, g.lanes, g.lanes)).Values
+	}
+	values := in.ownValues(g.steps.Messages[slot])
 	copy(values, sent)
-	for _, r := range in.memories {
-		in.use(r, round, slot, values, in.present[r.from:r.to])
+	for i := range in.memories {
+		in.use(&in.memories[i], round, slot, values)
 	}
 	return values
 }
@@ -93,12 +96,12 @@ func (in *inlet) recall(round, slot int, sent lanes.Block) lanes.Block {
 func (in *inlet) recallWithoutFrame(round, slot int, values lanes.Block) lanes.Block {
 	in.awaited = append(in.awaited[:0], in.present...)
 	clear(in.present)
-	for _, r := range in.memories {
-		has := in.present[r.from:r.to]
-		in.use(r, round, slot, values, has)
+	for i := range in.memories {
+		r := &in.memories[i]
+		in.use(r, round, slot, values)
 		if k := r.slots[slot]; k.held != nil && k.delayed == nil {
 			for t, stamp := range k.held.stamps {
-				has[t] |= in.awaited[r.from+t] & lanes.OnIf(stamp > 0)
+				in.present[r.from+t] |= in.awaited[r.from+t] & lanes.OnIf(stamp > 0)
 			}
 		}
 	}
@@ -106,9 +109,14 @@ func (in *inlet) recallWithoutFrame(round, slot int, values lanes.Block) lanes.B
 }
 
 // use puts a linkMemory's lanes of a block through its histories, in place.
-func (in *inlet) use(r linkMemory, round, slot int, values lanes.Block, has lanes.Mask) {
-	k, own := r.slots[slot], values.Span(r.from, r.to, in.group.lanes)
-	vectors := own
+func (in *inlet) use(r *linkMemory, round, slot int, values lanes.Block) {
+	own := values.Span(r.from, r.to, in.group.lanes)
+	lanes.CopyWhere(own, in.group.allOn[r.from:r.to], in.remember(r, round, slot, own))
+}
+
+// remember gives a linkMemory's histories the vectors of its lanes, and returns those to use in their place.
+func (in *inlet) remember(r *linkMemory, round, slot int, vectors lanes.Span) lanes.Span {
+	k, has := &r.slots[slot], in.present[r.from:r.to]
 	if k.delayed != nil {
 		vectors = k.delayed.delay(round, in.bundles[r.bundle].lag, vectors, has)
 		if len(in.fresh) > 0 {
@@ -119,5 +127,5 @@ func (in *inlet) use(r linkMemory, round, slot int, values lanes.Block, has lane
 		in.participation.leaveOutUnheard(has, r.from)
 		vectors = k.held.hold(round, round-k.holdRounds, vectors, has)
 	}
-	lanes.CopyWhere(own, in.group.allOn[r.from:r.to], vectors)
+	return vectors
 }

@@ -121,11 +121,11 @@ func (c *lms) BatchGradient(dst, w []float64, batch int, key random.Key) {
 func (c *lms) BatchGradients(dst, at lanes.Span, batch int, keys lanes.Keys, scratch *lanes.Scratch) {
 	m, n := at.Rows, at.Lanes
 	setRidgeGradients(dst, at, c.ridge)
-	numbers, draws := scratch.Numbers((2*m+2)*n), scratch.Keys(2*n)
+	numbers, draws := scratch.Numbers((2*m+2)*n), scratch.Keys(n)
 	white, regressors := numbers[:m*n], numbers[m*n:2*m*n].Span(0, n, n)
 	slopes, measured := numbers[2*m*n:][:n], numbers[(2*m+1)*n:]
 	for b := range batch {
-		lanes.Children(draws[:n], keys, b)
+		lanes.Children(draws, keys, b)
 		c.draw(regressors, measured, draws, white)
 		lanes.Dot(lanes.Row(slopes), regressors, at)
 		lanes.AddScaled(slopes, -1, measured)
@@ -135,29 +135,24 @@ func (c *lms) BatchGradients(dst, at lanes.Span, batch int, keys lanes.Keys, scr
 }
 
 // draw takes a regressor from the first M children of a key, its noise from the next, and an impulse from two more.
-// The second half of keys is working space, as is white.
+// white is working space.
 func (c *lms) draw(regressors lanes.Span, measured lanes.Block, keys lanes.Keys, white lanes.Block) {
 	m, n := regressors.Rows, regressors.Lanes
-	ofSample, ofValue := keys[:n], keys[n:]
 	clear(white)
-	for i := range m {
-		lanes.Children(ofValue, ofSample, i)
-		lanes.AddNoise(white.Row(i, n), ofValue, 1)
-	}
+	lanes.AddNoise(white.Span(0, n, n), keys, 0, 1)
 	lanes.Affine(regressors, c.factor, c.zeros, white.Span(0, n, n))
 	lanes.Affine(measured.Span(0, n, n), c.model, noConstant, regressors)
-	lanes.Children(ofValue, ofSample, m)
-	lanes.AddNoise(lanes.Row(measured), ofValue, c.background)
+	lanes.AddNoise(measured.Span(0, n, n), keys, m, c.background)
 	for t := 0; c.impulseChance > 0 && t < n; t++ {
-		if key := ofSample[t]; key.At(m+1).Uniform() < c.impulseChance {
+		if key := keys[t]; key.At(m+1).Uniform() < c.impulseChance {
 			measured[t] += float64(c.impulse * key.At(m+2).Normal())
 		}
 	}
 }
 
 func (c *lms) DrawSamples(features lanes.Span, targets lanes.Row, keys lanes.Keys, scratch *lanes.Scratch) {
-	draws := scratch.Keys(2 * len(targets))
-	lanes.Children(draws[:len(targets)], keys, 0)
+	draws := scratch.Keys(len(targets))
+	lanes.Children(draws, keys, 0)
 	c.draw(features, lanes.Block(targets), draws, scratch.Numbers(features.Rows*len(targets)))
 }
 

@@ -3,7 +3,6 @@ package fault
 import (
 	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
-	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Loss drops messages by chance, either independently or in bursts.
@@ -53,55 +52,55 @@ func newLoss(f Fault, keys lanes.Keys) effect {
 		return effect{decide: func(m *message) { lanes.ClearWithChance(m.arrives, keys, m.round, m.exchange, p) }}
 	}
 	leave := 1 / f.value(lossBurst)
-	chains := make([]burst, len(keys))
-	for t, key := range keys {
-		chains[t] = burst{key: key, probability: p, stay: 1 - leave, enter: leave * p / (1 - p)}
-	}
+	chains := &bursts{keys: keys, probability: p, stay: 1 - leave, enter: leave * p / (1 - p), good: make(lanes.Mask, len(keys))}
 	return effect{decide: func(m *message) {
-		for t := range chains {
-			m.arrives[t] &^= lanes.OnIf(chains[t].badIn(m.round))
-		}
+		chains.moveTo(m.round)
+		lanes.And(m.arrives, chains.good)
 	}}
 }
 
-// burst is Gilbert's two-state chain in one trial. In a bad round, every message is lost.
-type burst struct {
-	key random.Key
+// bursts is Gilbert's two-state chain in each trial. In a bad round, every message is lost.
+type bursts struct {
+	keys lanes.Keys
 	// probability is that of a bad round, stay that of a bad round after a bad one, and enter that after a good one.
 	probability, stay, enter float64
-	// bad is the state in round known, the last that was asked for. Keeping it saves time and changes no result.
+	// good is the state in round known, the last that was asked for. Keeping it saves time and changes no result.
 	known int
-	bad   bool
+	good  lanes.Mask
 }
 
-func (b *burst) badIn(round int) bool {
-	if round != b.known+1 || b.known == 0 {
-		b.findKnownRound(round)
-	}
-	for b.known < round {
-		b.known++
-		chance := b.enter
-		if b.bad {
-			chance = b.stay
+func (b *bursts) moveTo(round int) {
+	switch {
+	case b.known > 0 && round == b.known:
+	case b.known > 0 && round == b.known+1:
+		lanes.StepChains(b.good, b.keys, round, b.enter, b.stay)
+	default:
+		for t := range b.keys {
+			b.jump(t, round)
 		}
-		b.bad = b.key.At(b.known).Uniform() < chance
 	}
-	return b.bad
+	b.known = round
 }
 
-// findKnownRound walks back from a round to one whose state is known. That is the last round
-// asked for, or a round whose draw gives the same state after either state, or round 0.
-func (b *burst) findKnownRound(round int) {
+// jump brings one trial to any round.
+func (b *bursts) jump(t, round int) {
+	for next := b.goBack(t, round) + 1; next <= round; next++ {
+		lanes.StepChains(b.good[t:t+1], b.keys[t:], next, b.enter, b.stay)
+	}
+}
+
+// goBack walks back from a round to one in which a trial's state is known, gives it that state, and returns that round.
+// It is the last round asked for, or a round whose draw gives the same state after either state, or round 0.
+func (b *bursts) goBack(t, round int) int {
 	for ; round > 0; round-- {
 		if round == b.known {
-			return
+			return round
 		}
-		if u := b.key.At(round).Uniform(); (u < b.stay) == (u < b.enter) {
-			b.known = round
-			b.bad = u < b.stay
-			return
+		if u := b.keys[t].At(round).Uniform(); (u < b.stay) == (u < b.enter) {
+			b.good[t] = lanes.OnIf(u >= b.stay)
+			return round
 		}
 	}
-	b.known = 0
-	b.bad = b.key.At(0).Uniform() < b.probability
+	b.good[t] = lanes.OnIf(b.keys[t].At(0).Uniform() >= b.probability)
+	return 0
 }

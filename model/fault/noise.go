@@ -25,13 +25,10 @@ var noiseKind = &declaration{
 // newNoise draws for coordinate i from key.At(round).At(exchange).At(i).
 func newNoise(f Fault, keys lanes.Keys) effect {
 	sigma := f.value(noiseSigma)
-	ofMessage, ofValue := make(lanes.Keys, len(keys)), make(lanes.Keys, len(keys))
+	ofMessage := make(lanes.Keys, len(keys))
 	return effect{distort: func(round, exchange int, values Span) {
 		lanes.Children(ofMessage, keys, round)
 		lanes.Children(ofMessage, ofMessage, exchange)
-		for i := range values.Rows {
-			lanes.Children(ofValue, ofMessage, i)
-			lanes.AddNoise(values.Row(i), ofValue, sigma)
-		}
+		lanes.AddNoise(values, ofMessage, 0, sigma)
 	}}
 }

@@ -35,6 +35,11 @@ func (n *Node) draw(op language.Op, part int, dst, argument block) {
 		if !op.Shared {
 			lanes.Children(ofCall, ofCall, part)
 		}
+		if op.Kind == language.Normal {
+			clear(dst)
+			lanes.AddNoise(dst.Span(0, n.Lanes, n.Lanes), ofCall, 0, 1)
+			return
+		}
 		copy(left, argument)
 		for i := range rows {
 			lanes.Children(keys, ofCall, i)
@@ -66,11 +71,6 @@ func choose(dst lanes.Row, keys lanes.Keys, left lanes.Row, coordinates int) {
 }
 
 func drawStandard(kind language.Kind, dst lanes.Row, keys lanes.Keys) {
-	if kind == language.Normal {
-		clear(dst)
-		lanes.AddNoise(dst, keys, 1)
-		return
-	}
 	for t, key := range keys {
 		dst[t] = key.Uniform() - 0.5
 		if kind == language.Laplace { // an exponential draw with a sign of its own

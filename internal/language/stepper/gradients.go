@@ -48,18 +48,23 @@ func (l *layout) guarded(op language.Op, dst, point block, layDown func(at *lane
 	l.do(func() { keepWhere(dst, taken, dst) })
 }
 
+// sharesNoGradient reports whether the node's column of C is the identity's in all lanes.
+func (n *Node) sharesNoGradient() bool {
+	return !slices.ContainsFunc(n.C.Others, func(c float64) bool { return c != 0 }) &&
+		!slices.ContainsFunc(n.C.Self, func(c float64) bool { return c != 1 })
+}
+
 // sharedGradient is the sum in (3) at a node that holds its neighbours' costs.
 func (n *Node) sharedGradient(sum, phi block) {
 	own := lanes.Partial{Values: phi}
+	if n.sharesNoGradient() {
+		n.gradient(sum, &own, 0)
+		return
+	}
 	// points[j] is phi in the lanes that give neighbour j a weight.
 	points := make([]lanes.Partial, n.Degree)
 	for j := range points {
 		points[j] = lanes.WhereNotZero(phi, n.C.Others.Row(j, n.Lanes))
-	}
-	ownAlone := !slices.ContainsFunc(points, func(p lanes.Partial) bool { return p.Values != nil })
-	if ownAlone && !slices.ContainsFunc(n.C.Self, func(c float64) bool { return c != 1 }) {
-		n.gradient(sum, &own, 0)
-		return
 	}
 	term := n.newBlock(n.Dimension)
 	n.add(Step{

@@ -49,6 +49,7 @@ func newLayout(n *Node, r language.Routine, exchanges []language.Exchange, kept 
 	}
 	l.countUses()
 	l.fuseTotals()
+	l.fuseDescents()
 	l.countUses()
 	return l
 }

@@ -14,13 +14,13 @@ type Walk struct {
 	// offsets holds the sum of the steps of rounds 1 to round.
 	round   int
 	offsets lanes.Block
-	// ofRound and ofValue are working space.
-	ofRound, ofValue lanes.Keys
+	// ofRound is working space.
+	ofRound lanes.Keys
 }
 
 // New returns the walk of the trials numbered from first, whose steps have a standard deviation in each coordinate.
 func New(seed int64, first, trials, dimension int, sigma float64) *Walk {
-	w := &Walk{sigma: sigma, offsets: make(lanes.Block, dimension*trials), ofRound: make(lanes.Keys, trials), ofValue: make(lanes.Keys, trials)}
+	w := &Walk{sigma: sigma, offsets: make(lanes.Block, dimension*trials), ofRound: make(lanes.Keys, trials)}
 	streams := random.Named(seed, "drift")
 	for trial := range trials {
 		w.streams = append(w.streams, streams.At(first+trial))
@@ -37,10 +37,7 @@ func (w *Walk) At(round int) lanes.Block {
 	trials := len(w.streams)
 	for ; w.round < round; w.round++ {
 		lanes.Children(w.ofRound, w.streams, w.round+1)
-		for i := range len(w.offsets) / trials {
-			lanes.Children(w.ofValue, w.ofRound, i)
-			lanes.AddNoise(w.offsets.Row(i, trials), w.ofValue, w.sigma)
-		}
+		lanes.AddNoise(w.offsets.Span(0, trials, trials), w.ofRound, 0, w.sigma)
 	}
 	return w.offsets
 }

@@ -135,3 +135,28 @@ func CountOff(counts []int64, m Mask) {
 		counts[t] += int64(^m[t] & 1)
 	}
 }
+
+// And clears the lanes of dst that another mask has off.
+func And(dst, m Mask) {
+	m = m[:len(dst)]
+	done := vectorPart(len(dst))
+	if done > 0 {
+		andKernel(&dst[0], &m[0], done)
+	}
+	for t := done; t < len(dst); t++ {
+		dst[t] &= m[t]
+	}
+}
+
+// Stamp gives the lanes that are on the stamp now, and then turns on those whose stamp is oldest or later.
+func Stamp(stamps []int, m Mask, now, oldest int) {
+	m = m[:len(stamps)]
+	done := vectorPart(len(stamps))
+	if done > 0 {
+		stampKernel(&stamps[0], &m[0], now, oldest, done)
+	}
+	for t := done; t < len(stamps); t++ {
+		stamps[t] = now&int(m[t]) | stamps[t]&^int(m[t])
+		m[t] |= OnIf(stamps[t] >= oldest)
+	}
+}

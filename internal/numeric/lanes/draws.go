@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"cmp"
 	"math"
 	"sync"
 
@@ -28,7 +29,7 @@ func Children(dst, keys Keys, i int) {
 // ClearWithChance clears each lane in which the uniform draw of key.At(i).At(j) is below a chance.
 func ClearWithChance(m Mask, keys Keys, i, j int, chance float64) {
 	keys = keys[:len(m)]
-	threshold := uint64(math.Ceil(max(chance, 0) * (1 << 53))) // a draw is its key's top 53 bits over 2^53
+	threshold := thresholdOf(chance)
 	wide, done := widePart(len(m)), vectorPart(len(m))
 	if wide > 0 {
 		clearBelowWideKernel(&m[0], &keys[0], i, j, threshold, wide)
@@ -38,6 +39,29 @@ func ClearWithChance(m Mask, keys Keys, i, j int, chance float64) {
 	}
 	for t := done; t < len(m); t++ {
 		m[t] &^= OnIf(keys[t].At(i).At(j).Uniform() < chance)
+	}
+}
+
+// thresholdOf returns the number that a key's top 53 bits are below when its uniform draw is below a chance.
+func thresholdOf(chance float64) uint64 { return uint64(math.Ceil(max(chance, 0) * (1 << 53))) }
+
+// StepChains takes a step of a two-state chain in each lane. A lane is then off if the uniform
+// draw of key.At(i) is below a chance, which is one for those that were on and another for the rest.
+func StepChains(m Mask, keys Keys, i int, ifOn, ifOff float64) {
+	keys = keys[:len(m)]
+	wide, done := widePart(len(m)), vectorPart(len(m))
+	if wide > 0 {
+		stepChainsWideKernel(&m[0], &keys[0], i, thresholdOf(ifOn), thresholdOf(ifOff), wide)
+	}
+	if done > wide {
+		stepChainsKernel(&m[wide], &keys[wide], i, thresholdOf(ifOn), thresholdOf(ifOff), done-wide)
+	}
+	for t := done; t < len(m); t++ {
+		chance := ifOff
+		if m[t] != 0 {
+			chance = ifOn
+		}
+		m[t] = ^OnIf(keys[t].At(i).Uniform() < chance)
 	}
 }
 
@@ -63,36 +87,58 @@ func DrawRows(dst Span, table []float64, keys Keys) {
 	}
 }
 
-// AddNoise adds sigma times its key's normal draw to each lane.
-func AddNoise(values Row, keys Keys, sigma float64) {
-	keys = keys[:len(values)]
-	wide, done := widePart(len(values)), vectorPart(len(values))
-	if done > 0 && !noiseKernelAgrees() {
-		wide, done = 0, 0
+// mostNoiseAtOnce is how many draws the frame of a noise kernel has room for.
+const mostNoiseAtOnce = 256
+
+// AddNoise adds sigma times the normal draw of key.At(first + i) to row i of each lane.
+func AddNoise(values Span, keys Keys, first int, sigma float64) {
+	keys = keys[:values.Lanes]
+	done := 0
+	if vectorPart(values.Lanes) > 0 && values.Rows > 0 && noiseKernelAgrees() {
+		values.mustCover(values.Rows, values.Lanes)
+		for vectorPart(values.Lanes-done) > 0 {
+			done += addNoiseFrom(done, &values, keys, first, sigma)
+		}
 	}
-	if wide > 0 {
-		addNoiseWideKernel(&values[0], &keys[0], sigma, wide)
+	for t := done; t < values.Lanes; t++ {
+		for i := range values.Rows {
+			values.Values[i*values.Stride+t] += float64(sigma * keys[t].At(first+i).Normal())
+		}
 	}
-	if done > wide {
-		addNoiseKernel(&values[wide], &keys[wide], sigma, done-wide)
+}
+
+// addNoiseFrom does as many lanes from one on as a kernel takes at once, and returns their number.
+func addNoiseFrom(lane int, values *Span, keys Keys, first int, sigma float64) int {
+	left := min(values.Lanes-lane, mostNoiseAtOnce)
+	wide := widePart(left)
+	count := cmp.Or(wide, vectorPart(left))
+	rowsAtOnce := mostNoiseAtOnce / count
+	for i := 0; i < values.Rows; i += rowsAtOnce {
+		start, rows := &values.Values[i*values.Stride+lane], min(rowsAtOnce, values.Rows-i)
+		if wide > 0 {
+			addNoiseWideKernel(start, values.Stride, rows, &keys[lane], first+i, sigma, count)
+		} else {
+			addNoiseKernel(start, values.Stride, rows, &keys[lane], first+i, sigma, count)
+		}
 	}
-	for t := done; t < len(values); t++ {
-		values[t] += float64(sigma * keys[t].Normal())
-	}
+	return count
 }
 
 // noiseKernelAgrees reports whether math.Log and math.Cos round as the kernel does. They
 // do not where the compiler fuses their operations, and might not in another version of Go.
 var noiseKernelAgrees = sync.OnceValue(func() bool {
-	const draws = 512
-	values, keys := make(Row, draws), make(Keys, draws)
+	const draws = mostNoiseAtOnce
+	keys := make(Keys, draws)
 	for t := range keys {
 		keys[t] = random.Key(0).At(t)
 	}
-	addNoiseKernel(&values[0], &keys[0], 1, draws)
-	for t, key := range keys {
-		if values[t] != key.Normal() {
-			return false
+	for row := range 2 {
+		values := make(Row, draws)
+		addNoiseKernel(&values[0], draws, 1, &keys[0], row, 1, draws)
+		for t, key := range keys {
+			if values[t] != key.At(row).Normal() {
+				return false
+			}
 		}
 	}
 	return true

@@ -1,69 +1,6 @@
-// The kernels of random draws, for either width of vector. The file that includes this one names them,
-// and defines WIDTH, the registers V0 to V15, and the few operations that differ. Macros use V14 and V15.
+// The kernels of random draws. kernels_amd64.s includes this file once for each width of vector.
 
-// CONSTANT defines a vector of either width with the same bits in each lane.
-#define CONSTANT(name, bits) \
-	DATA name+0(SB)/8, bits;  \
-	DATA name+8(SB)/8, bits;  \
-	DATA name+16(SB)/8, bits; \
-	DATA name+24(SB)/8, bits; \
-	DATA name+32(SB)/8, bits; \
-	DATA name+40(SB)/8, bits; \
-	DATA name+48(SB)/8, bits; \
-	DATA name+56(SB)/8, bits; \
-	GLOBL name(SB), RODATA|NOPTR, $64
-
-// SplitMix64: its increment once and twice, and its two multipliers with their upper halves.
-CONSTANT(increment<>, $0x9e3779b97f4a7c15)
-CONSTANT(twoIncrements<>, $0x3c6ef372fe94f82a)
-CONSTANT(firstLow<>, $0xbf58476d1ce4e5b9)
-CONSTANT(firstHigh<>, $0xbf58476d)
-CONSTANT(secondLow<>, $0x94d049bb133111eb)
-CONSTANT(secondHigh<>, $0x94d049bb)
-
-// Powers of two. An integer under 2^32 in the last bits of two52 adds itself to it, and in those of two84 adds 2^32 times itself.
-CONSTANT(two52<>, $0x4330000000000000)
-CONSTANT(two84<>, $0x4530000000000000)
-CONSTANT(lowHalf<>, $0x00000000ffffffff)
-CONSTANT(twoMinus53<>, $0x3ca0000000000000)
-CONSTANT(half<>, $0x3fe0000000000000)
-CONSTANT(one<>, $0x3ff0000000000000)
-CONSTANT(two<>, $0x4000000000000000)
-CONSTANT(minusTwo<>, $0xc000000000000000)
-
-// The logarithm, as fdlibm has it.
-CONSTANT(fraction<>, $0x000fffffffffffff)
-CONSTANT(two52PlusBias<>, $0x43300000000003fe)
-CONSTANT(rootHalf<>, $0x3fe6a09e667f3bcd)
-CONSTANT(ln2High<>, $0x3fe62e42fee00000)
-CONSTANT(ln2Low<>, $0x3dea39ef35793c76)
-CONSTANT(log1<>, $0x3fe5555555555593)
-CONSTANT(log2<>, $0x3fd999999997fa04)
-CONSTANT(log3<>, $0x3fd2492494229359)
-CONSTANT(log4<>, $0x3fcc71c51d8e78af)
-CONSTANT(log5<>, $0x3fc7466496cb03de)
-CONSTANT(log6<>, $0x3fc39a09d078c69f)
-CONSTANT(log7<>, $0x3fc2f112df3e5244)
-
-// The cosine, as Cephes has it. pi/4 is in three parts.
-CONSTANT(twoPi<>, $0x401921fb54442d18)
-CONSTANT(fourOverPi<>, $0x3ff45f306dc9c883)
-CONSTANT(quarterPi1<>, $0x3fe921fb40000000)
-CONSTANT(quarterPi2<>, $0x3e64442d00000000)
-CONSTANT(quarterPi3<>, $0x3ce8469898cc5170)
-CONSTANT(signBit<>, $0x8000000000000000)
-CONSTANT(sin0<>, $0x3de5d8fd1fd19ccd)
-CONSTANT(sin1<>, $0xbe5ae5e5a9291f5d)
-CONSTANT(sin2<>, $0x3ec71de3567d48a1)
-CONSTANT(sin3<>, $0xbf2a01a019bfdf03)
-CONSTANT(sin4<>, $0x3f8111111110f7d0)
-CONSTANT(sin5<>, $0xbfc5555555555548)
-CONSTANT(cos0<>, $0xbda8fa49a0861a9b)
-CONSTANT(cos1<>, $0x3e21ee9d7b4e3f05)
-CONSTANT(cos2<>, $0xbe927e4f7eac4bc6)
-CONSTANT(cos3<>, $0x3efa01a019c844f5)
-CONSTANT(cos4<>, $0xbf56c16c16c14f91)
-CONSTANT(cos5<>, $0x3fa555555555554b)
+#ifndef WIDE
 
 // FOLD sets z = z ^ z>>bits.
 #define FOLD(z, bits) \
@@ -78,17 +15,11 @@ CONSTANT(cos5<>, $0x3fa555555555554b)
 	MULTIPLY(z, secondLow<>, secondHigh<>); \
 	FOLD(z, $31)
 
-// UNIFORM is random.Key.Uniform. It converts the two halves of the top 53 bits apart, and their sum is exact.
+// UNIFORM is random.Key.Uniform.
 #define UNIFORM(z) \
-	VPSRLQ   $11, z, z;                \
-	VPSRLQ   $32, z, V14;              \
-	VORPD    two84<>(SB), V14, V14;    \
-	VSUBPD   two84<>(SB), V14, V14;    \
-	VANDPD   lowHalf<>(SB), z, z;      \
-	VORPD    two52<>(SB), z, z;        \
-	VSUBPD   two52<>(SB), z, z;        \
-	VADDPD   V14, z, z;                \
-	VMULPD   twoMinus53<>(SB), z, z
+	VPSRLQ $11, z, z; \
+	TO_FLOAT(z);      \
+	VMULPD twoMinus53<>(SB), z, z
 
 // HORNER sets sum = sum x + coefficient.
 #define HORNER(sum, x, coefficient) \
@@ -102,8 +33,22 @@ CONSTANT(cos5<>, $0x3fa555555555554b)
 	VMOVQ        AX, low;             \
 	VPBROADCASTQ low, vector
 
+// HORNER_EITHER is HORNER with the coefficient of the sine or of the cosine, as CHOOSE has it.
+#define HORNER_EITHER(sum, x, ofSine, ofCosine) \
+	VMOVUPD ofCosine(SB), V14;    \
+	CHOOSE(ofSine(SB), V14, V14); \
+	VMULPD  x, sum, sum;          \
+	VADDPD  V14, sum, sum
+
+// The noise kernel has three arrays in its frame, each of const_mostNoiseAtOnce numbers.
+#define FIRST (R8)(AX*8)
+#define SECOND (8*const_mostNoiseAtOnce)(R8)(AX*8)
+#define THIRD (16*const_mostNoiseAtOnce)(R8)(AX*8)
+
+#endif
+
 // func childrenKernel(dst, keys *random.Key, i, n int)
-TEXT CHILDREN(SB), NOSPLIT, $0-32
+TEXT NAME(·childrenKernel, ·childrenWideKernel)(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), DI
 	MOVQ keys+8(FP), SI
 	MOVQ i+16(FP), AX
@@ -115,14 +60,12 @@ vector:
 	VPADDQ  (SI)(AX*8), V1, V0
 	FINALISE(V0)
 	VMOVUPD V0, (DI)(AX*8)
-	ADDQ    $WIDTH, AX
-	CMPQ    AX, CX
-	JLT     vector
+	NEXT(vector)
 	VZEROUPPER
 	RET
 
 // func clearBelowKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
-TEXT CLEAR_BELOW(SB), NOSPLIT, $0-48
+TEXT NAME(·clearBelowKernel, ·clearBelowWideKernel)(SB), NOSPLIT, $0-48
 	MOVQ         mask+0(FP), DI
 	MOVQ         keys+8(FP), SI
 	MOVQ         i+16(FP), AX
@@ -141,27 +84,73 @@ vector:
 	VPSRLQ   $11, V0, V0
 	KEEP_UNLESS_BELOW(V1, V0, (DI)(AX*8))
 	VMOVUPD  V0, (DI)(AX*8)
-	ADDQ     $WIDTH, AX
-	CMPQ     AX, CX
-	JLT      vector
+	NEXT(vector)
 	VZEROUPPER
 	RET
 
-// func addNoiseKernel(values *float64, keys *random.Key, sigma float64, n int)
-//
-// The draw is random.Key.Normal: sqrt(-2 log(1 - u)) cos(2 pi v). Every operation is
-// rounded where math.Log and math.Cos round theirs, in the same order.
-TEXT ADD_NOISE(SB), NOSPLIT, $0-32
-	MOVQ         values+0(FP), DI
+// func stepChainsKernel(mask *uint64, keys *random.Key, i int, ifOn, ifOff uint64, n int)
+TEXT NAME(·stepChainsKernel, ·stepChainsWideKernel)(SB), NOSPLIT, $0-48
+	MOVQ         mask+0(FP), DI
 	MOVQ         keys+8(FP), SI
-	VBROADCASTSD sigma+16(FP), V13
-	MOVQ         n+24(FP), CX
-	VMOVUPD      one<>(SB), V12
+	MOVQ         i+16(FP), AX
+	OFFSET(X2, V2)
+	VPBROADCASTQ ifOn+24(FP), V3
+	VPBROADCASTQ ifOff+32(FP), V4
+	MOVQ         n+40(FP), CX
 	XORQ         AX, AX
 
 vector:
-	// V0 = 1 - u, which lies in (0, 1], and V1 = v.
-	VMOVUPD (SI)(AX*8), V1
+	VPADDQ  (SI)(AX*8), V2, V0
+	FINALISE(V0)
+	VPSRLQ  $11, V0, V0
+	VMOVUPD (DI)(AX*8), V5
+	VMOVAPD V4, V1
+	REPLACE_WHERE(V5, V3, V1)
+	KEEP_UNLESS_BELOW(V1, V0, allOn<>(SB))
+	VMOVUPD V0, (DI)(AX*8)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
+// func addNoiseKernel(values *float64, stride, rows int, keys *random.Key, first int, sigma float64, n int)
+//
+// The draw is random.Key.Normal: sqrt(-2 log(1 - u)) cos(2 pi v). Every operation is
+// rounded where math.Log and math.Cos round theirs, in the same order.
+//
+// Each operation waits for the one before it. So the work is cut into short loops, of which the processor
+// overlaps many turns. They pass their results on in the frame, where R8 is aligned. CX counts all the values.
+TEXT NAME(·addNoiseKernel, ·addNoiseWideKernel)(SB), 0, $6208-56
+	LEAQ  63(SP), R8
+	ANDQ  $-64, R8
+	MOVQ  keys+24(FP), SI
+	MOVQ  n+48(FP), R9
+	MOVQ  rows+16(FP), CX
+	IMULQ R9, CX
+	MOVQ  first+32(FP), AX
+	OFFSET(X1, V1)
+	XORQ  AX, AX
+
+	// FIRST = each value's key.
+keysOfRow:
+	XORQ BX, BX
+
+key:
+	VPADDQ  (SI)(BX*8), V1, V0
+	FINALISE(V0)
+	VMOVUPD V0, FIRST
+	ADDQ    $WIDTH, AX
+	ADDQ    $WIDTH, BX
+	CMPQ    BX, R9
+	JLT     key
+	VPADDQ  increment<>(SB), V1, V1
+	CMPQ    AX, CX
+	JLT     keysOfRow
+	VMOVUPD one<>(SB), V12
+	XORQ    AX, AX
+
+	// FIRST = 1 - u, which lies in (0, 1], and SECOND = 2 pi v.
+uniform:
+	VMOVUPD FIRST, V1
 	VPADDQ  increment<>(SB), V1, V0
 	VPADDQ  twoIncrements<>(SB), V1, V1
 	FINALISE(V0)
@@ -169,18 +158,17 @@ vector:
 	UNIFORM(V0)
 	UNIFORM(V1)
 	VSUBPD  V0, V12, V0
+	VMULPD  twoPi<>(SB), V1, V1
+	VMOVUPD V0, FIRST
+	VMOVUPD V1, SECOND
+	NEXT(uniform)
+	XORQ    AX, AX
 
-	// V0 = 2^k (1 + f) with 1 + f near 1. V2 = k and V0 = f.
-	VPSRLQ $52, V0, V2
-	VORPD  two52<>(SB), V2, V2
-	VSUBPD two52PlusBias<>(SB), V2, V2
-	VANDPD fraction<>(SB), V0, V0
-	VORPD  half<>(SB), V0, V0
-	ONE_IF_AT_MOST(rootHalf<>, V0, V3)
-	VSUBPD V3, V2, V2
-	VADDPD V12, V3, V3
-	VMULPD V3, V0, V0
-	VSUBPD V12, V0, V0
+	// With 1 - u = 2^k (1 + f), V2 = k and V0 = f.
+logarithm:
+	VMOVUPD FIRST, V0
+	SPLIT(V0, V2)
+	VSUBPD  V12, V0, V0
 
 	// V3 = s = f / (2 + f), and V4 = R, a polynomial in s^2 that is split by the parity of its powers.
 	VADDPD  two<>(SB), V0, V3
@@ -198,7 +186,7 @@ vector:
 	VMULPD  V6, V5, V5
 	VADDPD  V5, V4, V4
 
-	// With h = f^2 / 2, the logarithm is k ln2High - ((h - (s (h + R) + k ln2Low)) - f). V0 = sqrt(-2 log).
+	// With h = f^2 / 2, the logarithm is k ln2High - ((h - (s (h + R) + k ln2Low)) - f). FIRST = -2 log.
 	VMULPD  half<>(SB), V0, V5
 	VMULPD  V0, V5, V5
 	VADDPD  V5, V4, V4
@@ -210,63 +198,78 @@ vector:
 	VMULPD  ln2High<>(SB), V2, V2
 	VSUBPD  V5, V2, V0
 	VMULPD  minusTwo<>(SB), V0, V0
-	VSQRTPD V0, V0
+	VMOVUPD V0, FIRST
+	NEXT(logarithm)
+	XORQ    AX, AX
 
-	// The angle is j pi/4 + z, where j is even. V2 = j, V1 = z and V3 = z^2.
-	VMULPD   twoPi<>(SB), V1, V1
-	VMULPD   fourOverPi<>(SB), V1, V2
+	// The angle is j pi/4 + z, where j is even. SECOND = z, THIRD has j in its last bits, and FIRST its own root.
+octant:
+	VSQRTPD FIRST, V0
+	VMOVUPD V0, FIRST
+	VMOVUPD SECOND, V1
+	VMULPD  fourOverPi<>(SB), V1, V2
 	ROUND($1, V2) // down
-	VMULPD   half<>(SB), V2, V2
+	VMULPD  half<>(SB), V2, V2
 	ROUND($2, V2) // up
-	VADDPD   V2, V2, V2
-	VMULPD   quarterPi1<>(SB), V2, V3
-	VSUBPD   V3, V1, V1
-	VMULPD   quarterPi2<>(SB), V2, V3
-	VSUBPD   V3, V1, V1
-	VMULPD   quarterPi3<>(SB), V2, V3
-	VSUBPD   V3, V1, V1
-	VMULPD   V1, V1, V3
+	VADDPD  V2, V2, V2
+	VMULPD  quarterPi1<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	VMULPD  quarterPi2<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	VMULPD  quarterPi3<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	VADDPD  two52<>(SB), V2, V2
+	VMOVUPD V1, SECOND
+	VMOVUPD V2, THIRD
+	NEXT(octant)
 
-	// V4 = sin z = z + z^3 P(z^2)
-	VMOVUPD sin0<>(SB), V4
-	HORNER(V4, V3, sin1<>)
-	HORNER(V4, V3, sin2<>)
-	HORNER(V4, V3, sin3<>)
-	HORNER(V4, V3, sin4<>)
-	HORNER(V4, V3, sin5<>)
-	VMULPD  V3, V1, V6
-	VMULPD  V6, V4, V4
-	VADDPD  V1, V4, V4
+	MOVQ         values+0(FP), DI
+	MOVQ         stride+8(FP), R10
+	VBROADCASTSD sigma+40(FP), V13
+	XORQ         AX, AX
 
-	// V5 = cos z = 1 - z^2 / 2 + z^4 Q(z^2)
-	VMOVUPD cos0<>(SB), V5
-	HORNER(V5, V3, cos1<>)
-	HORNER(V5, V3, cos2<>)
-	HORNER(V5, V3, cos3<>)
-	HORNER(V5, V3, cos4<>)
-	HORNER(V5, V3, cos5<>)
-	VMULPD  V3, V3, V6
-	VMULPD  V6, V5, V5
-	VMULPD  half<>(SB), V3, V6
-	VSUBPD  V6, V12, V6
-	VADDPD  V6, V5, V5
+valuesOfRow:
+	XORQ BX, BX
 
 	// The cosine is cos z, -sin z, -cos z or sin z, as j mod 8 is 0, 2, 4 or 6.
-	// So bit 1 of j chooses the sine, and bits 1 and 2 each turn the sign.
-	VADDPD    two52<>(SB), V2, V2
-	VPSLLQ    $62, V2, V3
-	VPSLLQ    $61, V2, V2
-	CHOOSE_BY_SIGN(V3, V4, V5, V1)
-	VXORPD    V3, V2, V2
-	VANDPD    signBit<>(SB), V2, V2
-	VXORPD    V2, V1, V1
+	// So bit 1 of j chooses the sine, and bits 1 and 2 each turn the sign, which V2 holds.
+value:
+	VMOVUPD THIRD, V2
+	VPSLLQ  $62, V2, V3
+	VPSLLQ  $61, V2, V2
+	CHOOSE_BY_SIGN(V3)
+	VXORPD  V3, V2, V2
+	VANDPD  signBit<>(SB), V2, V2
 
-	VMULPD  V1, V0, V0
+	// sin z = z + z z^2 P(z^2), and cos z = (1 - z^2 / 2) + z^2 z^2 Q(z^2). V1 = z and V3 = z^2.
+	VMOVUPD SECOND, V1
+	VMULPD  V1, V1, V3
+	VMOVUPD cos0<>(SB), V4
+	CHOOSE(sin0<>(SB), V4, V4)
+	HORNER_EITHER(V4, V3, sin1<>, cos1<>)
+	HORNER_EITHER(V4, V3, sin2<>, cos2<>)
+	HORNER_EITHER(V4, V3, sin3<>, cos3<>)
+	HORNER_EITHER(V4, V3, sin4<>, cos4<>)
+	HORNER_EITHER(V4, V3, sin5<>, cos5<>)
+	CHOOSE(V1, V3, V5)
+	VMULPD  V3, V5, V5
+	VMULPD  V5, V4, V4
+	VMULPD  half<>(SB), V3, V6
+	VSUBPD  V6, V12, V6
+	CHOOSE(V1, V6, V6)
+	VADDPD  V6, V4, V4
+	VXORPD  V2, V4, V4
+
+	VMULPD  FIRST, V4, V0
 	VMULPD  V13, V0, V0
-	VADDPD  (DI)(AX*8), V0, V0
-	VMOVUPD V0, (DI)(AX*8)
+	VADDPD  (DI)(BX*8), V0, V0
+	VMOVUPD V0, (DI)(BX*8)
 	ADDQ    $WIDTH, AX
+	ADDQ    $WIDTH, BX
+	CMPQ    BX, R9
+	JLT     value
+	LEAQ    (DI)(R10*8), DI
 	CMPQ    AX, CX
-	JLT     vector
+	JLT     valuesOfRow
 	VZEROUPPER
 	RET

@@ -29,6 +29,12 @@ func quantizeKernel(values *float64, resolution float64, n int)
 func countOffKernel(counts *int64, mask *uint64, n int)
 
 //go:noescape
+func andKernel(dst, mask *uint64, n int)
+
+//go:noescape
+func stampKernel(stamps *int, mask *uint64, now, oldest, n int)
+
+//go:noescape
 func addScaledKernel(dst *float64, factor float64, a *float64, n int)
 
 //go:noescape
@@ -50,7 +56,7 @@ func addMomentsKernel(sums, squares, x *float64, size, lanes int)
 func combineKernel(dst, own, weights *float64, others []Partial, size, lanes int, standIn *float64, addOwn bool)
 
 //go:noescape
-func affineKernel(dst *float64, dstStride, rows int, x *float64, xStride, columns int, h, b *float64, n int)
+func affineKernel(dst *float64, dstStride, rows int, x *float64, xStride, columns int, h, b *float64, n int, steps *float64)
 
 //go:noescape
 func childrenKernel(dst, keys *random.Key, i, n int)
@@ -59,7 +65,10 @@ func childrenKernel(dst, keys *random.Key, i, n int)
 func clearBelowKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
 
 //go:noescape
-func addNoiseKernel(values *float64, keys *random.Key, sigma float64, n int)
+func stepChainsKernel(mask *uint64, keys *random.Key, i int, ifOn, ifOff uint64, n int)
+
+//go:noescape
+func addNoiseKernel(values *float64, stride, rows int, keys *random.Key, first int, sigma float64, n int)
 
 //go:noescape
 func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
@@ -76,7 +85,8 @@ func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride,
 //go:noescape
 func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)
 
-// For these, n is a positive multiple of wideWidth.
+// For these, n is a positive multiple of wideWidth. The other kernels pass such a count on to their wide forms themselves.
+// Random draws are so much faster in those that they also take the part of any other count that they can.
 
 //go:noescape
 func childrenWideKernel(dst, keys *random.Key, i, n int)
@@ -85,4 +95,7 @@ func childrenWideKernel(dst, keys *random.Key, i, n int)
 func clearBelowWideKernel(mask *uint64, keys *random.Key, i, j int, threshold uint64, n int)
 
 //go:noescape
-func addNoiseWideKernel(values *float64, keys *random.Key, sigma float64, n int)
+func stepChainsWideKernel(mask *uint64, keys *random.Key, i int, ifOn, ifOff uint64, n int)
+
+//go:noescape
+func addNoiseWideKernel(values *float64, stride, rows int, keys *random.Key, first int, sigma float64, n int)

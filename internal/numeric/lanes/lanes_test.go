@@ -97,7 +97,9 @@ var calls = map[string]func(o *operands){
 	"Differences":     func(o *operands) { o.combination(Differences) },
 	"Combine":         func(o *operands) { o.combination(Combine) },
 	"Quantize":        func(o *operands) { Quantize(o.row(), []float64{1, 0.013}[o.source.IntN(2)]) },
-	"AddNoise":        func(o *operands) { AddNoise(o.row(), o.keys(), o.number()) },
+	"AddNoise":        func(o *operands) { AddNoise(o.span(3*o.rows), o.keys(), o.source.IntN(9), o.number()) },
+	"And":             func(o *operands) { And(o.mask(), o.mask()) },
+	"Descend":         func(o *operands) { Descend(o.block(), o.block(), o.row(), o.numbers(o.rows*o.rows), o.numbers(o.rows)) },
 	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
 	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
 	"CopyWhere":       func(o *operands) { CopyWhere(o.span(o.rows), o.mask(), o.span(o.rows)) },
@@ -132,6 +134,23 @@ var calls = map[string]func(o *operands){
 		edge := keys[0].At(i).At(j).Uniform()
 		for _, chance := range []float64{0, 1, 0.3, edge, math.Nextafter(edge, 1)} {
 			ClearWithChance(o.mask(), keys, i, j, chance)
+		}
+	},
+	"StepChains": func(o *operands) {
+		keys, i := o.keys(), o.source.IntN(1<<31)
+		edge := keys[0].At(i).Uniform()
+		for _, chance := range []float64{0, 1, 0.3, edge, math.Nextafter(edge, 1)} {
+			StepChains(o.mask(), keys, i, chance, 0.8)
+			StepChains(o.mask(), keys, i, 0.1, chance)
+		}
+	},
+	"Stamp": func(o *operands) {
+		stamps, result := make([]int, o.shift+o.lanes)[o.shift:], o.row()
+		for round := 1; round < 5; round++ {
+			Stamp(stamps, o.mask(), round, round+1-o.source.IntN(4))
+		}
+		for t, stamp := range stamps {
+			result[t] = float64(stamp)
 		}
 	},
 	"Children": func(o *operands) {
@@ -209,10 +228,10 @@ func TestTheNoiseKernelGivesAMillionDrawsToTheBit(t *testing.T) {
 	}
 	atEachWidth(t, func(t *testing.T) {
 		values := make(Row, len(keys))
-		AddNoise(values, keys, 1)
+		AddNoise(Block(values).Span(0, len(keys), len(keys)), keys, 3, 1)
 		for i, key := range keys {
-			if values[i] != key.Normal() {
-				t.Fatalf("draw %d is %v, want %v", i, values[i], key.Normal())
+			if values[i] != key.At(3).Normal() {
+				t.Fatalf("draw %d is %v, want %v", i, values[i], key.At(3).Normal())
 			}
 		}
 	})
@@ -237,6 +256,8 @@ func TestABlockThatIsTooShortNeverReachesAKernel(t *testing.T) {
 		"multiples":  func() { AddMultiples(Span{short, 2, 8, 8}, row, Span{whole, 2, 8, 8}) },
 		"copy":       func() { CopyWhere(Span{short, 2, 8, 8}, make(Mask, 8), Span{whole, 2, 8, 8}) },
 		"table":      func() { SumRows(row, []Term{{1, 1}}, short, 8) },
+		"noise":      func() { AddNoise(Span{short, 2, 8, 8}, make(Keys, 8), 0, 1) },
+		"descent":    func() { Descend(whole, short, row, row[:4], row[:2]) },
 		"no rows":    func() { DrawRows(Span{whole, 2, 8, 8}, row[:1:1], make(Keys, 8)) },
 		"affine x":   func() { Affine(Span{whole, 2, 8, 8}, row, row, Span{short, 2, 8, 8}) },
 	} {

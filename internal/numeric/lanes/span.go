@@ -26,7 +26,7 @@ func Affine(dst Span, h, b []float64, x Span) {
 	if done > 0 {
 		dst.mustCover(dst.Rows, done)
 		x.mustCover(x.Rows, done)
-		affineKernel(&dst.Values[0], dst.Stride, dst.Rows, &x.Values[0], x.Stride, x.Rows, &h[0], &b[0], done)
+		affineKernel(&dst.Values[0], dst.Stride, dst.Rows, &x.Values[0], x.Stride, x.Rows, &h[0], &b[0], done, nil)
 	}
 	for t := done; t < dst.Lanes; t++ {
 		for i, constant := range b {
@@ -37,6 +37,20 @@ func Affine(dst Span, h, b []float64, x Span) {
 			dst.Values[i*dst.Stride+t] = sum + constant
 		}
 	}
+}
+
+// Descend sets dst = x - steps (H x + b) in one pass, with the bits of Affine and SubtractProduct. dst must not overlap x.
+func Descend(dst, x Block, steps Row, h, b []float64) {
+	rows, lanes := len(b), len(steps)
+	h = h[:rows*rows]
+	dst = dst[:rows*lanes]
+	x = x[:len(dst)]
+	if vectorPart(lanes) == lanes {
+		affineKernel(&dst[0], lanes, rows, &x[0], lanes, rows, &h[0], &b[0], lanes, &steps[0])
+		return
+	}
+	Affine(dst.Span(0, lanes, lanes), h, b, x.Span(0, lanes, lanes))
+	SubtractProduct(dst, x, steps, dst)
 }
 
 // Dot sets dst to the dot product of a and b in each lane. Each sum runs from 0 through

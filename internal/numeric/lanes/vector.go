@@ -8,7 +8,7 @@ const (
 
 // useKernels says that the processor has the vector instructions of the kernels, which
 // give the same bits as the plain loops. useWideKernels says the same of
-// the wide kernels, which only random draws have. Only tests change them.
+// the wide kernels. Only tests change them.
 var useKernels, useWideKernels = hasKernels(), hasWideKernels()
 
 // vectorPart returns how many of n adjacent values a kernel takes.

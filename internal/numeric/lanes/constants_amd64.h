@@ -1,0 +1,68 @@
+// The constants of the kernels.
+
+// CONSTANT defines a vector of either width with the same bits in each lane.
+#define CONSTANT(name, bits) \
+	DATA name+0(SB)/8, bits;  \
+	DATA name+8(SB)/8, bits;  \
+	DATA name+16(SB)/8, bits; \
+	DATA name+24(SB)/8, bits; \
+	DATA name+32(SB)/8, bits; \
+	DATA name+40(SB)/8, bits; \
+	DATA name+48(SB)/8, bits; \
+	DATA name+56(SB)/8, bits; \
+	GLOBL name(SB), RODATA|NOPTR, $64
+
+CONSTANT(integerOne<>, $1)
+CONSTANT(allOn<>, $-1)
+
+// SplitMix64: its increment once and twice, and its two multipliers with their upper halves.
+CONSTANT(increment<>, $0x9e3779b97f4a7c15)
+CONSTANT(twoIncrements<>, $0x3c6ef372fe94f82a)
+CONSTANT(firstLow<>, $0xbf58476d1ce4e5b9)
+CONSTANT(firstHigh<>, $0xbf58476d)
+CONSTANT(secondLow<>, $0x94d049bb133111eb)
+CONSTANT(secondHigh<>, $0x94d049bb)
+
+// Powers of two. An integer under 2^32 in the last bits of two52 adds itself to it, and in those of two84 adds 2^32 times itself.
+CONSTANT(two52<>, $0x4330000000000000)
+CONSTANT(two84<>, $0x4530000000000000)
+CONSTANT(lowHalf<>, $0x00000000ffffffff)
+CONSTANT(twoMinus53<>, $0x3ca0000000000000)
+CONSTANT(half<>, $0x3fe0000000000000)
+CONSTANT(one<>, $0x3ff0000000000000)
+CONSTANT(two<>, $0x4000000000000000)
+CONSTANT(minusTwo<>, $0xc000000000000000)
+
+// The logarithm, as fdlibm has it.
+CONSTANT(fraction<>, $0x000fffffffffffff)
+CONSTANT(two52PlusBias<>, $0x43300000000003fe)
+CONSTANT(rootHalf<>, $0x3fe6a09e667f3bcd)
+CONSTANT(ln2High<>, $0x3fe62e42fee00000)
+CONSTANT(ln2Low<>, $0x3dea39ef35793c76)
+CONSTANT(log1<>, $0x3fe5555555555593)
+CONSTANT(log2<>, $0x3fd999999997fa04)
+CONSTANT(log3<>, $0x3fd2492494229359)
+CONSTANT(log4<>, $0x3fcc71c51d8e78af)
+CONSTANT(log5<>, $0x3fc7466496cb03de)
+CONSTANT(log6<>, $0x3fc39a09d078c69f)
+CONSTANT(log7<>, $0x3fc2f112df3e5244)
+
+// The cosine, as Cephes has it. pi/4 is in three parts.
+CONSTANT(twoPi<>, $0x401921fb54442d18)
+CONSTANT(fourOverPi<>, $0x3ff45f306dc9c883)
+CONSTANT(quarterPi1<>, $0x3fe921fb40000000)
+CONSTANT(quarterPi2<>, $0x3e64442d00000000)
+CONSTANT(quarterPi3<>, $0x3ce8469898cc5170)
+CONSTANT(signBit<>, $0x8000000000000000)
+CONSTANT(sin0<>, $0x3de5d8fd1fd19ccd)
+CONSTANT(sin1<>, $0xbe5ae5e5a9291f5d)
+CONSTANT(sin2<>, $0x3ec71de3567d48a1)
+CONSTANT(sin3<>, $0xbf2a01a019bfdf03)
+CONSTANT(sin4<>, $0x3f8111111110f7d0)
+CONSTANT(sin5<>, $0xbfc5555555555548)
+CONSTANT(cos0<>, $0xbda8fa49a0861a9b)
+CONSTANT(cos1<>, $0x3e21ee9d7b4e3f05)
+CONSTANT(cos2<>, $0xbe927e4f7eac4bc6)
+CONSTANT(cos3<>, $0x3efa01a019c844f5)
+CONSTANT(cos4<>, $0xbf56c16c16c14f91)
+CONSTANT(cos5<>, $0x3fa555555555554b)

@@ -1,0 +1,220 @@
+//go:build !purego
+
+// This file assembles the kernels twice: for AVX2, and then for AVX-512. The headers have them, in terms of what is defined here.
+// Go's assembler puts the destination last: VSUBPD b, a, dst sets dst = a - b. Macros may use V14, V15 and K1.
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "constants_amd64.h"
+
+#define WIDTH 4
+#define V0 Y0
+#define V1 Y1
+#define V2 Y2
+#define V3 Y3
+#define V4 Y4
+#define V5 Y5
+#define V6 Y6
+#define V7 Y7
+#define V8 Y8
+#define V9 Y9
+#define V10 Y10
+#define V11 Y11
+#define V12 Y12
+#define V13 Y13
+#define V14 Y14
+#define V15 Y15
+
+// NAME chooses a kernel's name for this width.
+#define NAME(narrow, wide) narrow
+
+// WIDEN passes a call on to the wide kernel, if the processor has that and a count fills its vectors.
+#define WIDEN(count, wide) \
+	MOVQ  count, AX;               \
+	TESTQ $7, AX;                  \
+	JNZ   4(PC);                   \
+	CMPB  ·useWideKernels(SB), $0; \
+	JEQ   2(PC);                   \
+	JMP   wide(SB)
+
+// A tile is the vectors that a sum takes at once. IN_TILE applies a macro to each one's offset and registers.
+#define TILE 16
+#define IN_TILE(apply) apply(0, V0, V4, V10); apply(32, V1, V5, V11); apply(64, V2, V6, V12); apply(96, V3, V7, V13)
+
+// MULTIPLY keeps the low 64 bits of z times a constant. AVX2 multiplies only halves.
+#define MULTIPLY(z, low, high) \
+	VPSRLQ   $32, z, V14;       \
+	VPMULUDQ low(SB), V14, V14; \
+	VPMULUDQ high(SB), z, V15;  \
+	VPADDQ   V15, V14, V14;     \
+	VPSLLQ   $32, V14, V14;     \
+	VPMULUDQ low(SB), z, z;     \
+	VPADDQ   V14, z, z
+
+// TO_FLOAT converts an integer under 2^53. It takes the two halves apart, and their sum is exact.
+#define TO_FLOAT(z) \
+	VPSRLQ $32, z, V14;           \
+	VORPD  two84<>(SB), V14, V14; \
+	VSUBPD two84<>(SB), V14, V14; \
+	VANDPD lowHalf<>(SB), z, z;   \
+	VORPD  two52<>(SB), z, z;     \
+	VSUBPD two52<>(SB), z, z;     \
+	VADDPD V14, z, z
+
+#define ROUND(mode, z) VROUNDPD mode, z, z
+
+// SPLIT writes a positive z as 2^k times a new z, which lies in (sqrt(1/2), sqrt(2)].
+#define SPLIT(z, k) \
+	VPSRLQ $52, z, k;                  \
+	VORPD  two52<>(SB), k, k;          \
+	VSUBPD two52PlusBias<>(SB), k, k;  \
+	VANDPD fraction<>(SB), z, z;       \
+	VORPD  half<>(SB), z, z;           \
+	VCMPPD $2, rootHalf<>(SB), z, V14; \
+	VANDPD one<>(SB), V14, V15;        \
+	VSUBPD V15, k, k;                  \
+	VANDPD z, V14, V14;                \
+	VADDPD V14, z, z
+
+// After CHOOSE_BY_SIGN, CHOOSE sets dst to one value in the lanes whose sign was set, and to another elsewhere.
+#define CHOOSE_BY_SIGN(z) VMOVAPD z, V15
+#define CHOOSE(ifSet, otherwise, dst) VBLENDVPD V15, ifSet, otherwise, dst
+
+// REPLACE_WHERE gives dst a value in the lanes that a mask has on.
+#define REPLACE_WHERE(mask, value, dst) VBLENDVPD mask, value, dst, dst
+
+// KEEP_UNLESS_BELOW sets z to 0 where it is below a threshold, as an integer, and to kept elsewhere.
+#define KEEP_UNLESS_BELOW(threshold, z, kept) \
+	VPCMPGTQ z, threshold, z; \
+	VPANDN   kept, z, z
+
+#include "arithmetic_amd64.h"
+#include "sums_amd64.h"
+#include "draws_amd64.h"
+
+// func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
+//
+// R10 to R13 point to the rows of the four lanes in hand. Single loads are faster than a gather instruction.
+TEXT ·drawRowsKernel(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), DI
+	MOVQ         stride+8(FP), R8
+	MOVQ         width+16(FP), R9
+	MOVQ         table+24(FP), BX
+	VBROADCASTSD rows+32(FP), Y1
+	MOVQ         keys+40(FP), SI
+	VMOVQ        R9, X2
+	VPBROADCASTD X2, X2
+	XORQ         AX, AX
+
+vector:
+	VMOVDQU     (SI)(AX*8), Y0
+	UNIFORM(Y0)
+	VMULPD      Y1, Y0, Y0
+	VCVTTPD2DQY Y0, X0
+	VPMULLD     X2, X0, X0
+	VMOVD       X0, R10
+	VPEXTRD     $1, X0, R11
+	VPEXTRD     $2, X0, R12
+	VPEXTRD     $3, X0, R13
+	LEAQ        (BX)(R10*8), R10
+	LEAQ        (BX)(R11*8), R11
+	LEAQ        (BX)(R12*8), R12
+	LEAQ        (BX)(R13*8), R13
+	LEAQ        (DI)(AX*8), DX
+	XORQ        CX, CX
+
+column:
+	VMOVSD      (R10)(CX*8), X3
+	VMOVHPD     (R11)(CX*8), X3, X3
+	VMOVSD      (R12)(CX*8), X4
+	VMOVHPD     (R13)(CX*8), X4, X4
+	VINSERTF128 $1, X4, Y3, Y3
+	VMOVUPD     Y3, (DX)
+	LEAQ        (DX)(R8*8), DX
+	INCQ        CX
+	CMPQ        CX, R9
+	JLT         column
+	ADDQ        $4, AX
+	CMPQ        AX, n+48(FP)
+	JLT         vector
+	VZEROUPPER
+	RET
+
+#undef WIDTH
+#undef V0
+#undef V1
+#undef V2
+#undef V3
+#undef V4
+#undef V5
+#undef V6
+#undef V7
+#undef V8
+#undef V9
+#undef V10
+#undef V11
+#undef V12
+#undef V13
+#undef V14
+#undef V15
+#undef NAME
+#undef WIDEN
+#undef TILE
+#undef IN_TILE
+#undef MULTIPLY
+#undef TO_FLOAT
+#undef ROUND
+#undef SPLIT
+#undef CHOOSE_BY_SIGN
+#undef CHOOSE
+#undef REPLACE_WHERE
+#undef KEEP_UNLESS_BELOW
+
+#define WIDE
+#define WIDTH 8
+#define V0 Z0
+#define V1 Z1
+#define V2 Z2
+#define V3 Z3
+#define V4 Z4
+#define V5 Z5
+#define V6 Z6
+#define V7 Z7
+#define V8 Z8
+#define V9 Z9
+#define V10 Z10
+#define V11 Z11
+#define V12 Z12
+#define V13 Z13
+#define V14 Z14
+#define V15 Z15
+
+#define NAME(narrow, wide) wide
+#define WIDEN(count, wide)
+
+#define TILE 24
+#define IN_TILE(apply) apply(0, V0, V4, V10); apply(64, V1, V5, V11); apply(128, V2, V6, V12)
+
+#define MULTIPLY(z, low, high) VPMULLQ low(SB), z, z
+#define TO_FLOAT(z) VCVTUQQ2PD z, z
+#define ROUND(mode, z) VRNDSCALEPD mode, z, z
+
+#define SPLIT(z, k) \
+	VGETEXPPD  z, k;                      \
+	VGETMANTPD $2, z, z;                  \
+	VCMPPD     $2, rootHalf<>(SB), z, K1; \
+	VADDPD     z, z, K1, z;               \
+	KNOTB      K1, K1;                    \
+	VADDPD     one<>(SB), k, K1, k
+
+#define CHOOSE_BY_SIGN(z) VPMOVQ2M z, K1
+#define CHOOSE(ifSet, otherwise, dst) VBLENDMPD ifSet, otherwise, K1, dst
+#define REPLACE_WHERE(mask, value, dst) VPTERNLOGQ $0xb8, value, mask, dst
+
+#define KEEP_UNLESS_BELOW(threshold, z, kept) \
+	VPCMPQ    $5, threshold, z, K1; \
+	VMOVUPD.Z kept, K1, z
+
+#include "arithmetic_amd64.h"
+#include "sums_amd64.h"
+#include "draws_amd64.h"
