@@ -214,8 +214,7 @@ func (c *core) skipRound(round int, noFrames [][]float64) {
 
 // absorb ends an exchange, and does the work up to the next. frames[j] holds neighbour j's values, or is nil.
 func (c *core) absorb(round, slot int, frames [][]float64) {
-	for i := range c.slots[slot].parts {
-		part := &c.slots[slot].parts[i]
+	for _, part := range c.slots[slot].parts {
 		part.group.hear(round, slot, part, frames)
 	}
 	c.runStage(slot + 1)

@@ -122,7 +122,7 @@ func (c *groupCosts) Gradient(dst lanes.Block, whose int, at lanes.Partial, draw
 	if at.Values == nil {
 		return
 	}
-	c.counts.add(whose, draw != language.WholeCost, at.Present)
+	c.counts.of(whose, draw != language.WholeCost).count(c.group, at.Present)
 	if c.offsets != nil { // moving the model is the same as moving the point back
 		copy(c.moved, at.Values)
 		lanes.AddScaled(c.moved, -1, c.offsets)
@@ -144,11 +144,14 @@ func (c *groupCosts) Descends() bool {
 	return affine != nil && affine.shared && c.offsets == nil
 }
 
-// Descend implements stepper.Costs.
-func (c *groupCosts) Descend(dst, x lanes.Block, steps lanes.Row, draw int) {
-	c.counts.add(stepper.Own, draw != language.WholeCost, nil)
-	affine := c.held[0].affine
-	lanes.Descend(dst, x, steps, affine.h, affine.b)
+// Descent implements stepper.Costs.
+func (c *groupCosts) Descent(dst, x lanes.Block, steps lanes.Row, draw int) func() {
+	g, tally := c.group, c.counts.of(stepper.Own, draw != language.WholeCost)
+	h, b := c.held[0].affine.h, c.held[0].affine.b
+	return func() {
+		tally.count(g, nil)
+		lanes.Descend(dst, x, steps, h, b)
+	}
 }
 
 // Solve implements stepper.Costs.

@@ -48,7 +48,7 @@ func (d *deadline) givesUpOn(j int) bool {
 // beginExchange sends the current exchange's frames, and begins to wait for those of the neighbours.
 func (d *deadline) beginExchange() {
 	_, slot := d.place(d.current)
-	d.slots[slot].offer(0)
+	d.slots[slot].offer()
 	for j := range d.contacts {
 		d.offerTo(j)
 	}

@@ -34,26 +34,26 @@ func newGradientCounts(g *group) gradientCounts {
 	}
 }
 
-func (c *gradientCounts) addOfOneRow(present lanes.Mask) { c.count(&c.tallies[0], present) }
+func (c *gradientCounts) addOfOneRow(present lanes.Mask) { c.tallies[0].count(c.group, present) }
 
-func (c *gradientCounts) add(whose int, batched bool, present lanes.Mask) {
+func (c *gradientCounts) of(whose int, batched bool) *tally {
 	kind := 1 + 2*(whose-stepper.Own)
 	if batched {
 		kind++
 	}
-	c.count(&c.tallies[kind], present)
+	return &c.tallies[kind]
 }
 
 // count leaves out the lanes that miss the round, though they are computed with the others. present may be nil for all.
-func (c *gradientCounts) count(t *tally, present lanes.Mask) {
-	p := c.group.participation
+func (t *tally) count(g *group, present lanes.Mask) {
+	p := g.participation
 	someAbsent := p != nil && len(p.kept) > 0
 	if present == nil && !someAbsent {
 		t.inAll++
 		return
 	}
 	if t.byLane == nil {
-		t.byLane = make([]int64, c.group.lanes)
+		t.byLane = make([]int64, g.lanes)
 	}
 	for lane := range t.byLane {
 		on := lanes.On

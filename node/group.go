@@ -154,7 +154,7 @@ func (g *group) stage(slot int) []stepper.Step {
 }
 
 // hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
-func (g *group) hear(round, slot int, part *part, frames [][]float64) {
+func (g *group) hear(round, slot int, part part, frames [][]float64) {
 	heard := part.message.Heard
 	for j, frame := range frames {
 		var up lanes.Mask

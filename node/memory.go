@@ -52,10 +52,10 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	if n.wiring == nil || !n.wiring.serves(leg) {
 		n.wiring = newWiring(live, len(n.coreOf), leg)
 	}
-	if live[0].seeds[0].Period > 0 {
+	if n.wiring.round == nil {
 		runFree(n.wiring.cores, len(n.coreOf), leg)
 	} else {
-		runLockstep(n.wiring.cores, leg)
+		n.wiring.round.runLeg(leg)
 	}
 	snapshots := make([]msg.Snapshot, 0, len(n.coreOf)*len(leg.Experiments))
 	for _, c := range live {
@@ -129,38 +129,6 @@ func stack(seeds []msg.Seed) (stacks [][]msg.Seed) {
 	return stacks
 }
 
-// runLockstep visits each core once an exchange, which spares the cache. A visit ends one
-// exchange and offers the values of the next. Odd and even rounds use different sides.
-func runLockstep(live []wired, leg msg.Leg) {
-	slots := len(live[0].slots)
-	for _, c := range live {
-		if slots == 0 {
-			c.runAlone()
-		} else if leg.After < leg.Through {
-			c.beginRound(leg.After + 1)
-			c.slots[0].offer((leg.After + 1) % 2)
-		}
-	}
-	for round := leg.After + 1; round <= leg.Through; round++ {
-		side := round % 2
-		for slot := range slots {
-			for i := range live {
-				c := &live[i]
-				c.absorb(round, slot, c.inputs[slot].frames(side))
-				if slot+1 < slots {
-					c.slots[slot+1].offer(side)
-					continue
-				}
-				c.endRound(round)
-				if round < leg.Through {
-					c.beginRound(round + 1)
-					c.slots[0].offer(1 - side)
-				}
-			}
-		}
-	}
-}
-
 // runFree steps the nodes in the order of their periods' ticks in simulated time. Each core has one node.
 func runFree(live []wired, nodes int, leg msg.Leg) {
 	type tick struct {
@@ -183,8 +151,8 @@ func runFree(live []wired, nodes int, leg msg.Leg) {
 			seed := &c.seeds[0]
 			c.beginRound(round)
 			for slot := range c.slots {
-				c.slots[slot].offer(0)
-				frames = append(frames[:0], c.inputs[slot].frames(0)...)
+				c.slots[slot].offer()
+				frames = append(frames[:0], c.inputs[slot].views...)
 				for j, l := range seed.Neighbours {
 					if !stepped[l] { // it has offered nothing in this leg
 						frames[j] = nil

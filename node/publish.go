@@ -20,8 +20,8 @@ func (o *outgoing) frameFor(j int) (frame []byte, to int) {
 // publish sends a slot's values over the links that are in use, and leaves the frames in sent.
 func (m *machine) publish(round, slot int, sent *outgoing) {
 	s := &m.slots[slot]
-	s.offer(0)
-	sent.perNeighbour = s.differs(0)
+	s.offer()
+	sent.perNeighbour = s.differs()
 	encode := func(storage []byte, j, to int) []byte {
 		return m.encode(storage, m.header(msg.Data, round, slot, to), j)
 	}
@@ -48,7 +48,7 @@ func (m *machine) publish(round, slot int, sent *outgoing) {
 
 // encode returns the frame with the values that its slot has offered to neighbour j, in some storage.
 func (m *machine) encode(storage []byte, h msg.Header, j int) []byte {
-	return h.Append(storage[:0], m.slots[h.Slot].offered(0, j))
+	return h.Append(storage[:0], m.slots[h.Slot].offered(j))
 }
 
 func (m *machine) sendsToAll(slot int) bool {

@@ -16,9 +16,10 @@ type slot struct {
 	perNeighbour bool
 	// mostlyAlike says that one frame serves them all even so, in a round in which theirs are the same.
 	mostlyAlike bool
-	// out holds the values that were offered, with perNeighbour for one neighbour after another. It has two
-	// sides, so that in memory a node can offer a round's values while its neighbours still read the last.
-	out [2][]float64
+	// out holds the values that were offered, with perNeighbour for one neighbour after another.
+	out []float64
+	// readInPlace says that out is the block of the one message, so that there is nothing to offer.
+	readInPlace bool
 }
 
 // part is a group's message, which fills the values from <= i < to of its slot.
@@ -45,16 +46,23 @@ func layOutSlots(groups []*group, degree int) (slots []slot) {
 		if s.perNeighbour {
 			s.size *= degree
 		}
-		both := make([]float64, 2*s.size)
-		slots[i].out = [2][]float64{both[:s.size], both[s.size:]}
+		slots[i].out = make([]float64, s.size)
 	}
 	return slots
 }
 
-// offer copies the groups' messages to one side of out, where the steps that follow cannot change them.
-func (s *slot) offer(side int) {
-	for j := 0; j*s.size < len(s.out[side]); j++ {
-		frame := s.offered(side, j)
+// letBeReadInPlace spares the copy of a message that stays as it is through the next stage. Nobody may read it after that.
+func (s *slot) letBeReadInPlace() {
+	if m := s.parts[0].message; len(s.parts) == 1 && !s.perNeighbour && m.Stays {
+		s.out = m.Sent[0]
+		s.readInPlace = true
+	}
+}
+
+// offer copies the groups' messages to out, where the steps that follow cannot change them.
+func (s *slot) offer() {
+	for j := 0; j*s.size < len(s.out); j++ {
+		frame := s.offered(j)
 		for i := range s.parts {
 			part := &s.parts[i]
 			sent := part.message.Sent
@@ -64,8 +72,8 @@ func (s *slot) offer(side int) {
 }
 
 // differs reports whether neighbours need frames of their own for the values that were offered.
-func (s *slot) differs(side int) bool {
-	all := s.out[side]
+func (s *slot) differs() bool {
+	all := s.out
 	if !s.mostlyAlike || len(all) == 0 {
 		return s.perNeighbour
 	}
@@ -74,9 +82,9 @@ func (s *slot) differs(side int) bool {
 }
 
 // offered returns the values for neighbour j.
-func (s *slot) offered(side, j int) []float64 {
+func (s *slot) offered(j int) []float64 {
 	if s.perNeighbour {
-		return s.out[side][j*s.size : (j+1)*s.size]
+		return s.out[j*s.size : (j+1)*s.size]
 	}
-	return s.out[side]
+	return s.out
 }

@@ -9,6 +9,8 @@ import (
 // wiring shows each running core of a Memory where its neighbours' values lie.
 type wiring struct {
 	cores []wired
+	// round is nil under a free clock.
+	round *roundInMemory
 	// It holds for as long as these two parts of a leg stay the same.
 	experiments, down []int
 }
@@ -21,21 +23,20 @@ type wired struct {
 
 // input gives a core the frames of one slot.
 type input struct {
-	// views holds each neighbour's frame, for each side. Where every core has one node, a view is
+	// views holds each neighbour's frame. Where every core has one node, a view is
 	// of what the neighbour has offered, or nil if it is down. Otherwise views are parts of gathered.
-	views [2][][]float64
-	// gathered[i] is to be copied from position sources[i] of a side of the board.
+	views [][]float64
+	// gathered[i] is to be copied from position sources[i] of the board.
 	gathered []float64
 	sources  []int32
-	board    [2][]float64
+	board    []float64
 }
 
-func (in *input) frames(side int) [][]float64 {
-	board, gathered := in.board[side], in.gathered[:len(in.sources)]
+func (in *input) gather() {
+	board, gathered := in.board, in.gathered[:len(in.sources)]
 	for i, source := range in.sources {
 		gathered[i] = board[source]
 	}
-	return in.views[side]
 }
 
 // seat is where a running node is: in which of the cores, and at which position among that one's running nodes.
@@ -67,12 +68,19 @@ func newWiring(live []*core, nodes int, leg msg.Leg) *wiring {
 		}
 		w.cores = append(w.cores, wired{c, make([]input, len(c.slots))})
 	}
+	inLockstep := live[0].seeds[0].Period == 0
 	for slot := range live[0].slots {
 		if stacked {
 			w.gather(slot, seats)
-		} else {
-			w.view(slot, seats)
+			continue
 		}
+		for i := 0; inLockstep && i < len(live); i++ {
+			live[i].slots[slot].letBeReadInPlace()
+		}
+		w.view(slot, seats)
+	}
+	if inLockstep {
+		w.round = newRoundInMemory(w.cores)
 	}
 	return w
 }
@@ -81,12 +89,10 @@ func newWiring(live []*core, nodes int, leg msg.Leg) *wiring {
 func (w *wiring) view(slot int, seats []seat) {
 	for _, c := range w.cores {
 		own, in := c.running[0].seed, &c.inputs[slot]
-		for side := range in.views {
-			in.views[side] = make([][]float64, c.degree)
-			for j, l := range own.Neighbours {
-				if sender := seats[l]; sender.core != nil {
-					in.views[side][j] = sender.core.slots[slot].offered(side, sender.positionOf(own.Node))
-				}
+		in.views = make([][]float64, c.degree)
+		for j, l := range own.Neighbours {
+			if sender := seats[l]; sender.core != nil {
+				in.views[j] = sender.core.slots[slot].offered(sender.positionOf(own.Node))
 			}
 		}
 	}
@@ -98,8 +104,7 @@ func (w *wiring) gather(slot int, seats []seat) {
 	for _, c := range w.cores {
 		size, in := c.slots[slot].size, &c.inputs[slot]
 		*in = input{gathered: make([]float64, c.degree*size), sources: make([]int32, c.degree*size), board: board}
-		views := slices.Collect(slices.Chunk(in.gathered, size))
-		in.views = [2][][]float64{views, views}
+		in.views = slices.Collect(slices.Chunk(in.gathered, size))
 	}
 	inputs := map[*core]*input{}
 	for _, c := range w.cores {
@@ -140,20 +145,19 @@ func (w *wiring) link(sources []int32, receiver, sender seat, slot, start int) {
 	}
 }
 
-// moveToBoard makes all cores offer a slot's values in one array for each side, and returns where each core's begin.
-func (w *wiring) moveToBoard(slot int) (board [2][]float64, starts map[*core]int) {
+// moveToBoard makes all cores offer a slot's values in one array, and returns where each core's begin.
+func (w *wiring) moveToBoard(slot int) (board []float64, starts map[*core]int) {
 	starts = map[*core]int{}
 	size := 0
 	for _, c := range w.cores {
 		starts[c.core] = size
-		size += len(c.slots[slot].out[0])
+		size += len(c.slots[slot].out)
 	}
-	for side := range board {
-		board[side] = make([]float64, size)
-		for _, c := range w.cores {
-			out := &c.slots[slot].out[side]
-			*out = board[side][starts[c.core]:][:len(*out)]
-		}
+	board = make([]float64, size)
+	for _, c := range w.cores {
+		s := &c.slots[slot]
+		s.out = board[starts[c.core]:][:len(s.out)]
+		s.readInPlace = false
 	}
 	return board, starts
 }

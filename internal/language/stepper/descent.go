@@ -2,7 +2,6 @@ package stepper
 
 import (
 	"github.com/diffnet/diffnet/internal/language"
-	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 // This file takes x - s grad(x) in one pass where the cost can, with the bits that its three operations would give.
@@ -31,9 +30,4 @@ func (l *layout) isOwnGradient(v language.Value) bool {
 		return l.sharesNoGradient()
 	}
 	return l.only(v, language.Gradient) && l.Ops[v].Guard == language.None && l.Ops[v].B == language.None
-}
-
-func (n *Node) descend(dst, x block, steps lanes.Row, draw int) {
-	costs := n.Costs
-	n.do(func() { costs.Descend(dst, x, steps, draw) })
 }

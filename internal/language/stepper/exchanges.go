@@ -33,6 +33,7 @@ func (l *layout) exchange(x language.Exchange) {
 	for j := range l.parts(language.Type{OnLinks: m.PerNeighbour}) {
 		m.Sent = append(m.Sent, l.join(j, m.SentRows))
 	}
+	m.Stays = !m.PerNeighbour && !slices.ContainsFunc(l.kept, func(kept block) bool { return sameBlock(kept, m.Sent[0]) })
 	if m.SentRows < m.Rows {
 		m.Expand = l.expander(l.pieces)
 	}

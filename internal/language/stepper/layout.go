@@ -177,12 +177,16 @@ func (l *layout) place(v language.Value) block {
 	}
 	l.lent[v] = true
 	rows := l.rowsOf(op.Type)
-	if spare := l.spare[rows]; len(spare) > 0 {
-		l.spare[rows] = spare[:len(spare)-1]
-		return spare[len(spare)-1]
+	for i, spare := range slices.Backward(l.spare[rows]) {
+		if m := l.message; m == nil || !m.Stays || !sameBlock(spare, m.Sent[0]) {
+			l.spare[rows] = slices.Delete(l.spare[rows], i, i+1)
+			return spare
+		}
 	}
 	return l.newBlock(rows)
 }
+
+func sameBlock(a, b block) bool { return len(a) > 0 && len(b) > 0 && &a[0] == &b[0] }
 
 // mayOverwrite reports whether an operation can write over a name's old value.
 func (l *layout) mayOverwrite(name int, v language.Value) bool {
@@ -208,7 +212,7 @@ func (l *layout) keepResults() {
 	var copies [][2]block
 	for name, result := range l.Results {
 		from := l.blocks[result]
-		if len(from) == 0 || &from[0] == &l.kept[name][0] {
+		if len(from) == 0 || sameBlock(from, l.kept[name]) {
 			continue
 		}
 		if l.Ops[result].Kind == language.Load {

@@ -15,6 +15,8 @@ type Message struct {
 	// Sent holds one block for all neighbours, or with PerNeighbour a block for each.
 	Sent         []lanes.Block
 	PerNeighbour bool
+	// Stays says that Sent keeps its values until the next message is sent, or the next round begins.
+	Stays bool
 	// Heard holds what each neighbour sent, as the faults and on_missing leave it.
 	// It is valid until the next exchange, and must not be changed.
 	Heard []lanes.Partial

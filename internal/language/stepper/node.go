@@ -28,9 +28,9 @@ type Costs interface {
 	// Own, in the lanes that have the point. Under mini-batches, each number of a draw has rows of its own in a round,
 	// apart from language.WholeCost.
 	Gradient(dst lanes.Block, whose int, at lanes.Partial, draw int)
-	// Descend sets dst = x - steps Gradient(x) for the node's own cost, if Descends says that this takes one pass.
+	// Descent returns the work of dst = x - steps Gradient(x) for the node's own cost, if Descends says that this takes one pass.
 	Descends() bool
-	Descend(dst, x lanes.Block, steps lanes.Row, draw int)
+	Descent(dst, x lanes.Block, steps lanes.Row, draw int) func()
 	// Sample draws the first row of such a mini-batch of the node's own.
 	Sample(features lanes.Block, targets lanes.Row, draw int)
 	// RowGradient sets dst to the estimate of the node's own gradient from one row, in the lanes that have the point.

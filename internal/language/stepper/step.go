@@ -55,7 +55,7 @@ func (l *layout) compute(v language.Value, j int) {
 		factors, values := lanes.Row(l.part(l.Ops[op.B].A, j)), l.part(l.Ops[op.B].B, j)
 		l.do(func() { lanes.SubtractProduct(dst, a, factors, values) })
 	case op.Kind == language.Gradient && op.B != language.None:
-		l.descend(dst, a, lanes.Row(b), op.Index)
+		l.do(l.Costs.Descent(dst, a, lanes.Row(b), op.Index))
 	case op.Kind == language.Gradient && l.Ops[op.A].Kind == language.Ask:
 		l.gradient(dst, &l.message.Heard[j], op.Index)
 	case op.Kind == language.Gradient:

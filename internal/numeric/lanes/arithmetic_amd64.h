@@ -148,6 +148,7 @@ TEXT NAME(·stampKernel, stampWide<>)(SB), NOSPLIT, $0-40
 	MOVQ         mask+8(FP), SI
 	VPBROADCASTQ now+16(FP), V2
 	VPBROADCASTQ oldest+24(FP), V3
+	VPBROADCASTQ allOn<>(SB), V4
 	MOVQ         n+32(FP), CX
 	XORQ         AX, AX
 
@@ -156,7 +157,7 @@ vector:
 	VMOVUPD (SI)(AX*8), V1
 	REPLACE_WHERE(V1, V2, V0)
 	VMOVUPD V0, (DI)(AX*8)
-	KEEP_UNLESS_BELOW(V3, V0, allOn<>(SB))
+	KEEP_UNLESS_BELOW(V3, V0, V4)
 	VORPD   V0, V1, V1
 	VMOVUPD V1, (SI)(AX*8)
 	NEXT(vector)

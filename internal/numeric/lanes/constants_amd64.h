@@ -1,16 +1,12 @@
 // The constants of the kernels.
 
-// CONSTANT defines a vector of either width with the same bits in each lane.
+// CONSTANT defines a vector of AVX2 with the same bits in each lane.
 #define CONSTANT(name, bits) \
 	DATA name+0(SB)/8, bits;  \
 	DATA name+8(SB)/8, bits;  \
 	DATA name+16(SB)/8, bits; \
 	DATA name+24(SB)/8, bits; \
-	DATA name+32(SB)/8, bits; \
-	DATA name+40(SB)/8, bits; \
-	DATA name+48(SB)/8, bits; \
-	DATA name+56(SB)/8, bits; \
-	GLOBL name(SB), RODATA|NOPTR, $64
+	GLOBL name(SB), RODATA|NOPTR, $32
 
 CONSTANT(integerOne<>, $1)
 CONSTANT(allOn<>, $-1)

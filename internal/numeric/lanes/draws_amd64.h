@@ -19,12 +19,12 @@
 #define UNIFORM(z) \
 	VPSRLQ $11, z, z; \
 	TO_FLOAT(z);      \
-	VMULPD twoMinus53<>(SB), z, z
+	TIMES twoMinus53<>(SB), z, z
 
 // HORNER sets sum = sum x + coefficient.
 #define HORNER(sum, x, coefficient) \
 	VMULPD x, sum, sum; \
-	VADDPD coefficient(SB), sum, sum
+	PLUS coefficient(SB), sum, sum
 
 // OFFSET fills a vector with what random.Key.At adds to a key for the child whose number is in AX.
 #define OFFSET(low, vector) \
@@ -35,15 +35,17 @@
 
 // HORNER_EITHER is HORNER with the coefficient of the sine or of the cosine, as CHOOSE has it.
 #define HORNER_EITHER(sum, x, ofSine, ofCosine) \
-	VMOVUPD ofCosine(SB), V14;    \
-	CHOOSE(ofSine(SB), V14, V14); \
+	VBROADCASTSD ofCosine(SB), V14;    \
+	CHOOSE_CONSTANT(ofSine(SB), V14, V14); \
 	VMULPD  x, sum, sum;          \
 	VADDPD  V14, sum, sum
 
-// The noise kernel has three arrays in its frame, each of const_mostNoiseAtOnce numbers.
-#define FIRST (R8)(AX*8)
-#define SECOND (8*const_mostNoiseAtOnce)(R8)(AX*8)
-#define THIRD (16*const_mostNoiseAtOnce)(R8)(AX*8)
+// The noise kernel has five arrays in its frame, each of const_mostNoiseAtOnce numbers. These are their vectors at position AX.
+#define RADIUS (R8)(AX*8)
+#define EXPONENT (8*const_mostNoiseAtOnce)(R8)(AX*8)
+#define QUOTIENT (16*const_mostNoiseAtOnce)(R8)(AX*8)
+#define ANGLE (24*const_mostNoiseAtOnce)(R8)(AX*8)
+#define OCTANT (32*const_mostNoiseAtOnce)(R8)(AX*8)
 
 #endif
 
@@ -77,13 +79,13 @@ TEXT NAME(·clearBelowKernel, ·clearBelowWideKernel)(SB), NOSPLIT, $0-48
 	XORQ         AX, AX
 
 vector:
-	VPADDQ   (SI)(AX*8), V2, V0
+	VPADDQ  (SI)(AX*8), V2, V0
 	FINALISE(V0)
-	VPADDQ   V3, V0, V0
+	VPADDQ  V3, V0, V0
 	FINALISE(V0)
-	VPSRLQ   $11, V0, V0
+	VPSRLQ  $11, V0, V0
 	KEEP_UNLESS_BELOW(V1, V0, (DI)(AX*8))
-	VMOVUPD  V0, (DI)(AX*8)
+	VMOVUPD V0, (DI)(AX*8)
 	NEXT(vector)
 	VZEROUPPER
 	RET
@@ -96,6 +98,7 @@ TEXT NAME(·stepChainsKernel, ·stepChainsWideKernel)(SB), NOSPLIT, $0-48
 	OFFSET(X2, V2)
 	VPBROADCASTQ ifOn+24(FP), V3
 	VPBROADCASTQ ifOff+32(FP), V4
+	VPBROADCASTQ allOn<>(SB), V6
 	MOVQ         n+40(FP), CX
 	XORQ         AX, AX
 
@@ -106,7 +109,7 @@ vector:
 	VMOVUPD (DI)(AX*8), V5
 	VMOVAPD V4, V1
 	REPLACE_WHERE(V5, V3, V1)
-	KEEP_UNLESS_BELOW(V1, V0, allOn<>(SB))
+	KEEP_UNLESS_BELOW(V1, V0, V6)
 	VMOVUPD V0, (DI)(AX*8)
 	NEXT(vector)
 	VZEROUPPER
@@ -118,8 +121,9 @@ vector:
 // rounded where math.Log and math.Cos round theirs, in the same order.
 //
 // Each operation waits for the one before it. So the work is cut into short loops, of which the processor
-// overlaps many turns. They pass their results on in the frame, where R8 is aligned. CX counts all the values.
-TEXT NAME(·addNoiseKernel, ·addNoiseWideKernel)(SB), 0, $6208-56
+// overlaps many turns. They pass their results on in the frame, which has 64 bytes to spare for aligning R8.
+// CX counts all the values.
+TEXT NAME(·addNoiseKernel, ·addNoiseWideKernel)(SB), 0, $10304-56
 	LEAQ  63(SP), R8
 	ANDQ  $-64, R8
 	MOVQ  keys+24(FP), SI
@@ -130,98 +134,102 @@ TEXT NAME(·addNoiseKernel, ·addNoiseWideKernel)(SB), 0, $6208-56
 	OFFSET(X1, V1)
 	XORQ  AX, AX
 
-	// FIRST = each value's key.
+	// RADIUS = each value's key.
 keysOfRow:
 	XORQ BX, BX
 
 key:
-	VPADDQ  (SI)(BX*8), V1, V0
+	VPADDQ       (SI)(BX*8), V1, V0
 	FINALISE(V0)
-	VMOVUPD V0, FIRST
-	ADDQ    $WIDTH, AX
-	ADDQ    $WIDTH, BX
-	CMPQ    BX, R9
-	JLT     key
-	VPADDQ  increment<>(SB), V1, V1
-	CMPQ    AX, CX
-	JLT     keysOfRow
-	VMOVUPD one<>(SB), V12
-	XORQ    AX, AX
+	VMOVUPD      V0, RADIUS
+	ADDQ         $WIDTH, AX
+	ADDQ         $WIDTH, BX
+	CMPQ         BX, R9
+	JLT          key
+	PLUS_INTEGER increment<>(SB), V1, V1
+	CMPQ         AX, CX
+	JLT          keysOfRow
+	VBROADCASTSD one<>(SB), V12
+	XORQ         AX, AX
 
-	// FIRST = 1 - u, which lies in (0, 1], and SECOND = 2 pi v.
+	// RADIUS = 1 - u, which lies in (0, 1], and ANGLE = 2 pi v.
 uniform:
-	VMOVUPD FIRST, V1
-	VPADDQ  increment<>(SB), V1, V0
-	VPADDQ  twoIncrements<>(SB), V1, V1
+	VMOVUPD      RADIUS, V1
+	PLUS_INTEGER increment<>(SB), V1, V0
+	PLUS_INTEGER twoIncrements<>(SB), V1, V1
 	FINALISE(V0)
 	FINALISE(V1)
 	UNIFORM(V0)
 	UNIFORM(V1)
-	VSUBPD  V0, V12, V0
-	VMULPD  twoPi<>(SB), V1, V1
-	VMOVUPD V0, FIRST
-	VMOVUPD V1, SECOND
+	VSUBPD       V0, V12, V0
+	TIMES        twoPi<>(SB), V1, V1
+	VMOVUPD      V0, RADIUS
+	VMOVUPD      V1, ANGLE
 	NEXT(uniform)
-	XORQ    AX, AX
+	XORQ         AX, AX
 
-	// With 1 - u = 2^k (1 + f), V2 = k and V0 = f.
-logarithm:
-	VMOVUPD FIRST, V0
+	// With 1 - u = 2^k (1 + f), EXPONENT = k, RADIUS = f and QUOTIENT = s = f / (2 + f).
+reduce:
+	VMOVUPD RADIUS, V0
 	SPLIT(V0, V2)
 	VSUBPD  V12, V0, V0
-
-	// V3 = s = f / (2 + f), and V4 = R, a polynomial in s^2 that is split by the parity of its powers.
-	VADDPD  two<>(SB), V0, V3
+	PLUS    two<>(SB), V0, V3
 	VDIVPD  V3, V0, V3
-	VMULPD  V3, V3, V4
-	VMULPD  V4, V4, V5
-	VMOVUPD log7<>(SB), V6
+	VMOVUPD V0, RADIUS
+	VMOVUPD V2, EXPONENT
+	VMOVUPD V3, QUOTIENT
+
+	// The angle is j pi/4 + z, where j is even. ANGLE = z, and OCTANT has j in its last bits.
+	VMOVUPD ANGLE, V1
+	TIMES   fourOverPi<>(SB), V1, V2
+	ROUND($1, V2) // down
+	TIMES   half<>(SB), V2, V2
+	ROUND($2, V2) // up
+	VADDPD  V2, V2, V2
+	TIMES   quarterPi1<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	TIMES   quarterPi2<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	TIMES   quarterPi3<>(SB), V2, V3
+	VSUBPD  V3, V1, V1
+	PLUS    two52<>(SB), V2, V2
+	VMOVUPD V1, ANGLE
+	VMOVUPD V2, OCTANT
+	NEXT(reduce)
+	XORQ    AX, AX
+
+	// V4 = R, a polynomial in s^2 that is split by the parity of its powers.
+logarithm:
+	VMOVUPD      QUOTIENT, V3
+	VMULPD       V3, V3, V4
+	VMULPD       V4, V4, V5
+	VBROADCASTSD log7<>(SB), V6
 	HORNER(V6, V5, log5<>)
 	HORNER(V6, V5, log3<>)
 	HORNER(V6, V5, log1<>)
-	VMULPD  V6, V4, V4
-	VMOVUPD log6<>(SB), V6
+	VMULPD       V6, V4, V4
+	VBROADCASTSD log6<>(SB), V6
 	HORNER(V6, V5, log4<>)
 	HORNER(V6, V5, log2<>)
-	VMULPD  V6, V5, V5
-	VADDPD  V5, V4, V4
+	VMULPD       V6, V5, V5
+	VADDPD       V5, V4, V4
 
-	// With h = f^2 / 2, the logarithm is k ln2High - ((h - (s (h + R) + k ln2Low)) - f). FIRST = -2 log.
-	VMULPD  half<>(SB), V0, V5
+	// With h = f^2 / 2, the logarithm is k ln2High - ((h - (s (h + R) + k ln2Low)) - f). RADIUS = -2 log.
+	VMOVUPD RADIUS, V0
+	VMOVUPD EXPONENT, V2
+	TIMES   half<>(SB), V0, V5
 	VMULPD  V0, V5, V5
 	VADDPD  V5, V4, V4
 	VMULPD  V4, V3, V3
-	VMULPD  ln2Low<>(SB), V2, V4
+	TIMES   ln2Low<>(SB), V2, V4
 	VADDPD  V4, V3, V3
 	VSUBPD  V3, V5, V5
 	VSUBPD  V0, V5, V5
-	VMULPD  ln2High<>(SB), V2, V2
+	TIMES   ln2High<>(SB), V2, V2
 	VSUBPD  V5, V2, V0
-	VMULPD  minusTwo<>(SB), V0, V0
-	VMOVUPD V0, FIRST
+	TIMES   minusTwo<>(SB), V0, V0
+	VMOVUPD V0, RADIUS
 	NEXT(logarithm)
-	XORQ    AX, AX
-
-	// The angle is j pi/4 + z, where j is even. SECOND = z, THIRD has j in its last bits, and FIRST its own root.
-octant:
-	VSQRTPD FIRST, V0
-	VMOVUPD V0, FIRST
-	VMOVUPD SECOND, V1
-	VMULPD  fourOverPi<>(SB), V1, V2
-	ROUND($1, V2) // down
-	VMULPD  half<>(SB), V2, V2
-	ROUND($2, V2) // up
-	VADDPD  V2, V2, V2
-	VMULPD  quarterPi1<>(SB), V2, V3
-	VSUBPD  V3, V1, V1
-	VMULPD  quarterPi2<>(SB), V2, V3
-	VSUBPD  V3, V1, V1
-	VMULPD  quarterPi3<>(SB), V2, V3
-	VSUBPD  V3, V1, V1
-	VADDPD  two52<>(SB), V2, V2
-	VMOVUPD V1, SECOND
-	VMOVUPD V2, THIRD
-	NEXT(octant)
 
 	MOVQ         values+0(FP), DI
 	MOVQ         stride+8(FP), R10
@@ -234,33 +242,34 @@ valuesOfRow:
 	// The cosine is cos z, -sin z, -cos z or sin z, as j mod 8 is 0, 2, 4 or 6.
 	// So bit 1 of j chooses the sine, and bits 1 and 2 each turn the sign, which V2 holds.
 value:
-	VMOVUPD THIRD, V2
-	VPSLLQ  $62, V2, V3
-	VPSLLQ  $61, V2, V2
+	VMOVUPD  OCTANT, V2
+	VPSLLQ   $62, V2, V3
+	VPSLLQ   $61, V2, V2
 	CHOOSE_BY_SIGN(V3)
-	VXORPD  V3, V2, V2
-	VANDPD  signBit<>(SB), V2, V2
+	VXORPD   V3, V2, V2
+	AND_WITH signBit<>(SB), V2, V2
 
 	// sin z = z + z z^2 P(z^2), and cos z = (1 - z^2 / 2) + z^2 z^2 Q(z^2). V1 = z and V3 = z^2.
-	VMOVUPD SECOND, V1
-	VMULPD  V1, V1, V3
-	VMOVUPD cos0<>(SB), V4
-	CHOOSE(sin0<>(SB), V4, V4)
+	VMOVUPD      ANGLE, V1
+	VMULPD       V1, V1, V3
+	VBROADCASTSD cos0<>(SB), V4
+	CHOOSE_CONSTANT(sin0<>(SB), V4, V4)
 	HORNER_EITHER(V4, V3, sin1<>, cos1<>)
 	HORNER_EITHER(V4, V3, sin2<>, cos2<>)
 	HORNER_EITHER(V4, V3, sin3<>, cos3<>)
 	HORNER_EITHER(V4, V3, sin4<>, cos4<>)
 	HORNER_EITHER(V4, V3, sin5<>, cos5<>)
 	CHOOSE(V1, V3, V5)
-	VMULPD  V3, V5, V5
-	VMULPD  V5, V4, V4
-	VMULPD  half<>(SB), V3, V6
-	VSUBPD  V6, V12, V6
+	VMULPD       V3, V5, V5
+	VMULPD       V5, V4, V4
+	TIMES        half<>(SB), V3, V6
+	VSUBPD       V6, V12, V6
 	CHOOSE(V1, V6, V6)
-	VADDPD  V6, V4, V4
-	VXORPD  V2, V4, V4
+	VADDPD       V6, V4, V4
+	VXORPD       V2, V4, V4
 
-	VMULPD  FIRST, V4, V0
+	VSQRTPD RADIUS, V0
+	VMULPD  V0, V4, V0
 	VMULPD  V13, V0, V0
 	VADDPD  (DI)(BX*8), V0, V0
 	VMOVUPD V0, (DI)(BX*8)

@@ -37,6 +37,13 @@
 	JEQ   2(PC);                   \
 	JMP   wide(SB)
 
+// These take a constant as their first operand. The linker does not align one for a wide load, so that is a broadcast.
+#define TIMES VMULPD
+#define PLUS VADDPD
+#define MINUS VSUBPD
+#define AND_WITH VANDPD
+#define PLUS_INTEGER VPADDQ
+
 // A tile is the vectors that a sum takes at once. IN_TILE applies a macro to each one's offset and registers.
 #define TILE 16
 #define IN_TILE(apply) apply(0, V0, V4, V10); apply(32, V1, V5, V11); apply(64, V2, V6, V12); apply(96, V3, V7, V13)
@@ -79,6 +86,7 @@
 // After CHOOSE_BY_SIGN, CHOOSE sets dst to one value in the lanes whose sign was set, and to another elsewhere.
 #define CHOOSE_BY_SIGN(z) VMOVAPD z, V15
 #define CHOOSE(ifSet, otherwise, dst) VBLENDVPD V15, ifSet, otherwise, dst
+#define CHOOSE_CONSTANT(ifSet, otherwise, dst) CHOOSE(ifSet, otherwise, dst)
 
 // REPLACE_WHERE gives dst a value in the lanes that a mask has on.
 #define REPLACE_WHERE(mask, value, dst) VBLENDVPD mask, value, dst, dst
@@ -159,6 +167,11 @@ column:
 #undef V15
 #undef NAME
 #undef WIDEN
+#undef TIMES
+#undef PLUS
+#undef MINUS
+#undef AND_WITH
+#undef PLUS_INTEGER
 #undef TILE
 #undef IN_TILE
 #undef MULTIPLY
@@ -167,6 +180,7 @@ column:
 #undef SPLIT
 #undef CHOOSE_BY_SIGN
 #undef CHOOSE
+#undef CHOOSE_CONSTANT
 #undef REPLACE_WHERE
 #undef KEEP_UNLESS_BELOW
 
@@ -192,23 +206,30 @@ column:
 #define NAME(narrow, wide) wide
 #define WIDEN(count, wide)
 
+#define TIMES VMULPD.BCST
+#define PLUS VADDPD.BCST
+#define MINUS VSUBPD.BCST
+#define AND_WITH VANDPD.BCST
+#define PLUS_INTEGER VPADDQ.BCST
+
 #define TILE 24
 #define IN_TILE(apply) apply(0, V0, V4, V10); apply(64, V1, V5, V11); apply(128, V2, V6, V12)
 
-#define MULTIPLY(z, low, high) VPMULLQ low(SB), z, z
+#define MULTIPLY(z, low, high) VPMULLQ.BCST low(SB), z, z
 #define TO_FLOAT(z) VCVTUQQ2PD z, z
 #define ROUND(mode, z) VRNDSCALEPD mode, z, z
 
 #define SPLIT(z, k) \
 	VGETEXPPD  z, k;                      \
 	VGETMANTPD $2, z, z;                  \
-	VCMPPD     $2, rootHalf<>(SB), z, K1; \
+	VCMPPD.BCST $2, rootHalf<>(SB), z, K1; \
 	VADDPD     z, z, K1, z;               \
 	KNOTB      K1, K1;                    \
-	VADDPD     one<>(SB), k, K1, k
+	VADDPD.BCST one<>(SB), k, K1, k
 
 #define CHOOSE_BY_SIGN(z) VPMOVQ2M z, K1
 #define CHOOSE(ifSet, otherwise, dst) VBLENDMPD ifSet, otherwise, K1, dst
+#define CHOOSE_CONSTANT(ifSet, otherwise, dst) VBLENDMPD.BCST ifSet, otherwise, K1, dst
 #define REPLACE_WHERE(mask, value, dst) VPTERNLOGQ $0xb8, value, mask, dst
 
 #define KEEP_UNLESS_BELOW(threshold, z, kept) \
