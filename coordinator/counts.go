@@ -39,6 +39,9 @@ func (n *nodeStates) store(snapshot msg.Snapshot, crashed down.Nodes) {
 		receiver.Dropped[j] += unheard - silent
 		n.stale = true
 	}
+	if n.replaced != nil {
+		n.replaced[k] = n.byNode[k]
+	}
 	n.byNode[k] = snapshot.Trials
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
+	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/node"
@@ -91,14 +92,17 @@ func (s *simulation) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
 	}
 	fresh := !s.seeded && !leg.EndsGuests
 	s.seeded = s.seeded || fresh
-	snapshots := make([][]msg.Snapshot, len(s.copies))
+	rooms, snapshots := s.rooms(leg)
 	errs := make([]error, len(s.copies))
 	parallel.For(len(s.copies), func(i int) {
 		c := &s.copies[i]
 		defer context.AfterFunc(ctx, c.memory.Abort)()
-		snapshots[i], errs[i] = c.memory.Run(s.order(c.shares, leg, fresh))
+		errs[i] = c.memory.RunInto(s.order(c.shares, leg, fresh), func(node, experiment int) []msg.State {
+			own := c.shares[experiment]
+			return own.of(rooms[own.experiment][node])
+		})
 	})
-	outcome := &msg.Outcome{Snapshots: s.join(snapshots)}
+	outcome := &msg.Outcome{Snapshots: snapshots}
 	for i := range s.copies {
 		outcome.Findings = append(outcome.Findings, s.copies[i].memory.Findings()...)
 	}
@@ -148,27 +152,19 @@ func (s *simulation) seeds(shares []share) []msg.Seed {
 	return seeds
 }
 
-// join turns each copy's snapshots into snapshots of whole experiments, in the cohort's numbering.
-func (s *simulation) join(byCopy [][]msg.Snapshot) []msg.Snapshot {
-	type place struct{ node, experiment int }
-	joined := make([]msg.Snapshot, 0, len(s.tracks)*s.tracks[0].plan.Graph.Len())
-	split := map[place][]msg.State{}
-	for c, snapshots := range byCopy {
-		for _, snapshot := range snapshots {
-			own := s.copies[c].shares[snapshot.Experiment]
-			snapshot.Experiment = own.experiment
-			trials := s.tracks[own.experiment].plan.Trials
-			if own.trials == trials {
-				joined = append(joined, snapshot)
-				continue
+// rooms returns the states for a leg to fill, by experiment and node, and the same as snapshots.
+func (s *simulation) rooms(leg msg.Leg) (byExperiment [][][]msg.State, snapshots []msg.Snapshot) {
+	nodes := s.tracks[0].plan.Graph.Len()
+	byExperiment = make([][][]msg.State, len(s.tracks))
+	snapshots = make([]msg.Snapshot, 0, nodes*len(leg.Experiments))
+	for _, i := range leg.Experiments {
+		byExperiment[i] = make([][]msg.State, nodes)
+		for k := range nodes {
+			if !down.Nodes(leg.Down).Has(k) {
+				byExperiment[i][k] = s.tracks[i].states.takeRoom(k)
+				snapshots = append(snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: byExperiment[i][k]})
 			}
-			at := place{snapshot.Node, own.experiment}
-			if split[at] == nil {
-				split[at] = make([]msg.State, trials)
-				joined = append(joined, msg.Snapshot{Node: at.node, Experiment: at.experiment, Trials: split[at]})
-			}
-			copy(own.of(split[at]), snapshot.Trials)
 		}
 	}
-	return joined
+	return byExperiment, snapshots
 }

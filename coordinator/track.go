@@ -124,6 +124,9 @@ func (t *track) conclude(stay bool) {
 		*t.saved = resumeState{} // it cannot be resumed
 		t.states.byNode = nil
 	}
+	if !t.running() {
+		t.states.replaced = nil
+	}
 }
 
 // endIfHopeless ends an experiment that more rounds would not help. A cap that the user

@@ -171,8 +171,7 @@ func (g *group) hear(round, slot int, part part, frames [][]float64) {
 			}
 		}
 		if g.inlets != nil {
-			passed := g.inlets[j].hear(round, slot, frame, up)
-			frame, up = passed.Values, passed.Present
+			frame, up = g.inlets[j].hear(round, slot, part.message, frame, up)
 		}
 		// Field by field, since a copy of the whole stalls the processor on the stores before it.
 		heard[j].Values = frame

@@ -17,6 +17,8 @@ type inlet struct {
 	// passes says which lanes' messages no fault removes in the exchange decided.
 	decided exchangeID
 	passes  lanes.Mask
+	// allPass says that no fault decides anything in that exchange, and distorts that some fault changes values.
+	allPass, distorts bool
 	// losses counts, by slot and lane, the messages that faults have removed since the group's lanes were brought up to date.
 	losses [][]int64
 
@@ -98,9 +100,15 @@ func (in *inlet) decide(round, slot int, m *stepper.Message) {
 		return
 	}
 	in.decided = id
-	copy(in.passes, in.group.allOn)
+	if !in.allPass {
+		copy(in.passes, in.group.allOn)
+	}
+	in.allPass = true
+	in.distorts = false
 	for i := range in.bundles {
 		b := &in.bundles[i]
+		in.allPass = in.allPass && !b.Decides(round)
+		in.distorts = in.distorts || b.Distorts(round)
 		b.lag, _ = b.Decide(round, m.Number, in.passes[b.from:b.to])
 	}
 	if in.participation != nil {
@@ -119,15 +127,17 @@ func (in *inlet) passesAny(round, slot int, m *stepper.Message) bool {
 	return gated || slices.Contains(in.passes, lanes.On)
 }
 
-// hear returns the values that the lanes use for the neighbour. sent is what it sent. That is nil if it is down,
+// hear returns the values for the neighbour, and the lanes that use them or nil for all. sent is what it sent. That is nil if it is down,
 // if no lane needed the frame, if that was late, or under a free clock if nothing has come in this leg.
 // up has the lanes in which it is not down and has something to say, or is nil for all.
-func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Partial {
-	m := in.group.steps.Messages[slot]
+func (in *inlet) hear(round, slot int, m *stepper.Message, sent lanes.Block, up lanes.Mask) (lanes.Block, lanes.Mask) {
 	in.decide(round, slot, m)
 	if up == nil && sent != nil && !m.Optional && in.memories == nil && in.participation == nil {
+		if in.allPass {
+			return in.distort(round, m, sent), nil
+		}
 		lanes.CountOff(in.losses[slot], in.passes)
-		return lanes.Partial{Values: in.distort(round, m, sent), Present: in.passes}
+		return in.distort(round, m, sent), in.passes
 	}
 	in.admit(slot, sent != nil, up)
 	if m.Optional && sent != nil {
@@ -144,7 +154,7 @@ func (in *inlet) hear(round, slot int, sent lanes.Block, up lanes.Mask) lanes.Pa
 		sent = in.recall(round, slot, sent)
 	}
 	in.participation.leaveOutUnheard(in.present, 0)
-	return lanes.Partial{Values: sent, Present: in.present}
+	return sent, in.present
 }
 
 // withoutHeld returns those of the lanes that hear has just given a value whose value is not a held one.
@@ -189,7 +199,7 @@ func (in *inlet) ownValues(m *stepper.Message) lanes.Block {
 
 // distort returns the values as noise and rounding leave them.
 func (in *inlet) distort(round int, m *stepper.Message, sent lanes.Block) lanes.Block {
-	if !slices.ContainsFunc(in.bundles, func(b laneBundle) bool { return b.Distorts(round) }) {
+	if !in.distorts {
 		return sent
 	}
 	values := in.ownValues(m)

@@ -23,6 +23,29 @@ type Memory struct {
 // Run carries out an order for all nodes, and returns their states at the end
 // of its leg. The first order must seed nodes 0 to N-1, in that order.
 func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
+	live, err := n.run(order)
+	var snapshots []msg.Snapshot
+	for _, c := range live {
+		snapshots = c.save(snapshots)
+	}
+	sortSnapshots(snapshots)
+	return snapshots, err
+}
+
+// RunInto is Run that overwrites the states which roomOf gives, one for each trial, and uses their storage again.
+// It is for diffnet's own packages.
+func (n *Memory) RunInto(order msg.Order, roomOf func(node, experiment int) []msg.State) error {
+	live, err := n.run(order)
+	for _, c := range live {
+		for _, g := range c.groups {
+			g.saveInto(func(m member) []msg.State { return roomOf(m.seed.Node, m.experiment) })
+		}
+	}
+	return err
+}
+
+// run returns the cores that have run, or none after an error.
+func (n *Memory) run(order msg.Order) ([]*core, error) {
 	if len(order.Seeds) > 0 {
 		if err := n.replaceCores(order.Seeds); err != nil {
 			return nil, err
@@ -57,15 +80,12 @@ func (n *Memory) Run(order msg.Order) ([]msg.Snapshot, error) {
 	} else {
 		n.wiring.round.runLeg(leg)
 	}
-	snapshots := make([]msg.Snapshot, 0, len(n.coreOf)*len(leg.Experiments))
 	for _, c := range live {
 		if err := cost.Err(c.costs); err != nil {
 			return nil, err
 		}
-		snapshots = c.save(snapshots)
 	}
-	sortSnapshots(snapshots)
-	return snapshots, nil
+	return live, nil
 }
 
 func (n *Memory) replaceCores(seeds []msg.Seed) error {

@@ -129,14 +129,17 @@ func (g *group) sumUp(m member, moments record.Moments) {
 	}
 }
 
-// handOver gives each lane's state its samples.
-func (s *samples) handOver(states []msg.State) {
-	for _, own := range s.byMember {
-		states[own.leading.first].Moments = own.moments.Numbers
-		for _, part := range []trialSamples{own.leading, own.others} {
-			for trial := range part.trials {
-				states[part.first+trial].Samples = take(&part.numbers, len(part.numbers)/(part.trials-trial))
-			}
-		}
+// handOver gives the states of the i-th member their samples.
+func (s *samples) handOver(i int, states []msg.State) {
+	own := &s.byMember[i]
+	states[0].Moments = own.moments.Numbers
+	own.leading.handOver(states)
+	own.others.handOver(states[own.leading.trials:])
+}
+
+func (t *trialSamples) handOver(states []msg.State) {
+	numbers, each := t.numbers, len(t.numbers)/max(t.trials, 1)
+	for trial := range t.trials {
+		states[trial].Samples = take(&numbers, each)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/diffnet/diffnet/msg"
 )
 
-// This file turns a group's lanes into the states that checkpoints hold, and back.
+// This file says what a lane's state holds, and loads it from one that was saved.
 
 // bringUpToDate adds to each lane what the group has counted for all of them.
 func (g *group) bringUpToDate() {
@@ -95,75 +95,7 @@ func (g *group) eachOwnBlock(values []float64, visit func(block lanes.Block, vec
 	}
 }
 
-// save appends a snapshot for each member.
-func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
-	g.bringUpToDate()
-	m, ownRows := len(g.w)/g.lanes, g.ownRows()
-	allNumbers, allVectors := g.lanes*(ownRows+m+1), 0
-	for _, member := range g.members {
-		numbers, vectors := g.historySize(member.first)
-		allNumbers += member.Trials * numbers
-		allVectors += member.Trials * vectors
-	}
-	// All lanes' states share a few allocations, since a leg may be only a few rounds long.
-	states, numbers, stamps := make([]msg.State, g.lanes), make([]float64, allNumbers), make([]int, allVectors)
-	g.samples.handOver(states)
-	var counts []int64
-	gradients := slices.Clone(g.costs.counts.totals)
-	if g.inlets != nil || slices.ContainsFunc(g.dropped, func(count int64) bool { return count != 0 }) {
-		counts = make([]int64, len(g.dropped)+2*len(g.late))
-	}
-	for _, member := range g.members {
-		held, vectors := g.historySize(member.first)
-		for lane := member.first; lane < member.end(); lane++ {
-			state := &states[lane]
-			state.Round = g.rounds[lane]
-			state.Sent = g.sent[lane]
-			state.Values = take(&numbers, ownRows+held)[:ownRows]
-			g.eachOwnBlock(state.Values, func(block lanes.Block, vector []float64) { block.Get(vector, lane, g.lanes) })
-			state.Sum = take(&numbers, m+1)
-			g.sums.Get(state.Sum[:m], lane, g.lanes)
-			state.Sum[m] = g.squares[lane]
-			if counts != nil {
-				state.Dropped = g.countsOf(lane, g.dropped, take(&counts, g.degree))
-			}
-			if g.participation != nil {
-				state.Unsent = g.countsOf(lane, g.participation.unsent, take(&counts, g.degree))
-				state.Late = g.countsOf(lane, g.late, take(&counts, g.degree))
-			}
-			state.Evaluated = gradients[lane]
-			state.Withheld = g.gates.of(lane)
-			if vectors > 0 {
-				state.Stamps = take(&stamps, vectors)[:0]
-				g.histories(lane, func(h laneHistory, _ int, _ bool) { h.save(state) })
-			}
-		}
-		dst = append(dst, msg.Snapshot{Node: member.seed.Node, Experiment: member.experiment, Trials: states[member.first:member.end():member.end()]})
-	}
-	return dst
-}
-
-// take cuts n entries off the front of a pool.
-func take[T any](pool *[]T, n int) []T {
-	taken := (*pool)[:n:n]
-	*pool = (*pool)[n:]
-	return taken
-}
-
-// countsOf fills in and returns a lane's entry of some totals for each neighbour, or returns nil if all are zero.
-func (g *group) countsOf(lane int, totals, counts []int64) []int64 {
-	var total int64
-	for j := range counts {
-		counts[j] = totals[j*g.lanes+lane]
-		total += counts[j]
-	}
-	if total == 0 {
-		return nil
-	}
-	return counts
-}
-
-// setCounts is the inverse of countsOf.
+// setCounts is the inverse of saver.countsOf.
 func (g *group) setCounts(lane int, totals, counts []int64) {
 	for j := range g.degree {
 		totals[j*g.lanes+lane] = 0
@@ -197,7 +129,7 @@ func (g *group) load(parked map[*recipe][]msg.State) error {
 
 var errState = errors.New("the saved state does not fit the experiment")
 
-// loadLane is the inverse of save, for one lane. The zero State is the one before round 1.
+// loadLane is the inverse of saver.saveLane, for one lane. The zero State is the one before round 1.
 func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.sizeHistories(owner, lane, len(state.Stamps))
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()

@@ -43,6 +43,8 @@ type Bundle struct {
 	active      []effect
 	few         [2]effect
 	from, until int
+	// decides and distorts say whether any of them has that part.
+	decides, distorts bool
 	// current is here so that Decide does not allocate.
 	current message
 
@@ -109,7 +111,14 @@ func (b *Bundle) Decide(round, exchange int, arrives []uint64) (lag int, wait ti
 
 // Distorts reports whether Distort can change any value in a round.
 func (b *Bundle) Distorts(round int) bool {
-	return slices.ContainsFunc(b.activeIn(round), func(e effect) bool { return e.distort != nil })
+	b.activeIn(round)
+	return b.distorts
+}
+
+// Decides reports whether Decide can do anything in a round. It is for diffnet's own packages.
+func (b *Bundle) Decides(round int) bool {
+	b.activeIn(round)
+	return b.decides
 }
 
 // Distort changes a message's values in place, to those that its receiver gets.
@@ -144,4 +153,6 @@ func (b *Bundle) moveTo(round int) {
 		b.active = append(b.active, b.effects[i])
 		b.until = min(b.until, b.faults[i].end())
 	}
+	b.decides = slices.ContainsFunc(b.active, func(e effect) bool { return e.decide != nil })
+	b.distorts = slices.ContainsFunc(b.active, func(e effect) bool { return e.distort != nil })
 }

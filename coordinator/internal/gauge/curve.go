@@ -80,11 +80,17 @@ func (g *Gauge) costed(rounds, wanted []int) []bool {
 
 // narrow returns the lanes of some rounds, from a block that has one for each of more.
 func narrow(block lanes.Block, rounds, kept []int) lanes.Block {
+	if len(kept) == len(rounds) {
+		return block
+	}
 	narrowed := make(lanes.Block, 0, len(block)/len(rounds)*len(kept))
-	for row := range slices.Chunk(block, len(rounds)) {
+	for ; len(block) > 0; block = block[len(rounds):] {
+		lane := 0
 		for _, round := range kept {
-			lane, _ := slices.BinarySearch(rounds, round)
-			narrowed = append(narrowed, row[lane])
+			for rounds[lane] < round {
+				lane++
+			}
+			narrowed = append(narrowed, block[lane])
 		}
 	}
 	return narrowed

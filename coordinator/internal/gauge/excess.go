@@ -82,22 +82,18 @@ func (x *excessCost) value(w []float64) float64 {
 	return sum
 }
 
-// set gives each lane of dst the excess cost of its estimate w, whose error is e, or NaN unless it is wanted.
-func (x *excessCost) set(dst, w, e lanes.Block, wanted []bool, scratch lanes.Block) {
-	count := len(dst)
-	if x.cheap() {
-		x.setByHessian(dst, e.Span(0, count, count), scratch.Span(0, count, count))
-		return
-	}
+// setWanted gives each lane of dst the excess cost of its estimate w, whose error is e, or NaN unless
+// it is wanted. The lanes go through the entries of wanted again and again.
+func (x *excessCost) setWanted(dst lanes.Block, w, e lanes.Span, wanted []bool, scratch lanes.Block) {
+	point := scratch[:len(x.zeros)]
 	for lane := range dst {
 		switch {
-		case !wanted[lane]:
+		case !wanted[lane%len(wanted)]:
 			dst[lane] = math.NaN()
 		case x.halfHessian != nil:
-			x.setByHessian(dst[lane:lane+1], e.Span(lane, lane+1, count), scratch.Span(lane, lane+1, count))
+			x.setByHessian(dst[lane:lane+1], lanes.Block(e.Values).Span(lane, lane+1, e.Stride), point.Span(0, 1, 1))
 		default:
-			point := scratch[:len(x.zeros)]
-			w.Get(point, lane, count)
+			lanes.Block(w.Values).Get(point, lane, w.Stride)
 			dst[lane] = x.value(point) - x.least
 			if math.Abs(dst[lane]) <= 1e-14*math.Abs(x.least) { // only rounding is left
 				dst[lane] = 0

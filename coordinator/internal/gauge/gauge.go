@@ -62,6 +62,11 @@ func newScored(size int) scored {
 	return scored{make(lanes.Block, size), make(lanes.Block, size), make(lanes.Block, size)}
 }
 
+// row returns the i-th, where each has so many rounds.
+func (s scored) row(i, rounds int) scored {
+	return scored{s.msd[i*rounds:][:rounds], s.excess[i*rounds:][:rounds], s.disagreement[i*rounds:][:rounds]}
+}
+
 // optima returns each trial's optimum, with a lane for each of some rounds.
 func (g *Gauge) optima(rounds []int) []lanes.Block {
 	still := make(lanes.Block, len(g.optimum)*len(rounds))
@@ -83,43 +88,6 @@ func (g *Gauge) optima(rounds []int) []lanes.Block {
 	return all
 }
 
-// trialScorer works through the nodes of one trial after another.
-type trialScorer struct {
-	samples
-	gauge *Gauge
-	// costed says in which rounds to work out the excess cost.
-	costed []bool
-	// own holds the scores of the node in hand.
-	own                                   scored
-	minusMean, minusOptimum, gap, scratch lanes.Block
-}
-
-func (g *Gauge) newScorer(s samples, costed []bool) *trialScorer {
-	block := func() lanes.Block { return make(lanes.Block, len(g.optimum)*len(s.rounds)) }
-	return &trialScorer{s, g, costed, newScored(len(s.rounds)), block(), block(), block(), block()}
-}
-
-// score calls use with the scores of each running node.
-func (s *trialScorer) score(trial int, optimum lanes.Block, use func(i int, own scored)) {
-	rounds := len(s.rounds)
-	gap := s.gap.Span(0, rounds, rounds)
-	lanes.Scale(s.minusOptimum, -1, optimum)
-	clear(s.minusMean)
-	for i := range s.nodes {
-		lanes.AddScaled(s.minusMean, -1/float64(s.nodes), s.of(i, trial))
-	}
-	for i := range s.nodes {
-		w := s.of(i, trial)
-		lanes.Add(s.gap, w, s.minusMean)
-		lanes.Dot(lanes.Row(s.own.disagreement), gap, gap)
-		lanes.Add(s.gap, w, s.minusOptimum)
-		s.gauge.excess.set(s.own.excess, w, s.gap, s.costed, s.scratch)
-		s.gauge.moveToReference(s.gap, w, s.points, i)
-		lanes.Dot(lanes.Row(s.own.msd), gap, gap)
-		use(i, s.own)
-	}
-}
-
 // network returns the mean of the nodes' scores. It also passes each node's to use, unless that is nil.
 func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func(i, trial int, own scored)) scored {
 	const trialsTogether = 8
@@ -127,19 +95,29 @@ func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func
 	all := newScored(s.trials * rounds)
 	parallel.For((s.trials+trialsTogether-1)/trialsTogether, func(part int) {
 		scorer := g.newScorer(s, costed)
+		defer scorer.release()
 		for trial := part * trialsTogether; trial < min((part+1)*trialsTogether, s.trials); trial++ {
-			row := func(block lanes.Block) lanes.Block { return block[trial*rounds:][:rounds] }
-			scorer.score(trial, optima[trial], func(i int, own scored) {
-				lanes.AddScaled(row(all.msd), share, own.msd)
-				lanes.AddScaled(row(all.excess), share, own.excess)
-				lanes.AddScaled(row(all.disagreement), share, own.disagreement)
-				if use != nil {
-					use(i, trial, own)
+			mean := all.row(trial, rounds)
+			scorer.score(trial, optima[trial], func(first, nodes int) {
+				addRows(mean.msd, share, scorer.own.msd[:nodes*rounds])
+				addRows(mean.excess, share, scorer.own.excess[:nodes*rounds])
+				addRows(mean.disagreement, share, scorer.own.disagreement[:nodes*rounds])
+				for i := 0; use != nil && i < nodes; i++ {
+					use(first+i, trial, scorer.own.row(i, rounds))
 				}
 			})
 		}
 	})
 	return all
+}
+
+// addRows adds a multiple of each row of a block to a sum, in order.
+func addRows(sum lanes.Block, factor float64, rows lanes.Block) {
+	for ; len(rows) > 0; rows = rows[len(sum):] {
+		for r, x := range rows[:len(sum)] {
+			sum[r] += float64(factor * x)
+		}
+	}
 }
 
 // bias returns, for each round, the square-norm of the error of the trials' mean, given the network's scores.
@@ -163,7 +141,7 @@ func (g *Gauge) bias(s samples, optima []lanes.Block, network scored) lanes.Bloc
 		}
 		copy(gap, mean)
 		lanes.AddScaled(gap, -1, optimum)
-		g.moveToReference(gap, mean, s.points, i)
+		g.moveToReference(gap.Span(0, rounds, rounds), mean.Span(0, rounds, rounds), s.points, i)
 		lanes.Dot(lanes.Row(square), gap.Span(0, rounds, rounds), gap.Span(0, rounds, rounds))
 		lanes.Add(sums, sums, square)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -40,7 +41,7 @@ func (g *Gauge) sumUp(nodes [][]record.Moments, points [][]float64, round int) (
 			means, products := part.At(round)
 			floats.SubTo(e, means, g.optimum)
 			copy(off, e)
-			g.moveToReference(off, means, points, node)
+			g.moveToReference(lanes.Block(off).Span(0, 1, 1), lanes.Block(means).Span(0, 1, 1), points, node)
 			floats.AddScaled(meanError, part.Trials()/float64(g.trials), off)
 			pair := 0
 			for i, j := range part.Pairs {

@@ -36,16 +36,18 @@ func (g *Gauge) counted(nodes Nodes) (states [][]msg.State, points [][]float64) 
 }
 
 // moveToReference turns gap, the errors from the optimum of the i-th node's estimates w, into those from its reference.
-func (g *Gauge) moveToReference(gap, w lanes.Block, points [][]float64, i int) {
+func (g *Gauge) moveToReference(gap, w lanes.Span, points [][]float64, i int) {
 	if points == nil {
 		return
 	}
-	rounds := len(gap) / len(g.optimum)
-	for at := range gap {
-		if point := points[i][at/rounds]; g.drift == nil { // costs that have no optimum may still have a reference
-			gap[at] = w[at] - point
-		} else { // the reference drifts as the optimum does
-			gap[at] -= point - g.optimum[at/rounds]
+	for coordinate, point := range points[i] {
+		errors := gap.Row(coordinate)
+		for r, estimate := range w.Row(coordinate) {
+			if g.drift == nil { // costs that have no optimum may still have a reference
+				errors[r] = estimate - point
+			} else { // the reference drifts as the optimum does
+				errors[r] -= point - g.optimum[coordinate]
+			}
 		}
 	}
 }
