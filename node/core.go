@@ -15,6 +15,7 @@ import (
 	"sort"
 
 	"github.com/diffnet/diffnet/internal/network/down"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -34,6 +35,7 @@ type core struct {
 	seeds   []msg.Seed
 	recipes [][]*recipe
 	costs   []cost.Cost
+	scratch *lanes.Scratch
 	leg     msg.Leg
 	// running holds the leg's experiments at the nodes that are not down, node by node.
 	// Unless it is empty, it equals grouped.
@@ -43,8 +45,8 @@ type core struct {
 	parked map[*recipe][]msg.State
 }
 
-func newCore(seeds []msg.Seed, newCost costMaker) (*core, error) {
-	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}}
+func newCore(seeds []msg.Seed, newCost costMaker, scratch *lanes.Scratch) (*core, error) {
+	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}, scratch: scratch}
 	for i := range seeds {
 		if err := c.addNode(&seeds[i], newCost); err != nil {
 			return nil, err
@@ -171,7 +173,7 @@ func (c *core) regroup() error {
 		members[i] = append(members[i], r)
 	}
 	for _, recipes := range members {
-		g, err := newGroup(recipes)
+		g, err := newGroup(recipes, c.scratch)
 		if err != nil {
 			return err
 		}

@@ -18,7 +18,6 @@ type groupCosts struct {
 	held []heldCost
 	// point and gradient hold one lane's vectors.
 	point, gradient []float64
-	scratch         lanes.Scratch
 	// solvers has an entry for each member, once one is needed.
 	solvers []*proximal.Solver
 	// offsets holds how far each lane's model has drifted, and moved a point less that. Both are nil if no model drifts.
@@ -216,9 +215,9 @@ func (c *groupCosts) takeTogether(span *costSpan, dst, at lanes.Block) {
 		return lanes.Span{Values: block[span.from:], Rows: len(c.point), Lanes: span.to - span.from, Stride: c.group.lanes}
 	}
 	if span.batch == 0 {
-		span.together.Gradients(of(dst), of(at), &c.scratch)
+		span.together.Gradients(of(dst), of(at), c.group.scratch)
 	} else {
-		span.sampledTogether.BatchGradients(of(dst), of(at), span.batch, span.keys, &c.scratch)
+		span.sampledTogether.BatchGradients(of(dst), of(at), span.batch, span.keys, c.group.scratch)
 	}
 }
 

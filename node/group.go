@@ -52,6 +52,8 @@ type group struct {
 	// expanded has room for each neighbour's compressed message.
 	expanded []lanes.Block
 	samples  samples
+	// scratch is shared by the groups that take turns in one goroutine, so that it stays in the cache.
+	scratch *lanes.Scratch
 	// gates is nil unless some message has any.
 	gates *gateCounts
 }
@@ -64,8 +66,8 @@ type member struct {
 
 func (m member) end() int { return m.first + m.Trials }
 
-func newGroup(recipes []*recipe) (*group, error) {
-	g := &group{degree: len(recipes[0].seed.Neighbours)}
+func newGroup(recipes []*recipe, scratch *lanes.Scratch) (*group, error) {
+	g := &group{degree: len(recipes[0].seed.Neighbours), scratch: scratch}
 	for _, r := range recipes {
 		g.members = append(g.members, member{r, g.lanes})
 		g.lanes += r.Trials

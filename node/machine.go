@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/network/down"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -73,7 +74,7 @@ type clock interface {
 }
 
 func newMachine(seed msg.Seed, session uint64, send outlet, newCost costMaker, space *workspace) (*machine, error) {
-	c, err := newCore([]msg.Seed{seed}, newCost)
+	c, err := newCore([]msg.Seed{seed}, newCost, &lanes.Scratch{})
 	if err != nil {
 		return nil, err
 	}

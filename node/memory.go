@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
@@ -91,9 +92,9 @@ func (n *Memory) run(order msg.Order) ([]*core, error) {
 func (n *Memory) replaceCores(seeds []msg.Seed) error {
 	n.cores, n.wiring = nil, nil
 	n.coreOf = make([]*core, len(seeds))
-	newCost := costsSharedByAddress()
+	newCost, scratch := costsSharedByAddress(), &lanes.Scratch{}
 	for _, together := range stack(seeds) {
-		c, err := newCore(together, newCost)
+		c, err := newCore(together, newCost, scratch)
 		if err != nil {
 			return err
 		}

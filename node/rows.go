@@ -11,7 +11,7 @@ func (c *groupCosts) Sample(features lanes.Block, targets lanes.Row, draw int) {
 		span := &spans[i]
 		span.drawKeys(g, draw)
 		own := features.Span(span.from, span.to, g.lanes)
-		span.cost.(lanes.RowCost).DrawSamples(own, targets[span.from:span.to], span.keys, &c.scratch)
+		span.cost.(lanes.RowCost).DrawSamples(own, targets[span.from:span.to], span.keys, c.group.scratch)
 	}
 	if c.offsets != nil {
 		ofDrift := c.moved[:g.lanes]

@@ -2,6 +2,7 @@ package node
 
 import (
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,58 +16,85 @@ type samples struct {
 	leg msg.Leg
 	// taken counts the leg's sampled rounds that have passed, and takenInFull those of them that are full.
 	taken, takenInFull int
-	// numbers holds all that is kept. byMember has each one's part of it.
-	numbers  []float64
-	byMember []memberSamples
-	// gaps is working space.
-	gaps lanes.Block
+	// numbers holds all that is kept. spans has the part of all lanes in order, and moments that of each member that is abridged.
+	numbers []float64
+	spans   []sampleSpan
+	moments []memberMoments
+	// byLane says that the spans have been put in the order in which states report them.
+	byLane bool
 }
 
-// memberSamples holds a block for each sampled round with the lanes of the leading trials,
-// and one for each full round with those of the others.
-type memberSamples struct {
-	leading, others trialSamples
-	// moments has no numbers unless the experiment is abridged.
+// sampleSpan holds the samples of the lanes from <= t < to. They come as a block for each round,
+// since to write each lane's apart would touch much more of the cache than a round does.
+type sampleSpan struct {
+	from, to int
+	// onlyInFull says that these lanes are not among the leading trials.
+	onlyInFull bool
+	numbers    []float64
+}
+
+type memberMoments struct {
+	member
 	moments record.Moments
-}
-
-// trialSamples holds the samples of one trial after another, as a state reports them.
-type trialSamples struct {
-	// first is the first trial's lane.
-	first, trials, rounds int
-	numbers               []float64
 }
 
 // beginSamples makes room for a leg's samples. Those of the last leg are overwritten.
 func (g *group) beginSamples(leg msg.Leg) {
 	s, m := &g.samples, len(g.w)/g.lanes
+	if s.spans == nil {
+		s.layOut(g.members, m)
+	}
 	s.leg = leg
 	s.taken, s.takenInFull = 0, 0
+	s.byLane = false
 	g.awaitNextSample()
-	s.byMember = s.byMember[:0]
-	size := 0
-	for _, member := range g.members {
-		own := memberSamples{leading: trialSamples{first: member.first, trials: member.Trials, rounds: len(leg.Sampled)}, moments: record.Moments{Dimension: m}}
-		if member.Abridged {
-			own.leading.trials = min(max(record.LeadingTrials-member.FirstTrial, 0), member.Trials)
-			own.others = trialSamples{first: member.first + own.leading.trials, trials: member.Trials - own.leading.trials, rounds: len(leg.Full)}
-			size += 1 + len(leg.Sampled)*own.moments.PerRound()
-		}
-		size += m * (own.leading.trials*own.leading.rounds + own.others.trials*own.others.rounds)
-		s.byMember = append(s.byMember, own)
+	ofMoments := 1 + len(leg.Sampled)*record.Moments{Dimension: m}.PerRound()
+	size := len(s.moments) * ofMoments
+	for i := range s.spans {
+		size += m * s.vectorsOf(&s.spans[i])
 	}
 	s.numbers = slices.Grow(s.numbers[:0], size)
-	pool := s.numbers[:size]
-	for i, member := range g.members {
-		own := &s.byMember[i]
-		own.leading.numbers = take(&pool, m*own.leading.trials*own.leading.rounds)
-		own.others.numbers = take(&pool, m*own.others.trials*own.others.rounds)
-		if member.Abridged {
-			own.moments.Numbers = take(&pool, 1+len(leg.Sampled)*own.moments.PerRound())
-			own.moments.Numbers[0] = float64(member.Trials)
-		}
+	free := s.numbers[:size]
+	for i := range s.spans {
+		s.spans[i].numbers = take(&free, m*s.vectorsOf(&s.spans[i]))
+	}
+	for i := range s.moments {
+		own := &s.moments[i]
+		own.moments.Numbers = take(&free, ofMoments)
+		own.moments.Numbers[0] = float64(own.Trials)
 	}
 }
+
+func (s *samples) layOut(members []member, dimension int) {
+	for _, m := range members {
+		leading := m.Trials
+		if m.Abridged {
+			leading = min(max(record.LeadingTrials-m.FirstTrial, 0), m.Trials)
+			s.moments = append(s.moments, memberMoments{m, record.Moments{Dimension: dimension}})
+		}
+		s.addLanes(sampleSpan{from: m.first, to: m.first + leading})
+		s.addLanes(sampleSpan{from: m.first + leading, to: m.end(), onlyInFull: true})
+	}
+}
+
+func (s *samples) addLanes(next sampleSpan) {
+	switch last := len(s.spans) - 1; {
+	case next.from == next.to:
+	case last >= 0 && s.spans[last].onlyInFull == next.onlyInFull:
+		s.spans[last].to = next.to
+	default:
+		s.spans = append(s.spans, next)
+	}
+}
+
+func (s *samples) roundsOf(span *sampleSpan) int {
+	if span.onlyInFull {
+		return len(s.leg.Full)
+	}
+	return len(s.leg.Sampled)
+}
+
+func (s *samples) vectorsOf(span *sampleSpan) int { return (span.to - span.from) * s.roundsOf(span) }
 
 // awaitNextSample sets the round in which to call sample.
 func (g *group) awaitNextSample() {
@@ -80,15 +108,15 @@ func (g *group) awaitNextSample() {
 func (g *group) sample(round int) {
 	s := &g.samples
 	full := s.takenInFull < len(s.leg.Full) && s.leg.Full[s.takenInFull] == round
-	for i := range s.byMember {
-		own := &s.byMember[i]
-		own.leading.keep(s.taken, g.w, g.lanes)
-		if full {
-			own.others.keep(s.takenInFull, g.w, g.lanes)
+	for i := range s.spans {
+		if span := &s.spans[i]; !span.onlyInFull {
+			span.keep(s.taken, g.w, g.lanes)
+		} else if full {
+			span.keep(s.takenInFull, g.w, g.lanes)
 		}
-		if own.moments.Numbers != nil {
-			g.sumUp(g.members[i], own.moments)
-		}
+	}
+	for i := range s.moments {
+		g.sumUp(s.moments[i].member, s.moments[i].moments)
 	}
 	s.taken++
 	g.awaitNextSample()
@@ -98,48 +126,66 @@ func (g *group) sample(round int) {
 }
 
 // keep sets the samples of one of the rounds, from a block of that many lanes.
-func (t *trialSamples) keep(round int, w lanes.Block, laneCount int) {
-	at := round
-	for lane := t.first; lane < t.first+t.trials; lane++ {
-		for i := lane; i < len(w); i += laneCount {
-			t.numbers[at] = w[i]
-			at += t.rounds
-		}
+func (s *sampleSpan) keep(round int, w lanes.Block, laneCount int) {
+	if s.to-s.from == laneCount {
+		copy(s.numbers[round*len(w):], w)
+		return
+	}
+	at := round * (s.to - s.from) * (len(w) / laneCount)
+	for row := 0; row < len(w); row += laneCount {
+		at += copy(s.numbers[at:], w[row+s.from:row+s.to])
 	}
 }
 
 // sumUp sets a member's moments in the round in hand. They are those of the estimates less any drift of the model.
 func (g *group) sumUp(m member, moments record.Moments) {
-	s := &g.samples
-	means, products := moments.At(s.taken)
-	s.gaps = slices.Grow(s.gaps[:0], len(means)*m.Trials)[:len(means)*m.Trials]
+	means, products := moments.At(g.samples.taken)
+	all := g.scratch.Numbers(len(means) * m.Trials)
 	for i := range means {
-		gaps := s.gaps.Row(i, m.Trials)
+		gaps := lanes.Block(all.Row(i, m.Trials))
 		copy(gaps, g.w.Row(i, g.lanes)[m.first:])
 		if m.drift != nil {
-			lanes.AddScaled(lanes.Block(gaps), -1, lanes.Block(g.costs.offsets.Row(i, g.lanes)[m.first:]))
+			lanes.AddScaled(gaps, -1, lanes.Block(g.costs.offsets.Row(i, g.lanes)[m.first:]))
 		}
 		means[i] = floats.Sum(gaps) / float64(m.Trials)
-		floats.AddConst(-means[i], gaps)
+		lanes.Shift(gaps, -means[i])
 	}
 	pair := 0
 	for i, j := range moments.Pairs {
-		products[pair] = floats.Dot(s.gaps.Row(i, m.Trials), s.gaps.Row(j, m.Trials))
+		products[pair] = floats.Dot(all.Row(i, m.Trials), all.Row(j, m.Trials))
 		pair++
 	}
 }
 
-// handOver gives the states of the i-th member their samples.
-func (s *samples) handOver(i int, states []msg.State) {
-	own := &s.byMember[i]
-	states[0].Moments = own.moments.Numbers
-	own.leading.handOver(states)
-	own.others.handOver(states[own.leading.trials:])
+// sortSamples puts each lane's together: its first coordinate in every round, then its second, and so on.
+func (g *group) sortSamples() {
+	s := &g.samples
+	for i := 0; i < len(s.spans) && !s.byLane; i++ {
+		span := &s.spans[i]
+		width, rounds, m := span.to-span.from, s.roundsOf(span), len(g.w)/g.lanes
+		byRound := g.scratch.Numbers(len(span.numbers))
+		copy(byRound, span.numbers)
+		for row := 0; row < m && rounds > 0; row++ {
+			for t := range width {
+				byRound.Get(span.numbers[(t*m+row)*rounds:][:rounds], row*width+t, m*width)
+			}
+		}
+	}
+	s.byLane = true
 }
 
-func (t *trialSamples) handOver(states []msg.State) {
-	numbers, each := t.numbers, len(t.numbers)/max(t.trials, 1)
-	for trial := range t.trials {
-		states[trial].Samples = take(&numbers, each)
+// handOver gives a member's states their samples, which must have been sorted.
+func (s *samples) handOver(m member, dimension int, states []msg.State) {
+	if m.Abridged {
+		i := sort.Search(len(s.moments), func(i int) bool { return s.moments[i].first >= m.first })
+		states[0].Moments = s.moments[i].moments.Numbers
+	}
+	i := sort.Search(len(s.spans), func(i int) bool { return s.spans[i].to > m.first })
+	for trial := range states {
+		if m.first+trial == s.spans[i].to {
+			i++
+		}
+		each := dimension * s.roundsOf(&s.spans[i])
+		states[trial].Samples = s.spans[i].numbers[(m.first+trial-s.spans[i].from)*each:][:each:each]
 	}
 }

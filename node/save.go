@@ -22,13 +22,14 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 func (g *group) saveInto(roomOf func(member) []msg.State) {
 	g.bringUpToDate()
 	s := saver{group: g, dimension: len(g.w) / g.lanes, ownRows: g.ownRows()}
-	for i, m := range g.members {
+	g.sortSamples()
+	for _, m := range g.members {
 		s.begin(m)
 		states := roomOf(m)
 		for trial := range states {
 			s.saveLane(&states[trial], m.first+trial)
 		}
-		g.samples.handOver(i, states)
+		g.samples.handOver(m, s.dimension, states)
 	}
 }
 

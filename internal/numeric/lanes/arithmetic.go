@@ -28,6 +28,17 @@ func Scale(dst Block, factor float64, a Block) {
 	}
 }
 
+// Shift adds a number to every value.
+func Shift(values Block, by float64) {
+	done := vectorPart(len(values))
+	if done > 0 {
+		shiftKernel(&values[0], by, done)
+	}
+	for i := done; i < len(values); i++ {
+		values[i] += by
+	}
+}
+
 // AddScaled adds factor a to dst.
 func AddScaled(dst Block, factor float64, a Block) {
 	a = a[:len(dst)]

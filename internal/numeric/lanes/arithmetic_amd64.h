@@ -73,6 +73,21 @@ vector:
 	VZEROUPPER
 	RET
 
+// func shiftKernel(values *float64, by float64, n int)
+TEXT NAME(·shiftKernel, shiftWide<>)(SB), NOSPLIT, $0-24
+	WIDEN(n+16(FP), shiftWide<>)
+	MOVQ         values+0(FP), DI
+	VBROADCASTSD by+8(FP), V1
+	MOVQ         n+16(FP), CX
+	XORQ         AX, AX
+
+vector:
+	VADDPD  (DI)(AX*8), V1, V0
+	VMOVUPD V0, (DI)(AX*8)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
 // func quantizeKernel(values *float64, resolution float64, n int)
 TEXT NAME(·quantizeKernel, quantizeWide<>)(SB), NOSPLIT, $0-24
 	WIDEN(n+16(FP), quantizeWide<>)

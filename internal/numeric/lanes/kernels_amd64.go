@@ -23,6 +23,9 @@ func addKernel(dst, a, b *float64, n int)
 func scaleKernel(dst *float64, factor float64, a *float64, n int)
 
 //go:noescape
+func shiftKernel(values *float64, by float64, n int)
+
+//go:noescape
 func quantizeKernel(values *float64, resolution float64, n int)
 
 //go:noescape

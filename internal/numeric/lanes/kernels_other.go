@@ -12,6 +12,7 @@ func hasWideKernels() bool { return false }
 
 func addKernel(*float64, *float64, *float64, int)                                            {}
 func scaleKernel(*float64, float64, *float64, int)                                           {}
+func shiftKernel(*float64, float64, int)                                                     {}
 func quantizeKernel(*float64, float64, int)                                                  {}
 func addScaledKernel(*float64, float64, *float64, int)                                       {}
 func countOffKernel(*int64, *uint64, int)                                                    {}
