@@ -8,19 +8,48 @@ import (
 )
 
 // For calls work(i) for each i in [0, n), and returns when all calls have.
+//
+// The numbers are dealt out into a hand for each core. A core tends to get the hand that it had
+// in the last call, whose data are still in its cache. When that is done, it helps with the others.
 func For(n int, work func(i int)) {
 	if n == 1 {
 		work(0)
 		return
 	}
-	var next atomic.Int64
+	hands := make([]hand, min(n, runtime.GOMAXPROCS(0)))
 	var workers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range hands {
 		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-				work(i)
+			own := claim(hands)
+			for turn := range hands {
+				first := (own + turn) % len(hands)
+				next := func() int { return first + len(hands)*int(hands[first].taken.Add(1)-1) }
+				for i := next(); i < n; i = next() {
+					work(i)
+				}
 			}
 		})
 	}
 	workers.Wait()
+}
+
+type hand struct {
+	claimed atomic.Bool
+	taken   atomic.Int64
+	// The cores count in different lines of the cache.
+	_ [48]byte
+}
+
+// lastHands holds the hand that each core had last, since a pool keeps an item for each.
+var lastHands = sync.Pool{New: func() any { return new(int) }}
+
+// claim returns a hand that no other worker has.
+func claim(hands []hand) int {
+	last, _ := lastHands.Get().(*int)
+	defer lastHands.Put(last)
+	*last %= len(hands)
+	for hands[*last].claimed.Swap(true) {
+		*last = (*last + 1) % len(hands)
+	}
+	return *last
 }
