@@ -14,9 +14,11 @@ type group struct {
 	steps stepper.Steps
 	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
 	inlets []inlet
+	// fates is empty without inlets.
+	fates fates
 	// participation is nil if all lanes take part in every round, over every link.
 	participation *participation
-	// allOn has every lane on. Copying it is the fastest way to fill a mask.
+	// allOn has every lane on.
 	allOn lanes.Mask
 	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all,
 	// and the whole is nil while no node is down, which spares each exchange a fetch from memory.
@@ -158,6 +160,12 @@ func (g *group) stage(slot int) []stepper.Step {
 // hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
 func (g *group) hear(round, slot int, part part, frames [][]float64) {
 	heard := part.message.Heard
+	if g.inlets != nil {
+		g.fates.decide(exchangeID{round, part.message.Number})
+		if g.participation == nil {
+			g.fates.countLosses(slot)
+		}
+	}
 	for j, frame := range frames {
 		var up lanes.Mask
 		if g.up != nil {
@@ -243,6 +251,9 @@ func (g *group) openInlets(n *stepper.Node) error {
 			return err
 		}
 		g.late = make([]int64, len(g.dropped))
+	}
+	if err := g.fates.open(g); err != nil {
+		return err
 	}
 	g.inlets = make([]inlet, g.degree)
 	for j := range g.inlets {

@@ -33,7 +33,7 @@ func (in *inlet) openMemories(j int) {
 		}
 		r := linkMemory{from: first.first, to: members[alike-1].end()}
 		members = members[alike:]
-		r.bundle = sort.Search(len(in.bundles), func(i int) bool { return r.from < in.bundles[i].to })
+		r.bundle = sort.Search(len(in.bundles), func(i int) bool { return in.first+r.from < in.bundles[i].to })
 		for _, message := range in.group.steps.Messages {
 			r.slots = append(r.slots, newKept(first, j, message, r.to-r.from))
 		}

@@ -25,6 +25,8 @@ type participation struct {
 	kept lanes.Block
 	// unsent counts the rounds with nothing for neighbour j, at j*lanes + lane.
 	unsent []int64
+	// late counts the messages that missed the deadline, as the group's fates count losses.
+	late [][]int64
 }
 
 // mayMissRounds reports whether an experiment's node, a neighbour or a link may take no part in a round.
@@ -39,16 +41,19 @@ func newParticipation(g *group, n *stepper.Node) (*participation, error) {
 		awake: slices.Clone(g.allOn), keepingUp: slices.Clone(g.allOn), absent: make(lanes.Mask, g.lanes),
 		delays: slices.ContainsFunc(g.members, func(m member) bool { return m.Delays }),
 	}
+	for range g.steps.Messages {
+		a.late = append(a.late, make([]int64, len(a.unsent)))
+	}
 	var err error
-	a.sleeps, err = newBundles(g.members, func(m member) (fault.Schedule, fault.Arc) {
+	a.sleeps, err = newBundles(g.members, 1, func(m member, _ int) (fault.Schedule, fault.Arc) {
 		return m.Own.Only(fault.Sleep), fault.Arc{m.seed.Node, m.seed.Node}
 	})
 	return a, err
 }
 
 // setAwake gives a mask the lanes in which some sleeps leave their node awake in a round.
-func setAwake(awake, allOn lanes.Mask, sleeps []laneBundle, round int) {
-	copy(awake, allOn)
+func setAwake(awake lanes.Mask, sleeps []laneBundle, round int) {
+	awake.Fill(lanes.On)
 	for _, b := range sleeps {
 		b.Decide(round, 0, awake[b.from:b.to])
 	}
@@ -57,7 +62,7 @@ func setAwake(awake, allOn lanes.Mask, sleeps []laneBundle, round int) {
 func (a *participation) beginRound(round int) {
 	g := a.group
 	a.enter(round)
-	setAwake(a.awake, g.allOn, a.sleeps, round)
+	setAwake(a.awake, a.sleeps, round)
 	for _, m := range g.members {
 		a.keepingUp[m.first:m.end()].Fill(lanes.OnIf(!a.skipsAll && !m.Skipped.Has(round-1)))
 	}
@@ -117,26 +122,28 @@ type arcParticipation struct {
 	senderAwake, onTime, listens lanes.Mask
 	// overdue says that the deadline has passed without the frame.
 	overdue bool
-	// late counts like the inlet's losses.
-	late [][]int64
+	// round and slot are those of the exchange decided.
+	round, slot int
 }
 
 func newArcParticipation(a *participation, j int) (*arcParticipation, error) {
 	g := a.group
 	arc := &arcParticipation{participation: a, neighbour: j, senderAwake: slices.Clone(g.allOn), onTime: slices.Clone(g.allOn), listens: slices.Clone(g.allOn)}
-	for range g.steps.Messages {
-		arc.late = append(arc.late, make([]int64, g.lanes))
-	}
 	var err error
-	arc.sleeps, err = newBundles(g.members, func(m member) (fault.Schedule, fault.Arc) {
+	arc.sleeps, err = newBundles(g.members, 1, func(m member, _ int) (fault.Schedule, fault.Arc) {
 		return m.faultsFrom(j).Only(fault.Sleep), fault.Arc{m.owner(j), m.owner(j)}
 	})
 	return arc, err
 }
 
+// decide works out an exchange, unless that was the last one asked about.
 func (a *arcParticipation) decide(round, slot int) {
+	if round == a.round && slot == a.slot {
+		return
+	}
+	a.round, a.slot = round, slot
 	g := a.group
-	setAwake(a.senderAwake, g.allOn, a.sleeps, round)
+	setAwake(a.senderAwake, a.sleeps, round)
 	for _, m := range g.members {
 		if m.Late != nil {
 			a.onTime[m.first:m.end()].Fill(lanes.OnIf(!m.Late[a.neighbour].Has((round-1)*len(g.steps.Messages) + slot)))

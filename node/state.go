@@ -20,23 +20,23 @@ func (g *group) bringUpToDate() {
 	}
 	g.lastRound, g.exchanges = 0, 0
 	g.costs.counts.bringUpToDate()
-	for j := range g.inlets {
-		g.moveCounts(g.dropped, j, g.inlets[j].losses)
-		if g.participation != nil {
-			g.moveCounts(g.late, j, g.inlets[j].participation.late)
-		}
+	g.moveCounts(g.dropped, g.fates.losses)
+	if g.participation != nil {
+		g.moveCounts(g.late, g.participation.late)
 	}
 }
 
-// moveCounts adds an inlet's counts, by slot and lane, to neighbour j's totals, and clears them.
-func (g *group) moveCounts(totals []int64, j int, bySlot [][]int64) {
+// moveCounts adds the counts of each slot to the totals, and clears them.
+func (g *group) moveCounts(totals []int64, bySlot [][]int64) {
 	for slot, counts := range bySlot {
-		for _, m := range g.members {
-			if !m.counts(g.steps.Messages[slot].Serves, j) {
-				continue
-			}
-			for lane := m.first; lane < m.end(); lane++ {
-				totals[j*g.lanes+lane] += counts[lane]
+		for j := range g.degree {
+			for _, m := range g.members {
+				if !m.counts(g.steps.Messages[slot].Serves, j) {
+					continue
+				}
+				for i := j*g.lanes + m.first; i < j*g.lanes+m.end(); i++ {
+					totals[i] += counts[i]
+				}
 			}
 		}
 		clear(counts)

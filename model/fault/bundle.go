@@ -31,8 +31,9 @@ type message struct {
 
 // A fault's effect decides the fate of messages, or distorts their values, or both. Either part may be nil.
 type effect struct {
-	decide  func(m *message)
-	distort func(round, exchange int, values Span)
+	decide func(m *message)
+	// distort takes the values of the trials from first on.
+	distort func(first, round, exchange int, values Span)
 }
 
 // Bundle applies the same faults to the messages of several trials side by side.
@@ -122,10 +123,13 @@ func (b *Bundle) Decides(round int) bool {
 }
 
 // Distort changes a message's values in place, to those that its receiver gets.
-func (b *Bundle) Distort(round, exchange int, values Span) {
+func (b *Bundle) Distort(round, exchange int, values Span) { b.DistortFrom(0, round, exchange, values) }
+
+// DistortFrom is Distort for some of the trials, from a first on. It is for diffnet's own packages.
+func (b *Bundle) DistortFrom(first, round, exchange int, values Span) {
 	for _, e := range b.activeIn(round) {
 		if e.distort != nil {
-			e.distort(round, exchange, values)
+			e.distort(first, round, exchange, values)
 		}
 	}
 }

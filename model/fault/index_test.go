@@ -96,7 +96,7 @@ func TestALinkAppliesWhatHoldsInOrderWhicheverRoundIsAsked(t *testing.T) {
 					effect.decide(&m)
 				}
 				if f.Holds(round) && effect.distort != nil {
-					effect.distort(round, 0, distorted.Span(0, 1, 1))
+					effect.distort(0, round, 0, distorted.Span(0, 1, 1))
 				}
 			}
 			want := Fate{Lost: m.arrives[0] == 0, Lag: m.lag, Wait: m.wait}

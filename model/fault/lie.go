@@ -46,11 +46,11 @@ func (f Fault) wellFormed() bool { return f.Kind != Lie || f.Lie() != nil }
 // newLie draws for coordinate i from key.At(round).At(exchange).At(i).
 func newLie(f Fault, keys lanes.Keys) effect {
 	tell := f.Lie().Teller()
-	return effect{distort: func(round, exchange int, values Span) {
+	return effect{distort: func(first, round, exchange int, values Span) {
 		for i := range values.Rows {
 			row := values.Row(i)
 			for t, x := range row {
-				row[t] = tell(x, round, keys[t].At(round).At(exchange).At(i))
+				row[t] = tell(x, round, keys[first+t].At(round).At(exchange).At(i))
 			}
 		}
 	}}

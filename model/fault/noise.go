@@ -26,9 +26,13 @@ var noiseKind = &declaration{
 func newNoise(f Fault, keys lanes.Keys) effect {
 	sigma := f.value(noiseSigma)
 	ofMessage := make(lanes.Keys, len(keys))
-	return effect{distort: func(round, exchange int, values Span) {
-		lanes.Children(ofMessage, keys, round)
-		lanes.Children(ofMessage, ofMessage, exchange)
-		lanes.AddNoise(values, ofMessage, 0, sigma)
+	knownRound, knownExchange := -1, 0
+	return effect{distort: func(first, round, exchange int, values Span) {
+		if round != knownRound || exchange != knownExchange {
+			knownRound, knownExchange = round, exchange
+			lanes.Children(ofMessage, keys, round)
+			lanes.Children(ofMessage, ofMessage, exchange)
+		}
+		lanes.AddNoise(values, ofMessage[first:], 0, sigma)
 	}}
 }

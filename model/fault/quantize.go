@@ -23,7 +23,7 @@ var quantizeKind = &declaration{
 
 func newQuantize(f Fault, _ lanes.Keys) effect {
 	resolution := f.value(quantizeResolution)
-	return effect{distort: func(_, _ int, values Span) {
+	return effect{distort: func(_, _, _ int, values Span) {
 		for i := range values.Rows {
 			lanes.Quantize(values.Row(i), resolution)
 		}

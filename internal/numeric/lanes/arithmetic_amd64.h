@@ -140,6 +140,20 @@ vector:
 	VZEROUPPER
 	RET
 
+// func fillKernel(mask *uint64, bits uint64, n int)
+TEXT NAME(·fillKernel, fillWide<>)(SB), NOSPLIT, $0-24
+	WIDEN(n+16(FP), fillWide<>)
+	MOVQ         mask+0(FP), DI
+	VPBROADCASTQ bits+8(FP), V0
+	MOVQ         n+16(FP), CX
+	XORQ         AX, AX
+
+vector:
+	VMOVUPD V0, (DI)(AX*8)
+	NEXT(vector)
+	VZEROUPPER
+	RET
+
 // func andKernel(dst, mask *uint64, n int)
 TEXT NAME(·andKernel, andWide<>)(SB), NOSPLIT, $0-24
 	WIDEN(n+16(FP), andWide<>)

@@ -32,6 +32,9 @@ func quantizeKernel(values *float64, resolution float64, n int)
 func countOffKernel(counts *int64, mask *uint64, n int)
 
 //go:noescape
+func fillKernel(mask *uint64, bits uint64, n int)
+
+//go:noescape
 func andKernel(dst, mask *uint64, n int)
 
 //go:noescape

@@ -23,6 +23,7 @@ func subtractProductKernel(*float64, *float64, *float64, int, int, *float64)    
 func addMomentsKernel(*float64, *float64, *float64, int, int)                                {}
 func combineKernel(*float64, *float64, *float64, []Partial, int, int, *float64, bool)        {}
 func affineKernel(*float64, int, int, *float64, int, int, *float64, *float64, int, *float64) {}
+func fillKernel(*uint64, uint64, int)                                                        {}
 func andKernel(*uint64, *uint64, int)                                                        {}
 func stampKernel(*int, *uint64, int, int, int)                                               {}
 func childrenKernel(*random.Key, *random.Key, int, int)                                      {}

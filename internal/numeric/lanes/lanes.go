@@ -53,7 +53,11 @@ func (b Block) Set(vector []float64, lane, lanes int) {
 
 // Fill gives every lane the same bits.
 func (m Mask) Fill(bits uint64) {
-	for t := range m {
+	done := vectorPart(len(m))
+	if done > 0 {
+		fillKernel(&m[0], bits, done)
+	}
+	for t := done; t < len(m); t++ {
 		m[t] = bits
 	}
 }

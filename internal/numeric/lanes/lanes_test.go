@@ -100,6 +100,7 @@ var calls = map[string]func(o *operands){
 	"AddNoise":        func(o *operands) { AddNoise(o.span(3*o.rows), o.keys(), o.source.IntN(9), o.number()) },
 	"And":             func(o *operands) { And(o.mask(), o.mask()) },
 	"Shift":           func(o *operands) { Shift(o.block(), o.number()) },
+	"Fill":            func(o *operands) { o.mask().Fill(o.source.Uint64()) },
 	"Descend":         func(o *operands) { Descend(o.block(), o.block(), o.row(), o.numbers(o.rows*o.rows), o.numbers(o.rows)) },
 	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
 	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
