@@ -170,14 +170,13 @@ func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 	}
 	parallel.For(len(leg.Experiments), func(i int) {
 		t := c.tracks[leg.Experiments[i]]
-		t.scorer.extendCurve(leg)
-		t.scorer.recordTimes(leg, outcome)
-		t.recordSavings(leg)
-		t.countGradients(leg)
-		t.measured.Estimates = t.states.mean()
-		t.measured.Average = nil
-		t.scorer.trace(t.pacer.at(leg.Through).Down)
-		t.reviewer.review(leg.Through)
+		score := t.scorer.prepare(leg, outcome)
+		if len(leg.Experiments) == 1 { // it has all the cores to itself
+			parallel.Do(score, func() { t.takeStock(leg) })
+		} else {
+			score()
+			t.takeStock(leg)
+		}
 		t.conclude(c.steering.stay)
 	})
 	health := c.journal.health()

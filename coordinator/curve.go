@@ -87,15 +87,24 @@ func (n *nodeStates) unpackSamples(crashed down.Nodes, room *[]float64) {
 	}
 }
 
-// extendCurve scores the samples of a leg, and drops them from the states.
-func (s *scorer) extendCurve(leg msg.Leg) {
+// prepare returns the work of adding a leg to the curves. That reads only the states' samples, so it may run beside the stopping rule.
+func (s *scorer) prepare(leg msg.Leg, outcome *msg.Outcome) func() {
+	wanted, nodes := s.curveRounds(leg), s.nodesIn(leg.Through)
+	return func() {
+		s.extendCurve(leg, wanted, nodes)
+		s.recordTimes(leg, outcome)
+	}
+}
+
+// extendCurve scores the samples of a leg's wanted rounds, and drops all from the states.
+func (s *scorer) extendCurve(leg msg.Leg, wanted []int, nodes gauge.Nodes) {
 	if leg.After == 0 {
 		s.gauge().Begin(&s.measured.Curve, len(s.states.byNode), s.plan.Setup.Initial)
 	}
 	room, _ := sampleRoom.Get().(*[]float64)
 	defer sampleRoom.Put(room)
 	s.states.unpackSamples(leg.Down, room)
-	if wanted, nodes := s.curveRounds(leg), s.nodesIn(leg.Through); len(wanted) > 0 && s.gauge().Scores(nodes) {
+	if len(wanted) > 0 && s.gauge().Scores(nodes) {
 		s.gauge().Extend(&s.measured.Curve, leg, nodes, wanted)
 	}
 	s.extendTrajectory(leg)

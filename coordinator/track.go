@@ -13,6 +13,7 @@ import (
 	"github.com/diffnet/diffnet/internal/system/guest"
 	"github.com/diffnet/diffnet/internal/theory"
 	"github.com/diffnet/diffnet/model/fault"
+	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -89,6 +90,16 @@ func (t *track) legEnd() int {
 		end = min(end, round+1+age/4)
 	}
 	return end
+}
+
+// takeStock brings the counts, the estimates and the trace up to the end of a leg, and applies the stopping rule.
+func (t *track) takeStock(leg msg.Leg) {
+	t.recordSavings(leg)
+	t.countGradients(leg)
+	t.measured.Estimates = t.states.mean()
+	t.measured.Average = nil
+	t.scorer.trace(t.pacer.at(leg.Through).Down)
+	t.reviewer.review(leg.Through)
 }
 
 // mayEndEarly reports whether the experiment may end before its cap, as far as its scenario goes.

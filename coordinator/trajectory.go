@@ -17,7 +17,7 @@ func (s *scorer) extendTrajectory(leg msg.Leg) {
 	if s.plan.Keep.Every == 0 {
 		return
 	}
-	m, width := s.plan.Costs.Dimension(), len(s.measured.Estimates)
+	m, width := s.plan.Costs.Dimension(), len(s.states.byNode)*s.plan.Costs.Dimension()
 	if leg.After == 0 {
 		initial := make([]float64, width)
 		copy(initial, s.plan.Setup.Initial)

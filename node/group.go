@@ -18,8 +18,6 @@ type group struct {
 	fates fates
 	// participation is nil if all lanes take part in every round, over every link.
 	participation *participation
-	// allOn has every lane on.
-	allOn lanes.Mask
 	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all,
 	// and the whole is nil while no node is down, which spares each exchange a fetch from memory.
 	up []lanes.Mask
@@ -130,6 +128,9 @@ func (g *group) column(columnOf func(*recipe) *msg.Column) stepper.Column {
 		Others: g.spread(g.degree, func(r *recipe) []float64 { return of(r).Others }),
 	}
 }
+
+// allOn returns a new mask that has every lane on.
+func (g *group) allOn() lanes.Mask { return slices.Repeat(lanes.Mask{lanes.On}, g.lanes) }
 
 // markDown sets up for a leg in which some nodes are down.
 func (g *group) markDown(crashed down.Nodes) {
@@ -244,7 +245,6 @@ func (g *group) openInlets(n *stepper.Node) error {
 	if !touched {
 		return nil
 	}
-	g.allOn = slices.Repeat(lanes.Mask{lanes.On}, g.lanes)
 	if missesRounds {
 		var err error
 		if g.participation, err = newParticipation(g, n); err != nil {

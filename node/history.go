@@ -37,38 +37,33 @@ func (h *history) at(place int) (stamps []int, values lanes.Block) {
 	return h.stamps[place*h.lanes:][:h.lanes], h.values[place*size:][:size]
 }
 
-func (h *history) span(values lanes.Block) lanes.Span {
-	return lanes.Span{Values: values, Rows: h.rows, Lanes: h.lanes, Stride: h.lanes}
-}
-
 // delay records a round's vectors in the lanes that have one, and returns
 // those of lag rounds ago. has then says which lanes have those.
-func (h *history) delay(round, lag int, vectors lanes.Span, has lanes.Mask) lanes.Span {
+func (h *history) delay(round, lag int, vectors lanes.Block, has lanes.Mask) lanes.Block {
 	stamps, values := h.at(round % h.places)
 	clear(values)
-	lanes.CopyWhere(h.span(values), has, vectors)
+	lanes.CopyWhere(values, has, vectors)
 	for t := range stamps {
 		stamps[t] = round & int(has[t])
 	}
 	sentIn := round - lag
 	if sentIn < 1 {
 		clear(has)
-		return h.span(values)
+		return values
 	}
 	stamps, values = h.at(sentIn % h.places)
 	for t, stamp := range stamps {
 		has[t] = lanes.OnIf(stamp == sentIn)
 	}
-	return h.span(values)
+	return values
 }
 
 // hold records a round's vectors in the lanes that have one, and returns each lane's
 // latest. has then says in which lanes that is from round oldest or later.
-func (h *history) hold(round, oldest int, vectors lanes.Span, has lanes.Mask) lanes.Span {
-	latest := h.span(h.values)
-	lanes.CopyWhere(latest, has, vectors)
+func (h *history) hold(round, oldest int, vectors lanes.Block, has lanes.Mask) lanes.Block {
+	lanes.CopyWhere(h.values, has, vectors)
 	lanes.Stamp(h.stamps, has, round, max(oldest, 1))
-	return latest
+	return h.values
 }
 
 // laneHistory is one lane of a history.
@@ -90,25 +85,14 @@ func (h laneHistory) shift(by []float64) {
 	}
 }
 
-// save appends the ring in an order relative to the state's round, so that the
-// same entry of two states means the same thing.
-func (h laneHistory) save(state *msg.State) {
-	if start := len(state.Values); h.gradients {
-		state.Gradients = append(state.Gradients, [2]int{start, start + h.places*h.rows})
-	}
-	for i := range h.places {
-		stamps, values := h.at((state.Round + i) % h.places)
-		state.Stamps = append(state.Stamps, stamps[h.lane])
-		for row := range h.rows {
-			state.Values = append(state.Values, values[row*h.lanes+h.lane])
-		}
-	}
-}
+// placeOf returns that of the i-th vector in a state of some round. The order is relative
+// to the round, so that the same entry of two states means the same thing.
+func (h *history) placeOf(i, round int) int { return (round + i) % h.places }
 
-// restore consumes what save appended.
+// restore consumes its part of a saved state.
 func (h laneHistory) restore(state *msg.State) {
 	for i := range h.places {
-		stamps, values := h.at((state.Round + i) % h.places)
+		stamps, values := h.at(h.placeOf(i, state.Round))
 		stamps[h.lane] = state.Stamps[0]
 		state.Stamps = state.Stamps[1:]
 		values.Set(state.Values[:h.rows], h.lane, h.lanes)

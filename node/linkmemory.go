@@ -81,7 +81,7 @@ func (in *inlet) recall(round, slot int, sent lanes.Block) lanes.Block {
 		return in.recallWithoutFrame(round, slot, in.ownValues(g.steps.Messages[slot]))
 	}
 	if all := &in.memories[0]; all.to-all.from == g.lanes { // the values can be read where they are kept
-		return in.remember(all, round, slot, sent.Span(0, g.lanes, g.lanes)).Values
+		return in.remember(all, round, slot, sent)
 	}
 	values := in.ownValues(g.steps.Messages[slot])
 	copy(values, sent)
@@ -111,11 +111,13 @@ func (in *inlet) recallWithoutFrame(round, slot int, values lanes.Block) lanes.B
 // use puts a linkMemory's lanes of a block through its histories, in place.
 func (in *inlet) use(r *linkMemory, round, slot int, values lanes.Block) {
 	own := values.Span(r.from, r.to, in.group.lanes)
-	lanes.CopyWhere(own, in.group.allOn[r.from:r.to], in.remember(r, round, slot, own))
+	alone := in.group.scratch.Numbers(own.Rows * own.Lanes)
+	lanes.Copy(alone.Span(0, own.Lanes, own.Lanes), own)
+	lanes.Copy(own, in.remember(r, round, slot, alone).Span(0, own.Lanes, own.Lanes))
 }
 
 // remember gives a linkMemory's histories the vectors of its lanes, and returns those to use in their place.
-func (in *inlet) remember(r *linkMemory, round, slot int, vectors lanes.Span) lanes.Span {
+func (in *inlet) remember(r *linkMemory, round, slot int, vectors lanes.Block) lanes.Block {
 	k, has := &r.slots[slot], in.present[r.from:r.to]
 	if k.delayed != nil {
 		vectors = k.delayed.delay(round, in.bundles[r.bundle].lag, vectors, has)

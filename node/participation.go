@@ -38,7 +38,7 @@ func (r *recipe) mayMissRounds() bool {
 func newParticipation(g *group, n *stepper.Node) (*participation, error) {
 	a := &participation{
 		turns: newTurns(g, n), group: g, unsent: make([]int64, g.degree*g.lanes),
-		awake: slices.Clone(g.allOn), keepingUp: slices.Clone(g.allOn), absent: make(lanes.Mask, g.lanes),
+		awake: g.allOn(), keepingUp: g.allOn(), absent: make(lanes.Mask, g.lanes),
 		delays: slices.ContainsFunc(g.members, func(m member) bool { return m.Delays }),
 	}
 	for range g.steps.Messages {
@@ -92,7 +92,7 @@ func (a *participation) endRound() {
 		return
 	}
 	restore := func(block lanes.Block) {
-		lanes.CopyWhere(block.Span(0, g.lanes, g.lanes), a.absent, kept[:len(block)].Span(0, g.lanes, g.lanes))
+		lanes.CopyWhere(block, a.absent, kept)
 		kept = kept[len(block):]
 	}
 	restore(g.w)
@@ -128,7 +128,7 @@ type arcParticipation struct {
 
 func newArcParticipation(a *participation, j int) (*arcParticipation, error) {
 	g := a.group
-	arc := &arcParticipation{participation: a, neighbour: j, senderAwake: slices.Clone(g.allOn), onTime: slices.Clone(g.allOn), listens: slices.Clone(g.allOn)}
+	arc := &arcParticipation{participation: a, neighbour: j, senderAwake: g.allOn(), onTime: g.allOn(), listens: g.allOn()}
 	var err error
 	arc.sleeps, err = newBundles(g.members, 1, func(m member, _ int) (fault.Schedule, fault.Arc) {
 		return m.faultsFrom(j).Only(fault.Sleep), fault.Arc{m.owner(j), m.owner(j)}

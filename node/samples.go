@@ -148,7 +148,9 @@ func (g *group) sumUp(m member, moments record.Moments) {
 			lanes.AddScaled(gaps, -1, lanes.Block(g.costs.offsets.Row(i, g.lanes)[m.first:]))
 		}
 		means[i] = floats.Sum(gaps) / float64(m.Trials)
-		lanes.Shift(gaps, -means[i])
+	}
+	for i, mean := range means {
+		lanes.Shift(lanes.Block(all.Row(i, m.Trials)), -mean)
 	}
 	pair := 0
 	for i, j := range moments.Pairs {

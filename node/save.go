@@ -21,43 +21,76 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 // saveInto overwrites the states that roomOf gives for each member, and uses their storage again.
 func (g *group) saveInto(roomOf func(member) []msg.State) {
 	g.bringUpToDate()
-	s := saver{group: g, dimension: len(g.w) / g.lanes, ownRows: g.ownRows()}
+	s := saver{group: g}
 	g.sortSamples()
 	for _, m := range g.members {
 		s.begin(m)
 		states := roomOf(m)
 		for trial := range states {
-			s.saveLane(&states[trial], m.first+trial)
+			s.saveTrial(&states[trial], m, trial)
 		}
-		g.samples.handOver(m, s.dimension, states)
+		g.samples.handOver(m, len(g.w)/g.lanes, states)
 	}
 }
 
 // saver saves the lanes of one member after another.
 type saver struct {
 	*group
-	dimension, ownRows int
-	// histories are those of the member in hand, whose first lane is first. They hold so many numbers and vectors.
-	histories            []laneHistory
-	first, held, vectors int
-	numbers              pool[float64]
-	stamps               pool[int]
-	counts               pool[int64]
+	// The rows begin with the first lane of the member in hand. Each gives one entry of its states.
+	values, sum [][]float64
+	stamps      [][]int
+	gradients   [][2]int
+	numberPool  pool[float64]
+	stampPool   pool[int]
+	countPool   pool[int64]
 }
 
+// begin finds a member's rows. All its trials have run the same rounds.
 func (s *saver) begin(m member) {
-	s.first = m.first
-	s.histories = s.histories[:0]
-	s.group.histories(m.first, func(h laneHistory, _ int, _ bool) { s.histories = append(s.histories, h) })
-	s.held, s.vectors = s.historySize(m.first)
-	s.numbers.size = s.lanes * (s.ownRows + s.held + s.dimension + 1)
-	s.stamps.size = s.lanes * s.vectors
-	s.counts.size = len(s.dropped) + 2*len(s.late)
+	s.sum = append(appendRows(s.sum[:0], s.sums, m.first, s.lanes), s.squares[m.first:])
+	s.values = appendRows(s.values[:0], s.w, m.first, s.lanes)
+	for _, block := range s.steps.Memory {
+		s.values = appendRows(s.values, block, m.first, s.lanes)
+	}
+	s.stamps = s.stamps[:0]
+	s.gradients = nil
+	s.histories(m.first, func(h laneHistory, _ int, _ bool) {
+		if start := len(s.values); h.gradients {
+			s.gradients = append(s.gradients, [2]int{start, start + h.places*h.rows})
+		}
+		for i := range h.places {
+			stamps, values := h.at(h.placeOf(i, s.rounds[m.first]))
+			s.stamps = append(s.stamps, stamps[h.lane:])
+			s.values = appendRows(s.values, values, h.lane, h.lanes)
+		}
+	})
+	lanesLeft := s.lanes - m.first
+	s.numberPool.size = lanesLeft * (len(s.values) + len(s.sum))
+	s.stampPool.size = lanesLeft * len(s.stamps)
+	s.countPool.size = len(s.dropped) + 2*len(s.late)
 }
 
-func (s *saver) saveLane(state *msg.State, lane int) {
-	values, sum := s.numbers.reuse(state.Values, s.ownRows+s.held), s.numbers.reuse(state.Sum, s.dimension+1)
-	stamps, dropped := s.stamps.reuse(state.Stamps, s.vectors), s.countsOf(lane, s.dropped, state.Dropped)
+// appendRows appends those of a block of so many lanes, each from a first lane on.
+func appendRows(rows [][]float64, block lanes.Block, first, laneCount int) [][]float64 {
+	for at := first; at < len(block); at += laneCount {
+		rows = append(rows, block[at:])
+	}
+	return rows
+}
+
+// column returns one entry of each row. It may use old storage.
+func column[T any](rows [][]T, trial int, p *pool[T], old []T) []T {
+	entries := p.reuse(old, len(rows))
+	for i, row := range rows {
+		entries[i] = row[trial]
+	}
+	return entries
+}
+
+func (s *saver) saveTrial(state *msg.State, m member, trial int) {
+	lane := m.first + trial
+	values, sum := column(s.values, trial, &s.numberPool, state.Values), column(s.sum, trial, &s.numberPool, state.Sum)
+	stamps, dropped := column(s.stamps, trial, &s.stampPool, state.Stamps), s.countsOf(lane, s.dropped, state.Dropped)
 	var unsent, late []int64
 	if s.participation != nil {
 		unsent = s.countsOf(lane, s.participation.unsent, state.Unsent)
@@ -68,19 +101,9 @@ func (s *saver) saveLane(state *msg.State, lane int) {
 	state.Sent = s.sent[lane]
 	state.Evaluated = s.costs.counts.totals[lane]
 	state.Withheld = s.gates.of(lane)
+	state.Values, state.Sum = values, sum
+	state.Stamps, state.Gradients = stamps, s.gradients
 	state.Dropped, state.Unsent, state.Late = dropped, unsent, late
-
-	state.Sum = sum
-	s.sums.Get(sum[:s.dimension], lane, s.lanes)
-	sum[s.dimension] = s.squares[lane]
-
-	state.Values = values[:s.ownRows]
-	s.eachOwnBlock(values, func(block lanes.Block, vector []float64) { block.Get(vector, lane, s.lanes) })
-	state.Stamps = stamps[:0]
-	for _, h := range s.histories {
-		h.lane += lane - s.first
-		h.save(state)
-	}
 }
 
 // countsOf returns a lane's entry of some totals for each neighbour, or nil if all are zero. It may use old storage.
@@ -92,7 +115,7 @@ func (s *saver) countsOf(lane int, totals, old []int64) []int64 {
 	if total == 0 {
 		return nil
 	}
-	counts := s.counts.reuse(old, s.degree)
+	counts := s.countPool.reuse(old, s.degree)
 	for j := range counts {
 		counts[j] = totals[j*s.lanes+lane]
 	}

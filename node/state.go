@@ -129,7 +129,7 @@ func (g *group) load(parked map[*recipe][]msg.State) error {
 
 var errState = errors.New("the saved state does not fit the experiment")
 
-// loadLane is the inverse of saver.saveLane, for one lane. The zero State is the one before round 1.
+// loadLane is the inverse of saver.saveTrial, for one lane. The zero State is the one before round 1.
 func (g *group) loadLane(owner member, lane int, state msg.State) error {
 	g.sizeHistories(owner, lane, len(state.Stamps))
 	m, ownRows := len(g.w)/g.lanes, g.ownRows()

@@ -1,8 +1,6 @@
 package node
 
 import (
-	"slices"
-
 	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/network/rota"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
@@ -29,8 +27,8 @@ type rotaLane struct {
 func newTurns(g *group, n *stepper.Node) *turns {
 	t := &turns{node: n}
 	for range g.degree {
-		t.hears = append(t.hears, slices.Clone(g.allOn))
-		t.sends = append(t.sends, slices.Clone(g.allOn))
+		t.hears = append(t.hears, g.allOn())
+		t.sends = append(t.sends, g.allOn())
 	}
 	for _, m := range g.members {
 		for trial := 0; trial < m.Trials && m.Rota != nil; trial++ {

@@ -3,6 +3,8 @@ package converge
 import (
 	"math"
 	"slices"
+
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
 
 const (
@@ -47,6 +49,9 @@ type Observation struct {
 
 // changeSince returns how far the state is from a start, where nil is zero.
 func (s Observation) changeSince(start []float64) float64 {
+	if len(s.Gradients) == 0 {
+		return distance(s.State, start)
+	}
 	change := difference(s.State, start)
 	for _, span := range s.Gradients {
 		for i := span[0]; i < span[1]; i++ {
@@ -88,8 +93,8 @@ func (m *Monitor) Read(round int, s Observation, pace Pace) Reading {
 	// An oscillation that repeats within the block shows no change, but it swings about the block's mean.
 	var swing float64
 	if m.Round == 0 || len(m.Sums) == len(s.Sums) {
-		r.centre = make([]float64, len(s.Sums))
-		addScaled(r.centre, 1/rounds, difference(s.Sums, m.Sums))
+		r.centre = difference(s.Sums, m.Sums)
+		lanes.Scale(r.centre, 1/rounds, r.centre)
 		swing = max(0, distance(s.Estimates, r.centre)-float64(epsilon*Norm(s.Sums)))
 	}
 	copies := math.Sqrt(float64(pace.Trials))
@@ -169,7 +174,7 @@ func (m *Monitor) Advance(round int, s Observation, r Reading, near bool, pace P
 	}
 	m.Epoch.add(round, r, pace)
 	m.Round = round
-	m.Start = slices.Clone(s.State)
+	m.Start = s.State
 	m.Sums = s.Sums
 	m.Speed = r.speed
 	m.Middle = r.middle
@@ -196,14 +201,21 @@ func (m *Monitor) Trend() Trend {
 	return m.Epoch.Trend
 }
 
-// distance returns |a - b|.
+// distance returns |a - b|, where a nil b is zero.
 func distance(a, b []float64) float64 {
+	var sum float64
+	for i, x := range b {
+		sum += float64((a[i] - x) * (a[i] - x))
+	}
+	if len(a) == len(b) && squaresAreSafe(sum) {
+		return math.Sqrt(sum)
+	}
 	return Norm(difference(a, b))
 }
 
 // Norm returns the Euclidean norm, without overflow or underflow in the squares.
 func Norm(x []float64) float64 {
-	if sum := dot(x, x); sum > 1e-280 && sum < 1e280 {
+	if sum := dot(x, x); squaresAreSafe(sum) {
 		return math.Sqrt(sum)
 	}
 	var norm float64
@@ -212,6 +224,8 @@ func Norm(x []float64) float64 {
 	}
 	return norm
 }
+
+func squaresAreSafe(sum float64) bool { return sum > 1e-280 && sum < 1e280 }
 
 func difference(a, b []float64) []float64 {
 	d := slices.Clone(a)

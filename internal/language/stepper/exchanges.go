@@ -113,7 +113,6 @@ func (l *layout) heard(op language.Op) []lanes.Partial {
 
 // hear lays down one link's part of hear(x, otherwise).
 func (n *Node) hear(dst, otherwise block, heard *lanes.Partial) {
-	to := dst.Span(0, n.Lanes, n.Lanes)
 	n.do(func() {
 		if heard.Values != nil && heard.Present == nil {
 			copy(dst, heard.Values)
@@ -121,7 +120,7 @@ func (n *Node) hear(dst, otherwise block, heard *lanes.Partial) {
 		}
 		copy(dst, otherwise)
 		if heard.Values != nil {
-			lanes.CopyWhere(to, heard.Present, heard.Values[:len(dst)].Span(0, n.Lanes, n.Lanes))
+			lanes.CopyWhere(dst, heard.Present, heard.Values)
 		}
 	})
 }

@@ -54,7 +54,7 @@ func AddScaled(dst Block, factor float64, a Block) {
 // Multiply sets dst = factors a, where each lane has its own factor.
 func Multiply(dst Block, factors Row, a Block) {
 	a = a[:len(dst)]
-	lanes, done := len(factors), vectorLanes(dst, factors)
+	lanes, done := len(factors), vectorLanes(dst, len(factors))
 	if done > 0 {
 		multiplyKernel(&dst[0], &factors[0], &a[0], len(dst), lanes)
 	}
@@ -69,7 +69,7 @@ func Multiply(dst Block, factors Row, a Block) {
 // Divide sets dst = a / divisors.
 func Divide(dst, a Block, divisors Row) {
 	a = a[:len(dst)]
-	lanes, done := len(divisors), vectorLanes(dst, divisors)
+	lanes, done := len(divisors), vectorLanes(dst, len(divisors))
 	if done > 0 {
 		divideKernel(&dst[0], &divisors[0], &a[0], len(dst), lanes)
 	}
@@ -87,7 +87,7 @@ func AddProduct(dst Block, factors Row, b Partial) {
 		return
 	}
 	values := b.Values[:len(dst)]
-	lanes, done := len(factors), vectorLanes(dst, factors)
+	lanes, done := len(factors), vectorLanes(dst, len(factors))
 	if done > 0 {
 		addProductKernel(&dst[0], &factors[0], &values[0], len(dst), lanes, b.Present.first(lanes))
 	}
@@ -106,7 +106,7 @@ func AddProduct(dst Block, factors Row, b Partial) {
 func SubtractProduct(dst, a Block, factors Row, b Block) {
 	a = a[:len(dst)]
 	b = b[:len(dst)]
-	lanes, done := len(factors), vectorLanes(dst, factors)
+	lanes, done := len(factors), vectorLanes(dst, len(factors))
 	if done > 0 {
 		subtractProductKernel(&dst[0], &factors[0], &a[0], len(dst), lanes, &b[0])
 	}
@@ -121,7 +121,7 @@ func SubtractProduct(dst, a Block, factors Row, b Block) {
 // AddMoments adds x to sums, and each lane's |x|^2 to squares.
 func AddMoments(sums Block, squares Row, x Block) {
 	x = x[:len(sums)]
-	lanes, done := len(squares), vectorLanes(sums, squares)
+	lanes, done := len(squares), vectorLanes(sums, len(squares))
 	if done > 0 {
 		addMomentsKernel(&sums[0], &squares[0], &x[0], len(sums), lanes)
 	}
@@ -132,6 +132,20 @@ func AddMoments(sums Block, squares Row, x Block) {
 			square += float64(x[i] * x[i])
 		}
 		squares[t] = square
+	}
+}
+
+// CopyWhere copies the lanes of a that a mask has on to dst.
+func CopyWhere(dst Block, m Mask, a Block) {
+	a = a[:len(dst)]
+	lanes, done := len(m), vectorLanes(dst, len(m))
+	if done > 0 {
+		copyWhereKernel(&dst[0], &m[0], &a[0], len(dst), lanes)
+	}
+	for t := done; t < lanes; t++ {
+		for i := t; m[t] != 0 && i < len(dst); i += lanes {
+			dst[i] = a[i]
+		}
 	}
 }
 

@@ -291,6 +291,26 @@ vector:
 	VZEROUPPER
 	RET
 
+// func copyWhereKernel(dst *float64, mask *uint64, a *float64, size, lanes int)
+TEXT NAME(·copyWhereKernel, copyWhereWide<>)(SB), NOSPLIT, $0-40
+	WIDEN(lanes+32(FP), copyWhereWide<>)
+	MOVQ dst+0(FP), DI
+	MOVQ mask+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ size+24(FP), R8
+	MOVQ lanes+32(FP), R9
+	LAY_OUT_ROWS
+
+vector:
+	VMOVUPD (BX)(AX*8), V1
+	VMOVUPD (DI)(AX*8), V0
+	REPLACE_WHERE(V1, (SI)(AX*8), V0)
+	VMOVUPD V0, (DI)(AX*8)
+	NEXT(vector)
+	NEXT_ROW(vector)
+	VZEROUPPER
+	RET
+
 // func addMomentsKernel(sums, squares, x *float64, size, lanes int)
 TEXT NAME(·addMomentsKernel, addMomentsWide<>)(SB), NOSPLIT, $0-40
 	WIDEN(lanes+32(FP), addMomentsWide<>)
@@ -370,33 +390,6 @@ vector:
 row:
 	VMULPD  (R12), V0, V1
 	VADDPD  (R11), V1, V1
-	VMOVUPD V1, (R11)
-	NEXT_ROWS(row)
-	NEXT(vector)
-	VZEROUPPER
-	RET
-
-// func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride, rows, n int)
-//
-// It copies b to a.
-TEXT NAME(·copyWhereKernel, copyWhereWide<>)(SB), NOSPLIT, $0-56
-	WIDEN(n+48(FP), copyWhereWide<>)
-	MOVQ mask+0(FP), DI
-	MOVQ a+8(FP), SI
-	MOVQ aStride+16(FP), R8
-	MOVQ b+24(FP), DX
-	MOVQ bStride+32(FP), R9
-	MOVQ rows+40(FP), R10
-	MOVQ n+48(FP), CX
-	XORQ AX, AX
-
-vector:
-	VMOVUPD (DI)(AX*8), V0
-	FIRST_ROWS
-
-row:
-	VMOVUPD (R11), V1
-	REPLACE_WHERE(V0, (R12), V1)
 	VMOVUPD V1, (R11)
 	NEXT_ROWS(row)
 	NEXT(vector)

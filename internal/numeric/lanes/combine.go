@@ -23,7 +23,7 @@ func combine(dst, own, standIn Block, weights Block, others []Partial, addOwn bo
 	if len(weights) != len(others) {
 		lanes = len(weights) / len(others)
 	}
-	if vectorLanes(dst, Row(weights[:min(lanes, len(weights))])) > 0 {
+	if vectorLanes(dst, min(lanes, len(weights))) > 0 {
 		for j := range others {
 			others[j].mustCover(len(dst), lanes)
 		}

@@ -86,7 +86,7 @@ func dotKernel(dst, a *float64, aStride int, b *float64, bStride, rows, n int)
 func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, rows, n int)
 
 //go:noescape
-func copyWhereKernel(mask *uint64, a *float64, aStride int, b *float64, bStride, rows, n int)
+func copyWhereKernel(dst *float64, mask *uint64, a *float64, size, lanes int)
 
 //go:noescape
 func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)

@@ -104,7 +104,7 @@ var calls = map[string]func(o *operands){
 	"Descend":         func(o *operands) { Descend(o.block(), o.block(), o.row(), o.numbers(o.rows*o.rows), o.numbers(o.rows)) },
 	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
 	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
-	"CopyWhere":       func(o *operands) { CopyWhere(o.span(o.rows), o.mask(), o.span(o.rows)) },
+	"CopyWhere":       func(o *operands) { CopyWhere(o.block(), o.mask(), o.block()) },
 	"DrawRows": func(o *operands) {
 		keys := o.keys()
 		keys[0] = math.MaxUint64 // the largest draw
@@ -256,7 +256,7 @@ func TestABlockThatIsTooShortNeverReachesAKernel(t *testing.T) {
 		"affine dst": func() { Affine(Span{short, 2, 8, 8}, row, row, Span{whole, 2, 8, 8}) },
 		"dot":        func() { Dot(row, Span{whole, 2, 8, 8}, Span{short, 2, 8, 8}) },
 		"multiples":  func() { AddMultiples(Span{short, 2, 8, 8}, row, Span{whole, 2, 8, 8}) },
-		"copy":       func() { CopyWhere(Span{short, 2, 8, 8}, make(Mask, 8), Span{whole, 2, 8, 8}) },
+		"copy":       func() { CopyWhere(whole, make(Mask, 8), short) },
 		"table":      func() { SumRows(row, []Term{{1, 1}}, short, 8) },
 		"noise":      func() { AddNoise(Span{short, 2, 8, 8}, make(Keys, 8), 0, 1) },
 		"descent":    func() { Descend(whole, short, row, row[:4], row[:2]) },

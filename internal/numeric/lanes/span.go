@@ -86,18 +86,10 @@ func AddMultiples(dst Span, factors Row, a Span) {
 	}
 }
 
-// CopyWhere copies the lanes of a that a mask has on to dst.
-func CopyWhere(dst Span, m Mask, a Span) {
-	done := vectorPart(len(m))
-	if done > 0 {
-		dst.mustCover(a.Rows, done)
-		a.mustCover(a.Rows, done)
-		copyWhereKernel(&m[0], &dst.Values[0], dst.Stride, &a.Values[0], a.Stride, a.Rows, done)
-	}
-	for t := done; t < len(m); t++ {
-		for i := 0; m[t] != 0 && i < a.Rows; i++ {
-			dst.Values[i*dst.Stride+t] = a.Values[i*a.Stride+t]
-		}
+// Copy copies all of a to dst.
+func Copy(dst, a Span) {
+	for i := range a.Rows {
+		copy(dst.Row(i), a.Row(i))
 	}
 }
 

@@ -29,12 +29,12 @@ func widePart(n int) int {
 
 // vectorLanes returns how many lanes of a block a kernel takes. Kernels check
 // no bounds, so it makes sure that the block has whole rows.
-func vectorLanes(block Block, row Row) int {
-	done := vectorPart(len(row))
+func vectorLanes(block Block, lanes int) int {
+	done := vectorPart(lanes)
 	if done == 0 || len(block) == 0 {
 		return 0
 	}
-	if uint32(len(block))%uint32(len(row)) != 0 {
+	if uint32(len(block))%uint32(lanes) != 0 {
 		panic("lanes: a block does not have whole rows")
 	}
 	return done

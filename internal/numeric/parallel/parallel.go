@@ -33,6 +33,9 @@ func For(n int, work func(i int)) {
 	workers.Wait()
 }
 
+// Do makes some calls side by side, and returns when all have.
+func Do(calls ...func()) { For(len(calls), func(i int) { calls[i]() }) }
+
 type hand struct {
 	claimed atomic.Bool
 	taken   atomic.Int64
