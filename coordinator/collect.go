@@ -18,21 +18,8 @@ type nodeStates struct {
 	byNode [][]msg.State
 	// stale says that byNode differs from the states that the nodes hold, so the next leg must send it.
 	stale bool
-	// replaced holds the states that byNode had before, for a simulation to write the next into. It is nil on processes.
-	replaced [][]msg.State
-}
-
-// takeRoom returns states for a node's trials that nothing else refers to.
-func (n *nodeStates) takeRoom(k int) []msg.State {
-	if n.replaced == nil {
-		n.replaced = make([][]msg.State, len(n.byNode))
-	}
-	room := n.replaced[k]
-	n.replaced[k] = nil
-	if room == nil {
-		return make([]msg.State, n.plan.Trials)
-	}
-	return room
+	// spare holds the states that byNode had before, for a simulation to write the next into. It is nil on processes.
+	spare [][]msg.State
 }
 
 // live yields the states of all trials at the nodes that are not down.

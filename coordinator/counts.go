@@ -39,8 +39,8 @@ func (n *nodeStates) store(snapshot msg.Snapshot, crashed down.Nodes) {
 		receiver.Dropped[j] += unheard - silent
 		n.stale = true
 	}
-	if n.replaced != nil {
-		n.replaced[k] = n.byNode[k]
+	if n.spare != nil {
+		n.spare[k] = n.byNode[k]
 	}
 	n.byNode[k] = snapshot.Trials
 }

@@ -20,6 +20,8 @@ type simulation struct {
 	// copies is nil before the first leg. seeded says that their nodes hold the current seeds.
 	copies []networkCopy
 	seeded bool
+	// snapshots is that of the last outcome, which lasts only until the next leg.
+	snapshots []msg.Snapshot
 }
 
 // networkCopy is all the nodes, with a share of the trials. It numbers its experiments by their place in shares.
@@ -92,14 +94,14 @@ func (s *simulation) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
 	}
 	fresh := !s.seeded && !leg.EndsGuests
 	s.seeded = s.seeded || fresh
-	rooms, snapshots := s.rooms(leg)
+	snapshots := s.makeRoom(leg)
 	errs := make([]error, len(s.copies))
 	parallel.For(len(s.copies), func(i int) {
 		c := &s.copies[i]
 		defer context.AfterFunc(ctx, c.memory.Abort)()
 		errs[i] = c.memory.RunInto(s.order(c.shares, leg, fresh), func(node, experiment int) []msg.State {
 			own := c.shares[experiment]
-			return own.of(rooms[own.experiment][node])
+			return own.of(s.tracks[own.experiment].states.spare[node])
 		})
 	})
 	outcome := &msg.Outcome{Snapshots: snapshots}
@@ -152,19 +154,24 @@ func (s *simulation) seeds(shares []share) []msg.Seed {
 	return seeds
 }
 
-// rooms returns the states for a leg to fill, by experiment and node, and the same as snapshots.
-func (s *simulation) rooms(leg msg.Leg) (byExperiment [][][]msg.State, snapshots []msg.Snapshot) {
-	nodes := s.tracks[0].plan.Graph.Len()
-	byExperiment = make([][][]msg.State, len(s.tracks))
-	snapshots = make([]msg.Snapshot, 0, nodes*len(leg.Experiments))
+// makeRoom returns the snapshots whose states a leg is to fill in.
+func (s *simulation) makeRoom(leg msg.Leg) []msg.Snapshot {
+	s.snapshots = s.snapshots[:0]
 	for _, i := range leg.Experiments {
-		byExperiment[i] = make([][]msg.State, nodes)
-		for k := range nodes {
-			if !down.Nodes(leg.Down).Has(k) {
-				byExperiment[i][k] = s.tracks[i].states.takeRoom(k)
-				snapshots = append(snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: byExperiment[i][k]})
+		t := s.tracks[i]
+		if t.states.spare == nil {
+			t.states.spare = make([][]msg.State, t.plan.Graph.Len())
+		}
+		for k, trials := range t.states.spare {
+			if down.Nodes(leg.Down).Has(k) {
+				continue
 			}
+			if trials == nil {
+				trials = make([]msg.State, t.plan.Trials)
+				t.states.spare[k] = trials
+			}
+			s.snapshots = append(s.snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: trials})
 		}
 	}
-	return byExperiment, snapshots
+	return s.snapshots
 }

@@ -136,7 +136,7 @@ func (t *track) conclude(stay bool) {
 		t.states.byNode = nil
 	}
 	if !t.running() {
-		t.states.replaced = nil
+		t.states.spare = nil
 	}
 }
 

@@ -114,9 +114,7 @@ func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func
 // addRows adds a multiple of each row of a block to a sum, in order.
 func addRows(sum lanes.Block, factor float64, rows lanes.Block) {
 	for ; len(rows) > 0; rows = rows[len(sum):] {
-		for r, x := range rows[:len(sum)] {
-			sum[r] += float64(factor * x)
-		}
+		lanes.AddScaled(sum, factor, rows)
 	}
 }
 
