@@ -15,7 +15,6 @@ import (
 	"sort"
 
 	"github.com/diffnet/diffnet/internal/network/down"
-	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -35,8 +34,8 @@ type core struct {
 	seeds   []msg.Seed
 	recipes [][]*recipe
 	costs   []cost.Cost
-	scratch *lanes.Scratch
-	leg     msg.Leg
+	*workspace
+	leg msg.Leg
 	// running holds the leg's experiments at the nodes that are not down, node by node.
 	// Unless it is empty, it equals grouped.
 	running, grouped []*recipe
@@ -45,8 +44,8 @@ type core struct {
 	parked map[*recipe][]msg.State
 }
 
-func newCore(seeds []msg.Seed, newCost costMaker, scratch *lanes.Scratch) (*core, error) {
-	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}, scratch: scratch}
+func newCore(seeds []msg.Seed, newCost costMaker, space *workspace) (*core, error) {
+	c := &core{seeds: seeds, degree: len(seeds[0].Neighbours), parked: map[*recipe][]msg.State{}, workspace: space}
 	for i := range seeds {
 		if err := c.addNode(&seeds[i], newCost); err != nil {
 			return nil, err
@@ -172,8 +171,8 @@ func (c *core) regroup() error {
 		}
 		members[i] = append(members[i], r)
 	}
-	for _, recipes := range members {
-		g, err := newGroup(recipes, c.scratch)
+	for i, recipes := range members {
+		g, err := newGroup(recipes, c.workspace, i)
 		if err != nil {
 			return err
 		}

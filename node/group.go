@@ -52,7 +52,7 @@ type group struct {
 	// expanded has room for each neighbour's compressed message.
 	expanded []lanes.Block
 	samples  samples
-	// scratch is shared by the groups that take turns in one goroutine, so that it stays in the cache.
+	// scratch is that of a workspace.
 	scratch *lanes.Scratch
 	// gates is nil unless some message has any.
 	gates *gateCounts
@@ -66,8 +66,9 @@ type member struct {
 
 func (m member) end() int { return m.first + m.Trials }
 
-func newGroup(recipes []*recipe, scratch *lanes.Scratch) (*group, error) {
-	g := &group{degree: len(recipes[0].seed.Neighbours), scratch: scratch}
+// newGroup returns that at a position among those of its core.
+func newGroup(recipes []*recipe, space *workspace, position int) (*group, error) {
+	g := &group{degree: len(recipes[0].seed.Neighbours), scratch: &space.scratch}
 	for _, r := range recipes {
 		g.members = append(g.members, member{r, g.lanes})
 		g.lanes += r.Trials
@@ -100,7 +101,7 @@ func newGroup(recipes []*recipe, scratch *lanes.Scratch) (*group, error) {
 	}
 	g.gates = newGateCounts(g)
 	g.start()
-	return g, g.openInlets(n)
+	return g, g.openInlets(n, space, position)
 }
 
 // spread returns a block in which each lane has its experiment's vector, or zeros where that is nil.
@@ -234,7 +235,7 @@ func (g *group) roundOf(lane int) int {
 }
 
 // openInlets gives the group inlets if anything can happen to what it hears.
-func (g *group) openInlets(n *stepper.Node) error {
+func (g *group) openInlets(n *stepper.Node, space *workspace, position int) error {
 	freeClock := g.members[0].seed.Period > 0
 	missesRounds := slices.ContainsFunc(g.members, member.mayMissRounds)
 	touched := freeClock || missesRounds || slices.ContainsFunc(g.members, func(m member) bool { return len(m.Faults) > 0 })
@@ -257,7 +258,7 @@ func (g *group) openInlets(n *stepper.Node) error {
 	}
 	g.inlets = make([]inlet, g.degree)
 	for j := range g.inlets {
-		if err := g.inlets[j].open(g, j); err != nil {
+		if err := g.inlets[j].open(g, j, space.roomFor(inletPlace{position, j})); err != nil {
 			return err
 		}
 	}

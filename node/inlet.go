@@ -22,14 +22,15 @@ type inlet struct {
 	memories []linkMemory
 	// What the algorithm is given, where that differs from what was sent.
 	present lanes.Mask
-	values  lanes.Block
+	values  *lanes.Scratch
 	// fresh has the lanes whose value, if they have one, does not stand in for a missing message.
 	fresh lanes.Mask
 	// awaited is working space.
 	awaited lanes.Mask
 }
 
-func (in *inlet) open(g *group, j int) (err error) {
+func (in *inlet) open(g *group, j int, values *lanes.Scratch) (err error) {
+	in.values = values
 	in.group = g
 	in.first = j * g.lanes
 	in.passes = g.fates.passes[in.first:][:g.lanes]
@@ -115,9 +116,7 @@ func (in *inlet) admit(round, slot int, hasFrame bool, up lanes.Mask) {
 
 // ownValues returns the inlet's block for a message.
 func (in *inlet) ownValues(m *stepper.Message) lanes.Block {
-	size := m.Rows * in.group.lanes
-	in.values = slices.Grow(in.values[:0], size)[:size]
-	return in.values
+	return in.values.Numbers(m.Rows * in.group.lanes)
 }
 
 // distort returns the values as noise and rounding leave them.

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/diffnet/diffnet/internal/network/down"
-	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/model/fault"
 	"github.com/diffnet/diffnet/msg"
 )
@@ -17,7 +16,6 @@ type outlet func(to int, frame []byte)
 // machine is a node that talks in frames. Frames and ticks go in, frames come out.
 type machine struct {
 	*core
-	*workspace
 	seed    *msg.Seed
 	session uint64
 	send    outlet
@@ -44,24 +42,6 @@ type alarm interface {
 	after(wait time.Duration, work func())
 }
 
-// workspace holds what is needed only during one call of a machine. All machines
-// of a process share it, so that it stays in the processor's cache.
-type workspace struct {
-	// frames holds each neighbour's decoded values for the exchange in hand, or nil. They lie in buffers.
-	frames  [][]float64
-	buffers [][]float64
-	// outbound holds a frame that is not kept once it has been sent.
-	outbound []byte
-}
-
-func newWorkspace(seeds []msg.Seed) *workspace {
-	degree := 0
-	for _, seed := range seeds {
-		degree = max(degree, len(seed.Neighbours))
-	}
-	return &workspace{frames: make([][]float64, degree), buffers: make([][]float64, degree)}
-}
-
 // clock decides when a machine ends an exchange.
 type clock interface {
 	// start begins the core's leg.
@@ -74,12 +54,12 @@ type clock interface {
 }
 
 func newMachine(seed msg.Seed, session uint64, send outlet, newCost costMaker, space *workspace) (*machine, error) {
-	c, err := newCore([]msg.Seed{seed}, newCost, &lanes.Scratch{})
+	c, err := newCore([]msg.Seed{seed}, newCost, space)
 	if err != nil {
 		return nil, err
 	}
 	degree := len(seed.Neighbours)
-	m := &machine{core: c, workspace: space, seed: &c.seeds[0], session: session, send: send, down: make([]bool, degree)}
+	m := &machine{core: c, seed: &c.seeds[0], session: session, send: send, down: make([]bool, degree)}
 	if seed.Period > 0 {
 		m.clock = &freeClock{machine: m}
 	} else {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
@@ -92,9 +91,9 @@ func (n *Memory) run(order msg.Order) ([]*core, error) {
 func (n *Memory) replaceCores(seeds []msg.Seed) error {
 	n.cores, n.wiring = nil, nil
 	n.coreOf = make([]*core, len(seeds))
-	newCost, scratch := costsSharedByAddress(), &lanes.Scratch{}
+	newCost, space := costsSharedByAddress(), newWorkspace(seeds)
 	for _, together := range stack(seeds) {
-		c, err := newCore(together, newCost, scratch)
+		c, err := newCore(together, newCost, space)
 		if err != nil {
 			return err
 		}

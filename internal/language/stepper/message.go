@@ -18,7 +18,7 @@ type Message struct {
 	// Stays says that Sent keeps its values until the next message is sent, or the next round begins.
 	Stays bool
 	// Heard holds what each neighbour sent, as the faults and on_missing leave it.
-	// It is valid until the next exchange, and must not be changed.
+	// It is valid in the stage that follows, and must not be changed.
 	Heard []lanes.Partial
 	// Fresh is Heard without the values that are held. It is nil if nothing needs it.
 	Fresh []lanes.Partial

@@ -112,7 +112,7 @@ func addNoiseFrom(lane int, values *Span, keys Keys, first int, sigma float64) i
 	left := min(values.Lanes-lane, mostNoiseAtOnce)
 	wide := widePart(left)
 	count := cmp.Or(wide, vectorPart(left))
-	rowsAtOnce := mostNoiseAtOnce / count
+	rowsAtOnce := int(mostNoiseAtOnce / uint32(count))
 	for i := 0; i < values.Rows; i += rowsAtOnce {
 		start, rows := &values.Values[i*values.Stride+lane], min(rowsAtOnce, values.Rows-i)
 		if wide > 0 {

@@ -15,11 +15,10 @@
 	MULTIPLY(z, secondLow<>, secondHigh<>); \
 	FOLD(z, $31)
 
-// UNIFORM is random.Key.Uniform.
-#define UNIFORM(z) \
+// TOP_BITS is 2^53 times random.Key.Uniform.
+#define TOP_BITS(z) \
 	VPSRLQ $11, z, z; \
-	TO_FLOAT(z);      \
-	TIMES twoMinus53<>(SB), z, z
+	TO_FLOAT(z)
 
 // HORNER sets sum = sum x + coefficient.
 #define HORNER(sum, x, coefficient) \
@@ -45,7 +44,7 @@
 #define EXPONENT (8*const_mostNoiseAtOnce)(R8)(AX*8)
 #define QUOTIENT (16*const_mostNoiseAtOnce)(R8)(AX*8)
 #define ANGLE (24*const_mostNoiseAtOnce)(R8)(AX*8)
-#define OCTANT (32*const_mostNoiseAtOnce)(R8)(AX*8)
+#define QUADRANT (32*const_mostNoiseAtOnce)(R8)(AX*8)
 
 #endif
 
@@ -159,11 +158,12 @@ uniform:
 	PLUS_INTEGER twoIncrements<>(SB), V1, V1
 	FINALISE(V0)
 	FINALISE(V1)
-	UNIFORM(V0)
-	UNIFORM(V1)
-	VSUBPD       V0, V12, V0
-	TIMES        twoPi<>(SB), V1, V1
-	VMOVUPD      V0, RADIUS
+	TOP_BITS(V0)
+	TOP_BITS(V1)
+	VMOVAPD      V12, V2
+	SUBTRACT_EXACT(twoMinus53<>(SB), V0, V2)
+	TIMES        turnPerStep<>(SB), V1, V1
+	VMOVUPD      V2, RADIUS
 	VMOVUPD      V1, ANGLE
 	NEXT(uniform)
 	XORQ         AX, AX
@@ -179,26 +179,20 @@ reduce:
 	VMOVUPD V2, EXPONENT
 	VMOVUPD V3, QUOTIENT
 
-	// The angle is j pi/4 + z, where j is even. ANGLE = z, and OCTANT has j in its last bits.
+	// The angle is j pi/2 + z, for the nearest j. ANGLE = z, and QUADRANT has j in its last bits.
 	VMOVUPD ANGLE, V1
-	TIMES   fourOverPi<>(SB), V1, V2
-	ROUND($1, V2) // down
-	TIMES   half<>(SB), V2, V2
-	ROUND($2, V2) // up
-	VADDPD  V2, V2, V2
-	TIMES   quarterPi1<>(SB), V2, V3
+	TIMES   twoOverPi<>(SB), V1, V2
+	ROUND_HALF_UP(V2, V4)
+	SUBTRACT_EXACT(halfPi1<>(SB), V2, V1)
+	SUBTRACT_EXACT(halfPi2<>(SB), V2, V1)
+	TIMES   halfPi3<>(SB), V2, V3
 	VSUBPD  V3, V1, V1
-	TIMES   quarterPi2<>(SB), V2, V3
-	VSUBPD  V3, V1, V1
-	TIMES   quarterPi3<>(SB), V2, V3
-	VSUBPD  V3, V1, V1
-	PLUS    two52<>(SB), V2, V2
 	VMOVUPD V1, ANGLE
-	VMOVUPD V2, OCTANT
+	VMOVUPD V4, QUADRANT
 	NEXT(reduce)
 	XORQ    AX, AX
 
-	// V4 = R, a polynomial in s^2 that is split by the parity of its powers.
+	// V4 = 2R, a polynomial in s^2 that is split by the parity of its powers.
 logarithm:
 	VMOVUPD      QUOTIENT, V3
 	VMULPD       V3, V3, V4
@@ -214,21 +208,18 @@ logarithm:
 	VMULPD       V6, V5, V5
 	VADDPD       V5, V4, V4
 
-	// With h = f^2 / 2, the logarithm is k ln2High - ((h - (s (h + R) + k ln2Low)) - f). RADIUS = -2 log.
+	// RADIUS = -2 log = ((f^2 - (s (f^2 + 2R) + k ln4Low)) - 2f) - k ln4High.
 	VMOVUPD RADIUS, V0
 	VMOVUPD EXPONENT, V2
-	TIMES   half<>(SB), V0, V5
-	VMULPD  V0, V5, V5
+	VMULPD  V0, V0, V5
 	VADDPD  V5, V4, V4
 	VMULPD  V4, V3, V3
-	TIMES   ln2Low<>(SB), V2, V4
+	TIMES   ln4Low<>(SB), V2, V4
 	VADDPD  V4, V3, V3
 	VSUBPD  V3, V5, V5
-	VSUBPD  V0, V5, V5
-	TIMES   ln2High<>(SB), V2, V2
-	VSUBPD  V5, V2, V0
-	TIMES   minusTwo<>(SB), V0, V0
-	VMOVUPD V0, RADIUS
+	SUBTRACT_EXACT(two<>(SB), V0, V5)
+	SUBTRACT_EXACT(ln4High<>(SB), V2, V5)
+	VMOVUPD V5, RADIUS
 	NEXT(logarithm)
 
 	MOVQ         values+0(FP), DI
@@ -239,15 +230,14 @@ logarithm:
 valuesOfRow:
 	XORQ BX, BX
 
-	// The cosine is cos z, -sin z, -cos z or sin z, as j mod 8 is 0, 2, 4 or 6.
-	// So bit 1 of j chooses the sine, and bits 1 and 2 each turn the sign, which V2 holds.
+	// The cosine is cos z, -sin z, -cos z or sin z, as j mod 4 is 0, 1, 2 or 3.
+	// So bit 0 of j chooses the sine, and bit 1 of j + 1 turns the sign, which V2 holds.
 value:
-	VMOVUPD  OCTANT, V2
-	VPSLLQ   $62, V2, V3
-	VPSLLQ   $61, V2, V2
+	VMOVUPD      QUADRANT, V2
+	VPSLLQ       $63, V2, V3
 	CHOOSE_BY_SIGN(V3)
-	VXORPD   V3, V2, V2
-	AND_WITH signBit<>(SB), V2, V2
+	PLUS_INTEGER integerOne<>(SB), V2, V2
+	VPSLLQ       $62, V2, V2
 
 	// sin z = z + z z^2 P(z^2), and cos z = (1 - z^2 / 2) + z^2 z^2 Q(z^2). V1 = z and V3 = z^2.
 	VMOVUPD      ANGLE, V1
@@ -262,11 +252,11 @@ value:
 	CHOOSE(V1, V3, V5)
 	VMULPD       V3, V5, V5
 	VMULPD       V5, V4, V4
-	TIMES        half<>(SB), V3, V6
-	VSUBPD       V6, V12, V6
+	VMOVAPD      V12, V6
+	SUBTRACT_EXACT(half<>(SB), V3, V6)
 	CHOOSE(V1, V6, V6)
 	VADDPD       V6, V4, V4
-	VXORPD       V2, V4, V4
+	TURN_SIGN(V2, V4)
 
 	VSQRTPD RADIUS, V0
 	VMULPD  V0, V4, V0

@@ -40,8 +40,6 @@
 // These take a constant as their first operand. The linker does not align one for a wide load, so that is a broadcast.
 #define TIMES VMULPD
 #define PLUS VADDPD
-#define MINUS VSUBPD
-#define AND_WITH VANDPD
 #define PLUS_INTEGER VPADDQ
 
 // A tile is the vectors that a sum takes at once. IN_TILE applies a macro to each one's offset and registers.
@@ -69,6 +67,24 @@
 	VADDPD V14, z, z
 
 #define ROUND(mode, z) VROUNDPD mode, z, z
+
+// SUBTRACT_EXACT takes a constant times z off dst. The product must be exact, so that to fuse the two changes no bit.
+#define SUBTRACT_EXACT(constant, z, dst) \
+	VMULPD constant, z, V14; \
+	VSUBPD V14, dst, dst
+
+// ROUND_HALF_UP rounds a small z that is not negative, and gives bits the result in its last bits.
+#define ROUND_HALF_UP(z, bits) \
+	VADDPD   z, z, z;          \
+	VROUNDPD $1, z, z;         \
+	VMULPD   half<>(SB), z, z; \
+	VROUNDPD $2, z, z;         \
+	VADDPD   two52<>(SB), z, bits
+
+// TURN_SIGN negates dst where z has its sign set.
+#define TURN_SIGN(z, dst) \
+	VANDPD signBit<>(SB), z, V14; \
+	VXORPD V14, dst, dst
 
 // SPLIT writes a positive z as 2^k times a new z, which lies in (sqrt(1/2), sqrt(2)].
 #define SPLIT(z, k) \
@@ -116,7 +132,8 @@ TEXT ·drawRowsKernel(SB), NOSPLIT, $0-56
 
 vector:
 	VMOVDQU     (SI)(AX*8), Y0
-	UNIFORM(Y0)
+	TOP_BITS(Y0)
+	VMULPD      twoMinus53<>(SB), Y0, Y0
 	VMULPD      Y1, Y0, Y0
 	VCVTTPD2DQY Y0, X0
 	VPMULLD     X2, X0, X0
@@ -169,14 +186,15 @@ column:
 #undef WIDEN
 #undef TIMES
 #undef PLUS
-#undef MINUS
-#undef AND_WITH
 #undef PLUS_INTEGER
 #undef TILE
 #undef IN_TILE
 #undef MULTIPLY
 #undef TO_FLOAT
 #undef ROUND
+#undef SUBTRACT_EXACT
+#undef ROUND_HALF_UP
+#undef TURN_SIGN
 #undef SPLIT
 #undef CHOOSE_BY_SIGN
 #undef CHOOSE
@@ -208,8 +226,6 @@ column:
 
 #define TIMES VMULPD.BCST
 #define PLUS VADDPD.BCST
-#define MINUS VSUBPD.BCST
-#define AND_WITH VANDPD.BCST
 #define PLUS_INTEGER VPADDQ.BCST
 
 #define TILE 24
@@ -218,6 +234,15 @@ column:
 #define MULTIPLY(z, low, high) VPMULLQ.BCST low(SB), z, z
 #define TO_FLOAT(z) VCVTUQQ2PD z, z
 #define ROUND(mode, z) VRNDSCALEPD mode, z, z
+#define SUBTRACT_EXACT(constant, z, dst) VFNMADD231PD.BCST constant, z, dst
+#define TURN_SIGN(z, dst) VPTERNLOGQ.BCST $0x78, signBit<>(SB), z, dst
+
+#define ROUND_HALF_UP(z, bits) \
+	VBROADCASTSD  half<>(SB), V14;  \
+	VBROADCASTSD  two52<>(SB), V15; \
+	VADDPD.RD_SAE V14, z, z;        \
+	VADDPD.RD_SAE V15, z, bits;     \
+	VSUBPD        V15, bits, z
 
 #define SPLIT(z, k) \
 	VGETEXPPD  z, k;                      \
