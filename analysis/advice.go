@@ -56,7 +56,7 @@ type Remedy struct {
 
 // advisable returns the smallest step of each series that needs advice, those with the largest bias first.
 func (r *Result) advisable() (all []*Experiment) {
-	_, groups := Series(r.Experiments, "step.max")
+	_, groups := Series(withTheory(r.Experiments), "step.max")
 	for _, group := range groups {
 		e := group[0]
 		setting := e.Plan.Dynamics(e.Plan.Faults)

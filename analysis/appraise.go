@@ -63,7 +63,7 @@ func (e question) predictQuickly(needsStability bool) *Prediction {
 	setting := e.Dynamics(e.faults)
 	proven := setting.Proven() && !setting.Derived()
 	isFollowed := setting.WhyJumps() != "" || setting.Compresses() || len(e.faults.Only(fault.Quantize)) > 0
-	if needsStability && !proven || isFollowed || setting.WhyNoTheory() != "" {
+	if needsStability && !proven || isFollowed || setting.WhyNoTheory() != "" || e.Setup.NoTheory {
 		return nil
 	}
 	e.depth = biasOnly

@@ -34,6 +34,8 @@ func (j *judgement) judgeDivergence() {
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.modes.unstableStretch)
 	case p.meanSquareInstability() != "":
 		j.conclude(Inconclusive, "%s, as the theory foresees: %s", ending, p.meanSquareInstability())
+	case j.plan.Setup.NoTheory:
+		j.conclude(Inconclusive, "%s; with the theory, diffnet may say why", ending)
 	case !p.Assumptions[stepBound].Holds && j.plan.Algorithm().HasStep():
 		j.conclude(Inconclusive, "%s; its step is over %s, where nothing is proven", ending, j.plan.BoundName())
 	case j.m.Accelerated:

@@ -26,6 +26,9 @@ type outlook struct {
 }
 
 func (e question) predictSteadyState(p *Prediction) {
+	if e.Setup.NoTheory {
+		return
+	}
 	setting, formula := e.Dynamics(lasting(e.faults, e.round)), p.VarianceDB
 	p.VarianceDB = notKnown
 	var found *outlook

@@ -96,10 +96,18 @@ func (e question) follow(p *Prediction, rounds []int) {
 		if e.Stop.Exact { // the verdict may rest on the whole path
 			effort.Late = max(effort.Late, effort.Early/2)
 		}
-		p.path = moments.Follow(e.problem(), rounds, effort)
+		p.path = e.path(rounds, effort)
 		p.pathRounds = rounds
 		p.CurveNote = curveNote(p.path, rounds)
 	}
+}
+
+// path predicts the scores in some rounds.
+func (e question) path(rounds []int, effort moments.Effort) moments.Path {
+	if e.Setup.NoTheory {
+		return moments.Path{Short: skipped}
+	}
+	return moments.Follow(e.problem(), rounds, effort)
 }
 
 func curveNote(path moments.Path, rounds []int) string {

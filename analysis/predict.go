@@ -202,6 +202,10 @@ func (e question) predict() *Prediction {
 	p.network.leftOut = e.Reference.LeftOut(regime.Down, round.Faults.Lying(e.round))
 	p.network.lies = round.EndsInLies()
 	p.setReference(e.Reference)
+	if e.Setup.NoTheory {
+		p.leaveBlank()
+		return p
+	}
 	p.end.beyondChecks = round.WhyDrawsDepend() != ""
 	if !e.Costs.Quadratic() {
 		p.BiasLimitExact = unknown(names, m)

@@ -18,6 +18,8 @@ type CurvePoint struct {
 	MSD, ExcessCost, Disagreement Score
 	// Seconds is the wall-clock time from the first round until this one had ended, or NaN without real processes.
 	Seconds float64
+	// These are NaN without test rows, and in the rounds in which they were not worked out.
+	TestLoss, TestAccuracy Score
 }
 
 // NodeScores holds a score of the last round: the running nodes' mean, and each node's own. Standard errors need several trials.
@@ -76,19 +78,40 @@ func lastScores(m *record.Measurement, names []string) *LastScores {
 func measuredPoints(m *record.Measurement) (points []CurvePoint, bias []Sample) {
 	add := func(c *record.Curve) {
 		for i, round := range c.Rounds {
-			score := func(s record.Series) Score { return Score{s.Means[i], s.Error(i), math.NaN()} }
-			points = append(points, CurvePoint{round, score(c.MSD), score(c.ExcessCost), score(c.Disagreement), c.SecondsAt(i)})
+			points = append(points, pointOf(c.Scores, i, round, c.SecondsAt(i)))
 			bias = append(bias, Sample{round, powerDB(c.Bias[i])})
 		}
 	}
 	add(&m.Curve)
-	if end := endOf(m); end != nil && !slices.Contains(m.Curve.Rounds, m.Rounds) {
+	end := endOf(m)
+	if end == nil {
+		return points, bias
+	}
+	if !slices.Contains(m.Curve.Rounds, m.Rounds) {
 		add(&end.Network)
 		if m.Seconds > 0 {
 			points[len(points)-1].Seconds = m.Seconds
 		}
 	}
+	last := &points[len(points)-1]
+	last.TestLoss = scoreOf(end.Network.TestLoss, 0)
+	last.TestAccuracy = scoreOf(end.Network.TestAccuracy, 0)
 	return points, bias
+}
+
+// pointOf returns the i-th of some scores. Those that they lack are NaN.
+func pointOf(s record.Scores, i, round int, seconds float64) CurvePoint {
+	return CurvePoint{
+		Round: round, MSD: scoreOf(s.MSD, i), ExcessCost: scoreOf(s.ExcessCost, i), Disagreement: scoreOf(s.Disagreement, i),
+		Seconds: seconds, TestLoss: scoreOf(s.TestLoss, i), TestAccuracy: scoreOf(s.TestAccuracy, i),
+	}
+}
+
+func scoreOf(s record.Series, i int) Score {
+	if i >= len(s.Means) {
+		return Score{math.NaN(), math.NaN(), math.NaN()}
+	}
+	return Score{s.Means[i], s.Error(i), math.NaN()}
 }
 
 func roundsOf(points []CurvePoint) []int {
@@ -149,9 +172,8 @@ func withTrace(trace, bias []Sample, points []CurvePoint) ([]Sample, []CurvePoin
 	before := slices.DeleteFunc(slices.Clone(trace), func(s Sample) bool { return s.Round >= first })
 	after := slices.DeleteFunc(trace, func(s Sample) bool { return s.Round <= last })
 	unscored := func(samples []Sample) (points []CurvePoint) {
-		unknown := Score{math.NaN(), math.NaN(), math.NaN()}
 		for _, s := range samples {
-			points = append(points, CurvePoint{s.Round, unknown, unknown, unknown, math.NaN()})
+			points = append(points, pointOf(record.Scores{}, 0, s.Round, math.NaN()))
 		}
 		return points
 	}
@@ -188,7 +210,7 @@ func (f *Follower) predict(e *Experiment, m *record.Measurement, points []CurveP
 	if f.rounds == nil || !f.faults.Equal(m.Faults) || m.Rounds > f.rounds[len(f.rounds)-1] {
 		f.faults = m.Faults
 		f.rounds = curveRounds(e.Plan, m.Faults, max(record.DenseRounds, 4*m.Rounds))
-		f.scores = moments.Follow(ask(e.Plan, m.Faults, e.Prediction.Optimum).problem(), f.rounds, effortAmong(1)).Scores
+		f.scores = ask(e.Plan, m.Faults, e.Prediction.Optimum).path(f.rounds, effortAmong(1)).Scores
 	}
 	for i := range points {
 		if at, found := slices.BinarySearch(f.rounds, points[i].Round); found && at < len(f.scores) {

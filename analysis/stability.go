@@ -202,7 +202,7 @@ func (e question) largestStableStep(p *Prediction, guess float64) float64 {
 
 // completeSeries fills in what takes one search for all experiments that differ only in step.max.
 func completeSeries(experiments []*Experiment) {
-	_, groups := Series(experiments, "step.max")
+	_, groups := Series(withTheory(experiments), "step.max")
 	parallel.For(len(groups), func(i int) {
 		findLargestStableStep(groups[i])
 		findDerivedLimit(groups[i])

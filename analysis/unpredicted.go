@@ -3,6 +3,7 @@ package analysis
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -14,6 +15,24 @@ import (
 // This file says that a run has no theory, in words that do not suggest a fault.
 
 const measuredOnly = "measured, not predicted"
+
+const skipped theory.Reason = "the scenario sets theory: false"
+
+// leaveBlank makes a new prediction say that none was asked for.
+func (p *Prediction) leaveBlank() {
+	p.omitEnd(skipped)
+	p.Assumptions = []Assumption{}
+	for _, values := range [][]float64{p.Theta.Values, p.Z.Values, p.Q.Values} {
+		fill(values, math.NaN())
+	}
+	p.BiasDB, p.BiasLimitDB, p.DistanceFromLimit = notKnown, notKnown, notKnown
+	p.VarianceDB, p.Residual = notKnown, notKnown
+}
+
+// withTheory leaves out the experiments whose scenario skips it.
+func withTheory(experiments []*Experiment) []*Experiment {
+	return slices.DeleteFunc(slices.Clone(experiments), func(e *Experiment) bool { return e.Plan.Setup.NoTheory })
+}
 
 // noteMissingTheory rewords the open verdict on a run that did all that it was asked to, and has no predicted end.
 func (e *Experiment) noteMissingTheory() {

@@ -107,6 +107,9 @@ func (a *app) predictPlan(ctx context.Context, plan *scenarios.Plan) (*analysis.
 func theory(r *analysis.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n\n", r.Scenario, extent(r))
+	if !slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return !e.Plan.Setup.NoTheory }) {
+		return text.String() + "Nothing is predicted, since the scenario sets theory: false. To predict, add --set theory=true.\n"
+	}
 	if len(r.Experiments) == 1 {
 		describe(&text, r.Experiments[0])
 		text.WriteString(referenceLines(r))
@@ -149,6 +152,9 @@ func theory(r *analysis.Result) string {
 }
 
 func failing(group []*analysis.Experiment) string {
+	if group[0].Plan.Setup.NoTheory { // the key is the same in all of a group
+		return "-"
+	}
 	var names []string
 	for i, assumption := range group[0].Prediction.Assumptions {
 		if slices.ContainsFunc(group, func(e *analysis.Experiment) bool { return !e.Prediction.Assumptions[i].Holds }) {

@@ -129,6 +129,7 @@ func remarks(r *analysis.Result) []string {
 	for _, e := range r.Experiments {
 		switch label := scenarios.Label(e.Parameters); {
 		case e.Verdict == analysis.Agrees:
+		case len(r.Experiments) > 1 && e.NotPredicted != "" && e.Plan.Setup.NoTheory: // it was asked for
 		case len(r.Experiments) > 1 && e.NotPredicted != "":
 			lines = append(lines, fmt.Sprintf("%s: %s; %s.", label, e.Status, e.NotPredicted))
 		case len(r.Experiments) > 1:

@@ -45,7 +45,7 @@ func (p *pacer) at(round int) converge.Pace {
 // is stable, and acceleration would hide that.
 func (p *pacer) allowedAcceleration(round int) converge.Request {
 	e := p.plan
-	request := converge.Request{Trials: e.Trials, RandomFaults: p.stretches().Random}
+	request := converge.Request{Trials: e.Trials, RandomFaults: p.stretches().Random, Unstudied: sparesTheRate(e)}
 	byTheClock := e.Periods != nil || e.Setup.Deadline > 0
 	if !e.Accelerate || byTheClock || e.Dynamics(e.Faults).WhyPlain() != "" {
 		return request
@@ -58,4 +58,16 @@ func (p *pacer) allowedAcceleration(round int) converge.Request {
 	request.Extrapolate = len(e.OverBound(faults.Means(e.Network, round).C)) == 0
 	request.Jump = request.Extrapolate && !e.PlainWhenRandom && !quantized
 	return request
+}
+
+// sparesTheRate reports whether a run does without working out how fast its errors decay. A plain run of a fixed
+// length needs that only to choose the rounds of its mean, and with large Hessians it takes far longer than the rounds.
+func sparesTheRate(e *scenarios.Experiment) bool {
+	const costlyHessian = 1e8
+	m, rows := float64(e.Costs.Dimension()), 0
+	for _, spec := range e.Costs.Specs {
+		rows += len(spec.Targets)
+	}
+	costly := !e.Costs.Quadratic() && (float64(rows)+m)*m*m > costlyHessian
+	return e.Setup.NoTheory && e.Stop.Exact && !e.Accelerate && costly
 }

@@ -68,7 +68,8 @@ func (r *reviewer) study(round int) {
 // needsFreshStudy reports whether the stretch must be studied again before it first counts as
 // settled. That is so if the curvature varies, and the last study was made at earlier estimates.
 func (r *reviewer) needsFreshStudy(round int) bool {
-	return !r.pacer.at(round).Quadratic && r.saved.SettledAt < r.pacer.stretch.Since() && r.saved.Study.Round < round
+	varies := !r.pacer.at(round).Quadratic && r.pacer.stretch.Studied()
+	return varies && r.saved.SettledAt < r.pacer.stretch.Since() && r.saved.Study.Round < round
 }
 
 // reviewDistance checks estimates that should settle. A check that is not due happens only at

@@ -193,19 +193,23 @@ func numberCell(format string, x record.Float) cell {
 }
 
 func conditions(r *analysis.Result) (all []condition) {
-	for i, a := range r.Experiments[0].Prediction.Assumptions {
+	judged := slices.DeleteFunc(slices.Clone(r.Experiments), func(e *analysis.Experiment) bool { return e.Plan.Setup.NoTheory })
+	if len(judged) == 0 {
+		return nil
+	}
+	for i, a := range judged[0].Prediction.Assumptions {
 		holding := 0
-		for _, e := range r.Experiments {
+		for _, e := range judged {
 			holding += count(e.Prediction.Assumptions[i].Holds)
 		}
 		c := condition{a, "holds"}
 		// A bound may prove convergence in some experiments and not in others. The page must not claim it for all.
-		if slices.ContainsFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.Prediction.Assumptions[i].Meaning != a.Meaning }) {
+		if slices.ContainsFunc(judged, func(e *analysis.Experiment) bool { return e.Prediction.Assumptions[i].Meaning != a.Meaning }) {
 			c.Meaning = "steps within each experiment's own bound, which is not a proof of convergence in all of them"
 		}
-		c.Holds = holding == len(r.Experiments)
-		if len(r.Experiments) > 1 {
-			c.Summary = fmt.Sprintf("holds in %d of %d experiments", holding, len(r.Experiments))
+		c.Holds = holding == len(judged)
+		if len(judged) > 1 {
+			c.Summary = fmt.Sprintf("holds in %d of %d experiments", holding, len(judged))
 		} else if !c.Holds {
 			c.Summary = fmt.Sprintf("fails at %s: %s", input.Count(len(a.Nodes), "node"), input.List(a.Nodes, 12))
 		}

@@ -45,7 +45,7 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
 		first, second = second, first
 	}
-	figures := slices.Concat(w.mismatchFigures(r), learning.timeFigures(r), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
+	figures := slices.Concat(w.mismatchFigures(r), learning.timeFigures(r), learning.testFigures(), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
 	for i := range figures {
 		figures[i].caption = w.fromReference(figures[i].caption)
 	}

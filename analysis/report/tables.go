@@ -128,7 +128,7 @@ func (*learning) table(r *analysis.Result) File {
 	for _, kind := range scoreKinds {
 		columns = append(columns, "measured_"+kind.column+"_db", kind.column+"_error_db", "predicted_"+kind.column+"_db")
 	}
-	t := newTable("learning", append(columns, "seconds")...)
+	t := newTable("learning", append(columns, "seconds", "test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error")...)
 	for i, e := range r.Experiments {
 		for j, sample := range e.Curve {
 			sent := spent(e, sample.Round)
@@ -138,7 +138,9 @@ func (*learning) table(r *analysis.Result) File {
 				s := kind.of(e.Points[j])
 				row = append(row, sheet.Number(decibels(s.Mean)), sheet.Number(errorInDecibels(s)), sheet.Number(decibels(s.Predicted)))
 			}
-			t.Add(append(row, sheet.Number(e.Points[j].Seconds))...)
+			point := &e.Points[j]
+			t.Add(append(row, sheet.Number(point.Seconds), sheet.Number(point.TestLoss.Mean), sheet.Number(point.TestLoss.Error),
+				sheet.Number(point.TestAccuracy.Mean), sheet.Number(point.TestAccuracy.Error))...)
 		}
 	}
 	return t.file()

@@ -39,6 +39,7 @@ func vocabulary() map[string]term {
 		"reference": {name: "reference", absent: "from the optimum", words: map[string]string{
 			"optimum": "from the optimum", "own": "from own minimiser", "running": "from running optimum",
 		}},
+		"theory":      {name: "theory", words: map[string]string{"false": "without theory", "true": "with theory", "default": "with theory", "full": "full theory"}},
 		"hold_rounds": {name: "rounds that a value is held", pattern: "held for %s rounds"},
 
 		"topology":      {name: "network"},

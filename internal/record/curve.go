@@ -48,7 +48,7 @@ type Scores struct {
 	MSD          Series `json:"msd"`
 	ExcessCost   Series `json:"excess_cost"`
 	Disagreement Series `json:"disagreement"`
-	// These are given at the end, if there are test rows. The loss is the mean for one row.
+	// These are given if there are test rows. The loss is the mean for one row.
 	TestLoss     Series `json:"test_loss,omitzero"`
 	TestAccuracy Series `json:"test_accuracy,omitzero"`
 }

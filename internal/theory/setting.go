@@ -34,7 +34,7 @@ type Setup struct {
 	Initial []float64
 	// ClaimsExact says that the author of a text holds it to end at the optimum.
 	ClaimsExact bool
-	// FullTheory lifts the budget of the predictions, and NoTheory skips them. Nothing that steers a run may read either.
+	// FullTheory lifts the budget of the predictions, and NoTheory skips them. Neither may change a round, or when a run ends.
 	FullTheory, NoTheory bool
 	// Rota is nil if all links are always in use. Otherwise the experiment's matrices are the means of its turns.
 	Rota   *rota.Rota

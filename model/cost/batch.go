@@ -45,9 +45,14 @@ func (s *rowSum) BatchGradient(dst, w []float64, batch int, key random.Key) {
 	s.setRidgeGradient(dst, w)
 	rows := float64(len(s.data.Targets))
 	for b := 0; b < batch && rows > 0; b++ {
-		r := int(key.At(b).Uniform() * rows)
+		r := s.drawnRow(key, b)
 		s.addRow(dst, w, s.row(r), s.data.Targets[r], rows/float64(batch))
 	}
+}
+
+// drawnRow returns the number of the b-th row of a mini-batch.
+func (s *rowSum) drawnRow(key random.Key, b int) int {
+	return int(key.At(b).Uniform() * float64(len(s.data.Targets)))
 }
 
 // DrawSamples gives zeros if there are no rows.

@@ -2,8 +2,9 @@ package cost
 
 import (
 	"math"
-	"slices"
 	"sync"
+
+	"github.com/diffnet/diffnet/internal/numeric/random"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -29,48 +30,85 @@ type softmax struct {
 	Spec
 	rowSum
 	spectrum func() (float64, float64)
+	// zeros has one for each class.
+	zeros []float64
 }
 
 func newSoftmax(spec Spec) Cost {
-	c := &softmax{Spec: spec, spectrum: sync.OnceValues(spec.gramSpectrum)}
+	c := &softmax{Spec: spec, spectrum: sync.OnceValues(spec.gramSpectrum), zeros: make([]float64, spec.Classes)}
 	c.rowSum = rowSum{spec, spec.width(), spec.Dimension, c.addRowGradient}
 	return c
 }
 
-// fewClasses is the most classes for which a gradient allocates nothing.
+func (c *softmax) Value(w []float64) float64 {
+	value, _ := c.assess(w)
+	return value
+}
+
+// assess also counts the rows whose own class has a higher score than every other.
+func (c *softmax) assess(w []float64) (value float64, right int) {
+	value = c.Ridge * dot(w, w)
+	c.scoreAllRows(w, func(s *scoredRows) {
+		for t := range s.terms {
+			scores, class := s.of(t), int(s.target(t))
+			own := scores[class]
+			if leads(class, scores) {
+				right++
+			}
+			largest, rest := turnIntoChances(scores)
+			value += largest - own + math.Log(rest)
+		}
+	})
+	return value, right
+}
+
+func leads(class int, scores []float64) bool {
+	for other, score := range scores {
+		if other != class && !(scores[class] > score) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *softmax) Gradient(dst, w []float64) {
+	c.setRidgeGradient(dst, w)
+	c.scoreAllRows(w, func(s *scoredRows) { s.addGradients(dst, 1) })
+}
+
+func (c *softmax) BatchGradient(dst, w []float64, batch int, key random.Key) {
+	c.setRidgeGradient(dst, w)
+	if rows := len(c.Targets); rows > 0 {
+		weight := float64(rows) / float64(batch)
+		c.scoreRows(w, batch, func(b int) int { return c.drawnRow(key, b) }, func(s *scoredRows) { s.addGradients(dst, weight) })
+	}
+}
+
+// addGradients adds weight times that of each row in hand to dst.
+func (s *scoredRows) addGradients(dst []float64, weight float64) {
+	for t := range s.terms {
+		turnIntoChances(s.of(t))
+		s.of(t)[int(s.target(t))]--
+	}
+	for class := range s.Classes {
+		for t := range s.terms {
+			s.terms[t].Weight = weight * s.scores[t*s.Classes+class]
+		}
+		lanes.AddRows(dst[class*s.rowLength:][:s.rowLength], s.terms, s.Features, s.rowLength)
+	}
+}
+
+// fewClasses is the most classes for which the gradient of a row allocates nothing.
 const fewClasses = 32
 
-// chances appends each class's probability for a row to dst. It also returns the largest score x'w_c, and
-// the sum of exp(score - largest).
-func (c *softmax) chances(dst, row, w []float64) (chances []float64, largest, sum float64) {
-	for class := range c.Classes {
-		dst = append(dst, dot(row, w[class*len(row):]))
-	}
-	largest = slices.Max(dst)
-	for class, score := range dst {
-		dst[class] = math.Exp(score - largest)
-		sum += dst[class]
-	}
-	for class := range dst {
-		dst[class] /= sum
-	}
-	return dst, largest, sum
-}
-
-func (c *softmax) Value(w []float64) float64 {
-	var room [fewClasses]float64
-	sum := c.Ridge * dot(w, w)
-	for r, class := range c.Targets {
-		row := c.Row(r)
-		_, largest, rest := c.chances(room[:0], row, w)
-		sum += largest - dot(row, w[int(class)*len(row):]) + math.Log(rest)
-	}
-	return sum
-}
-
+// addRowGradient takes any row, such as one that a text has made.
 func (c *softmax) addRowGradient(dst, w, row []float64, target, weight float64) {
 	var room [fewClasses]float64
-	slopes, _, _ := c.chances(room[:0], row, w)
+	slopes := room[:0]
+	for class := range c.Classes {
+		slopes = append(slopes, dot(row, w[class*len(row):]))
+	}
+	turnIntoChances(slopes)
 	if class := int(target); class >= 0 && class < len(slopes) && float64(class) == target {
 		slopes[class]--
 	} else { // a text may pass any number
@@ -83,46 +121,60 @@ func (c *softmax) addRowGradient(dst, w, row []float64, target, weight float64) 
 
 // A row adds (diag(p) - p p') times x x' to the Hessian, block by block.
 func (c *softmax) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
-	d, raw := c.width(), dst.RawSymmetric()
-	var chances []float64
-	for r := range c.Targets {
-		row := c.Row(r)
-		chances, _, _ = c.chances(chances[:0], row, w)
-		for a, p := range chances {
+	c.scoreAllRows(w, func(s *scoredRows) {
+		for t := range s.terms {
+			turnIntoChances(s.of(t))
+		}
+		for a := range c.Classes {
 			for b := a; b < c.Classes; b++ {
-				bend, first := -p*chances[b], 0
-				if a == b {
-					bend = p * (1 - p)
-				}
-				for i, x := range row {
-					if a == b { // only the upper triangle is stored
-						first = i
-					}
-					lanes.AddScaled(raw.Data[(a*d+i)*raw.Stride+b*d:][first:d], weight*bend*x, row[first:])
-				}
+				s.addHessianBlock(dst, weight, a, b)
 			}
 		}
-	}
+	})
 	for i := range c.Dimension {
 		dst.SetSym(i, i, dst.At(i, i)+float64(2*weight*c.Ridge))
+	}
+}
+
+// addHessianBlock adds that of the classes a <= b, for rows whose scores have been turned into chances.
+func (s *scoredRows) addHessianBlock(dst *mat.SymDense, weight float64, a, b int) {
+	var bends [rowsAtOnce]float64
+	for t := range s.terms {
+		p := s.of(t)
+		bends[t] = weight * (-p[a] * p[b])
+		if a == b {
+			bends[t] = weight * (p[a] * (1 - p[a]))
+		}
+	}
+	d, raw := s.rowLength, dst.RawSymmetric()
+	for i := range d {
+		for t := range s.terms {
+			s.terms[t].Weight = bends[t] * s.Features[s.terms[t].Index*d+i]
+		}
+		first := 0
+		if a == b { // only the upper triangle is stored
+			first = i
+		}
+		lanes.AddRows(raw.Data[(a*d+i)*raw.Stride+b*d:][first:d], s.terms, s.Features[first:], d)
 	}
 }
 
 func (c *softmax) AddProduct(dst []float64, weight float64, w, v []float64) {
 	lanes.AddScaled(dst, 2*weight*c.Ridge, v)
 	d, changes := c.width(), make([]float64, c.Classes)
-	var chances []float64
-	for r := range c.Targets {
-		row := c.Row(r)
-		chances, _, _ = c.chances(chances[:0], row, w)
-		for class := range changes {
-			changes[class] = dot(row, v[class*d:])
+	c.scoreAllRows(w, func(s *scoredRows) {
+		for t, term := range s.terms {
+			row, chances := c.row(term.Index), s.of(t)
+			turnIntoChances(chances)
+			for class := range changes {
+				changes[class] = dot(row, v[class*d:])
+			}
+			mean := dot(chances, changes)
+			for class, p := range chances {
+				lanes.AddScaled(dst[class*d:][:d], weight*p*(changes[class]-mean), row)
+			}
 		}
-		mean := dot(chances, changes)
-		for class, p := range chances {
-			lanes.AddScaled(dst[class*d:][:d], weight*p*(changes[class]-mean), row)
-		}
-	}
+	})
 }
 
 // productWork counts an exponential for each class in each row.

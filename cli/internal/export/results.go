@@ -67,15 +67,22 @@ func oneZeroOrNaN(holds *bool) float64 {
 func (v *variables) addCurves(e Experiment) {
 	points, bias := e.outcome().Points, e.outcome().Curve
 	add := func(name string, at func(i int) float64) { v.add("curve_"+name, arraywriter.Numbers(at, len(points))) }
-	addScore := func(name string, at func(i int) analysis.Score) {
+	addMeasured := func(name string, at func(i int) analysis.Score) {
 		add(name, func(i int) float64 { return at(i).Mean })
 		add(name+"_error", func(i int) float64 { return at(i).Error })
+	}
+	addScore := func(name string, at func(i int) analysis.Score) {
+		addMeasured(name, at)
 		add(name+"_predicted", func(i int) float64 { return at(i).Predicted })
 	}
 	v.add("curve_rounds", arraywriter.Integers(func(i int) int { return points[i].Round }, len(points)))
 	addScore("msd", func(i int) analysis.Score { return points[i].MSD })
 	addScore("excess_cost", func(i int) analysis.Score { return points[i].ExcessCost })
 	addScore("disagreement", func(i int) analysis.Score { return points[i].Disagreement })
+	if e.Plan.Costs.Test != nil {
+		addMeasured("test_loss", func(i int) analysis.Score { return points[i].TestLoss })
+		addMeasured("test_accuracy", func(i int) analysis.Score { return points[i].TestAccuracy })
+	}
 	add("bias_db", func(i int) float64 { return float64(bias[i].DB) })
 	add("seconds", func(i int) float64 { return points[i].Seconds })
 }

@@ -64,6 +64,16 @@ func (c Curvature) Rate(estimates []float64, m int) float64 {
 	return truncateRate(rate / c.slowdown)
 }
 
+// leastRate stands in for Rate without a Hessian. It goes by the node that is sure of the least curvature.
+func leastRate(r meanmatrix.Regime, costs []cost.Cost, steps []float64) float64 {
+	rate := 1.0
+	for k, f := range costs {
+		lowest, _ := f.Curvature()
+		rate = min(rate, steps[k]*max(lowest, 0))
+	}
+	return truncateRate(rate / r.Slowdown)
+}
+
 // roughTheta returns A2 theta to the accuracy that a rate needs.
 func roughTheta(r meanmatrix.Regime) []float64 {
 	theta := slices.Repeat([]float64{1}, len(r.A1.Self))

@@ -65,6 +65,8 @@ type Stretch struct {
 	undisturbed bool
 	// contracts says that the round is known to be stable without a study.
 	contracts bool
+	// unstudied is that of the Request.
+	unstudied bool
 	// jump is kept only for quadratic costs, for which it never changes.
 	jump *theory.Jump
 }
@@ -76,6 +78,8 @@ type Request struct {
 	Extrapolate, Jump bool
 	// RandomFaults says that some fault of the run, in this stretch or another, is random.
 	RandomFaults bool
+	// Unstudied has the rate guessed from bounds on the curvature, and never worked out.
+	Unstudied bool
 }
 
 // Stretch returns the stretch whose faults begin in round changed.
@@ -89,6 +93,7 @@ func (all *Stretches) Stretch(changed int, request Request) *Stretch {
 	s := &Stretch{
 		system: system, curvature: curvature, quadratic: setting.Quadratic(),
 		mayJump: request.Jump && system.Regime.Random, undisturbed: changed == 1 && setting.Initial == nil, contracts: system.Contracts(),
+		unstudied: request.Unstudied,
 	}
 	s.pace = Pace{
 		Regime: system.Regime, Since: all.Since(changed), FreeClock: setting.FreeClock, Trials: request.Trials,
@@ -97,9 +102,12 @@ func (all *Stretches) Stretch(changed int, request Request) *Stretch {
 	}
 	s.pace.HidesMemory = setting.Exact() || setting.Derived() && !s.pace.Accelerate
 	s.pace.TrialsDrift = request.RandomFaults && setting.Exact() || setting.Drifts()
-	s.pace.RateUnknown = setting.RateUnknown()
+	s.pace.RateUnknown = setting.RateUnknown() || s.unstudied
 	s.pace.StartsAway = setting.Initial != nil || setting.Algorithm.Start != ""
-	s.pace.Rate = s.curvature.Rate(make([]float64, len(setting.Steps)*setting.Dimension()), setting.Dimension())
+	if s.unstudied {
+		s.pace.Rate = leastRate(system.Regime, setting.Costs, setting.Steps)
+	}
+	s.UpdateCurvature(make([]float64, len(setting.Steps)*setting.Dimension()))
 	return s
 }
 
@@ -108,8 +116,13 @@ func (s *Stretch) Since() int { return s.pace.Since }
 
 // UpdateCurvature takes the curvature anew at the measured estimates. Quadratic costs have no need of that.
 func (s *Stretch) UpdateCurvature(estimates []float64) {
-	s.pace.Rate = s.curvature.Rate(estimates, s.system.Dimension())
+	if !s.unstudied {
+		s.pace.Rate = s.curvature.Rate(estimates, s.system.Dimension())
+	}
 }
+
+// Studied reports whether the stretch is ever studied.
+func (s *Stretch) Studied() bool { return !s.unstudied }
 
 // Pace returns the stretch's pace, corrected by a study if that is of this stretch.
 func (s *Stretch) Pace(study Study) Pace {
@@ -137,7 +150,7 @@ func (s *Stretch) knownStable(study Study) bool {
 // Outdated reports whether a check in a round should study the stretch again.
 func (s *Stretch) Outdated(study Study, round int) bool {
 	switch {
-	case round < s.pace.Since+s.pace.block()-1:
+	case s.unstudied || round < s.pace.Since+s.pace.block()-1:
 		return false
 	case study.Since != s.pace.Since:
 		return true

@@ -24,6 +24,7 @@ func (g *Gauge) Begin(c *record.Curve, nodes int, initial []float64) {
 	optima := g.optima(s.rounds)
 	all := g.network(s, optima, []bool{g.excess.affordable}, nil)
 	addPoint(c, 0, all, g.bias(s, optima, all)[0])
+	g.addTestScores(c, s)
 }
 
 // Extend adds a point to a curve for each of a leg's sampled rounds that is wanted.
@@ -56,16 +57,13 @@ func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, nodes Nodes, wanted []int) 
 	moments := g.listMoments(states)
 	for _, round := range wanted {
 		lane, inFull := slices.BinarySearch(full.rounds, round)
-		if !inFull {
+		if inFull {
+			addFullPoint(c, round, all.lane(lane, len(full.rounds)), bias[lane])
+		} else {
 			lane, _ = slices.BinarySearch(leg.Sampled, round)
 			g.addAbridged(c, round, sample.lane(lane, len(leg.Sampled)), g.sumUp(moments, points, lane))
-			continue
 		}
-		trials := all.lane(lane, len(full.rounds))
-		addPoint(c, round, trials, bias[lane])
-		if g.trials > 1 {
-			addToWindow(c, round, trials)
-		}
+		g.addTestScores(c, full)
 	}
 }
 
@@ -112,6 +110,13 @@ func addPoint(c *record.Curve, round int, trials scored, bias float64) {
 	c.Rounds = append(c.Rounds, round)
 	c.Bias = append(c.Bias, bias)
 	addScores(&c.Scores, trials)
+}
+
+func addFullPoint(c *record.Curve, round int, trials scored, bias float64) {
+	addPoint(c, round, trials, bias)
+	if len(trials.msd) > 1 {
+		addToWindow(c, round, trials)
+	}
 }
 
 func addScores(s *record.Scores, trials scored) {

@@ -14,8 +14,6 @@ import (
 const (
 	// workOfARow is the operations that a row's loss takes, beside the product with its features.
 	workOfARow = 30
-	// mostWorkAtTheEnd bounds the operations for one score in the last round.
-	mostWorkAtTheEnd = 5e9
 	// Up to smallDimension, a quadratic cost goes by its Hessian even if its rows would be less work.
 	smallDimension = 64
 )
@@ -29,15 +27,13 @@ type excessCost struct {
 	l1, least float64
 	// halfHessian, unless it is nil, gives it as e'He / 2 with no cancellation. zeros is a vector of them.
 	halfHessian, zeros []float64
-	// It is worked out at most once in stride rounds, and not at all unless it is affordable. last is the round in which it last was.
-	stride, last int
-	affordable   bool
+	ration
 }
 
 func newExcessCost(e *scenarios.Experiment) *excessCost {
 	specs, m, penalty := e.Costs.Specs, e.Costs.Dimension(), e.Setup.Options.Penalty
 	nodes, trials := float64(len(specs)), float64(e.Trials)
-	x := &excessCost{costs: e.Costs.Functions, penalty: penalty, l1: penalty.L1 * nodes, zeros: make([]float64, m), stride: 1}
+	x := &excessCost{costs: e.Costs.Functions, penalty: penalty, l1: penalty.L1 * nodes, zeros: make([]float64, m), ration: ration{stride: 1}}
 	if !cost.Builtin(specs[0].Kind) { // its values are unknown, or a question to another program each
 		return x
 	}
@@ -64,15 +60,6 @@ func newExcessCost(e *scenarios.Experiment) *excessCost {
 
 // cheap reports whether it is worked out in every round, from the Hessian.
 func (x *excessCost) cheap() bool { return x.halfHessian != nil && x.stride == 1 && x.affordable }
-
-// dueIn reports whether to work it out in a round, and if so takes note of that.
-func (x *excessCost) dueIn(round int) bool {
-	if !x.affordable || round/x.stride == x.last/x.stride {
-		return false
-	}
-	x.last = round
-	return true
-}
 
 func (x *excessCost) value(w []float64) float64 {
 	sum := float64(x.l1 * floats.Norm(x.penalty.Shrunk(w), 1))

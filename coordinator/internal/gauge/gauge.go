@@ -5,7 +5,6 @@
 package gauge
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +14,6 @@ import (
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -26,18 +24,18 @@ type Gauge struct {
 	trials    int
 	excess    *excessCost
 	// test and drift may be nil.
-	test  *cost.Spec
+	test  *testRows
 	drift *drift.Walk
 }
 
 // New returns an experiment's gauge, to go on from what its curve has.
 func New(e *scenarios.Experiment, c *record.Curve) *Gauge {
-	g := &Gauge{optimum: e.Costs.Optimum(), reference: e.Reference, trials: e.Trials, test: e.Costs.Test}
+	g := &Gauge{optimum: e.Costs.Optimum(), reference: e.Reference, trials: e.Trials}
 	g.excess = newExcessCost(e)
-	for i, excess := range c.ExcessCost.Means {
-		if !math.IsNaN(excess) {
-			g.excess.last = c.Rounds[i]
-		}
+	g.excess.resume(c.Rounds, c.ExcessCost.Means)
+	if e.Costs.Test != nil {
+		g.test = newTestRows(e)
+		g.test.resume(c.Rounds, c.TestLoss.Means)
 	}
 	if sigma := e.Costs.Specs[0].Drift(); sigma > 0 {
 		g.drift = drift.New(e.Seed, 0, e.Trials, len(g.optimum), sigma)

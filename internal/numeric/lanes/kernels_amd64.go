@@ -89,7 +89,7 @@ func addMultiplesKernel(factors, a *float64, aStride int, b *float64, bStride, r
 func copyWhereKernel(dst *float64, mask *uint64, a *float64, size, lanes int)
 
 //go:noescape
-func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)
+func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int, toDst bool)
 
 // For these, n is a positive multiple of wideWidth. The other kernels pass such a count on to their wide forms themselves.
 // Random draws are so much faster in those that they also take the part of any other count that they can.

@@ -38,4 +38,4 @@ func clearBelowWideKernel(*uint64, *random.Key, int, int, uint64, int)          
 func stepChainsWideKernel(*uint64, *random.Key, int, uint64, uint64, int)                    {}
 func addNoiseWideKernel(*float64, int, int, *random.Key, int, float64, int)                  {}
 func copyWhereKernel(*float64, *uint64, *float64, int, int)                                  {}
-func sumRowsKernel(*float64, int, []Term, *float64, int)                                     {}
+func sumRowsKernel(*float64, int, []Term, *float64, int, bool)                               {}

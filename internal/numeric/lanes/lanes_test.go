@@ -130,6 +130,7 @@ var calls = map[string]func(o *operands){
 			terms[i] = Term{o.source.IntN(o.rows), o.number()}
 		}
 		SumRows(o.row(), terms, table.Values, table.Stride)
+		AddRows(o.row(), terms, table.Values, table.Stride)
 	},
 	"ClearWithChance": func(o *operands) {
 		keys, i, j := o.keys(), o.source.IntN(1<<31), o.source.IntN(16)

@@ -6,6 +6,7 @@
 
 // A macro for one vector takes its offset in the tile, and its three registers.
 #define IN_ONE(apply) apply(0, V0, V4, V10)
+#define IN_PAIR(apply) IN_ONE(apply); apply((8*WIDTH), V1, V5, V11)
 
 #define CLEAR_SUM(offset, sum, own, standIn) VXORPD sum, sum, sum
 
@@ -65,6 +66,7 @@
 	VADDPD V8, sum, sum
 
 // These take the vector at lane AX of a row.
+#define LOAD_FROM_ROW(offset, sum, unused, alsoUnused) VMOVUPD offset(DI)(AX*8), sum
 #define STORE_IN_ROW(offset, sum, unused, alsoUnused) VMOVUPD sum, offset(DI)(AX*8)
 #define ADD_CONSTANT(offset, sum, unused, alsoUnused) VADDPD V14, sum, sum
 
@@ -245,7 +247,7 @@ row:
 tile:
 	LEAQ TILE(AX), CX
 	CMPQ CX, R11
-	JGT  one
+	JGT  pair
 	IN_TILE(CLEAR_SUM)
 	FIRST_COLUMN
 
@@ -262,6 +264,27 @@ tileStore:
 	IN_TILE(STORE_IN_ROW)
 	MOVQ CX, AX
 	JMP  tile
+
+	// Over many columns, two sums take no longer than one.
+pair:
+	LEAQ (2*WIDTH)(AX), CX
+	CMPQ CX, R11
+	JGT  one
+	IN_PAIR(CLEAR_SUM)
+	FIRST_COLUMN
+
+pairColumn:
+	VBROADCASTSD (BX)(R13*8), V9
+	IN_PAIR(ADD_ENTRY)
+	NEXT_COLUMN(pairColumn)
+	IN_PAIR(ADD_CONSTANT)
+	TESTQ        R14, R14
+	JZ           pairStore
+	IN_PAIR(DESCEND)
+
+pairStore:
+	IN_PAIR(STORE_IN_ROW)
+	MOVQ CX, AX
 
 one:
 	CMPQ AX, R11
@@ -294,10 +317,10 @@ nextRow:
 	VZEROUPPER
 	RET
 
-// func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int)
+// func sumRowsKernel(dst *float64, n int, terms []Term, table *float64, stride int, toDst bool)
 //
-// AX is the lane, and the terms lie from BX up to R10.
-TEXT NAME(·sumRowsKernel, sumRowsWide<>)(SB), NOSPLIT, $0-56
+// AX is the lane, and the terms lie from BX up to R10. With toDst, n must fill whole vectors.
+TEXT NAME(·sumRowsKernel, sumRowsWide<>)(SB), NOSPLIT, $0-57
 	WIDEN(n+8(FP), sumRowsWide<>)
 	MOVQ   dst+0(FP), DI
 	MOVQ   n+8(FP), R11
@@ -315,6 +338,9 @@ tile:
 	JGT  one
 	IN_TILE(CLEAR_SUM)
 	MOVQ BX, DX
+	CMPB toDst+56(FP), $0
+	JEQ  tileTerm
+	IN_TILE(LOAD_FROM_ROW)
 
 tileTerm:
 	LOAD_TERM
@@ -334,6 +360,9 @@ one:
 	LEAQ    -WIDTH(CX), AX
 	IN_ONE(CLEAR_SUM)
 	MOVQ    BX, DX
+	CMPB    toDst+56(FP), $0
+	JEQ     oneTerm
+	IN_ONE(LOAD_FROM_ROW)
 
 oneTerm:
 	LOAD_TERM
