@@ -32,6 +32,6 @@ func limitGarbage(plan *scenarios.Plan) {
 		states += e.Trials * e.Graph.Len()
 	}
 	if states >= manyStates && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
+		debug.SetGCPercent(20)
 	}
 }

@@ -18,8 +18,6 @@ type nodeStates struct {
 	byNode [][]msg.State
 	// stale says that byNode differs from the states that the nodes hold, so the next leg must send it.
 	stale bool
-	// spare holds the states that byNode had before, for a simulation to write the next into. It is nil on processes.
-	spare [][]msg.State
 }
 
 // live yields the states of all trials at the nodes that are not down.
@@ -48,10 +46,19 @@ func (n *nodeStates) running(crashed down.Nodes) (states [][]msg.State) {
 	return states
 }
 
+// norm returns that of the live nodes' estimates in all trials.
+func (n *nodeStates) norm(crashed down.Nodes) (norm float64) {
+	m := n.plan.Costs.Dimension()
+	for s := range n.live(crashed) {
+		norm = math.Hypot(norm, converge.Norm(s.Values[:m]))
+	}
+	return norm
+}
+
 // observe returns the live nodes' values as vectors. In two cases its State holds the estimates
 // alone. Under random faults, gaps come and go among the delayed values, however well the
 // estimates have settled. And a hidden memory has other units than they have.
-func (n *nodeStates) observe(pace converge.Pace) (observed converge.Observation) {
+func (n *nodeStates) observe(pace converge.Pace, norm float64) (observed converge.Observation) {
 	m := n.plan.Costs.Dimension()
 	size := (len(n.byNode) - len(pace.Down)) * n.plan.Trials * m
 	observed.Estimates = make([]float64, 0, size)
@@ -61,7 +68,6 @@ func (n *nodeStates) observe(pace converge.Pace) (observed converge.Observation)
 		observed.State = make([]float64, 0, size)
 	}
 	for s := range n.live(pace.Down) {
-		observed.Norm = math.Hypot(observed.Norm, converge.Norm(s.Values[:m]))
 		observed.Estimates = append(observed.Estimates, s.Values[:m]...)
 		observed.Sums = append(observed.Sums, s.Sum[:m]...)
 		if estimatesAlone {
@@ -75,6 +81,7 @@ func (n *nodeStates) observe(pace converge.Pace) (observed converge.Observation)
 	if estimatesAlone {
 		observed.State = observed.Estimates
 	}
+	observed.Norm = norm
 	observed.Step = slices.Max(n.plan.Steps)
 	return observed
 }

@@ -39,9 +39,6 @@ func (n *nodeStates) store(snapshot msg.Snapshot, crashed down.Nodes) {
 		receiver.Dropped[j] += unheard - silent
 		n.stale = true
 	}
-	if n.spare != nil {
-		n.spare[k] = n.byNode[k]
-	}
 	n.byNode[k] = snapshot.Trials
 }
 

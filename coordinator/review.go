@@ -30,9 +30,9 @@ func (r *reviewer) review(round int) {
 	if wanted := due || pace.JumpsAt(round) || round >= r.plan.Stop.Rounds; !wanted {
 		return
 	}
-	observed := r.states.observe(pace)
+	norm := r.states.norm(pace.Down)
 	bound := r.divergenceBound(round, r.currentPace(round))
-	if !(observed.Norm <= bound) { // a NaN counts as beyond it
+	if !(norm <= bound) { // a NaN counts as beyond it
 		r.measured.Status = record.Diverged
 		r.measured.Distance = record.Float(math.Inf(1))
 		return
@@ -46,7 +46,7 @@ func (r *reviewer) review(round int) {
 	if pace.Fluctuating {
 		r.reviewMean(round, due)
 	} else {
-		r.reviewDistance(round, observed, due)
+		r.reviewDistance(round, r.states.observe(pace, norm), due)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/diffnet/diffnet/model/cost"
+
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
@@ -94,14 +96,14 @@ func (s *simulation) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, error)
 	}
 	fresh := !s.seeded && !leg.EndsGuests
 	s.seeded = s.seeded || fresh
-	snapshots := s.makeRoom(leg)
+	snapshots, rooms := s.makeRoom(leg, fresh)
 	errs := make([]error, len(s.copies))
 	parallel.For(len(s.copies), func(i int) {
 		c := &s.copies[i]
 		defer context.AfterFunc(ctx, c.memory.Abort)()
 		errs[i] = c.memory.RunInto(s.order(c.shares, leg, fresh), func(node, experiment int) []msg.State {
 			own := c.shares[experiment]
-			return own.of(s.tracks[own.experiment].states.spare[node])
+			return own.of(rooms[own.experiment][node])
 		})
 	})
 	outcome := &msg.Outcome{Snapshots: snapshots}
@@ -154,24 +156,29 @@ func (s *simulation) seeds(shares []share) []msg.Seed {
 	return seeds
 }
 
-// makeRoom returns the snapshots whose states a leg is to fill in.
-func (s *simulation) makeRoom(leg msg.Leg) []msg.Snapshot {
+// makeRoom returns the snapshots whose states a leg is to fill in, and the same states by experiment and node.
+func (s *simulation) makeRoom(leg msg.Leg, fresh bool) ([]msg.Snapshot, [][][]msg.State) {
 	s.snapshots = s.snapshots[:0]
+	rooms := make([][][]msg.State, len(s.tracks))
+	// The old states are needed after a leg that fails, and to count what was sent to a node that is down.
+	overwrites := !fresh && len(leg.Down) == 0 && !slices.ContainsFunc(s.tracks, mayFailInALeg)
 	for _, i := range leg.Experiments {
 		t := s.tracks[i]
-		if t.states.spare == nil {
-			t.states.spare = make([][]msg.State, t.plan.Graph.Len())
-		}
-		for k, trials := range t.states.spare {
+		rooms[i] = slices.Clone(t.states.byNode)
+		for k := range rooms[i] {
 			if down.Nodes(leg.Down).Has(k) {
 				continue
 			}
-			if trials == nil {
-				trials = make([]msg.State, t.plan.Trials)
-				t.states.spare[k] = trials
+			if !overwrites || len(rooms[i][k]) != t.plan.Trials {
+				rooms[i][k] = make([]msg.State, t.plan.Trials)
 			}
-			s.snapshots = append(s.snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: trials})
+			s.snapshots = append(s.snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: rooms[i][k]})
 		}
 	}
-	return s.snapshots
+	return s.snapshots, rooms
+}
+
+// mayFailInALeg reports whether an experiment runs any of a user's code.
+func mayFailInALeg(t *track) bool {
+	return t.plan.Setup.Guest != nil || !cost.Builtin(t.plan.Costs.Specs[0].Kind)
 }

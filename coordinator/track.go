@@ -135,9 +135,6 @@ func (t *track) conclude(stay bool) {
 		*t.saved = resumeState{} // it cannot be resumed
 		t.states.byNode = nil
 	}
-	if !t.running() {
-		t.states.spare = nil
-	}
 }
 
 // endIfHopeless ends an experiment that more rounds would not help. A cap that the user

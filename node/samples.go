@@ -1,7 +1,6 @@
 package node
 
 import (
-	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -53,7 +52,9 @@ func (g *group) beginSamples(leg msg.Leg) {
 	for i := range s.spans {
 		size += m * s.vectorsOf(&s.spans[i])
 	}
-	s.numbers = slices.Grow(s.numbers[:0], size)
+	if size > len(s.numbers) { // these can be a third of a run's memory, so there is none to spare
+		s.numbers = make([]float64, size)
+	}
 	free := s.numbers[:size]
 	for i := range s.spans {
 		s.spans[i].numbers = take(&free, m*s.vectorsOf(&s.spans[i]))

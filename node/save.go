@@ -67,7 +67,7 @@ func (s *saver) begin(m member) {
 	lanesLeft := s.lanes - m.first
 	s.numberPool.size = lanesLeft * (len(s.values) + len(s.sum))
 	s.stampPool.size = lanesLeft * len(s.stamps)
-	s.countPool.size = len(s.dropped) + 2*len(s.late)
+	s.countPool.size = min(lanesLeft, 16) * s.degree // most counts get storage early, and a few later
 }
 
 // appendRows appends those of a block of so many lanes, each from a first lane on.

@@ -22,7 +22,7 @@ const singularCost = "the aggregate cost is singular: the nodes' data together d
 func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	first := costs.Specs[0]
 	if penalty.Acts() && cost.Builtin(first.Kind) { // it may single out a point where the data does not
-		if _, err := minimise(costs, penalty); err != nil {
+		if err := costs.keepMinimiser(penalty); err != nil {
 			v.fail(singularCost, first.Dimension)
 		} else if sumsOverRows(first.Kind) && !cost.Stack(costs.Specs).Singular() {
 			checkDesign(v, costs)
@@ -38,7 +38,7 @@ func checkMinimum(v value, costs *Costs, penalty proximal.Penalty) {
 	}
 	var err error
 	if cost.Builtin(first.Kind) {
-		_, err = minimise(costs, penalty)
+		err = costs.keepMinimiser(penalty)
 	} else {
 		costs.irregular = !isRegular(costs, penalty)
 	}
@@ -74,6 +74,15 @@ func (c *Costs) findOptimum(penalty proximal.Penalty) []float64 {
 		}
 	}
 	return slices.Repeat([]float64{math.NaN()}, c.Dimension())
+}
+
+// keepMinimiser looks for the optimum now, so that Optimum need not do so again.
+func (c *Costs) keepMinimiser(penalty proximal.Penalty) error {
+	optimum, err := minimise(c, penalty)
+	if err == nil {
+		c.optimum = func() []float64 { return optimum }
+	}
+	return err
 }
 
 func minimise(costs *Costs, penalty proximal.Penalty) ([]float64, error) {
