@@ -25,8 +25,9 @@ func (p *Prediction) leaveBlank() {
 	for _, values := range [][]float64{p.Theta.Values, p.Z.Values, p.Q.Values} {
 		fill(values, math.NaN())
 	}
-	p.BiasDB, p.BiasLimitDB, p.DistanceFromLimit = notKnown, notKnown, notKnown
-	p.VarianceDB, p.Residual = notKnown, notKnown
+	for _, figure := range []*record.Float{&p.BiasDB, &p.BiasLimitDB, &p.DistanceFromLimit, &p.VarianceDB, &p.Residual} {
+		*figure = notKnown
+	}
 }
 
 // withTheory leaves out the experiments whose scenario skips it.

@@ -10,8 +10,11 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/diffnet/diffnet/coordinator"
+	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/parallel"
 )
 
 const (
@@ -35,7 +38,11 @@ func buildCeiling(b *testing.B) string {
 
 // ceiling returns the baseline's trial-rounds a second.
 func ceiling(b *testing.B, binary string, loss float64) float64 {
-	said, err := exec.CommandContext(b.Context(), binary, fmt.Sprint(loss)).Output()
+	return printedRate(b, exec.CommandContext(b.Context(), binary, fmt.Sprint(loss)))
+}
+
+func printedRate(b *testing.B, baseline *exec.Cmd) float64 {
+	said, err := baseline.Output()
 	must(b, err)
 	rate, err := strconv.ParseFloat(strings.TrimSpace(string(said)), 64)
 	must(b, err)
@@ -65,6 +72,8 @@ func BenchmarkSimulatedTrialsAgainstTheCeiling(b *testing.B) {
 		{"batch", 0.3, 10_000, []string{many, "cost.batch=2"}},
 		{"renormalize", 0.3, 5000, []string{many, thirtyPercent, "on_missing=renormalize"}},
 		{"hold", 0.3, 2000, []string{many, thirtyPercent, "on_missing=hold"}},
+		{"long-noise", 0.3, 20_000, []string{many, "faults=[{kind: noise, sigma: 0.01}]"}},
+		{"long-hold", 0.3, 20_000, []string{many, thirtyPercent, "on_missing=hold"}},
 		{"burst", 0.3, 5000, []string{many, "faults=[{kind: loss, probability: 0.3, burst: 5}]"}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
@@ -75,6 +84,24 @@ func BenchmarkSimulatedTrialsAgainstTheCeiling(b *testing.B) {
 			})
 		})
 	}
+}
+
+// Noise on every link cannot be simulated faster than its draws are made.
+func BenchmarkTheDrawsOfNoiseAloneAgainstTheCeiling(b *testing.B) {
+	const rounds, arcs, dimension = 2000, 200, 4
+	binary, cores := buildCeiling(b), runtime.GOMAXPROCS(0)
+	medians(b, func() map[string]float64 {
+		base, began := ceiling(b, binary, 0.3), time.Now()
+		parallel.For(cores, func(int) {
+			own := trials / cores
+			values, keys := make(lanes.Block, dimension*own), make(lanes.Keys, own)
+			for message := range rounds * arcs {
+				lanes.Children(keys, keys, message)
+				lanes.AddNoise(values.Span(0, own, own), keys, 0, 1)
+			}
+		})
+		return map[string]float64{"ratio": rounds * trials / time.Since(began).Seconds() / base}
+	})
 }
 
 func BenchmarkOneSimulatedTrialAgainstTheCeiling(b *testing.B) {

@@ -103,7 +103,8 @@ func (s *saver) saveTrial(state *msg.State, m member, trial int) {
 	state.Withheld = s.gates.of(lane)
 	state.Values, state.Sum = values, sum
 	state.Stamps, state.Gradients = stamps, s.gradients
-	state.Dropped, state.Unsent, state.Late = dropped, unsent, late
+	state.Dropped = dropped
+	state.Unsent, state.Late = unsent, late
 }
 
 // countsOf returns a lane's entry of some totals for each neighbour, or nil if all are zero. It may use old storage.

@@ -2,6 +2,7 @@ package scenarios_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -165,5 +166,35 @@ cost: {kind: lms, data: {a: {covariance: [[1, 0], [0, 2]], noise: 0.01, model: [
 	// The variances are 3e-4 and 24e-4.
 	if !near(e.A2.At(0, 1), 8.0/9, 1e-12) || !near(e.A2.At(1, 0), 1.0/9, 1e-12) {
 		t.Errorf("%+v", e.A2)
+	}
+}
+
+func TestTheTestScoresAlongTheCurveAreThoseOfRunsThatEndThere(t *testing.T) {
+	scenario := classifying(t)
+	for _, trials := range []int{1, 3, 40} {
+		run := func(rounds int) *analysis.Result {
+			return simulate(t, scenario, "accelerate=false", "theory=false", "cost.test=0.4", "cost.batch=2",
+				fmt.Sprint("trials=", trials), fmt.Sprintf("stop={rounds: %d}", rounds))
+		}
+		whole, scored := run(64), 0
+		for _, point := range whole.Experiments[0].Points {
+			if math.IsNaN(point.TestAccuracy.Mean) {
+				continue
+			}
+			scored++
+			if point.Round%16 != 0 || point.Round == 0 {
+				continue
+			}
+			last := run(point.Round).Experiments[0].Last
+			if point.TestAccuracy.Mean != float64(last.TestAccuracy.Mean) || point.TestLoss.Mean != float64(last.TestLoss.Mean) {
+				t.Errorf("%d trials: round %d has %+v, and a run that ends there %+v", trials, point.Round, point, last.TestAccuracy)
+			}
+		}
+		if first := whole.Experiments[0].Points[0]; scored < 10 || !near(first.TestLoss.Mean, math.Log(3), 1e-12) {
+			t.Errorf("%d trials: %d points are scored, and the first has %+v", trials, scored, first.TestLoss)
+		}
+		files := drawn(t, whole)
+		says(t, files, "tables/learning.csv", "test_loss,test_loss_error,test_accuracy,test_accuracy_error")
+		says(t, files, "figures/test-accuracy.svg", "Test accuracy (%)")
 	}
 }

@@ -42,7 +42,7 @@ type network struct {
 	index int
 	*analysis.Experiment
 	points [][2]float64
-	// shares holds each node's q over the mean q.
+	// shares holds each node's q over the mean q, or 1 without the theory.
 	shares []float64
 	edges  [][2]int
 	states []linkState
@@ -55,6 +55,9 @@ func planNetwork(r *analysis.Result) *network {
 	q := e.Prediction.Q.Values
 	n := &network{index: index, Experiment: e, points: layout.Place(e.Plan.Graph), edges: e.Plan.Graph.Edges()}
 	n.shares = floats.ScaleTo(make([]float64, len(q)), float64(len(q))/floats.Sum(q), q)
+	if e.Plan.Setup.NoTheory {
+		n.shares = slices.Repeat([]float64{1}, len(q))
+	}
 	n.states = make([]linkState, len(n.edges))
 	faults := e.Faults.Index()
 	names, oftenLate := e.Plan.Graph.Names(), map[[2]string]bool{}
@@ -93,6 +96,7 @@ var (
 	overWeighted  = drawing.Entry{Text: "Over-weighted", Glyph: drawing.Glyph{Shape: drawing.Disc, Color: ink, Fill: blue, Radius: 4}}
 	evenWeighted  = drawing.Entry{Text: "Fair share", Glyph: drawing.Glyph{Shape: drawing.Disc, Color: ink, Fill: color.Gray{0xb4}, Radius: 3.3}}
 	underWeighted = drawing.Entry{Text: "Under-weighted", Glyph: drawing.Glyph{Shape: drawing.Disc, Color: ink, Fill: color.RGBA{0xff, 0xe9, 0xa8, 0xff}, Radius: 2.6}}
+	plainNode     = drawing.Entry{Text: "Node", Glyph: evenWeighted.Glyph}
 	downNode      = drawing.Entry{Text: "Down", Glyph: drawing.Glyph{Shape: drawing.Cross, Color: color.Black, Radius: 4}}
 )
 
@@ -106,13 +110,16 @@ func (n *network) figure(w *words) figure {
 		f.subject = "The weight that diffusion gives each node's data"
 		f.caption = "A node's area is its weight q. With these weights and steps, diffusion minimises the sum of q times each node's cost. " + n.Plan.Strategy + " need not."
 	}
+	if n.Plan.Setup.NoTheory {
+		f.subject, f.caption = "The network", "The nodes, their links, and any faults on those."
+	}
 	used := map[string]bool{}
 	for k, name := range n.Plan.Graph.Names() {
 		kind := n.kindOf(k)
 		used[kind.Text] = true
 		graph.Nodes = append(graph.Nodes, drawing.Node{Name: name, Place: n.points[k], Glyph: kind.Glyph, Weight: n.shares[k]})
 	}
-	for _, kind := range []drawing.Entry{overWeighted, evenWeighted, underWeighted, downNode} {
+	for _, kind := range []drawing.Entry{overWeighted, evenWeighted, underWeighted, plainNode, downNode} {
 		if used[kind.Text] {
 			f.legend[0] = append(f.legend[0], drawing.Entry{Text: w.replace(kind.Text), Glyph: kind.Glyph})
 		}
@@ -135,6 +142,8 @@ func (n *network) kindOf(k int) drawing.Entry {
 	switch {
 	case slices.Contains(n.Down, n.Plan.Graph.Names()[k]):
 		return downNode
+	case n.Plan.Setup.NoTheory:
+		return plainNode
 	case n.shares[k] > 1.02:
 		return overWeighted
 	case n.shares[k] < 0.98:

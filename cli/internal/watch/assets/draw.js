@@ -131,7 +131,7 @@ export function buildNetwork(svg, { names, positions, edges }, send) {
       link.classList.toggle("impaired", state.delivery[i] === 1 && state.impaired[i]);
     });
     discs.forEach((disc, k) => {
-      const share = Math.max(state.q[k] / mean, 0), is = disc.parentNode.classList;
+      const share = Math.max((state.q[k] ?? mean) / mean, 0), is = disc.parentNode.classList;
       disc.setAttribute("r", unit * (down.has(k) ? 0.8 : Math.min(Math.max(Math.sqrt(share), 0.4), 2.5)));
       is.toggle("down", down.has(k));
       is.toggle("lying", lying.has(k));
