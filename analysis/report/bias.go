@@ -225,7 +225,7 @@ func drawMeasuredBias(c *drawing.Chart, e *analysis.Experiment, x float64, line 
 		c.UpperBound(plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB)}, glyph)
 		return
 	}
-	if e.Verdict == analysis.Inconclusive {
+	if e.Verdict == analysis.Inconclusive && !e.Plan.Setup.NoTheory {
 		notes.inconclusive++
 		c.Marks(plotter.XYs{point}, inconclusiveGlyph)
 	}
