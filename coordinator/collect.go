@@ -55,15 +55,15 @@ func (n *nodeStates) norm(crashed down.Nodes) (norm float64) {
 	return norm
 }
 
-// observe returns the live nodes' values as vectors. In two cases its State holds the estimates
-// alone. Under random faults, gaps come and go among the delayed values, however well the
+// observe returns the live nodes' values as vectors. In two cases its State leaves out all but the
+// estimates. Under random faults, gaps come and go among the delayed values, however well the
 // estimates have settled. And a hidden memory has other units than they have.
 func (n *nodeStates) observe(pace converge.Pace, norm float64) (observed converge.Observation) {
 	m := n.plan.Costs.Dimension()
 	size := (len(n.byNode) - len(pace.Down)) * n.plan.Trials * m
 	observed.Estimates = make([]float64, 0, size)
 	observed.Sums = make([]float64, 0, size)
-	estimatesAlone := pace.Random || pace.HidesMemory
+	estimatesAlone := pace.Random || pace.HidesMemory || !n.keepMoreThanEstimates(pace.Down)
 	if !estimatesAlone {
 		observed.State = make([]float64, 0, size)
 	}
@@ -84,6 +84,11 @@ func (n *nodeStates) observe(pace converge.Pace, norm float64) (observed converg
 	observed.Norm = norm
 	observed.Step = slices.Max(n.plan.Steps)
 	return observed
+}
+
+func (n *nodeStates) keepMoreThanEstimates(crashed down.Nodes) bool {
+	m := n.plan.Costs.Dimension()
+	return slices.ContainsFunc(n.running(crashed), func(trials []msg.State) bool { return len(trials) > 0 && len(trials[0].Values) > m })
 }
 
 // restart gives the nodes a new state, laid out like that of an observation.

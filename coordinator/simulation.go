@@ -164,12 +164,16 @@ func (s *simulation) makeRoom(leg msg.Leg, fresh bool) ([]msg.Snapshot, [][][]ms
 	overwrites := !fresh && len(leg.Down) == 0 && !slices.ContainsFunc(s.tracks, mayFailInALeg)
 	for _, i := range leg.Experiments {
 		t := s.tracks[i]
-		rooms[i] = slices.Clone(t.states.byNode)
+		rooms[i] = t.states.byNode
+		reused := overwrites && !slices.ContainsFunc(rooms[i], func(trials []msg.State) bool { return len(trials) == 0 })
+		if !reused {
+			rooms[i] = make([][]msg.State, len(t.states.byNode))
+		}
 		for k := range rooms[i] {
 			if down.Nodes(leg.Down).Has(k) {
 				continue
 			}
-			if !overwrites || len(rooms[i][k]) != t.plan.Trials {
+			if !reused {
 				rooms[i][k] = make([]msg.State, t.plan.Trials)
 			}
 			s.snapshots = append(s.snapshots, msg.Snapshot{Node: k, Experiment: i, Trials: rooms[i][k]})

@@ -35,9 +35,7 @@ func (s *rowSum) Gradient(dst, w []float64) {
 func (s *rowSum) row(r int) []float64 { return s.data.Features[r*s.rowLength:][:s.rowLength] }
 
 func (s *rowSum) setRidgeGradient(dst, w []float64) {
-	for i, x := range w {
-		dst[i] = 2 * s.data.Ridge * x
-	}
+	lanes.Scale(dst[:len(w)], 2*s.data.Ridge, w)
 	clear(dst[s.penalised:len(w)])
 }
 

@@ -49,14 +49,18 @@ func (c *softmax) Value(w []float64) float64 {
 func (c *softmax) assess(w []float64) (value float64, right int) {
 	value = c.Ridge * dot(w, w)
 	c.scoreAllRows(w, func(s *scoredRows) {
+		var margins [rowsAtOnce]float64
 		for t := range s.terms {
 			scores, class := s.of(t), int(s.target(t))
-			own := scores[class]
 			if leads(class, scores) {
 				right++
 			}
-			largest, rest := turnIntoChances(scores)
-			value += largest - own + math.Log(rest)
+			own := scores[class]
+			margins[t] = subtractLargest(scores) - own
+		}
+		lanes.Exp(s.scores)
+		for t := range s.terms {
+			value += margins[t] + math.Log(sumOf(s.of(t)))
 		}
 	})
 	return value, right
@@ -86,8 +90,8 @@ func (c *softmax) BatchGradient(dst, w []float64, batch int, key random.Key) {
 
 // addGradients adds weight times that of each row in hand to dst.
 func (s *scoredRows) addGradients(dst []float64, weight float64) {
+	turnIntoChances(s.scores, s.Classes)
 	for t := range s.terms {
-		turnIntoChances(s.of(t))
 		s.of(t)[int(s.target(t))]--
 	}
 	for class := range s.Classes {
@@ -108,7 +112,7 @@ func (c *softmax) addRowGradient(dst, w, row []float64, target, weight float64) 
 	for class := range c.Classes {
 		slopes = append(slopes, dot(row, w[class*len(row):]))
 	}
-	turnIntoChances(slopes)
+	turnIntoChances(slopes, c.Classes)
 	if class := int(target); class >= 0 && class < len(slopes) && float64(class) == target {
 		slopes[class]--
 	} else { // a text may pass any number
@@ -122,9 +126,7 @@ func (c *softmax) addRowGradient(dst, w, row []float64, target, weight float64) 
 // A row adds (diag(p) - p p') times x x' to the Hessian, block by block.
 func (c *softmax) AddHessian(dst *mat.SymDense, weight float64, w []float64) {
 	c.scoreAllRows(w, func(s *scoredRows) {
-		for t := range s.terms {
-			turnIntoChances(s.of(t))
-		}
+		turnIntoChances(s.scores, c.Classes)
 		for a := range c.Classes {
 			for b := a; b < c.Classes; b++ {
 				s.addHessianBlock(dst, weight, a, b)
@@ -163,9 +165,9 @@ func (c *softmax) AddProduct(dst []float64, weight float64, w, v []float64) {
 	lanes.AddScaled(dst, 2*weight*c.Ridge, v)
 	d, changes := c.width(), make([]float64, c.Classes)
 	c.scoreAllRows(w, func(s *scoredRows) {
+		turnIntoChances(s.scores, c.Classes)
 		for t, term := range s.terms {
 			row, chances := c.row(term.Index), s.of(t)
-			turnIntoChances(chances)
 			for class := range changes {
 				changes[class] = dot(row, v[class*d:])
 			}

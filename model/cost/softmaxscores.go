@@ -1,7 +1,6 @@
 package cost
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -55,13 +54,29 @@ func (s *scoredRows) score(w []float64) {
 	}
 	numbers := s.scratch.Numbers((features + classes) * width)
 	columns, byClass := numbers[:features*width], numbers[features*width:]
-	for t := range width {
-		columns.Set(s.row(s.terms[min(t, len(s.terms)-1)].Index), t, width)
-	}
+	s.transposeInto(columns, width)
 	lanes.Affine(byClass.Span(0, width, width), w, s.zeros, columns.Span(0, width, width))
 	s.scores = slices.Grow(s.scores[:0], classes*len(s.terms))[:classes*len(s.terms)]
 	for t := range s.terms {
 		byClass.Get(s.of(t), t, width)
+	}
+}
+
+// transposeInto gives each lane of a block a row in hand. Any further lanes repeat the last.
+func (s *scoredRows) transposeInto(columns lanes.Block, width int) {
+	rowOf := func(t int) []float64 { return s.row(s.terms[min(t, len(s.terms)-1)].Index) }
+	t := 0
+	for ; t+4 <= width; t += 4 { // four stores to one line of the cache take about as long as one
+		a := rowOf(t)
+		b, c, d := rowOf(t + 1)[:len(a)], rowOf(t + 2)[:len(a)], rowOf(t + 3)[:len(a)]
+		for i := range a {
+			to := columns[i*width+t:][:4]
+			to[0], to[1] = a[i], b[i]
+			to[2], to[3] = c[i], d[i]
+		}
+	}
+	for ; t < width; t++ {
+		columns.Set(rowOf(t), t, width)
 	}
 }
 
@@ -70,16 +85,38 @@ func (s *scoredRows) of(t int) []float64 { return s.scores[t*len(s.zeros):][:len
 
 func (s *scoredRows) target(t int) float64 { return s.Targets[s.terms[t].Index] }
 
-// turnIntoChances replaces a row's scores by each class's probability. It returns the largest
-// score, and the sum of exp(score - largest).
-func turnIntoChances(scores []float64) (largest, sum float64) {
-	largest = slices.Max(scores)
-	for class, score := range scores {
-		scores[class] = math.Exp(score - largest)
-		sum += scores[class]
+// turnIntoChances replaces the scores of some rows, one after another, by each class's probability.
+func turnIntoChances(scores []float64, classes int) {
+	for row := range slices.Chunk(scores, classes) {
+		subtractLargest(row)
+	}
+	lanes.Exp(scores)
+	for row := range slices.Chunk(scores, classes) {
+		total := sumOf(row)
+		for class := range row {
+			row[class] /= total
+		}
+	}
+}
+
+// subtractLargest keeps the exponentials of a row's scores from overflowing, and returns what it took off.
+func subtractLargest(scores []float64) (largest float64) {
+	largest = scores[0]
+	for _, score := range scores { // a NaN spoils the row's sum in any case
+		if score > largest {
+			largest = score
+		}
 	}
 	for class := range scores {
-		scores[class] /= sum
+		scores[class] -= largest
 	}
-	return largest, sum
+	return largest
+}
+
+// sumOf adds in order.
+func sumOf(values []float64) (sum float64) {
+	for _, x := range values {
+		sum += x
+	}
+	return sum
 }

@@ -14,8 +14,11 @@ import (
 
 // listMoments returns those of each running node. In memory a node has several, each for some of the trials.
 func (g *Gauge) listMoments(states [][]msg.State) [][]record.Moments {
+	if !record.Abridged(g.trials) {
+		return nil
+	}
 	all := make([][]record.Moments, len(states))
-	for i := 0; i < len(states) && record.Abridged(g.trials); i++ {
+	for i := range states {
 		for trial := range states[i] {
 			if numbers := states[i][trial].Moments; len(numbers) > 0 {
 				all[i] = append(all[i], record.Moments{Dimension: len(g.optimum), Numbers: numbers})

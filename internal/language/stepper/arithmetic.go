@@ -44,7 +44,10 @@ func (n *Node) arithmetic(kind language.Kind, dst, a, b block) func() {
 	case language.Max:
 		return eachPair(dst, a, b, math.Max)
 	case language.Exp:
-		return each(dst, a, math.Exp)
+		return func() {
+			copy(dst, a)
+			lanes.Exp(dst)
+		}
 	case language.Log:
 		return each(dst, a, math.Log)
 	case language.Tanh:

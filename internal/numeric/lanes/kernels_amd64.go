@@ -12,9 +12,11 @@ func hasKernels() bool { return cpu.X86.HasAVX2 }
 
 func hasWideKernels() bool { return cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ }
 
+func hasFusedOperations() bool { return cpu.X86.HasFMA }
+
 // The kernels are in the assembly files. A count n is a positive multiple of vectorWidth. A kernel
 // that takes a size and lanes does, in each row of a block of that size, the lanes that fill whole vectors.
-// The exceptions are combineKernel, dotKernel and sumRowsKernel, which do all lanes and need only one whole vector.
+// The exceptions are combineKernel, dotKernel and sumRowsKernel without toDst, which do all lanes and need only one whole vector.
 
 //go:noescape
 func addKernel(dst, a, b *float64, n int)
@@ -24,6 +26,9 @@ func scaleKernel(dst *float64, factor float64, a *float64, n int)
 
 //go:noescape
 func shiftKernel(values *float64, by float64, n int)
+
+//go:noescape
+func expKernel(values *float64, n int) int
 
 //go:noescape
 func quantizeKernel(values *float64, resolution float64, n int)

@@ -104,6 +104,13 @@
 #define CHOOSE(ifSet, otherwise, dst) VBLENDVPD V15, ifSet, otherwise, dst
 #define CHOOSE_CONSTANT(ifSet, otherwise, dst) CHOOSE(ifSet, otherwise, dst)
 
+// UNLESS_ALL_AT_MOST goes to a label if any lane of z is over a bound, or is NaN. It uses BX.
+#define UNLESS_ALL_AT_MOST(bound, z, label) \
+	VCMPPD    $6, bound, z, V14; \
+	VMOVMSKPD V14, BX;           \
+	TESTL     BX, BX;            \
+	JNZ       label
+
 // REPLACE_WHERE gives dst a value in the lanes that a mask has on.
 #define REPLACE_WHERE(mask, value, dst) VBLENDVPD mask, value, dst, dst
 
@@ -115,6 +122,7 @@
 #include "arithmetic_amd64.h"
 #include "sums_amd64.h"
 #include "draws_amd64.h"
+#include "exp_amd64.h"
 
 // func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
 //
@@ -199,6 +207,7 @@ column:
 #undef CHOOSE_BY_SIGN
 #undef CHOOSE
 #undef CHOOSE_CONSTANT
+#undef UNLESS_ALL_AT_MOST
 #undef REPLACE_WHERE
 #undef KEEP_UNLESS_BELOW
 
@@ -257,6 +266,11 @@ column:
 #define CHOOSE_CONSTANT(ifSet, otherwise, dst) VBLENDMPD.BCST ifSet, otherwise, K1, dst
 #define REPLACE_WHERE(mask, value, dst) VPTERNLOGQ $0xb8, value, mask, dst
 
+#define UNLESS_ALL_AT_MOST(bound, z, label) \
+	VCMPPD   $6, bound, z, K1; \
+	KORTESTB K1, K1;           \
+	JNZ      label
+
 #define KEEP_UNLESS_BELOW(threshold, z, kept) \
 	VPCMPQ    $5, threshold, z, K1; \
 	VMOVUPD.Z kept, K1, z
@@ -264,3 +278,4 @@ column:
 #include "arithmetic_amd64.h"
 #include "sums_amd64.h"
 #include "draws_amd64.h"
+#include "exp_amd64.h"

@@ -8,11 +8,14 @@ func hasKernels() bool { return false }
 
 func hasWideKernels() bool { return false }
 
+func hasFusedOperations() bool { return false }
+
 // The plain loops do all the work here, so none of these is called.
 
 func addKernel(*float64, *float64, *float64, int)                                            {}
 func scaleKernel(*float64, float64, *float64, int)                                           {}
 func shiftKernel(*float64, float64, int)                                                     {}
+func expKernel(*float64, int) int                                                            { return 0 }
 func quantizeKernel(*float64, float64, int)                                                  {}
 func addScaledKernel(*float64, float64, *float64, int)                                       {}
 func countOffKernel(*int64, *uint64, int)                                                    {}

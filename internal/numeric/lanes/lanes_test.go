@@ -101,6 +101,7 @@ var calls = map[string]func(o *operands){
 	"And":             func(o *operands) { And(o.mask(), o.mask()) },
 	"Shift":           func(o *operands) { Shift(o.block(), o.number()) },
 	"Fill":            func(o *operands) { o.mask().Fill(o.source.Uint64()) },
+	"Exp":             func(o *operands) { Exp(o.block()) },
 	"Descend":         func(o *operands) { Descend(o.block(), o.block(), o.row(), o.numbers(o.rows*o.rows), o.numbers(o.rows)) },
 	"Dot":             func(o *operands) { Dot(o.row(), o.span(o.rows), o.span(o.rows)) },
 	"AddMultiples":    func(o *operands) { AddMultiples(o.span(o.rows), o.row(), o.span(o.rows)) },
@@ -235,6 +236,27 @@ func TestTheNoiseKernelGivesAMillionDrawsToTheBit(t *testing.T) {
 		for i, key := range keys {
 			if values[i] != key.At(3).Normal() {
 				t.Fatalf("draw %d is %v, want %v", i, values[i], key.At(3).Normal())
+			}
+		}
+	})
+}
+
+func TestTheExpKernelGivesAMillionValuesToTheBit(t *testing.T) {
+	needKernels(t)
+	if hasFusedOperations() && !expKernelAgrees() {
+		t.Fatal("the kernel no longer rounds as math.Exp does, so it is not used")
+	}
+	atEachWidth(t, func(t *testing.T) {
+		arguments := make(Block, 1<<20)
+		for i := range arguments {
+			key := random.Key(7).At(i)
+			arguments[i] = math.Copysign(760*math.Pow(key.Uniform(), 8), key.At(0).Uniform()-0.5)
+		}
+		values := slices.Clone(arguments)
+		Exp(values)
+		for i, x := range arguments {
+			if values[i] != math.Exp(x) {
+				t.Fatalf("exp(%v) is %v, want %v", x, values[i], math.Exp(x))
 			}
 		}
 	})
