@@ -6,11 +6,10 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/diffnet/diffnet/model/cost"
-
 	"github.com/diffnet/diffnet/coordinator/internal/supervisor"
 	"github.com/diffnet/diffnet/internal/network/down"
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
+	"github.com/diffnet/diffnet/model/cost"
 	"github.com/diffnet/diffnet/msg"
 	"github.com/diffnet/diffnet/node"
 )

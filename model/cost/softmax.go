@@ -4,12 +4,11 @@ import (
 	"math"
 	"sync"
 
-	"github.com/diffnet/diffnet/internal/numeric/random"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/diffnet/diffnet/internal/input/declare"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
+	"github.com/diffnet/diffnet/internal/numeric/random"
 )
 
 // Softmax is logistic regression on several classes.
