@@ -55,7 +55,7 @@ func scenarioKeys() *declaration {
 		key("period", aProfile(aPeriod).called("a mapping such as {max: 5ms, spread: 0.5}"), "The nodes' periods under a free clock."),
 		key("deadline", aTime(shortestDeadline, 0), "The longest wait for an exchange. What comes later is missing."),
 		key("late", latePatternKeys(), "What came late in a run with a deadline, to repeat it without real time. replay.yaml writes it."),
-		key("sweep", either(aGrid(), aList("a list of grids", aGrid())), "Dotted keys and their lists of values, or a list of such grids."),
+		key("sweep", either(aGrid(), aList("a list of grids", aGrid())), "Dotted keys and their lists or ranges of values, or a list of such grids."),
 		key("figures", figureKeys(), "The size and the wording of the figures."),
 		key("files", byName(aPath()), "Where to read each named file from instead. Run directories use it for their copies."),
 		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set. Run directories write it."),
@@ -198,9 +198,9 @@ func someWeights(rule string) *declaration {
 	)
 }
 
-func aGrid() *declaration {
-	return byName(aList("a list of values under a dotted key, such as step.max: [1e-2, 1e-3]", nil))
-}
+const aSweptList = "a list of values under a dotted key, such as step.max: [1e-2, 1e-3], or a range such as {from: 0, to: 1, count: 5}"
+
+func aGrid() *declaration { return byName(either(aList(aSweptList, nil), aRange())) }
 
 // unsweepable holds the keys that describe the document and not an experiment.
 var unsweepable = []string{"sweep", "version", "edition", "overrides", "figures"}

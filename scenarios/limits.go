@@ -16,9 +16,11 @@ const (
 	maxDimension   = 5_000
 	maxDataValues  = 100_000_000
 	maxExperiments = 10_000
-	maxTrials      = 10_000
-	maxBatch       = 1_000_000
-	maxFaults      = 10_000
+	// maxShardedExperiments bounds a sweep that is run in shards, each of which is held to maxExperiments.
+	maxShardedExperiments = 100_000
+	maxTrials             = 10_000
+	maxBatch              = 1_000_000
+	maxFaults             = 10_000
 	// maxDirections bounds the directions to which one fault gives values of their own.
 	maxDirections = 500_000
 	maxRounds     = 1_000_000_000

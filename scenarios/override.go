@@ -82,6 +82,9 @@ func (d *document) set(setting string) error {
 	d.setOrigin(entry, place.Source)
 	if swept, ok := strings.CutPrefix(path, "sweep."); ok && !strings.ContainsAny(swept[:1], "0123456789") {
 		d.editGrids(func(grid *yaml.Node) {
+			if d.setInRange(grid, swept, entry) {
+				return
+			}
 			dropKeys(grid, swept)
 			if !isNull(entry) {
 				grid.Content = append(grid.Content, d.placedLike(entry, *scalar(swept)), entry)
@@ -96,6 +99,17 @@ func (d *document) set(setting string) error {
 		d.editGrids(func(grid *yaml.Node) { dropKeys(grid, path) })
 	}
 	return nil
+}
+
+// setInRange changes one key of a grid's range, as step.max.count names it. It reports whether there is such a range.
+func (d *document) setInRange(grid *yaml.Node, path string, entry *yaml.Node) bool {
+	dot := strings.LastIndex(path, ".")
+	at := findKey(grid, path[:max(dot, 0)]) + 1
+	if at == 0 || grid.Content[at].Kind != yaml.MappingNode {
+		return false
+	}
+	grid.Content[at], _ = d.with(grid.Content[at], path[dot+1:], entry, entry) // a mapping takes any key
+	return true
 }
 
 // setOrigin records the setting from which a node and all below it came.

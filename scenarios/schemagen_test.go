@@ -108,7 +108,7 @@ func scenarioSchema() *schema {
 	}
 	gridRef := &schema{Ref: "#/$defs/grid"}
 	root.Properties["sweep"].AnyOf = []*schema{gridRef, {Type: []string{"array"}, Items: gridRef}}
-	root.Definitions = map[string]*schema{"grid": grid}
+	root.Definitions = map[string]*schema{"grid": grid, "range": {AllOf: append(dependencies(aRange()), schemaOf(aRange(), false))}}
 
 	// A sweep may supply what is missing, or change what a key depends on.
 	for _, k := range keys.keys {
@@ -216,7 +216,11 @@ func inAnyCase(words ...string) string {
 
 // addSweepable adds the pattern of a dotted key, and those of the keys below it.
 func addSweepable(patterns map[string]*schema, d *declaration, path, ref string) {
-	patterns["^"+path+"$"] = &schema{Type: []string{"array"}, MinItems: 1, Items: &schema{Ref: ref}}
+	list := &schema{Type: []string{"array"}, MinItems: 1, Items: &schema{Ref: ref}}
+	patterns["^"+path+"$"] = list
+	if mayBeANumber(d) {
+		patterns["^"+path+"$"] = orARange(list)
+	}
 	switch {
 	case d.form == mappingForm:
 		for _, k := range d.allKeys() {
@@ -225,9 +229,15 @@ func addSweepable(patterns map[string]*schema, d *declaration, path, ref string)
 	case d.form == listForm && d.item.form == mappingForm:
 		addSweepable(patterns, d.item, path+`\.\d+`, ref+"/items")
 	case d.form == listForm || d.form == namedForm || d.form == eitherForm:
-		patterns["^"+path+`\.`] = &schema{Type: []string{"array"}, MinItems: 1}
+		patterns["^"+path+`\.`] = orARange(&schema{Type: []string{"array"}, MinItems: 1})
 	}
 }
+
+func mayBeANumber(d *declaration) bool {
+	return d.form == numberForm || d.form == integerForm || d.form == textForm || slices.ContainsFunc(d.alternatives, mayBeANumber)
+}
+
+func orARange(list *schema) *schema { return &schema{AnyOf: []*schema{list, {Ref: "#/$defs/range"}}} }
 
 // at requires a dotted key, and holds it to a schema.
 func at(path string, s *schema) *schema {

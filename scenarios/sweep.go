@@ -61,7 +61,7 @@ func readSweep(sweep value) [][]Parameter {
 			if head, _, _ := strings.Cut(path, "."); slices.Contains(unsweepable, head) || slices.Contains(strings.Split(path, "."), "") {
 				key.fail("%q cannot be swept", path)
 			}
-			choices := list.items()
+			choices := list.choices()
 			if len(choices) == 0 {
 				list.fail("the list is empty, so the sweep would have no experiment")
 			}
