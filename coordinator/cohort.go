@@ -157,6 +157,7 @@ func (c *cohort) runLeg(ctx context.Context, leg msg.Leg) error {
 func (c *cohort) applyOutcome(leg msg.Leg, outcome *msg.Outcome) {
 	for _, i := range leg.Experiments {
 		t := c.tracks[i]
+		t.scorer.cutShort = leg.Through < t.legEnd()
 		t.measured.Rounds = leg.Through
 		t.states.stale = false
 		t.recordLateness(leg, outcome)

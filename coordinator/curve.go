@@ -19,6 +19,8 @@ type scorer struct {
 	pacer    *pacer
 	// gauge has to find the optimum, so it is built only when it is needed.
 	gauge func() *gauge.Gauge
+	// cutShort says that the last leg ended before the experiment itself would have ended it.
+	cutShort bool
 }
 
 // mostSampled bounds the numbers that all nodes keep for their reports of one leg.

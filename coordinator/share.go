@@ -1,6 +1,9 @@
 package coordinator
 
-import "github.com/diffnet/diffnet/msg"
+import (
+	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/msg"
+)
 
 // share is some adjacent trials of one experiment.
 type share struct{ experiment, first, trials int }
@@ -23,16 +26,24 @@ const (
 // shareOut divides experiments with so many trials among copies of the network, and returns each copy's shares.
 // Every experiment is spread over as many copies as it has pieces for, so that all stay busy as experiments end.
 func shareOut(trials []int, cores int) (copies [][]share) {
-	lanes, allPieces := 0, 0
+	copiesFor := func(lanes int) int { return cores * divideUp(lanes, cores*mostLanes) }
+	// The moments of an abridged experiment are rounded share by share, so it is split as it would be alone.
+	mostParts := func(n int) int {
+		if record.Abridged(n) {
+			return min(divideUp(n, trialsPerPiece), copiesFor(n))
+		}
+		return divideUp(n, trialsPerPiece)
+	}
+	lanes, allParts := 0, 0
 	for _, n := range trials {
 		lanes += n
-		allPieces += divideUp(n, trialsPerPiece)
+		allParts += mostParts(n)
 	}
-	copies = make([][]share, min(cores*divideUp(lanes, cores*mostLanes), allPieces))
+	copies = make([][]share, min(copiesFor(lanes), allParts))
 	next := 0
 	for experiment, n := range trials {
 		pieces := divideUp(n, trialsPerPiece)
-		parts := min(pieces, len(copies))
+		parts := min(mostParts(n), len(copies))
 		for part := range parts {
 			first := part * pieces / parts * trialsPerPiece
 			end := min((part+1)*pieces/parts*trialsPerPiece, n)

@@ -19,6 +19,9 @@ const (
 // trace adds the present estimates to the trace. It never changes a point in
 // place, so a copy of the measurement stays valid.
 func (s *scorer) trace(crashed down.Nodes) {
+	if s.cutShort { // a verdict reads the trace, which must not depend on the clock or on a sweep's other experiments
+		return
+	}
 	m := s.plan.Costs.Dimension()
 	live := make([][]float64, 0, len(s.states.byNode)-len(crashed))
 	for k := range s.states.byNode {
