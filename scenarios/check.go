@@ -129,6 +129,14 @@ func (v value) overridden(e *Experiment) bool {
 	return v.setFromOutside() || slices.ContainsFunc(e.Parameters, func(p Parameter) bool { return p.Key == v.path })
 }
 
+// excuses is overridden for a value that leaves other keys unused, which then earn no warning, also once the scenario is stored.
+func (v value) excuses(e *Experiment) bool {
+	if v.setFromOutside() {
+		v.recordOverride(e)
+	}
+	return v.overridden(e)
+}
+
 func (v value) setFromOutside() bool {
 	_, set := v.document.origins[v.node]
 	return set || slices.Contains(v.document.overrides, v.path)

@@ -56,7 +56,7 @@ func readCompression(scenario value, e *Experiment) {
 		v.get("keep").fail("must be at most the dimension, %d, found %d", m, scheme.Keep)
 	case e.Algorithm().Uses(language.Compress):
 		e.Setup.Options.Compression = scheme
-	case !scenario.get("strategy").overridden(e):
+	case !scenario.get("strategy").excuses(e):
 		v.note("compression does not apply to %s, which never calls compress; %s does", e.Strategy, strategiesWith(language.Compress))
 	}
 }

@@ -60,7 +60,7 @@ func childOf(node *yaml.Node, name string) *yaml.Node {
 }
 
 // readWishes reads them once, since they cannot be swept.
-func readWishes(v value, experiments []*Experiment) {
+func readWishes(v value, experiments []*Experiment, points [][]Parameter) {
 	wishes := presentation.Style{
 		Preset: presentation.Preset(v.get("preset").choice()),
 		Titles: readReplacements(v.get("titles")), Labels: readReplacements(v.get("labels")),
@@ -73,10 +73,10 @@ func readWishes(v value, experiments []*Experiment) {
 	}
 	if series := v.get("series"); series.given() {
 		wishes.Series = series.text()
-		sweeps := func(e *Experiment) bool {
-			return slices.ContainsFunc(e.Parameters, func(p Parameter) bool { return p.Key == wishes.Series })
+		sweeps := func(point []Parameter) bool {
+			return slices.ContainsFunc(point, func(p Parameter) bool { return p.Key == wishes.Series })
 		}
-		if !slices.ContainsFunc(experiments, sweeps) { // no error, since --set may have taken it out of the sweep
+		if !slices.ContainsFunc(points, sweeps) { // no error, since --set may have taken it out of the sweep
 			series.note("figures.series: %s is not swept, so it has no effect", wishes.Series)
 			wishes.Series = ""
 		}

@@ -24,6 +24,9 @@ type File struct {
 	// named is how the scenario spells it, and path where it was found.
 	named, path string
 	checksum    uint32
+	// firstUse is, in a shard, the position of the first of its experiments that reads the file, counted back from
+	// the end of the sweep. It is 0 if only another shard's does.
+	firstUse int
 }
 
 // Files returns the files that the plan was made from, other than programs.
@@ -141,8 +144,13 @@ func (v value) loadFile() File {
 		v.fail("%v", err)
 		return file
 	}
-	file.Name = "inputs/" + filepath.Base(file.path)
 	file.checksum = crc32.ChecksumIEEE(file.Data)
+	return d.addCopy(file)
+}
+
+// addCopy lists a file under a name that no other has, and returns it with that.
+func (d *document) addCopy(file File) File {
+	file.Name = "inputs/" + filepath.Base(file.path)
 	if slices.ContainsFunc(d.files, func(f File) bool { return strings.EqualFold(f.Name, file.Name) }) {
 		file.Name = fmt.Sprintf("inputs/%d/%s", len(d.files), filepath.Base(file.path))
 	}

@@ -25,6 +25,9 @@ const (
 func (p *Plan) Footprint() float64 {
 	bytes, counted := bytesOfTheProgram, map[*Costs]bool{}
 	for _, e := range p.Experiments {
+		if p.SharesTrials() {
+			e = e.WithTrialsOf(p.Shard())
+		}
 		bytes += e.footprint()
 		if !counted[e.Costs] {
 			counted[e.Costs] = true

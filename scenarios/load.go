@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -18,10 +19,13 @@ import (
 
 // Load reads the scenario at a path, or else the built-in of that name, applies
 // settings of the form key=value, and checks it.
-func Load(name string, settings ...string) (*Plan, error) {
+func Load(name string, settings ...string) (*Plan, error) { return Scope{}.Load(name, settings...) }
+
+// Load is the function of that name, for a part of a scenario or for another purpose than a run.
+func (s Scope) Load(name string, settings ...string) (*Plan, error) {
 	info, err := os.Stat(name)
 	if text, ok := Builtin(name); ok && (err != nil || info.IsDir()) {
-		return Parse(name, []byte(text), settings...)
+		return s.parse(name, []byte(text), settings)
 	}
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(name, `./\`) {
 		return nil, input.Place{Source: name}.Errorf("no such file or built-in scenario; %s", input.Suggest(name, Builtins()))
@@ -30,16 +34,26 @@ func Load(name string, settings ...string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(name, data, settings...)
+	return s.parse(name, data, settings)
 }
 
 // Parse is Load for a scenario whose text is already read. Errors call it by
 // path, and the files that it names are found relative to that.
 func Parse(path string, data []byte, settings ...string) (*Plan, error) {
-	return parse(path, data, nil, settings)
+	return Scope{}.parse(path, data, settings)
 }
 
-func parse(path string, data []byte, stored *resolved, settings []string) (*Plan, error) {
+func (s Scope) parse(path string, data []byte, settings []string) (*Plan, error) {
+	r, err := openDocument(path, data, settings)
+	if err != nil {
+		return nil, err
+	}
+	r.scope = s
+	return r.plan(len(settings) > 0)
+}
+
+// openDocument returns a reader of a scenario's text, with the settings applied.
+func openDocument(path string, data []byte, settings []string) (*reader, error) {
 	text, err := input.Text(path, data, maxScenarioBytes)
 	if err != nil {
 		return nil, err
@@ -56,36 +70,57 @@ func parse(path string, data []byte, stored *resolved, settings []string) (*Plan
 			return nil, err
 		}
 	}
-	plan := &Plan{Name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), document: d}
 	r := newReader(d)
 	readEdition(r.top(d.root))
-	if stored != nil {
-		r.restoreFiles(stored)
-	}
+	return r, r.err
+}
+
+// plan builds the experiments in the reader's scope. hasSettings says that some were applied.
+func (r *reader) plan(hasSettings bool) (*Plan, error) {
+	d := r.document
 	points := readSweep(r.top(d.root).get("sweep"))
-	if len(settings) > 0 { // grids that differed only in a key that a setting has fixed are now the same
+	if hasSettings || slices.Contains(d.overrides, "sweep") { // grids that differed only in a key that a setting has fixed are now the same
+		listed := len(points)
 		points = distinct(points)
-	}
-	r.checkSketch(points, nil)
-	for i := 0; i < len(points) && r.err == nil; i++ {
-		plan.Experiments = append(plan.Experiments, r.experiment(points[i]))
-		if i == 0 && len(points) > 1 {
-			r.checkSketch(points, plan.Experiments[0])
+		if len(points) < listed { // a stored scenario must leave out the same
+			d.overrides = appendNew(d.overrides, "sweep")
 		}
 	}
+	r.sweepSize = len(points)
+	experiments := r.experiments(r.scope.own(points))
 	if r.err == nil {
-		readWishes(r.top(d.root).get("figures"), plan.Experiments)
-		r.shareKeptRounds(plan.Experiments)
+		readWishes(r.top(d.root).get("figures"), experiments, points)
+		r.shareRecording(experiments, points)
 	}
 	if r.err != nil {
 		return nil, r.err
 	}
-	thinCurves(plan.Experiments)
-	plan.Warnings = slices.Concat(r.Notes, warnings(plan.Experiments))
-	plan.Readings = r.Readings
-	plan.parts = r.parts
-	plan.strategyFiles = r.strategyFiles
+	plan := &Plan{
+		Name: strings.TrimSuffix(filepath.Base(d.source), filepath.Ext(d.source)), Experiments: experiments,
+		Warnings: slices.Concat(r.Notes, warnings(experiments)), Readings: r.Readings,
+		document: d, parts: r.parts, strategyFiles: r.strategyFiles, scope: r.scope, sweepSize: r.sweepSize,
+		digest: sync.OnceValue(d.digest),
+	}
+	plan.leaveToTheFirstShard()
 	return plan, nil
+}
+
+func (r *reader) experiments(points [][]Parameter) (experiments []*Experiment) {
+	r.checkSketch(points, nil)
+	for i := 0; i < len(points) && r.err == nil; i++ {
+		if shards := r.storedByShard; shards != nil {
+			r.stored = shards[i%len(shards)]
+		}
+		known := len(r.document.files)
+		experiments = append(experiments, r.experiment(points[i]))
+		for f := known; f < len(r.document.files) && !r.scope.Shard.IsWhole(); f++ {
+			r.document.files[f].firstUse = r.scope.Shard.Position(i) - r.sweepSize
+		}
+		if i == 0 && len(points) > 1 {
+			r.checkSketch(points, experiments[0])
+		}
+	}
+	return experiments
 }
 
 // distinct leaves out the points that have come before.

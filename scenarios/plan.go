@@ -37,6 +37,9 @@ type Plan struct {
 	parts    map[digest]part
 	// strategyFiles holds the strategies that were read from files.
 	strategyFiles map[digest]ownStrategy
+	scope         Scope
+	sweepSize     int
+	digest        func() string
 }
 
 // Experiment is one point of a sweep. Experiments share what they have in
@@ -80,6 +83,8 @@ type Experiment struct {
 
 	// own is the scenario's own algorithm, or nil for a built-in one.
 	own *algorithm.Algorithm
+	// firstTrial and otherTrials place the trials of a shard among those of the whole experiment.
+	firstTrial, otherTrials int
 	// initialDigest names the file that gave the first estimates, if one did.
 	initialDigest digest
 	// root is the scenario at this point of the sweep.

@@ -22,6 +22,11 @@ type reader struct {
 	keys *declaration
 	// stored is what a run directory's scenario resolved to, or nil.
 	stored *resolved
+	// storedByShard holds that for each of the shards that are being merged.
+	storedByShard []*resolved
+	scope         Scope
+	// sweepSize counts the experiments of all shards.
+	sweepSize int
 	// parts holds what is known of each part of the plan, beyond its numbers.
 	parts map[digest]part
 	// currentPart is the part that is being resolved.

@@ -40,7 +40,7 @@ func readDeadline(scenario value, e *Experiment) {
 			pattern.fail("%v", err)
 		}
 		scenario.numbers += float64(len(bits) * bitsEach)
-		if scenario.numbers > maxState {
+		if scenario.numbers > maxState*float64(scenario.scope.room()) {
 			pattern.fail("the patterns are too long to hold")
 		}
 		for i := range bits.All {

@@ -43,6 +43,7 @@ type resolved struct {
 	// Strategies and Initials hold what files gave. Each initial is the position of a vector.
 	Strategies map[digest]ownStrategy `cbor:",omitempty"`
 	Initials   map[digest]int         `cbor:",omitempty"`
+	Scope      Scope                  `cbor:",omitzero"`
 }
 
 // part is what is known of a part, beyond its numbers.
@@ -68,6 +69,7 @@ type part struct {
 type resolvedFile struct {
 	Named, Name string
 	Checksum    uint32
+	FirstUse    int `cbor:",omitempty"`
 }
 
 type resolvedGraph struct {
@@ -152,10 +154,11 @@ func (p *Plan) Resolved() ([]byte, error) {
 	r := resolved{Parts: p.parts, Graphs: map[digest]resolvedGraph{}, Data: map[digest]resolvedData{}, Tunings: map[digest]resolvedTuning{}}
 	for _, file := range p.document.files {
 		if !filepath.IsAbs(file.Name) { // a program's argument is not copied, and keeps its full path
-			r.Files = append(r.Files, resolvedFile{file.named, file.Name, file.checksum})
+			r.Files = append(r.Files, resolvedFile{file.named, file.Name, file.checksum, file.firstUse})
 		}
 	}
 	pool := vectorPool{seed: maphash.MakeSeed(), positions: map[uint64]int{}}
+	r.Scope = p.scope
 	r.Strategies = p.strategyFiles
 	r.Initials = map[digest]int{}
 	for _, e := range p.Experiments {

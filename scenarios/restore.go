@@ -17,11 +17,19 @@ import (
 // LoadResolved is Load for a stored scenario. It takes the graphs, data, weights and steps from what
 // Plan.Resolved returned, which must be intact, and does not make them again. It is for diffnet's own packages.
 func LoadResolved(path string, encoded []byte, settings ...string) (*Plan, error) {
+	r, err := openStored(path, encoded, settings)
+	if err != nil {
+		return nil, err
+	}
+	return r.plan(len(settings) > 0)
+}
+
+func openStored(path string, encoded []byte, settings []string) (*reader, error) {
 	data, err := input.ReadFile(path, maxScenarioBytes)
 	if err != nil {
 		return nil, err
 	}
-	decoder, err := cbor.DecOptions{MaxArrayElements: math.MaxInt32}.DecMode()
+	decoder, err := cbor.DecOptions{MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode()
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +37,13 @@ func LoadResolved(path string, encoded []byte, settings ...string) (*Plan, error
 	if err := decoder.Unmarshal(encoded, &stored); err != nil {
 		return nil, input.Place{Source: path}.Errorf("what it resolved to is damaged: %v", err)
 	}
-	return parse(path, data, &stored, settings)
+	r, err := openDocument(path, data, settings)
+	if err != nil {
+		return nil, err
+	}
+	r.scope = stored.Scope
+	r.restoreFiles(&stored)
+	return r, nil
 }
 
 // restoreFiles lists the stored copies of the files, and notes any that has changed.
@@ -37,6 +51,7 @@ func (r *reader) restoreFiles(stored *resolved) {
 	r.stored = stored
 	for _, f := range stored.Files {
 		file := File{Name: f.Name, named: f.Named, path: filepath.Join(r.document.folder, filepath.FromSlash(f.Name)), checksum: f.Checksum}
+		file.firstUse = f.FirstUse
 		if data, err := input.ReadFile(file.path, maxFileBytes); err == nil && crc32.ChecksumIEEE(data) == f.Checksum && filepath.IsLocal(f.Name) {
 			file.Data = data
 		} else {

@@ -199,10 +199,12 @@ func partOf(whole *Experiment, turn rota.Turn) (e *Experiment, nodes []int) {
 // endWithAPeriod lengthens a run to whole periods of its cycle, since its estimates are those at the end of one.
 func endWithAPeriod(rounds value, e *Experiment) {
 	period := e.Setup.Rota.Period()
-	if over := e.Stop.Rounds % period; over > 0 {
-		e.Stop.Rounds += period - over
+	if e.Stop.Rounds%period > 0 {
+		e.Stop.Rounds = wholePeriods(e.Stop.Rounds, period)
 		if e.Stop.Exact {
 			rounds.note("the schedule has a period of %d rounds, so the run takes %d, to end with a whole one", period, e.Stop.Rounds)
 		}
 	}
 }
+
+func wholePeriods(rounds, period int) int { return (rounds + period - 1) / period * period }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/stepper"
-	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/model/fault"
 )
 
@@ -19,19 +18,21 @@ func checkSize(scenario value, e *Experiment) {
 	if len(e.Faults) > 0 || e.OnMissing == fault.Hold || e.Periods != nil || e.Setup.Rota != nil || e.Setup.Deadline > 0 {
 		vectors += arcs + delayedVectors(e)
 	}
-	scenario.numbers += float64(3*arcs) + float64(vectors*float64(e.Trials*e.MessageSize()))
-	scenario.numbers += workingNumbers(e, nodes, arcs)
-	if scenario.numbers > maxState {
-		refuseNumbers(scenario)
+	trials := scenario.heldTrials(e.Trials, e.WhyTrialsStayTogether() == "")
+	scenario.numbers += float64(3*arcs) + float64(vectors*float64(trials*e.MessageSize()))
+	scenario.numbers += workingNumbers(e, nodes, arcs, trials)
+	checkNumbers(scenario, scenario.numbers)
+}
+
+func checkNumbers(scenario value, numbers float64) {
+	if limit := maxState * float64(scenario.scope.room()); numbers > limit {
+		scenario.fail("the experiments need over %.0f numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay, or %s",
+			limit, scenario.scope.shardAdvice())
 	}
 }
 
-func refuseNumbers(scenario value) {
-	scenario.fail("the experiments need over %d numbers in memory; use fewer experiments, trials, nodes or dimensions, or a shorter delay", maxState)
-}
-
 // workingNumbers counts what a derived algorithm keeps and works with, at all nodes and in all trials.
-func workingNumbers(e *Experiment, nodes, arcs float64) float64 {
+func workingNumbers(e *Experiment, nodes, arcs float64, trials int) float64 {
 	a, m := e.Algorithm(), e.Costs.Dimension()
 	if a.Theorem.KnowsModes() {
 		return 0
@@ -41,10 +42,10 @@ func workingNumbers(e *Experiment, nodes, arcs float64) float64 {
 		solver = 2 * m * m // a Hessian and its factor
 	}
 	// A step's code weighs about as much as a few dozen numbers, and it may have a scalar of its own.
-	steps := (len(program.Round.Ops) + len(program.Start.Ops)) * (32 + e.Trials)
+	steps := (len(program.Round.Ops) + len(program.Start.Ops)) * (32 + trials)
 	rows := func(degree int) int { return stepper.Outline(program, m, degree, e.Setup.Options.Compression).Rows }
-	atANode := solver + steps + rows(0)*e.Trials
-	onALink := max(0, rows(1)-rows(0)-m) * e.Trials // the limit leaves room for one vector more
+	atANode := solver + steps + rows(0)*trials
+	onALink := max(0, rows(1)-rows(0)-m) * trials // the limit leaves room for one vector more
 	return float64(nodes*float64(atANode)) + float64(arcs*float64(onALink))
 }
 
@@ -67,15 +68,4 @@ func delayedVectors(e *Experiment) (vectors float64) {
 		vectors += float64(setting.Lag())
 	}
 	return vectors
-}
-
-// thinCurves keeps the points of all learning curves together within a bound.
-func thinCurves(experiments []*Experiment) {
-	points := 0
-	for _, e := range experiments {
-		points += min(e.Stop.Rounds, record.DenseRounds)
-	}
-	for _, e := range experiments {
-		e.CurveStride = 1 + (points-1)/maxCurvePoints
-	}
 }

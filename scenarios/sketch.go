@@ -51,6 +51,7 @@ func (r *reader) checkSketch(points [][]Parameter, first *Experiment) {
 	d := *r.document // reading may add files and overrides
 	d.files, d.overrides = nil, nil
 	s := newSketch(&d, first)
+	s.scratch.scope, s.scratch.sweepSize = r.scope, r.sweepSize
 	for _, point := range points {
 		scenario := s.scratch.scenarioAt(point)
 		if s.scratch.err != nil {
@@ -69,21 +70,17 @@ func (r *reader) checkSketch(points [][]Parameter, first *Experiment) {
 		if x.data > maxDataValues && first == nil {
 			actual.get("cost").fail("%.0f rows of dimension %.0f at each of %.0f nodes are over the limit of %d values", x.data/x.nodes/x.dimension, x.dimension, x.nodes, maxDataValues)
 		}
-		if s.numbers > maxState {
-			refuseNumbers(actual)
-		}
+		checkNumbers(actual, s.numbers)
 		if r.err != nil {
 			return
 		}
 	}
 	if first != nil {
 		inputs := countFeatures(first.Costs) + len(first.Setup.Initial)
-		if s.data+numbersLikeFirst(points, r.numbers-float64(inputs)) > maxState {
-			refuseNumbers(r.top(first.root))
-		}
+		checkNumbers(r.top(first.root), s.data+numbersLikeFirst(points, r.numbers-float64(inputs)))
 	}
 	if err := launch.CheckMemory(s.bytes+s.workspace, 0); err != nil {
-		r.top(r.document.root).fail("the experiments %v, or use fewer experiments, nodes or rows", err)
+		r.top(r.document.root).fail("the experiments %v, or use fewer experiments, nodes or rows, or %s", err, r.scope.shardAdvice())
 	}
 }
 
@@ -141,7 +138,7 @@ func (s *sketch) vectorsAndTrials(scenario value) (vectors, trials float64) {
 	costs := scenario.get("cost")
 	samples := s.strategyOf(scenario).takesGradients && (costs.get("batch").integer() > 0 || costs.get("kind").choice() == cost.LMS)
 	if faults.Random() || gossip || samples {
-		return vectors, float64(scenario.get("trials").integer())
+		return vectors, float64(scenario.heldTrials(scenario.get("trials").integer(), true))
 	}
 	return vectors, 1
 }

@@ -140,7 +140,7 @@ func fitStep(scenario value, e *Experiment) {
 	step := scenario.get("step")
 	if e.Algorithm().HasStep() {
 		e.Setup.Options.Decay = readDecay(step.get("decay"))
-	} else if step.given() && !scenario.get("strategy").overridden(e) {
+	} else if step.given() && !scenario.get("strategy").excuses(e) {
 		step.note("step does not apply to %s, which does not use mu", e.Strategy)
 	}
 }

@@ -65,18 +65,26 @@ func readSweep(sweep value) [][]Parameter {
 			if len(choices) == 0 {
 				list.fail("the list is empty, so the sweep would have no experiment")
 			}
-			if len(all)+len(points)*len(choices) > maxExperiments {
-				list.fail("the sweep is over the limit of %d experiments", maxExperiments)
+			if len(all)+len(points)*len(choices) > sweep.scope.mostExperiments() {
+				refuseSweep(list)
 				return nil
 			}
 			points = extend(points, key.node, choices)
 		}
 		all = append(all, points...)
 	}
-	if len(all) > maxExperiments {
-		sweep.fail("over the limit of %d experiments", maxExperiments)
+	if len(all) > sweep.scope.mostExperiments() {
+		refuseSweep(sweep)
 	}
 	return all
+}
+
+func refuseSweep(v value) {
+	if limit := v.scope.mostExperiments(); limit < maxShardedExperiments {
+		v.fail("the sweep is over the limit of %d experiments; %s", limit, v.scope.shardAdvice())
+	} else {
+		v.fail("the sweep is over the limit of %d experiments in all shards together", limit)
+	}
 }
 
 func extend(points [][]Parameter, key *yaml.Node, choices []value) [][]Parameter {
