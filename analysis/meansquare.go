@@ -96,10 +96,13 @@ func (e question) follow(p *Prediction, rounds []int) {
 		if e.Stop.Exact { // the verdict may rest on the whole path
 			effort.Late = max(effort.Late, effort.Early/2)
 		}
-		p.path = e.path(rounds, effort)
-		p.pathRounds = rounds
-		p.CurveNote = curveNote(p.path, rounds)
+		p.adoptPath(e.path(rounds, effort), rounds)
 	}
+}
+
+func (p *Prediction) adoptPath(path moments.Path, rounds []int) {
+	p.path, p.pathRounds = path, rounds
+	p.CurveNote = curveNote(path, rounds)
 }
 
 // path predicts the scores in some rounds.

@@ -25,6 +25,8 @@ type Result struct {
 	// Run is nil for a prediction alone.
 	*Run
 	Scenario string `json:"scenario"`
+	// Shard is given if the result has only the experiments of one.
+	Shard record.Shard `json:"shard,omitzero"`
 	// Graph is that of the first experiment.
 	Graph
 	// Readings says how each file was understood.
@@ -133,8 +135,23 @@ type Outcome struct {
 
 // Predict returns the theory's side of the result.
 func Predict(plan *scenarios.Plan) *Result {
+	return predictWith(plan, func(all []*Experiment) {
+		parallel.For(len(all), func(i int) { all[i].Prediction = predictAlone(plan, i) })
+		completeSeries(all)
+	})
+}
+
+// predictAlone returns what the plan's i-th experiment does not owe to the others, apart from its share of the effort.
+func predictAlone(plan *scenarios.Plan, i int) *Prediction {
+	e := plan.Experiments[i]
+	return ask(e, e.Faults, e.Costs.Optimum()).predictAll(effortAmong(plan.SweepSize()))
+}
+
+// predictWith returns a result whose experiments predict gives their predictions, with their series completed.
+func predictWith(plan *scenarios.Plan, predict func(all []*Experiment)) *Result {
 	first := plan.Experiments[0].Graph
 	r := &Result{Format: record.Format, Version: version.String(), Scenario: plan.Name, Graph: named(first), Readings: plan.Readings, Warnings: plan.Warnings}
+	r.Shard = plan.Shard()
 	for _, e := range plan.Experiments {
 		experiment := &Experiment{Parameters: e.Parameters, Plan: e}
 		if !e.Graph.Equal(first) {
@@ -142,11 +159,7 @@ func Predict(plan *scenarios.Plan) *Result {
 		}
 		r.Experiments = append(r.Experiments, experiment)
 	}
-	parallel.For(len(r.Experiments), func(i int) {
-		e := plan.Experiments[i]
-		r.Experiments[i].Prediction = ask(e, e.Faults, e.Costs.Optimum()).predictAll(effortAmong(len(plan.Experiments)))
-	})
-	completeSeries(r.Experiments)
+	predict(r.Experiments)
 	for _, e := range r.Experiments {
 		e.Prediction.withholdBias()
 		e.judgeRequirements(nil)

@@ -58,10 +58,11 @@ func (c *cohort) chooseSamples(leg *msg.Leg) {
 // samplesFit reports whether a process has reported what a leg asks of one trial.
 func samplesFit(state msg.State, trial int, e *scenarios.Experiment, leg msg.Leg) bool {
 	m, rounds, moments := e.Costs.Dimension(), len(leg.Sampled), 0
-	if record.Abridged(e.Trials) && trial == 0 {
+	first, all := e.TrialsAmong()
+	if record.Abridged(all) && (trial == 0 || len(state.Moments) > 0) {
 		moments = 1 + rounds*record.Moments{Dimension: m}.PerRound()
 	}
-	if record.Abridged(e.Trials) && trial >= record.LeadingTrials {
+	if record.Abridged(all) && first+trial >= record.LeadingTrials {
 		rounds = len(leg.Full)
 	}
 	return state.SampleCount() == m*rounds && len(state.Moments) == moments

@@ -28,10 +28,7 @@ func (g *guestNetwork) fileOf(node, trial int, ending string) string {
 	if g.track.plan.Trials > 1 {
 		name += fmt.Sprint("-trial-", trial)
 	}
-	if experiments := g.journal.state.Record.Experiments; len(experiments) > 1 {
-		name = fmt.Sprintf("experiment-%d/%s", g.track.position, name)
-	}
-	return "programs/" + name + ending
+	return "programs/" + g.track.folder + name + ending
 }
 
 func (g *guestNetwork) keepLogs(logs []record.Log) error {

@@ -79,7 +79,7 @@ func (p *processNetwork) run(ctx context.Context, leg msg.Leg) (*msg.Outcome, er
 	}
 	outcome.Took = max(time.Since(began), 1)
 	p.roundTime = max(outcome.Took/time.Duration(max(leg.Through-leg.After, 1)), 1)
-	if !p.outcomeFits(leg, outcome) {
+	if !outcomeFits(p.tracks, leg, outcome) {
 		return nil, fmt.Errorf("the nodes' reports for rounds %d to %d do not match their orders", leg.After+1, leg.Through)
 	}
 	return outcome, nil
@@ -98,8 +98,8 @@ func (p *processNetwork) startingStates(k int, experiments []int, all bool) []ms
 }
 
 // outcomeFits reports whether an outcome has the shape that was ordered.
-func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
-	nodes := p.tracks[0].plan.Graph.Len()
+func outcomeFits(tracks []*track, leg msg.Leg, outcome *msg.Outcome) bool {
+	nodes := tracks[0].plan.Graph.Len()
 	if len(outcome.Snapshots) != (nodes-len(leg.Down))*len(leg.Experiments) || !outcome.Late.Fits(nodes) {
 		return false
 	}
@@ -108,7 +108,7 @@ func (p *processNetwork) outcomeFits(leg msg.Leg, outcome *msg.Outcome) bool {
 		if !ordered || s.Node < 0 || s.Node >= nodes {
 			return false
 		}
-		plan := p.tracks[s.Experiment].plan
+		plan := tracks[s.Experiment].plan
 		if len(s.Trials) != plan.Trials {
 			return false
 		}

@@ -50,11 +50,13 @@ type Options struct {
 	Keep func(name string, write func(io.Writer) error) error
 }
 
+var errMisfit = errors.New("the state does not fit the plan")
+
 // Run carries a state forward until every experiment has ended. Whatever it
 // returns, the state holds all that was measured and can be given to Run again.
 func Run(ctx context.Context, plan *scenarios.Plan, state *State, options Options) error {
 	if !state.Fits(plan) {
-		return errors.New("the state does not fit the plan")
+		return errMisfit
 	}
 	if err := prepareGuests(ctx, plan, state, options); err != nil {
 		return err

@@ -31,9 +31,11 @@ func seed(k int, tracks []*track) msg.Seed {
 	for _, t := range tracks {
 		e := t.plan
 		setting := e.Dynamics(e.Faults)
+		firstTrial, allTrials := e.TrialsAmong()
 		r := msg.Recipe{
 			Rival: setting.Guest.AlgorithmOf(e.Strategy), Step: e.Steps[k], C: msg.Column{Self: e.C.Self[k]}, Remote: e.Remote, Cost: entry(&e.Costs.Specs[k]),
-			Batch: e.Batch, Trials: e.Trials, Abridged: record.Abridged(e.Trials), Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
+			Batch: e.Batch, Trials: e.Trials, FirstTrial: firstTrial, Abridged: record.Abridged(allTrials),
+			Seed: e.Seed, OnMissing: e.OnMissing, HoldRounds: e.HoldRounds,
 			SummedDelays: setting.SummedDelays, Options: setting.Options.Local(k, e.Costs.Dimension()),
 		}
 		r.Own = t.pacer.stretches().Faults().At(k)

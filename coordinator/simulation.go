@@ -148,7 +148,7 @@ func (s *simulation) seeds(shares []share) []msg.Seed {
 	for k := range seeds {
 		seeds[k] = seed(k, tracks)
 		for i, own := range shares {
-			seeds[k].Experiments[i].FirstTrial = own.first
+			seeds[k].Experiments[i].FirstTrial += own.first
 			seeds[k].Experiments[i].Trials = own.trials
 		}
 	}

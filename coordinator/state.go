@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -37,10 +38,7 @@ type resumeState struct {
 
 // NewState returns a plan's state before round 1, with a new run id.
 func NewState(plan *scenarios.Plan) *State {
-	s := &State{
-		Record:   record.Run{Format: record.Format, ID: uuid.NewString(), Scenario: plan.Name, Started: time.Now().UTC().Truncate(time.Second)},
-		Memories: make([]resumeState, len(plan.Experiments)),
-	}
+	s := &State{Record: newRecord(plan), Memories: make([]resumeState, len(plan.Experiments))}
 	for i, e := range plan.Experiments {
 		n := e.Graph.Len()
 		s.Memories[i].Nodes = make([][]msg.State, n)
@@ -55,9 +53,25 @@ func NewState(plan *scenarios.Plan) *State {
 	return s
 }
 
+func newRecord(plan *scenarios.Plan) record.Run {
+	return record.Run{Format: record.Format, ID: uuid.NewString(), Scenario: plan.Name, Started: time.Now().UTC().Truncate(time.Second)}
+}
+
 // Fits reports whether the state has the shape of a plan's.
 func (s *State) Fits(plan *scenarios.Plan) bool {
-	if len(s.Memories) != len(plan.Experiments) || len(s.Record.Experiments) != len(plan.Experiments) {
+	if len(s.Memories) != len(plan.Experiments) {
+		return false
+	}
+	for i, e := range plan.Experiments {
+		if slices.ContainsFunc(s.Memories[i].Nodes, func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }) {
+			return false
+		}
+	}
+	return s.recordFits(plan)
+}
+
+func (s *State) recordFits(plan *scenarios.Plan) bool {
+	if len(s.Record.Experiments) != len(plan.Experiments) {
 		return false
 	}
 	for i, e := range plan.Experiments {
@@ -65,8 +79,7 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 		m := &s.Record.Experiments[i]
 		sized := len(m.Estimates) == n*e.Costs.Dimension() && len(m.Sent) == n && m.Trajectory.Fits(len(m.Estimates))
 		partsFit := m.Faults.Fits(e.Graph) && m.Curve.Fits() && m.Late.Fits(n)
-		otherTrials := func(trials []msg.State) bool { return len(trials) > 0 && len(trials) != e.Trials }
-		if !sized || !partsFit || m.Reference != e.Reference.Stored() || slices.ContainsFunc(s.Memories[i].Nodes, otherTrials) {
+		if !sized || !partsFit || m.Reference != e.Reference.Stored() {
 			return false
 		}
 	}
@@ -77,7 +90,9 @@ func (s *State) Fits(plan *scenarios.Plan) bool {
 func (s *State) reopenUnfinished(plan *scenarios.Plan) (tracks []*track) {
 	for i, e := range plan.Experiments {
 		t := newTrack(e.WithLengths(s.Record.Experiments[i].Lengths), &s.Record.Experiments[i], &s.Memories[i])
-		t.position = i
+		if plan.SweepSize() > 1 {
+			t.folder = fmt.Sprintf("experiment-%d/", plan.Shard().Position(i))
+		}
 		if t.resumable() {
 			t.reopen()
 			tracks = append(tracks, t)

@@ -34,9 +34,9 @@ type track struct {
 	localRotas func() []rota.Local
 	// gated says that its algorithm does not always send all.
 	gated bool
-	// position is its place among the plan's experiments, and pass that of any guest.
-	position int
-	pass     guest.Pass
+	// folder is that of any guest's files within programs/, and pass that guest's.
+	folder string
+	pass   guest.Pass
 }
 
 func newTrack(plan *scenarios.Experiment, measured *record.Measurement, saved *resumeState) *track {
