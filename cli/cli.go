@@ -81,7 +81,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	}
 	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program, as its nodes or as its cost")
 	root.AddCommand(a.runCommand(coordinator.Options{}), a.runCommand(coordinator.Options{Simulate: true}),
-		a.predictCommand(), a.stressCommand(), a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),
+		a.predictCommand(), a.stressCommand(), a.mergeCommand(), a.packCommand(),
+		a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),
 		a.scenariosCommand(), a.strategiesCommand(), a.initCommand(), a.schemaCommand(), a.agentCommand(), a.brokerCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
@@ -89,12 +90,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	command, err := root.ExecuteContextC(ctx)
 	_, bad := errors.AsType[*input.Error](err)
 	switch {
-	case err == nil:
-		return exitDone
-	case errors.Is(err, errRequirement):
-		return exitMissed
-	case errors.Is(err, errExperiment):
-		return exitFailed
+	case err == nil || isOutcome(err):
+		return exitCodeOf(err)
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/analysis/report"
-	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/cli/internal/stress"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
@@ -45,7 +44,8 @@ func (o *output) check() error {
 }
 
 // conclude compares, stores the result and its report, and shows it.
-func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run, o output) error {
+func (a *app) conclude(j job, run *record.Run, o output) error {
+	dir, result := j.dir, j.result
 	a.begin(comparing)
 	if err := result.Compare(run); err != nil {
 		return input.Place{Source: dir.Path}.Errorf("%v; was scenario.yaml edited?", err)
@@ -65,8 +65,11 @@ func (a *app) conclude(dir *rundir.Dir, result *analysis.Result, run *record.Run
 			return err
 		}
 	}
+	if err := j.finishShard(); err != nil {
+		return err
+	}
 	err := a.show(result, o.json, func() string {
-		return summary(result, dir.Path) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n"
+		return summary(result, dir.Path) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" + shardLine(j.plan)
 	})
 	return cmp.Or(err, outcomeOf(result))
 }

@@ -24,6 +24,12 @@ const (
 	longRun              = 180
 )
 
+func (a *app) warnOfLength(result *analysis.Result, options coordinator.Options) {
+	if warning := lengthWarning(result, options); warning != "" {
+		a.warn(warning)
+	}
+}
+
 // lengthWarning warns of a plain run that will take many minutes, or returns "".
 func lengthWarning(result *analysis.Result, options coordinator.Options) string {
 	var messaging, computing, rounds float64

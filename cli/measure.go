@@ -22,6 +22,8 @@ type job struct {
 	plan   *scenarios.Plan
 	state  *coordinator.State
 	result *analysis.Result
+	// drafts is nil unless the job is a shard's.
+	drafts []analysis.Draft
 }
 
 // measure runs a job. However that ends, what was measured is stored and shown.
@@ -30,15 +32,8 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	run := &j.state.Record
 	run.Simulated = f.Simulate
 	commands := make(chan coordinator.Command)
-	display := &display{app: a, dir: j.dir.Path}
-	options := f.Options
+	options := a.displayedOptions(j.dir, f)
 	options.Commands = commands
-	options.Progress = display.progress
-	options.Event = display.event
-	options.Notice = func(text string) { a.say("%s", text) }
-	if !f.Simulate && f.Server.URL != "" {
-		a.say("using the NATS server at %s", f.Server.Address())
-	}
 	ending := "The run failed. The terminal says why."
 	if f.watch {
 		view, err := watch.Start(j.result, run, commands)
@@ -46,9 +41,10 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 			return err
 		}
 		defer func() { view.Close(ending) }()
+		display := options.Progress
 		options.Progress = func(p coordinator.Progress) {
 			view.Update(run, p)
-			display.progress(p)
+			display(p)
 		}
 		a.say("watch and steer the run at %s", view.URL)
 	} else if f.Stay {
@@ -68,7 +64,7 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	}
 	concluded := j.dir.SaveMeasurements(j.plan, run)
 	if concluded == nil {
-		concluded = a.conclude(j.dir, j.result, run, f.output)
+		concluded = a.conclude(j, run, f.output)
 	}
 	if unconcluded := concluded != nil && !isOutcome(concluded); unconcluded && !failed {
 		err, failed = concluded, true
@@ -78,6 +74,19 @@ func (a *app) measure(ctx context.Context, j job, f *runFlags) error {
 	}
 	ending = j.result.Headline()
 	return cmp.Or(err, concluded)
+}
+
+// displayedOptions returns those of the flags, with hooks that put the run into words.
+func (a *app) displayedOptions(dir *rundir.Dir, f *runFlags) coordinator.Options {
+	display := &display{app: a, dir: dir.Path}
+	options := f.Options
+	options.Progress = display.progress
+	options.Event = display.event
+	options.Notice = func(text string) { a.say("%s", text) }
+	if !f.Simulate && f.Server.URL != "" {
+		a.say("using the NATS server at %s", f.Server.Address())
+	}
+	return options
 }
 
 // offer sets and returns the advice on how to go on with a run directory.
@@ -96,9 +105,8 @@ func (j job) carryOut(ctx context.Context, options coordinator.Options, commands
 	served := j.dir.Serve(serving, commands)
 	defer served()
 	defer stopServing()
-	// The list of processes is a convenience. A full disk shows at the next checkpoint.
-	defer func() { _ = j.dir.SaveProcesses(nil) }()
-	options.Launched = func(placements []coordinator.Placement) { _ = j.dir.SaveProcesses(placements) }
+	defer j.dir.NoteProcesses(nil)
+	options.Launched = j.dir.NoteProcesses
 	options.Checkpoint = j.dir.SaveCheckpoint
 	options.Keep = j.dir.Stream
 	return coordinator.Run(ctx, j.plan, j.state, options)

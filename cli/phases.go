@@ -15,6 +15,7 @@ const (
 	predicting  = "working out the theory"
 	storing     = "writing the run directory"
 	firstRounds = "starting the nodes and their first rounds"
+	merging     = "joining the shards"
 	comparing   = "comparing the run with the theory"
 	drawing     = "drawing the report"
 	exporting   = "exporting"

@@ -22,6 +22,7 @@ func (a *app) predictCommand() *cobra.Command {
 	var settings []string
 	var asJSON bool
 	var budget, out string
+	var shard shardFlag
 	command := &cobra.Command{
 		Use:               "predict SCENARIO",
 		Short:             "Give the theory alone: assumptions, (8), (24), stability, the rounds needed and the MSD",
@@ -31,7 +32,11 @@ func (a *app) predictCommand() *cobra.Command {
 			if budget != "" {
 				settings = append(settings, "bias_budget="+budget)
 			}
-			plan, result, err := a.predict(command.Context(), args[0], settings, func(*scenarios.Plan) error { return nil })
+			from := source{args[0], settings, scenarios.Scope{Shard: shard.Shard, Purpose: scenarios.ToPredict}}
+			if !shard.IsWhole() {
+				return a.predictShard(command.Context(), from, out, asJSON)
+			}
+			plan, result, err := a.predict(command.Context(), from, acceptAny)
 			if err == nil && out != "" {
 				a.begin(storing)
 				err = store(out, plan, result)
@@ -39,11 +44,12 @@ func (a *app) predictCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return cmp.Or(a.show(result, asJSON, func() string { return theory(result) }), outcomeOf(result))
+			return a.showPrediction(result, asJSON)
 		},
 	}
 	addJSONFlag(command, &asJSON)
 	addSetFlag(command, &settings)
+	shard.addTo(command)
 	command.Flags().StringVar(&out, "out", "", "also write the scenario and the result to `DIR`")
 	for _, name := range []string{"processes", "nats", "agents"} { // accepted, so that a script can swap run for predict
 		command.Flags().String(name, "", "")
@@ -51,6 +57,10 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	command.Flags().StringVar(&budget, "budget", "", "find the largest step whose bias square-norm is at most `DB`")
 	return command
+}
+
+func (a *app) showPrediction(result *analysis.Result, asJSON bool) error {
+	return cmp.Or(a.show(result, asJSON, func() string { return theory(result) }), outcomeOf(result))
 }
 
 func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
@@ -63,8 +73,8 @@ func store(path string, plan *scenarios.Plan, result *analysis.Result) error {
 }
 
 // predict loads a scenario, gives its warnings, and works out the theory.
-func (a *app) predict(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, *analysis.Result, error) {
-	plan, err := a.load(ctx, name, settings, check)
+func (a *app) predict(ctx context.Context, from source, check func(*scenarios.Plan) error) (*scenarios.Plan, *analysis.Result, error) {
+	plan, err := a.load(ctx, from, check)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -72,15 +82,28 @@ func (a *app) predict(ctx context.Context, name string, settings []string, check
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, warning := range result.Warnings[len(plan.Warnings):] {
-		a.warn(warning)
-	}
+	a.warnOfTheory(plan, result)
 	return plan, result, nil
 }
 
-func (a *app) load(ctx context.Context, name string, settings []string, check func(*scenarios.Plan) error) (*scenarios.Plan, error) {
+func (a *app) warnOfTheory(plan *scenarios.Plan, result *analysis.Result) {
+	for _, warning := range result.Warnings[len(plan.Warnings):] {
+		a.warn(warning)
+	}
+}
+
+// source is the scenario that a command was given, and the part of it that the command needs.
+type source struct {
+	name     string
+	settings []string
+	scope    scenarios.Scope
+}
+
+func acceptAny(*scenarios.Plan) error { return nil }
+
+func (a *app) load(ctx context.Context, from source, check func(*scenarios.Plan) error) (*scenarios.Plan, error) {
 	a.begin(loading)
-	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return scenarios.Load(name, settings...) })
+	plan, err := interruptible(ctx, func() (*scenarios.Plan, error) { return from.scope.Load(from.name, from.settings...) })
 	if err != nil {
 		return nil, err
 	}

@@ -23,10 +23,20 @@ func outcomeOf(r *analysis.Result) error {
 	return nil
 }
 
-// isOutcome reports whether an error is no more than that.
-func isOutcome(err error) bool {
-	return errors.Is(err, errRequirement) || errors.Is(err, errExperiment)
+// outcomes holds those errors by their exit codes.
+var outcomes = map[int]error{exitFailed: errExperiment, exitMissed: errRequirement}
+
+func exitCodeOf(outcome error) int {
+	for code, err := range outcomes {
+		if errors.Is(outcome, err) {
+			return code
+		}
+	}
+	return exitDone
 }
+
+// isOutcome reports whether an error is no more than that.
+func isOutcome(err error) bool { return exitCodeOf(err) != exitDone }
 
 // requirementLines leads a summary. It is empty if nothing is required.
 func requirementLines(r *analysis.Result) string {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"time"
 
@@ -19,6 +20,7 @@ type runFlags struct {
 	coordinator.Options
 	settings   []string
 	out        string
+	shard      shardFlag
 	watch      bool
 	connection *connectionFlags
 	output
@@ -62,12 +64,15 @@ func (f *runFlags) check(command *cobra.Command) error {
 
 // checkPlan refuses, before anything is stored or predicted, a plan that this machine cannot hold or whose programs it cannot run.
 func (f *runFlags) checkPlan(plan *scenarios.Plan) error {
+	if f.Stay && plan.SharesTrials() {
+		return input.Place{Source: "--shard"}.Errorf("a shard of one experiment's trials cannot be watched or steered, since the others would not follow")
+	}
 	footprint, inNodeProcesses := plan.Footprint(), 0.0
 	if !f.Simulate && f.Agents == 0 { // with their frames and reports, they hold about as much again
 		inNodeProcesses = footprint
 	}
 	if err := launch.CheckMemory(footprint-float64(heldMemory()), inNodeProcesses); err != nil {
-		return input.Place{Source: plan.Name}.Errorf("the run %v, or use fewer trials, experiments, nodes or rows", err)
+		return input.Place{Source: plan.Name}.Errorf("the run %v, or use fewer trials, experiments, nodes or rows, or split the work with --shard I/N", err)
 	}
 	return checkGuests(plan, f.Simulate || f.Agents == 0)
 }
@@ -102,20 +107,7 @@ func (a *app) runCommand(options coordinator.Options) *cobra.Command {
 			if err := f.check(command); err != nil {
 				return err
 			}
-			plan, result, err := a.predict(command.Context(), args[0], f.settings, f.checkPlan)
-			if err != nil {
-				return err
-			}
-			if warning := lengthWarning(result, f.Options); warning != "" {
-				a.warn(warning)
-			}
-			a.begin(storing)
-			dir, err := rundir.Create(f.out, plan)
-			if err != nil {
-				return err
-			}
-			defer dir.Close()
-			return a.measure(command.Context(), job{dir, plan, coordinator.NewState(plan), result}, f)
+			return a.run(command.Context(), command.Name(), args[0], f)
 		},
 	}
 	if options.Simulate {
@@ -124,8 +116,33 @@ func (a *app) runCommand(options coordinator.Options) *cobra.Command {
 	}
 	f.addTo(command)
 	addSetFlag(command, &f.settings)
+	f.shard.addTo(command)
 	command.Flags().StringVar(&f.out, "out", "", "write the run to `DIR` (default: a new folder under runs/)")
 	return command
+}
+
+// run carries out the command run or simulate.
+func (a *app) run(ctx context.Context, command, scenario string, f *runFlags) error {
+	from := source{scenario, f.settings, scenarios.Scope{Shard: f.shard.Shard}}
+	if !f.shard.IsWhole() {
+		plan, err := a.load(ctx, from, f.checkPlan)
+		if err != nil {
+			return err
+		}
+		return a.inShard(f.out, rundir.Task{Command: command, Shard: f.shard.Shard}, plan, f.json, a.runShard(ctx, f))
+	}
+	plan, result, err := a.predict(ctx, from, f.checkPlan)
+	if err != nil {
+		return err
+	}
+	a.warnOfLength(result, f.Options)
+	a.begin(storing)
+	dir, err := rundir.Create(f.out, plan)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return a.measure(ctx, job{dir: dir, plan: plan, state: coordinator.NewState(plan), result: result}, f)
 }
 
 // exactly requires one argument for each description.

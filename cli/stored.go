@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,25 +31,28 @@ func (a *app) analyzeCommand() *cobra.Command {
 				return err
 			}
 			defer dir.Close()
-			a.offer("analyze", dir)
-			run, err := dir.Measurements()
-			if err != nil {
-				return err
-			}
-			plan, err := dir.Plan()
-			if err != nil {
-				return err
-			}
-			keepToTheRecord(plan, run)
-			result, err := a.predictPlan(command.Context(), plan)
-			if err != nil {
-				return err
-			}
-			return a.conclude(dir, result, run, o)
+			return a.analyze(command.Context(), dir, o)
 		},
 	}
 	o.addTo(command)
 	return command
+}
+
+func (a *app) analyze(ctx context.Context, dir *rundir.Dir, o output) error {
+	a.offer("analyze", dir)
+	run, err := dir.Measurements()
+	if err != nil {
+		return err
+	}
+	j := job{dir: dir}
+	if j.plan, err = dir.Plan(); err != nil {
+		return err
+	}
+	keepToTheRecord(j.plan, run)
+	if err := a.predictStored(ctx, &j); err != nil {
+		return err
+	}
+	return a.conclude(j, run, o)
 }
 
 func (a *app) resumeCommand() *cobra.Command {
@@ -65,35 +69,65 @@ A run that hit its cap gets twice the rounds, or those of --set stop.rounds=N.`,
 				return err
 			}
 			a.begin(loading)
-			dir, err := rundir.Open(args[0])
+			open := rundir.Open
+			if rundir.IsShard(args[0]) {
+				open = rundir.OpenShard
+			}
+			dir, err := open(args[0])
 			if err != nil {
 				return err
 			}
 			defer dir.Close()
-			a.offer("resume", dir)
-			j := job{dir: dir}
-			if j.state, err = dir.Checkpoint(); err != nil {
-				return err
-			}
-			if j.plan, err = a.extend(dir, j.state, f.settings); err != nil {
-				return err
-			}
-			if withEditedFaults(j.plan, &j.state.Record) != nil {
-				j.plan.Warnings = append(j.plan.Warnings, faultsWereEdited)
-			}
-			f.Simulate = j.state.Record.Simulated
-			if err := f.checkPlan(j.plan); err != nil {
-				return err
-			}
-			if j.result, err = a.predictPlan(command.Context(), j.plan); err != nil {
-				return err
-			}
-			return a.measure(command.Context(), j, f)
+			return a.resume(command.Context(), dir, f)
 		},
 	}
 	f.addTo(command)
 	command.Flags().StringArrayVar(&f.settings, "set", nil, "give a new number of rounds, as `stop.rounds=N`")
 	return command
+}
+
+func (a *app) resume(ctx context.Context, dir *rundir.Dir, f *runFlags) (err error) {
+	a.offer("resume", dir)
+	switch {
+	case dir.HasCheckpoint():
+	case dir.Manifest != nil:
+		return a.resumeUnmeasuredShard(ctx, dir, f)
+	case f.settings != nil:
+		return input.Place{Source: dir.Path}.Errorf("it has no checkpoint.cbor, so the run cannot be given more rounds; " +
+			"if it was merged, resume each shard with the same --set, and merge again")
+	default:
+		a.warn("the folder has no checkpoint.cbor, so no round is run")
+		return a.analyze(ctx, dir, f.output)
+	}
+	j := job{dir: dir}
+	if j.state, err = dir.Checkpoint(); err != nil {
+		return err
+	}
+	if j.plan, err = a.extend(dir, j.state, f.settings); err != nil {
+		return err
+	}
+	if withEditedFaults(j.plan, &j.state.Record) != nil {
+		j.plan.Warnings = append(j.plan.Warnings, faultsWereEdited)
+	}
+	f.Simulate = j.state.Record.Simulated
+	if err := f.checkPlan(withRoundsLeft(j.plan, &j.state.Record)); err != nil {
+		return err
+	}
+	if err := a.predictStored(ctx, &j); err != nil {
+		return err
+	}
+	return a.measure(ctx, j, f)
+}
+
+// withRoundsLeft returns the part of a plan that a resumed run must hold. A merged one may be far too large as a whole.
+func withRoundsLeft(plan *scenarios.Plan, run *record.Run) *scenarios.Plan {
+	left := &scenarios.Plan{Name: plan.Name}
+	for i, e := range plan.Experiments {
+		if m := run.Experiments[i]; m.Rounds < e.Stop.Rounds && m.Status != record.Converged && m.Status != record.Diverged {
+			left.Experiments = append(left.Experiments, e)
+		}
+	}
+	return left
 }
 
 // extend returns the stored plan, with a new number of rounds if one is given or needed.

@@ -23,6 +23,7 @@ type stressFlags struct {
 	settings []string
 	seed     int64
 	out      string
+	shard    shardFlag
 	output
 }
 
@@ -42,16 +43,43 @@ func (a *app) stressCommand() *cobra.Command {
 			return a.stress(command.Context(), args[0], f)
 		},
 	}
+	f.addSearchFlags(command)
+	command.Flags().StringVar(&f.out, "out", "", "write the findings to `DIR` (default: a new folder under runs/)")
+	addSetFlag(command, &f.settings)
+	f.shard.addTo(command)
+	f.addTo(command)
+	return command
+}
+
+func (f *stressFlags) addSearchFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.IntVar(&f.Links, "links", 1, "cut `K` links at once; 0 cuts none")
 	flags.IntVar(&f.Nodes, "nodes", 1, "crash `K` nodes at once; 0 crashes none")
 	flags.IntVar(&f.Sets, "sets", 0, "try at most `N` sets of links, and as many of nodes (default: what takes some seconds)")
 	flags.DurationVar(&f.Time, "time", 10*time.Second, "how long to draw schedules of faults, for a claim or a program")
 	flags.Int64Var(&f.seed, "seed", 0, "draw those from `SEED` (default: the scenario's)")
-	flags.StringVar(&f.out, "out", "", "write the findings to `DIR` (default: a new folder under runs/)")
-	addSetFlag(command, &f.settings)
-	f.addTo(command)
-	return command
+}
+
+// searchFlags spells those that say what to search, for a shard's manifest.
+func (f *stressFlags) searchFlags() string {
+	flags := fmt.Sprintf("--links %d --nodes %d --time %v", f.Links, f.Nodes, f.Time)
+	if f.Sets > 0 {
+		flags += fmt.Sprint(" --sets ", f.Sets)
+	}
+	if f.SearchSeed != nil {
+		flags += fmt.Sprint(" --seed ", *f.SearchSeed)
+	}
+	return flags
+}
+
+// takeSearchFlags is the inverse of searchFlags.
+func (f *stressFlags) takeSearchFlags(flags string) error {
+	command := &cobra.Command{}
+	f.addSearchFlags(command)
+	if err := command.ParseFlags(strings.Fields(flags)); err != nil {
+		return err
+	}
+	return f.check(command)
 }
 
 func (f *stressFlags) check(command *cobra.Command) error {
@@ -74,14 +102,27 @@ func (f *stressFlags) check(command *cobra.Command) error {
 }
 
 func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
-	plan, err := a.load(ctx, name, f.settings, func(plan *scenarios.Plan) error {
-		return cmp.Or(f.Check(plan), checkGuests(plan, true))
-	})
+	from := source{name, f.settings, scenarios.Scope{Shard: f.shard.Shard, Purpose: scenarios.ToStress}}
+	plan, err := a.load(ctx, from, func(plan *scenarios.Plan) error { return cmp.Or(f.Check(plan), checkGuests(plan, true)) })
 	if err != nil {
 		return err
 	}
+	if f.shard.IsWhole() {
+		return a.stressAnew(ctx, plan, f)
+	}
+	task := rundir.Task{Command: "stress", Flags: f.searchFlags(), Shard: f.shard.Shard}
+	return a.inShard(f.out, task, plan, f.json, func(dir *rundir.Dir, plan *scenarios.Plan) error {
+		f.Recall = func(position int) []byte { return dir.FindingsOn(plan, position) }
+		f.Remember = func(position int, findings []byte) error { return dir.SaveFindingsOn(plan, position, findings) }
+		a.introduce(plan)
+		return a.stressIn(ctx, dir, plan, f)
+	})
+}
+
+// stressAnew does so in a new directory.
+func (a *app) stressAnew(ctx context.Context, plan *scenarios.Plan, f *stressFlags) error {
 	a.introduce(plan)
-	if count := len(plan.Experiments); count > mostStressesShown {
+	if count := len(plan.Experiments); count > mostStressesShown && f.Recall == nil {
 		a.warn(fmt.Sprintf("each of the sweep's %d experiments is stressed in turn; fix the swept keys with --set for fewer", count))
 	}
 	a.begin(storing)
@@ -90,19 +131,27 @@ func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
 		return err
 	}
 	defer dir.Close()
+	return a.stressIn(ctx, dir, plan, f)
+}
+
+func (a *app) stressIn(ctx context.Context, dir *rundir.Dir, plan *scenarios.Plan, f *stressFlags) error {
 	f.Store = func(name string, data []byte) (string, error) {
 		return filepath.Join(dir.Path, name), dir.Write(name, data)
 	}
 	f.Progress = a.showStress
 	a.begin(predicting)
 	result, searchErr := stress.Run(ctx, plan, f.Options)
-	if err := a.concludeStress(dir, result, f.output); err != nil || searchErr != nil {
+	if err := a.concludeStress(dir, plan, result, f.output); err != nil || searchErr != nil {
 		return cmp.Or(searchErr, err)
 	}
+	var outcome error
 	if result.Failed {
-		return errRequirement
+		outcome = errRequirement
 	}
-	return nil
+	if dir.Manifest == nil {
+		return outcome
+	}
+	return cmp.Or(dir.Finish(plan, exitCodeOf(outcome)), outcome)
 }
 
 func (a *app) showStress(phase string, done, total int) {
@@ -119,7 +168,7 @@ func (a *app) showStress(phase string, done, total int) {
 }
 
 // concludeStress stores the result first, since little time is left after a signal.
-func (a *app) concludeStress(dir *rundir.Dir, result *stress.Result, o output) error {
+func (a *app) concludeStress(dir *rundir.Dir, plan *scenarios.Plan, result *stress.Result, o output) error {
 	a.begin(drawing)
 	if err := dir.SaveFindings(result); err != nil {
 		return err
@@ -134,7 +183,7 @@ func (a *app) concludeStress(dir *rundir.Dir, result *stress.Result, o output) e
 	if o.json {
 		return printJSON(a, result)
 	}
-	return a.print(printable(stressSummary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n"))
+	return a.print(printable(stressSummary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" + shardLine(plan)))
 }
 
 // mostStressesShown is how many experiments of a sweep get all their findings in the terminal.

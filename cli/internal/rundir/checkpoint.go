@@ -64,25 +64,48 @@ func (d *Dir) unseal(name, damaged string) ([]byte, error) {
 	return stored.State, checkFormat(place, stored.Format)
 }
 
+func sealValue[T any](d *Dir, name string, value T) error {
+	return d.seal(name, func(w io.Writer) error { return cbor.NewEncoder(w).Encode(value) })
+}
+
+func unsealValue[T any](d *Dir, name, damaged string) (*T, error) {
+	body, err := d.unseal(name, damaged)
+	if err != nil {
+		return nil, err
+	}
+	value := new(T)
+	if err := decoder.Unmarshal(body, value); err != nil {
+		return nil, input.Place{Source: filepath.Join(d.Path, name)}.Errorf("%s: %v", damaged, err)
+	}
+	return value, nil
+}
+
 // SaveCheckpoint stores all that is needed to go on.
 func (d *Dir) SaveCheckpoint(state *coordinator.State) error {
 	encode := func(w io.Writer) error { return encodeInPieces(cbor.NewEncoder(w), reflect.ValueOf(*state)) }
 	return d.markWhole(d.seal(checkpointFile, encode))
 }
 
+// HasCheckpoint reports whether one was stored.
+func (d *Dir) HasCheckpoint() bool { return !d.lacks(checkpointFile) }
+
+const damagedCheckpoint = "the checkpoint is damaged"
+
 // Checkpoint returns the last state that was stored.
 func (d *Dir) Checkpoint() (*coordinator.State, error) {
-	const damaged = "the checkpoint is damaged"
-	body, err := d.unseal(checkpointFile, damaged)
+	state, err := unsealValue[coordinator.State](d, checkpointFile, damagedCheckpoint)
+	if err == nil {
+		state.Record.Started = state.Record.Started.UTC()
+	}
+	return state, err
+}
+
+func (d *Dir) checkpointWithoutMemories() (*coordinator.State, error) {
+	state, err := unsealValue[struct{ Record record.Run }](d, checkpointFile, damagedCheckpoint)
 	if err != nil {
 		return nil, err
 	}
-	var state coordinator.State
-	if err := decoder.Unmarshal(body, &state); err != nil {
-		return nil, input.Place{Source: filepath.Join(d.Path, checkpointFile)}.Errorf("%s: %v", damaged, err)
-	}
-	state.Record.Started = state.Record.Started.UTC()
-	return &state, nil
+	return &coordinator.State{Record: state.Record}, nil
 }
 
 func checkFormat(place input.Place, format int) error {

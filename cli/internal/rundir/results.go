@@ -1,8 +1,11 @@
 package rundir
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -18,7 +21,7 @@ import (
 // SaveMeasurements stores what was measured, and a scenario that replays the
 // run if anything unscripted happened in it.
 func (d *Dir) SaveMeasurements(plan *scenarios.Plan, run *record.Run) error {
-	if err := save(d, measurementsFile, run); err != nil {
+	if err := d.Stream(measurementsFile, func(w io.Writer) error { return writeMeasurements(w, *run) }); err != nil {
 		return err
 	}
 	replay, err := plan.Replay(run)
@@ -26,6 +29,35 @@ func (d *Dir) SaveMeasurements(plan *scenarios.Plan, run *record.Run) error {
 		return err
 	}
 	return d.Write(replayFile, replay)
+}
+
+// writeMeasurements encodes one experiment at a time, since the text of a merged run may take gigabytes.
+func writeMeasurements(w io.Writer, run record.Run) error {
+	experiments := run.Experiments
+	run.Experiments = []record.Measurement{}
+	frame, err := json.Marshal(run)
+	if err != nil {
+		return err
+	}
+	frame = record.Indent(frame)
+	listEnd := bytes.LastIndexByte(frame, ']') // the experiments come last
+	if _, err := w.Write(frame[:listEnd]); err != nil {
+		return err
+	}
+	before := "\n  "
+	for _, m := range experiments {
+		text, err := json.Marshal(m)
+		if err != nil {
+			return err
+		}
+		text = bytes.ReplaceAll(bytes.TrimSpace(record.Indent(text)), []byte("\n"), []byte("\n  "))
+		if _, err := w.Write(append([]byte(before), text...)); err != nil {
+			return err
+		}
+		before = ",\n  "
+	}
+	_, err = fmt.Fprintf(w, "\n %s", frame[listEnd:])
+	return err
 }
 
 // Reproducer returns the name of the scenario that repeats the run.
@@ -96,17 +128,24 @@ func (d *Dir) SaveFindings(result *stress.Result) error {
 	return d.markWhole(save(d, resultFile, result))
 }
 
-// SaveProcesses stores which process hosts which nodes. With nil it removes the file.
-func (d *Dir) SaveProcesses(placements []coordinator.Placement) error {
+// ResultAsStored returns the text of result.json.
+func (d *Dir) ResultAsStored() ([]byte, error) {
+	return input.ReadFile(filepath.Join(d.Path, resultFile), maxStoredBytes)
+}
+
+// NoteProcesses stores which process hosts which nodes. With nil it removes the file.
+// The list is a convenience, and a full disk shows at the next checkpoint.
+func (d *Dir) NoteProcesses(placements []coordinator.Placement) {
 	if placements == nil {
-		return os.RemoveAll(filepath.Join(d.Path, processesFile))
+		_ = os.RemoveAll(filepath.Join(d.Path, processesFile))
+	} else {
+		_ = save(d, processesFile, placements)
 	}
-	return save(d, processesFile, placements)
 }
 
 // Document is a value that is stored as JSON.
 type Document interface {
-	*record.Run | *analysis.Result | *stress.Result | []coordinator.Placement
+	*analysis.Result | *stress.Result | []coordinator.Placement | *Manifest
 }
 
 func save[T Document](d *Dir, name string, document T) error {

@@ -35,11 +35,16 @@ const (
 	unfinishedFile = ".unfinished"
 )
 
+// defaultFolder holds the run directories that were given no name.
+const defaultFolder = "runs"
+
 // Dir is a run directory that this process holds. The system frees the lock
 // however the process ends, so a held lock means a live run.
 type Dir struct {
 	Path string
-	lock *flock.Flock
+	// Manifest is nil unless the directory is a shard's.
+	Manifest *Manifest
+	lock     *flock.Flock
 }
 
 // Create makes a directory for a new run and stores the plan in it. An empty
@@ -47,7 +52,7 @@ type Dir struct {
 func Create(path string, plan *scenarios.Plan) (*Dir, error) {
 	if path == "" {
 		name := regexp.MustCompile(`[^\pL\pN_-]+`).ReplaceAllString(input.Shorten(plan.Name), "-")
-		path = filepath.Join("runs", fmt.Sprintf("%s-%s-%s", name, time.Now().Format("20060102-150405"), strings.ToLower(rand.Text()[:4])))
+		path = filepath.Join(defaultFolder, fmt.Sprintf("%s-%s-%s", name, time.Now().Format("20060102-150405"), strings.ToLower(rand.Text()[:4])))
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, input.Place{Source: path}.Errorf("cannot make the run directory: %v; choose another with --out", errors.Unwrap(err))
@@ -95,6 +100,7 @@ func (d *Dir) markWhole(err error) error {
 var leftovers = []string{
 	"inputs", scenarioFile, resolvedFile, "python-labels.json",
 	temporaryName(scenarioFile), temporaryName(resolvedFile), temporaryName(checkpointFile), temporaryName(resultFile),
+	temporaryName(manifestFile), temporaryName(measurementsFile),
 }
 
 func checkEmpty(path string) error {
@@ -118,6 +124,13 @@ func Open(path string) (*Dir, error) {
 	if err := checkExists(path); err != nil {
 		return nil, err
 	}
+	if IsShard(path) {
+		return OpenShard(path)
+	}
+	return takeOver(path)
+}
+
+func takeOver(path string) (*Dir, error) {
 	d, err := hold(path)
 	if err == nil {
 		_ = os.RemoveAll(filepath.Join(path, mailbox)) // what is there was meant for an earlier process
@@ -131,13 +144,16 @@ func checkExists(path string) error {
 			return nil
 		}
 	}
+	if IsShard(path) {
+		return whyShardHasNoMeasurements(path)
+	}
 	return input.Place{Source: path}.Errorf("not a run directory: it has no %s, which predict and stress do not write", checkpointFile)
 }
 
 var errLive = input.Place{}.Errorf("a run is live in this folder; wait for it, or stop it with Ctrl-C")
 
 func hold(path string) (*Dir, error) {
-	d := &Dir{path, flock.New(filepath.Join(path, lockFile))}
+	d := &Dir{Path: path, lock: flock.New(filepath.Join(path, lockFile))}
 	switch held, err := d.lock.TryLock(); {
 	case errors.Is(err, fs.ErrPermission):
 		return nil, input.Place{Source: path}.Errorf("cannot write to the folder: permission denied")
@@ -162,7 +178,11 @@ func (d *Dir) Plan(settings ...string) (*scenarios.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return scenarios.LoadResolved(path, resolved, settings...)
+	plan, err := scenarios.LoadResolved(path, resolved, settings...)
+	if err == nil && d.Manifest != nil {
+		plan.Name = d.Manifest.Scenario
+	}
+	return plan, err
 }
 
 func (d *Dir) lacks(name string) bool {

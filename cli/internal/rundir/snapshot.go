@@ -26,6 +26,8 @@ func Snapshot(path string) (*scenarios.Plan, *record.Run, error) {
 		if run, err = d.Measurements(); err != nil {
 			return nil, nil, err
 		}
+	case IsShard(path) && !d.holdsPredictions():
+		return nil, nil, err
 	case d.lacks(resultFile) && !d.lacks(resolvedFile) && !d.lacks(lockFile):
 		return nil, nil, input.Place{Source: path}.Errorf("the run has not stored a checkpoint yet")
 	case d.lacks(resultFile) || d.lacks(scenarioFile):
@@ -34,6 +36,8 @@ func Snapshot(path string) (*scenarios.Plan, *record.Run, error) {
 	plan, err := d.Plan()
 	return plan, run, err
 }
+
+func (d *Dir) holdsPredictions() bool { return !d.lacks(draftsFile) && !d.lacks(resultFile) }
 
 // HoldsInput reports whether a file is one of the copies that the directory at path keeps of its scenario's files.
 func HoldsInput(path string, file fs.FileInfo) (holds bool) {

@@ -145,20 +145,21 @@ func (s *inquiry) settle(ctx context.Context, t trial, b *breakage) error {
 	for _, f := range b.faults {
 		failure.Faults = append(failure.Faults, s.FaultAsJSON(f))
 	}
+	failure.settings = t.settings
 	s.SmallestFailure = failure
-	if storeErr := s.storeScenario(failure, t); storeErr != nil || err != nil {
+	if storeErr := s.storeScenario(failure); storeErr != nil || err != nil {
 		failure.Note = "the search was stopped before that"
 		return cmp.Or(storeErr, err)
 	}
 	return s.confirm(ctx, failure, t)
 }
 
-func (s *inquiry) storeScenario(failure *Failure, t trial) error {
+func (s *inquiry) storeScenario(failure *Failure) error {
 	name := "failure.yaml"
-	if len(s.plan.Experiments) > 1 {
-		name = fmt.Sprintf("failure-%d.yaml", s.number)
+	if s.plan.SweepSize() > 1 {
+		name = fmt.Sprintf("failure-%d.yaml", s.plan.Shard().Position(s.number))
 	}
-	source, err := s.plan.SourceWith(s.experiment, failure.faults, t.settings...)
+	source, err := s.plan.SourceWith(s.experiment, failure.faults, failure.settings...)
 	if err == nil {
 		failure.Scenario, err = s.Store(name, source)
 	}

@@ -14,12 +14,13 @@ import (
 
 // Result is the document in result.json. docs/stress.md describes its keys.
 type Result struct {
-	Format   int      `json:"format"`
-	Version  string   `json:"version"`
-	Scenario string   `json:"scenario"`
-	Seconds  float64  `json:"seconds"`
-	Readings []string `json:"readings,omitempty"`
-	Warnings []string `json:"warnings,omitempty"`
+	Format   int          `json:"format"`
+	Version  string       `json:"version"`
+	Scenario string       `json:"scenario"`
+	Shard    record.Shard `json:"shard,omitzero"`
+	Seconds  float64      `json:"seconds"`
+	Readings []string     `json:"readings,omitempty"`
+	Warnings []string     `json:"warnings,omitempty"`
 	// Interrupted says that the search was stopped, and has only what was found by then.
 	Interrupted bool `json:"interrupted"`
 	// Unreached counts the experiments of a sweep that it had not begun.
@@ -197,6 +198,8 @@ type Failure struct {
 	Note      string `json:"note,omitempty"`
 
 	faults fault.Schedule
+	// settings holds those under which it was found.
+	settings []string
 }
 
 // Remedy is one change of the scenario.

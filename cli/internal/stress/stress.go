@@ -31,6 +31,10 @@ type Options struct {
 	Progress func(phase string, done, total int)
 	// Store writes a file into the folder of the result, and returns its path.
 	Store func(name string, data []byte) (path string, err error)
+	// Remember is given the findings on each experiment, with its position in the sweep. Recall returns
+	// those of an earlier search, or nil. Each may be nil.
+	Remember func(position int, findings []byte) error
+	Recall   func(position int) []byte
 }
 
 // Check refuses options that do not suit a plan.
@@ -59,20 +63,20 @@ type inquiry struct {
 
 // Run stresses each experiment of a plan. Whatever the error, the result has all that was found before it.
 func Run(ctx context.Context, plan *scenarios.Plan, options Options) (*Result, error) {
-	began := time.Now()
 	r := &Result{Format: record.Format, Version: version.String(), Scenario: plan.Name, Readings: plan.Readings, Warnings: slices.Clone(plan.Warnings)}
+	r.Shard = plan.Shard()
 	var err error
 	for i := 0; i < len(plan.Experiments) && err == nil; i++ {
 		e := plan.Experiments[i]
 		s := &inquiry{Options: options, plan: plan, number: i, Findings: newFindings(e), design: newDesign(e)}
 		r.Experiments = append(r.Experiments, s.Findings)
-		err = s.run(ctx)
-		err = cmp.Or(err, e.Costs.Err())
+		var seconds float64
+		seconds, err = s.recallOrRun(ctx)
+		r.Seconds += seconds
 		s.conclude()
 	}
 	r.Interrupted = errors.Is(err, context.Canceled)
 	r.Unreached = len(plan.Experiments) - len(r.Experiments)
-	r.Seconds = time.Since(began).Seconds()
 	r.chooseLead()
 	return r, err
 }
