@@ -1,4 +1,5 @@
 """run, simulate, predict and stress."""
+import concurrent.futures
 import datetime
 import json
 import os
@@ -16,6 +17,7 @@ from ._process import call
 from ._result import Result, decode
 from ._scalars import scalar
 from ._scenario import Scenario
+from ._shards import DaskClient, ShardedCommand, Spread
 from ._staging import Staging
 from ._stress import StressResult, decode_stress
 
@@ -23,6 +25,7 @@ _Path = str | os.PathLike[str]
 _Base = _Path | Mapping[str, object] | None
 _Figures = str | Sequence[str] | Mapping[str, object] | None
 _Time = str | datetime.timedelta
+_Executor = concurrent.futures.Executor | DaskClient | None
 _Decoded = TypeVar("_Decoded")
 
 # simulate and predict pass over these, so that a script can swap run for either.
@@ -32,7 +35,7 @@ _OPTIONS_OF_RUN = ("processes", "nats", "context", "agents", "wait", "patience",
 def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
         allow_commands: bool = False, watch: bool = False, stay: bool = False, processes: int | None = None,
         nats: str | None = None, context: str | None = None, agents: int | None = None, wait: _Time | None = None,
-        patience: _Time | None = None, **keys: object) -> Result:
+        patience: _Time | None = None, executor: _Executor = None, shards: int | None = None, **keys: object) -> Result:
     """Run a scenario on real processes, and compare it with the theory.
 
     `scenario` is a path, a built-in's name or a mapping of keys. `keys` are scenario keys, each of which replaces
@@ -40,32 +43,36 @@ def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figure
 
     `out` is the run directory, by default a new folder under runs/. `figures` lists further formats, such as "pdf";
     a mapping is the scenario key of that name, and may list them under "formats". `progress=False` prints nothing.
+    With `executor`, a concurrent.futures.Executor or a Dask Client, its workers share the work in so many `shards`.
     The other options are the flags of `diffnet run`.
 
     Bad input raises InputError, and a failure of the machinery Error. An experiment that disagrees raises nothing.
     """
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay, "processes": processes, "nats": nats,
              "context": context, "agents": agents, "wait": wait, "patience": patience}
-    return _execute("run", decode, scenario, keys, flags, out, figures, progress)
+    return _execute("run", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
 def simulate(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
-             allow_commands: bool = False, watch: bool = False, stay: bool = False, **keys: object) -> Result:
+             allow_commands: bool = False, watch: bool = False, stay: bool = False, executor: _Executor = None,
+             shards: int | None = None, **keys: object) -> Result:
     """Run a scenario in memory. The arguments are those of `run`, and so are the numbers, to the bit."""
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay}
-    return _execute("simulate", decode, scenario, keys, flags, out, figures, progress)
+    return _execute("simulate", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
 def predict(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
-            allow_commands: bool = False, **keys: object) -> Result:
+            allow_commands: bool = False, executor: _Executor = None, shards: int | None = None,
+            **keys: object) -> Result:
     """Give the theory alone. The arguments are those of `run`, but nothing is stored unless `out` is given."""
-    return _execute("predict", decode, scenario, keys, {"allow-commands": allow_commands}, out, figures, progress)
+    flags = {"allow-commands": allow_commands}
+    return _execute("predict", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
 def stress(scenario: _Base = None, /, *, links: int = 1, nodes: int = 1, sets: int | None = None,
            time: _Time | float | None = None, search_seed: int | None = None, out: _Path | None = None,
-           figures: _Figures = None, progress: bool = True, allow_commands: bool = False,
-           **keys: object) -> StressResult:
+           figures: _Figures = None, progress: bool = True, allow_commands: bool = False, executor: _Executor = None,
+           shards: int | None = None, **keys: object) -> StressResult:
     """Add faults to a scenario, to find the failures that break it.
 
     `links` and `nodes` are how many fail together, and `sets` is the most sets of each to try. For a claim or a
@@ -78,12 +85,18 @@ def stress(scenario: _Base = None, /, *, links: int = 1, nodes: int = 1, sets: i
         time = f"{time:f}s"
     flags = {"allow-commands": allow_commands, "links": links, "nodes": nodes, "sets": sets, "time": time,
              "seed": search_seed}
-    return _execute("stress", decode_stress, scenario, keys, flags, out, figures, progress)
+    return _execute("stress", decode_stress, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
+
+
+def _spread(executor: _Executor, shards: int | None) -> Spread | None:
+    if executor is None and shards is not None:
+        raise InputError("shards: it needs an executor to run them")
+    return None if executor is None else Spread(executor, shards)
 
 
 def _execute(command: str, decoder: Callable[[Mapping[str, Any], Mapping[str, Hashable], Path | None], _Decoded],
              base: _Base, given: Mapping[str, object], flags: Mapping[str, object], out: _Path | None,
-             figures: _Figures, progress: bool) -> _Decoded:
+             figures: _Figures, progress: bool, spread: Spread | None) -> _Decoded:
     keys = dict(base) if isinstance(base, Mapping) else {}
     keys.update({key.replace("__", "."): value for key, value in given.items() if key not in _OPTIONS_OF_RUN})
     if isinstance(figures, Mapping):
@@ -97,12 +110,20 @@ def _execute(command: str, decoder: Callable[[Mapping[str, Any], Mapping[str, Ha
         staging = Staging(Path(temporary).absolute(), beside_a_scenario=path is not None)
         scenario = Scenario(path, keys, staging)
         directory = Path(out or _new_directory(path)).absolute() if is_kept else staging.folder / "prediction"
-        arguments = [command, f"--out={directory}", *_spell(flags), *scenario.arguments()]
         # The address of the live view comes among the progress.
         messages = Messages(progress=progress or bool(flags.get("watch")), tidy=scenario.tidy)
-        was_taken = (directory / "scenario.yaml").exists() and not (directory / ".unfinished").exists()
+        was_taken = _is_taken(directory)
         try:
-            call(arguments, messages)
+            if spread is None:
+                call([command, f"--out={directory}", *_spell(flags), *scenario.arguments()], messages)
+            else:
+                _check_for_shards(flags, directory)
+                sharded = ShardedCommand(spread, [command, *_spell({**flags, "figures": None})], messages)
+                consent = _spell({"allow-commands": flags["allow-commands"]})
+                sharded.pack([*consent, *scenario.arguments()], staging.folder / "packed")
+                # Without out, each call has a new directory, so the shards lie where the next can find them.
+                store = directory.with_name(f"{directory.name}.shards" if out else "shards")
+                sharded.run(store, [f"--out={directory}", *consent, *_spell({"figures": flags.get("figures")})])
         finally:
             if not was_taken and (directory / "scenario.yaml").exists():  # also after an interrupt
                 _labels.store(directory, scenario.nodes.labels)
@@ -111,6 +132,21 @@ def _execute(command: str, decoder: Callable[[Mapping[str, Any], Mapping[str, Ha
     for key in ("warnings", "readings"):
         document[key] = list(filter(None, map(scenario.tidy, document.get(key, []))))
     return decoder(document, scenario.nodes.labels, directory if is_kept else None)
+
+
+def _is_taken(directory: Path) -> bool:
+    return (directory / "scenario.yaml").exists() and not (directory / ".unfinished").exists()
+
+
+def _check_for_shards(flags: Mapping[str, object], directory: Path) -> None:
+    """Refuse now what would otherwise show only when the workers have done their work."""
+    if flags.get("watch") or flags.get("stay"):
+        raise InputError("executor: a run on other workers cannot be watched or steered; leave out watch and stay")
+    is_free = not directory.exists() or (directory / ".unfinished").exists() or \
+        directory.is_dir() and all(path.name == ".lock" for path in directory.iterdir())
+    if not is_free:
+        raise InputError(f"{directory}: the folder is not empty, and a run never overwrites anything; "
+                         "choose another with out")
 
 
 def _path_of(base: object) -> str | None:

@@ -26,9 +26,14 @@ class Messages:
 
     def environment(self) -> dict[str, str]:
         """Return the variables that ask the program for a line that updates, where one can be shown."""
-        in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-        updates = self._progress and (in_notebook or sys.stderr.isatty())
-        return {"DIFFNET_PROGRESS_WIDTH": str(shutil.get_terminal_size().columns) if updates else ""}
+        return {"DIFFNET_PROGRESS_WIDTH": str(shutil.get_terminal_size().columns) if self._can_redraw() else ""}
+
+    def show_progress(self, line: str) -> None:
+        """Show progress that Python itself has made."""
+        if self._can_redraw():
+            self._draw(line)
+        else:
+            self._show(line)
 
     def take(self, text: str) -> None:
         for line in self._split(text):
@@ -61,6 +66,10 @@ class Messages:
         if self._drawn:
             self._draw("")
             self._write("\r")
+
+    def _can_redraw(self) -> bool:
+        in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        return self._progress and (in_notebook or sys.stderr.isatty())
 
     def _split(self, text: str) -> list[str]:
         *ended, rest = (self._unfinished + text).split("\n")

@@ -88,6 +88,8 @@ def load(directory: str | os.PathLike[str]) -> Result | Any:
         path = path.parent
     labels = _labels.restore(path)
     document = read_document(path)
+    if document is not None and not document.get("experiments") and "shard" in document:
+        raise InputError(f"{path}: this shard has no result of its own; join the shards with `diffnet merge`")
     if document is not None and "cuts" in document:
         return decode_stress(document, labels, path)
     if document is not None:
