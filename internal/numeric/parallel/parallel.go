@@ -37,8 +37,9 @@ func For(n int, work func(i int)) {
 func Do(calls ...func()) { For(len(calls), func(i int) { calls[i]() }) }
 
 type hand struct {
-	claimed atomic.Bool
-	taken   atomic.Int64
+	// holder is the entry in lastHands of the core that has claimed it.
+	holder atomic.Pointer[int]
+	taken  atomic.Int64
 	// The cores count in different lines of the cache.
 	_ [48]byte
 }
@@ -50,9 +51,13 @@ var lastHands = sync.Pool{New: func() any { return new(int) }}
 func claim(hands []hand) int {
 	last, _ := lastHands.Get().(*int)
 	defer lastHands.Put(last)
-	*last %= len(hands)
-	for hands[*last].claimed.Swap(true) {
-		*last = (*last + 1) % len(hands)
+	usual := *last % len(hands)
+	own := usual
+	for !hands[own].holder.CompareAndSwap(nil, last) {
+		own = (own + 1) % len(hands)
 	}
-	return *last
+	if hands[usual].holder.Load() != last { // a core that merely takes a second hand keeps to its first
+		*last = own
+	}
+	return own
 }
