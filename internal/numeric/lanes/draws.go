@@ -87,8 +87,8 @@ func DrawRows(dst Span, table []float64, keys Keys) {
 	}
 }
 
-// mostNoiseAtOnce is how many draws the frame of a noise kernel has room for.
-const mostNoiseAtOnce = 256
+// mostNoiseAtOnce is how many draws the frame of a noise kernel has room for. It is a whole number of its turns.
+const mostNoiseAtOnce = 240
 
 // AddNoise adds sigma times the normal draw of key.At(first + i) to row i of each lane.
 func AddNoise(values Span, keys Keys, first int, sigma float64) {

@@ -46,6 +46,10 @@
 #define TILE 16
 #define IN_TILE(apply) apply(0, V0, V4, V10); apply(32, V1, V5, V11); apply(64, V2, V6, V12); apply(96, V3, V7, V13)
 
+// IN_TURN applies a step of a normal draw to TURN values. Each vector has an offset, four registers and a choice.
+#define TURN 8
+#define IN_TURN(apply) apply(0, V0, V1, V2, V3, V4); apply(32, V5, V6, V7, V8, V9)
+
 // MULTIPLY keeps the low 64 bits of z times a constant. AVX2 multiplies only halves.
 #define MULTIPLY(z, low, high) \
 	VPSRLQ   $32, z, V14;       \
@@ -99,10 +103,10 @@
 	VANDPD z, V14, V14;                \
 	VADDPD V14, z, z
 
-// After CHOOSE_BY_SIGN, CHOOSE sets dst to one value in the lanes whose sign was set, and to another elsewhere.
-#define CHOOSE_BY_SIGN(z) VMOVAPD z, V15
-#define CHOOSE(ifSet, otherwise, dst) VBLENDVPD V15, ifSet, otherwise, dst
-#define CHOOSE_CONSTANT(ifSet, otherwise, dst) CHOOSE(ifSet, otherwise, dst)
+// CHOOSE_BY_SIGN makes a choice of the lanes in which z has its sign set. CHOOSE gives dst one value in those, and another elsewhere.
+#define CHOOSE_BY_SIGN(z, choice) VMOVAPD z, choice
+#define CHOOSE(choice, ifSet, otherwise, dst) VBLENDVPD choice, ifSet, otherwise, dst
+#define CHOOSE_CONSTANT(choice, ifSet, otherwise, dst) CHOOSE(choice, ifSet, otherwise, dst)
 
 // UNLESS_ALL_AT_MOST goes to a label if any lane of z is over a bound, or is NaN. It uses BX.
 #define UNLESS_ALL_AT_MOST(bound, z, label) \
@@ -122,6 +126,7 @@
 #include "arithmetic_amd64.h"
 #include "sums_amd64.h"
 #include "draws_amd64.h"
+#include "noise_amd64.h"
 #include "exp_amd64.h"
 
 // func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
@@ -197,6 +202,8 @@ column:
 #undef PLUS_INTEGER
 #undef TILE
 #undef IN_TILE
+#undef TURN
+#undef IN_TURN
 #undef MULTIPLY
 #undef TO_FLOAT
 #undef ROUND
@@ -240,6 +247,11 @@ column:
 #define TILE 24
 #define IN_TILE(apply) apply(0, V0, V4, V10); apply(64, V1, V5, V11); apply(128, V2, V6, V12)
 
+#define TURN 48
+#define IN_TURN(apply) \
+	apply(0, Z0, Z1, Z2, Z3, K2); apply(64, Z4, Z5, Z6, Z7, K3); apply(128, Z8, Z9, Z10, Z11, K4); \
+	apply(192, Z16, Z17, Z18, Z19, K5); apply(256, Z20, Z21, Z22, Z23, K6); apply(320, Z24, Z25, Z26, Z27, K7)
+
 #define MULTIPLY(z, low, high) VPMULLQ.BCST low(SB), z, z
 #define TO_FLOAT(z) VCVTUQQ2PD z, z
 #define ROUND(mode, z) VRNDSCALEPD mode, z, z
@@ -261,9 +273,9 @@ column:
 	KNOTB      K1, K1;                    \
 	VADDPD.BCST one<>(SB), k, K1, k
 
-#define CHOOSE_BY_SIGN(z) VPMOVQ2M z, K1
-#define CHOOSE(ifSet, otherwise, dst) VBLENDMPD ifSet, otherwise, K1, dst
-#define CHOOSE_CONSTANT(ifSet, otherwise, dst) VBLENDMPD.BCST ifSet, otherwise, K1, dst
+#define CHOOSE_BY_SIGN(z, choice) VPMOVQ2M z, choice
+#define CHOOSE(choice, ifSet, otherwise, dst) VBLENDMPD ifSet, otherwise, choice, dst
+#define CHOOSE_CONSTANT(choice, ifSet, otherwise, dst) VBLENDMPD.BCST ifSet, otherwise, choice, dst
 #define REPLACE_WHERE(mask, value, dst) VPTERNLOGQ $0xb8, value, mask, dst
 
 #define UNLESS_ALL_AT_MOST(bound, z, label) \
@@ -278,4 +290,5 @@ column:
 #include "arithmetic_amd64.h"
 #include "sums_amd64.h"
 #include "draws_amd64.h"
+#include "noise_amd64.h"
 #include "exp_amd64.h"
