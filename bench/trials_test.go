@@ -72,6 +72,7 @@ func BenchmarkSimulatedTrialsAgainstTheCeiling(b *testing.B) {
 		{"batch", 0.3, 10_000, []string{many, "cost.batch=2"}},
 		{"renormalize", 0.3, 5000, []string{many, thirtyPercent, "on_missing=renormalize"}},
 		{"hold", 0.3, 2000, []string{many, thirtyPercent, "on_missing=hold"}},
+		{"short-loss", 0.3, 2000, []string{many, thirtyPercent}},
 		{"long-noise", 0.3, 20_000, []string{many, "faults=[{kind: noise, sigma: 0.01}]"}},
 		{"long-hold", 0.3, 20_000, []string{many, thirtyPercent, "on_missing=hold"}},
 		{"burst", 0.3, 5000, []string{many, "faults=[{kind: loss, probability: 0.3, burst: 5}]"}},
