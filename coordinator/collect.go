@@ -133,9 +133,10 @@ func (n *nodeStates) meanMemory() (all []float64) {
 	m, program := n.plan.Costs.Dimension(), n.plan.Dynamics(n.plan.Faults).Program()
 	for k, trials := range n.byNode {
 		memory := make([]float64, program.MemoryRows(m, len(n.plan.Graph.Neighbours(k))))
-		for _, s := range trials {
-			for i := 0; i < len(memory) && s.Values != nil; i++ {
-				memory[i] += s.Values[m+i] / float64(len(trials))
+		for trial := range trials {
+			values := trials[trial].Values
+			for i := 0; i < len(memory) && values != nil; i++ {
+				memory[i] += values[m+i] / float64(len(trials))
 			}
 		}
 		all = append(all, memory...)

@@ -90,7 +90,8 @@ func (n *nodeStates) unpackSamples(crashed down.Nodes, room *[]float64) {
 	}
 }
 
-// prepare returns the work of adding a leg to the curves. That reads only the states' samples, so it may run beside the stopping rule.
+// prepare returns the work of adding a leg to the curves. Of the states it touches only
+// the samples, so it may run beside the stopping rule, which must therefore copy no state whole.
 func (s *scorer) prepare(leg msg.Leg, outcome *msg.Outcome) func() {
 	wanted, nodes := s.curveRounds(leg), s.nodesIn(leg.Through)
 	return func() {

@@ -54,8 +54,9 @@ func (in *inlet) passesAny(round, slot int, m *stepper.Message) bool {
 	return gated || slices.Contains(in.passes, lanes.On)
 }
 
-// hear returns the values for the neighbour in the exchange decided, and the lanes that use them or nil for all. sent is what it sent. That is nil if it is down,
-// if no lane needed the frame, if that was late, or under a free clock if nothing has come in this leg.
+// hear returns the values for the neighbour in the exchange decided, and the lanes that use them or nil for all.
+// sent is what it sent. That is nil if it is down, if no lane needed the frame, if that was late,
+// or under a free clock if nothing has come in this leg.
 // up has the lanes in which it is not down and has something to say, or is nil for all.
 func (in *inlet) hear(round, slot int, m *stepper.Message, sent lanes.Block, up lanes.Mask) (lanes.Block, lanes.Mask) {
 	if up == nil && sent != nil && !m.Optional && in.memories == nil && in.participation == nil {

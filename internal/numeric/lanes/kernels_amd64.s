@@ -1,6 +1,7 @@
 //go:build !purego
 
 // This file assembles the kernels twice: for AVX2, and then for AVX-512. The headers have them, in terms of what is defined here.
+// A header defines its own macros only the first time, when WIDE is not defined.
 // Go's assembler puts the destination last: VSUBPD b, a, dst sets dst = a - b. Macros may use V14, V15 and K1.
 
 #include "go_asm.h"
