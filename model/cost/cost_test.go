@@ -81,7 +81,8 @@ func conforms(t *testing.T, spec Spec, w []float64) {
 	drawsHaveTheStatedMoments(t, f, w)
 	m := len(w)
 	gradient := make([]float64, m)
-	if n := testing.AllocsPerRun(5, func() { f.Gradient(gradient, w) }); n > 0 {
+	// This is a mean of many, since under the race detector a pool drops a quarter of what it is given.
+	if n := testing.AllocsPerRun(200, func() { f.Gradient(gradient, w) }); n > 0 {
 		t.Errorf("a gradient allocates %g times", n)
 	}
 	if want := fd.Gradient(nil, f.Value, w, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-7) {

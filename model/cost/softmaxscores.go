@@ -17,7 +17,8 @@ const rowsAtOnce = 48
 type scoredRows struct {
 	*softmax
 	// terms has the number of each row in hand. The weights are for the caller to set.
-	terms []lanes.Term
+	terms    []lanes.Term
+	allTerms [rowsAtOnce]lanes.Term
 	// scores holds those of one row after another, until the caller turns them into something else.
 	scores  []float64
 	scratch lanes.Scratch
@@ -31,7 +32,7 @@ func (c *softmax) scoreRows(w []float64, count int, rowOf func(i int) int, use f
 	s, _ := idleRows.Get().(*scoredRows)
 	s.softmax = c
 	for first := 0; first < count; first += rowsAtOnce {
-		s.terms = s.terms[:0]
+		s.terms = s.allTerms[:0]
 		for i := first; i < min(first+rowsAtOnce, count); i++ {
 			s.terms = append(s.terms, lanes.Term{Index: rowOf(i)})
 		}
@@ -52,11 +53,11 @@ func (s *scoredRows) score(w []float64) {
 	if width > 2 { // idle lanes in a vector cost less than rows outside one
 		width += -width & (vector - 1)
 	}
-	numbers := s.scratch.Numbers((features + classes) * width)
-	columns, byClass := numbers[:features*width], numbers[features*width:]
+	numbers := s.scratch.Numbers((features + 2*classes) * width)
+	columns, byClass := numbers[:features*width], numbers[features*width:][:classes*width]
 	s.transposeInto(columns, width)
 	lanes.Affine(byClass.Span(0, width, width), w, s.zeros, columns.Span(0, width, width))
-	s.scores = slices.Grow(s.scores[:0], classes*len(s.terms))[:classes*len(s.terms)]
+	s.scores = numbers[(features+classes)*width:][:classes*len(s.terms)]
 	for t := range s.terms {
 		byClass.Get(s.of(t), t, width)
 	}
