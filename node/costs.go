@@ -1,8 +1,6 @@
 package node
 
 import (
-	"slices"
-
 	"github.com/diffnet/diffnet/internal/language"
 	"github.com/diffnet/diffnet/internal/language/stepper"
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
@@ -71,7 +69,7 @@ func newGroupCosts(g *group) *groupCosts {
 		}
 	}
 	c.counts = newGradientCounts(g)
-	if slices.ContainsFunc(g.members, func(m member) bool { return m.drift != nil }) {
+	if g.drifts {
 		c.offsets = make(lanes.Block, dimension*g.lanes)
 		c.moved = make(lanes.Block, dimension*g.lanes)
 	}

@@ -22,6 +22,8 @@ type gradientCounts struct {
 type tally struct {
 	inAll  int64
 	byLane []int64
+	// rows holds those that go into one, for each member. It is nil until they are needed.
+	rows []int64
 }
 
 func newGradientCounts(g *group) gradientCounts {
@@ -68,22 +70,25 @@ func (t *tally) count(g *group, present lanes.Mask) {
 }
 
 func (c *gradientCounts) bringUpToDate() {
-	for kind, t := range c.tallies {
+	for kind := range c.tallies {
+		t := &c.tallies[kind]
 		if t.inAll == 0 && t.byLane == nil {
 			continue
 		}
-		for _, m := range c.group.members {
-			rows := m.rowsOfGradient(kind)
+		for i, m := range c.group.members {
+			if i == len(t.rows) {
+				t.rows = append(t.rows, m.rowsOfGradient(kind))
+			}
 			for lane := m.first; lane < m.end(); lane++ {
 				count := t.inAll
 				if t.byLane != nil {
 					count += t.byLane[lane]
 				}
 				c.totals[lane][0] += count
-				c.totals[lane][1] += count * rows
+				c.totals[lane][1] += count * t.rows[i]
 			}
 		}
-		c.tallies[kind].inAll = 0
+		t.inAll = 0
 		clear(t.byLane)
 	}
 }

@@ -11,29 +11,35 @@ import (
 
 // group runs the trials of experiments that have the same form, each in a lane of its own.
 type group struct {
-	steps stepper.Steps
-	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
-	inlets []inlet
-	// fates is empty without inlets.
-	fates fates
-	// participation is nil if all lanes take part in every round, over every link.
-	participation *participation
-	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all,
-	// and the whole is nil while no node is down, which spares each exchange a fetch from memory.
-	up []lanes.Mask
-	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
-	w, sums lanes.Block
-	squares lanes.Row
+	// What every round touches comes first, so that it takes few lines of the cache.
+
+	// round is the round in hand, or 0 before the first.
+	round int
 	// lastRound is the last round that the group has run since its lanes were brought up to date, or 0.
 	// exchanges counts its exchanges since then.
 	lastRound int
 	exchanges int64
-	// round is the round in hand, or 0 before the first.
-	round int
 	// nextSampled is the leg's next round whose estimates are kept, or 0.
 	nextSampled int
+	// period is that of the members' cycle of links, or 1.
+	period int
+	// drifts says that the model of some member's costs moves.
+	drifts bool
+	// participation is nil if all lanes take part in every round, over every link.
+	participation *participation
 	// decaying is the algorithm's row of steps if any member's step decays, and otherwise nil.
 	decaying lanes.Row
+	// w is the estimate. sums and squares add up w and |w|^2 over all rounds.
+	w, sums lanes.Block
+	squares lanes.Row
+	// up says, for each neighbour, in which lanes it takes part in the leg. An entry is nil if it does in all,
+	// and the whole is nil while no node is down, which spares each exchange a fetch from memory.
+	up []lanes.Mask
+	// inlets has an entry for each neighbour, or is nil if all values pass untouched.
+	inlets []inlet
+	// fates is empty without inlets.
+	fates fates
+	steps stepper.Steps
 
 	members []member
 	lanes   int
@@ -45,8 +51,6 @@ type group struct {
 	// dropped counts the messages that a fault removed, at j*lanes + lane for neighbour j. late counts
 	// those that missed the deadline, and is nil without participation.
 	dropped, late []int64
-	// period is that of the members' cycle of links, or 1.
-	period int
 	// first holds the rows of the estimate and memory before round 1, or is nil if all are zero.
 	first lanes.Block
 	// expanded has room for each neighbour's compressed message.
@@ -75,6 +79,7 @@ func newGroup(recipes []*recipe, space *workspace, position int) (*group, error)
 	}
 	form := recipes[0].form
 	g.period = form.period
+	g.drifts = slices.ContainsFunc(recipes, func(r *recipe) bool { return r.drift != nil })
 	g.costs = newGroupCosts(g)
 	n := &stepper.Node{
 		Dimension: form.dimension, Lanes: g.lanes, Degree: g.degree,
@@ -159,8 +164,14 @@ func (g *group) stage(slot int) []stepper.Step {
 	return g.steps.Stages[slot]
 }
 
-// hear gives the algorithm its part of each neighbour's frame, as the faults leave it.
+// hear ends an exchange.
 func (g *group) hear(round, slot int, part part, frames [][]float64) {
+	g.deliver(round, slot, part, frames)
+	g.exchanges++
+}
+
+// deliver gives the algorithm its part of each neighbour's frame, as the faults leave it.
+func (g *group) deliver(round, slot int, part part, frames [][]float64) {
 	heard := part.message.Heard
 	if g.inlets != nil {
 		g.fates.decide(exchangeID{round, part.message.Number})
@@ -195,7 +206,6 @@ func (g *group) hear(round, slot int, part part, frames [][]float64) {
 			part.message.Fresh[j].Present = g.inlets[j].withoutHeld(heard[j].Present)
 		}
 	}
-	g.exchanges++
 }
 
 // expand returns neighbour j's compressed message at its full length.

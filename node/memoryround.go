@@ -49,7 +49,12 @@ func (r *roundInMemory) addHearing(c wired, slot int) {
 	}
 	frames := in.views
 	for _, part := range c.slots[slot].parts {
-		r.add(func() { part.group.hear(r.number, slot, part, frames) })
+		if g := part.group; g.inlets == nil && part.message.Expand == nil { // it hears from the same places in every round
+			g.deliver(0, slot, part, frames)
+			r.add(func() { g.exchanges++ })
+		} else {
+			r.add(func() { g.hear(r.number, slot, part, frames) })
+		}
 	}
 }
 

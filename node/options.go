@@ -80,7 +80,7 @@ func (g *group) beginRound(round int) {
 	if g.participation != nil {
 		g.participation.beginRound(round)
 	}
-	if g.costs.offsets != nil {
+	if g.drifts {
 		g.costs.moveModels(round)
 	}
 	if g.decaying == nil {
