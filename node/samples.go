@@ -56,6 +56,7 @@ func (g *group) beginSamples(leg msg.Leg) {
 		s.numbers = make([]float64, size)
 	}
 	free := s.numbers[:size]
+	clear(free) // another core has read the last leg's, and to take them back in one go is faster than round by round
 	for i := range s.spans {
 		s.spans[i].numbers = take(&free, m*s.vectorsOf(&s.spans[i]))
 	}
