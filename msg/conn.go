@@ -64,6 +64,7 @@ func Connect(server Server, name string, capacity int) (*Conn, error) {
 	if err != nil {
 		return nil, server.explain(err, *cmp.Or(dial.failure.Load(), new(error)))
 	}
+	dial.connected.Store(true)
 	return c, nil
 }
 

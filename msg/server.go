@@ -115,12 +115,32 @@ func unreachable(err error) bool {
 // dialTimeout is short, so that the next server of a list is soon tried.
 const dialTimeout = 3 * time.Second
 
-type dialer struct{ failure atomic.Pointer[error] }
+type dialer struct {
+	failure atomic.Pointer[error]
+	// connected is set once a server has first accepted the client.
+	connected atomic.Bool
+}
 
 func (d *dialer) Dial(network, address string) (net.Conn, error) {
 	conn, err := net.DialTimeout(network, address, dialTimeout)
 	if err != nil {
 		d.failure.Store(&err)
+		return nil, err
 	}
-	return rawio.Conn(conn), err
+	return &listeningConn{rawio.Conn(conn), &d.connected}, nil
+}
+
+// listeningConn hides a failed write until the client is connected. A full server gives its reason and hangs up
+// at once, and nats.go would report the broken pipe. The read that follows finds the reason, or fails in turn.
+type listeningConn struct {
+	net.Conn
+	connected *atomic.Bool
+}
+
+func (c *listeningConn) Write(data []byte) (int, error) {
+	n, err := c.Conn.Write(data)
+	if err != nil && !c.connected.Load() {
+		return len(data), nil
+	}
+	return n, err
 }
