@@ -38,21 +38,20 @@ func appendSmooth(data []byte, list []float64) []byte {
 type packedSamples struct{ lengths, differences []byte }
 
 func (r *packedReader) smooth() packedSamples {
-	count := r.length(1)
-	lengths, rest := r.rest[:count], r.rest[count:]
-	size, longest := 0, byte(0)
+	lengths := r.Take(uint64(r.length(1)))
+	size, longest := uint64(0), byte(0)
 	for _, length := range lengths {
-		size += int(length)
+		size += uint64(length)
 		longest = max(longest, length)
 	}
-	if longest > wordBytes || size > len(rest) {
-		r.fail()
-	}
-	if r.failed || count == 0 {
+	if longest > wordBytes || size > uint64(len(r.Rest)) {
+		r.Fail()
 		return packedSamples{}
 	}
-	r.rest = rest[size:]
-	return packedSamples{lengths, rest[:size]}
+	if len(lengths) == 0 {
+		return packedSamples{}
+	}
+	return packedSamples{lengths, r.Take(size)}
 }
 
 // SampleCount returns the length that Samples has, or will have once they are unpacked.

@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/fxamacker/cbor/v2"
+
+	"github.com/diffnet/diffnet/internal/input/packed"
 )
 
 // A snapshot travels as one CBOR byte string, since CBOR's own arrays and maps take several
@@ -123,40 +125,32 @@ func (s *Snapshot) UnmarshalCBOR(encoded []byte) error {
 	if len(encoded) < stringHeaderSize || encoded[0] != longByteString {
 		return errSnapshot
 	}
-	r := packedReader{rest: encoded[stringHeaderSize:]}
+	r := packedReader{packed.Reader{Rest: encoded[stringHeaderSize:]}}
 	const leastStateBytes = 8
 	s.Node = r.integer()
 	s.Experiment = r.integer()
 	s.Trials = readList(&r, leastStateBytes, r.state)
-	if r.failed || len(r.rest) > 0 {
+	if !r.Complete() {
 		return errSnapshot
 	}
 	return nil
 }
 
-// packedReader reads a snapshot's bytes. Once it has failed, it yields zeros.
-type packedReader struct {
-	rest   []byte
-	failed bool
-}
-
-func (r *packedReader) fail() {
-	r.failed = true
-	r.rest = nil
-}
+// packedReader reads a snapshot's bytes.
+type packedReader struct{ packed.Reader }
 
 func (r *packedReader) state() (s State) {
 	s.Round = r.integer()
 	s.Values = r.floats()
 	s.Stamps = readList(r, 1, r.integer)
 	s.Sum = r.floats()
-	s.Sent = r.longInteger()
-	s.Dropped = readList(r, 1, r.longInteger)
+	s.Sent = r.Signed()
+	s.Dropped = readList(r, 1, r.Signed)
 	s.Shift = r.floats()
-	s.Unsent = readList(r, 1, r.longInteger)
-	s.Late = readList(r, 1, r.longInteger)
-	s.Withheld = readList(r, 1, r.longInteger)
-	s.Evaluated = [2]int64{r.longInteger(), r.longInteger()}
+	s.Unsent = readList(r, 1, r.Signed)
+	s.Late = readList(r, 1, r.Signed)
+	s.Withheld = readList(r, 1, r.Signed)
+	s.Evaluated = [2]int64{r.Signed(), r.Signed()}
 	s.Forgets = r.integer() != 0
 	s.packed = r.smooth()
 	s.Moments = r.floats()
@@ -164,36 +158,23 @@ func (r *packedReader) state() (s State) {
 	return s
 }
 
-func (r *packedReader) integer() int { return int(r.longInteger()) }
-
-func (r *packedReader) longInteger() int64 {
-	x, size := binary.Varint(r.rest)
-	if size <= 0 {
-		r.fail()
-		return 0
-	}
-	r.rest = r.rest[size:]
-	return x
-}
+func (r *packedReader) integer() int { return int(r.Signed()) }
 
 func (r *packedReader) floats() []float64 {
 	length := r.length(8)
 	if length == 0 {
 		return nil
 	}
-	list, data := make([]float64, length), r.rest
-	for i := range list {
-		list[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
-	}
-	r.rest = data[8*length:]
+	list := make([]float64, length)
+	r.Floats(list)
 	return list
 }
 
 // length reads that of a list. Each entry takes at least leastBytes, which bounds it.
 func (r *packedReader) length(leastBytes int) int {
 	length := r.integer()
-	if length < 0 || length > len(r.rest)/leastBytes {
-		r.fail()
+	if length < 0 || length > len(r.Rest)/leastBytes {
+		r.Fail()
 		return 0
 	}
 	return length

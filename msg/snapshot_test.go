@@ -32,7 +32,7 @@ func TestASnapshotKeepsEveryFieldOfAState(t *testing.T) {
 	}
 }
 
-func packed(t testing.TB, s Snapshot) (data []byte) {
+func packedBytes(t testing.TB, s Snapshot) (data []byte) {
 	encoded, err := s.MarshalCBOR()
 	if err != nil || cbor.Unmarshal(encoded, &data) != nil {
 		t.Fatal("the snapshot is no byte string:", err)
@@ -56,7 +56,7 @@ func unpackAll(s Snapshot) {
 }
 
 func TestASnapshotThatIsCutShortOrTooLongIsRefused(t *testing.T) {
-	whole := packed(t, Snapshot{Trials: []State{fullState}})
+	whole := packedBytes(t, Snapshot{Trials: []State{fullState}})
 	damaged := [][]byte{append(bytes.Clone(whole), 0), appendInteger([]byte{0, 0}, math.MaxInt), appendInteger([]byte{0, 0}, -1)}
 	for size := range whole {
 		damaged = append(damaged, whole[:size])
@@ -69,14 +69,14 @@ func TestASnapshotThatIsCutShortOrTooLongIsRefused(t *testing.T) {
 }
 
 func FuzzDecodeSnapshot(f *testing.F) {
-	f.Add(packed(f, Snapshot{Node: 1, Trials: []State{fullState, {}}}))
+	f.Add(packedBytes(f, Snapshot{Node: 1, Trials: []State{fullState, {}}}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, err := unpacked(data)
 		if err != nil {
 			return
 		}
-		again, err := unpacked(packed(t, s))
-		if err != nil || !bytes.Equal(packed(t, again), packed(t, s)) {
+		again, err := unpacked(packedBytes(t, s))
+		if err != nil || !bytes.Equal(packedBytes(t, again), packedBytes(t, s)) {
 			t.Errorf("%x does not survive: %v", data, err)
 		}
 	})

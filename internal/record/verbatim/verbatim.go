@@ -16,6 +16,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/diffnet/diffnet/internal/input/packed"
 	"github.com/diffnet/diffnet/internal/system/version"
 )
 
@@ -44,9 +45,9 @@ func (c Codec[T]) Decode(data []byte) (*T, error) {
 	if !ours {
 		return nil, errForeign
 	}
-	value, d := new(T), decoder{shared: reflect.ValueOf(c.Shared), dynamic: c.Dynamic, rest: rest}
+	value, d := new(T), decoder{shared: reflect.ValueOf(c.Shared), dynamic: c.Dynamic, Reader: packed.Reader{Rest: rest}}
 	d.read(reflect.ValueOf(value).Elem())
-	if d.failed || len(d.rest) > 0 {
+	if !d.Complete() {
 		return nil, errors.New("it is damaged")
 	}
 	return value, nil
@@ -144,51 +145,26 @@ func (e *encoder) writeEntries(list reflect.Value) (err error) {
 	return err
 }
 
-// decoder yields zeros once it has failed.
 type decoder struct {
+	packed.Reader
 	shared  reflect.Value
 	dynamic reflect.Type
-	rest    []byte
-	failed  bool
-}
-
-func (d *decoder) fail() {
-	d.failed = true
-	d.rest = nil
-}
-
-func (d *decoder) number() uint64 {
-	x, size := binary.Uvarint(d.rest)
-	if size <= 0 {
-		d.fail()
-		return 0
-	}
-	d.rest = d.rest[size:]
-	return x
-}
-
-func (d *decoder) take(size uint64) []byte {
-	if size > uint64(len(d.rest)) {
-		d.fail()
-		return make([]byte, 8)
-	}
-	taken := d.rest[:size]
-	d.rest = d.rest[size:]
-	return taken
 }
 
 func (d *decoder) read(v reflect.Value) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Bool:
-		v.SetBool(d.number() != 0)
+		v.SetBool(d.Unsigned() != 0)
 	case v.CanInt():
-		v.SetInt(int64(d.number()))
+		v.SetInt(int64(d.Unsigned()))
 	case v.CanUint():
-		v.SetUint(d.number())
+		v.SetUint(d.Unsigned())
 	case kind == reflect.Float64:
-		v.SetFloat(math.Float64frombits(binary.LittleEndian.Uint64(d.take(8))))
+		var x [1]float64
+		d.Floats(x[:])
+		v.SetFloat(x[0])
 	case kind == reflect.String:
-		v.SetString(string(d.take(d.number())))
+		v.SetString(string(d.Take(d.Unsigned())))
 	case kind == reflect.Struct:
 		for _, field := range v.Fields() { // one that is not exported can be set only through its address
 			d.read(reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem())
@@ -201,11 +177,11 @@ func (d *decoder) read(v reflect.Value) {
 }
 
 func (d *decoder) readOptional(v reflect.Value) {
-	switch kind, mark := v.Kind(), d.number(); {
+	switch kind, mark := v.Kind(), d.Unsigned(); {
 	case mark == absent:
 	case mark == isShared && d.shared.IsValid() && d.shared.Type() == v.Type():
 		v.Set(d.shared)
-	case kind == reflect.Slice && mark-present <= uint64(len(d.rest)): // each entry takes a byte at least
+	case kind == reflect.Slice && mark-present <= uint64(len(d.Rest)): // each entry takes a byte at least
 		v.Set(reflect.MakeSlice(v.Type(), int(mark-present), int(mark-present)))
 		d.readEntries(v)
 	case kind == reflect.Pointer && mark == present:
@@ -216,7 +192,7 @@ func (d *decoder) readOptional(v reflect.Value) {
 		d.read(held)
 		v.Set(held)
 	default:
-		d.fail()
+		d.Fail()
 	}
 }
 
