@@ -15,31 +15,12 @@ import (
 	"github.com/diffnet/diffnet/msg"
 )
 
-func startAgent(t *testing.T, url string, flags ...string) *program {
-	p := start(t, "diffnet", append([]string{"agent", "--nats", url}, flags...)...)
-	p.await("is ready")
-	return p
-}
-
-func children(p *program) []int {
-	p.t.Helper()
-	return testkit.Children(p.t, p.command.Process.Pid, ".")
-}
-
-func fails(t *testing.T, want string, command ...string) {
-	t.Helper()
-	p := start(t, command[0], append(command[1:], "--out", t.TempDir())...)
-	if p.ends(3); !regexp.MustCompile(want).MatchString(p.said.String()) || strings.Contains(p.said.String(), "sesame") {
-		t.Errorf("%v said %s", command, &p.said)
-	}
-}
-
 func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	broker := start(t, "diffnet", "broker", "--listen", "127.0.0.1:0")
-	broker.await("is ready")
-	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
+	broker.Await("is ready")
+	url := regexp.MustCompile(`nats://\S+`).FindString(broker.Said.String())
 	one, other := startAgent(t, url, "--name", "small", "--capacity", "2"), startAgent(t, url, "--name", "large", "--capacity", "8")
 	scenario := write(t, "s.yaml", small+"accelerate: true\nfaults: [{kind: crash, nodes: [1], from: 10, until: 20}]")
 	for processes, shares := range map[string][2]int{"6": {4, 2}, "2": {3, 3}} {
@@ -48,16 +29,16 @@ func TestAgentsShareTheNodesAndOutliveRuns(t *testing.T) {
 		if len(got.Hosts) != 2 || got.Hosts[0].Agent != "large" || [2]int{len(got.Hosts[0].Nodes), len(got.Hosts[1].Nodes)} != shares {
 			t.Errorf("%+v", got.Hosts)
 		}
-		eventually(t, "the agents are idle", func() bool { return len(children(one))+len(children(other)) == 0 })
+		eventually(t, "the agents are idle", func() bool { return len(one.Children())+len(other.Children()) == 0 })
 	}
 	fails(t, "room for 10 of the 11 processes", "diffnet", "run", scenario, "--set", "topology.nodes=11", "--nats", url, "--agents", "2")
 	fails(t, "only 2 of 3 agents answered", "diffnet", "run", scenario, "--nats", url, "--agents", "3", "--wait", "2s")
 
 	// A killed coordinator sends no farewell, so its lease runs out.
 	p := start(t, "diffnet", append(endless, "--nats", url, "--agents", "2", "--out", t.TempDir())...)
-	p.await("/s")
-	nodes := append(children(one), children(other)...)
-	must(t, p.command.Process.Kill())
+	p.Await("/s")
+	nodes := append(one.Children(), other.Children()...)
+	must(t, p.Command.Process.Kill())
 	if len(nodes) != 10 {
 		t.Error(nodes)
 	}
@@ -98,11 +79,11 @@ func TestCredentialsComeFromTheUsualPlacesAndWrongOnesAreNamed(t *testing.T) {
 		{"NATS_URL=" + byToken, "NATS_TOKEN=file://" + write(t, "token", "sesame\n")},
 		{"NATS_URL=" + byPassword, "NATS_USER=ann", "NATS_PASSWORD=env://ELSEWHERE", "ELSEWHERE=sesame"},
 	} {
-		start(t, "env", append(variables, "diffnet", "run", scenario, "--processes", "2", "--out", t.TempDir())...).ends(0)
+		start(t, "env", append(variables, "diffnet", "run", scenario, "--processes", "2", "--out", t.TempDir())...).Ends(0)
 	}
 	unset := start(t, "env", "NATS_TOKEN=env://NOWHERE", "diffnet", "run", scenario, "--nats", byToken, "--out", t.TempDir())
-	unset.await("NATS_TOKEN: the variable that it names is not set")
-	unset.ends(2)
+	unset.Await("NATS_TOKEN: the variable that it names is not set")
+	unset.Ends(2)
 	closed := serve(t, server.Options{})
 	nowhere := closed.ClientURL()
 	closed.Shutdown()

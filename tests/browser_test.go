@@ -100,7 +100,7 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 	t.Parallel()
 	b, dir := openTab(t), t.TempDir()
 	scenario := write(t, "s.yaml", hostileRing+`faults: [{kind: crash, nodes: ["`+hostile+`"], until: 9}]`+"\nsweep: {step.max: [1e-3, 1e-2, 9], seed: [1, 2, 3, 4, 5]}")
-	start(t, "diffnet", "simulate", scenario, "--out", dir).ends(1)
+	start(t, "diffnet", "simulate", scenario, "--out", dir).Ends(1)
 	b.do(chromedp.Navigate("file://" + filepath.Join(dir, "report.html")))
 	const firstRow = `[...document.querySelector("#experiments tbody tr:not([hidden])").cells].slice(1, 5).map(c => c.textContent)`
 	for expression, want := range map[string]string{
@@ -136,8 +136,8 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 // watched starts a real run with its live view, and returns the view's address.
 func watched(t *testing.T, scenario, dir string) (*program, string) {
 	p := start(t, "diffnet", "run", write(t, "s.yaml", scenario), "--watch", "--json", "--out", dir)
-	p.await("http://")
-	return p, regexp.MustCompile(`http://\S+`).FindString(p.said.String())
+	p.Await("http://")
+	return p, regexp.MustCompile(`http://\S+`).FindString(p.Said.String())
 }
 
 func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
@@ -186,7 +186,7 @@ func TestClicksInTheLiveViewChangeARealRun(t *testing.T) {
 	b.click(`document.getElementById("finish")`)
 	b.until(status + `.includes("agrees with the theory")`)
 
-	got := decode(t, p.ends(0))
+	got := decode(t, p.Ends(0))
 	var injected []string
 	for _, event := range got.Events {
 		if event.Kind == "injected" {

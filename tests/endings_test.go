@@ -34,16 +34,16 @@ func TestCtrlCKeepsWhatWasMeasured(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir, "--json")...)
-	p.await("--set accelerate=true")
-	p.await("/s")
+	p.Await("--set accelerate=true")
+	p.Await("/s")
 	processes := placements(t, dir)
 	for _, process := range processes {
 		if gone(t, process.PID) {
 			t.Fatalf("process %d is not running", process.PID)
 		}
 	}
-	must(t, p.command.Process.Signal(os.Interrupt))
-	printed, stored := decode(t, p.ends(130)), decode(t, read(t, dir, "result.json"))
+	must(t, p.Command.Process.Signal(os.Interrupt))
+	printed, stored := decode(t, p.Ends(130)), decode(t, read(t, dir, "result.json"))
 	e := stored.Experiments[0]
 	if e.Status != "interrupted" || e.Verdict != "inconclusive" || e.Rounds == 0 {
 		t.Fatalf("%s and %s after %d rounds", e.Status, e.Verdict, e.Rounds)
@@ -65,8 +65,8 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	p := start(t, "diffnet", append(endless, "--out", dir)...)
-	p.await("/s")
-	processes, shown := placements(t, dir), p.said.String()
+	p.Await("/s")
+	processes, shown := placements(t, dir), p.Said.String()
 	if len(processes) != 10 {
 		t.Fatalf("%d processes", len(processes))
 	}
@@ -77,12 +77,12 @@ func TestNoNodeOutlivesAKilledCoordinatorAndNoSecretShows(t *testing.T) {
 		}
 		shown += arguments
 	}
-	must(t, p.command.Process.Kill())
-	p.ends(-1)
+	must(t, p.Command.Process.Kill())
+	p.Ends(-1)
 	for _, process := range processes {
 		eventually(t, "the nodes have gone", func() bool { return gone(t, process.PID) })
 	}
-	start(t, "diffnet", "analyze", dir).ends(0)
+	start(t, "diffnet", "analyze", dir).Ends(0)
 	shown += string(read(t, dir, "result.json")) + string(read(t, dir, "checkpoint.cbor"))
 	if secret := regexp.MustCompile(`[A-Z2-7]{26}`).FindString(shown); secret != "" {
 		t.Errorf("%s has the form of the broker's credentials", secret)
@@ -94,8 +94,8 @@ func TestANodeThatFailsToStartIsNamedWithItsOwnError(t *testing.T) {
 	t.Parallel()
 	broker := serve(t, server.Options{MaxConn: 3})
 	p := start(t, "diffnet", "run", "quickstart", "--nats", broker.ClientURL(), "--out", t.TempDir())
-	if p.ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.said.String()) {
-		t.Error(p.said.String())
+	if p.Ends(3); !regexp.MustCompile(`node \d failed to start: .*maximum connections`).MatchString(p.Said.String()) {
+		t.Error(p.Said.String())
 	}
 }
 
@@ -103,10 +103,10 @@ func TestTooLowALimitIsNamedBeforeAnythingIsLaunched(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	p := start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --out "$0"`, t.TempDir())
-	if p.ends(3); !strings.Contains(p.said.String(), "ulimit -Hn), or pack the nodes with --processes 8 or fewer") {
-		t.Error(p.said.String())
+	if p.Ends(3); !strings.Contains(p.Said.String(), "ulimit -Hn), or pack the nodes with --processes 8 or fewer") {
+		t.Error(p.Said.String())
 	}
-	start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --processes 8 --set accelerate=true --out "$0"`, t.TempDir()).ends(0)
+	start(t, "sh", "-c", `ulimit -n 96 && exec diffnet run quickstart --processes 8 --set accelerate=true --out "$0"`, t.TempDir()).Ends(0)
 }
 
 // Frames of 2.4 kB, and seeds of more, must go through a broker that takes 1 kB.
@@ -131,7 +131,7 @@ func TestTwoRunsAtOnceDoNotDisturbEachOther(t *testing.T) {
 			programs = append(programs, start(t, "diffnet", append([]string{"run", scenario, "--set", seed, "--json", "--out", t.TempDir()}, flags...)...))
 		}
 		for i, seed := range []string{"seed=1", "seed=2"} {
-			sameBits(t, seed, decode(t, programs[i].ends(0)), result(t, "simulate", scenario, "--set", seed))
+			sameBits(t, seed, decode(t, programs[i].Ends(0)), result(t, "simulate", scenario, "--set", seed))
 		}
 	}
 }

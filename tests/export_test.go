@@ -29,18 +29,18 @@ func numericPython(t *testing.T) string {
 // octave runs some lines with the shipped loop on its path, and returns what they print.
 func octave(t *testing.T, lines ...string) string {
 	script := write(t, "lines.m", strings.Join(lines, "\n")+"\n")
-	return string(start(t, "octave-cli", "--quiet", "--norc", "--no-history", "--path", "../examples/check", script).ends(0))
+	return string(start(t, "octave-cli", "--quiet", "--norc", "--no-history", "--path", "../examples/check", script).Ends(0))
 }
 
 func simulated(t *testing.T, code int, args ...string) (dir string) {
 	dir = t.TempDir()
-	start(t, "diffnet", append([]string{"simulate", "--out", dir}, args...)...).ends(code)
+	start(t, "diffnet", append([]string{"simulate", "--out", dir}, args...)...).Ends(code)
 	return dir
 }
 
 func exported(t *testing.T, dir, ending string, flags ...string) (path string) {
 	path = filepath.Join(t.TempDir(), "run"+ending)
-	start(t, "diffnet", append([]string{"export", dir, path}, flags...)...).ends(0)
+	start(t, "diffnet", append([]string{"export", dir, path}, flags...)...).Ends(0)
 	return path
 }
 
@@ -77,15 +77,15 @@ func TestAnExportLetsUsersCheckARun(t *testing.T) {
 			if c.says == reproduced {
 				code = 0
 			}
-			if said := string(loop.ends(code)) + loop.said.String(); !strings.HasPrefix(said, c.says) {
+			if said := string(loop.Ends(code)) + loop.Said.String(); !strings.HasPrefix(said, c.says) {
 				t.Errorf("the loop says %q, want %q", said, c.says)
 			}
 		}
 		path := exported(t, kinds, ".npz", "--experiment", "0")
-		start(t, python, "-c", "import sys, numpy as np; d = dict(np.load(sys.argv[1])); d['mu'] *= 1 + 1e-6; np.savez(sys.argv[1], **d)", path).ends(0)
+		start(t, python, "-c", "import sys, numpy as np; d = dict(np.load(sys.argv[1])); d['mu'] *= 1 + 1e-6; np.savez(sys.argv[1], **d)", path).Ends(0)
 		misled := start(t, python, "../examples/check/check.py", path)
-		misled.await("The estimates differ")
-		misled.ends(1)
+		misled.Await("The estimates differ")
+		misled.Ends(1)
 	})
 	t.Run("with the loop for MATLAB in Octave", func(t *testing.T) {
 		t.Parallel()
@@ -114,7 +114,7 @@ func TestAnExportLetsUsersCheckARun(t *testing.T) {
 	})
 	t.Run("with every other variable", func(t *testing.T) {
 		t.Parallel()
-		start(t, numericPython(t), "testdata/export/verify.py", kinds, exported(t, kinds, ".npz"), exported(t, kinds, ".mat")).ends(0)
+		start(t, numericPython(t), "testdata/export/verify.py", kinds, exported(t, kinds, ".npz"), exported(t, kinds, ".mat")).Ends(0)
 	})
 }
 
@@ -172,11 +172,11 @@ func TestALiveRunCanBeExportedAndStillBeSteered(t *testing.T) {
 		_, err := os.Stat(filepath.Join(dir, "checkpoint.cbor"))
 		return err == nil
 	})
-	if said := start(t, "diffnet", "export", dir, filepath.Join(t.TempDir(), "live.npz")).ends(0); !strings.Contains(string(said), "(interrupted)") {
+	if said := start(t, "diffnet", "export", dir, filepath.Join(t.TempDir(), "live.npz")).Ends(0); !strings.Contains(string(said), "(interrupted)") {
 		t.Errorf("export says %q", said)
 	}
-	start(t, "diffnet", "inject", dir, "finish").ends(0)
-	live.ends(0)
+	start(t, "diffnet", "inject", dir, "finish").Ends(0)
+	live.Ends(0)
 }
 
 func TestTheManualOfExportShowsTheShippedLoops(t *testing.T) {

@@ -25,7 +25,7 @@ func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 					code = 1
 				}
 				p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
-				shown := string(p.ends(code)) + p.said.String()
+				shown := string(p.Ends(code)) + p.Said.String()
 				for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
 					files, _ := filepath.Glob(filepath.Join(dir, pattern))
 					if len(files) == 0 && (command == "simulate" || pattern == "result.json") {

@@ -18,7 +18,7 @@ func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 	if testkit.Long() {
 		command, processes = "run", 50
 	}
-	got := decode(t, start(t, "diffnet", command, "paper-lossy", "--json", "--out", dir).ends(0))
+	got := decode(t, start(t, "diffnet", command, "paper-lossy", "--json", "--out", dir).Ends(0))
 	if got.Processes != processes || len(got.Experiments) != 15 {
 		t.Fatalf("%d processes, %d experiments", got.Processes, len(got.Experiments))
 	}
@@ -66,7 +66,7 @@ sweep: {on_missing: [self, hold], cost.kind: [least-squares, pseudo-huber]}`
 	whole := result(t, "simulate", scenario)
 	for _, rounds := range []string{"25", "150", "173", "200", "1700"} {
 		dir := filepath.Join(t.TempDir(), "run")
-		start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds="+rounds, "--out", dir).ends(0)
-		sameBits(t, "resumed after "+rounds, decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1810").ends(0)), whole)
+		start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds="+rounds, "--out", dir).Ends(0)
+		sameBits(t, "resumed after "+rounds, decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1810").Ends(0)), whole)
 	}
 }

@@ -2,6 +2,7 @@ package tests
 
 import (
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 // Short names for what nearly every test uses.
@@ -27,6 +28,28 @@ var (
 	says       = testkit.Says
 	simulate   = testkit.Simulate
 	write      = testkit.Write
+)
+
+var (
+	decode     = shell.Decode
+	fails      = shell.Fails
+	furthest   = shell.Furthest
+	long       = shell.Long
+	read       = shell.Read
+	result     = shell.Result
+	sameBits   = shell.SameBits
+	serve      = shell.Serve
+	short      = shell.Short
+	slow       = shell.Slow
+	start      = shell.Start
+	startAgent = shell.StartAgent
+)
+
+type (
+	document   = shell.Document
+	experiment = shell.Experiment
+	program    = shell.Program
+	vectors    = shell.Vectors
 )
 
 const deadline = testkit.Deadline

@@ -134,6 +134,6 @@ func TestAServersRefusalEndsTheRunWithItsCause(t *testing.T) {
 		fails(t, want, "diffnet", "run", scenario, "--nats", serve(t, *limits).ClientURL())
 	}
 	agent := start(t, "diffnet", "agent", "--nats", serve(t, server.Options{MaxSubs: 1}).ClientURL())
-	agent.await("maximum subscriptions exceeded")
-	agent.ends(3)
+	agent.Await("maximum subscriptions exceeded")
+	agent.Ends(3)
 }

@@ -28,16 +28,16 @@ func TestTheMemoryEstimateIsWithinAFactorOfTwo(t *testing.T) {
 		scenario := write(t, "s.yaml", common+keys)
 		estimate := parse(t, common+keys).Footprint() / 1e6
 		fitting := capped(t, 2*estimate, scenario)
-		fitting.ends(0)
-		peak := float64(fitting.command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+		fitting.Ends(0)
+		peak := float64(fitting.Command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
 		if t.Logf("%.0f MB, estimated at %.0f", peak, estimate); !between(estimate/2, peak, 2*estimate) {
 			t.Errorf("%s took %.0f MB, and was estimated at %.0f", keys, peak, estimate)
 		}
 	}
 	for keys, who := range map[string]string{"cost: {batch: 1}\ntrials: 10000": "the run", "cost: {dimension: 10, rows: 90000}": "the experiments"} {
 		refused := capped(t, 300, write(t, "s.yaml", common+keys))
-		if refused.ends(2); !regexp.MustCompile(who + ` would take about \d+ MB of memory.*raise ulimit -d`).MatchString(refused.said.String()) {
-			t.Error(refused.said.String())
+		if refused.Ends(2); !regexp.MustCompile(who + ` would take about \d+ MB of memory.*raise ulimit -d`).MatchString(refused.Said.String()) {
+			t.Error(refused.Said.String())
 		}
 	}
 }
@@ -50,10 +50,10 @@ func TestALongRoundShowsProgressAndEndsAtASignalInADirectoryThatResumes(t *testi
 	dir := t.TempDir()
 	for _, command := range [][]string{{"simulate", scenario, "--out", dir}, {"resume", dir}} {
 		p := start(t, "env", append([]string{"DIFFNET_TEST_USUAL_GRACE=1", "GOMAXPROCS=1", "diffnet"}, command...)...)
-		p.await("starting the nodes and their first rounds; ")
-		must(t, p.command.Process.Signal(syscall.SIGTERM))
-		if p.ends(130); !strings.Contains(p.said.String(), "interrupted; go on with: diffnet resume") {
-			t.Error(p.said.String())
+		p.Await("starting the nodes and their first rounds; ")
+		must(t, p.Command.Process.Signal(syscall.SIGTERM))
+		if p.Ends(130); !strings.Contains(p.Said.String(), "interrupted; go on with: diffnet resume") {
+			t.Error(p.Said.String())
 		}
 	}
 }
@@ -61,12 +61,12 @@ func TestALongRoundShowsProgressAndEndsAtASignalInADirectoryThatResumes(t *testi
 func TestAFolderWhoseMakingWasCutShortIsUsedAgain(t *testing.T) {
 	t.Parallel()
 	scenario, dir := write(t, "s.yaml", "topology: {kind: ring, nodes: 4}\nstop: {rounds: 5}"), t.TempDir()
-	start(t, "sh", "-c", `ulimit -f 1 && exec diffnet simulate "$0" --out "$1"`, scenario, dir).ends(3)
+	start(t, "sh", "-c", `ulimit -f 1 && exec diffnet simulate "$0" --out "$1"`, scenario, dir).Ends(3)
 	own := filepath.Join(dir, "notes.txt")
 	must(t, os.WriteFile(own, nil, 0o666))
-	start(t, "diffnet", "simulate", scenario, "--out", dir).ends(2)
+	start(t, "diffnet", "simulate", scenario, "--out", dir).Ends(2)
 	must(t, os.Remove(own))
 	must(t, os.WriteFile(filepath.Join(dir, "resolved.cbor"), []byte("half"), 0o666))
-	start(t, "diffnet", "simulate", scenario, "--out", dir).ends(0)
-	start(t, "diffnet", "simulate", scenario, "--out", dir).ends(2)
+	start(t, "diffnet", "simulate", scenario, "--out", dir).Ends(0)
+	start(t, "diffnet", "simulate", scenario, "--out", dir).Ends(2)
 }

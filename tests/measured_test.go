@@ -82,12 +82,12 @@ func TestARunOnMeasuredLinksOutlivesItsTable(t *testing.T) {
 	table, folder := sixNodes(t), filepath.Join(t.TempDir(), "run")
 	scenario := write(t, "s.yaml", measuredNetwork(table, 0.5)+"stop: {rounds: 40}\ntrials: 2")
 	want := result(t, "simulate", scenario)
-	start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds=20", "--out", folder).ends(0)
+	start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds=20", "--out", folder).Ends(0)
 	must(t, os.Remove(table))
 	sameBits(t, "from its copy", result(t, "simulate", filepath.Join(folder, "scenario.yaml"), "--set", "stop.rounds=40"), want)
 	must(t, os.RemoveAll(filepath.Join(folder, "inputs")))
-	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", folder, "--set", "stop.rounds=40", "--json").ends(0)), want)
-	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", folder, "--json").ends(0)), want)
+	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", folder, "--set", "stop.rounds=40", "--json").Ends(0)), want)
+	sameBits(t, "analyzed", decode(t, start(t, "diffnet", "analyze", folder, "--json").Ends(0)), want)
 }
 
 // The positions are those of a real deployment. The deliveries are made up, and fall with distance.

@@ -21,15 +21,15 @@ func TestAKilledCoordinatorResumesToTheSameBits(t *testing.T) {
 	t.Parallel()
 	scenario, dir := write(t, "s.yaml", slowAtFirst), t.TempDir()
 	p := start(t, "diffnet", "run", scenario, "--out", dir)
-	p.await("latency")
+	p.Await("latency")
 	first := read(t, dir, "checkpoint.cbor")
 	eventually(t, "there is a checkpoint", func() bool { return !bytes.Equal(first, read(t, dir, "checkpoint.cbor")) })
-	must(t, p.command.Process.Kill())
-	p.ends(-1)
+	must(t, p.Command.Process.Kill())
+	p.Ends(-1)
 
 	resumed := start(t, "diffnet", "resume", dir, "--json", "--processes", "2")
-	sameBits(t, "resumed", decode(t, resumed.ends(0)), result(t, "simulate", scenario))
-	if said := resumed.said.String(); !strings.Contains(said, "goes on from its checkpoint") || strings.Contains(said, "round 1: ") {
+	sameBits(t, "resumed", decode(t, resumed.Ends(0)), result(t, "simulate", scenario))
+	if said := resumed.Said.String(); !strings.Contains(said, "goes on from its checkpoint") || strings.Contains(said, "round 1: ") {
 		t.Errorf("it did not go on from a checkpoint:\n%s", said)
 	}
 }
@@ -40,10 +40,10 @@ func TestARunThatFillsTheDiskResumesToTheSameBits(t *testing.T) {
 	t.Parallel()
 	scenario, dir := write(t, "s.yaml", slowAtFirst), t.TempDir()
 	p := start(t, "sh", "-c", `ulimit -f 8 && exec diffnet run "$0" --out "$1"`, scenario, dir)
-	if p.ends(3); !strings.Contains(p.said.String(), "cannot write a checkpoint") || !strings.Contains(p.said.String(), "diffnet resume") {
-		t.Error(p.said.String())
+	if p.Ends(3); !strings.Contains(p.Said.String(), "cannot write a checkpoint") || !strings.Contains(p.Said.String(), "diffnet resume") {
+		t.Error(p.Said.String())
 	}
-	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", dir, "--json", "--processes", "1").ends(0)), result(t, "simulate", scenario))
+	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", dir, "--json", "--processes", "1").Ends(0)), result(t, "simulate", scenario))
 }
 
 func TestResumeExtendsARunThatHitItsCap(t *testing.T) {
@@ -51,14 +51,14 @@ func TestResumeExtendsARunThatHitItsCap(t *testing.T) {
 	t.Parallel()
 	scenario := write(t, "s.yaml", small+"sweep: [{accelerate: [false, true]}, {faults: [[{kind: loss, probability: 0.3}]], trials: [32]}]")
 	dir := t.TempDir()
-	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=83", "--out", dir).ends(1)
-	if doubled := decode(t, start(t, "diffnet", "resume", dir, "--json").ends(1)); doubled.Experiments[0].Rounds != 166 {
+	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=83", "--out", dir).Ends(1)
+	if doubled := decode(t, start(t, "diffnet", "resume", dir, "--json").Ends(1)); doubled.Experiments[0].Rounds != 166 {
 		t.Errorf("%d rounds", doubled.Experiments[0].Rounds)
 	}
-	start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100").ends(2)
-	start(t, "diffnet", "resume", dir, "--set", "seed=2").ends(2)
-	got := decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100000", "--json").ends(0))
+	start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100").Ends(2)
+	start(t, "diffnet", "resume", dir, "--set", "seed=2").Ends(2)
+	got := decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100000", "--json").Ends(0))
 	sameBits(t, "extended", got, result(t, "simulate", scenario))
 	sameBits(t, "from the stored scenario", result(t, "simulate", filepath.Join(dir, "scenario.yaml")), got)
-	sameBits(t, "with nothing left to do", decode(t, start(t, "diffnet", "resume", dir, "--json").ends(0)), got)
+	sameBits(t, "with nothing left to do", decode(t, start(t, "diffnet", "resume", dir, "--json").Ends(0)), got)
 }

@@ -23,16 +23,16 @@ func TestStoredRunsOfEveryFormatOpenAndResume(t *testing.T) {
 	for _, folder := range folders {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS(folder)))
-		want, got := decode(t, read(t, dir, "result.json")), decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(1))
+		want, got := decode(t, read(t, dir, "result.json")), decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(1))
 		sameBits(t, "analyzed", got, want)
-		again := decode(t, start(t, "diffnet", "simulate", filepath.Join(dir, "scenario.yaml"), "--json", "--out", t.TempDir()).ends(1))
+		again := decode(t, start(t, "diffnet", "simulate", filepath.Join(dir, "scenario.yaml"), "--json", "--out", t.TempDir()).Ends(1))
 		for i, e := range want.Experiments {
 			// Not to the bit: the last bit of a logarithm differs between processors.
 			if furthest(got.Experiments[i].Prediction.Bias, e.Prediction.Bias) > 1e-10 || furthest(again.Experiments[i].Estimates, e.Estimates) > 1e-7 {
 				t.Errorf("%s: %s has changed", folder, e.Parameters)
 			}
 		}
-		for _, e := range decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1000000").ends(0)).Experiments {
+		for _, e := range decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1000000").Ends(0)).Experiments {
 			if e.Verdict != "agrees" && !strings.Contains(e.Reason, "approximate") {
 				t.Errorf("%s: %s", e.Parameters, e.Reason)
 			}
@@ -63,13 +63,13 @@ func TestRunsOfTheLastReleaseOpenAndResumeToItsNumbers(t *testing.T) {
 			must(t, json.Unmarshal(read(t, dir, "resumed.json"), &release))
 			stored, want := decode(t, read(t, dir, "result.json")), decode(t, read(t, dir, "resumed.json"))
 
-			analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(release.AnalyzeCode))
+			analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(release.AnalyzeCode))
 			sameBits(t, "analyzed", analyzed, stored)
 			sameFindings(t, "analyzed", analyzed, stored)
 
 			rounds := fmt.Sprint("stop.rounds=", release.ResumeTo)
 			resuming := start(t, "diffnet", "resume", dir, "--json", "--processes", "2", "--set", rounds)
-			resumed := decode(t, resuming.ends(0))
+			resumed := decode(t, resuming.Ends(0))
 			if !fusesOperations() {
 				sameBits(t, "resumed", resumed, want)
 			}
@@ -105,9 +105,9 @@ func TestRunsOfTheFirstEditionKeepTheirMeaning(t *testing.T) {
 		dir := t.TempDir()
 		must(t, os.CopyFS(dir, os.DirFS("testdata/first-edition/"+name)))
 		stored := decode(t, read(t, dir, "result.json"))
-		analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(0))
-		resumed := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=200").ends(0))
-		afterwards := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(0))
+		analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(0))
+		resumed := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=200").Ends(0))
+		afterwards := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(0))
 		again := result(t, "simulate", filepath.Join(dir, "scenario.yaml"))
 		for i, want := range decode(t, read(t, dir, "resumed.json")).Experiments {
 			bias := stored.Experiments[i].Prediction.Bias
@@ -128,7 +128,7 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 	scenario := write(t, "s.yaml", "topology: {kind: small-world, nodes: 8, rewire: 0.5}\nweights: {a: averaging}\ncost: {file: "+data+"}")
 	dir := t.TempDir()
 	before := result(t, "predict", scenario)
-	start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds=20", "--out", dir).ends(0)
+	start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds=20", "--out", dir).Ends(0)
 	must(t, os.WriteFile(filepath.Join(dir, "inputs", "d.csv"), []byte("a,b,y\n1,0,7\n0,1,7\n"), 0o666))
 	edit := func(old, with string) {
 		must(t, os.WriteFile(filepath.Join(dir, "scenario.yaml"), bytes.Replace(read(t, dir, "scenario.yaml"), []byte(old), []byte(with), 1), 0o666))
@@ -136,25 +136,25 @@ func TestARunKeepsToWhatItsScenarioResolvedTo(t *testing.T) {
 	edit("edition: 2", "edition: 1")
 
 	resuming := start(t, "diffnet", "resume", dir, "--set", "stop.rounds=40", "--json")
-	resumed := decode(t, resuming.ends(0))
+	resumed := decode(t, resuming.Ends(0))
 	sameBits(t, "resumed", resumed, result(t, "simulate", scenario, "--set", "stop.rounds=40"))
-	analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(0))
+	analyzed := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(0))
 	if off := furthest(analyzed.Experiments[0].Prediction.Bias, before.Experiments[0].Prediction.Bias); off != 0 {
 		t.Errorf("the prediction has moved by %g", off)
 	}
 	for _, want := range []string{"read d.csv: 5 rows; target y; 2 features: a, b", "inputs/d.csv was changed or removed"} {
-		if !strings.Contains(resuming.said.String(), want) {
-			t.Errorf("no %q in %s", want, resuming.said.String())
+		if !strings.Contains(resuming.Said.String(), want) {
+			t.Errorf("no %q in %s", want, resuming.Said.String())
 		}
 	}
 
 	edit("averaging", "metropolis") // the path that was measured is then not the predicted one
 	edited := start(t, "diffnet", "analyze", dir, "--json")
-	if furthest(decode(t, edited.ends(1)).Experiments[0].Prediction.Bias, before.Experiments[0].Prediction.Bias) == 0 || !strings.Contains(edited.said.String(), "was edited") {
-		t.Error("an edit was passed over:", edited.said.String())
+	if furthest(decode(t, edited.Ends(1)).Experiments[0].Prediction.Bias, before.Experiments[0].Prediction.Bias) == 0 || !strings.Contains(edited.Said.String(), "was edited") {
+		t.Error("an edit was passed over:", edited.Said.String())
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "resolved.cbor"), read(t, dir, "resolved.cbor")[:100], 0o666))
-	start(t, "diffnet", "analyze", dir).ends(2)
+	start(t, "diffnet", "analyze", dir).Ends(2)
 }
 
 // A run that is killed after it was resumed leaves the measurements of its first part beside a later checkpoint.
@@ -162,17 +162,17 @@ func TestAnalyzeTakesTheCheckpointWhenThatIsFurtherOn(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	dir := t.TempDir()
-	start(t, "diffnet", "simulate", "quickstart", "--set", "stop={rounds: 20}", "--out", dir).ends(0)
+	start(t, "diffnet", "simulate", "quickstart", "--set", "stop={rounds: 20}", "--out", dir).Ends(0)
 	early, earlyCheckpoint := read(t, dir, "measurements.json"), read(t, dir, "checkpoint.cbor")
-	start(t, "diffnet", "resume", dir, "--set", "stop.rounds=50").ends(0)
+	start(t, "diffnet", "resume", dir, "--set", "stop.rounds=50").Ends(0)
 	late := read(t, dir, "measurements.json")
 	must(t, os.WriteFile(filepath.Join(dir, "measurements.json"), early, 0o666))
-	if rounds := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(0)).Experiments[0].Rounds; rounds != 50 {
+	if rounds := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(0)).Experiments[0].Rounds; rounds != 50 {
 		t.Errorf("%d rounds from a later checkpoint", rounds)
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "measurements.json"), late, 0o666))
 	must(t, os.WriteFile(filepath.Join(dir, "checkpoint.cbor"), earlyCheckpoint, 0o666))
-	if rounds := decode(t, start(t, "diffnet", "analyze", dir, "--json").ends(0)).Experiments[0].Rounds; rounds != 50 {
+	if rounds := decode(t, start(t, "diffnet", "analyze", dir, "--json").Ends(0)).Experiments[0].Rounds; rounds != 50 {
 		t.Errorf("%d rounds from later measurements", rounds)
 	}
 }
@@ -182,11 +182,11 @@ func TestARunThatIsResumedFromInsideKeepsItsFiles(t *testing.T) {
 	slow(t)
 	data := write(t, "d.csv", "a,y\n1.5,2\n2,1\n4,5\n")
 	dir := t.TempDir()
-	start(t, "diffnet", "simulate", write(t, "s.yaml", "topology: {kind: path, nodes: 2}\nstop: {rounds: 10}\ncost: {file: "+data+"}"), "--out", dir).ends(0)
+	start(t, "diffnet", "simulate", write(t, "s.yaml", "topology: {kind: path, nodes: 2}\nstop: {rounds: 10}\ncost: {file: "+data+"}"), "--out", dir).Ends(0)
 	must(t, os.Remove(data))
 	t.Chdir(dir)
-	start(t, "diffnet", "resume", ".", "--set", "stop.rounds=20").ends(0)
-	resumed := decode(t, start(t, "diffnet", "resume", ".", "--set", "stop.rounds=30", "--json").ends(0))
+	start(t, "diffnet", "resume", ".", "--set", "stop.rounds=20").Ends(0)
+	resumed := decode(t, start(t, "diffnet", "resume", ".", "--set", "stop.rounds=30", "--json").Ends(0))
 	sameBits(t, "run again", result(t, "simulate", "scenario.yaml"), resumed)
 }
 
@@ -196,7 +196,7 @@ func TestAStoredRunKeepsItsSummedDelays(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	must(t, os.CopyFS(dir, os.DirFS("testdata/summed-delays")))
-	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").ends(0))
+	got := decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=330").Ends(0))
 	sameBits(t, "resumed", got, decode(t, read(t, dir, "resumed.json")))
 }
 
@@ -215,10 +215,10 @@ func TestAStoredRunKeepsItsClassesTestRowsAndStreams(t *testing.T) {
 		{write(t, "lms.yaml", testkit.StreamingLMS), "--set", "cost.drift=0.01", "--set", "weights.a=relative-variance"},
 	} {
 		dir, experiments := t.TempDir(), regexp.MustCompile(`(?s)"experiments": \[.*`)
-		start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 20}", "--out", dir})...).ends(0)
-		resumed := start(t, "diffnet", "resume", dir, "--set", "stop.rounds=40", "--json").ends(0)
-		whole := start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 40}", "--json", "--out", t.TempDir()})...).ends(0)
-		analyzed := start(t, "diffnet", "analyze", dir, "--json").ends(0)
+		start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 20}", "--out", dir})...).Ends(0)
+		resumed := start(t, "diffnet", "resume", dir, "--set", "stop.rounds=40", "--json").Ends(0)
+		whole := start(t, "diffnet", slices.Concat([]string{"run"}, args, []string{"--set", "stop={rounds: 40}", "--json", "--out", t.TempDir()})...).Ends(0)
+		analyzed := start(t, "diffnet", "analyze", dir, "--json").Ends(0)
 		last := regexp.MustCompile(`(?s)"last": \{.*?"messages"`)
 		if want := last.Find(whole); want == nil || !bytes.Equal(last.Find(resumed), want) || !bytes.Equal(experiments.Find(analyzed), experiments.Find(resumed)) {
 			t.Errorf("%s differs when it is resumed or analyzed", args[0])

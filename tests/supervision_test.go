@@ -11,7 +11,6 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/record"
-	"github.com/diffnet/diffnet/internal/testkit"
 )
 
 // At this patience, a run stalls after 2.4 s without an exchange.
@@ -23,18 +22,6 @@ func TestAFreeClocksLongPeriodIsNotAStall(t *testing.T) {
 	plan := parse(t, "topology: {kind: path, nodes: 2}\nclock: free\nperiod: {max: 3500ms}\nstop: {rounds: 1}")
 	if got := measure(t, plan, coordinator.Options{Patience: leastPatience}).Experiments[0]; got.Status != record.Completed {
 		t.Error(got.Status)
-	}
-}
-
-func TestASlowGradientIsNotAStall(t *testing.T) {
-	slow(t)
-	t.Parallel()
-	testkit.Python(t)
-	// Only a node's program has GOMAXPROCS=1, and it is slow once.
-	scenario := withProgram(t, `time.sleep(3.5 * (os.environ.pop("GOMAXPROCS", "") == "1"))`)
-	got := result(t, "run", scenario, "--allow-commands", "--patience", leastPatience.String())
-	if got.Experiments[0].Rounds != 30 {
-		t.Errorf("%+v", got.Events)
 	}
 }
 

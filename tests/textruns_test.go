@@ -57,14 +57,14 @@ func TestAStrategyFileReachesAgentsAndOutlivesItselfInTheRunDirectory(t *testing
 	t.Parallel()
 	scenario := write(t, "s.yaml", "topology: {kind: ring, nodes: 4}\ncost: {dimension: 2}\ninitial: {file: w.csv}\nstrategies: {mine: {file: mine.yaml}}\nstrategy: mine\nstop: {tolerance: 1e-8}")
 	folder, dir := filepath.Dir(scenario), t.TempDir()
-	must(t, os.WriteFile(filepath.Join(folder, "mine.yaml"), start(t, "diffnet", "strategies", "nids").ends(0), 0o666))
+	must(t, os.WriteFile(filepath.Join(folder, "mine.yaml"), start(t, "diffnet", "strategies", "nids").Ends(0), 0o666))
 	must(t, os.WriteFile(filepath.Join(folder, "w.csv"), []byte("1,2\n3,4\n5,6\n7,8\n"), 0o666))
 	want := result(t, "simulate", scenario)
 	url := serve(t, server.Options{}).ClientURL()
 	startAgent(t, url)
-	start(t, "diffnet", "run", scenario, "--nats", url, "--agents", "1", "--set", "stop.rounds=33", "--out", dir).ends(1)
+	start(t, "diffnet", "run", scenario, "--nats", url, "--agents", "1", "--set", "stop.rounds=33", "--out", dir).Ends(1)
 	must(t, os.RemoveAll(folder))
-	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100000", "--json").ends(0)), want)
+	sameBits(t, "resumed", decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=100000", "--json").Ends(0)), want)
 	sameBits(t, "from the stored scenario", result(t, "simulate", filepath.Join(dir, "scenario.yaml")), want)
 }
 
@@ -72,7 +72,7 @@ func TestEachPrintedStrategyRunsAsItsBuiltInDoes(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	for _, name := range append(testkit.Rivals(), "atc", "cta") {
-		printed := string(start(t, "diffnet", "strategies", name).ends(0))
+		printed := string(start(t, "diffnet", "strategies", name).Ends(0))
 		if name == "admm" {
 			continue
 		}
@@ -174,11 +174,11 @@ func TestATextThatDrawsAndStaysSilentHasTheSameBitsAndCountsWhereverItRuns(t *te
 	t.Parallel()
 	scenario, dir := write(t, "s.yaml", drawsAndGates), t.TempDir()
 	want := result(t, "simulate", scenario)
-	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=25", "--out", dir).ends(0)
+	start(t, "diffnet", "run", scenario, "--set", "stop.rounds=25", "--out", dir).Ends(0)
 	for what, got := range map[string]document{
 		"on processes": result(t, "run", scenario),
 		"packed":       result(t, "run", scenario, "--processes", "2"),
-		"resumed":      decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=60", "--json").ends(0)),
+		"resumed":      decode(t, start(t, "diffnet", "resume", dir, "--set", "stop.rounds=60", "--json").Ends(0)),
 	} {
 		sameBits(t, what, got, want)
 		for i, w := range want.Experiments {

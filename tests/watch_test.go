@@ -50,7 +50,7 @@ func TestTheLiveViewRefusesStrangersAndIgnoresAStuckBrowser(t *testing.T) {
 	if bad, good := post(target, parsed.Host, own, "{"), post(target, parsed.Host, own, `{"verb": "finish"}`); bad != http.StatusBadRequest || good != http.StatusOK {
 		t.Errorf("nonsense got %d, and finish %d", bad, good)
 	}
-	if got := decode(t, p.ends(0)); len(got.Events) != 1 || got.Experiments[0].Verdict != "agrees" {
+	if got := decode(t, p.Ends(0)); len(got.Events) != 1 || got.Experiments[0].Verdict != "agrees" {
 		t.Errorf("%+v", got.Events)
 	}
 }

@@ -114,12 +114,13 @@ func AwaitEndOf(t testing.TB, pids []int) {
 // Eventually polls for something that gives no signal of its own.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	if !poll(holds) {
+	if !Poll(holds) {
 		t.Fatalf("gave up waiting until %s", what)
 	}
 }
 
-func poll(holds func() bool) bool {
+// Poll reports whether something came to hold before the deadline.
+func Poll(holds func() bool) bool {
 	for end := time.Now().Add(Deadline); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(end) {
 			return false

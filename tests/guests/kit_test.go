@@ -12,20 +12,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/testscript"
-
 	"github.com/diffnet/diffnet"
 	"github.com/diffnet/diffnet/analysis"
-	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/testkit"
 	"github.com/diffnet/diffnet/scenarios"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
-func TestMain(m *testing.M) {
-	diffnet.Init()
-	testscript.Main(m, map[string]func(){"diffnet": func() { os.Exit(cli.Main()) }})
-}
+func TestMain(m *testing.M) { shell.Main(m) }
 
 var (
 	must        = testkit.Must

@@ -8,24 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/testscript"
-
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	root, err := filepath.Abs("../..")
-	must(t, err)
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/scripts", Cmds: testkit.ScriptCommands(t),
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("EXAMPLES", filepath.Join(root, "examples/program"))
-			env.Setenv("FAULTY", filepath.Join(root, "tests/guests/testdata/faulty.py"))
-			env.Setenv("PYTHON", testkit.Python(t))
-			return nil
-		},
-	})
+	shell.RunScripts(t, nil, "PYTHON="+testkit.Python(t))
 }
 
 func TestTheExamplesInOtherLanguagesAgree(t *testing.T) {

@@ -16,32 +16,15 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/diffnet/diffnet"
-	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
-func TestMain(m *testing.M) {
-	diffnet.Init()
-	testscript.Main(m, map[string]func(){"diffnet": func() { os.Exit(cli.Main()) }})
-}
+func TestMain(m *testing.M) { shell.Main(m) }
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	commands := testkit.ScriptCommands(t)
-	commands["alike"] = alike
-	commands["sharded"] = sharded
-	commands["fingerprint"] = fingerprint
-	examples, err := filepath.Abs("../../examples")
-	testkit.Must(t, err)
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/scripts", Cmds: commands,
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("EXAMPLES", examples)
-			env.Setenv("PYTHON", testkit.Python(t))
-			return nil
-		},
-	})
+	shell.RunScripts(t, shell.Commands{"alike": alike, "sharded": sharded, "fingerprint": fingerprint}, "PYTHON="+testkit.Python(t))
 }
 
 // sharded DIR N ARGUMENT... runs a command into DIR/whole, and its N shards into DIR/1 and so on.

@@ -9,30 +9,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/testscript"
-
-	"github.com/diffnet/diffnet"
-	"github.com/diffnet/diffnet/cli"
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
-func TestMain(m *testing.M) {
-	diffnet.Init()
-	testscript.Main(m, map[string]func(){"diffnet": func() { os.Exit(cli.Main()) }})
-}
+func TestMain(m *testing.M) { shell.Main(m) }
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	examples, err := filepath.Abs("../../examples/program")
-	testkit.Must(t, err)
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/scripts", Cmds: testkit.ScriptCommands(t),
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("EXAMPLES", examples)
-			env.Setenv("PYTHON", testkit.Python(t))
-			return nil
-		},
-	})
+	shell.RunScripts(t, nil, "PYTHON="+testkit.Python(t))
 }
 
 type findings struct {

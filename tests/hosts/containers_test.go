@@ -1,6 +1,6 @@
 //go:build linux
 
-package tests
+package hosts
 
 import (
 	"crypto/rand"
@@ -11,6 +11,9 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 // cluster is a folder from which the test runs containers, all named after its project.
@@ -20,43 +23,43 @@ type cluster struct {
 }
 
 func newCluster(t *testing.T) *cluster {
-	slow(t)
-	if _, err := ask("docker", "info"); err != nil {
-		lacking(t, "there is no Docker engine")
+	shell.Slow(t)
+	if _, err := testkit.Ask("docker", "info"); err != nil {
+		testkit.Lacking(t, "there is no Docker engine")
 	}
 	if _, err := exec.LookPath("docker-compose"); err != nil {
-		if _, err := ask("docker", "compose", "version"); err != nil {
-			lacking(t, "there is no Docker Compose")
+		if _, err := testkit.Ask("docker", "compose", "version"); err != nil {
+			testkit.Lacking(t, "there is no Docker Compose")
 		}
 	}
 	c := &cluster{t: t, folder: t.TempDir(), image: "diffnet-test-" + strings.ToLower(rand.Text()[:8])}
-	must(t, os.Chmod(c.folder, 0o755))
-	t.Cleanup(func() { _, _ = ask("docker", "rmi", "--force", c.image) })
+	testkit.Must(t, os.Chmod(c.folder, 0o755))
+	t.Cleanup(func() { _, _ = testkit.Ask("docker", "rmi", "--force", c.image) })
 	return c
 }
 
 func (c *cluster) docker(args ...string) string {
 	c.t.Helper()
-	return strings.TrimSpace(string(start(c.t, "docker", args...).ends(0)))
+	return strings.TrimSpace(string(shell.Start(c.t, "docker", args...).Ends(0)))
 }
 
 // composing lets one test at a time run the script, which builds its binary into the checkout.
 var composing sync.Mutex
 
 // run is the documented command, in a project of its own. A test may call it once.
-func (c *cluster) run(scenario string, flags ...string) *program {
+func (c *cluster) run(scenario string, flags ...string) *shell.Program {
 	composing.Lock()
 	c.t.Cleanup(composing.Unlock)
-	script, _ := filepath.Abs("../compose-run")
+	script, _ := filepath.Abs("../../compose-run")
 	project := "diffnettest" + strings.ToLower(rand.Text()[:8])
 	c.project = project
-	must(c.t, os.WriteFile(filepath.Join(c.folder, "s.yaml"), []byte(scenario), 0o644))
+	testkit.Must(c.t, os.WriteFile(filepath.Join(c.folder, "s.yaml"), []byte(scenario), 0o644))
 	c.t.Cleanup(func() { // for a test that fails before the script has cleaned up
-		ids, _ := ask("docker", "ps", "-aq", "--filter", "label=com.docker.compose.project="+project)
-		_, _ = ask("docker", append([]string{"rm", "--force"}, strings.Fields(ids)...)...)
-		_, _ = ask("docker", "network", "rm", project+"_default")
+		ids, _ := testkit.Ask("docker", "ps", "-aq", "--filter", "label=com.docker.compose.project="+project)
+		_, _ = testkit.Ask("docker", append([]string{"rm", "--force"}, strings.Fields(ids)...)...)
+		_, _ = testkit.Ask("docker", "network", "rm", project+"_default")
 	})
-	return start(c.t, "env", append([]string{"-C", c.folder, "COMPOSE_PROJECT_NAME=" + project, "DIFFNET_IMAGE=" + c.image,
+	return shell.Start(c.t, "env", append([]string{"-C", c.folder, "COMPOSE_PROJECT_NAME=" + project, "DIFFNET_IMAGE=" + c.image,
 		script, "s.yaml", "--json", "--out", "runs/" + project}, flags...)...)
 }
 
@@ -67,10 +70,10 @@ func (c *cluster) container(service string) string {
 func TestComposeGivesTheSameBitsAsSimulateAndTheRunsExitCode(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
-	const scenario = small + "sweep: {gradients: [local, remote], step.max: [4e-3, 9]}"
-	got := decode(t, c.run(scenario).ends(1)) // two of them diverge
-	sameBits(t, "in containers", got, decode(t, start(t, "diffnet", "simulate", filepath.Join(c.folder, "s.yaml"), "--json", "--out", t.TempDir()).ends(1)))
-	if report := read(t, c.folder, "runs", c.project, "report.html"); len(got.Hosts) != 3 || !strings.Contains(string(report), "2 in agreement") {
+	const scenario = testkit.Small + "sweep: {gradients: [local, remote], step.max: [4e-3, 9]}"
+	got := shell.Decode(t, c.run(scenario).Ends(1)) // two of them diverge
+	shell.SameBits(t, "in containers", got, shell.Decode(t, shell.Start(t, "diffnet", "simulate", filepath.Join(c.folder, "s.yaml"), "--json", "--out", t.TempDir()).Ends(1)))
+	if report := shell.Read(t, c.folder, "runs", c.project, "report.html"); len(got.Hosts) != 3 || !strings.Contains(string(report), "2 in agreement") {
 		t.Errorf("%+v", got.Hosts)
 	}
 	if left := c.docker("ps", "-aq", "--filter", "label=com.docker.compose.project="+c.project); left != "" {
@@ -83,42 +86,42 @@ func TestComposeGivesTheSameBitsAsSimulateAndTheRunsExitCode(t *testing.T) {
 
 // Each strike comes while rounds are running, and the run recovers from one before the next.
 func TestComposeSurvivesLosingABrokerANetworkAndAnAgent(t *testing.T) {
-	long(t)
+	shell.Long(t)
 	t.Parallel()
 	c := newCluster(t)
-	p := c.run(small+"faults: [{kind: latency, time: 2ms}]", "--stay", "--patience", "3s")
-	p.await("latency")
+	p := c.run(testkit.Small+"faults: [{kind: latency, time: 2ms}]", "--stay", "--patience", "3s")
+	p.Await("latency")
 	inject := func(command ...string) {
-		start(t, "diffnet", append([]string{"inject", filepath.Join(c.folder, "runs", c.project)}, command...)...).ends(0)
+		shell.Start(t, "diffnet", append([]string{"inject", filepath.Join(c.folder, "runs", c.project)}, command...)...).Ends(0)
 	}
 	inject("loss", "0.1") // with this and the speed, it is far from settling
 	inject("speed", "20")
 	network := c.project + "_default"
 
-	stranger := start(t, "docker", "run", "--rm", "--network", network, c.image, "agent", "--nats", "nats1")
-	if stranger.ends(3); !strings.Contains(stranger.said.String(), "Authorization Violation") {
-		t.Errorf("a client without credentials got: %s", &stranger.said)
+	stranger := shell.Start(t, "docker", "run", "--rm", "--network", network, c.image, "agent", "--nats", "nats1")
+	if stranger.Ends(3); !strings.Contains(stranger.Said.String(), "Authorization Violation") {
+		t.Errorf("a client without credentials got: %s", &stranger.Said)
 	}
 	if ports := c.docker("port", c.container("nats1")); ports != "" {
 		t.Errorf("published: %s", ports)
 	}
 
 	c.docker("kill", c.container("nats1"))
-	p.await("lost their broker and reconnected")
+	p.Await("lost their broker and reconnected")
 
 	second := c.container("agent2")
 	c.docker("network", "disconnect", network, second)
-	p.await("agent agent2 stopped answering")
+	p.Await("agent agent2 stopped answering")
 	c.docker("network", "connect", network, second)
-	p.await("agent agent2 is back")
+	p.Await("agent agent2 is back")
 
 	c.docker("kill", c.container("agent3"))
-	p.await("agent agent3 stopped answering")
-	p.await("started a new process")
+	p.Await("agent agent3 stopped answering")
+	p.Await("started a new process")
 	inject("heal")
 	inject("finish")
 
-	got := decode(t, p.ends(0))
+	got := shell.Decode(t, p.Ends(0))
 	var kinds, survivors []string
 	for _, event := range got.Events {
 		kinds = append(kinds, event.Kind)
@@ -137,5 +140,5 @@ func TestComposeSurvivesLosingABrokerANetworkAndAnAgent(t *testing.T) {
 			t.Errorf("the timeline lacks %s", kind)
 		}
 	}
-	sameBits(t, "replayed", result(t, "simulate", filepath.Join(c.folder, "runs", c.project, "replay.yaml")), got)
+	shell.SameBits(t, "replayed", shell.Result(t, "simulate", filepath.Join(c.folder, "runs", c.project, "replay.yaml")), got)
 }

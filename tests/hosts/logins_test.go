@@ -1,6 +1,6 @@
 //go:build linux
 
-package tests
+package hosts
 
 import (
 	"fmt"
@@ -14,28 +14,31 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nkeys"
+
+	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 const twoNodes = "topology: {kind: path, nodes: 2}\nstop: {rounds: 3}"
 
 // with starts diffnet with more variables, each as NAME=value.
-func with(t *testing.T, variables []string, args ...string) *program {
-	return start(t, "env", slices.Concat(variables, []string{"diffnet"}, args)...)
+func with(t *testing.T, variables []string, args ...string) *shell.Program {
+	return shell.Start(t, "env", slices.Concat(variables, []string{"diffnet"}, args)...)
 }
 
 // logsIn runs two nodes, and returns what diffnet said.
 func logsIn(t *testing.T, variables []string, flags ...string) string {
 	t.Helper()
-	p := with(t, variables, append([]string{"run", write(t, "s.yaml", twoNodes), "--out", t.TempDir()}, flags...)...)
-	p.ends(0)
-	return p.said.String()
+	p := with(t, variables, append([]string{"run", testkit.Write(t, "s.yaml", twoNodes), "--out", t.TempDir()}, flags...)...)
+	p.Ends(0)
+	return p.Said.String()
 }
 
 func TestNoPartOfASecretIsShown(t *testing.T) {
 	t.Parallel()
 	const secret = `qq1/qq2#qq3,qq4@qq5%qq6?qq7"qq8`
-	plain := serve(t, server.Options{Username: "ann", Password: secret + ":qq9"}).Addr().String()
-	byToken := serve(t, server.Options{Authorization: secret}).Addr().String()
+	plain := shell.Serve(t, server.Options{Username: "ann", Password: secret + ":qq9"}).Addr().String()
+	byToken := shell.Serve(t, server.Options{Authorization: secret}).Addr().String()
 	login := "nats://ann:" + secret + ":qq9@" + plain
 	hidden := func(what, text string) {
 		t.Helper()
@@ -44,17 +47,17 @@ func TestNoPartOfASecretIsShown(t *testing.T) {
 		}
 	}
 
-	agent, dir := startAgent(t, login), t.TempDir()
-	p := with(t, []string{"NATS_URL=" + login}, "run", write(t, "s.yaml", twoNodes), "--agents", "1", "--out", dir, "--stay", "--set", "stop={}", "--set", "accelerate=true")
-	agent.await("begins")
-	eventually(t, "the agent has started both nodes", func() bool { return len(children(agent)) == 2 })
-	for _, pid := range append(children(agent), agent.command.Process.Pid) {
-		hidden("a command line", string(read(t, fmt.Sprint("/proc/", pid, "/cmdline"))))
+	agent, dir := shell.StartAgent(t, login), t.TempDir()
+	p := with(t, []string{"NATS_URL=" + login}, "run", testkit.Write(t, "s.yaml", twoNodes), "--agents", "1", "--out", dir, "--stay", "--set", "stop={}", "--set", "accelerate=true")
+	agent.Await("begins")
+	testkit.Eventually(t, "the agent has started both nodes", func() bool { return len(agent.Children()) == 2 })
+	for _, pid := range append(agent.Children(), agent.Command.Process.Pid) {
+		hidden("a command line", string(shell.Read(t, fmt.Sprint("/proc/", pid, "/cmdline"))))
 	}
-	start(t, "diffnet", "inject", dir, "finish").ends(0)
-	hidden("a run", string(p.ends(0))+p.said.String()+agent.said.String())
-	must(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Type().IsRegular() && strings.Contains(string(read(t, path)), "qq1/") {
+	shell.Start(t, "diffnet", "inject", dir, "finish").Ends(0)
+	hidden("a run", string(p.Ends(0))+p.Said.String()+agent.Said.String())
+	testkit.Must(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Type().IsRegular() && strings.Contains(string(shell.Read(t, path)), "qq1/") {
 			t.Errorf("%s has the password", path)
 		}
 		return err
@@ -78,61 +81,61 @@ func TestNoPartOfASecretIsShown(t *testing.T) {
 		{2, "--routes", []string{"broker", "--listen", "127.0.0.1:0", "--cluster", "127.0.0.1:0", "--routes", login}},
 		{2, "--listen: takes host:port and no", []string{"broker", "--listen", login}},
 	} {
-		p := start(t, "diffnet", c.args...)
-		p.ends(c.code)
-		hidden(fmt.Sprint(c.args), p.said.String())
-		if !strings.Contains(p.said.String(), c.want) {
-			t.Errorf("%v said %s", c.args, &p.said)
+		p := shell.Start(t, "diffnet", c.args...)
+		p.Ends(c.code)
+		hidden(fmt.Sprint(c.args), p.Said.String())
+		if !strings.Contains(p.Said.String(), c.want) {
+			t.Errorf("%v said %s", c.args, &p.Said)
 		}
 	}
 }
 
 func TestAUserWithNoPasswordIsAToken(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
 	broker := with(t, []string{"NATS_USER=sesame"}, "broker", "--listen", "127.0.0.1:0")
-	broker.await("is ready")
-	url := regexp.MustCompile(`nats://\S+`).FindString(broker.said.String())
+	broker.Await("is ready")
+	url := regexp.MustCompile(`nats://\S+`).FindString(broker.Said.String())
 	logsIn(t, []string{"NATS_USER=sesame"}, "--nats", url)
 	logsIn(t, nil, "--nats", url, "--user", "sesame")
-	start(t, "diffnet", "agent", "--nats", url, "--user", "sesame2").ends(3)
-	broker.await("authentication error")
-	if strings.Contains(broker.said.String(), "sesame") {
-		t.Error(broker.said.String())
+	shell.Start(t, "diffnet", "agent", "--nats", url, "--user", "sesame2").Ends(3)
+	broker.Await("authentication error")
+	if strings.Contains(broker.Said.String(), "sesame") {
+		t.Error(broker.Said.String())
 	}
-	logsIn(t, nil, "--nats", serve(t, server.Options{Users: []*server.User{{Username: "ann"}}}).ClientURL(), "--user", "ann")
+	logsIn(t, nil, "--nats", shell.Serve(t, server.Options{Users: []*server.User{{Username: "ann"}}}).ClientURL(), "--user", "ann")
 }
 
 // saveContexts writes the files of the nats tool under a home, and returns the variables that lead there.
 func saveContexts(t *testing.T, home, selected string, contexts map[string]string) []string {
 	folder := filepath.Join(home, ".config", "nats")
-	must(t, os.MkdirAll(filepath.Join(folder, "context"), 0o700))
-	must(t, os.WriteFile(filepath.Join(folder, "context.txt"), []byte(selected+"\n"), 0o600))
+	testkit.Must(t, os.MkdirAll(filepath.Join(folder, "context"), 0o700))
+	testkit.Must(t, os.WriteFile(filepath.Join(folder, "context.txt"), []byte(selected+"\n"), 0o600))
 	for name, text := range contexts {
-		must(t, os.WriteFile(filepath.Join(folder, "context", name+".json"), []byte(text), 0o600))
+		testkit.Must(t, os.WriteFile(filepath.Join(folder, "context", name+".json"), []byte(text), 0o600))
 	}
 	return []string{"HOME=" + home, "XDG_CONFIG_HOME="}
 }
 
 func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
 	files := &cluster{t: t, folder: t.TempDir()}
 	files.certify("server")
 	user, err := nkeys.CreateUser()
-	must(t, err)
+	testkit.Must(t, err)
 	seed, _ := user.Seed()
 	public, _ := user.PublicKey()
 	files.put("user.nk", seed)
 	in := func(name string) string { return filepath.Join(files.folder, name) }
 	config, err := server.GenTLSConfig(&server.TLSConfigOpts{CertFile: in("server.pem"), KeyFile: in("server.key")})
-	must(t, err)
-	url := serve(t, server.Options{TLSConfig: config, TLSTimeout: 30, TLSHandshakeFirst: true, Nkeys: []*server.NkeyUser{{Nkey: public}}}).ClientURL()
+	testkit.Must(t, err)
+	url := shell.Serve(t, server.Options{TLSConfig: config, TLSTimeout: 30, TLSHandshakeFirst: true, Nkeys: []*server.NkeyUser{{Nkey: public}}}).ClientURL()
 	home := saveContexts(t, files.folder, "lab", map[string]string{
 		"lab": fmt.Sprintf(`{"description": "", "url": %q, "nkey": "~/user.nk", "ca": "$HOME/server.pem", "tls_first": true}`, url),
 	})
 
-	with(t, home, "agent").await("is ready")
+	with(t, home, "agent").Await("is ready")
 	if said := logsIn(t, home, "--agents", "1"); !strings.Contains(said, "using the NATS context lab, which is the selected one") {
 		t.Error(said)
 	}
@@ -140,9 +143,9 @@ func TestAContextBringsAnNKeyAndTLSFirstToEveryProcess(t *testing.T) {
 }
 
 func TestFlagsComeBeforeVariablesAndThoseBeforeAContext(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
-	one, other := serve(t, server.Options{Authorization: "sesame"}).ClientURL(), serve(t, server.Options{Authorization: "sesame"}).ClientURL()
+	one, other := shell.Serve(t, server.Options{Authorization: "sesame"}).ClientURL(), shell.Serve(t, server.Options{Authorization: "sesame"}).ClientURL()
 	folder := t.TempDir()
 	home := saveContexts(t, folder, "one", map[string]string{
 		"one":    fmt.Sprintf(`{"url": %q, "token": "sesame"}`, one),
@@ -172,9 +175,9 @@ func TestFlagsComeBeforeVariablesAndThoseBeforeAContext(t *testing.T) {
 		"proxy": "socks_proxy: diffnet does not support", "other": "token: the variable that it names is not set",
 	} {
 		p := with(t, home, "agent", "--context", name)
-		p.ends(2)
-		if !strings.Contains(p.said.String(), want) {
-			t.Errorf("%s: %s", name, &p.said)
+		p.Ends(2)
+		if !strings.Contains(p.Said.String(), want) {
+			t.Errorf("%s: %s", name, &p.Said)
 		}
 	}
 }

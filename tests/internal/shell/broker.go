@@ -1,21 +1,23 @@
-package tests
+package shell
 
 import (
 	"cmp"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/diffnet/diffnet/internal/testkit"
 )
 
-// serve starts a nats-server of the test's own on loopback.
-func serve(t testing.TB, options server.Options) *server.Server {
+// Serve starts a nats-server of the test's own on loopback.
+func Serve(t testing.TB, options server.Options) *server.Server {
 	t.Helper()
 	options.Host, options.Port, options.NoSigs = "127.0.0.1", cmp.Or(options.Port, server.RANDOM_PORT), true
 	s, err := server.NewServer(&options)
-	must(t, err)
+	testkit.Must(t, err)
 	s.Start()
 	t.Cleanup(s.Shutdown)
-	if !s.ReadyForConnections(deadline) {
+	if !s.ReadyForConnections(testkit.Deadline) {
 		t.Fatal("the test's broker did not start")
 	}
 	return s

@@ -1,4 +1,4 @@
-package tests
+package manual
 
 import (
 	"cmp"
@@ -8,12 +8,15 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
 	t.Parallel()
-	text := func(path string) string { return strings.ReplaceAll(string(read(t, path)), "\r\n", "\n") }
-	page := text("../docs/extending.md")
+	text := func(path string) string { return strings.ReplaceAll(string(shell.Read(t, path)), "\r\n", "\n") }
+	page := text("../../docs/extending.md")
 	examples := regexp.MustCompile("(?s)\\]\\((\\.\\./[^)]+)\\):\n\n```(?:go|yaml)\n(.*?)```").FindAllStringSubmatch(page, -1)
 	if len(examples) == 0 || len(examples) != strings.Count(page, "```")/2 {
 		t.Fatalf("only %d examples name their file", len(examples))
@@ -27,19 +30,19 @@ func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
 
 // The tutorial's runs are simulated, which gives the same bits.
 func TestTheTutorialPrintsWhatItSays(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
-	dir, page := t.TempDir(), strings.ReplaceAll(string(read(t, "../docs/tutorial.md")), "\r\n", "\n")
+	dir, page := t.TempDir(), strings.ReplaceAll(string(shell.Read(t, "../../docs/tutorial.md")), "\r\n", "\n")
 	local := map[string]string{"run": "simulate", "mine.yaml": filepath.Join(dir, "mine.yaml"), "first": filepath.Join(dir, "first"), "lossy": filepath.Join(dir, "lossy")}
 	var scenario, printed string
 	var checked int
 	for _, block := range regexp.MustCompile("(?ms)^```(csv|yaml)\n(.*?)^```|^    ([^\n]+)").FindAllStringSubmatch(page, -1) {
 		switch command, isCommand := strings.CutPrefix(block[3], "diffnet "); {
 		case block[1] == "csv":
-			must(t, os.WriteFile(filepath.Join(dir, "links.csv"), []byte(block[2]), 0o666))
+			testkit.Must(t, os.WriteFile(filepath.Join(dir, "links.csv"), []byte(block[2]), 0o666))
 		case block[1] == "yaml":
 			scenario += block[2]
-			must(t, os.WriteFile(filepath.Join(dir, "mine.yaml"), []byte(scenario), 0o666))
+			testkit.Must(t, os.WriteFile(filepath.Join(dir, "mine.yaml"), []byte(scenario), 0o666))
 		case isCommand:
 			words := strings.Fields(command)
 			if words[0] == "run" && !slices.Contains(words, "--out") {
@@ -48,21 +51,21 @@ func TestTheTutorialPrintsWhatItSays(t *testing.T) {
 			for i, word := range words {
 				words[i] = cmp.Or(local[word], word)
 			}
-			printed = string(start(t, "diffnet", words...).ends(0))
+			printed = string(shell.Start(t, "diffnet", words...).Ends(0))
 		case !strings.Contains(printed, strings.TrimSpace(block[3])):
 			t.Errorf("no %q in:\n%s", block[3], printed)
 		default:
 			checked++
 		}
 	}
-	if read(t, dir, "lossy", "figures", "msd-2.tex") == nil || checked < 10 {
+	if shell.Read(t, dir, "lossy", "figures", "msd-2.tex") == nil || checked < 10 {
 		t.Errorf("only %d lines were checked", checked)
 	}
 }
 
 // anchors returns those of a page's headings.
 func anchors(t *testing.T, page string) (all []string) {
-	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(read(t, page)), -1) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(shell.Read(t, page)), -1) {
 		words := regexp.MustCompile(`[^\pL\d _-]`).ReplaceAllString(strings.ToLower(heading[1]), "")
 		all = append(all, strings.ReplaceAll(words, " ", "-"))
 	}
@@ -71,10 +74,10 @@ func anchors(t *testing.T, page string) (all []string) {
 
 func TestEveryLinkOfTheManualLeadsSomewhere(t *testing.T) {
 	t.Parallel()
-	pages, _ := filepath.Glob("../docs/*.md")
+	pages, _ := filepath.Glob("../../docs/*.md")
 	checked := 0
-	for _, page := range append(pages, "../README.md") {
-		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(string(read(t, page)), -1) {
+	for _, page := range append(pages, "../../README.md") {
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(string(shell.Read(t, page)), -1) {
 			target := page
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(page), link[1])
