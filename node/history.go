@@ -58,12 +58,17 @@ func (h *history) delay(round, lag int, vectors lanes.Block, has lanes.Mask) lan
 	return values
 }
 
-// hold records a round's vectors in the lanes that have one, and returns each lane's
-// latest. has then says in which lanes that is from round oldest or later.
-func (h *history) hold(round, oldest int, vectors lanes.Block, has lanes.Mask) lanes.Block {
-	lanes.CopyWhere(h.values, has, vectors)
-	lanes.Stamp(h.stamps, has, round, max(oldest, 1))
-	return h.values
+// hold records a round's vectors in the lanes in which they came, so that values has each lane's latest.
+// It reports whether that is from round oldest or later in all lanes. If not, it sets has to those in which it is.
+func (h *history) hold(round, oldest int, vectors lanes.Block, came, has lanes.Mask) (all bool) {
+	oldest = max(oldest, 1)
+	if lanes.Hold(h.values, h.stamps, came, vectors, round, oldest) {
+		return true
+	}
+	for t, stamp := range h.stamps {
+		has[t] = came[t] | lanes.OnIf(stamp >= oldest)
+	}
+	return false
 }
 
 // laneHistory is one lane of a history.

@@ -34,6 +34,7 @@ func (in *inlet) open(g *group, j int, values *lanes.Scratch) (err error) {
 	in.group = g
 	in.first = j * g.lanes
 	in.passes = g.fates.passes[in.first:][:g.lanes]
+	in.present = make(lanes.Mask, g.lanes)
 	in.bundles = g.fates.within(in.first, in.first+g.lanes)
 	in.openMemories(j)
 	if g.participation != nil {
@@ -59,11 +60,17 @@ func (in *inlet) passesAny(round, slot int, m *stepper.Message) bool {
 // or under a free clock if nothing has come in this leg.
 // up has the lanes in which it is not down and has something to say, or is nil for all.
 func (in *inlet) hear(round, slot int, m *stepper.Message, sent lanes.Block, up lanes.Mask) (lanes.Block, lanes.Mask) {
-	if up == nil && sent != nil && !m.Optional && in.memories == nil && in.participation == nil {
-		if in.group.fates.allPass {
-			return in.distort(round, m, sent), nil
-		}
+	onlyFaultsDecide := up == nil && sent != nil && !m.Optional && in.participation == nil
+	switch {
+	case !onlyFaultsDecide:
+	case in.memories == nil && in.group.fates.allPass:
+		return in.distort(round, m, sent), nil
+	case in.memories == nil:
 		return in.distort(round, m, sent), in.passes
+	case m.Fresh == nil:
+		if k := in.onlyHolds(slot); k != nil {
+			return in.hold(round, k, in.distort(round, m, sent))
+		}
 	}
 	in.admit(round, slot, sent != nil, up)
 	if m.Optional && sent != nil {
@@ -83,6 +90,14 @@ func (in *inlet) hear(round, slot int, m *stepper.Message, sent lanes.Block, up 
 	return sent, in.present
 }
 
+// hold is the usual case of hear under on_missing: hold, in one pass. It soon gives every lane a value, and so no mask.
+func (in *inlet) hold(round int, k *kept, sent lanes.Block) (lanes.Block, lanes.Mask) {
+	if k.held.hold(round, round-k.holdRounds, sent, in.passes, in.present) {
+		return k.held.values, nil
+	}
+	return k.held.values, in.present
+}
+
 // withoutHeld returns those of the lanes that hear has just given a value whose value is not a held one.
 func (in *inlet) withoutHeld(present lanes.Mask) lanes.Mask {
 	if in.memories == nil {
@@ -97,7 +112,7 @@ func (in *inlet) withoutHeld(present lanes.Mask) lanes.Mask {
 // admit gives present the lanes that get their message. It counts the missing ones if there is a participation,
 // and otherwise corrects the count of the group's fates.
 func (in *inlet) admit(round, slot int, hasFrame bool, up lanes.Mask) {
-	in.present = append(in.present[:0], in.passes...)
+	copy(in.present, in.passes)
 	losses := in.group.fates.losses[slot][in.first:]
 	if p := in.participation; p != nil {
 		p.decide(round, slot)

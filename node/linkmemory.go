@@ -69,6 +69,15 @@ func newKept(m member, j int, message *stepper.Message, laneCount int) kept {
 	return k
 }
 
+// onlyHolds returns what all lanes keep in a slot, if that is a held value and nothing else. Otherwise it returns nil.
+func (in *inlet) onlyHolds(slot int) *kept {
+	all := &in.memories[0]
+	if k := &all.slots[slot]; all.to-all.from == len(in.passes) && k.delayed == nil && k.held != nil {
+		return k
+	}
+	return nil
+}
+
 // recall replaces each lane's value by the one that is delayed or held. sent may be nil. On entry present
 // clears the lanes whose message is known to be missing, and on return those that have no value.
 func (in *inlet) recall(round, slot int, sent lanes.Block) lanes.Block {
@@ -127,7 +136,10 @@ func (in *inlet) remember(r *linkMemory, round, slot int, vectors lanes.Block) l
 	}
 	if k.held != nil {
 		in.participation.leaveOutUnheard(has, r.from)
-		vectors = k.held.hold(round, round-k.holdRounds, vectors, has)
+		if k.held.hold(round, round-k.holdRounds, vectors, has, has) {
+			has.Fill(lanes.On)
+		}
+		vectors = k.held.values
 	}
 	return vectors
 }

@@ -18,6 +18,7 @@ type Memory struct {
 	// wiring joins the cores that were running in the last leg.
 	wiring *wiring
 	guests guests
+	saver  saver
 }
 
 // Run carries out an order for all nodes, and returns their states at the end
@@ -38,7 +39,7 @@ func (n *Memory) RunInto(order msg.Order, roomOf func(node, experiment int) []ms
 	live, err := n.run(order)
 	for _, c := range live {
 		for _, g := range c.groups {
-			g.saveInto(func(m member) []msg.State { return roomOf(m.seed.Node, m.experiment) })
+			g.saveInto(&n.saver, func(m member) []msg.State { return roomOf(m.seed.Node, m.experiment) })
 		}
 	}
 	return err

@@ -10,7 +10,7 @@ import (
 // save appends a snapshot for each member.
 func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 	states := make([]msg.State, g.lanes)
-	g.saveInto(func(m member) []msg.State {
+	g.saveInto(new(saver), func(m member) []msg.State {
 		trials := states[m.first:m.end():m.end()]
 		dst = append(dst, msg.Snapshot{Node: m.seed.Node, Experiment: m.experiment, Trials: trials})
 		return trials
@@ -19,9 +19,9 @@ func (g *group) save(dst []msg.Snapshot) []msg.Snapshot {
 }
 
 // saveInto overwrites the states that roomOf gives for each member, and uses their storage again.
-func (g *group) saveInto(roomOf func(member) []msg.State) {
+func (g *group) saveInto(s *saver, roomOf func(member) []msg.State) {
 	g.bringUpToDate()
-	s := saver{group: g}
+	s.group = g
 	g.sortSamples()
 	for _, m := range g.members {
 		s.begin(m)
@@ -33,7 +33,7 @@ func (g *group) saveInto(roomOf func(member) []msg.State) {
 	}
 }
 
-// saver saves the lanes of one member after another.
+// saver saves the lanes of one member after another, of any groups.
 type saver struct {
 	*group
 	// The rows begin with the first lane of the member in hand. Each gives one entry of its states.

@@ -173,15 +173,22 @@ func And(dst, m Mask) {
 	}
 }
 
-// Stamp gives the lanes that are on the stamp now, and then turns on those whose stamp is oldest or later.
-func Stamp(stamps []int, m Mask, now, oldest int) {
-	m = m[:len(stamps)]
-	done := vectorPart(len(stamps))
-	if done > 0 {
-		stampKernel(&stamps[0], &m[0], now, oldest, done)
+// Hold copies the lanes of a that came to held, and gives them the stamp now.
+// It reports whether all other lanes have the stamp oldest or a later one.
+func Hold(held Block, stamps []int, came Mask, a Block, now, oldest int) (all bool) {
+	lanes := len(stamps)
+	a, came = a[:len(held)], came[:lanes]
+	done := vectorLanes(held, lanes)
+	all = done == 0 || holdKernel(&held[0], &stamps[0], &came[0], &a[0], now, oldest, len(held), lanes)
+	for t := done; t < lanes; t++ {
+		if came[t] == 0 {
+			all = all && stamps[t] >= oldest
+			continue
+		}
+		stamps[t] = now
+		for i := t; i < len(held); i += lanes {
+			held[i] = a[i]
+		}
 	}
-	for t := done; t < len(stamps); t++ {
-		stamps[t] = now&int(m[t]) | stamps[t]&^int(m[t])
-		m[t] |= OnIf(stamps[t] >= oldest)
-	}
+	return all
 }

@@ -170,26 +170,50 @@ vector:
 	VZEROUPPER
 	RET
 
-// func stampKernel(stamps *int, mask *uint64, now, oldest, n int)
-TEXT NAME(·stampKernel, stampWide<>)(SB), NOSPLIT, $0-40
-	WIDEN(n+32(FP), stampWide<>)
-	MOVQ         stamps+0(FP), DI
-	MOVQ         mask+8(FP), SI
-	VPBROADCASTQ now+16(FP), V2
-	VPBROADCASTQ oldest+24(FP), V3
+// func holdKernel(held *float64, stamps *int, came *uint64, a *float64, now, oldest, size, lanes int) (all bool)
+//
+// It takes all rows of a vector of lanes before the next, so that their loads wait for the cache together.
+// V5 gathers the lanes that have no value. Such a lane has all its bits set there, which is a NaN.
+TEXT NAME(·holdKernel, holdWide<>)(SB), NOSPLIT, $0-65
+	WIDEN(lanes+56(FP), holdWide<>)
+	MOVQ         held+0(FP), DI
+	MOVQ         stamps+8(FP), DX
+	MOVQ         came+16(FP), BX
+	MOVQ         a+24(FP), SI
+	VPBROADCASTQ now+32(FP), V2
+	VPBROADCASTQ oldest+40(FP), V3
 	VPBROADCASTQ allOn<>(SB), V4
-	MOVQ         n+32(FP), CX
+	MOVQ         size+48(FP), R8
+	MOVQ         lanes+56(FP), R9
+	MOVQ         R9, CX
+	ANDQ         $-4, CX
+	VXORPD       V5, V5, V5
 	XORQ         AX, AX
 
 vector:
-	VMOVUPD (DI)(AX*8), V0
-	VMOVUPD (SI)(AX*8), V1
+	VMOVUPD (DX)(AX*8), V0
+	VMOVUPD (BX)(AX*8), V1
 	REPLACE_WHERE(V1, V2, V0)
-	VMOVUPD V0, (DI)(AX*8)
+	VMOVUPD V0, (DX)(AX*8)
 	KEEP_UNLESS_BELOW(V3, V0, V4)
-	VORPD   V0, V1, V1
-	VMOVUPD V1, (SI)(AX*8)
+	VORPD   V0, V1, V0
+	VXORPD  V4, V0, V0
+	VORPD   V0, V5, V5
+	MOVQ    AX, R10
+
+row:
+	VMOVUPD (DI)(R10*8), V0
+	REPLACE_WHERE(V1, (SI)(R10*8), V0)
+	VMOVUPD V0, (DI)(R10*8)
+	ADDQ    R9, R10
+	CMPQ    R10, R8
+	JLT     row
 	NEXT(vector)
+	MOVB    $0, all+64(FP)
+	UNLESS_ALL_AT_MOST(one<>(SB), V5, done)
+	MOVB    $1, all+64(FP)
+
+done:
 	VZEROUPPER
 	RET
 

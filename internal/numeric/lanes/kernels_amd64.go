@@ -43,7 +43,7 @@ func fillKernel(mask *uint64, bits uint64, n int)
 func andKernel(dst, mask *uint64, n int)
 
 //go:noescape
-func stampKernel(stamps *int, mask *uint64, now, oldest, n int)
+func holdKernel(held *float64, stamps *int, came *uint64, a *float64, now, oldest, size, lanes int) (all bool)
 
 //go:noescape
 func addScaledKernel(dst *float64, factor float64, a *float64, n int)

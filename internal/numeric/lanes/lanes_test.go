@@ -148,10 +148,13 @@ var calls = map[string]func(o *operands){
 			StepChains(o.mask(), keys, i, 0.1, chance)
 		}
 	},
-	"Stamp": func(o *operands) {
+	"Hold": func(o *operands) {
 		stamps, result := make([]int, o.shift+o.lanes)[o.shift:], o.row()
-		for round := 1; round < 5; round++ {
-			Stamp(stamps, o.mask(), round, round+1-o.source.IntN(4))
+		for round := 1; round < 9; round++ {
+			came := o.mask()
+			came[o.source.IntN(o.lanes):].Fill(On) // or some lane would nearly always lack a value
+			all := Hold(o.block(), stamps, came, o.block(), round, round+1-o.source.IntN(6))
+			o.mask().Fill(OnIf(all))
 		}
 		for t, stamp := range stamps {
 			result[t] = float64(stamp)
