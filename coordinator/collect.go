@@ -61,11 +61,11 @@ func (n *nodeStates) norm(crashed down.Nodes) (norm float64) {
 func (n *nodeStates) observe(pace converge.Pace, norm float64) (observed converge.Observation) {
 	m := n.plan.Costs.Dimension()
 	size := (len(n.byNode) - len(pace.Down)) * n.plan.Trials * m
-	observed.Estimates = make([]float64, 0, size)
-	observed.Sums = make([]float64, 0, size)
+	observed.Estimates = converge.EmptyVector(size)
+	observed.Sums = converge.EmptyVector(size)
 	estimatesAlone := pace.Random || pace.HidesMemory || !n.keepMoreThanEstimates(pace.Down)
 	if !estimatesAlone {
-		observed.State = make([]float64, 0, size)
+		observed.State = converge.EmptyVector(size)
 	}
 	for s := range n.live(pace.Down) {
 		observed.Estimates = append(observed.Estimates, s.Values[:m]...)

@@ -154,10 +154,12 @@ func (g *group) sumUp(m member, moments record.Moments) {
 	for i, mean := range means {
 		lanes.Shift(lanes.Block(all.Row(i, m.Trials)), -mean)
 	}
-	pair := 0
-	for i, j := range moments.Pairs {
-		products[pair] = floats.Dot(all.Row(i, m.Trials), all.Row(j, m.Trials))
-		pair++
+	if moments.HasCovariance() {
+		lanes.RowProducts(products, all, m.Trials)
+		return
+	}
+	for i := range products {
+		lanes.RowProducts(products[i:], lanes.Block(all.Row(i, m.Trials)), m.Trials)
 	}
 }
 

@@ -2,7 +2,6 @@ package converge
 
 import (
 	"math"
-	"slices"
 
 	"github.com/diffnet/diffnet/internal/numeric/lanes"
 )
@@ -150,6 +149,7 @@ func (m *Monitor) LongEnough(round int, pace Pace) bool {
 
 // Advance records a check, which found the estimates near or not. It returns the
 // state that the next block should start from, or nil to go on from the present one.
+// It keeps the vectors of the observation and the reading, so the caller must not use them again.
 func (m *Monitor) Advance(round int, s Observation, r Reading, near bool, pace Pace) []float64 {
 	if m.Round < pace.Since { // what earlier checks showed was of another network
 		m.Mixer = Mixer{}
@@ -173,6 +173,7 @@ func (m *Monitor) Advance(round int, s Observation, r Reading, near bool, pace P
 		m.NearSince = round
 	}
 	m.Epoch.add(round, r, pace)
+	discard(m.Start, m.Sums, r.centre)
 	m.Round = round
 	m.Start = s.State
 	m.Sums = s.Sums
@@ -228,7 +229,7 @@ func Norm(x []float64) float64 {
 func squaresAreSafe(sum float64) bool { return sum > 1e-280 && sum < 1e280 }
 
 func difference(a, b []float64) []float64 {
-	d := slices.Clone(a)
+	d := append(EmptyVector(len(a)), a...)
 	for i, x := range b {
 		d[i] -= x
 	}

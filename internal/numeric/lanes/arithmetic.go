@@ -1,5 +1,7 @@
 package lanes
 
+import "gonum.org/v1/gonum/floats"
+
 // In this file dst may be any of the other blocks, and all blocks have the same size.
 // Each function gives a kernel the lanes that fill whole vectors, and does the rest itself.
 
@@ -170,6 +172,22 @@ func And(dst, m Mask) {
 	}
 	for t := done; t < len(dst); t++ {
 		dst[t] &= m[t]
+	}
+}
+
+// RowProducts sets dst to the inner products, over the lanes, of each row of a with itself and with every later row.
+func RowProducts(dst []float64, a Block, lanes int) {
+	rows := len(a) / lanes
+	dst = dst[:rows*(rows+1)/2]
+	if vectorLanes(a, lanes) == lanes {
+		rowProductsKernel(&dst[0], &a[0], len(a), lanes)
+		return
+	}
+	for i := range rows {
+		for j := i; j < rows; j++ {
+			dst[j-i] = floats.Dot(a.Row(i, lanes), a.Row(j, lanes))
+		}
+		dst = dst[rows-i:]
 	}
 }
 

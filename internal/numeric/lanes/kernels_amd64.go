@@ -43,6 +43,9 @@ func fillKernel(mask *uint64, bits uint64, n int)
 func andKernel(dst, mask *uint64, n int)
 
 //go:noescape
+func rowProductsKernel(dst, a *float64, size, lanes int)
+
+//go:noescape
 func holdKernel(held *float64, stamps *int, came *uint64, a *float64, now, oldest, size, lanes int) (all bool)
 
 //go:noescape

@@ -130,6 +130,42 @@
 #include "noise_amd64.h"
 #include "exp_amd64.h"
 
+// func rowProductsKernel(dst, a *float64, size, lanes int)
+//
+// It keeps four sums, and adds them up in the order of gonum's Dot. SI and DX point to the two rows, and R8 past the last.
+TEXT ·rowProductsKernel(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ size+16(FP), R8
+	MOVQ lanes+24(FP), CX
+	LEAQ (SI)(R8*8), R8
+
+first:
+	MOVQ SI, DX
+
+second:
+	VXORPD Y0, Y0, Y0
+	XORQ   AX, AX
+
+vector:
+	VMOVUPD      (SI)(AX*8), Y1
+	VMULPD       (DX)(AX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	NEXT(vector)
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, (DI)
+	ADDQ         $8, DI
+	LEAQ         (DX)(CX*8), DX
+	CMPQ         DX, R8
+	JCS          second
+	LEAQ         (SI)(CX*8), SI
+	CMPQ         SI, R8
+	JCS          first
+	VZEROUPPER
+	RET
+
 // func drawRowsKernel(dst *float64, stride, width int, table *float64, rows float64, keys *random.Key, n int)
 //
 // R10 to R13 point to the rows of the four lanes in hand. Single loads are faster than a gather instruction.

@@ -28,6 +28,7 @@ func combineKernel(*float64, *float64, *float64, []Partial, int, int, *float64, 
 func affineKernel(*float64, int, int, *float64, int, int, *float64, *float64, int, *float64) {}
 func fillKernel(*uint64, uint64, int)                                                        {}
 func andKernel(*uint64, *uint64, int)                                                        {}
+func rowProductsKernel(*float64, *float64, int, int)                                         {}
 func holdKernel(*float64, *int, *uint64, *float64, int, int, int, int) bool                  { return false }
 func childrenKernel(*random.Key, *random.Key, int, int)                                      {}
 func clearBelowKernel(*uint64, *random.Key, int, int, uint64, int)                           {}

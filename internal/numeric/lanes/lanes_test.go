@@ -160,6 +160,13 @@ var calls = map[string]func(o *operands){
 			result[t] = float64(stamp)
 		}
 	},
+	"RowProducts": func(o *operands) {
+		products := make([]float64, o.rows*(o.rows+1)/2)
+		RowProducts(products, o.block(), o.lanes)
+		for _, x := range products {
+			o.row()[0] = x
+		}
+	},
 	"Children": func(o *operands) {
 		children, bits := o.keys(), o.mask()
 		Children(children, o.keys(), o.source.IntN(1<<31)-5)
