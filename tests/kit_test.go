@@ -39,7 +39,6 @@ var (
 	result     = shell.Result
 	sameBits   = shell.SameBits
 	serve      = shell.Serve
-	short      = shell.Short
 	slow       = shell.Slow
 	start      = shell.Start
 	startAgent = shell.StartAgent

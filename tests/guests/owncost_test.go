@@ -19,9 +19,9 @@ import (
 func TestThePythonExampleMatchesTheBuiltInLeastSquares(t *testing.T) {
 	shell.Slow(t)
 	t.Parallel()
-	testkit.Python(t)
 	const example = "../../examples/command.yaml"
 	flags := []string{"--set", "topology.nodes=3", "--set", "topology.kind=path", "--set", "weights.c=averaging", "--set", "sweep={strategy: [atc, cta], gradients: [local, remote]}"}
+	flags = append(flags, "--set", fmt.Sprintf("cost.command.0=%q", testkit.Python(t)))
 	dir := t.TempDir()
 	got := shell.Decode(t, shell.Start(t, "diffnet", append([]string{"run", example, "--allow-commands", "--json", "--out", dir}, flags...)...).Ends(0))
 	for i, want := range shell.Result(t, append([]string{"simulate", example, "--set", "cost.kind=least-squares"}, flags...)...).Experiments {

@@ -22,7 +22,7 @@ func TestTheExamplesOfAddingOneAreRealFiles(t *testing.T) {
 		t.Fatalf("only %d examples name their file", len(examples))
 	}
 	for _, example := range examples {
-		if path, code := example[1], example[2]; !strings.Contains(text(path), code) {
+		if path, code := example[1], example[2]; !strings.Contains(text("../"+path), code) {
 			t.Errorf("%s does not hold the page's example", path)
 		}
 	}

@@ -51,13 +51,16 @@ var curvatureCode = regexp.MustCompile(`/model/cost\.\(\*\w+\)\.(AddProduct|slop
 // optimumCode finds the minimiser of the summed costs, or looks at them around it.
 var optimumCode = regexp.MustCompile(`/proximal\.model\.|/scenarios\.looksRegular`)
 
+// momentsCode sums up the trials for a learning curve.
+var momentsCode = regexp.MustCompile(`\)\.sumUp$|/lanes\.RowProducts$`)
+
 // trackCode is the part of the coordinator that follows an experiment.
 var trackCode = regexp.MustCompile(`/coordinator\.(\(\*)?(track|nodeStates|pacer|scorer|reviewer)\b`)
 
 // mayFuse leaves out what never computes an estimate: gonum's loops inside the Hessians,
 // Newton's method, the moments of a learning curve, and all of the coordinator but the part that follows an experiment.
 func mayFuse(f fusion) bool {
-	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) || optimumCode.MatchString(f.function) || strings.HasSuffix(f.function, ").sumUp") ||
+	return strings.Contains(f.place, "gonum.org/") && curvatureCode.MatchString(f.function) || optimumCode.MatchString(f.function) || momentsCode.MatchString(f.function) ||
 		strings.Contains(f.function, "/coordinator.") && !trackCode.MatchString(f.function)
 }
 

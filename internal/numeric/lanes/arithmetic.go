@@ -195,7 +195,8 @@ func RowProducts(dst []float64, a Block, lanes int) {
 // It reports whether all other lanes have the stamp oldest or a later one.
 func Hold(held Block, stamps []int, came Mask, a Block, now, oldest int) (all bool) {
 	lanes := len(stamps)
-	a, came = a[:len(held)], came[:lanes]
+	a = a[:len(held)]
+	came = came[:lanes]
 	done := vectorLanes(held, lanes)
 	all = done == 0 || holdKernel(&held[0], &stamps[0], &came[0], &a[0], now, oldest, len(held), lanes)
 	for t := done; t < lanes; t++ {

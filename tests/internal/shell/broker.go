@@ -12,7 +12,9 @@ import (
 // Serve starts a nats-server of the test's own on loopback.
 func Serve(t testing.TB, options server.Options) *server.Server {
 	t.Helper()
-	options.Host, options.Port, options.NoSigs = "127.0.0.1", cmp.Or(options.Port, server.RANDOM_PORT), true
+	options.Host = "127.0.0.1"
+	options.Port = cmp.Or(options.Port, server.RANDOM_PORT)
+	options.NoSigs = true
 	s, err := server.NewServer(&options)
 	testkit.Must(t, err)
 	s.Start()

@@ -45,7 +45,8 @@ func Start(t testing.TB, name string, args ...string) *Program {
 func (p *Program) Await(text string) {
 	p.t.Helper()
 	for p.stderr.Scan() {
-		if p.Said.WriteString(p.stderr.Text() + "\n"); strings.Contains(p.stderr.Text(), text) {
+		p.Said.WriteString(p.stderr.Text() + "\n")
+		if strings.Contains(p.stderr.Text(), text) {
 			return
 		}
 	}
@@ -98,7 +99,8 @@ func StartAgent(t *testing.T, url string, flags ...string) *Program {
 func Fails(t *testing.T, want string, command ...string) {
 	t.Helper()
 	p := Start(t, command[0], append(command[1:], "--out", t.TempDir())...)
-	if p.Ends(3); !regexp.MustCompile(want).MatchString(p.Said.String()) || strings.Contains(p.Said.String(), "sesame") {
+	p.Ends(3)
+	if !regexp.MustCompile(want).MatchString(p.Said.String()) || strings.Contains(p.Said.String(), "sesame") {
 		t.Errorf("%v said %s", command, &p.Said)
 	}
 }

@@ -1,4 +1,4 @@
-package tests
+package numbers
 
 import (
 	"path/filepath"
@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 func TestNoNaNOrInfReachesTheReader(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
 	notFinite := regexp.MustCompile(`.{0,60}\b(NaN|Inf)\b`)
-	paths, _ := filepath.Glob("testdata/verdicts/*.yaml")
+	paths, _ := filepath.Glob("../testdata/verdicts/*.yaml")
 	if len(paths) == 0 {
 		t.Fatal("no hard case was found")
 	}
@@ -24,7 +26,7 @@ func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 				if strings.Contains(path, "unstable") && command == "simulate" {
 					code = 1
 				}
-				p := start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
+				p := shell.Start(t, "diffnet", command, path, "--out", dir, "--set", "bias_budget=-30")
 				shown := string(p.Ends(code)) + p.Said.String()
 				for _, pattern := range []string{"*.html", "result.json", "tables/*", "figures/*"} {
 					files, _ := filepath.Glob(filepath.Join(dir, pattern))
@@ -32,7 +34,7 @@ func TestNoNaNOrInfReachesTheReader(t *testing.T) {
 						t.Errorf("%s %s wrote no %s", command, path, pattern)
 					}
 					for _, file := range files {
-						shown += string(read(t, file))
+						shown += string(shell.Read(t, file))
 					}
 				}
 				if found := notFinite.FindString(shown); found != "" || strings.Contains(path, "exact-method") && strings.Contains(shown, "/dec") {

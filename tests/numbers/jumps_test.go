@@ -1,4 +1,4 @@
-package tests
+package numbers
 
 import (
 	"math"
@@ -8,17 +8,18 @@ import (
 
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 // Outside the long tests it runs in memory, and TestSection4OnFiftyProcesses stands for so many processes.
 func TestPaperLossyOnFiftyProcesses(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	dir := t.TempDir()
 	command, processes := "simulate", 0
 	if testkit.Long() {
 		command, processes = "run", 50
 	}
-	got := decode(t, start(t, "diffnet", command, "paper-lossy", "--json", "--out", dir).Ends(0))
+	got := shell.Decode(t, shell.Start(t, "diffnet", command, "paper-lossy", "--json", "--out", dir).Ends(0))
 	if got.Processes != processes || len(got.Experiments) != 15 {
 		t.Fatalf("%d processes, %d experiments", got.Processes, len(got.Experiments))
 	}
@@ -32,13 +33,13 @@ func TestPaperLossyOnFiftyProcesses(t *testing.T) {
 			t.Errorf("%s: %.2f dB, and (24) gives %.2f", e.Parameters, measured, squareNorm(p.BiasLimit, zero))
 		}
 	}
-	if !strings.Contains(string(read(t, dir, "figures", "bias.svg")), "Limit without the faults") {
+	if !strings.Contains(string(shell.Read(t, dir, "figures", "bias.svg")), "Limit without the faults") {
 		t.Error("the figure lacks the fault-free (24)")
 	}
 }
 
 func TestJumpsGiveTheSameBitsEverywhere(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
 	const jumping = `
 topology: {kind: ring, nodes: 5}
@@ -53,20 +54,20 @@ faults:
   - {kind: delay, rounds: 2, links: [[0, 1]]}
   - {kind: crash, nodes: [2], from: 201, until: 230}
 sweep: {on_missing: [self, hold], cost.kind: [least-squares, pseudo-huber]}`
-	plan := parse(t, jumping)
-	want := compare(t, plan, measure(t, plan, inMemory))
-	packed := compare(t, plan, measure(t, plan, coordinator.Options{Processes: 2}))
+	plan := testkit.Parse(t, jumping)
+	want := testkit.Compare(t, plan, testkit.Measure(t, plan, testkit.InMemory))
+	packed := testkit.Compare(t, plan, testkit.Measure(t, plan, coordinator.Options{Processes: 2}))
 	for i, e := range want.Experiments {
-		if identical(t, "packed", packed.Experiments[i], e); !e.Accelerated {
+		if testkit.Identical(t, "packed", packed.Experiments[i], e); !e.Accelerated {
 			t.Errorf("experiment %d ran plain", i)
 		}
 	}
 	// Rounds 150 and 1700 end with a jump that the nodes have yet to make.
-	scenario := write(t, "s.yaml", jumping)
-	whole := result(t, "simulate", scenario)
+	scenario := testkit.Write(t, "s.yaml", jumping)
+	whole := shell.Result(t, "simulate", scenario)
 	for _, rounds := range []string{"25", "150", "173", "200", "1700"} {
 		dir := filepath.Join(t.TempDir(), "run")
-		start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds="+rounds, "--out", dir).Ends(0)
-		sameBits(t, "resumed after "+rounds, decode(t, start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1810").Ends(0)), whole)
+		shell.Start(t, "diffnet", "simulate", scenario, "--set", "stop.rounds="+rounds, "--out", dir).Ends(0)
+		shell.SameBits(t, "resumed after "+rounds, shell.Decode(t, shell.Start(t, "diffnet", "resume", dir, "--json", "--set", "stop.rounds=1810").Ends(0)), whole)
 	}
 }

@@ -1,4 +1,4 @@
-package tests
+package numbers
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 const contest = `
@@ -29,8 +30,8 @@ sweep:
 
 func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 	t.Parallel()
-	plan := parse(t, contest)
-	got := compare(t, plan, measure(t, plan, coordinator.Options{}))
+	plan := testkit.Parse(t, contest)
+	got := testkit.Compare(t, plan, testkit.Measure(t, plan, coordinator.Options{}))
 	valuesSent := map[string]int64{"push-diging": 9, "push-pull": 8, "gradient-tracking": 8, "choco": 2}
 	for _, name := range testkit.Rivals() {
 		i := slices.IndexFunc(got.Experiments, func(e *analysis.Experiment) bool { return e.Plan.Strategy == name })
@@ -49,11 +50,11 @@ func TestEachRivalOnRealProcessesIsItsPublishedMatrixForm(t *testing.T) {
 }
 
 func TestEachRivalUnderFaultsHasTheSameBitsOnRealProcessesAndInMemory(t *testing.T) {
-	slow(t)
+	shell.Slow(t)
 	t.Parallel()
-	faulty := parse(t, contest+"faults: [{kind: loss, probability: 0.2}, {kind: delay, rounds: 2}, {kind: crash, nodes: [1], from: 9, until: 20}]\non_missing: hold")
-	simulated := compare(t, faulty, measure(t, faulty, inMemory))
-	for i, e := range compare(t, faulty, measure(t, faulty, coordinator.Options{})).Experiments {
-		identical(t, "under faults", e, simulated.Experiments[i])
+	faulty := testkit.Parse(t, contest+"faults: [{kind: loss, probability: 0.2}, {kind: delay, rounds: 2}, {kind: crash, nodes: [1], from: 9, until: 20}]\non_missing: hold")
+	simulated := testkit.Compare(t, faulty, testkit.Measure(t, faulty, testkit.InMemory))
+	for i, e := range testkit.Compare(t, faulty, testkit.Measure(t, faulty, coordinator.Options{})).Experiments {
+		testkit.Identical(t, "under faults", e, simulated.Experiments[i])
 	}
 }

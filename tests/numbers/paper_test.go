@@ -1,4 +1,4 @@
-package tests
+package numbers
 
 import (
 	"math"
@@ -6,10 +6,11 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 // squareNorm returns the dB of the sum over nodes of |v - centre|^2.
-func squareNorm(v vectors, centre []float64) float64 {
+func squareNorm(v shell.Vectors, centre []float64) float64 {
 	var sum float64
 	for _, vector := range v {
 		for i, x := range vector {
@@ -20,8 +21,8 @@ func squareNorm(v vectors, centre []float64) float64 {
 }
 
 func TestSection4OnFiftyProcesses(t *testing.T) {
-	slow(t)
-	got := result(t, "run", "paper")
+	shell.Slow(t)
+	got := shell.Result(t, "run", "paper")
 	if got.Processes != 50 || len(got.Edges) != 100 || len(got.Experiments) != 108 || got.Health.Restarts != 0 {
 		t.Fatalf("%d processes, %d edges, %d experiments, %d restarts", got.Processes, len(got.Edges), len(got.Experiments), got.Health.Restarts)
 	}
@@ -46,8 +47,8 @@ func TestSection4OnFiftyProcesses(t *testing.T) {
 	if balanced != 2 {
 		t.Errorf("%d settings meet Assumption 3, want 2", balanced)
 	}
-	sameBits(t, "simulated", result(t, "simulate", "paper"), got)
+	shell.SameBits(t, "simulated", shell.Result(t, "simulate", "paper"), got)
 	if testkit.Long() {
-		sameBits(t, "packed", result(t, "run", "paper", "--processes", "2"), got)
+		shell.SameBits(t, "packed", shell.Result(t, "run", "paper", "--processes", "2"), got)
 	}
 }

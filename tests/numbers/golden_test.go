@@ -1,4 +1,4 @@
-package tests
+package numbers
 
 import (
 	"bytes"
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/tests/internal/shell"
 )
 
 // quickGoldenCases run under -short too.
@@ -21,41 +22,41 @@ const mostRoundsOnProcesses = 100
 // The golden cases come from a separate NumPy implementation.
 func TestGoldenCasesOnRealProcessesPackedAndInMemory(t *testing.T) {
 	t.Parallel()
-	paths, err := filepath.Glob("testdata/golden/*.expected.json")
+	paths, err := filepath.Glob("../testdata/golden/*.expected.json")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no golden cases", err)
 	}
 	for _, name := range quickGoldenCases {
-		read(t, "testdata/golden", name) // a case that was renamed must not drop out silently
+		shell.Read(t, "../testdata/golden", name) // a case that was renamed must not drop out silently
 	}
 	for _, path := range paths {
 		scenario := strings.Replace(path, ".expected", "", 1)
 		t.Run(strings.TrimSuffix(filepath.Base(scenario), ".json"), func(t *testing.T) {
 			quick := slices.Contains(quickGoldenCases, filepath.Base(scenario))
 			if !quick {
-				slow(t)
+				shell.Slow(t)
 			}
 			t.Parallel()
-			want, simulated := decode(t, read(t, path)), result(t, "simulate", scenario)
+			want, simulated := shell.Decode(t, shell.Read(t, path)), shell.Result(t, "simulate", scenario)
 			matchAllGolden(t, simulated, want)
-			lengthy := func(e experiment) bool { return e.Rounds > mostRoundsOnProcesses }
+			lengthy := func(e shell.Experiment) bool { return e.Rounds > mostRoundsOnProcesses }
 			if !testkit.Long() && !quick && slices.ContainsFunc(simulated.Experiments, lengthy) {
 				return
 			}
-			got := result(t, "run", scenario)
+			got := shell.Result(t, "run", scenario)
 			if got.Processes != len(got.Nodes) {
 				t.Fatalf("%d processes for %d nodes", got.Processes, len(got.Nodes))
 			}
 			matchAllGolden(t, got, want)
-			sameBits(t, "simulated", simulated, got)
-			if !short() {
-				sameBits(t, "packed", result(t, "run", scenario, "--processes", "2"), got)
+			shell.SameBits(t, "simulated", simulated, got)
+			if !shell.Short() {
+				shell.SameBits(t, "packed", shell.Result(t, "run", scenario, "--processes", "2"), got)
 			}
 		})
 	}
 }
 
-func matchAllGolden(t *testing.T, got, want document) {
+func matchAllGolden(t *testing.T, got, want shell.Document) {
 	t.Helper()
 	if len(got.Experiments) != len(want.Experiments) {
 		t.Fatalf("%d experiments, want %d", len(got.Experiments), len(want.Experiments))
@@ -65,7 +66,7 @@ func matchAllGolden(t *testing.T, got, want document) {
 	}
 }
 
-func matchGolden(t *testing.T, got, want experiment) {
+func matchGolden(t *testing.T, got, want shell.Experiment) {
 	t.Helper()
 	if got.Status != want.Status || want.Verdict != "" && got.Verdict != want.Verdict {
 		t.Errorf("%s and %s (%s), want %s and %s", got.Status, got.Verdict, got.Reason, want.Status, want.Verdict)
@@ -89,23 +90,23 @@ func matchGolden(t *testing.T, got, want experiment) {
 	g, w := got.Prediction, want.Prediction
 	for _, check := range []struct {
 		name      string
-		got, want vectors
+		got, want shell.Vectors
 		tolerance float64
 	}{
 		{"estimates", got.Estimates, want.Estimates, tolerance},
-		{"optimum", vectors{"": g.Optimum[:len(w.Optimum)]}, vectors{"": w.Optimum}, 1e-8},
+		{"optimum", shell.Vectors{"": g.Optimum[:len(w.Optimum)]}, shell.Vectors{"": w.Optimum}, 1e-8},
 		{"bias", g.Bias, w.Bias, 1e-8},
 		{"bias_limit", g.BiasLimit, w.BiasLimit, 1e-8},
 		{"bias_limit_exact", g.BiasLimitExact, w.BiasLimitExact, 1e-8},
 	} {
-		if off := furthest(check.got, check.want); !(off <= check.tolerance) {
+		if off := shell.Furthest(check.got, check.want); !(off <= check.tolerance) {
 			t.Errorf("%s is off by %g, over %g", check.name, off, check.tolerance)
 		}
 	}
 	matchGoldenDynamics(t, got, want)
 }
 
-func matchGoldenDynamics(t *testing.T, got, want experiment) {
+func matchGoldenDynamics(t *testing.T, got, want shell.Experiment) {
 	t.Helper()
 	g, w := got.Prediction, want.Prediction
 	for name, pair := range map[string][2]*bool{"exact": {g.Exact, w.Exact}, "stable": {g.Stable, w.Stable}} {
@@ -121,7 +122,7 @@ func matchGoldenDynamics(t *testing.T, got, want experiment) {
 		"msd_db":              {g.MSDDB, want.Near.Prediction.MSDDB},
 		"last_msd_db":         {g.LastMSDDB, want.Near.Prediction.LastMSDDB},
 	} {
-		if pair[1] != 0 && !near(pair[0]/pair[1], 1, want.Near.Tolerance) {
+		if pair[1] != 0 && !testkit.Near(pair[0]/pair[1], 1, want.Near.Tolerance) {
 			t.Errorf("%s is %g, want %g", name, pair[0], pair[1])
 		}
 	}
