@@ -257,7 +257,7 @@ func (a *Advice) Sentences() (all []string) {
 		if len(how) > 100 || strings.Count(how, "'") > 2*len(r.Settings) {
 			how = "their --set is in the JSON result, under prediction.advice"
 		}
-		sentence := fmt.Sprintf("With %s, (24) is zero and the bias is %s%s (%s).", r.Name, inDecibels(r.BiasDB), inRounds(r.RoundsNeeded), how)
+		sentence := fmt.Sprintf("With %s, the bias is %s%s, and vanishes as the step-size shrinks (%s).", r.Name, inDecibels(r.BiasDB), inRounds(r.RoundsNeeded), how)
 		if r.Worse {
 			sentence += " At this step that is worse than without; it pays off only at smaller steps."
 		}
@@ -268,6 +268,19 @@ func (a *Advice) Sentences() (all []string) {
 		all = append(all, sentence)
 	}
 	return all
+}
+
+// Briefly returns what a budget asks for, or else the first remedy that helps. It is for diffnet's own packages.
+func (a *Advice) Briefly() []string {
+	if a == nil {
+		return nil
+	}
+	brief := Advice{Budget: a.Budget, Remedies: a.Remedies}
+	if a.Budget == nil {
+		helps := slices.IndexFunc(a.Remedies, func(r Remedy) bool { return !r.Worse })
+		brief.Remedies = a.Remedies[max(helps, 0) : helps+1]
+	}
+	return brief.Sentences()
 }
 
 func listShares(shares []Share) string {

@@ -94,8 +94,8 @@ func (b *Budget) sentence() string {
 	case !b.Step.Finite():
 		return fmt.Sprintf("no step meets %s.", budget)
 	case b.MSDDB == nil:
-		return fmt.Sprintf("step.max up to %g meets %s%s.", b.Step, budget, inRounds(b.RoundsNeeded))
+		return fmt.Sprintf("a step-size up to %g meets %s%s.", b.Step, budget, inRounds(b.RoundsNeeded))
 	}
 	// A smaller step need not be stable in the mean square.
-	return fmt.Sprintf("step.max of %g meets %s%s.%s", b.Step, budget, inRounds(b.RoundsNeeded), b.words)
+	return fmt.Sprintf("a step-size of %g meets %s%s.%s", b.Step, budget, inRounds(b.RoundsNeeded), b.words)
 }

@@ -10,18 +10,21 @@ import (
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/system/guest"
-	"github.com/diffnet/diffnet/scenarios"
 )
 
 // This file explains a program's conformance in words.
 
 // Explanation returns some lines on how users' programs compared with their likes. Of a sweep, it explains the first mismatch.
 // Lines that begin with spaces belong in a fixed-width font. folder is the run directory, as the reader would name it.
-func (r *Result) Explanation(folder string) (lines []string) {
+// name tells the experiments of a sweep apart. It is for diffnet's own packages.
+func (r *Result) Explanation(folder string, name func(*Experiment) string) (lines []string) {
 	var likes []string
 	var largest record.Float
 	var matching int
 	for _, e := range r.Experiments {
+		if e.Outcome == nil {
+			continue
+		}
 		switch c := e.Conformance; {
 		case c == nil || c.Matches && e.Status == record.Interrupted: // its later rounds may yet differ
 		case c.Matches:
@@ -33,7 +36,7 @@ func (r *Result) Explanation(folder string) (lines []string) {
 		case lines == nil:
 			lines = e.explainMismatch(folder)
 			if len(r.Experiments) > 1 {
-				lines = slices.Insert(lines, 0, "The first mismatch is in the experiment with "+scenarios.Label(e.Parameters)+".")
+				lines = slices.Insert(lines, 0, "The first mismatch is in this experiment: "+name(e)+".")
 			}
 		}
 	}

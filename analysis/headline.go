@@ -3,6 +3,7 @@ package analysis
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
@@ -23,6 +24,56 @@ func (r *Result) Headline() string {
 	}
 	return fmt.Sprintf("Of %s: %s.", input.Count(len(r.Experiments), "experiment"), counts.inWords(measuredOnly)) +
 		r.agreementsByCurve() + r.missableErrors()
+}
+
+// Conclusion gives the verdict in one plain sentence. It is for diffnet's own packages.
+func (r *Result) Conclusion() string {
+	counts, all := r.countEnds(), len(r.Experiments)
+	byCurve := len(r.agreeing(onTheCurve))
+	switch {
+	case counts.unpredicted == all || all == 1 && counts.agreeing == 0:
+		return r.Headline()
+	case all == 1 && byCurve == 1:
+		return "The learning curve agrees with the theory, and where it would settle is not judged."
+	case all == 1 && r.Experiments[0].cannotTellFault():
+		return "The run agrees with the theory, but its bias is too noisy to tell the fault from no fault."
+	case all == 1:
+		return "The run agrees with the theory."
+	case counts.agreeing < all:
+		return fmt.Sprintf("Of %d experiments, %s.", all, counts.inClauses())
+	case byCurve == all:
+		return fmt.Sprintf("All %d experiments agree with the theory, by their learning curves alone.", all)
+	case byCurve > 0:
+		return fmt.Sprintf("All %d experiments agree with the theory, %d of them by the learning curve alone.", all, byCurve)
+	}
+	return fmt.Sprintf("All %d experiments agree with the theory.", all)
+}
+
+// cannotTellFault reports whether the prediction without the random faults passes its statistical test too.
+func (e *Experiment) cannotTellFault() bool {
+	test := e.Comparison.Test
+	return test != nil && test.TellsFaultFromNone != nil && !*test.TellsFaultFromNone
+}
+
+// Stability says in words what is known of the mean, and where rounds are random of the mean square too. It is for diffnet's own packages.
+func (e *Experiment) Stability() string {
+	switch p := e.Prediction; {
+	case p.Stable != nil && !*p.Stable:
+		return "unstable: a run will diverge or cycle"
+	case p.Stable == nil && p.MeanSquareStable == nil:
+		return "not known to be stable or unstable"
+	case p.Stable == nil && *p.MeanSquareStable:
+		return "stable in the mean square"
+	case p.Stable == nil:
+		return "unstable in the mean square"
+	case !e.Plan.Random():
+		return "stable"
+	case p.MeanSquareStable == nil:
+		return "stable in the mean; in the mean square it is not known"
+	case *p.MeanSquareStable:
+		return "stable in the mean and in the mean square"
+	}
+	return "stable in the mean, but not in the mean square"
 }
 
 func (e *Experiment) headline() string {
@@ -62,6 +113,27 @@ func (c *verdictCounts) inWords(unpredicted string) string {
 		text += fmt.Sprintf(", and %d %s", c.unpredicted, unpredicted)
 	}
 	return text
+}
+
+// inClauses leaves out the counts that are zero.
+func (c *verdictCounts) inClauses() string {
+	var clauses []string
+	add := func(count int, ofOne, ofMany string) {
+		if count == 1 {
+			clauses = append(clauses, "1 "+ofOne)
+		} else if count > 1 {
+			clauses = append(clauses, fmt.Sprint(count, " ", ofMany))
+		}
+	}
+	add(c.disagreeing, "disagrees with the theory", "disagree with the theory")
+	add(c.agreeing, "agrees with the theory", "agree with the theory")
+	add(c.inconclusive, "is inconclusive", "are inconclusive")
+	add(c.unpredicted, "is "+measuredOnly, "are "+measuredOnly)
+	last := len(clauses) - 1
+	if last == 0 {
+		return clauses[0]
+	}
+	return strings.Join(clauses[:last], ", ") + " and " + clauses[last]
 }
 
 func (r *Result) countEnds() (counts verdictCounts) {
@@ -142,7 +214,7 @@ func (r *Result) missableErrors() string {
 		}
 		tests++
 		missable = max(missable, test.MissableError)
-		if test.TellsFaultFromNone != nil && !*test.TellsFaultFromNone {
+		if e.cannotTellFault() {
 			unable++
 		}
 	}

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -58,6 +59,19 @@ func (o *Outcome) SentBy(round int) (messages, bytes float64) {
 		sent(o.Messages.Bytes, func(s record.Saving) int64 { return 8 * s.Values })
 }
 
+// GradientsBy returns the gradients that one trial had taken by a round, and the rows that went into them. It takes both
+// to grow evenly between the rounds in which they were counted, and gives NaN if they were not. It is for diffnet's own packages.
+func (o *Outcome) GradientsBy(round int) (evaluations, rows float64) {
+	if o.gradients == nil {
+		return math.NaN(), math.NaN()
+	}
+	next := min(sort.Search(len(o.gradients), func(i int) bool { return o.gradients[i].Round >= round }), len(o.gradients)-1)
+	before, after := o.gradients[max(next-1, 0)], o.gradients[next]
+	share := float64(round-before.Round) / float64(max(after.Round-before.Round, 1))
+	between := func(from, to int64) float64 { return (float64(from) + share*float64(to-from)) / float64(o.Trials) }
+	return between(before.Evaluations, after.Evaluations), between(before.Rows, after.Rows)
+}
+
 // eachLink calls visit with the counts for each direction of each link.
 func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.Arc, Counts)) {
 	dropped, lost, overdue, unsent := byArc(m.Dropped), byArc(m.Lost), byArc(m.Overdue), byArc(m.Unsent)
@@ -88,6 +102,9 @@ func tally(experiments []*Experiment, measurements []record.Measurement) []Link 
 	for i, e := range experiments {
 		m, names, setting := &measurements[i], e.Plan.Graph.Names(), e.Plan.Setup
 		e.Gradients = m.Gradients
+		if m.Gradients != nil {
+			e.gradients = slices.Concat([]record.GradientsBy{{}}, m.GradientsSoFar, []record.GradientsBy{{Round: m.Rounds, Gradients: *m.Gradients}})
+		}
 		e.savings = slices.Concat([]record.Saving{{}}, m.Savings, []record.Saving{{Round: m.Rounds, Withheld: record.TotalWithheld(m.Withheld)}})
 		eachLink(e.Plan, m, func(arc fault.Arc, counts Counts) {
 			link := Link{names[arc[0]], names[arc[1]], counts}

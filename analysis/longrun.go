@@ -202,6 +202,7 @@ func (e question) stateOfBias(p *Prediction) (steady moments.Steady) {
 		if !leftOut.Has(k) {
 			points = append(points, gaps.At(k))
 			steady.MSD += steady.NodeMSD[k] / running
+			steady.EMSE += moments.EMSE(e.Costs.Specs[k], bias.At(k)) / running
 		}
 	}
 	steady.Disagreement = float64(record.PointOf(0, m, points).Spread) / running
@@ -213,6 +214,7 @@ func (p *Prediction) adoptSteadyState(steady moments.Steady) {
 	p.MSDDB = powerDB(steady.MSD)
 	p.ExcessCostDB = powerDB(steady.ExcessCost)
 	p.DisagreementDB = powerDB(steady.Disagreement)
+	p.EMSEDB = powerDB(steady.EMSE)
 	p.NodeMSDDB = scalars(p.Bias.Names, nil)
 	for k, msd := range steady.NodeMSD {
 		p.NodeMSDDB.Values[k] = float64(powerDB(msd))

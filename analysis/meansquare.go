@@ -24,7 +24,9 @@ type MeanSquare struct {
 	// These are steady states too.
 	ExcessCostDB   record.Float `json:"excess_cost_db"`
 	DisagreementDB record.Float `json:"disagreement_db"`
-	NodeMSDDB      PerNode      `json:"node_msd_db,omitzero"`
+	// EMSEDB is the excess mean-square error, which only a stream has.
+	EMSEDB    record.Float `json:"emse_db"`
+	NodeMSDDB PerNode      `json:"node_msd_db,omitzero"`
 	// MeanSquareStable says whether the MSD stays bounded. It is nil if that could not be decided.
 	MeanSquareStable *bool `json:"mean_square_stable"`
 	// MSDNote says why MSDDB is approximate or missing, where rounds are random.

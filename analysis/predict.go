@@ -195,7 +195,7 @@ func (e question) predict() *Prediction {
 		Optimum: e.optimum, Mixing: e.Setup.Mixing, Approximate: regime.Approximate, Bias: unknown(names, m), BiasLimit: unknown(names, m),
 		Theta: scalars(names, nil), Z: scalars(names, nil), Q: scalars(names, nil), Steps: scalars(names, e.Steps), StepBounds: scalars(names, e.Bounds(regime.C)),
 		LargestStableStep: notKnown, RoundsPerEFold: notKnown, RoundsNeeded: notKnown, FaultFreeLimitDB: notKnown,
-		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown},
+		MeanSquare: MeanSquare{MSDDB: notKnown, LastMSDDB: notKnown, ExcessCostDB: notKnown, DisagreementDB: notKnown, EMSEDB: notKnown},
 		network:    networkFacts{faults: e.faults, regime: regime, size: round.Size()},
 		modes:      modeFacts{decay: math.NaN()}, StableNote: string(round.WhyNoTheory()),
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/scenarios"
 )
 
 func decision(e *analysis.Experiment) string {
@@ -79,7 +80,7 @@ func TestTheSummaryLeadsWithWhatWasMissedAndByHowMuch(t *testing.T) {
 	const scenario = sixInARing + "require: {stable: true, bias_db: -60}\nsweep: {step.max: [1e-7, 1e-2]}"
 	r := analysis.Predict(testkit.Parse(t, scenario))
 	want := fmt.Sprintf("which is %.2f dB over its limit of -60 dB", r.Experiments[1].Prediction.BiasDB+60)
-	if lines := r.RequirementLines(); len(lines) != 2 || !strings.HasPrefix(lines[0], "Missed") || !strings.Contains(lines[0], want) {
+	if lines := r.RequirementLines(func(e *analysis.Experiment) string { return scenarios.Label(e.Parameters) }); len(lines) != 2 || !strings.HasPrefix(lines[0], "Missed") || !strings.Contains(lines[0], want) {
 		t.Errorf("%q lacks %q", lines, want)
 	}
 }

@@ -121,6 +121,9 @@ type Outcome struct {
 	// Points has an entry for each of Curve, with the other scores and their predictions.
 	Points []CurvePoint `json:"-"`
 
+	// Steady says that the comparison's MSD is that of the steady state, and not just of the last round.
+	Steady bool `json:"-"`
+
 	// NotPredicted says why the theory has nothing to hold the run against, or is empty.
 	NotPredicted string `json:"-"`
 
@@ -129,6 +132,8 @@ type Outcome struct {
 	basis     basis
 	// savings holds what the algorithm had kept back by some rounds, from 0 to the last.
 	savings []record.Saving
+	// gradients holds their count by some rounds, from 0 to the last. It is nil if they were not counted.
+	gradients []record.GradientsBy
 	// missedApproximation says that the verdict is open because the run missed an approximate bias.
 	missedApproximation bool
 }
@@ -255,6 +260,11 @@ func (e *Experiment) compare(m *record.Measurement) {
 // Counted returns how many nodes count in the scores at the end of a run.
 func (e *Experiment) Counted() int {
 	return e.Plan.Graph.Len() - len(e.Plan.Reference.LeftOut(e.Faults.Down(e.Rounds), e.Faults.Lying(e.Rounds)))
+}
+
+// Settled reports whether the estimates, or their mean, are where they will stay. It is for diffnet's own packages.
+func (o *Outcome) Settled() bool {
+	return o.Status == record.Converged || o.Steady || o.Status != record.Diverged && o.basis == onTheEnd && o.Verdict != Inconclusive
 }
 
 // Failed reports whether the experiment disagrees, diverged, or hit its cap without agreeing.

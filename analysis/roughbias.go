@@ -24,6 +24,9 @@ type withheldBias struct {
 // rough reports whether the bias comes from a mean round that is not the mean of the rounds.
 func (p *Prediction) rough() bool { return p.Approximate != "" && p.Exact != nil && !p.end.sharp }
 
+// BiasIsRough reports whether BiasDB is only approximate. It is for diffnet's own packages.
+func (p *Prediction) BiasIsRough() bool { return p.rough() }
+
 // biasHolds checks a rough bias, for estimates that scatter about it by so much.
 func (e question) biasHolds(p *Prediction, s scatter) bool {
 	if p.end.beyondChecks {

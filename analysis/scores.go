@@ -16,6 +16,8 @@ type Score struct{ Mean, Error, Predicted float64 }
 type CurvePoint struct {
 	Round                         int
 	MSD, ExcessCost, Disagreement Score
+	// EMSE is NaN unless the costs are streams.
+	EMSE Score
 	// Seconds is the wall-clock time from the first round until this one had ended, or NaN without real processes.
 	Seconds float64
 	// These are NaN without test rows, and in the rounds in which they were not worked out.
@@ -103,7 +105,7 @@ func measuredPoints(m *record.Measurement) (points []CurvePoint, bias []Sample) 
 func pointOf(s record.Scores, i, round int, seconds float64) CurvePoint {
 	return CurvePoint{
 		Round: round, MSD: scoreOf(s.MSD, i), ExcessCost: scoreOf(s.ExcessCost, i), Disagreement: scoreOf(s.Disagreement, i),
-		Seconds: seconds, TestLoss: scoreOf(s.TestLoss, i), TestAccuracy: scoreOf(s.TestAccuracy, i),
+		EMSE: scoreOf(s.EMSE, i), Seconds: seconds, TestLoss: scoreOf(s.TestLoss, i), TestAccuracy: scoreOf(s.TestAccuracy, i),
 	}
 }
 
@@ -126,6 +128,7 @@ func roundsOf(points []CurvePoint) []int {
 func (c *CurvePoint) predict(s moments.Scores) {
 	if s.MSD > 1e-18*s.Size*s.Size {
 		c.MSD.Predicted = s.MSD
+		c.EMSE.Predicted = s.EMSE
 	}
 	if s.OffOptimum > 1e-18*s.Size*s.Size {
 		c.ExcessCost.Predicted = s.ExcessCost
@@ -156,6 +159,7 @@ func (e *Experiment) compareCurve(m *record.Measurement) {
 	steady, path := e.steadyCurve(m), &pathJudgement{Outcome: e.Outcome, question: q, p: p, m: m}
 	e.measureMSD(m, steady)
 	e.measureVariance(m, steady)
+	e.measureNodes(m, steady)
 	path.judge()
 	e.judgeByCurve()
 	e.judgeSteadyMSD(path, steady)

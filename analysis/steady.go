@@ -168,12 +168,15 @@ func (e *Experiment) measureMSD(m *record.Measurement, steady *steadyCurve) {
 	c := &e.Comparison
 	c.MSDDB, c.MSDErrorDB = notKnown, notKnown
 	c.LastMSDDB = notKnown
+	c.EMSEDB = notKnown
 	if len(e.Points) == 0 || m.Average != nil && m.Average.Jumps != nil { // jumps change the variance
 		return
 	}
 	last := e.Points[len(e.Points)-1]
 	msd, from := last.MSD, last.Round
 	c.LastMSDDB = powerDB(msd.Mean)
+	c.EMSEDB = powerDB(last.EMSE.Mean)
+	e.Steady = steady != nil || e.restsAtTheEnd(m)
 	if e.Last != nil {
 		c.MSDTrialsDB = e.Last.MSD.Trials.InDB()
 	}
@@ -181,10 +184,48 @@ func (e *Experiment) measureMSD(m *record.Measurement, steady *steadyCurve) {
 		c.MSDTrialsDB = record.QuantilesOf(steady.trials).InDB()
 		msd = steady.score()
 		from = steady.rounds[0]
+		c.EMSEDB = powerDB(msd.Mean * steady.emsePerMSD(&m.Curve))
 	}
 	c.MSDDB = powerDB(msd.Mean)
 	c.MSDFromRound = from
 	c.MSDErrorDB = record.Float(10 / math.Ln10 * msd.Error / msd.Mean)
+}
+
+// emsePerMSD returns the ratio of the two over the steady rounds that have both, or NaN.
+func (s *steadyCurve) emsePerMSD(c *record.Curve) float64 {
+	var emse, msd float64
+	for i, round := range s.rounds {
+		if own := scoreOf(c.EMSE, c.Position(round)).Mean; !math.IsNaN(own) {
+			emse += own
+			msd += s.msd[i]
+		}
+	}
+	return emse / msd
+}
+
+// restsAtTheEnd reports whether the estimates have stopped moving, by the stopping rule's own reading.
+func (e *Experiment) restsAtTheEnd(m *record.Measurement) bool {
+	return m.Average == nil && (m.Status == record.Converged || float64(m.Distance) <= e.Plan.Stop.Tolerance)
+}
+
+// measureNodes gives each node's steady MSD. That is its squared bias plus its variance, where its own sums
+// over the steady rounds give those. Otherwise it is that of the last round, if that is no single random sample.
+func (e *Experiment) measureNodes(m *record.Measurement, steady *steadyCurve) {
+	if !e.Steady || e.Last == nil {
+		return
+	}
+	bySums := steady != nil && len(m.Average.Variances) == len(e.Estimates.Names) && e.sumsGiveVariance(m)
+	if steady != nil && !bySums && e.Trials == 1 {
+		return
+	}
+	levels := scalars(e.Estimates.Names, nil)
+	for k, msd := range e.Last.MSD.Nodes.Values {
+		if bySums && !math.IsNaN(msd) {
+			msd = math.Pow(floats.Distance(e.Estimates.At(k), e.Prediction.ReferenceOf(k), 2), 2) + m.Average.Variances[k]
+		}
+		levels.Values[k] = float64(powerDB(msd))
+	}
+	e.Comparison.NodeMSDDB = levels
 }
 
 // measureVariance gives that of the steady state, which may be nil.

@@ -47,6 +47,10 @@ type Comparison struct {
 	MSDFromRound int          `json:"msd_from_round,omitempty"`
 	// MSDTrialsDB says how that MSD is spread over the trials, if there are several.
 	MSDTrialsDB *record.Quantiles `json:"msd_trials_db,omitempty"`
+	// EMSEDB is a stream's excess mean-square error, over the same rounds as MSDDB.
+	EMSEDB record.Float `json:"emse_db"`
+	// NodeMSDDB is each node's MSD in the steady state, if the run has reached that.
+	NodeMSDDB PerNode `json:"node_msd_db,omitzero"`
 	// LastMSDDB is the MSD in the last round.
 	LastMSDDB record.Float `json:"last_msd_db"`
 	// Path holds the figures behind the verdict on the learning curve, if it was compared.
@@ -114,7 +118,7 @@ func (o *Outcome) judge(e *scenarios.Experiment, p *Prediction, m *record.Measur
 // targetName returns what to call the point at which an algorithm is predicted to end.
 func targetName(a algorithm.Algorithm, p *Prediction) string {
 	if a.Theorem.InPaper && !p.network.lies {
-		return "(8)"
+		return "the prediction"
 	}
 	proven, derived := a.Theorem.Exact() && p.DerivedFrom == "", !a.Theorem.KnowsModes() && p.Exact != nil && *p.Exact
 	if proven || derived {

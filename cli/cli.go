@@ -36,6 +36,8 @@ var errExperiment = errors.New("an experiment failed")
 
 // app is one invocation.
 type app struct {
+	// verbose says that a summary has its details.
+	verbose        bool
 	stdout, stderr io.Writer
 	status         *status
 	// howToGoOn is what to say after a signal, once there is a run directory.
@@ -80,6 +82,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		},
 	}
 	root.PersistentFlags().BoolVar(&allowCommands, "allow-commands", false, "let a scenario start a program, as its nodes or as its cost")
+	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false, "print the details after the answer")
 	root.AddCommand(a.runCommand(coordinator.Options{}), a.runCommand(coordinator.Options{Simulate: true}),
 		a.predictCommand(), a.stressCommand(), a.mergeCommand(), a.packCommand(),
 		a.analyzeCommand(), a.exportCommand(), a.resumeCommand(), a.injectCommand(),

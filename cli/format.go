@@ -14,7 +14,7 @@ import (
 	"github.com/diffnet/diffnet/internal/record"
 )
 
-// maxRows keeps a table to about a screen.
+// maxRows keeps a list to about a screen.
 const maxRows = 40
 
 // table has a column for each of some swept keys, and then figures.
@@ -42,15 +42,14 @@ func (t *table) add(parameters analysis.Parameters, cells ...string) {
 }
 
 func (t *table) String() string {
-	shown := t.rows[:min(len(t.rows), 1+maxRows)]
-	widths := make([]int, len(shown[0]))
-	for _, row := range shown {
+	widths := make([]int, len(t.rows[0]))
+	for _, row := range t.rows {
 		for i, cell := range row {
 			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
 		}
 	}
 	var text strings.Builder
-	for _, row := range shown {
+	for _, row := range t.rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
 			if i < t.left {
@@ -60,9 +59,6 @@ func (t *table) String() string {
 			}
 		}
 		fmt.Fprintln(&text, strings.Join(cells, "  "))
-	}
-	if hidden := len(t.rows) - len(shown); hidden > 0 {
-		fmt.Fprintf(&text, "... and %d more rows; --json gives them all\n", hidden)
 	}
 	return text.String()
 }

@@ -44,7 +44,7 @@ func (a *app) mergeCommand() *cobra.Command {
 			return m.merge(command.Context(), args)
 		},
 	}
-	m.addTo(command)
+	m.addWithDrawTo(command)
 	command.Flags().StringVar(&m.out, "out", "", "write the merged run to `DIR` (default: a new folder under runs/)")
 	return command
 }

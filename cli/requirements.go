@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/internal/record/require"
@@ -37,11 +36,3 @@ func exitCodeOf(outcome error) int {
 
 // isOutcome reports whether an error is no more than that.
 func isOutcome(err error) bool { return exitCodeOf(err) != exitDone }
-
-// requirementLines leads a summary. It is empty if nothing is required.
-func requirementLines(r *analysis.Result) string {
-	if lines := r.RequirementLines(); lines != nil {
-		return strings.Join(lines, "\n") + "\n\n"
-	}
-	return ""
-}

@@ -34,7 +34,7 @@ func (a *app) analyzeCommand() *cobra.Command {
 			return a.analyze(command.Context(), dir, o)
 		},
 	}
-	o.addTo(command)
+	o.addWithDrawTo(command)
 	return command
 }
 

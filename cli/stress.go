@@ -5,11 +5,13 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/cli/internal/rundir"
 	"github.com/diffnet/diffnet/cli/internal/stress"
 	"github.com/diffnet/diffnet/internal/input"
@@ -122,7 +124,8 @@ func (a *app) stress(ctx context.Context, name string, f *stressFlags) error {
 // stressAnew does so in a new directory.
 func (a *app) stressAnew(ctx context.Context, plan *scenarios.Plan, f *stressFlags) error {
 	a.introduce(plan)
-	if count := len(plan.Experiments); count > mostStressesShown && f.Recall == nil {
+	const fewExperiments = 3
+	if count := len(plan.Experiments); count > fewExperiments && f.Recall == nil {
 		a.warn(fmt.Sprintf("each of the sweep's %d experiments is stressed in turn; fix the swept keys with --set for fewer", count))
 	}
 	a.begin(storing)
@@ -183,35 +186,39 @@ func (a *app) concludeStress(dir *rundir.Dir, plan *scenarios.Plan, result *stre
 	if o.json {
 		return printJSON(a, result)
 	}
-	return a.print(printable(stressSummary(result) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" + shardLine(plan)))
+	return a.print(printable(a.stressSummary(result, report.Names(plan)) + "Report: " + filepath.Join(dir.Path, "report.html") + "\n" + shardLine(plan)))
 }
 
-// mostStressesShown is how many experiments of a sweep get all their findings in the terminal.
-const mostStressesShown = 3
-
-func stressSummary(r *stress.Result) string {
-	const shownRows = 5
+// stressSummary gives a line on each experiment, with those that fail first. Unless it is verbose, it has all findings on only one.
+// names has the words for their labels.
+func (a *app) stressSummary(r *stress.Result, names map[string]string) string {
+	const shownRows, mostLines = 5, 16
 	var text strings.Builder
-	if stopped := r.Stopped(); stopped != "" {
-		fmt.Fprintln(&text, stopped)
+	text.WriteString(lines(r.Stopped()))
+	nameOf := func(f *stress.Findings) string { return cmp.Or(names[f.Label()], f.Label()) }
+	failed := slices.DeleteFunc(slices.Clone(r.Experiments), func(f *stress.Findings) bool { return !f.Failed })
+	ranked := slices.Concat(failed, slices.DeleteFunc(slices.Clone(r.Experiments), func(f *stress.Findings) bool { return f.Failed }))
+	listed, shown := ranked, ranked
+	if !a.verbose {
+		listed = ranked[:min(len(ranked), mostLines)]
+		shown = ranked[:min(len(ranked), 1)]
 	}
-	shown := r.Experiments
-	if len(shown) > mostStressesShown {
-		shown = []*stress.Findings{r.Findings}
+	for _, f := range listed {
+		fmt.Fprintln(&text, strings.TrimPrefix(nameOf(f)+": "+f.Headline, ": "))
 	}
-	for _, f := range r.Experiments[:min(len(r.Experiments), maxRows)] {
-		fmt.Fprintln(&text, strings.TrimPrefix(f.Label()+": "+f.Headline, ": "))
+	if cut := len(ranked) - len(listed); cut > 0 {
+		fmt.Fprintf(&text, "Those that fail, %d in all, come first. The other %d experiments are cut.\n", len(failed), cut)
 	}
-	if hidden := len(r.Experiments) - maxRows; hidden > 0 {
-		fmt.Fprintf(&text, "... and %d more experiments in the report.\n", hidden)
+	if len(shown) < len(ranked) {
+		text.WriteString("The findings below are on the first; --verbose and the report have those on all.\n")
 	}
 	for _, f := range shown {
-		fmt.Fprintf(&text, "\n%s: %s, %s\n", strings.TrimSpace(r.Scenario+" "+f.Label()), input.Count(len(f.NodeNames), "node"), input.Count(len(f.Edges), "link"))
+		fmt.Fprintf(&text, "\n%s: %s, %s\n", cmp.Or(nameOf(f), r.Scenario), input.Count(len(f.NodeNames), "node"), input.Count(len(f.Edges), "link"))
 		for _, section := range f.Sections(shownRows) {
 			fmt.Fprintf(&text, "\n%s\n  %s\n", section.Title, strings.Join(section.Sentences, "\n  "))
 			if section.Table != nil {
-				lines := strings.TrimSuffix((&table{left: 1, rows: section.Table}).String(), "\n")
-				fmt.Fprintf(&text, "    %s\n", strings.ReplaceAll(lines, "\n", "\n    "))
+				rows := strings.TrimSuffix((&table{left: 1, rows: section.Table}).String(), "\n")
+				fmt.Fprintf(&text, "    %s\n", strings.ReplaceAll(rows, "\n", "\n    "))
 			}
 		}
 	}

@@ -100,6 +100,13 @@ func (t *track) countGradients(leg msg.Leg) {
 		counts.Rows += state.Evaluated[1]
 	}
 	t.measured.Gradients = counts
+	last := 0
+	if kept := t.measured.GradientsSoFar; len(kept) > 0 {
+		last = kept[len(kept)-1].Round
+	}
+	if !t.scorer.cutShort && leg.Through >= record.NextSaving(last) {
+		t.measured.GradientsSoFar = append(t.measured.GradientsSoFar, record.GradientsBy{Round: leg.Through, Gradients: *counts})
+	}
 }
 
 // countMessages fills in the counts of all links.

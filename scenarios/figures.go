@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record/presentation"
 )
 
@@ -21,9 +23,26 @@ func figureKeys() *declaration {
 		key("width", aText("a width with its unit, such as 84mm, 3.5in or 240pt"), "Their width, in place of the preset's."),
 		key("font_size", aNumber(5, 14), "The size of their type in points, in place of the preset's."),
 		key("series", aText("a swept key, such as strategy"), "The swept key whose values are the curves of one figure."),
+		key("against", aText("a swept key, such as cost.drift"), "The swept key on the x axis of the bias and of the steady MSD."),
+		key("draw", either(aFigureName(), aList("a list of figures' names", aFigureName())), "Figures to draw beside those that the run chooses, or all."),
+		key("centralised", aFlag(), "Whether to draw the theory of one filter that gets all nodes' data. By default only an lms cost has it."),
+		key("axes", byName(aMapping(
+			key("x", anAxis(), "The horizontal axis."), key("y", anAxis(), "The vertical axis."),
+		)), "Limits and scales by the figure's name. A name without a number covers all of its kind."),
 		key("titles", byName(aText("a title")), "Titles by the figure's name, such as bias or msd-2. The title none leaves it out."),
 		key("labels", byName(aText("a label")), "Words for a swept key, for a setting such as strategy=atc, or in place of any that a figure has."),
 	).called("a mapping such as {preset: column}")
+}
+
+func aFigureName() *declaration { return aText("a figure's name, such as bytes") }
+
+func anAxis() *declaration {
+	const largest = 1e100
+	return aMapping(
+		key("from", aNumber(-largest, largest), "The lower limit."),
+		key("to", aNumber(-largest, largest), "The upper limit."),
+		key("log", aFlag(), "Whether the scale is logarithmic."),
+	).called("a mapping such as {from: 1, to: 500, log: true}")
 }
 
 // Wishes returns what the scenario says of its figures. It is for diffnet's own packages.
@@ -71,19 +90,73 @@ func readWishes(v value, experiments []*Experiment, points [][]Parameter) {
 	if size := v.get("font_size"); size.given() {
 		wishes.FontSize = size.number()
 	}
-	if series := v.get("series"); series.given() {
-		wishes.Series = series.text()
-		sweeps := func(point []Parameter) bool {
-			return slices.ContainsFunc(point, func(p Parameter) bool { return p.Key == wishes.Series })
+	wishes.Series = readSweptKey(v, "series", points)
+	wishes.Against = readSweptKey(v, "against", points)
+	if wishes.Against != "" && wishes.Against == wishes.Series {
+		v.get("against").fail("%s is figures.series too, and a key cannot both tell the curves apart and be their x axis", wishes.Against)
+	}
+	if draw := v.get("draw"); draw.given() {
+		for _, name := range draw.oneOrMore() {
+			wishes.Draw = append(wishes.Draw, name.figureName(presentation.All))
 		}
-		if !slices.ContainsFunc(points, sweeps) { // no error, since --set may have taken it out of the sweep
-			series.note("figures.series: %s is not swept, so it has no effect", wishes.Series)
-			wishes.Series = ""
-		}
+	}
+	if centralised := v.get("centralised"); centralised.given() {
+		wishes.Centralised = new(centralised.flag())
+	}
+	for name, axes := range v.get("axes").entries {
+		wishes.Axes = append(wishes.Axes, presentation.Axes{Figure: name.figureName(), X: axes.get("x").axisRange(), Y: axes.get("y").axisRange()})
 	}
 	for _, e := range experiments {
 		e.wishes = wishes
 	}
+}
+
+// readSweptKey returns the one that a key under figures names, or "".
+func readSweptKey(figures value, under string, points [][]Parameter) string {
+	v := figures.get(under)
+	if !v.given() {
+		return ""
+	}
+	named := v.text()
+	sweeps := func(point []Parameter) bool {
+		return slices.ContainsFunc(point, func(p Parameter) bool { return p.Key == named })
+	}
+	if !slices.ContainsFunc(points, sweeps) { // no error, since --set may have taken it out of the sweep
+		v.note("figures.%s: %s is not swept, so it has no effect", under, named)
+		return ""
+	}
+	return named
+}
+
+// figureName also takes some other words.
+func (v value) figureName(others ...string) string {
+	name := v.node.Value
+	if !presentation.IsFigure(name) && !slices.Contains(others, name) {
+		v.fail("there is no figure %q; %s", input.Shorten(name), input.Suggest(name, append(others, presentation.Kinds()...)))
+	}
+	return name
+}
+
+func (v value) axisRange() (r presentation.Range) {
+	if log := v.get("log"); log.given() {
+		r.Log = new(log.flag())
+	}
+	limit := func(key string) *float64 {
+		own := v.get(key)
+		if !own.given() {
+			return nil
+		}
+		if r.Log != nil && *r.Log && own.number() < 1e-100 {
+			own.expectInstead("a number above 0, since the axis is logarithmic")
+		}
+		return new(own.number())
+	}
+	r.From = limit("from")
+	r.To = limit("to")
+	if r.From != nil && r.To != nil && !(*r.To-*r.From > 1e-9*math.Abs(*r.From)) {
+		v.get("to").expectInstead("a number above that of from")
+	}
+	return r
 }
 
 func readReplacements(v value) (all []presentation.Replacement) {

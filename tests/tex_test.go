@@ -47,7 +47,8 @@ func TestPgfplotsCompileAloneAndWithinAColumn(t *testing.T) {
 	t.Parallel()
 	needTeX(t)
 	dir := t.TempDir()
-	start(t, "diffnet", "simulate", write(t, "s.yaml", texHostile), "--out", dir, "--figures", "tex", "--preset", "column").Ends(1)
+	start(t, "diffnet", "simulate", write(t, "s.yaml", texHostile), "--out", dir, "--figures", "tex", "--preset", "column", "--draw", "all",
+		"--set", "figures.axes={learning: {x: {from: 2, log: true}, y: {from: -20}}}").Ends(1)
 	if log := compileTeX(t, dir, "bias.tex"); !strings.Contains(log, "(1 page") {
 		t.Error(log)
 	}

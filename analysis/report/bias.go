@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -22,6 +21,7 @@ func (s *sweep) figures() []figure {
 	figures := make([]figure, len(s.panels))
 	for i, p := range s.panels {
 		figures[i] = s.draw(p)
+		figures[i].optional = i >= usualPanels || s.biasSaysNothing()
 		if len(s.panels) > 1 {
 			figures[i].name += fmt.Sprint("-", i+1)
 		}
@@ -32,6 +32,11 @@ func (s *sweep) figures() []figure {
 	return figures
 }
 
+// biasSaysNothing reports whether all experiments are on streams, and none has a bias that it or the theory can show.
+func (w *words) biasSaysNothing() bool {
+	return !slices.ContainsFunc(w.experiments, func(e *analysis.Experiment) bool { return !isStream(e) || showsABias(e) })
+}
+
 // remarks counts the special cases in a panel, which its legend or caption must explain.
 type remarks struct {
 	// These count experiments.
@@ -40,57 +45,6 @@ type remarks struct {
 	drawn [3]int
 	// zeroFaultFree counts those for which the last is zero.
 	zeroFaultFree int
-}
-
-// xAxis is that of the bias figures.
-func (s *sweep) xAxis() drawing.Axis {
-	axis := drawing.Axis{Scale: drawing.Automatic}
-	switch {
-	case s.eachASeries:
-		for _, e := range s.categories {
-			axis.Categories = append(axis.Categories, s.seriesName(e))
-		}
-		if s.namesInLegend() {
-			clear(axis.Categories)
-		}
-		axis.Scale = drawing.Categorical
-		axis.Label, _ = s.label(s.key) // the categories name themselves
-		return axis
-	case s.categories != nil:
-		axis.Categories, _ = s.categoryNames()
-		axis.Scale = drawing.Categorical
-	case s.key == stepKey:
-		axis.Scale = drawing.Logarithmic
-	case s.key == "seed":
-		axis.Scale = drawing.Counting
-	}
-	axis.Label = s.say(s.keyName(s.key))
-	return axis
-}
-
-// longestOnAxis bounds the letters of a category's name.
-const longestOnAxis = 20
-
-// categoryNames returns those of the x axis. If any is too long, they are numbers, which some entries for the legend explain.
-func (s *sweep) categoryNames() (names []string, explained []drawing.Entry) {
-	for _, e := range s.categories {
-		names = append(names, s.say(cmp.Or(s.valueIn(e, s.key).bare, phrase{text: "default"})))
-	}
-	if s.eachASeries || len(names) > 2*maxSeries || !slices.ContainsFunc(names, tooLongForAxis) {
-		return names, nil
-	}
-	for i, name := range names {
-		names[i] = fmt.Sprint(i + 1)
-		explained = append(explained, drawing.Entry{Text: names[i] + ": " + name})
-	}
-	return names, explained
-}
-
-func tooLongForAxis(name string) bool { return utf8.RuneCountInString(name) > longestOnAxis }
-
-// namesInLegend reports whether the series are named there, and not along the x axis.
-func (s *sweep) namesInLegend() bool {
-	return !s.eachASeries || slices.ContainsFunc(s.categories, func(e *analysis.Experiment) bool { return tooLongForAxis(s.seriesName(e)) })
 }
 
 // numbering returns the paper's number for an equation, as " (8)", if that applies to all experiments.
@@ -104,34 +58,22 @@ func (w *words) numbering(equation int) string {
 func (s *sweep) draw(p panel) figure {
 	c := drawing.NewChart(s.xAxis(), s.errorAxis(biasAxis))
 	c.WhyEmpty = "Nothing to draw: the bias is zero, or the run diverged."
-	var names []drawing.Entry
 	var notes remarks
 	for i, line := range p.series {
 		s.drawSeries(c, line, i, len(p.series), &notes)
-		if s.namesInLegend() {
-			names = append(names, line.look.entry(s.seriesName(line.experiments[0])))
-		}
 	}
-	_, explained := s.categoryNames()
 	f := figure{
-		name: "bias", subject: "Bias", setting: s.setting(p.series[0].experiments[0], s.figureKeys), body: c, legend: [][]drawing.Entry{explained, names, s.biasKeys(notes)},
+		name: "bias", subject: "Bias", setting: s.settingOfPanel(p), body: c, legend: s.legendOf(p, s.biasKeys(notes)),
 		caption: "The squared distance of the estimates from the optimum at the end of the run, summed over the nodes.",
 	}
-	for _, note := range []struct {
-		count int
-		text  string
-	}{
-		{notes.bars, "Bars span two standard errors each way."},
-		{notes.zeroLimit, "Where a series has no dashed line, its small-step limit is zero."},
-		{notes.zeroFaultFree, "Where a series has no dotted line, the limit without the faults is zero or the same."},
-		{notes.unresolved, "An arrow stands for a measured bias that is below it, and too small for the run to tell from zero."},
-		{notes.zeroBias, "There is no solid line for " + input.Count(notes.zeroBias, "experiment") + " with zero bias by the theory."},
-		{notes.diverged, "The figure leaves out " + input.Count(notes.diverged, "experiment") + " that diverged."},
-	} {
-		if note.count > 0 {
-			f.caption += " " + note.text
-		}
-	}
+	f.caption += remarksInUse(
+		remark{notes.bars, "Bars span two standard errors each way."},
+		remark{notes.zeroLimit, "Where a series has no dashed line, its small-step limit is zero."},
+		remark{notes.zeroFaultFree, "Where a series has no dotted line, the limit without the faults is zero or the same."},
+		remark{notes.unresolved, "An arrow stands for a measured bias that is below it, and too small for the run to tell from zero."},
+		remark{notes.zeroBias, "There is no solid line for " + input.Count(notes.zeroBias, "experiment") + " with zero bias by the theory."},
+		remark{notes.diverged, "The figure leaves out " + input.Count(notes.diverged, "experiment") + " that diverged."},
+	)
 	return f
 }
 
@@ -143,50 +85,29 @@ var (
 )
 
 // biasKeys explains the kinds of marker and line that a figure has.
-func (s *sweep) biasKeys(notes remarks) (keys []drawing.Entry) {
-	measured := drawing.Entry{Text: "Measured", Glyph: look(0).marker()}
-	if s.total > 1 {
-		measured.Glyph.Color = ink
-	}
+func (s *sweep) biasKeys(notes remarks) []drawing.Entry {
+	measured := s.measuredEntry()
 	if notes.accelerated > 0 {
 		measured.Text += " (accelerated)"
 	}
-	add := func(uses int, e drawing.Entry) {
-		if uses > 0 {
-			e.Text = s.replace(e.Text)
-			keys = append(keys, e)
-		}
-	}
-	add(notes.measured, measured)
+	keys := []counted{{notes.measured, measured}}
 	for i, text := range []string{"Theory" + s.numbering(8), "Small-step limit" + s.numbering(24), "Limit without the faults"} {
-		add(notes.drawn[i], drawing.Entry{Text: text, Line: stroke(measured.Glyph.Color, levelDashes[i])})
+		keys = append(keys, counted{notes.drawn[i], drawing.Entry{Text: text, Line: stroke(measured.Glyph.Color, levelDashes[i])}})
 	}
-	add(notes.unresolved, unresolvedEntry)
-	add(notes.inconclusive, drawing.Entry{Text: "Inconclusive", Glyph: inconclusiveGlyph})
-	return keys
+	inconclusive := drawing.Entry{Text: "Inconclusive", Glyph: inconclusiveGlyph}
+	return s.entriesInUse(append(keys, counted{notes.unresolved, unresolvedEntry}, counted{notes.inconclusive, inconclusive})...)
 }
 
 // drawSeries draws the i-th of a panel's series, and counts its special cases in notes.
 func (s *sweep) drawSeries(c *drawing.Chart, line *series, i, seriesCount int, notes *remarks) {
-	if s.eachASeries {
-		i, seriesCount = 0, 1
-	}
-	// There are no values between two categories or two seeds. So each prediction is a
-	// short horizontal line, and the series stand side by side.
-	width := 0.8 / float64(seriesCount)
-	shift := func(x float64) float64 {
-		if !s.discrete() {
-			return x
-		}
-		return x - 0.4 + width*(float64(i)+0.5)
-	}
+	place := s.placeSeries(i, seriesCount)
 	var limit, faultFree plotter.XYs
 	for _, e := range line.experiments {
 		limit = append(limit, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasLimitDB)})
 		faultFree = append(faultFree, plotter.XY{X: s.x(e), Y: float64(e.Prediction.FaultFreeLimitDB)})
 		notes.zeroLimit += count(math.IsInf(float64(e.Prediction.BiasLimitDB), -1))
 		notes.zeroBias += count(math.IsInf(float64(e.Prediction.BiasDB), -1))
-		drawMeasuredBias(c, e, shift(s.x(e)), line, notes)
+		drawMeasuredBias(c, e, place.shift(s.x(e)), line, notes)
 	}
 	levels := []plotter.XYs{line.predicted, s.span(limit, line)}
 	if differs(faultFree, limit) {
@@ -194,18 +115,7 @@ func (s *sweep) drawSeries(c *drawing.Chart, line *series, i, seriesCount int, n
 		notes.zeroFaultFree += count(!slices.ContainsFunc(faultFree, func(p plotter.XY) bool { return drawing.Drawable(p.Y) }))
 	}
 	for j, points := range levels {
-		style, drawn := stroke(line.look.color(), levelDashes[j]), 0
-		if s.discrete() {
-			for _, p := range points {
-				drawn += c.Line(plotter.XYs{{X: shift(p.X) - 0.45*width, Y: p.Y}, {X: shift(p.X) + 0.45*width, Y: p.Y}}, style)
-			}
-		} else {
-			drawn = c.Line(points, style)
-		}
-		if drawn == 1 { // one point makes no line
-			c.Marks(points, dot(line.look.color()))
-		}
-		notes.drawn[j] += count(drawn > 0)
+		notes.drawn[j] += count(place.drawLevels(c, points, stroke(line.look.color(), levelDashes[j])))
 	}
 }
 
@@ -258,8 +168,6 @@ func differs(a, b plotter.XYs) bool {
 	}
 	return false
 }
-
-func (s *sweep) discrete() bool { return s.categories != nil || s.key == "seed" }
 
 func count(b bool) int {
 	if b {

@@ -110,8 +110,8 @@ type passage struct {
 	Fixed bool
 }
 
-func explanationOf(r *analysis.Result) (passages []passage) {
-	for _, line := range r.Explanation("") {
+func explanationOf(lines []string) (passages []passage) {
+	for _, line := range lines {
 		text, fixed := strings.CutPrefix(line, "    ")
 		if last := len(passages) - 1; fixed && last >= 0 && passages[last].Fixed {
 			passages[last].Text += "\n" + text

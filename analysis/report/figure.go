@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/diffnet/diffnet/internal/record/drawing"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 )
 
 // figure is one of a run, with what the page says of it.
@@ -15,8 +16,8 @@ type figure struct {
 	caption          string
 	body             drawing.Body
 	legend           [][]drawing.Entry
-	// secondary says that the page shows it only on request.
-	secondary bool
+	// optional says that it is drawn only on request, since it would repeat another or has little to show.
+	optional bool
 }
 
 // numbered returns the name of the i-th of some figures. The first has no number, so that every run has it.
@@ -25,6 +26,53 @@ func numbered(name string, i int) string {
 		return name
 	}
 	return fmt.Sprint(name, "-", i+1)
+}
+
+// chosen returns the figures to draw, and the kinds of those that are left out.
+func chosen(all []figure, wanted []string, style presentation.Style) (figures []figure, leftOut []string) {
+	for _, f := range all {
+		if !f.optional || presentation.Asks(wanted, f.name) || style.Mentions(f.name) {
+			figures = append(figures, f)
+		} else if kind := presentation.KindOf(f.name); !slices.Contains(leftOut, kind) {
+			leftOut = append(leftOut, kind)
+		}
+	}
+	return figures, leftOut
+}
+
+// unmet returns a warning for the wanted names that none of some figures has.
+func unmet(key string, wanted []string, figures []figure) (warnings []string) {
+	for _, name := range wanted {
+		if !slices.ContainsFunc(figures, func(f figure) bool { return presentation.Asks([]string{name}, f.name) }) {
+			warnings = append(warnings, fmt.Sprintf("%s: this run has no figure %q", key, name))
+		}
+	}
+	return warnings
+}
+
+// restrictAxes gives the charts the ranges that a scenario asks for.
+func restrictAxes(figures []figure, style presentation.Style) (warnings []string) {
+	for _, f := range figures {
+		axes, given := style.AxesOf(f.name)
+		if !given {
+			continue
+		}
+		chart, isChart := f.body.(*drawing.Chart)
+		if !isChart {
+			warnings = append(warnings, fmt.Sprintf("figures.axes.%s: that figure has no axes", axes.Figure))
+			continue
+		}
+		errX, errY := chart.Restrict(axes.X, axes.Y)
+		for i, err := range []error{errX, errY} {
+			if err != nil {
+				warnings = append(warnings, fmt.Sprintf("figures.axes.%s.%c has no effect, since %v", axes.Figure, "xy"[i], err))
+			}
+		}
+	}
+	for _, axes := range style.Axes {
+		warnings = append(warnings, unmet("figures.axes", []string{axes.Figure}, figures)...)
+	}
+	return slices.Compact(warnings)
 }
 
 // worded returns the figure with the scenario's own words. In print, a caption will give the subject, so the title does not.

@@ -17,7 +17,8 @@ const maxGroups = 6
 // learning is the plan of the figures that go over the rounds.
 type learning struct {
 	*words
-	groups []group
+	groups    []group
+	baselines *baselines
 }
 
 // group is the curves of one figure. They differ as the series of a bias figure do, and share the rest of their setting.
@@ -37,13 +38,15 @@ type curve struct {
 
 func planLearning(s *sweep) *learning {
 	l := &learning{words: s.words}
-	if s.total == 1 || s.eachASeries {
-		l.groupInOrder()
-	} else {
+	switch {
+	case s.total == 1 || s.eachASeries:
+		l.groupInOrder(!s.discrete())
+	case s.fitsOneFigure():
+		l.groups = []group{s.groupOfAll()}
+	default:
 		panels := s.panels[:min(len(s.panels), maxGroups)]
 		for _, p := range panels {
-			groups := s.groupsOf(p)
-			l.groups = append(l.groups, groups[:min(len(groups), maxGroups/len(panels))]...)
+			l.groups = append(l.groups, evenlyFrom(s.groupsOf(p), maxGroups/len(panels))...)
 		}
 	}
 	curves := l.curves()
@@ -51,19 +54,62 @@ func planLearning(s *sweep) *learning {
 	return l
 }
 
+// evenlyFrom returns at most so many of a list, from its first to its last.
+func evenlyFrom[T any](all []T, most int) (some []T) {
+	taken := min(len(all), most)
+	for i := range taken {
+		some = append(some, all[i*(len(all)-1)/max(taken-1, 1)])
+	}
+	return some
+}
+
 // groupInOrder is for a sweep of one key, in which each experiment is a series. It makes as few figures as it can, of equal size.
-func (l *learning) groupInOrder() {
-	shown := min(len(l.experiments), maxGroups*maxSeries)
-	l.groups = make([]group, (shown+maxSeries-1)/maxSeries)
-	for i, e := range l.experiments[:shown] {
-		name := l.setting(e, l.keys)
-		if name == "" && shown > 1 {
-			name = l.nameByOwnKeys(e, "")
+// The values of a range are dealt out to them, so that each figure spans it.
+func (l *learning) groupInOrder(isRange bool) {
+	var curves []*curve
+	for i, e := range l.experiments {
+		curves = append(curves, &curve{Experiment: e, index: i})
+	}
+	curves = evenlyFrom(curves, maxGroups*maxSeries)
+	l.groups = make([]group, (len(curves)+maxSeries-1)/maxSeries)
+	for i, c := range curves {
+		g := &l.groups[i*len(l.groups)/len(curves)]
+		c.look = look(i)
+		if isRange {
+			g = &l.groups[i%len(l.groups)]
+			c.look = look(len(g.curves))
 		}
-		g := &l.groups[i*len(l.groups)/shown]
-		g.curves = append(g.curves, &curve{Experiment: e, index: i, name: name, look: look(i)})
+		if len(curves) > 1 {
+			c.name = l.nameOf(c.Experiment)
+		}
+		g.curves = append(g.curves, c)
 	}
 }
+
+// fitsOneFigure reports whether all curves should share one, although some are of the same series.
+// A scenario that chooses the series, or speaks of a second figure, wants them apart.
+func (s *sweep) fitsOneFigure() bool {
+	wantedApart := s.style.Series != "" || s.style.Mentions(numbered(msdKind.figure, 1))
+	return len(s.experiments) <= maxSeries && len(s.experiments) > s.total && !wantedApart
+}
+
+// groupOfAll is for such a sweep. The curves of a series have its colour, and each has a marker of its own.
+func (s *sweep) groupOfAll() (g group) {
+	seen, shape := map[look]bool{}, look(s.total)
+	for i, e := range s.experiments {
+		own := s.lookOf(e)
+		if seen[own] {
+			own += maxSeries * (shape - own)
+			shape++
+		}
+		seen[own] = true
+		g.curves = append(g.curves, &curve{Experiment: e, index: i, name: s.nameOf(e), look: own})
+	}
+	return g
+}
+
+// isUsual reports whether the main figures of the i-th group are drawn unasked. Those are the first and the last, between which the others lie.
+func (l *learning) isUsual(i int) bool { return i == 0 || i == len(l.groups)-1 }
 
 // groupsOf returns a group for each point of a panel's x axis, in the order of the sweep.
 func (s *sweep) groupsOf(p panel) (groups []group) {
@@ -103,10 +149,10 @@ func (l *learning) curves() (all []*curve) {
 	return all
 }
 
-// omission is for a caption, if some experiments have no curve.
-func (l *learning) omission() string {
-	if shown := len(l.curves()); shown < len(l.experiments) {
-		return fmt.Sprintf(" These figures show %d of the %d experiments; tables/learning.csv has all.", shown, len(l.experiments))
+// omission is for a caption, if the sweep has more experiments than one figure shows.
+func (l *learning) omission(g group) string {
+	if len(g.curves) < len(l.experiments) {
+		return fmt.Sprintf(" It shows %d of the %d experiments; tables/learning.csv has all.", len(g.curves), len(l.experiments))
 	}
 	return ""
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"image/color"
 	"math"
 	"slices"
 
@@ -52,7 +51,7 @@ func (l *learning) biasFigures() (figures []figure) {
 		c, keys := l.newChart(g, biasAxis)
 		c.WhyEmpty = "Nothing to draw: the bias is zero."
 		f := figure{
-			name: numbered("learning", i), subject: "Bias over the rounds", setting: g.setting, body: c, secondary: len(l.groups) > 1,
+			name: numbered("learning", i), subject: "Bias over the rounds", setting: g.setting, body: c, optional: i > 0 || l.biasSaysNothing() || len(l.experiments) > 1 && asksForMSD(l.experiments),
 			caption: "The squared distance of the trials' mean from the optimum, and the level at which the theory says that it settles.",
 		}
 		var shortened, levels int
@@ -104,21 +103,10 @@ func (c *curve) style() draw.LineStyle {
 
 // drawCurve draws the i-th of a group. One that has a name gets a few markers, which tell curves apart in grey.
 func (g group) drawCurve(c *drawing.Chart, i int, points plotter.XYs, style draw.LineStyle) {
-	const markers = 4
 	c.Line(points, style)
-	if g.curves[i].name == "" {
-		return
+	if g.curves[i].name != "" {
+		c.Trail(points, g.curves[i].look.marker(), (float64(i)+0.5)/float64(len(g.curves)))
 	}
-	// Each curve's are at other places, so that they show where curves coincide.
-	offset, marked := (float64(i)+0.5)/float64(len(g.curves)), plotter.XYs{}
-	for _, p := range points {
-		if p.X >= points[len(points)-1].X*(float64(len(marked))+offset)/markers {
-			marked = append(marked, p)
-		}
-	}
-	marker := g.curves[i].look.marker()
-	c.Marks(marked, drawing.Glyph{Shape: drawing.Disc, Color: color.White, Fill: color.White, Radius: marker.Radius}) // or a wide line would hide it
-	c.Marks(marked, marker)
 }
 
 // legend names a group's curves, and then the kinds of line, with some further keys.

@@ -16,7 +16,7 @@ const fewRounds = "topology: {kind: ring, nodes: 4}\nstep: {max: 0.005}\nstop: {
 func TestNamesAndLabelsAppearAsTheyWereTyped(t *testing.T) {
 	r := testkit.Simulate(t, fewRounds+`strategies: {FedAvg: {round: w = mix(w - mu*grad(w))}, EXTRA: {round: w = mix(w) - mu*grad(w)}}
 sweep: {strategy: [fedavg, EXTRA]}
-figures: {labels: {Round: "Iteration\nnumber"}}`)
+figures: {draw: bytes, labels: {Round: "Iteration\nnumber"}}`)
 	files := testkit.Drawn(t, r, "pdf")
 	testkit.Says(t, files, "figures/msd.svg", ">FedAvg<", ">EXTRA<", ">Iteration number<")
 	testkit.Says(t, files, "figures/bytes-1.svg", ">MSD (dB)<")

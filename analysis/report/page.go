@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -27,6 +26,7 @@ const maxListedEvents = 500
 type page struct {
 	*analysis.Result
 	Options Options
+	Brief   Brief
 	Tone    analysis.Verdict
 	Repeats bool
 	Caveats []string
@@ -34,13 +34,14 @@ type page struct {
 	Program  []passage
 	Commands bool
 	Overview []topic
-	// MoreFigures are shown on request.
-	Figures, MoreFigures []pageFigure
-	Conditions           []condition
-	Advice               adviceTable
-	Columns              []settingColumn
-	Rows                 []pageRow
-	ListedEvents         []record.Event
+	Figures  []pageFigure
+	// LeftOut lists the kinds of figure of which more can be drawn.
+	LeftOut      []string
+	Conditions   []condition
+	Advice       adviceTable
+	Columns      []settingColumn
+	Rows         []pageRow
+	ListedEvents []record.Event
 	// Tested says that some experiment has test rows, and Repeated that some has several trials.
 	Tested, Repeated bool
 	Spreads          []spreadRow
@@ -74,23 +75,27 @@ type spreadRow struct {
 // cell has what is shown, and the number to sort by if there is one.
 type cell struct{ Text, Order string }
 
-func renderPage(r *analysis.Result, w *words, options Options, figures []figure, drawings []File) ([]byte, error) {
+// drawnFigures holds an SVG file for each figure, and the kinds of those that were left out.
+type drawnFigures struct {
+	figures []figure
+	files   []File
+	leftOut []string
+}
+
+func renderPage(r *analysis.Result, w *words, options Options, drawn drawnFigures) ([]byte, error) {
 	// The template is parsed here, since parsing it at start-up would slow every node process.
 	layout, err := template.New("page").Parse(pageSource)
 	if err != nil {
 		return nil, err
 	}
 	p := page{Result: r, Options: options, Tone: analysis.Agrees, Repeats: true, Conditions: conditions(r), ListedEvents: r.Events[:min(len(r.Events), maxListedEvents)]}
-	for i, f := range figures {
-		shown := pageFigure{f.name, f.worded(w, false).Title, f.caption, drawing.Inline(drawings[i].Data)}
-		if f.secondary {
-			p.MoreFigures = append(p.MoreFigures, shown)
-		} else {
-			p.Figures = append(p.Figures, shown)
-		}
+	for i, f := range drawn.figures {
+		p.Figures = append(p.Figures, pageFigure{f.name, f.worded(w, false).Title, f.caption, drawing.Inline(drawn.files[i].Data)})
 	}
+	p.LeftOut = drawn.leftOut
+	p.Brief = w.brief(r, "")
 	p.Overview = w.overview()
-	p.Program = explanationOf(r)
+	p.Program = explanationOf(p.Brief.Program)
 	p.Advice = w.adviceTable()
 	for _, key := range w.keys {
 		p.Columns = append(p.Columns, settingColumn{key, w.keyName(key).text})
@@ -105,7 +110,7 @@ func renderPage(r *analysis.Result, w *words, options Options, figures []figure,
 		}
 		for _, caveat := range caveats {
 			if rest, labelled := strings.CutPrefix(caveat, scenarios.Label(e.Parameters)+": "); labelled {
-				caveat = cmp.Or(w.setting(e, w.keys), "Default") + ": " + rest
+				caveat = w.nameOf(e) + ": " + rest
 			}
 			if len(p.Caveats) < 10 && !slices.Contains(p.Caveats, caveat) {
 				p.Caveats = append(p.Caveats, caveat)

@@ -62,7 +62,7 @@ func (w *words) errorAxis(axis string) string {
 		reference.Words(reference.Vector):  "given vector",
 		reference.Words(reference.Running): "running nodes' optimum",
 	}[w.referenceWords()]
-	if short == "" || axis != biasAxis && axis != scoreKinds[0].axis {
+	if short == "" || axis != biasAxis && axis != msdKind.axis {
 		return w.replace(axis)
 	}
 	if own := w.replace(axis); own != axis {

@@ -13,7 +13,6 @@ import (
 	"github.com/diffnet/diffnet/internal/numeric/parallel"
 	"github.com/diffnet/diffnet/internal/record/drawing"
 	"github.com/diffnet/diffnet/internal/record/presentation"
-	"github.com/diffnet/diffnet/model/cost"
 )
 
 // Options says what to draw besides the SVG figures, the CSV files and the page.
@@ -26,6 +25,8 @@ type Options struct {
 	Version string
 	// Preset, unless it is empty, takes the place of the scenario's figures.preset.
 	Preset string
+	// Draw names figures that are wanted beside those of the scenario's figures.draw. It may hold "all".
+	Draw []string
 	// Warn, unless it is nil, hears of titles and labels that match nothing, and of letters that a format cannot show.
 	Warn func(warning string)
 }
@@ -41,27 +42,24 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	w := newWords(r.Experiments)
 	sweep, network := planSweep(w), planNetwork(r)
 	learning := planLearning(sweep)
-	first, second := slices.Concat(sweep.figures(), sweep.varianceFigures()), slices.Concat(learning.scoreFigures(), learning.nodeFigures())
-	if r.Experiments[0].Plan.Costs.Specs[0].Kind == cost.LMS { // there the MSD is the subject, and the bias often zero
-		first, second = second, first
-	}
-	figures := slices.Concat(w.mismatchFigures(r), learning.timeFigures(r), learning.testFigures(), first, second, learning.trafficFigures(), learning.biasFigures(), []figure{network.figure(w)})
-	for i := range figures {
-		figures[i].caption = w.fromReference(figures[i].caption)
-	}
-	files, warnings, err := drawFigures(figures, w, options)
+	learning.baselines = predictBaselines(sweep, learning)
+	wanted := slices.Concat(w.style.Draw, options.Draw)
+	figures, leftOut := chosen(describeFigures(r, sweep, learning, network), wanted, w.style)
+	warnings := slices.Concat(unmet("figures.draw", wanted, figures), restrictAxes(figures, w.style))
+	files, lacking, err := drawFigures(figures, w, options)
 	if err != nil {
 		return nil, fmt.Errorf("drawing the figures: %w", err)
 	}
-	page, err := renderPage(r, w, options, figures, files[:len(figures)])
+	page, err := renderPage(r, w, options, drawnFigures{figures, files[:len(figures)], leftOut})
 	if err != nil {
 		return nil, fmt.Errorf("writing the report: %w", err)
 	}
-	for _, warning := range append(warnings, w.unused(figures)...) {
+	for _, warning := range slices.Concat(warnings, lacking, w.unused(figures)) {
 		if options.Warn != nil {
 			options.Warn(warning)
 		}
 	}
+	files = append(files, learning.baselines.table(r)...)
 	if mismatched(r) != nil {
 		files = append(files, mismatchTable(r))
 	}
@@ -72,6 +70,22 @@ func Render(r *analysis.Result, options Options) ([]File, error) {
 	return append(files, File{"report.html", page}, nodeScoresTable(r),
 		experimentsTable(r), sweep.table(), learning.table(r), learning.levelsTable(),
 		network.nodesTable(), network.linksTable(), messagesTable(r), estimatesTable(r), eventsTable(r)), nil
+}
+
+// describeFigures returns all that a run has the numbers for, with those first that answer its question.
+func describeFigures(r *analysis.Result, s *sweep, l *learning, n *network) []figure {
+	ofBias := slices.Concat(s.figures(), s.varianceFigures())
+	ofMSD := slices.Concat(l.scoreFigures(), s.steadyFigures(l.baselines), l.nodeFigures())
+	first, second := ofBias, ofMSD
+	if asksForMSD(r.Experiments) {
+		first, second = second, first
+	}
+	seconds, others := l.effortFigures(r)
+	figures := slices.Concat(s.mismatchFigures(r), seconds, l.testFigures(), first, second, others, l.biasFigures(), []figure{n.figure(s.words)})
+	for i := range figures {
+		figures[i].caption = s.fromReference(figures[i].caption)
+	}
+	return figures
 }
 
 // drawFigures returns all figures as SVG, and then all in each further format.

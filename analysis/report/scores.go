@@ -1,9 +1,9 @@
 package report
 
 import (
-	"cmp"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
@@ -22,11 +22,21 @@ type scoreKind struct {
 	squaredLength bool
 }
 
-var scoreKinds = []scoreKind{
-	{
+var (
+	msdKind = scoreKind{
 		"msd", "msd", "Mean-square deviation", "MSD (dB)", "The squared distance from the optimum, averaged over nodes and trials.",
 		func(p analysis.CurvePoint) analysis.Score { return p.MSD }, true,
-	},
+	}
+	emseKind = scoreKind{
+		"emse", "emse", "Excess mean-square error", "EMSE (dB)",
+		"What a node's distance from the optimum adds to its mean squared error on a new sample of its own, averaged over nodes and trials.",
+		func(p analysis.CurvePoint) analysis.Score { return p.EMSE }, false,
+	}
+)
+
+// scoreKinds holds those that every run has.
+var scoreKinds = []scoreKind{
+	msdKind,
 	{
 		"excess-cost", "excess_cost", "Excess cost", "Excess cost (dB)", "The sum of all costs at a node's estimate, less its minimum, averaged over nodes and trials.",
 		func(p analysis.CurvePoint) analysis.Score { return p.ExcessCost }, false,
@@ -46,16 +56,27 @@ var theoryStyle = draw.LineStyle{Color: color.Black, Width: 0.6, Dashes: dashed}
 
 // scoreFigures draws each score that has anything to show, for each group.
 func (l *learning) scoreFigures() (figures []figure) {
-	for k, kind := range scoreKinds {
+	for _, kind := range slices.Insert(slices.Clone(scoreKinds), 1, emseKind) {
 		for i, g := range l.groups {
 			if f, drawn := l.scoreFigure(kind, g); drawn {
 				f.name = numbered(kind.figure, i)
-				f.secondary = k > 0 && len(l.groups) > 1
+				f.optional = !l.drawsUnasked(kind, i)
 				figures = append(figures, f)
 			}
 		}
 	}
 	return figures
+}
+
+// drawsUnasked reports whether a score is drawn for the i-th group. In a sweep, the other scores mostly repeat the MSD.
+func (l *learning) drawsUnasked(kind scoreKind, i int) bool {
+	switch kind.figure {
+	case msdKind.figure:
+		return l.isUsual(i)
+	case emseKind.figure:
+		return i == 0
+	}
+	return len(l.experiments) == 1
 }
 
 // scoreLines is one experiment's part of a figure. low and high lie two standard errors from the measured line.
@@ -88,13 +109,33 @@ func (kind scoreKind) lines(e *analysis.Experiment) (lines scoreLines) {
 
 func (l *learning) scoreFigure(kind scoreKind, g group) (f figure, drawn bool) {
 	c, shading := l.newChart(g, kind.axis)
-	all, top := make([]scoreLines, len(g.curves)), math.Inf(-1)
-	var banded, predicted bool
+	all := make([]scoreLines, len(g.curves))
 	for i, curve := range g.curves {
 		all[i] = kind.lines(curve.Experiment)
+	}
+	keys := l.drawScores(c, g, all)
+	if c.Empty() {
+		return f, false
+	}
+	f = figure{subject: kind.title, setting: g.setting, caption: kind.caption, body: c}
+	if slices.ContainsFunc(all, func(lines scoreLines) bool { return len(lines.low) > 1 }) {
+		f.caption += " Bands span two standard errors each way."
+	}
+	if c.Line(l.baselines.curveOf(g, kind), baselineStyle) > 1 {
+		keys = append(keys, l.baselineEntry())
+		f.caption += baselineCaption
+	}
+	f.caption += l.omission(g)
+	f.legend = l.legend(g, append(keys, shading...)...)
+	return f, true
+}
+
+// drawScores draws the lines of a group's curves, and returns the legend's entry for the theory if any has one.
+func (l *learning) drawScores(c *drawing.Chart, g group, all []scoreLines) (keys []drawing.Entry) {
+	top := math.Inf(-1)
+	for i, curve := range g.curves {
 		if len(all[i].low) > 1 {
 			c.Band(all[i].low, all[i].high, drawing.Pale(curve.look.color(), 0x38))
-			banded = true
 		}
 		top = max(top, curve.highest(all[i].measured))
 		style := curve.style()
@@ -105,76 +146,10 @@ func (l *learning) scoreFigure(kind scoreKind, g group) (f figure, drawn bool) {
 		g.drawCurve(c, i, all[i].measured, style)
 	}
 	for _, lines := range all {
-		predicted = c.Line(lines.predicted, theoryStyle) > 1 || predicted
+		if c.Line(lines.predicted, theoryStyle) > 1 {
+			keys = []drawing.Entry{{Text: l.replace("Theory"), Line: theoryStyle}}
+		}
 	}
 	c.Ceiling = top + headroom
-	var keys []drawing.Entry
-	if predicted {
-		keys = append(keys, drawing.Entry{Text: l.replace("Theory"), Line: theoryStyle})
-	}
-	f = figure{subject: kind.title, setting: g.setting, caption: kind.caption, body: c, legend: l.legend(g, append(keys, shading...)...)}
-	if banded {
-		f.caption += " Bands span two standard errors each way."
-	}
-	f.caption += l.omission()
-	return f, !c.Empty()
-}
-
-// nodeFigures draws each node's MSD in the last round, where rounds are random and the nodes are few enough to tell apart.
-func (l *learning) nodeFigures() (figures []figure) {
-	const mostNodes = 60
-	for i, g := range l.groups {
-		c := drawing.NewChart(drawing.Axis{Label: l.replace("Node (position from 0)"), Scale: drawing.Counting}, l.errorAxis(scoreKinds[0].axis))
-		var names, keys []drawing.Entry
-		for _, curve := range g.curves {
-			plainTrials := curve.Trials != 1 && !curve.Accelerated && curve.Status != record.Diverged
-			if curve.Last == nil || !plainTrials || curve.Plan.Graph.Len() > mostNodes {
-				continue
-			}
-			if drawNodeScores(c, curve) {
-				keys = []drawing.Entry{{Text: l.replace("Theory"), Line: theoryStyle}}
-			}
-			names = append(names, drawing.Entry{Text: cmp.Or(curve.name, l.replace("Measured")), Glyph: curve.look.marker()})
-		}
-		if !c.Empty() {
-			figures = append(figures, figure{
-				name: numbered("msd-by-node", i), subject: "Each node's MSD in the last round", setting: g.setting,
-				caption: "Bars span two standard errors each way.", body: c, legend: [][]drawing.Entry{names, keys}, secondary: len(l.groups) > 1,
-			})
-		}
-	}
-	return figures
-}
-
-// drawNodeScores reports whether they have a prediction.
-func drawNodeScores(c *drawing.Chart, curve *curve) bool {
-	var measured, predicted plotter.XYs
-	for k := range curve.Estimates.Names {
-		s := nodeScore(curve.Last.MSD, k)
-		x, level, margin := float64(k), decibels(s.Mean), 2*errorInDecibels(s)
-		measured = append(measured, plotter.XY{X: x, Y: level})
-		predicted = append(predicted, plotter.XY{X: x, Y: decibels(s.Predicted)})
-		if drawing.Drawable(level) && drawing.Drawable(margin) {
-			c.ErrorBar(x, level-margin, level+margin, draw.LineStyle{Color: curve.look.color(), Width: 0.5})
-			c.Y.Include(level - margin)
-			c.Y.Include(level + margin)
-		}
-	}
-	c.Marks(measured, curve.look.marker())
-	// The curve's own prediction is missing where it would be only rounding.
-	return !math.IsNaN(curve.Points[len(curve.Points)-1].MSD.Predicted) && c.Line(predicted, theoryStyle) > 1
-}
-
-// nodeScore returns node k's part of some scores, which may be nil.
-func nodeScore(scores *analysis.NodeScores, k int) analysis.Score {
-	if scores == nil {
-		scores = &analysis.NodeScores{}
-	}
-	at := func(values analysis.PerNode) float64 {
-		if values.Values == nil {
-			return math.NaN()
-		}
-		return values.Values[k]
-	}
-	return analysis.Score{Mean: at(scores.Nodes), Error: at(scores.NodeStandardErrors), Predicted: at(scores.Predicted)}
+	return keys
 }

@@ -16,6 +16,8 @@ const (
 	stepKey = "step.max"
 	// maxPanels bounds the figures of a sweep. The tables hold all experiments.
 	maxPanels = 12
+	// usualPanels is how many of them are drawn unasked.
+	usualPanels = 4
 	// Above this many unknowns, (8) is drawn only through the steps that were run.
 	maxCurveUnknowns = 1000
 )
@@ -107,7 +109,8 @@ func identity(e *analysis.Experiment, keys []string) (values string) {
 	return values
 }
 
-// chooseKey prefers the step, then the numeric key with the most values, then the key with the most.
+// chooseKey takes the one that the scenario names. Otherwise it prefers the step,
+// then the numeric key with the most values, then the key with the most.
 // The algorithm, and the key that the scenario wants for the series, are taken only if no other key varies.
 func (s *sweep) chooseKey() {
 	s.key = stepKey
@@ -123,10 +126,12 @@ func (s *sweep) chooseKey() {
 		switch {
 		case values < 2:
 			continue
+		case key == s.style.Against:
+			score = math.MaxInt
 		case key == cmp.Or(s.style.Series, "strategy"):
 			score = 1
 		case key == stepKey:
-			score = math.MaxInt
+			score = math.MaxInt - 1
 		case numeric && key != "seed":
 			score += len(s.experiments)
 		}
@@ -231,7 +236,7 @@ func (s *sweep) seriesName(e *analysis.Experiment) string {
 // that were run, or around the only one. It adds none beyond bound (7) or the largest stable step.
 func (s *sweep) predict(line *series) {
 	for _, e := range line.experiments {
-		if unstable := e.Prediction.Stable != nil && !*e.Prediction.Stable; e.Status != record.Diverged && !unstable {
+		if e.Status != record.Diverged && !isUnstable(e.Prediction) {
 			line.predicted = append(line.predicted, plotter.XY{X: s.x(e), Y: float64(e.Prediction.BiasDB)})
 		}
 	}

@@ -56,7 +56,7 @@ func seedsTable(r *analysis.Result) File {
 
 func nodeScoresTable(r *analysis.Result) File {
 	t := newTable("node-scores", "experiment", "node", "msd", "msd_error", "excess_cost", "excess_cost_error", "disagreement", "disagreement_error",
-		"test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error", "predicted_msd")
+		"test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error", "predicted_msd", "steady_msd_db", "predicted_steady_msd_db")
 	for i, e := range r.Experiments {
 		for k := 0; e.Last != nil && k < len(e.Estimates.Names); k++ {
 			row := []string{whole(i), sheet.Text(e.Estimates.Names[k])}
@@ -64,7 +64,8 @@ func nodeScoresTable(r *analysis.Result) File {
 				s := nodeScore(scores, k)
 				row = append(row, sheet.Number(s.Mean), sheet.Number(s.Error))
 			}
-			t.Add(append(row, sheet.Number(nodeScore(e.Last.MSD, k).Predicted))...)
+			t.Add(append(row, sheet.Number(nodeScore(e.Last.MSD, k).Predicted),
+				sheet.Number(valueAt(e.Comparison.NodeMSDDB, k)), sheet.Number(valueAt(e.Prediction.NodeMSDDB, k)))...)
 		}
 	}
 	return t.file()
@@ -78,7 +79,7 @@ func experimentsTable(r *analysis.Result) File {
 		"resolution_db", "unresolved", "bias_zero", "bias_limit_zero", "bias_limit_fault_free_db", "stable", "largest_stable_step",
 		"path_verdict", "measured_msd_db", "msd_error_db", "msd_from_round", "measured_last_msd_db", "msd_db", "last_msd_db", "mean_square_stable",
 		"test_loss", "test_accuracy", "optimum_test_loss", "optimum_test_accuracy", "gradient_evaluations", "gradient_rows",
-		"median_trial_db", "q95_trial_db", "worst_trial_db", "requirements_met",
+		"median_trial_db", "q95_trial_db", "worst_trial_db", "requirements_met", "steady", "measured_emse_db", "emse_db",
 	})...)
 	for i, e := range r.Experiments {
 		row := append([]string{whole(i)}, settingCells(e.Parameters, keys)...)
@@ -93,7 +94,8 @@ func experimentsTable(r *analysis.Result) File {
 			sheet.Number(c.ResolutionDB), strconv.FormatBool(c.Unresolved), isZero(p.BiasDB), isZero(p.BiasLimitDB), sheet.Number(p.FaultFreeLimitDB), sheet.Truth(p.Stable), sheet.Number(p.LargestStableStep),
 			string(e.PathVerdict), sheet.Number(c.MSDDB), sheet.Number(c.MSDErrorDB), whole(c.MSDFromRound), sheet.Number(c.LastMSDDB), sheet.Number(p.MSDDB), sheet.Number(p.LastMSDDB), sheet.Truth(p.MeanSquareStable),
 			sheet.Number(test.Loss), sheet.Number(test.Accuracy), sheet.Number(best.Loss), sheet.Number(best.Accuracy), evaluations, rows,
-			sheet.Number(trials[0]), sheet.Number(trials[1]), sheet.Number(trials[2]), sheet.Truth(require.AllMet(e.Requirements)))...)
+			sheet.Number(trials[0]), sheet.Number(trials[1]), sheet.Number(trials[2]), sheet.Truth(require.AllMet(e.Requirements)),
+			strconv.FormatBool(e.Steady), sheet.Number(c.EMSEDB), sheet.Number(p.EMSEDB))...)
 	}
 	return t.file()
 }
@@ -126,24 +128,35 @@ func (s *sweep) table() File {
 func (*learning) table(r *analysis.Result) File {
 	columns := []string{"experiment", "round", "measured_db", "messages", "bytes", "measured_zero"}
 	for _, kind := range scoreKinds {
-		columns = append(columns, "measured_"+kind.column+"_db", kind.column+"_error_db", "predicted_"+kind.column+"_db")
+		columns = append(columns, kind.columns()...)
 	}
-	t := newTable("learning", append(columns, "seconds", "test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error")...)
+	t := newTable("learning", slices.Concat(columns,
+		[]string{"seconds", "test_loss", "test_loss_error", "test_accuracy", "test_accuracy_error", "gradient_evaluations", "gradient_rows"}, emseKind.columns())...)
 	for i, e := range r.Experiments {
 		for j, sample := range e.Curve {
-			sent := spent(e, sample.Round)
+			messages, bytes := e.SentBy(sample.Round)
+			evaluations, rows := e.GradientsBy(sample.Round)
 			row := append(make([]string, 0, len(columns)), whole(i), whole(sample.Round), sheet.Number(sample.DB),
-				sheet.Number(math.Round(sent[0])), sheet.Number(math.Round(sent[1])), isZero(sample.DB))
+				sheet.Number(math.Round(messages)), sheet.Number(math.Round(bytes)), isZero(sample.DB))
 			for _, kind := range scoreKinds {
-				s := kind.of(e.Points[j])
-				row = append(row, sheet.Number(decibels(s.Mean)), sheet.Number(errorInDecibels(s)), sheet.Number(decibels(s.Predicted)))
+				row = append(row, kind.cells(e.Points[j])...)
 			}
 			point := &e.Points[j]
-			t.Add(append(row, sheet.Number(point.Seconds), sheet.Number(point.TestLoss.Mean), sheet.Number(point.TestLoss.Error),
-				sheet.Number(point.TestAccuracy.Mean), sheet.Number(point.TestAccuracy.Error))...)
+			row = append(row, sheet.Number(point.Seconds), sheet.Number(point.TestLoss.Mean), sheet.Number(point.TestLoss.Error),
+				sheet.Number(point.TestAccuracy.Mean), sheet.Number(point.TestAccuracy.Error), sheet.Number(math.Round(evaluations)), sheet.Number(math.Round(rows)))
+			t.Add(append(row, emseKind.cells(*point)...)...)
 		}
 	}
 	return t.file()
+}
+
+func (kind scoreKind) columns() []string {
+	return []string{"measured_" + kind.column + "_db", kind.column + "_error_db", "predicted_" + kind.column + "_db"}
+}
+
+func (kind scoreKind) cells(point analysis.CurvePoint) []string {
+	s := kind.of(point)
+	return []string{sheet.Number(decibels(s.Mean)), sheet.Number(errorInDecibels(s)), sheet.Number(decibels(s.Predicted))}
 }
 
 func (l *learning) levelsTable() File {
@@ -192,6 +205,18 @@ func eventsTable(r *analysis.Result) File {
 	t := newTable("events", "round", "seconds", "kind", "text")
 	for _, e := range r.Events {
 		t.Add(whole(e.Round), sheet.Number(e.Seconds), sheet.Text(string(e.Kind)), sheet.Text(e.Text))
+	}
+	return t.file()
+}
+
+// messagesTable has the counts for each direction of each link, for the experiments that have them.
+func messagesTable(r *analysis.Result) File {
+	t := newTable("messages", "experiment", "from", "to", "sent", "dropped", "lost", "late", "late_share", "bytes")
+	long := func(x int64) string { return strconv.FormatInt(x, 10) }
+	for i, e := range r.Experiments {
+		for _, l := range e.Links {
+			t.Add(whole(i), sheet.Text(l.From), sheet.Text(l.To), long(l.Sent), long(l.Dropped), long(l.Lost), long(l.Late), sheet.Number(l.LateShare), long(l.Bytes))
+		}
 	}
 	return t.file()
 }

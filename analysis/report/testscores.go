@@ -28,6 +28,7 @@ func (l *learning) testFigures() (figures []figure) {
 		for i, g := range l.groups {
 			if f, drawn := l.testFigure(kind, g); drawn {
 				f.name = numbered(kind.figure, i)
+				f.optional = !l.isUsual(i)
 				figures = append(figures, f)
 			}
 		}
@@ -37,6 +38,7 @@ func (l *learning) testFigures() (figures []figure) {
 
 func (l *learning) testFigure(kind testKind, g group) (f figure, drawn bool) {
 	c, shading := l.newChart(g, kind.axis)
+	c.NotInDB = true
 	c.Ceiling = math.Inf(-1)
 	for i, curve := range g.curves {
 		var measured plotter.XYs
@@ -49,6 +51,6 @@ func (l *learning) testFigure(kind testKind, g group) (f figure, drawn bool) {
 		c.Ceiling = max(c.Ceiling, 2*curve.highest(measured))
 		g.drawCurve(c, i, measured, curve.style())
 	}
-	caption := "The mean over nodes and trials, on the rows from which no node learns." + l.omission()
+	caption := "The mean over nodes and trials, on the rows from which no node learns." + l.omission(g)
 	return figure{subject: kind.title, setting: g.setting, caption: caption, body: c, legend: l.legend(g, shading...)}, drawn
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
@@ -30,7 +29,7 @@ func (s *sweep) varianceFigures() (figures []figure) {
 		var measured, predicted [2]plotter.XYs
 		var bounds []drawing.Entry
 		for _, e := range group {
-			x, perNode := slices.Max(e.Plan.Steps), 10*math.Log10(float64(e.Counted()))
+			x, perNode := slices.Max(e.Plan.Steps), float64(perNode(e))
 			c.X.Include(x)
 			if e.Comparison.Unresolved {
 				c.UpperBound(plotter.XY{X: x, Y: float64(e.Comparison.ResolutionDB) - perNode}, glyphs[0])
@@ -53,7 +52,8 @@ func (s *sweep) varianceFigures() (figures []figure) {
 		}
 		figures = append(figures, figure{
 			name: fmt.Sprint("variance-", g+1), subject: "Squared bias and variance", setting: s.setting(group[0], others), body: c,
-			legend: append(keys, bounds), caption: "With mini-batches, a node's mean squared error is the sum of these two.",
+			optional: g > 0 || s.biasSaysNothing(),
+			legend:   append(keys, bounds), caption: "With mini-batches, a node's mean squared error is the sum of these two.",
 		})
 	}
 	return figures

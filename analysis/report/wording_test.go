@@ -69,7 +69,7 @@ func TestASeriesKeepsItsColourAndMarkerInEveryFigure(t *testing.T) {
 	// The second grid lacks the first strategy, so places within a figure differ.
 	files := drawn(t, simulate(t, ring+`sweep:
   - {cost.ridge: [0, 1, 2], strategy: [atc, cta, dgd, extra, nids], step.max: [1e-2, 1e-3]}
-  - {cost.ridge: [3], strategy: [extra, dgd], step.max: [1e-2, 1e-3]}`))
+  - {cost.ridge: [3], strategy: [extra, dgd], step.max: [1e-2, 1e-3]}`, "figures.draw=all"))
 	looks, figures := map[string]string{}, 0
 	for name, data := range files {
 		for _, entry := range legendEntry.FindAllStringSubmatch(string(data), -1) {
@@ -90,13 +90,15 @@ func TestASeriesKeepsItsColourAndMarkerInEveryFigure(t *testing.T) {
 }
 
 func TestLearningCurvesAreGroupedByASetting(t *testing.T) {
-	const sweep = ring + "sweep: {strategy: [atc, cta], step.max: [1e-2, 2e-2, 3e-2]}"
-	byStep, byStrategy := drawn(t, simulate(t, sweep)), drawn(t, simulate(t, sweep, "figures.series=step.max"))
+	const sweep = ring + "sweep: {strategy: [atc, cta], step.max: [1e-2, 2e-2, 3e-2]}\nfigures: {draw: msd}"
+	byStep, byStrategy := drawn(t, simulate(t, sweep, "figures.series=strategy")), drawn(t, simulate(t, sweep, "figures.series=step.max"))
+	together := drawn(t, simulate(t, sweep))
+	says(t, together, "figures/msd.svg", ">ATC, step 0.01<", ">CTA, step 0.03<")
 	for i, name := range []string{"msd", "msd-2", "msd-3"} {
 		says(t, byStep, "figures/"+name+".svg", fmt.Sprintf("deviation: Step 0.0%d<", i+1), ">ATC<", ">CTA<")
 	}
 	says(t, byStrategy, "figures/msd-2.svg", "deviation: CTA<", ">Step 0.01<", ">Step 0.02<", ">Step 0.03<")
-	if byStep["figures/msd-4.svg"] != nil || byStrategy["figures/msd-3.svg"] != nil {
+	if byStep["figures/msd-4.svg"] != nil || byStrategy["figures/msd-3.svg"] != nil || together["figures/msd-2.svg"] != nil {
 		t.Error("there are more figures than settings")
 	}
 }
@@ -104,17 +106,18 @@ func TestLearningCurvesAreGroupedByASetting(t *testing.T) {
 func TestAScenarioSetsTitlesAndLabelsAndHearsOfThoseThatMatchNothing(t *testing.T) {
 	r := simulate(t, ring+`sweep: {strategy: [atc, cta], step.max: [1e-2, 1e-3]}
 figures:
-  titles: {bias: "Fig. 1 & <b>", msd: none, bais: Typo}
+  titles: {bias: "Fig. 1 & <b>", msd: none, msd-2: "Its deviation: Small", bais: Typo}
   labels: {step.max: Step μ, strategy=cta: ours, step.max=0.001: Small, round: Iteration, Rounds: Typo}`)
 	var warnings []string
 	_, err := report.Render(r, report.Options{Warn: func(warning string) { warnings = append(warnings, warning) }})
 	must(t, err)
-	if len(warnings) != 2 || !strings.Contains(warnings[0], `no figure "bais"; it has bias, msd`) || !strings.HasSuffix(warnings[1], `matches "Rounds"`) {
+	if len(warnings) != 2 || !strings.Contains(warnings[0], `no figure "bais"; it has msd, msd-2, bias`) || !strings.HasSuffix(warnings[1], `matches "Rounds"`) {
 		t.Errorf("%q", warnings)
 	}
 	files := drawn(t, r)
 	says(t, files, "figures/bias.svg", ">Fig. 1 &amp; &lt;b&gt;<", ">Step μ<", ">ours<", ">ATC<")
-	says(t, files, "figures/msd-2.svg", "deviation: Small<", ">Iteration<")
+	says(t, files, "figures/msd-2.svg", ">Its deviation: Small<", ">Iteration<")
+	says(t, files, "report.html", ">Small<")
 	if bytes.Contains(files["figures/msd.svg"], []byte("deviation")) {
 		t.Error("the title none left a title")
 	}

@@ -331,6 +331,14 @@ func (w *words) setting(e *analysis.Experiment, keys []string) string {
 	return w.say(join(parts))
 }
 
+// nameOf tells an experiment from all others of a sweep.
+func (w *words) nameOf(e *analysis.Experiment) string {
+	if name := w.setting(e, w.keys); name != "" {
+		return name
+	}
+	return w.nameByOwnKeys(e, "")
+}
+
 // nameByOwnKeys is for an experiment of a list of grids that sets none of the keys which tell the others apart. It leaves one key out.
 func (w *words) nameByOwnKeys(e *analysis.Experiment, without string) string {
 	var own []phrase

@@ -48,6 +48,8 @@ type Scores struct {
 	MSD          Series `json:"msd"`
 	ExcessCost   Series `json:"excess_cost"`
 	Disagreement Series `json:"disagreement"`
+	// EMSE is given for a stream. It is the squared error from the reference, weighted by the node's own covariance.
+	EMSE Series `json:"emse,omitzero"`
 	// These are given if there are test rows. The loss is the mean for one row.
 	TestLoss     Series `json:"test_loss,omitzero"`
 	TestAccuracy Series `json:"test_accuracy,omitzero"`
@@ -56,7 +58,7 @@ type Scores struct {
 func (s Scores) have(entries int) bool {
 	optional := func(series Series) bool { return len(series.Means) == 0 || len(series.Means) == entries }
 	return len(s.MSD.Means) == entries && len(s.ExcessCost.Means) == entries && len(s.Disagreement.Means) == entries &&
-		optional(s.TestLoss) && optional(s.TestAccuracy)
+		optional(s.EMSE) && optional(s.TestLoss) && optional(s.TestAccuracy)
 }
 
 // Curve follows the mean of the running nodes' scores over the rounds. Apart from its last window, it is only appended to.

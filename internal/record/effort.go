@@ -12,6 +12,12 @@ type Gradients struct {
 	Rows        int64 `json:"rows"`
 }
 
+// GradientsBy is that count at the end of some round.
+type GradientsBy struct {
+	Round int `json:"round"`
+	Gradients
+}
+
 // Withheld counts the messages that an algorithm left empty, and the values that it left out of those and of others.
 type Withheld struct {
 	Messages int64 `json:"messages"`

@@ -125,6 +125,8 @@ type Measurement struct {
 	Savings  []Saving      `json:"savings,omitempty"`
 	// Gradients is missing from older runs, and from those of a user's program.
 	Gradients *Gradients `json:"gradients,omitempty"`
+	// GradientsSoFar follows that count over the rounds, at up to four checks for each doubling of them.
+	GradientsSoFar []GradientsBy `json:"gradients_so_far,omitempty"`
 }
 
 // Point sums up the running nodes' estimates at a round. From it follows their

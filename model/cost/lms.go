@@ -47,6 +47,20 @@ func (s Spec) WholeNoise() float64 {
 	return s.Noise + float64(chance*variance)
 }
 
+// White reports whether it is a stream whose covariance is a multiple of the identity.
+func (s Spec) White() bool {
+	if s.Kind != LMS {
+		return false
+	}
+	for at, covariance := range s.Features {
+		onDiagonal := at%(s.Dimension+1) == 0
+		if onDiagonal && covariance != s.Features[0] || !onDiagonal && covariance != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // lms is E (d - u'w)^2 / 2 + r |w|^2, where d = u'model + v, u ~ N(0, R) and v ~ N(0, noise), plus any impulse.
 // A spec's Features holds R, and its Targets the model.
 type lms struct {

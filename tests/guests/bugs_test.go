@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/diffnet/diffnet/analysis"
+	"github.com/diffnet/diffnet/analysis/report"
 	"github.com/diffnet/diffnet/internal/record"
 	"github.com/diffnet/diffnet/internal/testkit"
 )
@@ -70,7 +71,7 @@ func TestEachPlantedBugIsFoundAtItsRoundAndNode(t *testing.T) {
 				t.Fatalf("%s: %s", e.Verdict, e.Reason)
 			}
 			r := j.result(t)
-			contains(t, strings.Join(r.Explanation(""), "\n")+r.Headline(), want.says, "programs/node-3.input.jsonl")
+			contains(t, strings.Join(report.Briefly(r, "").Program, "\n")+r.Headline(), want.says, "programs/node-3.input.jsonl")
 			if blamed := c.Sent != nil && c.Sent.Node == "3" && c.Sent.Round == want.sentIn; blamed != (want.sentIn > 0) {
 				t.Errorf("the wrong message is %+v", c.Sent)
 			}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/diffnet/diffnet/analysis"
 	"github.com/diffnet/diffnet/cli/internal/arraywriter"
+	"github.com/diffnet/diffnet/model/cost"
 )
 
 // outcome is empty for a prediction alone.
@@ -79,6 +80,9 @@ func (v *variables) addCurves(e Experiment) {
 	addScore("msd", func(i int) analysis.Score { return points[i].MSD })
 	addScore("excess_cost", func(i int) analysis.Score { return points[i].ExcessCost })
 	addScore("disagreement", func(i int) analysis.Score { return points[i].Disagreement })
+	if e.Plan.Costs.Specs[0].Kind == cost.LMS {
+		addScore("emse", func(i int) analysis.Score { return points[i].EMSE })
+	}
 	if e.Plan.Costs.Test != nil {
 		addMeasured("test_loss", func(i int) analysis.Score { return points[i].TestLoss })
 		addMeasured("test_accuracy", func(i int) analysis.Score { return points[i].TestAccuracy })

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/diffnet/diffnet/analysis"
@@ -15,6 +16,7 @@ import (
 	"github.com/diffnet/diffnet/coordinator"
 	"github.com/diffnet/diffnet/internal/input"
 	"github.com/diffnet/diffnet/internal/record"
+	"github.com/diffnet/diffnet/internal/record/presentation"
 	"github.com/diffnet/diffnet/scenarios"
 )
 
@@ -126,6 +128,27 @@ func (d *Dir) SaveResult(result *analysis.Result) error {
 // SaveFindings stores that of diffnet stress.
 func (d *Dir) SaveFindings(result *stress.Result) error {
 	return d.markWhole(save(d, resultFile, result))
+}
+
+// RemoveFiguresOtherThan removes the files that have the name of a figure and are not among some, which are given
+// from the run directory. It leaves a user's other files alone, and returns the names of those that it removed.
+func (d *Dir) RemoveFiguresOtherThan(kept []string) (removed []string, err error) {
+	const folder = "figures"
+	entries, err := os.ReadDir(filepath.Join(d.Path, folder))
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		if entry.IsDir() || !presentation.IsFigureFile(name) || slices.Contains(kept, folder+"/"+name) {
+			continue
+		}
+		if err := os.Remove(filepath.Join(d.Path, folder, name)); err != nil {
+			return removed, err
+		}
+		removed = append(removed, name)
+	}
+	return removed, nil
 }
 
 // ResultAsStored returns the text of result.json.

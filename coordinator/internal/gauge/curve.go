@@ -19,8 +19,8 @@ func (g *Gauge) Begin(c *record.Curve, nodes int, initial []float64) {
 	for k := range states {
 		states[k] = []msg.State{{Values: estimates[k*m:][:m]}}
 	}
-	states, points := g.counted(Nodes{States: states})
-	s := samples{[]int{0}, len(states), g.trials, func(i, _ int) lanes.Block { return states[i][0].Values }, points}
+	states, who := g.count(Nodes{States: states})
+	s := samples{who, []int{0}, g.trials, func(i, _ int) lanes.Block { return states[i][0].Values }}
 	optima := g.optima(s.rounds)
 	all := g.network(s, optima, []bool{g.excess.affordable}, nil)
 	addPoint(c, 0, all, g.bias(s, optima, all)[0])
@@ -29,20 +29,20 @@ func (g *Gauge) Begin(c *record.Curve, nodes int, initial []float64) {
 
 // Extend adds a point to a curve for each of a leg's sampled rounds that is wanted.
 func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, nodes Nodes, wanted []int) {
-	states, points := g.counted(nodes)
-	leading := samples{leg.Sampled, len(states), g.trials, func(i, trial int) lanes.Block { return states[i][trial].Samples }, points}
+	states, who := g.count(nodes)
+	leading := samples{who, leg.Sampled, g.trials, func(i, trial int) lanes.Block { return states[i][trial].Samples }}
 	full, optima := leading, g.optima(leg.Sampled)
 	fullOptima := optima
 	var sample scored
 	if record.Abridged(g.trials) {
 		leading.trials = record.LeadingTrials
 		sample = g.network(leading, optima, g.costed(leading.rounds, nil), nil)
-		full = samples{leg.Full, len(states), g.trials, func(i, trial int) lanes.Block {
+		full = samples{who, leg.Full, g.trials, func(i, trial int) lanes.Block {
 			if trial < record.LeadingTrials {
 				return narrow(leading.of(i, trial), leg.Sampled, leg.Full)
 			}
 			return leading.of(i, trial)
-		}, points}
+		}}
 		fullOptima = make([]lanes.Block, len(optima))
 		for trial, own := range optima {
 			fullOptima[trial] = narrow(own, leg.Sampled, leg.Full)
@@ -61,7 +61,7 @@ func (g *Gauge) Extend(c *record.Curve, leg msg.Leg, nodes Nodes, wanted []int) 
 			addFullPoint(c, round, all.lane(lane, len(full.rounds)), bias[lane])
 		} else {
 			lane, _ = slices.BinarySearch(leg.Sampled, round)
-			g.addAbridged(c, round, sample.lane(lane, len(leg.Sampled)), g.sumUp(moments, points, lane))
+			g.addAbridged(c, round, sample.lane(lane, len(leg.Sampled)), g.sumUp(moments, who, lane))
 		}
 		g.addTestScores(c, full)
 	}
@@ -96,14 +96,14 @@ func narrow(block lanes.Block, rounds, kept []int) lanes.Block {
 
 // lane returns each trial's scores in one of so many rounds.
 func (s scored) lane(lane, rounds int) scored {
-	if len(s.msd) == rounds {
-		return scored{s.msd[lane:][:1], s.excess[lane:][:1], s.disagreement[lane:][:1]}
-	}
-	trials := newScored(len(s.msd) / rounds)
-	s.msd.Get(trials.msd, lane, rounds)
-	s.excess.Get(trials.excess, lane, rounds)
-	s.disagreement.Get(trials.disagreement, lane, rounds)
-	return trials
+	return s.mapped(func(block lanes.Block) lanes.Block {
+		if len(block) == rounds {
+			return block[lane:][:1]
+		}
+		trials := make(lanes.Block, len(block)/rounds)
+		block.Get(trials, lane, rounds)
+		return trials
+	})
 }
 
 func addPoint(c *record.Curve, round int, trials scored, bias float64) {
@@ -123,6 +123,9 @@ func addScores(s *record.Scores, trials scored) {
 	s.MSD.Add(trials.msd)
 	s.ExcessCost.Add(trials.excess)
 	s.Disagreement.Add(trials.disagreement)
+	if trials.emse != nil {
+		s.EMSE.Add(trials.emse)
+	}
 }
 
 func addToWindow(c *record.Curve, round int, trials scored) {

@@ -1,4 +1,4 @@
-// Package gauge scores the estimates that nodes report: their MSD, excess cost and disagreement.
+// Package gauge scores the estimates that nodes report: their MSD, excess cost and disagreement, and for a stream their EMSE.
 //
 // Those are distances from the reference and from the optimum, so a gauge holds both. All that it works out goes into the
 // record, and nothing that steers a run reads it there.
@@ -23,9 +23,10 @@ type Gauge struct {
 	reference reference.Reference
 	trials    int
 	excess    *excessCost
-	// test and drift may be nil.
-	test  *testRows
-	drift *drift.Walk
+	// These may be nil.
+	streams []regressors
+	test    *testRows
+	drift   *drift.Walk
 }
 
 // New returns an experiment's gauge, to go on from what its curve has.
@@ -33,6 +34,9 @@ func New(e *scenarios.Experiment, c *record.Curve) *Gauge {
 	g := &Gauge{optimum: e.Costs.Optimum(), reference: e.Reference, trials: e.Trials}
 	g.excess = newExcessCost(e)
 	g.excess.resume(c.Rounds, c.ExcessCost.Means)
+	if len(c.EMSE.Means) == len(c.Rounds) { // a curve that an earlier release began goes on without
+		g.streams = regressorsOf(e.Costs.Specs)
+	}
 	if e.Costs.Test != nil {
 		g.test = newTestRows(e)
 		g.test.resume(c.Rounds, c.TestLoss.Means)
@@ -45,24 +49,45 @@ func New(e *scenarios.Experiment, c *record.Curve) *Gauge {
 
 // samples is the estimates of the nodes that count, in some rounds of the first trials.
 type samples struct {
-	rounds        []int
-	nodes, trials int
+	counted
+	rounds []int
+	trials int
 	// of returns the estimates of the i-th of those nodes in one trial, with a lane for each round.
 	of func(i, trial int) lanes.Block
-	// points holds their references in round 0. It is nil for the optimum.
-	points [][]float64
 }
 
-// scored holds a row for each trial, with a lane for each round.
-type scored struct{ msd, excess, disagreement lanes.Block }
+// scored holds a row for each trial, with a lane for each round. emse is nil unless there are streams.
+type scored struct{ msd, excess, disagreement, emse lanes.Block }
 
-func newScored(size int) scored {
-	return scored{make(lanes.Block, size), make(lanes.Block, size), make(lanes.Block, size)}
+func (g *Gauge) newScored(size int) scored {
+	s := scored{msd: make(lanes.Block, size), excess: make(lanes.Block, size), disagreement: make(lanes.Block, size)}
+	if g.streams != nil {
+		s.emse = make(lanes.Block, size)
+	}
+	return s
+}
+
+// blocks returns those that it has.
+func (s scored) blocks() []lanes.Block {
+	all := []lanes.Block{s.msd, s.excess, s.disagreement, s.emse}
+	if s.emse == nil {
+		return all[:3]
+	}
+	return all
+}
+
+// mapped returns the scores that a function makes of each block.
+func (s scored) mapped(change func(lanes.Block) lanes.Block) scored {
+	changed := scored{msd: change(s.msd), excess: change(s.excess), disagreement: change(s.disagreement)}
+	if s.emse != nil {
+		changed.emse = change(s.emse)
+	}
+	return changed
 }
 
 // row returns the i-th, where each has so many rounds.
 func (s scored) row(i, rounds int) scored {
-	return scored{s.msd[i*rounds:][:rounds], s.excess[i*rounds:][:rounds], s.disagreement[i*rounds:][:rounds]}
+	return s.mapped(func(block lanes.Block) lanes.Block { return block[i*rounds:][:rounds] })
 }
 
 // optima returns each trial's optimum, with a lane for each of some rounds.
@@ -90,16 +115,16 @@ func (g *Gauge) optima(rounds []int) []lanes.Block {
 func (g *Gauge) network(s samples, optima []lanes.Block, costed []bool, use func(i, trial int, own scored)) scored {
 	const trialsTogether = 8
 	rounds, share := len(s.rounds), 1/float64(s.nodes)
-	all := newScored(s.trials * rounds)
+	all := g.newScored(s.trials * rounds)
 	parallel.For((s.trials+trialsTogether-1)/trialsTogether, func(part int) {
 		scorer := g.newScorer(s, costed)
 		defer scorer.release()
 		for trial := part * trialsTogether; trial < min((part+1)*trialsTogether, s.trials); trial++ {
-			mean := all.row(trial, rounds)
+			means, own := all.row(trial, rounds).blocks(), scorer.own.blocks()
 			scorer.score(trial, optima[trial], func(first, nodes int) {
-				addRows(mean.msd, share, scorer.own.msd[:nodes*rounds])
-				addRows(mean.excess, share, scorer.own.excess[:nodes*rounds])
-				addRows(mean.disagreement, share, scorer.own.disagreement[:nodes*rounds])
+				for i, mean := range means {
+					addRows(mean, share, own[i][:nodes*rounds])
+				}
 				for i := 0; use != nil && i < nodes; i++ {
 					use(first+i, trial, scorer.own.row(i, rounds))
 				}

@@ -2,6 +2,7 @@ package gauge
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,13 +29,13 @@ func (g *Gauge) listMoments(states [][]msg.State) [][]record.Moments {
 	return all
 }
 
-// overAllTrials holds what follows from the moments. excess is NaN unless they give it.
-type overAllTrials struct{ msd, excess, bias float64 }
+// overAllTrials holds what follows from the moments. excess and emse are NaN unless they give them.
+type overAllTrials struct{ msd, excess, emse, bias float64 }
 
 // sumUp scores one of the rounds of some moments. With e the error of some trials' mean and S the
 // sum of their products about it, they add n |e|^2 + trace S to the MSD, and (n e'He + trace HS) / 2 to the excess cost.
-// The first e is from the reference, and the second from the optimum.
-func (g *Gauge) sumUp(nodes [][]record.Moments, points [][]float64, round int) (sums overAllTrials) {
+// They add n e'Re + trace RS to the EMSE. Only the e of the excess cost is from the optimum, and not from the reference.
+func (g *Gauge) sumUp(nodes [][]record.Moments, who counted, round int) (sums overAllTrials) {
 	m, hessian := len(g.optimum), g.excess.halfHessian
 	share, byHessian := 1/float64(len(nodes)*g.trials), g.excess.cheap() && nodes[0][0].HasCovariance()
 	e, off, meanError := make([]float64, m), make([]float64, m), make([]float64, m)
@@ -44,17 +45,22 @@ func (g *Gauge) sumUp(nodes [][]record.Moments, points [][]float64, round int) (
 			means, products := part.At(round)
 			floats.SubTo(e, means, g.optimum)
 			copy(off, e)
-			g.moveToReference(lanes.Block(off).Span(0, 1, 1), lanes.Block(means).Span(0, 1, 1), points, node)
+			g.moveToReference(lanes.Block(off).Span(0, 1, 1), lanes.Block(means).Span(0, 1, 1), who.points, node)
 			floats.AddScaled(meanError, part.Trials()/float64(g.trials), off)
 			pair := 0
 			for i, j := range part.Pairs {
 				second := share * (products[pair] + float64(part.Trials()*e[i]*e[j]))
+				fromReference := float64(share * (products[pair] + float64(part.Trials()*off[i]*off[j])))
 				if i == j {
-					sums.msd += float64(share * (products[pair] + float64(part.Trials()*off[i]*off[i])))
+					sums.msd += fromReference
 				} else {
 					second *= 2
+					fromReference *= 2
 				}
 				pair++
+				if who.streams != nil {
+					sums.emse += float64(who.streams[node].covariance[i*m+j] * fromReference)
+				}
 				if byHessian {
 					sums.excess += float64(hessian[i*m+j] * second)
 				}
@@ -64,6 +70,9 @@ func (g *Gauge) sumUp(nodes [][]record.Moments, points [][]float64, round int) (
 	}
 	if !byHessian {
 		sums.excess = math.NaN()
+	}
+	if !nodes[0][0].HasCovariance() && slices.ContainsFunc(who.streams, func(r regressors) bool { return !r.white }) {
+		sums.emse = math.NaN()
 	}
 	return sums
 }
@@ -81,4 +90,7 @@ func (g *Gauge) addAbridged(c *record.Curve, round int, leading scored, all over
 	}
 	replaceLast(&c.MSD, all.msd)
 	replaceLast(&c.ExcessCost, all.excess)
+	if g.streams != nil {
+		replaceLast(&c.EMSE, all.emse)
+	}
 }

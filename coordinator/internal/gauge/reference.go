@@ -17,22 +17,35 @@ func (g *Gauge) Scores(nodes Nodes) bool {
 	return len(g.reference.LeftOut(nodes.Down, nodes.Lying)) < len(nodes.States)
 }
 
-// counted returns the states of the nodes that count, and their references. Those are nil for the optimum.
-func (g *Gauge) counted(nodes Nodes) (states [][]msg.State, points [][]float64) {
+// counted describes the nodes that count in the scores.
+type counted struct {
+	nodes int
+	// points holds their references in round 0. It is nil for the optimum.
+	points [][]float64
+	// streams is nil if the gauge's is.
+	streams []regressors
+}
+
+// count returns the states of the nodes that count.
+func (g *Gauge) count(nodes Nodes) (states [][]msg.State, c counted) {
 	view := g.reference.At(g.optimum, g.reference.LeftOut(nodes.Down, nodes.Lying))
 	if g.reference.IsOptimum() && len(view.LeftOut) == 0 {
-		return nodes.States, nil
+		return nodes.States, counted{nodes: len(nodes.States), streams: g.streams}
 	}
 	for k, trials := range nodes.States {
 		if view.LeftOut.Has(k) {
 			continue
 		}
 		states = append(states, trials)
+		c.nodes++
 		if !g.reference.IsOptimum() {
-			points = append(points, view.Of(k))
+			c.points = append(c.points, view.Of(k))
+		}
+		if g.streams != nil {
+			c.streams = append(c.streams, g.streams[k])
 		}
 	}
-	return states, points
+	return states, c
 }
 
 // moveToReference turns gap, the errors from the optimum of the i-th node's estimates w, into those from its reference.

@@ -33,7 +33,7 @@ func (g *Gauge) newScorer(s samples, costed []bool) *trialScorer {
 		t.width += -t.width & (vector - 1)
 	}
 	t.room, _ = scorerRooms.Get().(*lanes.Scratch)
-	free := t.room.Numbers((5*m+3)*t.width + m*rounds)
+	free := t.room.Numbers((5*m+4)*t.width + m*rounds)
 	clear(free)
 	take := func(size int) lanes.Block {
 		taken := free[:size]
@@ -43,7 +43,10 @@ func (g *Gauge) newScorer(s samples, costed []bool) *trialScorer {
 	for _, block := range []*lanes.Block{&t.minusMean, &t.minusOptimum, &t.w, &t.gap, &t.scratch} {
 		*block = take(m * t.width)
 	}
-	t.own = scored{take(t.width), take(t.width), take(t.width)}
+	t.own = scored{msd: take(t.width), excess: take(t.width), disagreement: take(t.width)}
+	if g.streams != nil {
+		t.own.emse = take(t.width)
+	}
 	t.mean = take(m * rounds)
 	return t
 }
@@ -109,4 +112,9 @@ func (s *trialScorer) scoreNodes(first, nodes int) {
 		s.gauge.moveToReference(s.gap.Span(from, to, s.width), s.w.Span(from, to, s.width), s.points, first+i)
 	}
 	lanes.Dot(lanes.Row(s.own.msd), gap, gap)
+	for i := 0; s.streams != nil && i < nodes; i++ {
+		from, to := i*rounds, (i+1)*rounds
+		s.streams[first+i].weigh(s.own.emse[from:to], s.own.msd[from:to],
+			s.gap.Span(from, to, s.width), s.scratch.Span(from, to, s.width), s.gauge.excess.zeros)
+	}
 }

@@ -1,6 +1,7 @@
 package drawing
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -30,6 +31,8 @@ type Axis struct {
 	Label      string
 	Scale      Scale
 	Categories []string
+	// from and to are the limits that were asked for, or nil.
+	from, to *float64
 	// low is over high until something has been included.
 	low, high float64
 }
@@ -40,8 +43,36 @@ func (a *Axis) Include(x float64) {
 	a.high = max(a.high, x)
 }
 
+func (a *Axis) empty() {
+	a.low = math.Inf(1)
+	a.high = math.Inf(-1)
+}
+
 // finished returns the axis with its final ends, and with a Scale that is not Automatic. A linear one spans at least least.
 func (a Axis) finished(least float64) Axis {
+	a.low = *cmp.Or(a.from, &a.low)
+	a.high = *cmp.Or(a.to, &a.high)
+	switch { // a limit may lie beyond all points
+	case a.low <= a.high:
+	case a.from != nil:
+		a.high = a.low
+	case a.to != nil:
+		a.low = a.high
+	}
+	done := a.padded(least)
+	if a.to != nil && *a.to <= done.low { // as below the zero of FromZero
+		done.low = *a.to - 1
+	}
+	if a.from != nil && *a.from >= done.high {
+		done.high = *a.from + max(1, math.Abs(*a.from))
+	}
+	done.low = *cmp.Or(a.from, &done.low)
+	done.high = *cmp.Or(a.to, &done.high)
+	return done
+}
+
+// padded chooses the scale, and leaves room around the points.
+func (a Axis) padded(least float64) Axis {
 	const huge = 1e300
 	if a.low > a.high {
 		a.low, a.high = 0, 0
@@ -79,6 +110,14 @@ func (a Axis) share(x float64) float64 {
 		return (math.Log(x) - math.Log(a.low)) / (math.Log(a.high) - math.Log(a.low))
 	}
 	return (x - a.low) / (a.high - a.low)
+}
+
+// at is the inverse of share.
+func (a Axis) at(share float64) float64 {
+	if a.Scale == Logarithmic {
+		return a.low * math.Pow(a.high/a.low, share)
+	}
+	return a.low + share*(a.high-a.low)
 }
 
 // mostCategories bounds those that get a label.

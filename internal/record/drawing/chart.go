@@ -25,6 +25,7 @@ type Chart struct {
 	bands  []band
 	lines  []line
 	bars   []errorBar
+	trails []trail
 	marks  []marks
 	bounds []marks
 
@@ -39,6 +40,12 @@ type line struct {
 type marks struct {
 	points plotter.XYs
 	glyph  Glyph
+}
+
+// trail is a line that gets a few markers. offset is the share of their spacing at which the first stands.
+type trail struct {
+	marks
+	offset float64
 }
 
 // band is the area between two lines, which have the same x.
@@ -57,9 +64,10 @@ var Shade = color.Gray{0xec}
 
 // NewChart returns an empty chart.
 func NewChart(x Axis, yLabel string) *Chart {
-	x.low = math.Inf(1)
-	x.high = math.Inf(-1)
-	return &Chart{X: x, Y: Axis{Label: yLabel, low: x.low, high: x.high}, Ceiling: math.Inf(1)}
+	c := &Chart{X: x, Y: Axis{Label: yLabel}, Ceiling: math.Inf(1)}
+	c.X.empty()
+	c.Y.empty()
+	return c
 }
 
 // Drawable reports whether a level in dB can go on an axis. A level beyond this range comes from
@@ -101,6 +109,31 @@ func (c *Chart) Marks(points plotter.XYs, glyph Glyph) {
 	}
 }
 
+// Trail puts a few markers on a line, evenly along the x axis. Lines with different offsets, from 0 to 1, get theirs at different places.
+func (c *Chart) Trail(points plotter.XYs, glyph Glyph, offset float64) {
+	points = c.admit(points)
+	if len(points) > 0 {
+		c.trails = append(c.trails, trail{marks{points, glyph}, offset})
+	}
+}
+
+// markTrails needs a finished x axis.
+func (c *Chart) markTrails() (all []marks) {
+	const markers = 4
+	for _, t := range c.trails {
+		var marked plotter.XYs
+		end := c.X.share(t.points[len(t.points)-1].X)
+		for _, p := range t.points {
+			if c.X.share(p.X) >= end*(float64(len(marked))+t.offset)/markers {
+				marked = append(marked, p)
+			}
+		}
+		backing := Glyph{Shape: Disc, Color: color.White, Fill: color.White, Radius: t.glyph.Radius} // or a wide line would hide it
+		all = append(all, marks{marked, backing}, marks{marked, t.glyph})
+	}
+	return all
+}
+
 // Band fills the area between two lines.
 func (c *Chart) Band(low, high plotter.XYs, fill color.Color) {
 	c.bands = append(c.bands, band{low, high, fill})
@@ -124,7 +157,6 @@ func (c *Chart) UpperBound(at plotter.XY, glyph Glyph) {
 // finished returns a copy that is ready to draw.
 func (c *Chart) finished() *Chart {
 	done := *c
-	done.marks = slices.Clone(c.marks)
 	done.Y.high = min(c.Y.high, c.Ceiling)
 	// A bound that is far below everything else is drawn just under the lowest point, so that it does not stretch the axis.
 	floor := math.Inf(-1)
@@ -146,14 +178,27 @@ func (c *Chart) finished() *Chart {
 		leastSpan = cmp.Or(1e-3*math.Abs(done.Y.high), 1)
 	}
 	done.Y = done.Y.finished(leastSpan)
-	done.spans = slices.Clone(c.spans)
+	done.spans = done.spansOnAxis()
 	slices.SortFunc(done.spans, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
 	done.spans = slices.Compact(done.spans)
 	done.spans = done.fewSpans()
-	done.marks = append(done.marks, lowest...)
+	done.marks = slices.Concat(done.markTrails(), c.marks, lowest)
+	for i, m := range done.marks {
+		done.marks[i].points = done.visible(m.points)
+	}
 	done.widenHiddenLines()
 	done.enlargeHiddenMarks()
 	return &done
+}
+
+// spansOnAxis needs a finished x axis.
+func (c *Chart) spansOnAxis() (spans [][2]float64) {
+	for _, span := range c.spans {
+		if from, to := max(span[0], c.X.low), min(span[1], c.X.high); from < to {
+			spans = append(spans, [2]float64{from, to})
+		}
+	}
+	return spans
 }
 
 // Pale returns a colour with an opacity from 0 to 255.

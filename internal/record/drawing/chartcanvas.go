@@ -76,6 +76,9 @@ func (c *Chart) draw(canvas draw.Canvas, l Layout) {
 	if done.X.Scale == Logarithmic {
 		p.X.Scale = plot.LogScale{}
 	}
+	if done.Y.Scale == Logarithmic {
+		p.Y.Scale = plot.LogScale{}
+	}
 	if drop > 0 {
 		p.X.Tick.Label.Rotation = slant
 		p.X.Tick.Label.XAlign = draw.XRight
@@ -131,7 +134,7 @@ func (c painter) Plot(canvas draw.Canvas, p *plot.Plot) {
 		canvas.StrokeLines(b.style, []vg.Point{low, high}, []vg.Point{low.Sub(half), low.Add(half)}, []vg.Point{high.Sub(half), high.Add(half)})
 	}
 	for _, m := range c.marks {
-		for _, point := range c.visible(m.points) {
+		for _, point := range m.points {
 			m.glyph.draw(&canvas, at(point))
 		}
 	}
@@ -143,7 +146,7 @@ func (c *Chart) within(x, y float64) plotter.XY {
 }
 
 func (c *Chart) visible(points plotter.XYs) plotter.XYs {
-	return slices.DeleteFunc(slices.Clone(points), func(p plotter.XY) bool { return p.Y > c.Y.high })
+	return slices.DeleteFunc(slices.Clone(points), func(p plotter.XY) bool { return p.Y > c.Y.high || p.Y < c.Y.low })
 }
 
 // outline goes along one line and back along another.

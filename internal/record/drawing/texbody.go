@@ -29,6 +29,9 @@ func (c *Chart) writeTeX(w *texWriter) {
 	if done.X.Scale == Logarithmic {
 		options = append(options, "xmode=log")
 	}
+	if done.Y.Scale == Logarithmic {
+		options = append(options, "ymode=log")
+	}
 	if drop > 0 {
 		options = append(options, fmt.Sprintf("xticklabel style={rotate=%.0f, anchor=north east, inner sep=1pt}", slant*180/math.Pi))
 	}
@@ -107,13 +110,14 @@ func (w *texWriter) drawSegment(options string, from, to plotter.XY) {
 	w.printf("\\draw[%s] (axis cs:%.8g,%.7g) -- (axis cs:%.8g,%.7g);\n", options, from.X, from.Y, to.X, to.Y)
 }
 
-// nearAxis lowers the points that are so far above the chart that TeX's lengths would overflow.
+// nearAxis moves the points that are so far above or below the chart that TeX's lengths would overflow.
 func (c *Chart) nearAxis(points plotter.XYs) plotter.XYs {
-	lowered := slices.Clone(points)
+	const heights = 20
+	moved := slices.Clone(points)
 	for i, p := range points {
-		lowered[i].Y = min(p.Y, c.Y.high+20*(c.Y.high-c.Y.low))
+		moved[i].Y = max(min(p.Y, c.Y.at(1+heights)), c.Y.at(-heights))
 	}
-	return lowered
+	return moved
 }
 
 // writeTeX draws the graph in plain TikZ, which takes less memory, over an axis that only holds the title and the legend.

@@ -92,7 +92,7 @@ func (c *Chart) fewMarks() (sets []marks) {
 			i = len(sets)
 			sets = append(sets, marks{glyph: m.glyph})
 		}
-		sets[i].points = append(sets[i].points, c.visible(m.points)...)
+		sets[i].points = append(sets[i].points, m.points...)
 	}
 	for i, set := range sets {
 		sets[i].points = spread(set.points, max(mostTeXMarks*len(set.points)/total, 4), c.place)

@@ -15,6 +15,8 @@ import (
 type Scores struct {
 	// ExcessCost is NaN unless the costs are quadratic, with no penalty and a small dimension.
 	MSD, ExcessCost, Disagreement float64
+	// EMSE is NaN unless the costs are streams.
+	EMSE float64
 	// OffOptimum is the MSD from the optimum, whatever the reference.
 	OffOptimum float64
 	// Variance is the part of the MSD that chance causes. Size is the root mean square of the estimates' norms.
@@ -54,6 +56,11 @@ func ExcessCost(p Problem, gaps [][]float64) (mean float64) {
 		mean += s.excessCost(e, nil, 0) / float64(len(gaps))
 	}
 	return mean
+}
+
+// EMSE returns that of an estimate which has this error from its reference. It is NaN unless the cost is a stream.
+func EMSE(spec cost.Spec, e []float64) float64 {
+	return scorer{model: &model{Layout: &theory.Layout{M: len(e)}}}.emse(spec, e, nil, 0)
 }
 
 func (s scorer) work(random bool) float64 {
@@ -100,6 +107,7 @@ func (s scorer) score(mean, p []float64, leftOut down.Nodes) (network Scores, no
 		}
 		nodes[k] = dot(e, e) + variance
 		network.MSD += share * nodes[k]
+		network.EMSE += share * s.emse(s.Specs[k], e, p, k)
 		network.Variance += share * variance
 		network.Size += share * (dot(w, w) + variance)
 		floats.SubTo(e, w, s.Optimum)
@@ -112,18 +120,31 @@ func (s scorer) score(mean, p []float64, leftOut down.Nodes) (network Scores, no
 }
 
 // excessCost is E e'He / 2.
-func (s scorer) excessCost(e, p []float64, k int) (sum float64) {
+func (s scorer) excessCost(e, p []float64, k int) float64 {
 	if s.hessian == nil {
 		return math.NaN()
 	}
+	return s.expectedForm(s.hessian, e, p, k) / 2
+}
+
+// emse is E e'Re, where R is the covariance of node k's regressors.
+func (s scorer) emse(spec cost.Spec, e, p []float64, k int) float64 {
+	if spec.Kind != cost.LMS {
+		return math.NaN()
+	}
+	return s.expectedForm(spec.Features, e, p, k)
+}
+
+// expectedForm returns E x'Ax for node k's error x, whose mean is e.
+func (s scorer) expectedForm(a, e, p []float64, k int) (sum float64) {
 	for i := range e {
-		row := s.hessian[i*s.M:][:s.M]
+		row := a[i*s.M:][:s.M]
 		sum += e[i] * dot(row, e)
 		for j := 0; j < s.M && p != nil; j++ {
 			sum += row[j] * s.errorCovariance(p, k, i, j)
 		}
 	}
-	return sum / 2
+	return sum
 }
 
 func (s scorer) disagreement(mean, p []float64, running []int) float64 {

@@ -20,7 +20,7 @@ import (
 // The basis is nil if that is the problem itself.
 func (p Problem) narrowed() (narrow Problem, basis [][]float64) {
 	m := p.Dimension()
-	if slices.ContainsFunc(p.Specs, func(s cost.Spec) bool { return !white(s) }) || !p.treatsDirectionsAlike() {
+	if slices.ContainsFunc(p.Specs, func(s cost.Spec) bool { return !s.White() }) || !p.treatsDirectionsAlike() {
 		return p, nil
 	}
 	for _, spec := range p.Specs {
@@ -60,16 +60,6 @@ func (p Problem) narrowed() (narrow Problem, basis [][]float64) {
 		narrow.Costs = append(narrow.Costs, f)
 	}
 	return narrow, basis
-}
-
-func white(s cost.Spec) bool {
-	for at, covariance := range s.Features {
-		onDiagonal := at%(s.Dimension+1) == 0
-		if s.Kind != cost.LMS || onDiagonal && covariance != s.Features[0] || !onDiagonal && covariance != 0 {
-			return false
-		}
-	}
-	return s.Kind == cost.LMS
 }
 
 // treatsDirectionsAlike reports whether vectors are only added up, with scalars for their weights.
