@@ -26,12 +26,13 @@ const (
 
 // Advice says who causes the bias, and what would remove it.
 type Advice struct {
+	// Overweighted and Underweighted list nodes, with their weights as multiples of a fair share.
 	Overweighted  []Share `json:"overweighted,omitempty"`
 	Underweighted []Share `json:"underweighted,omitempty"`
 	// UnderweightedByLinks gives shares as multiples of what the same weights and steps would give on perfect links.
 	UnderweightedByLinks []Share  `json:"underweighted_by_links,omitempty"`
 	Remedies             []Remedy `json:"remedies,omitempty"`
-	// Budget is present if the scenario has a bias budget.
+	// Budget, here or in a remedy, is given if the scenario has a bias budget.
 	Budget *Budget `json:"budget,omitempty"`
 }
 

@@ -12,15 +12,16 @@ import (
 
 // Conformance says whether a user's program behaved as the algorithm that it should be like.
 type Conformance struct {
+	// Matches says that every estimate of the rounds that were run was within the tolerance of that of Like.
 	Like    string `json:"like"`
 	Matches bool   `json:"matches"`
-	// These name the first estimate that differs, and are nil if all match.
+	// Round, Node and Trial name the first estimate that differs. It was Got, and not Expected.
 	Round    *int          `json:"round"`
 	Node     *string       `json:"node"`
 	Trial    *int          `json:"trial"`
 	Got      record.Vector `json:"got"`
 	Expected record.Vector `json:"expected"`
-	// Gap is that estimate's, or else the largest of any. Like Tolerance, it is relative to the size of the estimates.
+	// Gap is that difference, or else the largest of any. It and Tolerance are relative to the size of the estimates.
 	Gap       record.Float `json:"gap"`
 	Tolerance float64      `json:"tolerance"`
 

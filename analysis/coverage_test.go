@@ -2,18 +2,14 @@ package analysis
 
 import (
 	"cmp"
-	"flag"
-	"fmt"
 	"math"
-	"os"
-	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
+	"github.com/diffnet/diffnet/internal/testkit/manual"
 	"github.com/diffnet/diffnet/scenarios"
 )
-
-var update = flag.Bool("update", false, "write the generated tables anew")
 
 // situations holds the rows of the manual's table: a name, and then settings.
 var situations = [][]string{
@@ -44,36 +40,39 @@ var situations = [][]string{
 	{"A step that decays", "step.decay={power: 1, after: 100}"},
 }
 
-// subjects holds the table's sections: a heading, and the keys that choose the strategy.
+// subjects holds the table's columns: a heading, and the keys that choose the strategy.
 var subjects = [][2]string{
-	{"Diffusion: `atc`", "weights: {a: averaging}"},
-	{"An exact method: `gradient-tracking`", "strategy: gradient-tracking"},
-	{"Values on links: `admm`", "strategy: admm"},
-	{"A linear text: diffusion with momentum",
-		"strategy: mine\n" + `strategies: {mine: {round: "v = 0.5 * v + grad(w)\nw = mix(w - mu * v)"}}`},
-	{"A text that draws what it sends: `partial-diffusion`", "strategy: partial-diffusion"},
-	{"Compression: `choco` with `top`", "strategy: choco\ncompression: {kind: top, keep: 1}"},
+	{"`atc`", "weights: {a: averaging}"},
+	{"`gradient-tracking`", "strategy: gradient-tracking"},
+	{"`admm`", "strategy: admm"},
+	{"a linear text", "strategy: mine\n" + `strategies: {mine: {round: "v = 0.5 * v + grad(w)\nw = mix(w - mu * v)"}}`},
+	{"`partial-diffusion`", "strategy: partial-diffusion"},
+	{"`choco` with `top`", "strategy: choco\ncompression: {kind: top, keep: 1}"},
 }
 
-// reasons numbers those that the predictors give, in the order in which they first come.
-type reasons []string
-
-// cell says how a figure is predicted, given whether it is, and why it is missing or approximate.
-func (r *reasons) cell(given bool, why string) string {
-	if given && why == "" {
-		return "yes"
-	}
-	if !slices.Contains(*r, why) {
-		*r = append(*r, why)
-	}
-	number := 1 + slices.Index(*r, why)
-	if given {
-		return fmt.Sprintf("roughly (%d)", number)
-	}
-	return fmt.Sprintf("no (%d)", number)
+// answer says whether a figure is predicted, and why it is missing or approximate.
+type answer struct {
+	given bool
+	why   string
 }
 
-func (r *reasons) row(e *scenarios.Experiment) []string {
+// cell has a letter for each figure: a capital if it is exact, a small one if it is approximate, and a dot if it is missing.
+func cell(t *testing.T, answers []answer) string {
+	letters := []rune("ESCM")
+	for i, a := range answers {
+		switch {
+		case !a.given && a.why == "":
+			t.Errorf("figure %c is missing without a reason", letters[i])
+		case !a.given:
+			letters[i] = '·'
+		case a.why != "":
+			letters[i] = unicode.ToLower(letters[i])
+		}
+	}
+	return "`" + string(letters) + "`"
+}
+
+func answersFor(e *scenarios.Experiment) []answer {
 	q := ask(e, e.Faults, e.Costs.Optimum())
 	p := q.predictAll(effortAmong(1))
 	q.follow(p, []int{0, 60})
@@ -90,43 +89,37 @@ func (r *reasons) row(e *scenarios.Experiment) []string {
 	if !hasSteady {
 		whyNoSteady = cmp.Or(whyNoSteady, whyNoEnd)
 	}
-	return []string{
-		r.cell(p.Exact != nil && !p.end.failedCheck, cmp.Or(whyNoEnd, p.Approximate)),
-		r.cell(p.Stable != nil, p.StableNote),
-		r.cell(whyNoCurve == "", whyNoCurve), r.cell(hasSteady, whyNoSteady),
+	if p.end.sharp { // only its limit is approximate
+		p.Approximate = ""
+	}
+	return []answer{
+		{p.Exact != nil && !p.end.failedCheck, cmp.Or(whyNoEnd, p.Approximate)},
+		{p.Stable != nil, p.StableNote},
+		{whyNoCurve == "", whyNoCurve},
+		{hasSteady, whyNoSteady},
 	}
 }
 
 func TestTheManualSaysWhatIsPredictedWhen(t *testing.T) {
-	const path, marker = "../docs/predicted.md", "<!-- The rest is generated: go generate ./analysis -->\n"
 	const network = "topology: {edges: [[0, 1], [1, 2], [2, 3], [3, 0], [0, 2]]}\ncost: {dimension: 2}\n"
-	var text strings.Builder
-	var why reasons
+	headings := []string{"under"}
 	for _, subject := range subjects {
-		fmt.Fprintf(&text, "\n## %s\n\n| under | the end | stability | the curve | the steady MSD |\n", subject[0])
-		text.WriteString("| --- | --- | --- | --- | --- |\n")
-		for _, situation := range situations {
+		headings = append(headings, subject[0])
+	}
+	table := manual.Head(headings...)
+	for _, situation := range situations {
+		cells := []string{situation[0]}
+		for _, subject := range subjects {
+			own := ""
 			plan, err := scenarios.Parse("", []byte(network+subject[1]), situation[1:]...)
 			if err == nil && plan.Warnings == nil { // not every key applies to every strategy
-				fmt.Fprintf(&text, "| %s | %s |\n", situation[0], strings.Join(why.row(plan.Experiments[0]), " | "))
+				own = cell(t, answersFor(plan.Experiments[0]))
 			}
+			cells = append(cells, own)
+		}
+		if strings.Join(cells[1:], "") != "" {
+			table += manual.Row(cells...)
 		}
 	}
-	text.WriteString("\n## The reasons\n\n")
-	for i, reason := range why {
-		if reason == "" {
-			t.Fatal("a figure is missing without a reason in\n", &text)
-		}
-		fmt.Fprintf(&text, "%d. %s%s.\n", i+1, strings.ToUpper(reason[:1]), reason[1:])
-	}
-	page, err := os.ReadFile(path)
-	opening, table, _ := strings.Cut(strings.ReplaceAll(string(page), "\r", ""), marker)
-	if err == nil && *update {
-		err = os.WriteFile(path, []byte(opening+marker+text.String()), 0o644)
-	} else if table != text.String() {
-		t.Error(path, "is out of date; run go generate ./analysis")
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	manual.Generated(t, "predicted.md", table)
 }

@@ -13,11 +13,12 @@ import (
 // Counts is a number of messages. A message is one trial's vector for one neighbour that needs it.
 // A weight of zero needs none, nor does a link that is not in use. One that the algorithm keeps back whole does not count.
 type Counts struct {
+	// Sent counts messages. One is a trial's vector for a neighbour that gives it weight, and a remote gradient takes two.
 	Sent int64 `json:"sent"`
 	// Dropped were lost on purpose: to a fault, or because the receiver took no part in the round. Lost were really lost, and sent again.
 	Dropped int64 `json:"dropped"`
 	Lost    int64 `json:"lost"`
-	// Bytes counts the values in what was sent, without the frames' headers, which experiments share.
+	// Bytes counts the values that were sent, without headers.
 	Bytes int64 `json:"bytes"`
 	// Late missed the deadline. LateShare is their share of those that were not dropped.
 	Late      int64   `json:"late"`

@@ -17,16 +17,15 @@ import (
 
 // MeanSquare is what the theory says of single trials. Each level is per running node, and is -Inf where it is zero.
 type MeanSquare struct {
-	// MSDDB is the steady state of E |w - reference|^2, and LastMSDDB its value in the run's last round.
-	// The first is +Inf if it grows without bound.
+	// MSDDB is the steady MSD, and is +Inf if that has no bound. LastMSDDB is the MSD in the last round, unless that is
+	// only rounding, or rare trials would make it up.
 	MSDDB     record.Float `json:"msd_db"`
 	LastMSDDB record.Float `json:"last_msd_db"`
-	// These are steady states too.
+	// ExcessCostDB, DisagreementDB, EMSEDB and NodeMSDDB are steady states too.
 	ExcessCostDB   record.Float `json:"excess_cost_db"`
 	DisagreementDB record.Float `json:"disagreement_db"`
-	// EMSEDB is the excess mean-square error, which only a stream has.
-	EMSEDB    record.Float `json:"emse_db"`
-	NodeMSDDB PerNode      `json:"node_msd_db,omitzero"`
+	EMSEDB         record.Float `json:"emse_db"`
+	NodeMSDDB      PerNode      `json:"node_msd_db,omitzero"`
 	// MeanSquareStable says whether the MSD stays bounded. It is nil if that could not be decided.
 	MeanSquareStable *bool `json:"mean_square_stable"`
 	// MSDNote says why MSDDB is approximate or missing, where rounds are random.

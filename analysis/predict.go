@@ -1,6 +1,3 @@
-// Package analysis predicts the asymptotic bias by equations (8) and (24) of the
-// paper, and judges measurements against it. docs/theory.md gives the method.
-// Most programs want the root package, diffnet, which is built on this one.
 package analysis
 
 //go:generate go test -run TheManualSays -update
@@ -29,18 +26,20 @@ import (
 // Prediction is what the theory says of one experiment. Bias is reference minus
 // estimate. A node that is down, or has no unique fixed point, has no bias.
 type Prediction struct {
+	// Optimum minimises the sum of all nodes' costs.
 	Optimum record.Vector `json:"optimum"`
-	// Reference is what the bias and the MSD are measured from: optimum, own, running or vector.
-	// ReferencePoints holds each node's point, and is empty for the optimum.
+	// Reference is optimum, own, running or vector. Unless it is the optimum, ReferencePoints holds each node's point: for
+	// the crashes that hold in the end, and under drift for round 0.
 	Reference       string  `json:"reference"`
 	ReferencePoints PerNode `json:"reference_points,omitzero"`
-	// Bias is (8), exact at the step-sizes used. BiasLimit is (24), its limit for small steps.
+	// Bias is (8), or the bias at another algorithm's fixed point. BiasLimit is (24), or that algorithm's limit for small
+	// steps.
 	Bias      PerNode `json:"bias"`
 	BiasLimit PerNode `json:"bias_limit"`
 	// BiasLimitExact is the true limit, towards which (24) is one Newton step.
 	// It is given only for costs that are not quadratic.
 	BiasLimitExact PerNode `json:"bias_limit_exact,omitzero"`
-	// The square-norms, summed over nodes. Each is -Inf where the bias is zero to rounding.
+	// BiasDB and BiasLimitDB are their square-norms. Each is -Inf if it is zero to rounding.
 	BiasDB      record.Float `json:"bias_db"`
 	BiasLimitDB record.Float `json:"bias_limit_db"`
 	// FaultFreeLimitDB is BiasLimitDB for the same experiment without its faults.
@@ -58,25 +57,29 @@ type Prediction struct {
 	// Residual estimates the error in solving (8), relative to the scale of the estimates.
 	Residual record.Float `json:"residual"`
 
+	// Q is the weight that each node's cost has in what the network minimises. It follows from Z, and that from the Perron
+	// vector Theta. Other algorithms report those of diffusion with the same weights.
 	Theta PerNode `json:"theta"`
 	Z     PerNode `json:"z"`
-	// Q is C z: the weight that each node's cost has in what the network minimises.
-	Q          PerNode `json:"q"`
+	Q     PerNode `json:"q"`
+	// Steps holds each node's step-size, and StepBounds its bound, which for diffusion is (7).
 	Steps      PerNode `json:"steps"`
 	StepBounds PerNode `json:"step_bounds"`
 
 	// Mixing is given for the weights fastest-mixing.
 	Mixing *fastmix.Quality `json:"mixing,omitempty"`
 
+	// Assumptions holds the paper's three, and the bound on the step.
 	Assumptions []Assumption `json:"assumptions"`
 	// Stable says whether every disturbance of the fixed point dies away, or under
 	// random faults its mean. It is nil if that could not be decided.
 	Stable *bool `json:"stable"`
 	// StableNote says why Stable is nil.
 	StableNote string `json:"stable_note,omitempty"`
-	// LargestStableStep is the step.max at which stability is first lost: 0 if no step is stable, NaN if not known.
+	// LargestStableStep is the step.max at which stability is first lost, to 0.1%, or 0 if no small step is stable.
 	LargestStableStep record.Float `json:"largest_stable_step"`
-	// RoundsPerEFold and RoundsNeeded concern a plain run. They are +Inf if it is unstable, and NaN if not known.
+	// RoundsPerEFold and RoundsNeeded concern a plain run. The second is meant to be within a factor of 3, and is NaN for
+	// the kinds of run in which it would not be.
 	RoundsPerEFold record.Float `json:"rounds_per_e_fold"`
 	RoundsNeeded   record.Float `json:"rounds_needed"`
 	// DerivedFrom is given where Bias comes from the algorithm's own round and not from a theorem.
@@ -87,7 +90,7 @@ type Prediction struct {
 	// Approximate says why Bias is not exact, and Notes why some nodes have none.
 	Approximate string   `json:"approximate,omitempty"`
 	Notes       []string `json:"notes,omitempty"`
-	// Advice is given where Assumption 3 fails or there is a budget; in a sweep, only to some experiments.
+	// Advice is given where Assumption 3 fails or there is a budget, if the reference is the optimum.
 	Advice *Advice `json:"advice,omitempty"`
 
 	network networkFacts

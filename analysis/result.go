@@ -17,10 +17,10 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// Result is the document in result.json. docs/results.md describes its keys.
+// Result is the document in result.json. docs/results.md is generated from the comments on its fields, at every depth.
 type Result struct {
-	Format int `json:"format"`
-	// Version is that of the diffnet that wrote the result.
+	// Format is that of the file, and Version that of the diffnet that wrote it.
+	Format  int    `json:"format"`
 	Version string `json:"version"`
 	// Run is nil for a prediction alone.
 	*Run
@@ -29,9 +29,10 @@ type Result struct {
 	Shard record.Shard `json:"shard,omitzero"`
 	// Graph is that of the first experiment.
 	Graph
-	// Readings says how each file was understood.
-	Readings    []string      `json:"readings,omitempty"`
-	Warnings    []string      `json:"warnings,omitempty"`
+	// Readings says how each input file was understood, and Warnings holds those that were printed before the run.
+	Readings []string `json:"readings,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Experiments has an entry for each point of the sweep.
 	Experiments []*Experiment `json:"experiments"`
 	// Seeds sums up the experiments that differ only in their seed, if that was swept in a run.
 	Seeds []SeedSummary `json:"seeds,omitempty"`
@@ -39,21 +40,23 @@ type Result struct {
 
 // Run describes how the measurements were taken.
 type Run struct {
-	ID        string         `json:"run_id"`
-	Simulated bool           `json:"simulated"`
-	Started   time.Time      `json:"started"`
-	Seconds   float64        `json:"seconds"`
-	Processes int            `json:"processes"`
-	Health    record.Health  `json:"health"`
-	Events    []record.Event `json:"events"`
-	// Hosts is empty if all ran on the coordinator's host.
+	ID        string        `json:"run_id"`
+	Simulated bool          `json:"simulated"`
+	Started   time.Time     `json:"started"`
+	Seconds   float64       `json:"seconds"`
+	Processes int           `json:"processes"`
+	Health    record.Health `json:"health"`
+	// Events is the timeline. If over 8 faults of one kind begin or end together, they make one event.
+	Events []record.Event `json:"events"`
+	// Hosts says which nodes ran on which agent.
 	Hosts []record.Host `json:"hosts,omitempty"`
-	// Links sums the experiments' counts.
+	// Links sums the experiments' counts for each direction of each link.
 	Links []Link `json:"links"`
 }
 
 // Graph is a network by name.
 type Graph struct {
+	// Nodes and Edges are the graph. An experiment has them only if its graph differs from the first.
 	Nodes []string    `json:"nodes,omitzero"`
 	Edges [][2]string `json:"edges,omitzero"`
 }
@@ -68,6 +71,7 @@ func named(g *topology.Graph) Graph {
 
 // Experiment is one point of a sweep.
 type Experiment struct {
+	// Parameters holds the values of the swept keys.
 	Parameters Parameters `json:"parameters"`
 	// Graph is empty unless it differs from the result's.
 	Graph
@@ -83,11 +87,13 @@ type Experiment struct {
 
 // Outcome is what was measured in an experiment, and how it compares.
 type Outcome struct {
-	Status  record.Status `json:"status"`
-	Rounds  int           `json:"rounds"`
-	Verdict Verdict       `json:"verdict"`
-	Reason  string        `json:"reason"`
-	// PathVerdict judges the learning curve, as Verdict judges its end.
+	// Status is converged, completed (a fixed number of rounds), round-limit, diverged (also for a cycle) or interrupted.
+	Status record.Status `json:"status"`
+	Rounds int           `json:"rounds"`
+	// Verdict is agrees, disagrees or inconclusive, and Reason says why. A run that has no theory is inconclusive.
+	Verdict Verdict `json:"verdict"`
+	Reason  string  `json:"reason"`
+	// PathVerdict and PathReason judge the learning curve alone.
 	PathVerdict Verdict    `json:"path_verdict"`
 	PathReason  string     `json:"path_reason"`
 	Accelerated bool       `json:"accelerated"`
@@ -95,23 +101,26 @@ type Outcome struct {
 	Comparison  Comparison `json:"comparison"`
 	// Conformance is given for a user's program that has a like.
 	Conformance *Conformance `json:"conformance,omitempty"`
-	// Down lists the nodes that were not running at the end. Their estimates are their last.
+	// Down lists the nodes that were not running at the end, which the comparison leaves out.
 	Down []string `json:"down,omitempty"`
 	// Lying lists those that lied at the end.
-	Lying          []string `json:"lying,omitempty"`
-	Estimates      PerNode  `json:"estimates"`
-	StandardErrors PerNode  `json:"standard_errors,omitzero"`
-	// Last holds the scores of the last round. It is nil for an older run, and for one that was killed.
-	Last     *LastScores `json:"last,omitempty"`
-	Messages Counts      `json:"messages"`
-	// Gradients is missing for a user's program, and for a run that an earlier release began.
+	Lying []string `json:"lying,omitempty"`
+	// Estimates holds the final ones, which never come from extrapolation. Where they fluctuate, they are the mean over
+	// the trials and the steady rounds, with StandardErrors.
+	Estimates      PerNode `json:"estimates"`
+	StandardErrors PerNode `json:"standard_errors,omitzero"`
+	// Last holds the scores of the last round, not in dB.
+	Last *LastScores `json:"last,omitempty"`
+	// Messages has a link's counts, summed over all. They leave out what a text does not send.
+	Messages Counts `json:"messages"`
+	// Gradients counts those of all nodes in all trials, without solve and argmin. A user's program has none.
 	Gradients *record.Gradients `json:"gradients,omitempty"`
 	// Links is given only for an experiment that had faults, a schedule or a deadline.
 	Links []Link `json:"links,omitempty"`
 	// SkippedRounds counts the rounds that each node skipped to catch up, if any did.
 	SkippedRounds PerNode `json:"skipped_rounds,omitzero"`
 
-	// KeptEvery is the distance between the rounds of Trajectory, which is empty unless the scenario keeps the estimates.
+	// KeptEvery is the rounds from one kept estimate to the next.
 	KeptEvery  int               `json:"kept_every,omitempty"`
 	Trajectory record.Trajectory `json:"-"`
 

@@ -26,6 +26,7 @@ type CurvePoint struct {
 
 // NodeScores holds a score of the last round: the running nodes' mean, and each node's own. Standard errors need several trials.
 type NodeScores struct {
+	// Mean is that of the running nodes, and Nodes has each one's own.
 	Mean          record.Float `json:"mean"`
 	StandardError record.Float `json:"standard_error"`
 	// Trials says how the nodes' mean is spread over the trials.

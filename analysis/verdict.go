@@ -30,8 +30,8 @@ type Comparison struct {
 	BiasDB       record.Float `json:"bias_db"`
 	ResolutionDB record.Float `json:"resolution_db"`
 	Unresolved   bool         `json:"unresolved"`
-	// Error is the distance from (8), and Allowed the most that still agrees, both
-	// relative to Scale. Under random faults Allowed is only a guide: the test goes by PValue.
+	// Error is the distance from the prediction, and Allowed the most that still agrees, both relative to Scale. Under
+	// random faults Allowed is only a guide, and the test decides.
 	Error   record.Float `json:"error"`
 	Allowed record.Float `json:"allowed"`
 	// Scale is the norm of the estimates or, if that is tiny, a thousandth of the costs' natural size.
@@ -40,8 +40,9 @@ type Comparison struct {
 	DistanceFromLimit record.Float `json:"distance_from_limit"`
 	// VarianceDB is the nodes' mean variance, if they fluctuate in a steady state, and did not jump.
 	VarianceDB record.Float `json:"variance_db"`
-	// MSDDB is the measured MSD from round MSDFromRound on. That is the steady state if the run has long
-	// been in it, and otherwise the last round. MSDErrorDB is its standard error.
+	// MSDDB is the measured MSD from the round MSDFromRound on, and MSDErrorDB its standard error. That is the steady MSD
+	// if the run had 10 e-folds to settle and has forgotten its start, and otherwise that of the last round. It is NaN if
+	// acceleration moved fluctuating estimates.
 	MSDDB        record.Float `json:"msd_db"`
 	MSDErrorDB   record.Float `json:"msd_error_db"`
 	MSDFromRound int          `json:"msd_from_round,omitempty"`
@@ -55,7 +56,7 @@ type Comparison struct {
 	LastMSDDB record.Float `json:"last_msd_db"`
 	// Path holds the figures behind the verdict on the learning curve, if it was compared.
 	Path *PathComparison `json:"path,omitempty"`
-	// Test is present when the estimates are a mean.
+	// Test is given if the estimates are a mean.
 	Test *Test `json:"test,omitempty"`
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	_ "embed"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,16 +17,16 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
+//go:embed exporthelp.txt
+var exportHelp string
+
 func (a *app) exportCommand() *cobra.Command {
 	var number int
 	var force bool
 	command := &cobra.Command{
 		Use:   "export DIR FILE",
 		Short: "Write a stored run as arrays, to a .mat file for MATLAB or a .npz file for NumPy",
-		Long: `Write the graph, A1, A2, C, the steps, the data, the estimates, the predictions and the
-curves of a run directory to FILE, whose ending chooses the format: .mat or .npz.
-
-A sweep's variables are named e0_A1, e1_A1 and so on, unless --experiment chooses one.`,
+		Long:  exportHelp,
 		Example: `  diffnet export runs/first first.npz
   diffnet export runs/sweep third.mat --experiment 2`,
 		Args: exactly("a run directory", "a file to write, ending in .mat or .npz"),

@@ -27,7 +27,7 @@ func (a *app) strategiesCommand() *cobra.Command {
 				advice := cmp.Or(algorithm.OtherNames()[name], input.Suggest(name, algorithm.Names()))
 				return input.Place{Source: args[0]}.Errorf("no such built-in strategy; %s", advice)
 			}
-			return a.print(strategyFile(builtIn))
+			return a.print(strategyFile(builtIn, algorithm.Notes(name)))
 		},
 	}
 }
@@ -48,9 +48,9 @@ func strategyList() string {
 }
 
 // strategyFile writes an algorithm as a scenario would read it from a file.
-func strategyFile(a algorithm.Algorithm) string {
+func strategyFile(a algorithm.Algorithm, notes []string) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "# %s\n", a.Summary)
+	fmt.Fprintf(&text, "# %s\n%s", a.Summary, lines(notes...))
 	if a.Round == "" {
 		text.WriteString("# A text has only one matrix of weights, so it cannot express this.\n")
 	} else {
@@ -67,8 +67,8 @@ func strategyFile(a algorithm.Algorithm) string {
 		text.WriteString("# With the next line, any other end than the optimum disagrees, even under faults.\n# claims: exact\n")
 	}
 	for _, section := range [][2]string{{"start", a.Start}, {"round", a.Round}} {
-		if lines := strings.TrimSpace(section[1]); lines != "" {
-			fmt.Fprintf(&text, "%s: |\n  %s\n", section[0], strings.ReplaceAll(lines, "\n", "\n  "))
+		if code := strings.TrimSpace(section[1]); code != "" {
+			fmt.Fprintf(&text, "%s: |\n  %s\n", section[0], strings.ReplaceAll(code, "\n", "\n  "))
 		}
 	}
 	return text.String()

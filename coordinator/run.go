@@ -1,12 +1,3 @@
-// Package coordinator launches, seeds and supervises nodes, injects faults,
-// decides when to stop, and collects the measurements. It never sees a prediction.
-//
-// A run is a series of legs. In a leg, nodes run some rounds with no word from
-// the coordinator, and then report their state. A leg is a pure function of the
-// state and the faults, so legs can be cut anywhere, or run again after a
-// failure, without changing a bit of the result.
-//
-// Most programs want the root package, diffnet, which is built on this one.
 package coordinator
 
 import (

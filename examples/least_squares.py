@@ -1,4 +1,4 @@
-"""A diffnet cost in plain Python: |Xw - y|^2. See docs/own-cost.md."""
+"""A diffnet cost in plain Python: |Xw - y|^2. See docs/own-program.md."""
 import json
 import sys
 

@@ -1,6 +1,3 @@
-// Package msg is the wire protocol: subjects, frames, control messages and the
-// connection to NATS. docs/architecture.md describes it.
-// Most programs want the root package, diffnet, which is built on this one.
 package msg
 
 import (

@@ -1,11 +1,3 @@
-// Package node is one network node: a state machine with no I/O and no clock,
-// and the thin loop that drives it over NATS.
-//
-// The state machine has two layers. The core runs the algorithms' rounds on its
-// neighbours' values. The machine around it turns frames that arrive early, twice or
-// not at all into those values. Memory drives the same cores without frames.
-//
-// Most programs want the root package, diffnet, which is built on this one.
 package node
 
 import (

@@ -16,7 +16,7 @@ import (
 // This file declares each key of a scenario. The kinds of topology declare theirs in their
 // table, and the kinds of fault and cost declare theirs in their files under model/.
 
-//go:generate go test -run TestSchemaJSONIsGeneratedFromTheKeys -update
+//go:generate go test -run "SchemaJSONIsGeneratedFromTheKeys|TheManualListsEveryKey" -update
 
 // scenarioKeys is built for each scenario, since a program may register costs at any time.
 func scenarioKeys() *declaration {
@@ -29,16 +29,16 @@ func scenarioKeys() *declaration {
 		key("cost", costKeys(), "Each node's cost."),
 		key("strategy", aStrategy(), "The algorithm: a built-in one, or one from strategies."),
 		key("strategies", byName(strategyKeys()), "Algorithms of your own, by name."),
-		key("parameters", someParameters(), "Values for the strategy's parameters."),
+		key("parameters", someParameters(), "Values for the strategy's parameters. In a sweep, each algorithm takes those that it has."),
 		key("initial", initialKeys(), "The first estimates. Default: zero."),
 		key("compression", compressionKeys(), "What compress does. Default: nothing."),
 		key("weights", aMapping(
 			key("a", someWeights("metropolis"), "Combines estimates."),
-			key("a1", someWeights("metropolis"), "Combines before the gradient step, under strategy: general."),
-			key("a2", someWeights("metropolis"), "Combines after the gradient step, under strategy: general."),
+			key("a1", someWeights("metropolis"), "Combines before the gradient step, under strategy: general. It defaults to a."),
+			key("a2", someWeights("metropolis"), "Combines after the gradient step, under strategy: general. It defaults to a."),
 			key("c", someWeights("identity"), "Shares gradients. Its rows sum to 1."),
 		), "The combination matrices."),
-		key("gradients", aChoice("local", "local", "remote"), "Whether a node holds its neighbours' costs, or asks them for gradients."),
+		key("gradients", aChoice("local", "local", "remote"), "Whether a node holds its neighbours' costs, or asks them for gradients, which takes two more exchanges a round."),
 		key("step", aProfile(aStep, append(nodeFileKeys(), decayKey())...).called("a mapping such as {max: 1e-3}"), "The step-sizes."),
 		key("stop", aMapping(
 			key("tolerance", aNumber(1e-15, 0.5).byDefault(1e-8), "The relative distance to the fixed point."),
@@ -50,15 +50,15 @@ func scenarioKeys() *declaration {
 		key("on_missing", aChoice(string(fault.Self), string(fault.Self), string(fault.Renormalize), string(fault.Hold)),
 			"What a node does about a value that did not arrive."),
 		key("hold_rounds", anInteger(1, maxRounds).byDefault(1000), "How long a held value lasts."),
-		key("trials", anInteger(1, maxTrials).byDefault(1), "Repeats of the random parts."),
+		key("trials", anInteger(1, maxTrials).byDefault(1), "Independent repeats of whatever is random. If nothing is, one is run."),
 		key("clock", aChoice("lockstep", "lockstep", "free"), "Whether nodes wait for their neighbours."),
 		key("period", aProfile(aPeriod).called("a mapping such as {max: 5ms, spread: 0.5}"), "The nodes' periods under a free clock."),
 		key("deadline", aTime(shortestDeadline, 0), "The longest wait for an exchange. What comes later is missing."),
 		key("late", latePatternKeys(), "What came late in a run with a deadline, to repeat it without real time. replay.yaml writes it."),
 		key("sweep", either(aGrid(), aList("a list of grids", aGrid())), "Dotted keys and their lists or ranges of values, or a list of such grids."),
-		key("figures", figureKeys(), "The size and the wording of the figures."),
+		key("figures", figureKeys(), "Which figures are drawn, and their size, axes and wording. It cannot be swept."),
 		key("files", byName(aPath()), "Where to read each named file from instead. Run directories use it for their copies."),
-		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set. Run directories write it."),
+		key("overrides", aList("a list of dotted keys", aText("a dotted key")), "Keys that count as given with --set, and so may leave others unused. Run directories write it."),
 		key("theory", aTheoryChoice(), "With false, nothing is predicted. With full, a prediction may take minutes."),
 		key("reference", aReference(), "What the bias and the MSD are measured from: the optimum, each node's own minimiser, the running nodes' optimum, or a vector."),
 		key("keep", aChoice("none", "none", keepEstimates), "With estimates, a run stores every node's estimate over the rounds."),
@@ -98,7 +98,7 @@ func costKeys() *declaration {
 		key("file", aPath(), "A table, relative to the scenario."),
 		key("standardize", aFlag(), "Gives each feature mean 0 and variance 1."),
 		key("intercept", aFlag(), "Adds a last coordinate whose feature is 1."),
-		key("free_intercept", aFlag(), "Adds such a coordinate, and spares it from l1 and ridge."),
+		key("free_intercept", aFlag(), "Adds an intercept that l1 and ridge spare, and a box does not. It is not for softmax."),
 		key("batch", anInteger(0, maxBatch), "Rows drawn for each gradient. Default: all, with no drawing, or for kind: lms one sample."),
 		key("command", aCommand(), "A program and its arguments, for kind: command."),
 		key("timeout", aTime(time.Millisecond, 30*time.Second), "How long the program may take to answer."),
@@ -177,7 +177,7 @@ func aPeriod() *declaration { return aTime(shortestPeriod, defaultPeriod) }
 // aProfile gives each node an amount.
 func aProfile(amount func() *declaration, more ...*declaration) *declaration {
 	return aMapping(append([]*declaration{
-		key("max", amount(), "The largest."),
+		key("max", amount(), "The largest. With each or file, all are scaled to it."),
 		key("spread", aNumber(0, 1), "The others are uniform in [(1 - spread) max, max]."),
 		key("each", byName(amount()), "One for every node."),
 	}, more...)...)

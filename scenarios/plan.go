@@ -1,6 +1,3 @@
-// Package scenarios turns a scenario and the files that it names into a checked
-// Plan, and embeds the built-in scenarios. docs/scenarios.md lists the keys.
-// Most programs want the root package, diffnet, which is built on this one.
 package scenarios
 
 import (

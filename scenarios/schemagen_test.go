@@ -3,7 +3,6 @@ package scenarios
 import (
 	"bytes"
 	"encoding/json"
-	"flag"
 	"maps"
 	"os"
 	"reflect"
@@ -14,11 +13,11 @@ import (
 
 	"github.com/diffnet/diffnet/internal/language/algorithm"
 	"github.com/diffnet/diffnet/model/fault"
+
+	"github.com/diffnet/diffnet/internal/testkit/manual"
 )
 
 // This file turns the declarations of the keys into schema.json. It is a test so that the program need not carry it.
-
-var update = flag.Bool("update", false, "write schema.json anew")
 
 func TestSchemaJSONIsGeneratedFromTheKeys(t *testing.T) {
 	var text bytes.Buffer
@@ -28,7 +27,7 @@ func TestSchemaJSONIsGeneratedFromTheKeys(t *testing.T) {
 		t.Fatal(err)
 	}
 	generated := layOut(text.Bytes(), "") + "\n"
-	if *update {
+	if *manual.Update {
 		if err := os.WriteFile("schema.json", []byte(generated), 0o666); err != nil {
 			t.Fatal(err)
 		}

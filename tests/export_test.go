@@ -1,7 +1,6 @@
 package tests
 
 import (
-	"bytes"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -177,13 +176,4 @@ func TestALiveRunCanBeExportedAndStillBeSteered(t *testing.T) {
 	}
 	start(t, "diffnet", "inject", dir, "finish").Ends(0)
 	live.Ends(0)
-}
-
-func TestTheManualOfExportShowsTheShippedLoops(t *testing.T) {
-	t.Parallel()
-	for _, name := range []string{"check.py", "check.m"} {
-		if !bytes.Contains(read(t, "../docs/export.md"), read(t, "../examples/check", name)) {
-			t.Errorf("docs/export.md does not hold %s as it is", name)
-		}
-	}
 }

@@ -1,6 +1,3 @@
-// Package report draws a result: figures, the numbers behind them, and one HTML page.
-// It plans which experiments share a figure, describes each figure, and then draws it in every format.
-// Most programs want the root package, diffnet, which is built on this one.
 package report
 
 import (

@@ -1,5 +1,5 @@
 function gap = check(file)
-% Repeat an exported run in MATLAB or Octave: check('FILE.mat'). See docs/export.md.
+% Repeat an exported run in MATLAB or Octave: check('FILE.mat'). See docs/results.md.
 d = load(file);
 if ~d.plain, error('Not covered: %s', strjoin(d.caveats', ' ')); end
 switch d.cost  % the slope of one row's loss, at the prediction p = x'w

@@ -1,4 +1,4 @@
-"""Repeat an exported run: python3 check.py FILE.npz. See docs/export.md."""
+"""Repeat an exported run: python3 check.py FILE.npz. See docs/results.md."""
 import sys
 
 import numpy as np

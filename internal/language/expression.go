@@ -6,11 +6,22 @@ import (
 	"github.com/diffnet/diffnet/internal/language/syntax"
 )
 
-// quantities holds the values that every text may read.
+// quantities holds the values that every text may read. docs/language.md is generated from their comments.
 var quantities = map[string]func(*builder) Value{
-	"mu": reads(Step), "t": reads(Time), "degree": reads(Degree), "nodes": reads(Nodes),
-	"weight": reads(Weight), "eye": reads(Eye),
-	"ones":  func(b *builder) Value { return b.spread(b.constant(1), Type{Vector: true}) },
+	// The node's step-size.
+	"mu": reads(Step),
+	// The number of the round, from 1. In `start` it is 0.
+	"t": reads(Time),
+	// The number of the node's neighbours in the whole graph, not counting itself, and that of all nodes.
+	"degree": reads(Degree),
+	"nodes":  reads(Nodes),
+	// The link value a_lk of this round, before any fault. Under a schedule it is 0 on a link that is not in use,
+	// and in `start` the mean over the turns.
+	"weight": reads(Weight),
+	// The vector of ones, and the identity matrix.
+	"ones": func(b *builder) Value { return b.spread(b.constant(1), Type{Vector: true}) },
+	"eye":  reads(Eye),
+	// 1 and 0.
 	"True":  func(b *builder) Value { return b.constant(1) },
 	"False": func(b *builder) Value { return b.constant(0) },
 }

@@ -30,44 +30,68 @@ type call struct {
 
 var functions map[string]function
 
-// The table is filled in here because its entries lead back to it.
+// The table is filled in here because its entries lead back to it. docs/language.md is generated from its comments,
+// each of which covers the entries up to the next.
 func init() {
 	one, two := []int{1}, []int{2}
 	functions = map[string]function{
-		"grad":      {"grad(x) or grad(x, u, d)", []int{1, 3}, "", (*call).gradient},
+		// The gradient of the node's cost at x, for which each call draws new samples if the cost has any. With u and d,
+		// it is the gradient as that sample estimates it: for n rows, n times the row's, plus the ridge's.
+		"grad": {"grad(x) or grad(x, u, d)", []int{1, 3}, "", (*call).gradient},
+		// The exact gradient, even with mini-batches or a stream.
 		"full_grad": {"full_grad(x)", one, "", (*call).fullGradient},
-		"sample":    {"u, d = sample()", []int{0}, "", (*call).misplacedSample},
-		"prox":      {"prox(x, s)", two, "", applies(Prox)},
-		"solve":     {"solve(x, s)", two, "", applies(Solve)},
-		"argmin":    {"argmin(x, s)", two, "", applies(Argmin)},
-		"compress":  {"compress(x)", one, "", applies(Compress)},
+		// A row of the node's data, drawn uniformly, or the next sample of its stream. With one row, that is not random.
+		"sample": {"u, d = sample()", []int{0}, "", (*call).misplacedSample},
+		// The proximal operator of s times the cost's `l1` and `box` terms.
+		"prox": {"prox(x, s)", two, "", applies(Prox)},
+		// The minimiser over v of J_k(v) + |v − x|² / 2s, on all the node's data.
+		"solve": {"solve(x, s)", two, "", applies(Solve)},
+		// The minimiser over v of J_k(v) + s |v|² / 2 − dot(x, v), where s may be 0.
+		"argmin": {"argmin(x, s)", two, "", applies(Argmin)},
+		// The vector x after the scenario's `compression`.
+		"compress": {"compress(x)", one, "", applies(Compress)},
 
-		"mix":      {"mix(x)", one, "send", func(c *call) Value { return c.mix(A1) }},
-		"push":     {"push(x)", one, "send", func(c *call) Value { return c.mix(Push) }},
-		"hear":     {"hear(x, otherwise)", []int{1, 2}, "send", (*call).hear},
+		// sum_l a_lk x_l, by `weights.a`. `on_missing` says what replaces a lost value.
+		"mix": {"mix(x)", one, "send", func(c *call) Value { return c.mix(A1) }},
+		// sum_l a_kl x_l, in which each sender splits its value among its neighbours.
+		"push": {"push(x)", one, "send", func(c *call) Value { return c.mix(Push) }},
+		// Sends x, and gives the link value of what each neighbour sent. Where nothing arrives it gives `otherwise`, or
+		// without that x itself, or under `on_missing: hold` the last value heard.
+		"hear": {"hear(x, otherwise)", []int{1, 2}, "send", (*call).hear},
+		// The sum, the least and the greatest over the neighbours, by coordinate. Without neighbours the last two are NaN.
 		"total":    {"total(v)", one, "", applies(Total)},
 		"least":    {"least(v)", one, "", applies(LeastOnLinks)},
 		"greatest": {"greatest(v)", one, "", applies(GreatestOnLinks)},
-		"rank":     {"rank(v)", one, "", applies(Rank)},
-		"median":   {"median(v, x)", []int{1, 2}, "", (*call).median},
+		// Each neighbour's place from 0, least first, by coordinate. Ties go by the order of the nodes.
+		"rank": {"rank(v)", one, "", applies(Rank)},
+		// The median over the neighbours, and over the node's own x if that is given. Of an even number, it is the mean of
+		// the middle two.
+		"median": {"median(v, x)", []int{1, 2}, "", (*call).median},
 
+		// The Euclidean norm, the inner product, and the matrix x y'.
 		"norm":  {"norm(x)", one, "", (*call).norm},
 		"dot":   {"dot(x, y)", two, "", applies(Dot)},
 		"outer": {"outer(x, y)", two, "", (*call).outer},
-		"min":   {"min(x, y)", nil, "", extreme(Min, Least)},
-		"max":   {"max(x, y)", nil, "", extreme(Max, Greatest)},
-		"sqrt":  {"sqrt(x)", one, "", applies(Sqrt)},
-		"abs":   {"abs(x)", one, "", applies(Abs)},
-		"sign":  {"sign(x)", one, "", applies(Sign)},
-		"exp":   {"exp(x)", one, "", applies(Exp)},
-		"log":   {"log(x)", one, "", applies(Log)},
-		"tanh":  {"tanh(x)", one, "", applies(Tanh)},
-		"pow":   {"pow(x, y)", two, "", (*call).pow},
+		// They compare several values by coordinate, or give one vector's least or greatest coordinate.
+		"min": {"min(x, y)", nil, "", extreme(Min, Least)},
+		"max": {"max(x, y)", nil, "", extreme(Max, Greatest)},
+		// They act on each coordinate.
+		"sqrt": {"sqrt(x)", one, "", applies(Sqrt)},
+		"abs":  {"abs(x)", one, "", applies(Abs)},
+		"sign": {"sign(x)", one, "", applies(Sign)},
+		"exp":  {"exp(x)", one, "", applies(Exp)},
+		"log":  {"log(x)", one, "", applies(Log)},
+		"tanh": {"tanh(x)", one, "", applies(Tanh)},
+		"pow":  {"pow(x, y)", two, "", (*call).pow},
 
-		"coin":    {"coin(p)", one, "shared", (*call).coin},
-		"mask":    {"mask(L)", one, "shared", (*call).mask},
+		// 1 with the chance p, and otherwise 0.
+		"coin": {"coin(p)", one, "shared", (*call).coin},
+		// A vector with 1 in L coordinates, and 0 in the others.
+		"mask": {"mask(L)", one, "shared", (*call).mask},
+		// A draw of mean 0, with the standard deviation s or the scale b.
 		"normal":  {"normal(s)", one, "shared", scaled(Normal)},
 		"laplace": {"laplace(b)", one, "shared", scaled(Laplace)},
+		// A draw between a and b.
 		"uniform": {"uniform(a, b)", two, "shared", (*call).uniform},
 	}
 }

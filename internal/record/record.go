@@ -205,9 +205,11 @@ const (
 // Event is something that happened in a run.
 type Event struct {
 	// Round is the first round that the event affects.
-	Round   int       `json:"round"`
-	Seconds float64   `json:"seconds"`
-	Kind    EventKind `json:"kind"`
-	Text    string    `json:"text"`
-	Nodes   []string  `json:"nodes,omitempty"`
+	Round   int     `json:"round"`
+	Seconds float64 `json:"seconds"`
+	// Kind is fault-start, fault-end, injected, process-killed, process-died, process-frozen, process-restarted,
+	// process-given-up, broker-reconnected, agent-lost, agent-back, program-unrepeatable or resumed.
+	Kind  EventKind `json:"kind"`
+	Text  string    `json:"text"`
+	Nodes []string  `json:"nodes,omitempty"`
 }

@@ -25,7 +25,7 @@ stop: {rounds: 60}
 trials: 200
 `
 
-// Rivals returns the algorithms that docs/beyond.md compares with diffusion.
+// Rivals returns the algorithms of that family.
 func Rivals() []string { return algorithm.Rivals.Names() }
 
 // Uneven loses what the hub sends, which moves the mean a long way.

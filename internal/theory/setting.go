@@ -1,12 +1,3 @@
-// Package theory carries out a program on all nodes at once, with random faults replaced by their means.
-//
-// A Timeline says what each link does in each round, and a Layout where a state keeps what the nodes remember and
-// what their links delay or hold. A Form is then the round s' = F(s), in one pass over the program's operations.
-// A second pass gives its derivative T, and from T follow stability, rates and what the round conserves.
-// Package moments reads the same timeline and layout for the covariance.
-//
-// The package has no arithmetic in common with the nodes. It says how fast a run forgets, and never looks for
-// where it ends. That is why both the analysis and the coordinator may use it.
 package theory
 
 import (

@@ -138,7 +138,7 @@ func TestAProgramThatDoesNotRepeatItselfIsToldOnlyThat(t *testing.T) {
 	if c := e.Conformance; c.Matches || !c.Unrepeatable || c.AfterMissingMessage || e.PathVerdict == analysis.Disagrees {
 		t.Errorf("%+v", c)
 	}
-	text := strings.Join(j.result(t).Explanation(""), "\n") + e.Reason
+	text := strings.Join(report.Briefly(j.result(t), "").Program, "\n") + e.Reason
 	contains(t, text, "does not repeat itself", "the seed in its first line")
 	if strings.Contains(text, "missing message") || strings.Contains(text, "lost message") {
 		t.Error(text)

@@ -5,7 +5,6 @@ package guests
 import (
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/diffnet/diffnet/internal/testkit"
@@ -49,21 +48,4 @@ func TestTheExamplesInOtherLanguagesAgree(t *testing.T) {
 			contains(t, printed, "The program matches atc at every node in every round", "curve agrees")
 		})
 	}
-}
-
-func TestTheManualShowsThePythonExampleAndWhatTheBuggyOnePrints(t *testing.T) {
-	t.Parallel()
-	testkit.Python(t)
-	page, readme := read(t, "../../docs/own-program.md"), read(t, "../../README.md")
-	_, code, _ := strings.Cut(read(t, "../../examples/program/node.py"), "\n")
-	contains(t, page, code)
-	printed, err := testkit.Ask("diffnet", "run", "../../examples/program/buggy.yaml", "--allow-commands", "--out", t.TempDir())
-	if testkit.ExitCode(err) != 1 {
-		t.Fatal(err)
-	}
-	explanation := printed[strings.Index(printed, "In round 17"):strings.Index(printed, "To repeat it")]
-	const verdict = "The program disagrees: round 17, node 3, just after a lost message."
-	contains(t, printed, verdict)
-	contains(t, strings.Join(strings.Fields(page), " "), strings.Join(strings.Fields(explanation), " "), verdict)
-	contains(t, readme, verdict)
 }

@@ -1,5 +1,5 @@
 // Package export lays out a result as the variables of a .mat or .npz file.
-// docs/export.md lists them. A name, once released, keeps its meaning.
+// cli/exporthelp.txt lists them. A name, once released, keeps its meaning.
 package export
 
 import (

@@ -12,7 +12,7 @@ import (
 	"github.com/diffnet/diffnet/scenarios"
 )
 
-// Result is the document in result.json. docs/stress.md describes its keys.
+// Result is the document in result.json. docs/results.md is generated from the comments on its fields, at every depth.
 type Result struct {
 	Format   int          `json:"format"`
 	Version  string       `json:"version"`
@@ -27,6 +27,8 @@ type Result struct {
 	Unreached int `json:"unreached,omitempty"`
 	// Findings are those of the first experiment that fails, or else of the first. Lead is its position.
 	*Findings
+	// Experiments has the findings on each. Those of the first that fails, or else of the first, stand at the top level
+	// too, and Lead is its position.
 	Lead        int         `json:"experiment"`
 	Experiments []*Findings `json:"experiments"`
 }
@@ -118,7 +120,8 @@ type Outcome struct {
 	// Met says whether all requirements are, and is nil if that cannot be decided. Unmet says what is not.
 	Met   *bool    `json:"met"`
 	Unmet []string `json:"unmet,omitempty"`
-	Basis Basis    `json:"basis"`
+	// Basis is theory, or run if a run was needed.
+	Basis Basis `json:"basis"`
 
 	// harm is the figure that it is ranked by, and rounds that which settles a tie.
 	harm, rounds float64
@@ -126,6 +129,7 @@ type Outcome struct {
 
 // Row is a set of links or of nodes that fail from round 1.
 type Row struct {
+	// Links or Nodes is what fails.
 	Links [][2]string `json:"links,omitempty"`
 	Nodes []string    `json:"nodes,omitempty"`
 	Outcome
@@ -138,6 +142,7 @@ type Row struct {
 
 // Search says how many of the sets of some size were tried.
 type Search struct {
+	// Of the Sets of that Size, Tried counts those that were.
 	Size  int          `json:"size"`
 	Sets  record.Float `json:"sets"`
 	Tried int          `json:"tried"`
@@ -147,7 +152,8 @@ type Search struct {
 
 // LostMessage says whether losing what one link carries one way in one round changes the end for good.
 type LostMessage struct {
-	// Lasting is nil if that cannot be told. Link and Round are nil unless it is true.
+	// Lasting says whether one changes the end for good, and is nil if that cannot be told. Link and Round are those of
+	// the worst.
 	Lasting *bool      `json:"lasting"`
 	Link    *[2]string `json:"link"`
 	Round   *int       `json:"round"`
@@ -162,9 +168,10 @@ type LostMessage struct {
 
 // Margins holds the most that every link can bear at once. Each is nil if not even none can be borne.
 type Margins struct {
+	// Loss and Delay are nil if the scenario fails as it is.
 	Loss  *float64 `json:"loss"`
 	Delay *int     `json:"delay"`
-	// These say what goes wrong just beyond. They are empty if nothing did, up to the most that was tried.
+	// BeyondLoss and BeyondDelay say what goes wrong with more, if anything did.
 	BeyondLoss  string `json:"beyond_loss,omitempty"`
 	BeyondDelay string `json:"beyond_delay,omitempty"`
 	// Unproven says that stability was not known for some amount, at which a run did not diverge.

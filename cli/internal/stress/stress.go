@@ -1,7 +1,3 @@
-// Package stress adds faults to a scenario, to find the failures that break it. docs/stress.md describes it.
-//
-// It asks the theory first, and runs in memory what the theory cannot tell. How much it tries goes by counts of
-// work and not by the clock, apart from the schedules that it draws, so a search repeats.
 package stress
 
 import (

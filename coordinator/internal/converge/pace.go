@@ -1,9 +1,3 @@
-// Package converge decides from measured estimates when an experiment has
-// settled, extrapolates them, and averages them. It never sees a predicted point.
-//
-// How fast a run forgets comes from its round, linearised at the measured estimates.
-// All else is plain loops in a fixed order, so that a run gives the same bits however
-// it is carried out.
 package converge
 
 import (

@@ -1,7 +1,3 @@
-// Package gauge scores the estimates that nodes report: their MSD, excess cost and disagreement, and for a stream their EMSE.
-//
-// Those are distances from the reference and from the optimum, so a gauge holds both. All that it works out goes into the
-// record, and nothing that steers a run reads it there.
 package gauge
 
 import (

@@ -1,5 +1,5 @@
 // Package algorithm holds the built-in algorithms, and what has been proven of them. Each is a file under builtin
-// that a user could have written. docs/extending.md says how to add one.
+// that a user could have written. docs/architecture.md says how to add one.
 package algorithm
 
 import (

@@ -20,6 +20,8 @@ const (
 // diffusionKeys holds the keys of A1 and A2 in each form of diffusion. ATC has A1 = I, and CTA has A2 = I.
 var diffusionKeys = map[string]Weights{Default: {A2: "a"}, "cta": {A1: "a"}, General: {A1: "a1", A2: "a2"}}
 
+//go:generate go test -run TheManualListsEveryAlgorithm -update
+
 //go:embed builtin/*/*.yaml
 var files embed.FS
 
@@ -40,7 +42,7 @@ func Families() []Family {
 	}
 }
 
-// Rivals is the family that docs/beyond.md compares with diffusion.
+// Rivals is the family of the classic algorithms for the same problem as diffusion.
 var Rivals = Family{"Rivals of diffusion", "rivals"}
 
 // Names returns those of the family's algorithms, sorted.
@@ -98,6 +100,18 @@ func read(path string) (Algorithm, error) {
 		return Algorithm{Description: d}, nil
 	}
 	return compile(d, language.Missing{})
+}
+
+// Notes returns the comments that follow the first two lines of a built-in's file: its source, its variant and what it was checked against.
+func Notes(name string) (lines []string) {
+	for _, family := range Families() {
+		data, _ := files.ReadFile("builtin/" + family.folder + "/" + name + ".yaml") // one family has it
+		all := strings.Split(strings.ReplaceAll(string(data), "\r", ""), "\n")
+		for i := 2; i < len(all) && strings.HasPrefix(all[i], "#"); i++ {
+			lines = append(lines, all[i])
+		}
+	}
+	return lines
 }
 
 // Named returns the built-in algorithm of a name, if there is one.

@@ -77,7 +77,7 @@ type Quality struct {
 	// SecondEigenvalue is the second largest modulus of any. No symmetric, non-negative weights have less than LeastPossible.
 	SecondEigenvalue float64 `json:"second_eigenvalue"`
 	LeastPossible    float64 `json:"least_possible"`
-	// These are the rounds in which averaging shrinks a disagreement by the factor e, for each of those.
+	// TimeConstant and LeastTimeConstant are the rounds in which those shrink a disagreement by the factor e.
 	TimeConstant      float64 `json:"time_constant"`
 	LeastTimeConstant float64 `json:"least_time_constant"`
 }

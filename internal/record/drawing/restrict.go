@@ -57,7 +57,9 @@ func (c *Chart) crop() {
 	c.X.empty()
 	c.Y.empty()
 	c.hasPoints = false
-	c.lines, c.marks, c.trails = nil, nil, nil
+	c.lines = nil
+	c.marks = nil
+	c.trails = nil
 	for _, l := range whole.lines {
 		c.Line(c.cropLine(l.points, scale), l.style)
 	}

@@ -1,5 +1,3 @@
-// Package launch starts node processes, which are copies of the running program.
-// Each gets its settings on standard input and ends when that closes, so none outlives its parent.
 package launch
 
 import (

@@ -1,4 +1,4 @@
-// Package program runs a user's program as a cost. docs/own-cost.md gives the protocol.
+// Package program runs a user's program as a cost. docs/own-program.md gives the protocol.
 // A program is started at the first question, and answers each line of points with a line of gradients.
 package program
 

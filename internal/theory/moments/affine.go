@@ -1,15 +1,3 @@
-// Package moments carries the mean and the covariance of a whole network's state through the rounds.
-//
-// A round is written out as s' = T s + c + K x. The noises x have mean zero and are uncorrelated with s,
-// and their covariance Q is a linear function of the second moments of s. So
-//
-//	m' = T m + c    and    P' = T P T' + K Q K'
-//
-// are exact, and nothing larger than P is formed. The package shares no arithmetic with the nodes.
-//
-// A builder writes a round out, with the links of a timeline. A walk takes the moments through the rounds, and
-// Follow scores them on the way. Settle finds where they end, directly or by iterating. Gossip and sleep become
-// noises in draws.go and average.go, and bursts make the moments a mixture.
 package moments
 
 import (

@@ -1,4 +1,3 @@
-// Package graphfile reads networks and matrices from the files that people have.
 package graphfile
 
 import (

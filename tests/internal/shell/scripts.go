@@ -10,6 +10,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/diffnet/diffnet/internal/testkit"
+	"github.com/diffnet/diffnet/internal/testkit/manual"
 )
 
 // Commands are those that a package adds to its scripts, by name.
@@ -17,14 +18,12 @@ type Commands = map[string]func(script *testscript.TestScript, negated bool, arg
 
 // RunScripts runs those under testdata/scripts. They find the checkout at $ROOT.
 func RunScripts(t *testing.T, more Commands, variables ...string) {
-	root, err := testkit.Ask("go", "list", "-m", "-f", "{{.Dir}}")
-	testkit.Must(t, err)
 	commands := scriptCommands(t)
 	maps.Copy(commands, more)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/scripts", Cmds: commands,
 		Setup: func(env *testscript.Env) error {
-			env.Vars = append(append(env.Vars, variables...), "ROOT="+root)
+			env.Vars = append(append(env.Vars, variables...), "ROOT="+manual.Root(t))
 			return nil
 		},
 	})

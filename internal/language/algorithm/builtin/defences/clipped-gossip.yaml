@@ -1,5 +1,10 @@
 # ClippedGossip with a fixed radius, by He, Karimireddy and Jaggi.
 # In figures: ClippedGossip
+# Source: He, Karimireddy and Jaggi, "Byzantine-robust decentralized learning via ClippedGossip", cited from memory.
+# Variant: It clips each neighbour's difference from the node's psi to a fixed radius, and has no momentum. A wild
+#   neighbour's pull grows as radius / mu, so scale radius with the step.
+# Checked against: The authors' code, epfml/byzantine-robust-decentralized-optimizer. It also offers an adaptive
+#   radius and momentum.
 parameters: {radius: 0.1}
 round: |
   # No neighbour counts as further away than radius. One that sends NaN or infinity is ignored.

@@ -1,5 +1,10 @@
 # Diffusion with a trimmed mean in each coordinate, after the BRIDGE of Fang, Yang and Bajwa.
 # In figures: trimmed mean
+# Source: After Fang, Yang and Bajwa, "BRIDGE: Byzantine-resilient decentralized gradient descent", cited from memory.
+# Variant: It drops trim values from each end, and the node's own may be one of them. It drops fewer if none would be
+#   left, so a leaf has no defence.
+# Checked against: It is DeTM of epfml/byzantine-robust-decentralized-optimizer. The authors' code steps afterwards, and
+#   ByrdLab always keeps the node's own value.
 parameters: {trim: 1}
 round: |
   # b values go from each end, and the node's own may be one. b is less than trim if none would be left.

@@ -1,5 +1,10 @@
 # Diffusion that learns to give noisy neighbours less weight, by Tu and Sayed.
 # In figures: adaptive weights
+# Source: Tu and Sayed, "Optimal combination rules for adaptation and learning over networks", cited from memory.
+# Variant: Node k weights l by 1 / (epsilon + a running mean of |psi_l − w_k|²), and ignores weights.a. The means start
+#   at 1. Nodes whose minimisers differ stop cooperating, so on the default random rows it ends far from the optimum, or
+#   reaches the cap on the rounds.
+# Checked against: A third party's code: jesusfbes/adaptive-networks. Its means start at 0.
 parameters: {nu: 0.05, epsilon: 1e-12}
 start: |
   # All count alike at first. 0 * weight makes a value on each link.

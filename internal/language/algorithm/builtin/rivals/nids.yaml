@@ -1,5 +1,6 @@
 # NIDS for cost.l1 and cost.box, by Li, Shi and Yan.
 # In figures: NIDS
+# Variant: It has a proximal step, and needs reversible weights.
 start: |
   # This makes y zero in the first round, which does not mix.
   last = w + (w - mu * grad(w))

@@ -1,5 +1,6 @@
 # PG-EXTRA for cost.l1 and cost.box, by Shi, Ling, Wu and Yin.
 # In figures: PG-EXTRA
+# Variant: It needs reversible weights.
 round: |
   # EXTRA with a proximal step. s adds up all earlier (W - I)/2 w.
   change = mix(w) - w

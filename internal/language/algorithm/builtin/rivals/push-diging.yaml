@@ -1,5 +1,7 @@
 # Push-DIGing for directed networks, by Nedić, Olshevsky and Shi.
 # In figures: Push-DIGing
+# Variant: u' = W (u − mu y), v' = W v, w' = u' / v' and y' = W y + g' − g, with every product pushed. It suits directed
+#   networks.
 round: |
   # u' = W (u - mu y), v' = W v, w' = u' / v' and y' = W y + grad(w') - grad(w),
   # where s is y - grad(w), and excess is v - 1.
