@@ -195,6 +195,8 @@ func proposals(e *scenarios.Experiment, unevenLinks bool) []proposal {
 	switch {
 	case e.Setup.Rota != nil: // one matrix cannot stand for the weights of every round
 		return []proposal{balancedSteps}
+	case e.Graph.Directed(): // the other remedies weigh both directions of each link
+		return []proposal{balancedSteps}
 	case unevenLinks:
 		return []proposal{hastingsWeights, balancedSteps, linkBalancedWeights}
 	}

@@ -68,6 +68,9 @@ func eachLink(e *scenarios.Experiment, m *record.Measurement, visit func(fault.A
 	}
 	for from := range e.Graph.Len() {
 		for _, to := range e.Graph.Neighbours(from) {
+			if !e.Graph.Carries(from, to) {
+				continue
+			}
 			arc := fault.Arc{from, to}
 			var counts Counts
 			sent, values := traffic.Needed(m.Sent[from], unsent[arc], from, to)

@@ -56,14 +56,16 @@ type Run struct {
 type Graph struct {
 	Nodes []string    `json:"nodes,omitzero"`
 	Edges [][2]string `json:"edges,omitzero"`
+	// Directed says that each of Edges is a sender and a receiver.
+	Directed bool `json:"directed,omitempty"`
 }
 
 func named(g *topology.Graph) Graph {
 	edges := [][2]string{}
-	for _, e := range g.Edges() {
+	for _, e := range g.Links() {
 		edges = append(edges, [2]string{g.Names()[e[0]], g.Names()[e[1]]})
 	}
-	return Graph{g.Names(), edges}
+	return Graph{g.Names(), edges, g.Directed()}
 }
 
 // Experiment is one point of a sweep.

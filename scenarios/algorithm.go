@@ -45,7 +45,7 @@ func twoMatrixExclusion() exclusion {
 // directions, and each node splits evenly what it sends.
 func readPush(v value, e *Experiment, shape []float64) weights.Matrix {
 	if !v.isList() && !v.isMapping() {
-		return readRule(v, e, shape).Transpose()
+		return readRuleByRow(v, e, shape)
 	}
 	rows := make([]float64, e.Graph.Len())
 	for _, entry := range readEntries(v, e) {
@@ -95,7 +95,7 @@ func checkWeights(scenario value, e *Experiment) {
 	switch {
 	case !e.C.Diagonal() && (!e.Algorithm().IsDiffusion() || e.Setup.Guest != nil):
 		scenario.get("strategy").fail("%s uses only each node's own gradient, so weights.c must be identity", e.Strategy)
-	case e.Exact() && len(weights.Classes(e.A1, e.A2)) > 1:
+	case e.Exact() && (len(weights.Classes(e.A1, e.A2)) > 1 || len(e.Graph.StrongComponents()) > 1):
 		breakTheorem(scenario, e, "reaches the optimum only if the weights connect all nodes")
 	}
 }

@@ -106,7 +106,7 @@ func readDirections(v value, e *Experiment, q *quantity) {
 	}
 	rule = readUnlisted(v, rule)
 	directions, unlisted := fillDirections(g, rule, lookUp)
-	switch measured := 2*len(g.Edges()) - len(unlisted); {
+	switch measured := countDirections(g) - len(unlisted); {
 	case measured == 0:
 		v.fail("%s has no value for any link of the topology; it names the nodes %s, and the topology has %s",
 			t.file.path, input.List(t.network.FileOrder, 4), input.List(g.Names(), 4))
@@ -116,7 +116,7 @@ func readDirections(v value, e *Experiment, q *quantity) {
 		t.noteOffGraph(g, places)
 		t.noteUnlisted(g, unlisted, rule)
 		t.notes = append(t.notes, q.noteSilence(g, directions)...)
-		t.record(v, t.describeOutcome(directions, measured, len(g.Edges())))
+		t.record(v, t.describeOutcome(directions, measured, g))
 	}
 	v.currentPart.Directions = directions
 	if shared {
@@ -153,6 +153,9 @@ func (t *linkTable) placesOf(v value, g *topology.Graph, sameFile bool) []int {
 func fillDirections(g *topology.Graph, rule string, lookUp func(fault.Arc) (float64, bool)) (directions []direction, unlisted []fault.Arc) {
 	for from := range g.Len() {
 		for _, to := range g.Neighbours(from) {
+			if !g.Carries(from, to) {
+				continue
+			}
 			arc := fault.Arc{from, to}
 			x, known := lookUp(arc)
 			if !known {
@@ -173,6 +176,14 @@ func fillDirections(g *topology.Graph, rule string, lookUp func(fault.Arc) (floa
 	return directions, unlisted
 }
 
+// countDirections returns in how many directions a graph's links carry values.
+func countDirections(g *topology.Graph) (count int) {
+	for k := range g.Len() {
+		count += len(g.Senders(k))
+	}
+	return count
+}
+
 // noteOffGraph counts the measured directions between nodes of a graph that it does not link.
 func (t *linkTable) noteOffGraph(g *topology.Graph, places []int) {
 	nodes := map[int]int{}
@@ -183,7 +194,7 @@ func (t *linkTable) noteOffGraph(g *topology.Graph, places []int) {
 	for arc := range t.values {
 		from, hasSender := nodes[arc[0]]
 		to, hasReceiver := nodes[arc[1]]
-		if _, linked := g.Position(from, to); hasSender && hasReceiver && !linked {
+		if hasSender && hasReceiver && !g.Carries(from, to) {
 			count++
 		}
 	}
@@ -205,14 +216,14 @@ func (t *linkTable) noteUnlisted(g *topology.Graph, unlisted []fault.Arc, rule s
 		t.Title, input.Count(len(unlisted), "direction"), nameDirection(g.Names(), unlisted[0]), fate)
 }
 
-func (t *linkTable) describeOutcome(directions []direction, measured, links int) string {
+func (t *linkTable) describeOutcome(directions []direction, measured int, g *topology.Graph) string {
 	low, high := directions[0].Value, directions[0].Value
 	for _, d := range directions {
 		low = min(low, d.Value)
 		high = max(high, d.Value)
 	}
-	outcome := fmt.Sprintf("%s on %d of %s", t.scale.describeRange(low, high), measured, input.Count(2*links, "direction"))
-	if !t.Directed && measured > links {
+	outcome := fmt.Sprintf("%s on %d of %s", t.scale.describeRange(low, high), measured, input.Count(countDirections(g), "direction"))
+	if !t.Directed && measured > len(g.Edges()) {
 		outcome += ", the same both ways"
 	}
 	return outcome
@@ -233,18 +244,19 @@ func (q *quantity) noteSilence(g *topology.Graph, directions []direction) (notes
 			deadLinks++
 		}
 	}
-	whose := func(deadArcs []int) (names []string) {
+	// In heard, a node's senders are those at the other ends of the arcs that were counted.
+	whose := func(deadArcs []int, heard *topology.Graph) (names []string) {
 		for k, count := range deadArcs {
-			if count > 0 && count == len(g.Neighbours(k)) {
+			if count > 0 && count == len(heard.Senders(k)) {
 				names = append(names, g.Names()[k])
 			}
 		}
 		return names
 	}
-	if unheard := whose(sent); unheard != nil {
+	if unheard := whose(sent, withLinksReversed(g)); unheard != nil {
 		notes = append(notes, "no neighbour ever hears "+input.List(unheard, 8))
 	}
-	if deaf := whose(received); deaf != nil {
+	if deaf := whose(received, g); deaf != nil {
 		notes = append(notes, "no message ever reaches "+input.List(deaf, 8))
 	}
 	if deadLinks > 0 {

@@ -16,6 +16,7 @@ func edgeKeys() []*declaration {
 	return []*declaration{
 		key("edges", aList("a list of edges, such as [[a, b], [b, c]]", aLink()).needed(), "The links, as pairs of names."),
 		key("nodes", aList("a list of node names", aNode()), "The nodes' names, in order."),
+		directedKey(),
 	}
 }
 
@@ -49,7 +50,11 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 	if v.err != nil {
 		return nil
 	}
-	g, folded := b.Graph()
+	build := b.Graph
+	if v.get("directed").flag() {
+		build = b.DirectedGraph
+	}
+	g, folded := build()
 	if g.Len() == 0 {
 		v.fail("the graph has no node")
 	} else if g.Len() > maxNodes {
@@ -57,7 +62,7 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 	}
 	checkEdgeCount(v, float64(len(g.Edges())))
 	if v.err == nil && folded != nil {
-		v.note("topology.edges: %s", topology.FoldingNote(folded))
+		v.note("topology.edges: %s", graphfile.FoldingNote(g, folded))
 	}
 	v.currentPart.UnlistedEdges = !listed.given()
 	return g
@@ -65,7 +70,7 @@ func readEdges(v value, _ random.Key) *topology.Graph {
 
 func graphFileKeys() []*declaration {
 	file := key("file", aPath().needed(), "A graph file, relative to the scenario.")
-	return slices.Concat([]*declaration{file, radiusKey()}, layoutKeys(), thresholdKeys())
+	return slices.Concat([]*declaration{file, directedKey(), radiusKey()}, layoutKeys(), thresholdKeys())
 }
 
 // layoutKeys returns the keys that say how a file of links is laid out.
@@ -96,6 +101,7 @@ func readGraphFile(v value, _ random.Key) *topology.Graph {
 	}
 	options := readGraphOptions(v)
 	options.Radius = v.get("radius").number()
+	options.KeepsDirections = v.get("directed").flag()
 	options.UsesDirections = faultsReadGraphsFile(v)
 	file := v.open()
 	if v.err != nil {

@@ -20,11 +20,15 @@ func readMatrix(v value, e *Experiment, byRow bool) weights.Matrix {
 	rows, columns := make([]float64, g.Len()), make([]float64, g.Len())
 	for _, e := range entries {
 		l, k := g.Names()[e.Row], g.Names()[e.Column]
-		if e.Value < 0 {
+		switch {
+		case e.Value < 0:
 			v.report(e.Place.Errorf("%s: entry (%s, %s) is negative", v.path, l, k))
-		} else if offGraph(e, g) {
+		case offGraph(e, g):
 			v.report(e.Place.Errorf("%s: entry (%s, %s) is %g, but those nodes are not linked; without labels, rows and columns are in the order %s",
 				v.path, l, k, e.Value, input.List(g.Names(), 6)))
+		case e.Row != e.Column && !g.Carries(e.Row, e.Column):
+			v.report(e.Place.Errorf("%s: entry (%s, %s) is %g, but %s; entry (l, k) is the weight that node k gives node l, so it needs an edge from l to k",
+				v.path, l, k, e.Value, describeOneWay(g, [2]int{e.Column, e.Row})))
 		}
 		values[[2]int{e.Row, e.Column}] += e.Value
 		rows[e.Row] += e.Value
@@ -75,7 +79,7 @@ func readMatrix(v value, e *Experiment, byRow bool) weights.Matrix {
 // checkPrimitive holds given matrices to Assumption 2, within each component of the graph.
 func checkPrimitive(v value, e *Experiment) {
 	classes, size := weights.Classes(e.A1, e.A2), make([]int, e.Graph.Len())
-	for _, component := range e.Graph.Components() {
+	for _, component := range e.Graph.StrongComponents() {
 		for _, k := range component {
 			size[k] = len(component)
 		}

@@ -145,6 +145,8 @@ func readInlineDirections(v value, g *topology.Graph, q *quantity) []direction {
 		x := readInlineAmount(cells[2], s)
 		if _, err := fault.AppendLink(nil, g, arc[0], arc[1], true); err != nil {
 			item.fail("%v", err)
+		} else if !g.Carries(arc[0], arc[1]) {
+			item.fail("nothing travels %s, since %s", nameDirection(g.Names(), arc), describeOneWay(g, reversed(arc)))
 		}
 		if earlier, seen := values[arc]; seen && earlier != x {
 			item.fail("%s is given twice, with different values", nameDirection(g.Names(), arc))

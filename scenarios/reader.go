@@ -119,7 +119,7 @@ func (r *reader) experiment(point []Parameter) *Experiment {
 	e.HoldRounds = v.get("hold_rounds").integer()
 	e.Trials = v.get("trials").integer()
 	for _, stage := range []func(value, *Experiment){
-		checkExclusions, readStrategy, readGraph, readPenalty, readCosts, fitText, readCompression, readInitial,
+		checkExclusions, readStrategy, readGraph, fitDirections, readPenalty, readCosts, fitText, readCompression, readInitial,
 		readTuning, readFaults, readDeadline, seatGuest, weighChance, readStop, readReference, readKeep, readRequire, checkSize,
 	} {
 		if r.err != nil {

@@ -76,6 +76,8 @@ type resolvedGraph struct {
 	Names     []string
 	Edges     [][2]int
 	Positions [][2]float64
+	// Directed says that each of Edges is a sender and a receiver.
+	Directed bool `cbor:",omitempty"`
 }
 
 // resolvedData has one vector of features and one of targets for each node.
@@ -166,7 +168,7 @@ func (p *Plan) Resolved() ([]byte, error) {
 			r.Initials[e.initialDigest] = pool.add(e.Setup.Initial)
 		}
 		if _, done := r.Graphs[e.graphDigest]; !done {
-			r.Graphs[e.graphDigest] = resolvedGraph{e.Graph.Names(), e.Graph.Edges(), e.Graph.Positions}
+			r.Graphs[e.graphDigest] = resolvedGraph{e.Graph.Names(), e.Graph.Links(), e.Graph.Positions, e.Graph.Directed()}
 		}
 		if _, done := r.Data[e.dataDigest]; !done {
 			r.Data[e.dataDigest] = resolveData(e.Costs, &pool)

@@ -79,7 +79,11 @@ func (r *reader) restoreGraph(e *Experiment) bool {
 		return false
 	}
 	stored := r.stored.Graphs[e.graphDigest]
-	e.Graph = topology.New(stored.Names, stored.Edges)
+	build := topology.New
+	if stored.Directed {
+		build = topology.NewDirected
+	}
+	e.Graph = build(stored.Names, stored.Edges)
 	e.Graph.Positions = stored.Positions
 	return true
 }

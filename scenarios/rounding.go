@@ -44,7 +44,10 @@ func undoRounding(e *Experiment, steps []float64) (_ weights.Matrix, ok bool) {
 		for k, column := range a.Others {
 			moved = max(moved, floats.Distance(column, mended.Others[k], math.Inf(1)))
 		}
-		if moved <= sumSlack && e.Algorithm().Theorem.CheckWeights(mended, steps) == nil {
+		if moved > sumSlack || !keepsToDirections(mended) {
+			continue
+		}
+		if e.Algorithm().Theorem.CheckWeights(mended, steps) == nil {
 			return mended, true
 		}
 	}

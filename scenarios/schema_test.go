@@ -81,7 +81,7 @@ var beyondTheSchema = []string{
 	"unknown node", "nothing is given for", "no such file", "/g:", "there is no column", "columns are numbered", "feature columns", "is the target",
 	"singular", "the matrix is", "mean degree", "a degree of", "must be even", "a time between", "has no node", "needs links", "rows and columns, or nodes",
 	"do not make", "applies only to a .mat", "two classes", "a sum over rows", "disconnected", "/d:", "and the dimension is", "together with initial", "only to initial.file", "has no prox", "has no parameters",
-	"changes no softmax", "or a fraction above 0", "only to an .xlsx file",
+	"changes no softmax", "or a fraction above 0", "only to an .xlsx file", "not strongly connected",
 }
 
 // Each key of some scenarios is given each of many values in turn.

@@ -150,9 +150,14 @@ func weighByVariance(v value, e *Experiment, shape []float64) weights.Matrix {
 	totals := make([]float64, len(shape))
 	for k := range totals {
 		totals[k] = 1 / variances[k]
-		for _, l := range e.Graph.Neighbours(k) {
+		for _, l := range e.Graph.Senders(k) {
 			totals[k] += 1 / variances[l]
 		}
 	}
-	return weights.Fill(e.Graph, func(l, k int) float64 { return 1 / variances[l] / totals[k] })
+	return weights.Fill(e.Graph, func(l, k int) float64 {
+		if !e.Graph.Carries(l, k) {
+			return 0
+		}
+		return 1 / variances[l] / totals[k]
+	})
 }

@@ -27,6 +27,10 @@ var thresholdCompanions = []companion{
 
 func readThresholdedGraph(v value) *topology.Graph {
 	v.refuseFor("cannot be given together with threshold", "radius")
+	directed := v.get("directed").flag()
+	if directed {
+		v.refuseFor("cannot be given together with directed, under which each direction meets the threshold by itself", "directions")
+	}
 	t := readLinkTable(v, quantities[fault.Loss], "column")
 	if t == nil {
 		return nil
@@ -40,10 +44,13 @@ func readThresholdedGraph(v value) *topology.Graph {
 		v.get("threshold").fail("a zero in this matrix may mean no loss or no link; save the chances of delivery, or a list of directions")
 	}
 	rule := fmt.Sprintf("%s %g", bound, threshold)
-	if t.Directed {
+	if t.Directed && !directed {
 		rule += map[bool]string{true: " in both directions", false: " in either direction"}[needsBoth]
 	}
-	g, oneWay := t.goodLinks(worstLoss, needsBoth)
+	g, oneWay := t.goodDirections(worstLoss), 0
+	if !directed {
+		g, oneWay = t.withoutDirections(g, needsBoth)
+	}
 	links := len(g.Edges())
 	checkEdgeCount(v, float64(links))
 	switch {
@@ -66,32 +73,42 @@ func readThresholdedGraph(v value) *topology.Graph {
 	return g
 }
 
-// goodLinks returns the graph of the links that lose no more than worstLoss. It also counts the pairs that do so one way only.
-func (t *linkTable) goodLinks(worstLoss float64, needsBoth bool) (g *topology.Graph, oneWay int) {
+// goodDirections returns the directed graph of the directions that lose no more than worstLoss.
+func (t *linkTable) goodDirections(worstLoss float64) *topology.Graph {
 	all := t.network.Graph
 	places := make([]int, all.Len())
 	for place, name := range t.network.FileOrder {
 		k, _ := all.Index(name)
 		places[k] = place
 	}
-	good := func(arc fault.Arc) bool {
-		loss, listed := t.at(arc)
-		return listed && loss <= worstLoss && loss < 1
+	var good [][2]int
+	for from := range all.Len() {
+		for _, to := range all.Neighbours(from) {
+			if loss, listed := t.at(fault.Arc{places[from], places[to]}); listed && loss < 1 && loss <= worstLoss {
+				good = append(good, [2]int{from, to})
+			}
+		}
 	}
+	g := topology.NewDirected(all.Names(), good)
+	g.Positions = all.Positions
+	return g
+}
+
+// withoutDirections returns the undirected graph of some good directions. It also counts the pairs that are good one way only.
+func (t *linkTable) withoutDirections(good *topology.Graph, needsBoth bool) (g *topology.Graph, oneWay int) {
 	var edges [][2]int
-	for _, edge := range all.Edges() {
-		arc := fault.Arc{places[edge[0]], places[edge[1]]}
-		forth, back := good(arc), good(reversed(arc))
+	for _, edge := range good.Edges() {
+		forth, back := good.Carries(edge[0], edge[1]), good.Carries(edge[1], edge[0])
 		lopsided := forth != back && t.Directed
 		if lopsided {
 			oneWay++
 		}
-		if (forth || back) && (!lopsided || !needsBoth) {
+		if !lopsided || !needsBoth {
 			edges = append(edges, edge)
 		}
 	}
-	g = topology.New(all.Names(), edges)
-	g.Positions = all.Positions
+	g = topology.New(good.Names(), edges)
+	g.Positions = good.Positions
 	return g, oneWay
 }
 

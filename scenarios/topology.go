@@ -66,6 +66,7 @@ func readGraph(scenario value, e *Experiment) {
 		v.resolve(e.graphDigest, "network", func() {
 			g := graphKinds[kind].read(v, random.Named(e.Seed, "topology"))
 			e.Graph = chooseComponent(v, withAddedLinks(v.get("add"), g))
+			noteTwoWayGraph(v, e.Graph)
 		})
 	}
 	v.graphs[key] = sharedGraph{e.Graph, e.graphDigest}
@@ -88,6 +89,10 @@ func chooseKind(v value, e *Experiment) string {
 		chosen.recordOverride(e)
 	}
 	own := v.as(v.declared.ofKind(kind))
+	// Unlike another kind's other keys, this one is never harmless to pass over.
+	if directed := v.get("directed"); own.declared.child("directed") == nil && directed.flag() {
+		directed.fail("a topology of kind %s has no directions; give its edges, or leave out this key", kind)
+	}
 	for name, entry := range v.entries {
 		if own.declared.child(name.node.Value) != nil || !entry.given() {
 			continue
@@ -130,22 +135,22 @@ func withAddedLinks(v value, g *topology.Graph) *topology.Graph {
 	if v.err != nil || !v.given() {
 		return g
 	}
-	edges := g.Edges()
+	edges := g.Links()
 	for _, item := range v.items() {
 		ends := item.items()
 		if ends == nil {
 			return nil
 		}
 		a, b := ends[0].nodeIndex(g), ends[1].nodeIndex(g)
-		if _, linked := g.Position(a, b); a == b && v.err == nil {
+		if a == b && v.err == nil {
 			item.fail("a link joins two different nodes")
-		} else if linked {
+		} else if g.Carries(a, b) {
 			item.note("topology.add: %s and %s are linked already", input.Shorten(g.Names()[a]), input.Shorten(g.Names()[b]))
 		}
 		edges = append(edges, [2]int{a, b})
 	}
 	checkEdgeCount(v, float64(len(edges)))
-	larger := topology.New(g.Names(), edges)
+	larger := g.Remade(g.Names(), edges)
 	larger.Positions = g.Positions
 	return larger
 }
@@ -154,12 +159,17 @@ func chooseComponent(v value, g *topology.Graph) *topology.Graph {
 	if v.err != nil {
 		return nil
 	}
-	components, choice := g.Components(), v.get("component")
+	components, choice := g.StrongComponents(), v.get("component")
 	if len(components) == 1 || choice.given() && choice.choice() == "all" {
 		return g
 	}
+	flaw, parts := "the graph is disconnected", "components"
+	if g.Directed() {
+		flaw = "under topology.directed, the graph is not strongly connected"
+		parts = "strongly connected components"
+	}
 	if choice.given() {
-		v.note("topology: kept the largest of %d components, %d of %d nodes", len(components), len(components[0]), g.Len())
+		v.note("topology: kept the largest of %d %s, %d of %d nodes", len(components), parts, len(components[0]), g.Len())
 		return g.Subgraph(components[0])
 	}
 	sizes := make([]string, len(components))
@@ -170,7 +180,25 @@ func chooseComponent(v value, g *topology.Graph) *topology.Graph {
 	if v.currentPart.mayHaveHeader {
 		advice = "if the file's first line is a header, give header: true; otherwise " + advice
 	}
-	v.fail("the graph is disconnected: %d components, of sizes %s (no path from %q to %q); %s",
-		len(components), input.List(sizes, 10), g.Names()[components[0][0]], g.Names()[components[1][0]], advice)
+	from, to := components[0][0], components[1][0]
+	if hasPath(g, from, to) { // then there is none back
+		from, to = to, from
+	}
+	v.fail("%s: %d %s, of sizes %s (no path from %q to %q); %s",
+		flaw, len(components), parts, input.List(sizes, 10), g.Names()[from], g.Names()[to], advice)
 	return nil
+}
+
+// hasPath reports whether links lead from one node to another.
+func hasPath(g *topology.Graph, from, to int) bool {
+	reaches := map[int]bool{to: true}
+	for queue := []int{to}; len(queue) > 0; queue = queue[1:] {
+		for _, sender := range g.Senders(queue[0]) {
+			if !reaches[sender] {
+				reaches[sender] = true
+				queue = append(queue, sender)
+			}
+		}
+	}
+	return reaches[from]
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // A check returns its warning about an experiment, or "".
-var checks = []func(e *Experiment) string{overBound, runsPlain, beyondTheEnd, waitsInSilence, neverComesBack}
+var checks = []func(e *Experiment) string{overBound, runsPlain, beyondTheEnd, waitsInSilence, neverComesBack, faultAgainstDirection, lieAgainstDirection}
 
 // warnings gives each kind of warning once, for the first experiment that earns it.
 func warnings(experiments []*Experiment) []string {

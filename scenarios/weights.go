@@ -68,7 +68,10 @@ func readStepsAndWeights(scenario value, e *Experiment) {
 	if c := v.get("c"); c.isList() || c.isMapping() {
 		e.C = readMatrix(c, e, true)
 	} else {
-		e.C = readRule(c, e, shape).Transpose()
+		e.C = readRuleByRow(c, e, shape)
+	}
+	if e.Remote && !e.C.Diagonal() {
+		needTwoWayLinks(scenario.get("gradients"), e.Graph, "a remote gradient is asked for one way and sent back the other", "use gradients: local")
 	}
 	if v.err != nil {
 		return

@@ -44,13 +44,23 @@ func (b *Builder) Edge(k, l int) {
 // Graph returns the simple graph, and lists what was left out to make it so.
 func (b *Builder) Graph() (g *Graph, folded []string) {
 	g = New(slices.Clone(b.names), b.edges)
-	if repeats := len(b.edges) - len(g.Edges()); repeats > 0 {
-		folded = append(folded, input.Count(repeats, "repeated or reversed edge"))
+	return g, b.leftOutOf(g, "repeated or reversed edge")
+}
+
+// DirectedGraph is Graph for edges that each lead from their first node to their second.
+func (b *Builder) DirectedGraph() (g *Graph, folded []string) {
+	g = NewDirected(slices.Clone(b.names), b.edges)
+	return g, b.leftOutOf(g, "repeated edge")
+}
+
+func (b *Builder) leftOutOf(g *Graph, repeat string) (folded []string) {
+	if repeats := len(b.edges) - len(g.Links()); repeats > 0 {
+		folded = append(folded, input.Count(repeats, repeat))
 	}
 	if b.loops > 0 {
 		folded = append(folded, input.Count(b.loops, "self-loop"))
 	}
-	return g, folded
+	return folded
 }
 
 // FoldingNote says in one line what was left out of a graph.
@@ -65,13 +75,13 @@ func (g *Graph) Subgraph(nodes []int) *Graph {
 	var edges [][2]int
 	for i, k := range nodes {
 		names[i] = g.names[k]
-		for _, l := range g.neighbours[k] {
-			if j, ok := slices.BinarySearch(nodes, l); ok && i < j {
-				edges = append(edges, [2]int{i, j})
+		for _, l := range g.Senders(k) {
+			if j, ok := slices.BinarySearch(nodes, l); ok {
+				edges = append(edges, [2]int{j, i})
 			}
 		}
 	}
-	sub := New(names, edges)
+	sub := g.Remade(names, edges)
 	for _, k := range nodes {
 		if g.Positions != nil {
 			sub.Positions = append(sub.Positions, g.Positions[k])

@@ -1,4 +1,4 @@
-// Package topology holds the network: a simple undirected graph with named nodes.
+// Package topology holds the network: a simple graph with named nodes.
 // Most programs want the root package, diffnet, which is built on this one.
 package topology
 
@@ -7,12 +7,14 @@ import (
 	"strconv"
 )
 
-// Graph is a simple undirected graph. Nodes are numbered from 0, and neighbours
-// are kept in ascending order, which fixes the order of every sum over them.
+// Graph is a simple graph, which is undirected unless NewDirected made it. Nodes are numbered from 0,
+// and neighbours are kept in ascending order, which fixes the order of every sum over them.
 type Graph struct {
 	names      []string
 	index      map[string]int
 	neighbours [][]int
+	// senders holds those of each node's neighbours that it hears. It is nil in an undirected graph.
+	senders [][]int
 	// Positions holds each node's x and y, or NaNs where a file gave none. It may be nil.
 	Positions [][2]float64
 }
@@ -66,7 +68,7 @@ func (g *Graph) Position(k, l int) (int, bool) {
 	return slices.BinarySearch(g.neighbours[k], l)
 }
 
-// Edges returns each edge once, lower node first, in ascending order.
+// Edges returns each pair of neighbours once, lower node first, in ascending order.
 func (g *Graph) Edges() [][2]int {
 	var edges [][2]int
 	for k, list := range g.neighbours {
@@ -79,12 +81,16 @@ func (g *Graph) Edges() [][2]int {
 	return edges
 }
 
-// Equal reports whether two graphs have the same names, order and edges.
+// Equal reports whether two graphs have the same names, order, edges and directions.
 func (g *Graph) Equal(other *Graph) bool {
-	return g == other || slices.Equal(g.names, other.names) && slices.EqualFunc(g.neighbours, other.neighbours, slices.Equal)
+	if g == other {
+		return true
+	}
+	same := func(a, b [][]int) bool { return slices.EqualFunc(a, b, slices.Equal) }
+	return slices.Equal(g.names, other.names) && same(g.neighbours, other.neighbours) && same(g.senders, other.senders)
 }
 
-// Components returns the connected components, largest first, each in
+// Components returns the connected components, whatever the directions, largest first, each in
 // breadth-first order from its lowest node.
 func (g *Graph) Components() [][]int {
 	seen := make([]bool, g.Len())

@@ -8,7 +8,8 @@ import (
 	"github.com/diffnet/diffnet/model/topology"
 )
 
-// Rule builds a matrix whose columns sum to 1 from a graph and its step-sizes.
+// Rule builds a matrix whose columns sum to 1 from a graph and its step-sizes. In a directed graph, a node's
+// neighbourhood is those that it hears. metropolis, hastings and fastest-mixing need every link to go both ways.
 type Rule func(g *topology.Graph, steps []float64) Matrix
 
 var rules = map[string]Rule{
@@ -28,7 +29,17 @@ func Named(name string) Rule { return rules[name] }
 func Names() []string { return slices.Sorted(maps.Keys(rules)) }
 
 // degree returns n_k, which counts node k itself.
-func degree(g *topology.Graph, k int) float64 { return float64(len(g.Neighbours(k)) + 1) }
+func degree(g *topology.Graph, k int) float64 { return float64(len(g.Senders(k)) + 1) }
+
+// alongLinks is Fill with a zero wherever k does not hear l.
+func alongLinks(g *topology.Graph, entry func(l, k int) float64) Matrix {
+	return Fill(g, func(l, k int) float64 {
+		if !g.Carries(l, k) {
+			return 0
+		}
+		return entry(l, k)
+	})
+}
 
 func identity(g *topology.Graph, _ []float64) Matrix {
 	return Fill(g, func(_, _ int) float64 { return 0 })
@@ -36,7 +47,7 @@ func identity(g *topology.Graph, _ []float64) Matrix {
 
 // a_lk = 1 / n_k
 func averaging(g *topology.Graph, _ []float64) Matrix {
-	return Fill(g, func(_, k int) float64 { return 1 / degree(g, k) })
+	return alongLinks(g, func(_, k int) float64 { return 1 / degree(g, k) })
 }
 
 // a_lk = n_l / (sum of n_m over k's closed neighbourhood)
@@ -44,11 +55,11 @@ func relativeDegree(g *topology.Graph, _ []float64) Matrix {
 	total := make([]float64, g.Len())
 	for k := range total {
 		total[k] = degree(g, k)
-		for _, m := range g.Neighbours(k) {
+		for _, m := range g.Senders(k) {
 			total[k] += degree(g, m)
 		}
 	}
-	return Fill(g, func(l, k int) float64 { return degree(g, l) / total[k] })
+	return alongLinks(g, func(l, k int) float64 { return degree(g, l) / total[k] })
 }
 
 // a_lk = 1 / max(n_l, n_k)
@@ -68,7 +79,7 @@ func maxDegree(g *topology.Graph, _ []float64) Matrix {
 	for k := range g.Len() {
 		largest = max(largest, degree(g, k))
 	}
-	return Fill(g, func(_, _ int) float64 { return 1 / largest })
+	return alongLinks(g, func(_, _ int) float64 { return 1 / largest })
 }
 
 // fastestMixing gives the symmetric, non-negative weights whose second eigenvalue has the least modulus.

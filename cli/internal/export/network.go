@@ -18,12 +18,12 @@ const (
 )
 
 func (v *variables) addGraph(g *topology.Graph) {
-	edges := g.Edges()
+	edges := g.Links()
 	v.add("nodes", arraywriter.Texts(g.Names()))
 	v.add("edges", arraywriter.Indices(func(i int) int { return edges[i/2][i%2] }, len(edges), 2))
 	v.add("adjacency", square(g.Len(), func(k int) iter.Seq2[int, float64] {
 		return func(yield func(int, float64) bool) {
-			for _, l := range g.Neighbours(k) {
+			for _, l := range g.Senders(k) {
 				if !yield(l, 1) {
 					return
 				}

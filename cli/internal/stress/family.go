@@ -153,11 +153,13 @@ func (f family) borderOf(g *topology.Graph, group []int) (border set, outside []
 }
 
 // partsOf returns the connected parts of the running nodes in the end, under more faults. The largest is first.
+// In a directed graph they are strongly connected.
 func partsOf(e *scenarios.Experiment, more fault.Schedule) [][]int {
 	faults, round := slices.Concat(e.Faults, more).Index(), e.Stop.Horizon()
 	crashed := down.Nodes(faults.Schedule().Down(round))
-	working := slices.DeleteFunc(e.Graph.Edges(), func(link [2]int) bool {
-		return faults.Profile(link, round).Delivery == 0 && faults.Profile(fault.Arc{link[1], link[0]}, round).Delivery == 0
+	working := slices.DeleteFunc(e.Graph.Links(), func(link [2]int) bool {
+		worksBack := !e.Graph.Directed() && faults.Profile(fault.Arc{link[1], link[0]}, round).Delivery > 0
+		return faults.Profile(link, round).Delivery == 0 && !worksBack
 	})
-	return slices.DeleteFunc(topology.New(e.Graph.Names(), working).Components(), func(nodes []int) bool { return crashed.Has(nodes[0]) })
+	return slices.DeleteFunc(e.Graph.Remade(e.Graph.Names(), working).StrongComponents(), func(nodes []int) bool { return crashed.Has(nodes[0]) })
 }

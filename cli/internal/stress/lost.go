@@ -105,6 +105,7 @@ func (l *lossSearch) explore(ctx context.Context) error {
 		arcs = slices.DeleteFunc(arcs, func(arc fault.Arc) bool { return min(arc[0], arc[1]) == p[0] && max(arc[0], arc[1]) == p[1] })
 		arcs = slices.Insert(arcs, 0, fault.Arc(p), fault.Arc{p[1], p[0]})
 	}
+	arcs = slices.DeleteFunc(arcs, func(arc fault.Arc) bool { return !l.Graph.Carries(arc[0], arc[1]) })
 	first := []int{1, 2, 3}
 	for round := 4; round <= min(l.Dynamics(nil).Period()+1, 24); round++ { // a link may be used only once in a period
 		first = append(first, round)

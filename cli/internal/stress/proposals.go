@@ -33,16 +33,20 @@ func (r remedySearch) links(ctx context.Context) (remedies []Remedy, err error) 
 	for _, a := range r.furthestOut(worst, int(math.Sqrt(float64(most)))+1, most) {
 		var own []pair
 		for b := range r.Graph.Len() {
-			if _, linked := r.Graph.Position(a, b); !linked && a != b {
-				own = append(own, pair{min(a, b), max(a, b), floats.Distance(r.estimateOf(worst, a), r.estimateOf(worst, b), 2)})
+			for _, link := range r.missingLinks(a, b) {
+				own = append(own, pair{link[0], link[1], floats.Distance(r.estimateOf(worst, a), r.estimateOf(worst, b), 2)})
 			}
 		}
 		slices.SortStableFunc(own, func(p, q pair) int { return cmp.Compare(q.distance, p.distance) })
 		pairs = append(pairs, own[:min(len(own), r.partnersEach(most))]...)
 	}
+	wording := "a link between %s and %s"
+	if r.Graph.Directed() {
+		wording = "a link from %s to %s"
+	}
 	for _, p := range pairs {
 		names := r.Names([]int{p.a, p.b})
-		remedy := Remedy{Kind: "link", Name: fmt.Sprintf("a link between %s and %s", input.Shorten(names[0]), input.Shorten(names[1]))}
+		remedy := Remedy{Kind: "link", Name: fmt.Sprintf(wording, input.Shorten(names[0]), input.Shorten(names[1]))}
 		remedy.Settings = []string{r.SettingToLink(p.a, p.b)}
 		if !slices.ContainsFunc(remedies, func(known Remedy) bool { return known.Settings[0] == remedy.Settings[0] }) {
 			remedies = append(remedies, remedy)
@@ -51,15 +55,28 @@ func (r remedySearch) links(ctx context.Context) (remedies []Remedy, err error) 
 	return remedies, nil
 }
 
+// missingLinks returns those that could be added between two nodes. In a directed graph, each direction is one.
+func (r remedySearch) missingLinks(a, b int) [][2]int {
+	links := [][2]int{{min(a, b), max(a, b)}}
+	if r.Graph.Directed() {
+		links = append(links, [2]int{max(a, b), min(a, b)})
+	}
+	return slices.DeleteFunc(links, func(link [2]int) bool { return a == b || r.Graph.Carries(link[0], link[1]) })
+}
+
 // fitsAllLinks reports whether so many tries are enough for every link that the graph lacks.
 func (r remedySearch) fitsAllLinks(most int) bool {
 	n := r.Graph.Len()
-	return n*(n-1)/2-len(r.Graph.Edges()) <= most
+	possible := n * (n - 1)
+	if !r.Graph.Directed() {
+		possible /= 2
+	}
+	return possible-len(r.Graph.Links()) <= most
 }
 
 func (r remedySearch) partnersEach(most int) int {
 	if r.fitsAllLinks(most) {
-		return r.Graph.Len()
+		return math.MaxInt
 	}
 	return int(math.Sqrt(float64(most)))
 }

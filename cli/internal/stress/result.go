@@ -41,6 +41,8 @@ type Findings struct {
 	Parameters analysis.Parameters `json:"parameters"`
 	NodeNames  []string            `json:"nodes"`
 	Edges      [][2]string         `json:"edges"`
+	// Directed says that each of Edges is a sender and a receiver.
+	Directed bool `json:"directed,omitempty"`
 	// Failed says that something breaks the experiment, or leaves a requirement undecided. Headline says what.
 	Failed   bool   `json:"failed"`
 	Headline string `json:"headline"`
@@ -76,7 +78,8 @@ func newFindings(e *scenarios.Experiment) *Findings {
 	if guest := e.Setup.Guest; guest != nil {
 		f.TheoryOf = guest.Like
 	}
-	f.Edges = namedLinks(e.Graph, e.Graph.Edges())
+	f.Edges = namedLinks(e.Graph, e.Graph.Links())
+	f.Directed = e.Graph.Directed()
 	return f
 }
 

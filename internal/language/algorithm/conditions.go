@@ -38,13 +38,21 @@ func Margin(a weights.Matrix) float64 {
 	return max(math.Floor(100*(2-radius))/100-0.01, (2-radius)/2)
 }
 
+// wayOut returns some advice on the rule for the weights, unless the graph is directed, where no rule would help.
+func wayOut(a weights.Matrix, advice string) string {
+	if a.Graph.Directed() {
+		return "use push-diging or push-pull, or leave out topology.directed"
+	}
+	return advice
+}
+
 // checkBalanced checks a_lk / mu_k = a_kl / mu_l, which makes A reversible with theta proportional to 1 / mu.
 func checkBalanced(a weights.Matrix, steps []float64) error {
 	for _, e := range a.Graph.Edges() {
 		k, l := e[0], e[1]
 		if x, y := a.At(l, k)/steps[k], a.At(k, l)/steps[l]; math.Abs(x-y) > 1e-12*max(x, y) {
-			return fmt.Errorf("it needs a_lk / mu_k = a_kl / mu_l on every link, or it may blow up or miss the optimum, and that fails between %q and %q; "+
-				"use metropolis weights with equal steps, or hastings", a.Graph.Names()[k], a.Graph.Names()[l])
+			return fmt.Errorf("it needs a_lk / mu_k = a_kl / mu_l on every link, or it may blow up or miss the optimum, and that fails between %q and %q; %s",
+				a.Graph.Names()[k], a.Graph.Names()[l], wayOut(a, "use metropolis weights with equal steps, or hastings"))
 		}
 	}
 	return nil
@@ -53,8 +61,8 @@ func checkBalanced(a weights.Matrix, steps []float64) error {
 func checkDoublyStochastic(a weights.Matrix, _ []float64) error {
 	for l, sum := range a.Times(slices.Repeat([]float64{1}, len(a.Self))) {
 		if math.Abs(sum-1) > 1e-12 {
-			return fmt.Errorf("it tracks the mean gradient only with doubly stochastic weights, and the row of node %q sums to %.6g; "+
-				"use metropolis weights, or push-diging", a.Graph.Names()[l], sum)
+			return fmt.Errorf("it tracks the mean gradient only with doubly stochastic weights, and the row of node %q sums to %.6g; %s",
+				a.Graph.Names()[l], sum, wayOut(a, "use metropolis weights, or push-diging"))
 		}
 	}
 	return nil

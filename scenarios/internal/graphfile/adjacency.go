@@ -128,7 +128,7 @@ func readAdjacency(f *file) error {
 		if mirrored && e.Row > e.Column {
 			continue // a symmetric pair is one edge, not a repeat
 		}
-		if err := f.edge(e.Row, e.Column, e.Place.Line); err != nil {
+		if err := f.edge(e.Row, e.Column, e.Place.Line, senseOf(!mirrored)); err != nil {
 			return err
 		}
 	}

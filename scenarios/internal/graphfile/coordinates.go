@@ -45,7 +45,7 @@ func readCoordinates(f *file) error {
 		return f.at(0).Errorf("a radius of %g gives over the limit of %d edges", f.Radius, f.MaxEdges)
 	}
 	for _, link := range links {
-		f.Edge(link[0], link[1])
+		f.join(link[0], link[1], twoWay)
 	}
 	return nil
 }

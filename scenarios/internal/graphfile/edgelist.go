@@ -50,7 +50,7 @@ func readEdgeList(f *file) error {
 	f.directed = strings.HasPrefix(head, "% asym") || strings.HasPrefix(head, "# directed") ||
 		t.Column("type") >= 0 && strings.EqualFold(t.Rows[0].Cells[t.Column("type")], "directed")
 	f.weighted = f.weighted || t.Column("weight") >= 0 || t.Header == nil && t.Width() > ends[1]+1
-	if f.measuring {
+	if f.measuring || f.KeepsDirections {
 		ends = f.senderFirst(ends)
 	}
 	f.endTitles = [2]string{t.Name(ends[0]), t.Name(ends[1])}
@@ -68,11 +68,23 @@ func readEdgeList(f *file) error {
 		if err != nil {
 			return err
 		}
-		if err := f.add(record{ends: [2]int{k, l}, line: row.Line, cells: row.Cells, pairs: f.dictionaryOn(row.Line)}); err != nil {
+		r := record{ends: [2]int{k, l}, line: row.Line, cells: row.Cells, pairs: f.dictionaryOn(row.Line)}
+		if f.KeepsDirections && f.callsUndirected(head, row) {
+			r.sense = twoWay
+		}
+		if err := f.add(r); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// callsUndirected reports whether an edge list says so of a row: in its head as KONECT and SNAP do, or in a column as Gephi does.
+func (f *file) callsUndirected(head string, row table.Row) bool {
+	if column := f.table.Column("type"); column >= 0 && strings.EqualFold(row.Cells[column], "undirected") {
+		return true
+	}
+	return slices.ContainsFunc([]string{"% sym", "% bip", "# undirected"}, func(mark string) bool { return strings.HasPrefix(head, mark) })
 }
 
 // explainRagged adds the usual causes of unequal lines in a graph's file that is separated by blanks.

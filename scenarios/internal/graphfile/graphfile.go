@@ -3,6 +3,7 @@ package graphfile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/diffnet/diffnet/internal/input"
@@ -29,11 +30,13 @@ type Options struct {
 	Measure *Measure
 	// UsesDirections says that the edges' directions and values are read elsewhere, so that their folding needs no note.
 	UsesDirections bool
+	// KeepsDirections asks for a directed graph. An edge then goes one way, unless the file calls it undirected.
+	KeepsDirections bool
 }
 
 // Network is what a file holds.
 type Network struct {
-	// Graph is simple and undirected. If all its nodes are numbered, they are in numeric order.
+	// Graph is simple. If all its nodes are numbered, they are in numeric order.
 	Graph *topology.Graph
 	// FileOrder holds the nodes' names as they first appear in the file.
 	FileOrder []string
@@ -141,23 +144,41 @@ func (f *file) readAs(chosen format) (*Network, error) {
 
 // simpleGraph returns the graph so far, named by its labels if they are fit for that.
 func (f *file) simpleGraph() *topology.Graph {
-	g, folded := f.Graph()
-	if f.directed {
-		folded = append(folded, "directions")
+	build := f.Graph
+	if f.KeepsDirections {
+		build = f.DirectedGraph
+	}
+	g, folded := build()
+	if f.directed && !f.KeepsDirections {
+		folded = append(folded, foldedDirections)
 	}
 	if f.weighted {
 		folded = append(folded, "edge weights")
 	}
 	if folded != nil && !f.UsesDirections {
-		f.note("%s", topology.FoldingNote(folded))
+		f.note("%s", FoldingNote(g, folded))
 	}
 	if names, ok := f.labelNames(); ok {
-		g = topology.New(names, g.Edges())
+		g = g.Remade(names, g.Links())
 	} else if len(f.labels) > 0 {
 		f.note("some labels are missing or repeated, so nodes are named by their ids")
 	}
 	g.Positions = f.places()
 	return g
+}
+
+// foldedDirections stands for the edges' directions among what was left out.
+const foldedDirections = "directions"
+
+// FoldingNote says in one line what was left out of a graph, and how to keep any directions.
+func FoldingNote(g *topology.Graph, folded []string) string {
+	switch {
+	case g.Directed():
+		return "left out " + strings.Join(folded, ", ")
+	case slices.Contains(folded, foldedDirections):
+		return topology.FoldingNote(folded) + "; topology.directed: true keeps the directions"
+	}
+	return topology.FoldingNote(folded)
 }
 
 // noteSimilarNames notes the first two names that differ only in case, spacing or a final full stop, which may be a typo.
@@ -210,14 +231,22 @@ func (f *file) declare(id string, line int) (int, error) {
 	return k, err
 }
 
-func (f *file) edge(k, l, line int) error {
+func (f *file) edge(k, l, line int, s sense) error {
 	// Files may list each edge both ways.
 	f.edgeCount++
 	if f.edgeCount > 2*f.MaxEdges {
 		return f.at(line).Errorf("over the limit of %d edges", f.MaxEdges)
 	}
-	f.Edge(k, l)
+	f.join(k, l, s)
 	return nil
+}
+
+// join adds an edge from k to l. If it has no direction, a directed graph needs one back too.
+func (f *file) join(k, l int, s sense) {
+	f.Edge(k, l)
+	if f.KeepsDirections && s == twoWay && k != l {
+		f.Edge(l, k)
+	}
 }
 
 // reference is an edge by its ends' ids, in a format that may declare them later.

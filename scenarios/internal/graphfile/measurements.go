@@ -156,7 +156,7 @@ var (
 	receiverWords = []string{"receiver", "recipient", "listener", "rx", "to", "dst", "dest", "destination", "target"}
 )
 
-// senderFirst swaps two columns whose headings say that the receiver comes first. A graph does not care, but a loss does.
+// senderFirst swaps two columns whose headings say that the receiver comes first. An undirected graph does not care.
 func (f *file) senderFirst(ends [2]int) [2]int {
 	says := func(column int, words []string) bool {
 		return slices.ContainsFunc(table.Words(f.table.Header[column]), func(word string) bool { return slices.Contains(words, word) })

@@ -63,11 +63,11 @@ func inNumericOrder(g *topology.Graph) *topology.Graph {
 			positions = append(positions, g.Positions[old])
 		}
 	}
-	links := g.Edges()
+	links := g.Links()
 	for i, link := range links {
 		links[i] = [2]int{moved[link[0]], moved[link[1]]}
 	}
-	sorted := topology.New(names, links)
+	sorted := g.Remade(names, links)
 	sorted.Positions = positions
 	return sorted
 }

@@ -88,7 +88,7 @@ func (f *file) add(r record) error {
 	if f.measuring {
 		f.records = append(f.records, r)
 	}
-	return f.edge(r.ends[0], r.ends[1], r.line)
+	return f.edge(r.ends[0], r.ends[1], r.line, r.sense)
 }
 
 // offerColumns makes attributes of an edge list's further columns.
