@@ -15,6 +15,9 @@ func TestOnADirectedRingEveryCutDisconnectsAndRemediesAreAccepted(t *testing.T) 
 	if !r.Baseline.Connected || slices.ContainsFunc(r.Cuts, func(row Row) bool { return row.Connected }) {
 		t.Errorf("the baseline is %+v, and the cuts are %+v", r.Baseline, r.Cuts)
 	}
+	if slices.ContainsFunc(r.Cuts, func(row Row) bool { return !slices.Contains(r.Edges, row.Links[0]) }) {
+		t.Errorf("some cut is named against its direction: %+v", r.Cuts)
+	}
 	if !r.Directed || r.Edges[3] != [2]string{"d", "a"} {
 		t.Errorf("the edges are %v", r.Edges)
 	}

@@ -83,9 +83,13 @@ func newFindings(e *scenarios.Experiment) *Findings {
 	return f
 }
 
+// namedLinks puts the sender of a one-way link first.
 func namedLinks(g *topology.Graph, links [][2]int) [][2]string {
 	named := make([][2]string, len(links))
 	for i, link := range links {
+		if !g.Carries(link[0], link[1]) {
+			slices.Reverse(link[:])
+		}
 		named[i] = [2]string{g.Names()[link[0]], g.Names()[link[1]]}
 	}
 	return named
