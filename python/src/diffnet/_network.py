@@ -45,10 +45,23 @@ class Network:
             return True
         return self.names == sorted(self.names, key=lambda name: (int(name), name))
 
-    def inline(self) -> dict[str, object]:
-        """Return the keys of a topology that lists the edges, each once."""
-        links = {frozenset((a, b)): [a, b] for a, b, _ in self.edges}
+    def inline(self, *, keep_directions: bool) -> dict[str, object]:
+        """Return the keys of a topology that lists each edge once, or each direction in which one goes."""
+        pairs = [(a, b) for a, b, _ in self.edges]
+        if keep_directions and not self.directed:
+            pairs += [(b, a) for a, b in pairs]
+        links = {(a, b) if keep_directions else frozenset((a, b)): [a, b] for a, b in pairs}
         return {"nodes": self.names, "edges": list(links.values())}
+
+    def folding_note(self, *, keep_directions: bool) -> str:
+        """Return what diffnet would say of a file with this network, or "" if nothing is left out."""
+        weights = ["edge weights"] if any("weight" in attributes for _, _, attributes in self.edges) else []
+        if keep_directions:
+            return "left out edge weights" if weights else ""
+        folded = "folded into a simple undirected graph, leaving out "
+        if self.directed:
+            return folded + ", ".join(["directions", *weights]) + "; topology.directed: true keeps the directions"
+        return folded + "edge weights" if weights else ""
 
     def graphml(self) -> bytes:
         def data(attributes: Mapping[str, str], prefix: str) -> str:

@@ -9,6 +9,7 @@ from ._messages import Messages
 from ._nodes import Nodes
 from ._process import call
 from ._staging import Staging
+from ._topology import Directed
 from ._translate import Translator, swept_key
 
 # The cheapest scenario on a network. It stands in for all that a scenario file may say beyond the network.
@@ -33,7 +34,6 @@ class Scenario:
         self._base = base
         self._staging = staging
         self.nodes = Nodes(self._find_order)
-        self._translator = Translator(self.nodes, staging)
         self._keys = dict(keys)
         self._grids: list[dict[str, object]] = []
         sweep = keys.get("sweep")
@@ -44,6 +44,8 @@ class Scenario:
             del self._keys["sweep"]
         elif self._has_grid_list:
             self._keys["sweep"] = grids
+        directed = Directed(keys.get("topology.directed"), self._swept_values("topology.directed"))
+        self._translator = Translator(self.nodes, staging, directed)
         self._translate(network=True)
         self._translate(network=False)
         if self._translator.has_typed_labels:
@@ -69,6 +71,10 @@ class Scenario:
         if assumed is not None and names != assumed:
             raise Error("the scenario's own sweep changes the nodes, so arrays in the order of the nodes are "
                         "ambiguous; give mappings from labels to values")
+
+    def _swept_values(self, dotted: str) -> list[object]:
+        lists = [self._keys.get(f"sweep.{dotted}"), *(grid.get(dotted) for grid in self._grids)]
+        return [value for values in lists if is_collection(values) for value in entries(values)]
 
     def _translate(self, *, network: bool) -> None:
         for prefix, keys in [("", self._keys), *(("sweep.", grid) for grid in self._grids)]:

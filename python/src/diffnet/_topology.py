@@ -2,7 +2,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,39 +22,60 @@ def is_graph(value: object) -> bool:
     return is_instance(value, "networkx", "Graph")
 
 
+class _Use(NamedTuple):
+    """What a scenario does with a graph."""
+
+    swept: bool
+    directed: bool
+
+
+def _is_true(flag: object) -> bool:
+    return str(flag).lower() in ("true", "yes", "on")  # as diffnet reads a flag
+
+
+class Directed(NamedTuple):
+    """What a scenario gives topology.directed under that dotted name: a value or None, and any that are swept."""
+
+    value: object
+    swept: list[object]
+
+
 class Topologies:
     """The topologies of one scenario. It has several if it sweeps them."""
 
-    def __init__(self, nodes: Nodes, staging: Staging) -> None:
+    def __init__(self, nodes: Nodes, staging: Staging, directed: Directed) -> None:
+        self._directed = directed
         self._nodes = nodes
         self._staging = staging
         # networks holds those whose nodes Python knows, and inline those of them that did not go by file.
         self.networks: list[Network] = []
         self.inline: list[Network] = []
+        self._folding_notes: list[str] = []
 
     def keys(self, topology: object, *, swept: bool) -> dict[str, object]:
         """Return a topology's keys, with no graph, array or table left in them."""
-        if isinstance(topology, (str, os.PathLike)):
-            return {"file": topology}
-        given: dict[str, object] = {"graph": topology}
+        given: dict[str, object] = {"file" if isinstance(topology, (str, os.PathLike)) else "graph": topology}
         if isinstance(topology, Mapping) and not is_collection(topology):
             given = dict(topology)
+        if swept and self._directed.value is not None:  # it replaces the topology in which that was set
+            given.setdefault("directed", self._directed.value)
         if is_graph(given.get("file")) or is_array(given.get("file")):
             given["graph"] = given.pop("file")
         if "graph" in given:
             graph = given.pop("graph")
-            return {**given, **self._of_graph(graph, swept)}
+            directed = any(map(_is_true, [given.get("directed"), self._directed.value, *self._directed.swept]))
+            return {**given, **self._of_graph(graph, _Use(swept, directed))}
         edges = given.get("edges")
         if is_collection(edges):
             return {**given, **self._of_edges(edges, given.get("nodes"))}
         return given
 
-    def _of_graph(self, graph: object, swept: bool) -> dict[str, object]:
+    def _of_graph(self, graph: object, use: _Use) -> dict[str, object]:
         if is_graph(graph):
             stem = re.sub(r"\W+", "-", str(getattr(graph, "name", "")), flags=re.ASCII).strip("-")[:40]
-            return self._of_network(from_networkx(graph, self._nodes), stem or "graph", swept)
+            return self._of_network(from_networkx(graph, self._nodes), stem or "graph", use)
         if is_frame(graph):
-            return self._of_frame(graph, swept)
+            return self._of_frame(graph, use)
         if is_sparse(graph):
             return self._of_array(graph, graph.shape)
         if not is_collection(graph):
@@ -70,7 +91,7 @@ class Topologies:
             return self._of_array(rows, (len(rows), len(rows)))
         return self._of_edges(rows, None)
 
-    def _of_frame(self, frame: "pandas.DataFrame", swept: bool) -> dict[str, object]:
+    def _of_frame(self, frame: "pandas.DataFrame", use: _Use) -> dict[str, object]:
         # The index of a short list of edges may be left over from filtering it, and a range from slicing it.
         left_over = frame.index.dtype.kind == "i" and len(frame) <= 3 or is_range(frame.index) and len(frame) <= 4
         has_row_labels = not has_default_index(frame.index) and not left_over
@@ -78,20 +99,22 @@ class Topologies:
         if is_matrix and has_default_index(frame.columns) and not is_labelled_matrix(frame, self._nodes):
             frame = frame.set_axis(frame.index, axis="columns")
         if is_labelled_matrix(frame, self._nodes):
-            return self._of_network(from_adjacency(frame, self._nodes), "graph", swept)
+            return self._of_network(from_adjacency(frame, self._nodes), "graph", use)
         if is_matrix:
             raise InputError("topology: the rows and the columns of an adjacency matrix need the same labels; "
                              "for a list of edges, give .reset_index(drop=True)")
         self._register_cells(frame)
         return {"file": stage_table(frame, "graph", self._nodes, self._staging)}
 
-    def _of_network(self, network: Network, stem: str, swept: bool) -> dict[str, object]:
+    def _of_network(self, network: Network, stem: str, use: _Use) -> dict[str, object]:
         self.networks.append(network)
         # A swept value is printed in figures and tables, so it should be short.
-        if (swept or network.has_attributes()) and network.survives_a_file():
+        if (use.swept or network.has_attributes()) and network.survives_a_file():
             return {"file": self._staging.add(stem, ".graphml", network.graphml())}
         self.inline.append(network)
-        return network.inline()
+        if note := network.folding_note(keep_directions=use.directed):
+            self._folding_notes.append(note)
+        return network.inline(keep_directions=use.directed)
 
     def _of_array(self, array: object, shape: tuple[int, ...]) -> dict[str, object]:
         alias = self._staging.add_matrix("graph", array, "topology")
@@ -114,12 +137,8 @@ class Topologies:
 
     def warn_of_folding(self, *, attributes_used: bool) -> None:
         """Give for a list of edges the note that diffnet gives for a file."""
-        for network in [] if attributes_used else self.inline:
-            folded = ["directions"] if network.directed else []
-            if any("weight" in attributes for _, _, attributes in network.edges):
-                folded.append("edge weights")
-            if folded:
-                warn(f"topology: folded into a simple undirected graph, leaving out {', '.join(folded)}")
+        for note in [] if attributes_used else self._folding_notes:
+            warn(f"topology: {note}")
 
 
 def stage_table(frame: "pandas.DataFrame", stem: str, nodes: Nodes, staging: Staging) -> str:

@@ -14,7 +14,7 @@ from ._network import is_labelled_matrix
 from ._nodes import Nodes, text_of
 from ._scalars import scalar
 from ._staging import Staging
-from ._topology import Topologies, is_graph, stage_table
+from ._topology import Directed, Topologies, is_graph, stage_table
 
 if TYPE_CHECKING:
     import pandas
@@ -35,11 +35,11 @@ def swept_key(key: str) -> str | None:
 class Translator:
     """Translates the keys of one scenario. The topology must come first, since the others name its nodes."""
 
-    def __init__(self, nodes: Nodes, staging: Staging) -> None:
+    def __init__(self, nodes: Nodes, staging: Staging, directed: Directed) -> None:
         self._nodes = nodes
         self._staging = staging
         self._in_sweep = False
-        self.topologies = Topologies(nodes, staging)
+        self.topologies = Topologies(nodes, staging, directed)
         self.attributes_used = False
         # has_typed_labels says that a DataFrame was given as cost.file alone, so cost.labels must be set beside it.
         self.has_typed_labels = False
