@@ -39,7 +39,7 @@ class UnsupportedOperation(Exception):
 
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
     platform = _platform()
-    sources = [*sorted(_SOURCE.glob("diffnet/*.py")), _SOURCE / "diffnet/py.typed"]
+    sources = sorted(path for ending in ("py", "txt", "typed") for path in _SOURCE.glob(f"diffnet/*.{ending}"))
     files = {f"diffnet/{path.name}": path.read_bytes() for path in sources}
     with tempfile.TemporaryDirectory() as folder:
         program = _compile(Path(folder), platform)

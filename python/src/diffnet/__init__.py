@@ -1,7 +1,12 @@
 """Run diffusion-based distributed optimization on real processes, and check it against the theory.
 
-    result = diffnet.run(topology=networkx.cycle_graph(8), cost={"features": X, "targets": y})
-    result.experiments[0].estimates
+>>> import diffnet, networkx
+>>> result = diffnet.simulate(topology=networkx.cycle_graph(8), step={"max": 0.01})
+>>> result.experiments[0].verdict, result.experiments[0].estimates.shape
+('agrees', (8, 4))
+
+`run` starts a process for each node, `simulate` gives the same numbers in memory, and `predict` gives the theory alone.
+`stress` finds the failures that break a scenario, and `load` opens a stored run. The help of each is enough to use it.
 
 The package drives the diffnet program, which it holds, and computes nothing itself. docs/python.md is its manual.
 """

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from . import _labels
 from ._errors import InputError
+from ._help import with_shared_help
 from ._messages import Messages
 from ._process import call
 from ._result import Result, decode
@@ -32,54 +33,131 @@ _Decoded = TypeVar("_Decoded")
 _OPTIONS_OF_RUN = ("processes", "nats", "context", "agents", "wait", "patience", "watch", "stay")
 
 
+@with_shared_help
 def run(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
         allow_commands: bool = False, watch: bool = False, stay: bool = False, processes: int | None = None,
         nats: str | None = None, context: str | None = None, agents: int | None = None, wait: _Time | None = None,
         patience: _Time | None = None, executor: _Executor = None, shards: int | None = None, **keys: object) -> Result:
-    """Run a scenario on real processes, and compare it with the theory.
+    """Run a scenario with a process for each node, and compare the result with the theory.
 
-    `scenario` is a path, a built-in's name or a mapping of keys. `keys` are scenario keys, each of which replaces
-    that of `scenario`; step__max stands for step.max. They may hold graphs, arrays and DataFrames.
+    A scenario is a network, the nodes' costs, an algorithm and any faults. Give it as keywords, as a file or a name, or
+    as both. `simulate` gives the same numbers in memory, which is faster.
 
-    `out` is the run directory, by default a new folder under runs/. `figures` lists further formats, such as "pdf";
-    a mapping is the scenario key of that name, and may list them under "formats". `progress=False` prints nothing.
-    With `executor`, a concurrent.futures.Executor or a Dask Client, its workers share the work in so many `shards`.
-    The other options are the flags of `diffnet run`.
+    $parameters
 
-    Bad input raises InputError, and a failure of the machinery Error. An experiment that disagrees raises nothing.
+    $measured
+
+    $errors
+
+    $scenario_keys
+
+    Examples
+    --------
+    >>> import diffnet, networkx, numpy
+    >>> X = numpy.random.default_rng(1).normal(size=(40, 2))
+    >>> result = diffnet.run(topology=networkx.cycle_graph(4), cost={"features": X, "targets": X @ [1, 2]})
+    >>> e = result.experiments[0]
+    >>> e.verdict, e.estimates[0].round(3).tolist()
+    ('agrees', [1.0, 2.0])
     """
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay, "processes": processes, "nats": nats,
              "context": context, "agents": agents, "wait": wait, "patience": patience}
     return _execute("run", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
+@with_shared_help
 def simulate(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
              allow_commands: bool = False, watch: bool = False, stay: bool = False, executor: _Executor = None,
              shards: int | None = None, **keys: object) -> Result:
-    """Run a scenario in memory. The arguments are those of `run`, and so are the numbers, to the bit."""
+    """Run a scenario in memory, and compare the result with the theory.
+
+    A scenario is a network, the nodes' costs, an algorithm and any faults. Give it as keywords, as a file or a name, or
+    as both. The numbers are those of real processes, to the bit. The options that only `run` has are passed over.
+
+    $parameters
+
+    $measured
+
+    $errors
+
+    $scenario_keys
+
+    Examples
+    --------
+    >>> import diffnet, networkx
+    >>> result = diffnet.simulate(topology=networkx.cycle_graph(6), cost={"kind": "lms", "dimension": 2},
+    ...                           sweep={"step.max": [0.01, 0.05]}, stop={"rounds": 300}, trials=50)
+    >>> [e.path_verdict for e in result.experiments]
+    ['agrees', 'agrees']
+    >>> curves = result.table("learning")[["step.max", "round", "measured_msd_db", "predicted_msd_db"]]
+    """
     flags = {"allow-commands": allow_commands, "watch": watch, "stay": stay}
     return _execute("simulate", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
+@with_shared_help
 def predict(scenario: _Base = None, /, *, out: _Path | None = None, figures: _Figures = None, progress: bool = True,
             allow_commands: bool = False, executor: _Executor = None, shards: int | None = None,
             **keys: object) -> Result:
-    """Give the theory alone. The arguments are those of `run`, but nothing is stored unless `out` is given."""
+    """Give the theory of a scenario alone: where it ends, whether it is stable, and how many rounds it takes.
+
+    A scenario is a network, the nodes' costs, an algorithm and any faults. Give it as keywords, as a file or a name, or
+    as both. No round is run and no figure is drawn. The options that only `run` has are passed over.
+
+    $parameters
+
+    Returns
+    -------
+    Result
+        Its `experiments` has an Experiment for each point of the sweep. The `prediction` of each has `optimum`, `bias`,
+        `bias_db`, `msd_db`, `stable`, `largest_stable_step`, `rounds_needed` and `advice`. What would have been
+        measured is None, and there are no tables.
+
+    $errors
+
+    $scenario_keys
+
+    Examples
+    --------
+    >>> import diffnet, networkx
+    >>> result = diffnet.predict(topology=networkx.star_graph(5), sweep={"step.max": [1e-2, 1e-3]})
+    >>> large, small = (e.prediction for e in result.experiments)
+    >>> small.stable, small.bias_db < large.bias_db
+    (True, True)
+    """
     flags = {"allow-commands": allow_commands}
     return _execute("predict", decode, scenario, keys, flags, out, figures, progress, _spread(executor, shards))
 
 
+@with_shared_help
 def stress(scenario: _Base = None, /, *, links: int = 1, nodes: int = 1, sets: int | None = None,
            time: _Time | float | None = None, search_seed: int | None = None, out: _Path | None = None,
            figures: _Figures = None, progress: bool = True, allow_commands: bool = False, executor: _Executor = None,
            shards: int | None = None, **keys: object) -> StressResult:
-    """Add faults to a scenario, to find the failures that break it.
+    """Add faults to a scenario, to find the failures that break it and the change that would help most.
 
-    `links` and `nodes` are how many fail together, and `sets` is the most sets of each to try. For a claim or a
-    program, schedules of faults are drawn for `time`, which may be a number of seconds, and from `search_seed`,
-    which is by default the scenario's seed. The other arguments are those of `run`.
+    It ranks cuts of links and crashes of nodes, and finds the loss and the delay that can be borne. A failure is what
+    misses a limit under the key `require`, or the claim of an algorithm to be exact.
 
-    A failure raises nothing, so look at `failed` and `smallest_failure`.
+    $parameters
+
+    Returns
+    -------
+    StressResult
+        It has `failed`, a `headline`, the `cuts` and `crashes` with the worst first, `margins`, `smallest_failure`
+        and `remedies`. Its `experiments` has those for each point of the sweep. A failure raises nothing.
+
+    $errors
+
+    $scenario_keys
+
+    Examples
+    --------
+    >>> import diffnet, networkx
+    >>> found = diffnet.stress(topology=networkx.lollipop_graph(4, 1), step={"max": 1e-3}, reference="running",
+    ...                        require={"bias_db": -15})
+    >>> found.failed, found.cuts[0].links
+    (True, [(3, 4)])
     """
     if isinstance(time, (int, float)):
         time = f"{time:f}s"

@@ -16,12 +16,12 @@ class Stored(Record):
 
     @property
     def tables(self) -> list[str]:
-        """The names that `table` takes."""
+        """The names that `table` takes, as a list. A prediction has none."""
         return [path.stem for path in self._files("tables/*.csv")]
 
     @property
     def figures(self) -> list[Path]:
-        """The files of the figures, in every format that was drawn."""
+        """The paths of the figures, as a list: each as SVG, and in any format that the option `figures` named."""
         return self._files("figures/*")
 
     def _table_file(self, name: str) -> Path:
