@@ -59,14 +59,16 @@ type Graph struct {
 	// Nodes and Edges are the graph. An experiment has them only if its graph differs from the first.
 	Nodes []string    `json:"nodes,omitzero"`
 	Edges [][2]string `json:"edges,omitzero"`
+	// Directed says that each of Edges is a sender and a receiver.
+	Directed bool `json:"directed,omitempty"`
 }
 
 func named(g *topology.Graph) Graph {
 	edges := [][2]string{}
-	for _, e := range g.Edges() {
+	for _, e := range g.Links() {
 		edges = append(edges, [2]string{g.Names()[e[0]], g.Names()[e[1]]})
 	}
-	return Graph{g.Names(), edges}
+	return Graph{g.Names(), edges, g.Directed()}
 }
 
 // Experiment is one point of a sweep.

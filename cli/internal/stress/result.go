@@ -43,6 +43,8 @@ type Findings struct {
 	Parameters analysis.Parameters `json:"parameters"`
 	NodeNames  []string            `json:"nodes"`
 	Edges      [][2]string         `json:"edges"`
+	// Directed says that each of Edges is a sender and a receiver.
+	Directed bool `json:"directed,omitempty"`
 	// Failed says that something breaks the experiment, or leaves a requirement undecided. Headline says what.
 	Failed   bool   `json:"failed"`
 	Headline string `json:"headline"`
@@ -78,13 +80,18 @@ func newFindings(e *scenarios.Experiment) *Findings {
 	if guest := e.Setup.Guest; guest != nil {
 		f.TheoryOf = guest.Like
 	}
-	f.Edges = namedLinks(e.Graph, e.Graph.Edges())
+	f.Edges = namedLinks(e.Graph, e.Graph.Links())
+	f.Directed = e.Graph.Directed()
 	return f
 }
 
+// namedLinks puts the sender of a one-way link first.
 func namedLinks(g *topology.Graph, links [][2]int) [][2]string {
 	named := make([][2]string, len(links))
 	for i, link := range links {
+		if !g.Carries(link[0], link[1]) {
+			slices.Reverse(link[:])
+		}
 		named[i] = [2]string{g.Names()[link[0]], g.Names()[link[1]]}
 	}
 	return named
