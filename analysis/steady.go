@@ -225,7 +225,7 @@ func (e *Experiment) measureNodes(m *record.Measurement, steady *steadyCurve) {
 		}
 		levels.Values[k] = float64(powerDB(msd))
 	}
-	e.Comparison.NodeMSDDB = levels
+	e.Comparison.NodeMSDDB = &levels
 }
 
 // measureVariance gives that of the steady state, which may be nil.

@@ -66,13 +66,13 @@ func TestEachNodesSteadyMSDIsMeasuredOnlyInASteadyState(t *testing.T) {
 	for _, settings := range [][]string{{"trials=64"}, {"trials=64", "reference=own"}, {"stop.rounds=200000"}, {"trials=3000", "cost.drift=0.01"}} {
 		e := simulate(t, coloured, append([]string{"stop.rounds=3000"}, settings...)...).Experiments[0]
 		for k, want := range e.Prediction.NodeMSDDB.Values {
-			if got := e.Comparison.NodeMSDDB.Values; got == nil || !testkit.Near(got[k], want, 0.3) {
+			if got := e.Comparison.NodeMSDDB; got == nil || !testkit.Near(got.Values[k], want, 0.3) {
 				t.Errorf("%v: node %d has %v, want %g", settings, k, got, want)
 			}
 		}
 	}
 	for _, settings := range [][]string{{"trials=64", "stop.rounds=50"}, {"stop.rounds=3000", "cost.drift=0.01"}} {
-		if got := simulate(t, coloured, settings...).Experiments[0].Comparison.NodeMSDDB.Values; got != nil {
+		if got := simulate(t, coloured, settings...).Experiments[0].Comparison.NodeMSDDB; got != nil {
 			t.Errorf("%v: %v", settings, got)
 		}
 	}

@@ -51,7 +51,7 @@ type Comparison struct {
 	// EMSEDB is a stream's excess mean-square error, over the same rounds as MSDDB.
 	EMSEDB record.Float `json:"emse_db"`
 	// NodeMSDDB is each node's MSD in the steady state, if the run has reached that.
-	NodeMSDDB PerNode `json:"node_msd_db,omitzero"`
+	NodeMSDDB *PerNode `json:"node_msd_db,omitempty"`
 	// LastMSDDB is the MSD in the last round.
 	LastMSDDB record.Float `json:"last_msd_db"`
 	// Path holds the figures behind the verdict on the learning curve, if it was compared.

@@ -130,3 +130,8 @@ func TestWhatCannotBeDrawnAsAskedGetsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestADirectedNetworkIsDescribedAsOne(t *testing.T) {
+	files := drawn(t, simulate(t, "topology: {directed: true, edges: [[a, b], [b, c], [c, a], [a, c]]}\nstop: {rounds: 50}"))
+	says(t, files, "report.html", "3 nodes and 4 directed links", "the averaging rule")
+}

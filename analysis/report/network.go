@@ -65,6 +65,9 @@ func planNetwork(r *analysis.Result) *network {
 		oftenLate[[2]string{link.From, link.To}] = link.LateShare >= impairingShare
 	}
 	for i, edge := range n.edges {
+		if !e.Plan.Graph.Carries(edge[0], edge[1]) { // a one-way link is named by its sender first
+			n.edges[i] = [2]int{edge[1], edge[0]}
+		}
 		for _, arc := range []fault.Arc{edge, {edge[1], edge[0]}} {
 			if oftenLate[[2]string{names[arc[0]], names[arc[1]]}] {
 				n.states[i] = max(n.states[i], impaired)
@@ -101,7 +104,7 @@ var (
 )
 
 func (n *network) figure(w *words) figure {
-	graph := &drawing.Graph{Links: make([]drawing.Links, len(linkStyles))}
+	graph := &drawing.Graph{Links: make([]drawing.Links, len(linkStyles)), Carries: n.Plan.Graph.Carries}
 	f := figure{
 		name: "network", subject: "The weight that each node's data gets", setting: w.setting(n.Experiment, w.keys), body: graph, legend: make([][]drawing.Entry, 2),
 		caption: "A node's area is its weight q. The network minimises the sum of q times each node's cost, so with equal weights there is no bias at small steps.",

@@ -29,7 +29,7 @@ func (l *learning) nodeFigures() (figures []figure) {
 func (l *learning) nodeFigure(g group) (f figure, drawn bool) {
 	c := drawing.NewChart(drawing.Axis{Label: l.replace("Node (position from 0)"), Scale: drawing.Counting}, l.errorAxis(msdKind.axis))
 	g.curves = slices.DeleteFunc(slices.Clone(g.curves), func(c *curve) bool { return !showsItsNodes(c.Experiment) })
-	steady := slices.ContainsFunc(g.curves, func(c *curve) bool { return c.Comparison.NodeMSDDB.Values != nil })
+	steady := slices.ContainsFunc(g.curves, func(c *curve) bool { return c.Comparison.NodeMSDDB != nil })
 	f = figure{subject: "Each node's MSD in the last round", setting: g.setting, body: c, caption: "Bars span two standard errors each way."}
 	if steady {
 		f.subject = "Each node's steady MSD"
@@ -59,7 +59,7 @@ func (l *learning) nodeFigure(g group) (f figure, drawn bool) {
 
 func showsItsNodes(e *analysis.Experiment) bool {
 	const mostNodes = 60
-	measured := e.Trials > 1 || e.Comparison.NodeMSDDB.Values != nil
+	measured := e.Trials > 1 || e.Comparison.NodeMSDDB != nil
 	if e.Last == nil || e.Accelerated || e.Status == record.Diverged {
 		return false
 	}
@@ -69,8 +69,13 @@ func showsItsNodes(e *analysis.Experiment) bool {
 // nodeLevels holds some for each node, in dB. predicted and margins may be nil.
 type nodeLevels struct{ measured, predicted, margins []float64 }
 
+// measuredAtNodes returns each node's steady MSD, and no values if the run has none.
+func measuredAtNodes(e *analysis.Experiment) analysis.PerNode {
+	return *cmp.Or(e.Comparison.NodeMSDDB, &analysis.PerNode{})
+}
+
 func steadyNodeLevels(e *analysis.Experiment) nodeLevels {
-	levels := nodeLevels{measured: e.Comparison.NodeMSDDB.Values, predicted: e.Prediction.NodeMSDDB.Values}
+	levels := nodeLevels{measured: measuredAtNodes(e).Values, predicted: e.Prediction.NodeMSDDB.Values}
 	if last := lastNodeLevels(e); slices.Compare(last.measured, levels.measured) == 0 { // as under drift, one round stands for all
 		levels.margins = last.margins
 	}

@@ -98,6 +98,9 @@ func listed(words []string, last string) string {
 func (w *words) describeNetwork(e *analysis.Experiment) statement {
 	g, setting := e.Plan.Graph, e.Plan.Setup
 	text := fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Edges()), "link"))
+	if g.Directed() {
+		text = fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Links()), "directed link"))
+	}
 	if file := givenText(e, "topology.file"); file != "" {
 		text += ", read from " + baseName(file)
 	} else if kind := strings.ToLower(givenText(e, "topology.kind")); kind != "" && kind != "edges" {
@@ -146,6 +149,8 @@ func ruleName(e *analysis.Experiment, key string) string {
 	}
 	rule := strings.ToLower(strings.TrimSpace(givenText(e, "weights."+key)))
 	switch {
+	case !isGiven(e, "weights."+key) && e.Plan.Graph.Directed():
+		rule = "averaging"
 	case !isGiven(e, "weights."+key):
 		rule = "metropolis"
 	case rule == "":

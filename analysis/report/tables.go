@@ -65,7 +65,7 @@ func nodeScoresTable(r *analysis.Result) File {
 				row = append(row, sheet.Number(s.Mean), sheet.Number(s.Error))
 			}
 			t.Add(append(row, sheet.Number(nodeScore(e.Last.MSD, k).Predicted),
-				sheet.Number(valueAt(e.Comparison.NodeMSDDB, k)), sheet.Number(valueAt(e.Prediction.NodeMSDDB, k)))...)
+				sheet.Number(valueAt(measuredAtNodes(e), k)), sheet.Number(valueAt(e.Prediction.NodeMSDDB, k)))...)
 		}
 	}
 	return t.file()

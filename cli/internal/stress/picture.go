@@ -100,7 +100,7 @@ func (f *Findings) picture() drawing.Figure {
 	}
 	// The worst are drawn last, and so on top.
 	order := []int{unknown, harmless, 0, 1, 2, 3, 4, unstable}
-	graph := &drawing.Graph{Links: make([]drawing.Links, classCount)}
+	graph := &drawing.Graph{Links: make([]drawing.Links, classCount), Carries: g.Carries}
 	for _, link := range g.Edges() {
 		place := slices.Index(order, classOf(link))
 		graph.Links[place].Ends = append(graph.Links[place].Ends, link)

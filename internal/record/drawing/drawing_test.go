@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image/color"
 	"image/png"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/plot/plotter"
@@ -80,5 +81,26 @@ func TestThinningKeepsTheEndsAndASpike(t *testing.T) {
 	_, _, _, top := plotter.XYRange(kept)
 	if len(kept) > 210 || kept[0] != points[0] || kept[len(kept)-1] != points[len(points)-1] || top != 50 {
 		t.Errorf("%d points from %v to %v, up to %g", len(kept), kept[0], kept[len(kept)-1], top)
+	}
+}
+
+func TestOnlyAOneWayLinkGetsAnArrowheadAndItPointsAtTheReceiver(t *testing.T) {
+	for name, c := range map[string]struct {
+		carries func(from, to int) bool
+		// pointsRight holds, for each stroke of an arrowhead, whether its tip is its right end.
+		pointsRight []bool
+	}{
+		"both ways": {func(_, _ int) bool { return true }, nil},
+		"rightward": {func(from, _ int) bool { return from == 0 }, []bool{true, true}},
+		"leftward":  {func(from, _ int) bool { return from == 1 }, []bool{false, false}},
+	} {
+		g := Graph{Nodes: []Node{{Place: [2]float64{0, 0}}, {Place: [2]float64{1, 0}}}, Links: []Links{{Ends: [][2]int{{0, 1}}}}, Carries: c.carries}
+		var got []bool
+		for _, stroke := range g.sketch(Layout{Width: 200, Type: 8}, 10).links[1].lines {
+			got = append(got, stroke[0].X > stroke[1].X)
+		}
+		if !slices.Equal(got, c.pointsRight) {
+			t.Errorf("%s: %v", name, got)
+		}
 	}
 }

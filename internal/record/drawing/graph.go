@@ -15,6 +15,8 @@ type Graph struct {
 	Nodes []Node
 	// Links are drawn in order.
 	Links []Links
+	// Carries says whether a link leads from one node to another. One that leads only one way gets an arrowhead.
+	Carries func(from, to int) bool
 }
 
 // Node has a place whose coordinates are at least 0.
@@ -96,10 +98,18 @@ func (g *Graph) sketch(l Layout, mostLinks int) *sketch {
 		}
 		strokes := strokeSet{style: set.Style}
 		strokes.style.Width *= vg.Length(min(1, max(0.25, math.Sqrt(300/float64(links)))))
+		heads := strokeSet{style: draw.LineStyle{Color: strokes.style.Color, Width: strokes.style.Width}}
 		for i := 0; i < len(set.Ends); i += every {
-			strokes.lines = append(strokes.lines, []vg.Point{at(g.Nodes[set.Ends[i][0]]), at(g.Nodes[set.Ends[i][1]])})
+			a, b := set.Ends[i][0], set.Ends[i][1]
+			strokes.lines = append(strokes.lines, []vg.Point{at(g.Nodes[a]), at(g.Nodes[b])})
+			switch {
+			case !g.Carries(b, a):
+				heads.lines = append(heads.lines, arrowhead(at(g.Nodes[a]), at(g.Nodes[b]))...)
+			case !g.Carries(a, b):
+				heads.lines = append(heads.lines, arrowhead(at(g.Nodes[b]), at(g.Nodes[a]))...)
+			}
 		}
-		s.links = append(s.links, strokes)
+		s.links = append(s.links, strokes, heads)
 	}
 	// Large discs are drawn first, so that none hides a small one.
 	nodes := slices.Clone(g.Nodes)
@@ -113,6 +123,18 @@ func (g *Graph) sketch(l Layout, mostLinks int) *sketch {
 	}
 	s.placeNames(nodes, l)
 	return s
+}
+
+// arrowhead returns the two strokes of one that lies on a link, nearer its end but clear of the node there.
+func arrowhead(from, to vg.Point) [][]vg.Point {
+	along := to.Sub(from)
+	length := math.Hypot(float64(along.X), float64(along.Y))
+	if length == 0 {
+		return nil
+	}
+	tip, back := from.Add(along.Scale(0.65)), along.Scale(vg.Length(-min(5/length, 0.3)))
+	aside := vg.Point{X: -back.Y / 2, Y: back.X / 2}
+	return [][]vg.Point{{tip, tip.Add(back).Add(aside)}, {tip, tip.Add(back).Sub(aside)}}
 }
 
 // placeNames takes the nodes in the order of the discs, and leaves out a name that finds no free place.
