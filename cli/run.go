@@ -28,7 +28,7 @@ type runFlags struct {
 
 func (f *runFlags) addTo(command *cobra.Command) {
 	flags := command.Flags()
-	f.output.addWithDrawTo(command)
+	f.addWithDrawTo(command)
 	flags.BoolVar(&f.watch, "watch", false, "serve a live view in the browser; implies --stay")
 	flags.BoolVar(&f.Stay, "stay", false, "stay up for inject commands, until \"inject DIR finish\"")
 	flags.IntVar(&f.Processes, "processes", 0, "pack the nodes into `P` processes (default: one per node)")

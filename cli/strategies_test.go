@@ -51,12 +51,12 @@ func TestABuiltInAndItsPrintedTextGetTheSamePredictions(t *testing.T) {
 		builtIn, _ := algorithm.Named(name)
 		return name + "\n" + testkit.EarlyAndLate(t, source, scenario, func(scenario string) {
 			want := testkit.Predict(t, scenario, "strategy="+name)
-			printed := testkit.Predict(t, scenario, withText(t, name, strategyFile(builtIn))...)
+			printed := testkit.Predict(t, scenario, withText(t, name, strategyFile(builtIn, nil))...)
 			for _, difference := range testkit.Differences(t, printed, want) {
 				t.Error("as a text,", difference)
 			}
 			// With one more operation no theorem knows the text, and all must be derived from its program.
-			derived := testkit.Predict(t, scenario, withText(t, name, strategyFile(builtIn)+"  w = 1 * w\n")...)
+			derived := testkit.Predict(t, scenario, withText(t, name, strategyFile(builtIn, nil)+"  w = 1 * w\n")...)
 			if derived.Stable == nil || want.Stable == nil || derived.Exact == nil || want.Exact == nil {
 				return
 			}
@@ -84,7 +84,7 @@ func TestABuiltInAndItsPrintedTextRunAsLongAndAgree(t *testing.T) {
 		scenario = "topology: {kind: star, nodes: 6}\ncost: {dimension: 2}\n" + scenario
 		builtIn, _ := algorithm.Named(name)
 		want := testkit.Simulate(t, scenario, "strategy="+name).Experiments[0]
-		got := testkit.Simulate(t, scenario, withText(t, "mine", strategyFile(builtIn))...).Experiments[0]
+		got := testkit.Simulate(t, scenario, withText(t, "mine", strategyFile(builtIn, nil))...).Experiments[0]
 		testkit.Identical(t, name, got, want)
 		if got.Verdict != analysis.Agrees || want.Verdict != analysis.Agrees || want.Prediction.Stable == nil {
 			t.Errorf("%s: %s as a text, and %s built in; stable: %v", name, got.Reason, want.Reason, want.Prediction.Stable)
@@ -96,7 +96,7 @@ func TestATextWhoseWeightsBreakATheoremRunsWithoutIt(t *testing.T) {
 	builtIn, _ := algorithm.Named("gradient-tracking")
 	for _, schedule := range []string{"", "schedule: {kind: cycle, links: [[[0, 1], [0, 2]], [[0, 3]]]}"} {
 		scenario := "topology: {kind: star, nodes: 4}\nweights: {a: averaging}\nstep: {max: 2e-3}\n" + schedule
-		r := testkit.Simulate(t, scenario, withText(t, "mine", strategyFile(builtIn))...)
+		r := testkit.Simulate(t, scenario, withText(t, "mine", strategyFile(builtIn, nil))...)
 		if testkit.AllAgree(t, r); *r.Experiments[0].Prediction.Exact {
 			t.Error("it is taken to be exact under", schedule)
 		}
@@ -115,7 +115,7 @@ func TestEveryBuiltInIsListedOnceAndItsPrintedTextGivesTheSameBits(t *testing.T)
 			continue
 		}
 		want := testkit.Measure(t, testkit.Parse(t, scenario, "strategy="+name), testkit.InMemory).Experiments[0]
-		got := testkit.Measure(t, testkit.Parse(t, scenario, withText(t, "mine", strategyFile(builtIn))...), testkit.InMemory).Experiments[0]
+		got := testkit.Measure(t, testkit.Parse(t, scenario, withText(t, "mine", strategyFile(builtIn, nil))...), testkit.InMemory).Experiments[0]
 		if len(want.Estimates) == 0 || !slices.Equal(got.Estimates, want.Estimates) {
 			t.Errorf("%s gives %v as a text, and %v built in", name, got.Estimates, want.Estimates)
 		}

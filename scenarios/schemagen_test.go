@@ -12,9 +12,8 @@ import (
 	"testing"
 
 	"github.com/diffnet/diffnet/internal/language/algorithm"
-	"github.com/diffnet/diffnet/model/fault"
-
 	"github.com/diffnet/diffnet/internal/testkit/manual"
+	"github.com/diffnet/diffnet/model/fault"
 )
 
 // This file turns the declarations of the keys into schema.json. It is a test so that the program need not carry it.

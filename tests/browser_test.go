@@ -100,11 +100,12 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 	t.Parallel()
 	b, dir := openTab(t), t.TempDir()
 	scenario := write(t, "s.yaml", hostileRing+`faults: [{kind: crash, nodes: ["`+hostile+`"], until: 9}]`+"\nsweep: {step.max: [1e-3, 1e-2, 9], seed: [1, 2, 3, 4, 5]}")
-	start(t, "diffnet", "simulate", scenario, "--out", dir).Ends(1)
+	start(t, "diffnet", "simulate", scenario, "--out", dir, "--draw", "all").Ends(1)
 	b.do(chromedp.Navigate("file://" + filepath.Join(dir, "report.html")))
 	const firstRow = `[...document.querySelector("#experiments tbody tr:not([hidden])").cells].slice(1, 5).map(c => c.textContent)`
 	for expression, want := range map[string]string{
-		`document.body.firstElementChild.textContent`:                                "Of 15 experiments: 10 in agreement with the theory, 0 in disagreement, 5 inconclusive.",
+		`document.body.firstElementChild.textContent.startsWith("The lowest bias")`:  "true",
+		`document.querySelector("h1").textContent`:                                   "Of 15 experiments: 10 in agreement with the theory, 0 in disagreement, 5 inconclusive.",
 		`document.querySelectorAll("figure svg").length`:                             "14",
 		`document.images.length`:                                                     "0",
 		`document.querySelector("#events td.prose").textContent`:                     "crash of " + hostile + " begins",

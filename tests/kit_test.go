@@ -45,10 +45,9 @@ var (
 )
 
 type (
-	document   = shell.Document
-	experiment = shell.Experiment
-	program    = shell.Program
-	vectors    = shell.Vectors
+	document = shell.Document
+	program  = shell.Program
+	vectors  = shell.Vectors
 )
 
 const deadline = testkit.Deadline

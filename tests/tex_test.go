@@ -84,7 +84,7 @@ func TestFiguresOfManyNodesAndExperimentsFitTeXsMemory(t *testing.T) {
 			"sweep: {strategy: [atc, cta, extra], seed: " + testkit.SeedList(600) + "}",
 	} {
 		dir := t.TempDir()
-		_, _ = ask("diffnet", "simulate", write(t, "s.yaml", scenario), "--out", dir, "--figures", "tex") // chance may let a seed disagree
+		_, _ = ask("diffnet", "simulate", write(t, "s.yaml", scenario), "--out", dir, "--figures", "tex", "--draw", "bias") // chance may let a seed disagree
 		compileTeX(t, dir, figure)
 	}
 }

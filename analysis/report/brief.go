@@ -70,8 +70,10 @@ func (w *words) brief(r *analysis.Result, folder string) Brief {
 	if first.Outcome != nil && len(r.Experiments) == 1 && len(first.Down) > 0 {
 		b.Notes = append(b.Notes, "Down at the end, and left out of the comparison: "+input.List(first.Down, 5)+".")
 	}
-	if first.Outcome != nil && len(r.Experiments) == 1 {
-		b.Notes = append(b.Notes, first.RealTime()...)
+	// Without real time, all experiments get the same note. On real processes each has its own, which is a detail of a sweep.
+	timed := slices.IndexFunc(r.Experiments, func(e *analysis.Experiment) bool { return e.RealTime() != nil })
+	if timed >= 0 && (len(r.Experiments) == 1 || r.Run == nil || r.Simulated) {
+		b.Notes = append(b.Notes, r.Experiments[timed].RealTime()...)
 	}
 	return b
 }

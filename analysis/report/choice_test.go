@@ -74,29 +74,29 @@ func TestAnEffortIsDrawnWhereTheCurvesDifferInIt(t *testing.T) {
 	}
 }
 
-// coordinates returns the points of a figure's plots.
-func coordinates(t *testing.T, tex []byte) (xs, ys []float64) {
+// abscissas returns those of the points of a figure's plots.
+func abscissas(t *testing.T, tex []byte) (xs []float64) {
 	for _, point := range regexp.MustCompile(` \(([^,()]+),([^,()]+)\)`).FindAllSubmatch(tex, -1) {
 		x, errX := strconv.ParseFloat(string(point[1]), 64)
-		y, errY := strconv.ParseFloat(string(point[2]), 64)
+		_, errY := strconv.ParseFloat(string(point[2]), 64)
 		if errX == nil && errY == nil {
-			xs, ys = append(xs, x), append(ys, y)
+			xs = append(xs, x)
 		}
 	}
 	if len(xs) == 0 {
 		t.Fatalf("no point in %s", tex)
 	}
-	return xs, ys
+	return xs
 }
 
 func TestAxesTakeLimitsAndLogarithms(t *testing.T) {
 	axes := "figures.axes={msd: {x: {from: 2.5, to: 80, log: true}, y: {from: -30, to: 5}}, learning: {x: {log: true}}, bias: {x: {log: false}}}"
 	files := drawn(t, simulate(t, small, "stop.rounds=200", axes), "tex", "pdf")
 	says(t, files, "figures/msd.tex", "xmin=2.5, xmax=80", "ymin=-30, ymax=5", "xmode=log")
-	if xs, _ := coordinates(t, files["figures/msd.tex"]); slices.Min(xs) != 2.5 || slices.Max(xs) != 80 {
+	if xs := abscissas(t, files["figures/msd.tex"]); slices.Min(xs) != 2.5 || slices.Max(xs) != 80 {
 		t.Error(xs)
 	}
-	if xs, _ := coordinates(t, files["figures/learning.tex"]); slices.Min(xs) != 1 || strings.Contains(string(files["figures/bias.tex"]), "xmode=log") {
+	if xs := abscissas(t, files["figures/learning.tex"]); slices.Min(xs) != 1 || strings.Contains(string(files["figures/bias.tex"]), "xmode=log") {
 		t.Error(xs)
 	}
 }

@@ -74,7 +74,7 @@ func TestWhereAFaultVoidsAGuaranteeTheMatrixFormSaysWhereARunEnds(t *testing.T) 
 func TestUnderLossADMMStaysExactAndLinearRivalsHaveAMean(t *testing.T) {
 	slow(t)
 	text, _ := scenarios.Builtin("rivals")
-	r := simulate(t, text)
+	r := simulate(t, text, "figures.draw=all")
 	for _, e := range r.Experiments {
 		switch lossy := e.Plan.Random(); {
 		case e.Plan.Strategy == "admm" || !lossy && e.Plan.Exact():

@@ -69,7 +69,7 @@ func TestNoCorrectProgramIsAccused(t *testing.T) {
 		j := newJob(t, scenario)
 		e := j.judged(t, inMemory)
 		if !e.Conformance.Matches {
-			t.Error(strings.Join(j.result(t).Explanation(""), "\n"))
+			t.Error(strings.Join(j.result(t).Explanation("", nil), "\n"))
 		}
 		mustMatch(t, e)
 		return scenario

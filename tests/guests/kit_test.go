@@ -117,12 +117,6 @@ func errorText(t *testing.T, err error) string {
 	return err.Error()
 }
 
-func read(t *testing.T, path string) string {
-	text, err := os.ReadFile(path)
-	must(t, err)
-	return strings.ReplaceAll(string(text), "\r\n", "\n")
-}
-
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil

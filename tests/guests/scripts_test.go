@@ -35,7 +35,7 @@ func TestTheExamplesInOtherLanguagesAgree(t *testing.T) {
 			if _, err := exec.LookPath(c.tool); err != nil {
 				testkit.Lacking(t, "there is no "+c.tool)
 			}
-			arguments := []string{"run", folder + language + ".yaml", "--allow-commands", "--out", t.TempDir()}
+			arguments := []string{"run", folder + language + ".yaml", "--allow-commands", "--verbose", "--out", t.TempDir()}
 			if c.build != nil {
 				built := filepath.Join(t.TempDir(), "node")
 				if said, err := exec.Command(c.tool, append(c.build, built, folder+c.source)...).CombinedOutput(); err != nil {

@@ -5,6 +5,7 @@ import (
 	"go/parser"
 	"go/token"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -36,8 +37,8 @@ func namesIn(t *testing.T, file string) (rows string) {
 		}
 	}
 	var names []string
-	for i := len(table.Elts) - 1; i >= 0; i-- {
-		entry, _ := table.Elts[i].(*ast.KeyValueExpr)
+	for _, element := range slices.Backward(table.Elts) {
+		entry, _ := element.(*ast.KeyValueExpr)
 		spelling := entry.Key
 		if function, isFunction := entry.Value.(*ast.CompositeLit); isFunction {
 			spelling = function.Elts[0]

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -62,7 +63,7 @@ func replay(t *testing.T, session, dir string) (checked int) {
 		if shown != "" && !regexp.MustCompile(pattern).MatchString(printed) {
 			t.Errorf("%s should print\n%s\nand prints\n%s", command, shown, printed)
 		}
-		checked += strings.Count(shown, "\n")
+		checked += len(slices.Collect(strings.Lines(shown)))
 	}
 	return checked
 }

@@ -37,7 +37,7 @@ func TestACurveIsTheSameOnProcessesInMemoryAndResumed(t *testing.T) {
 func TestDiffusionLMSRanksItsStrategiesAsTheTheoryDoes(t *testing.T) {
 	shell.Long(t)
 	t.Parallel()
-	plan, err := scenarios.Load("diffusion-lms")
+	plan, err := scenarios.Load("diffusion-lms", "figures.draw=all")
 	testkit.Must(t, err)
 	r := testkit.Compare(t, plan, testkit.Measure(t, plan, coordinator.Options{}))
 	for i, e := range r.Experiments {

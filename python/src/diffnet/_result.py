@@ -150,7 +150,7 @@ class Result(Stored):
         ----------
         path : str or path
             A new file, whose name ends in .mat for MATLAB or in .npz for NumPy. In a sweep, the names of an
-            experiment's arrays begin with e0_, e1_ and so on. docs/export.md lists them.
+            experiment's arrays begin with e0_, e1_ and so on. `diffnet export --help` lists them.
 
         Raises
         ------
