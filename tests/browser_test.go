@@ -106,7 +106,7 @@ func TestTheReportRendersSortsAndKeepsNamesAsText(t *testing.T) {
 	for expression, want := range map[string]string{
 		`document.body.firstElementChild.textContent.startsWith("The lowest bias")`:  "true",
 		`document.querySelector("h1").textContent`:                                   "Of 15 experiments: 10 in agreement with the theory, 0 in disagreement, 5 inconclusive.",
-		`document.querySelectorAll("figure svg").length`:                             "14",
+		`document.querySelectorAll("figure svg").length`:                             "23",
 		`document.images.length`:                                                     "0",
 		`document.querySelector("#events td.prose").textContent`:                     "crash of " + hostile + " begins",
 		`document.querySelector("#network svg").textContent.includes("<img src=x ")`: "true",
