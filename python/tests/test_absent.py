@@ -51,13 +51,13 @@ def test_an_earlier_release_has_each_key_that_the_manual_lists(path):
     result = diffnet.load(path)
     e = result.experiments[0]
     sections = re.split(r"^#+ ", (CHECKOUT / "docs/results.md").read_text("utf-8"), flags=re.MULTILINE)
-    owners = {"result.json": result, "An experiment": e, "Its prediction": e.prediction}
+    owners = {"result.json": result, "Under experiments": e, "Under comparison": e.comparison,
+              "Under prediction": e.prediction}
     asked = 0
     for section in sections:
-        owner = owners.get(section.partition("\n")[0])
-        for cell in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE) if owner else []:
-            record = e.comparison if cell.startswith("`comparison.") else owner
-            for key in re.findall(r"(\w+)`", cell):
+        record = owners.get(section.partition("\n")[0])
+        for item in re.findall(r"^- .*", section, re.MULTILINE) if record else []:
+            for key in set(re.findall(r"`(\w+)`", item)) - {"null"}:
                 assert key in record or getattr(record, key) in (None, [])
                 asked += 1
     assert asked > 80
