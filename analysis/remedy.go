@@ -87,7 +87,7 @@ func (e question) stableStep(p *Prediction) (clause string, found bool) {
 		ample := stable && o.Feedback <= mostFeedback
 		if ample || stable && clause == "" {
 			size := map[bool]string{true: "larger", false: "smaller"}[step > own]
-			clause = fmt.Sprintf("; a %s step.max of %g is stable in the mean square", size, step)
+			clause = fmt.Sprintf("; a %s step-size of %g is stable in the mean square", size, step)
 		}
 		if ample || errors.Is(o.Short, moments.BeyondMemory) { // no other step would take less memory
 			break
@@ -97,7 +97,7 @@ func (e question) stableStep(p *Prediction) (clause string, found bool) {
 		}
 	}
 	if clause == "" && failed != nil {
-		return fmt.Sprintf("; no step.max that was tried, from %g to %g, is stable in the mean square",
+		return fmt.Sprintf("; no step-size that was tried, from %g to %g, is stable in the mean square",
 			min(own, slices.Min(failed)), max(own, slices.Max(failed))), false
 	}
 	return clause, clause != ""

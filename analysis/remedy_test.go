@@ -16,7 +16,7 @@ const extraUnderGossip = "topology: {kind: ring, nodes: 5}\ncost: {dimension: 1}
 
 func TestAStepThatIsAdvisedForTheMeanSquareHelps(t *testing.T) {
 	slow(t)
-	advised := regexp.MustCompile(`a (smaller|larger) step.max of (\S+) is stable`)
+	advised := regexp.MustCompile(`a (smaller|larger) step-size of (\S+) is stable`)
 	for scenario, direction := range map[string]string{
 		extraUnderGossip: "larger",
 		"topology: {kind: random, nodes: 20}\ncost: {kind: lms, dimension: 40}\ntrials: 8\n": "smaller",

@@ -272,11 +272,11 @@ func (p *Prediction) instability() string {
 	case p.modes.compressorDiverges:
 		return "the round is unstable with this compressor, as following it from the start shows"
 	case float64(limit) > slices.Max(p.Steps.Values):
-		return fmt.Sprintf("%s at these steps, though stable at a larger step.max, just below %.3g", opening, limit)
+		return fmt.Sprintf("%s at these steps, though stable at a larger step-size, just below %.3g", opening, limit)
 	case limit == 0:
 		return opening + ", and so is that of every smaller step that was tried"
 	case limit.Finite():
-		return fmt.Sprintf("%s, since step.max is over %.3g", opening, limit)
+		return fmt.Sprintf("%s, since the step-size is over %.3g", opening, limit)
 	}
 	return opening + " at these steps"
 }
