@@ -68,7 +68,7 @@ func (e question) predictQuickly(needsStability bool) *Prediction {
 	}
 	e.depth = biasOnly
 	p := e.predict()
-	if p.rough() {
+	if p.BiasIsRough() {
 		return nil
 	}
 	if proven {

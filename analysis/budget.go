@@ -30,7 +30,7 @@ func budget(e *scenarios.Experiment, p *Prediction) *Budget {
 	}
 	b := &Budget{BudgetDB: *e.Budget, Step: notKnown, RoundsNeeded: notKnown}
 	within := b.BudgetDB
-	if p.rough() || p.end.withheld != nil {
+	if p.BiasIsRough() || p.end.withheld != nil {
 		within -= approximateSlackDB
 	}
 	step := largestStepWithin(within, &Experiment{Plan: e, Prediction: p})

@@ -46,7 +46,7 @@ func (e *Experiment) At(faults fault.Schedule, round int) *Prediction {
 	q := ask(e.Plan, faults, e.Prediction.Optimum)
 	q.round, q.depth = round, biasOnly
 	p := q.predict()
-	p.end.failedCheck = p.rough() && !q.biasHolds(p, q.crudeScatter(p))
+	p.end.failedCheck = p.BiasIsRough() && !q.biasHolds(p, q.crudeScatter(p))
 	p.withholdBias()
 	return p
 }

@@ -48,9 +48,7 @@ type Link struct {
 // It is for diffnet's own packages.
 func (o *Outcome) SentBy(round int) (messages, bytes float64) {
 	end := o.savings[len(o.savings)-1]
-	next := min(sort.Search(len(o.savings), func(i int) bool { return o.savings[i].Round >= round }), len(o.savings)-1)
-	before, after := o.savings[max(next-1, 0)], o.savings[next]
-	between := float64(round-before.Round) / float64(max(after.Round-before.Round, 1))
+	before, after, between := around(o.savings, round, func(s record.Saving) int { return s.Round })
 	sent := func(inAll int64, withheld func(record.Saving) int64) float64 {
 		offered := float64(round) / float64(max(o.Rounds, 1)) * float64(inAll+withheld(end))
 		kept := float64(withheld(before)) + between*float64(withheld(after)-withheld(before))
@@ -66,11 +64,16 @@ func (o *Outcome) GradientsBy(round int) (evaluations, rows float64) {
 	if o.gradients == nil {
 		return math.NaN(), math.NaN()
 	}
-	next := min(sort.Search(len(o.gradients), func(i int) bool { return o.gradients[i].Round >= round }), len(o.gradients)-1)
-	before, after := o.gradients[max(next-1, 0)], o.gradients[next]
-	share := float64(round-before.Round) / float64(max(after.Round-before.Round, 1))
+	before, after, share := around(o.gradients, round, func(g record.GradientsBy) int { return g.Round })
 	between := func(from, to int64) float64 { return (float64(from) + share*float64(to-from)) / float64(o.Trials) }
 	return between(before.Evaluations, after.Evaluations), between(before.Rows, after.Rows)
+}
+
+// around returns the two of some records, which are in order, between which a round lies, and its share of the way between them.
+func around[T any](records []T, round int, roundOf func(T) int) (before, after T, share float64) {
+	next := min(sort.Search(len(records), func(i int) bool { return roundOf(records[i]) >= round }), len(records)-1)
+	before, after = records[max(next-1, 0)], records[next]
+	return before, after, float64(round-roundOf(before)) / float64(max(roundOf(after)-roundOf(before), 1))
 }
 
 // eachLink calls visit with the counts for each direction of each link.

@@ -223,7 +223,7 @@ func (p *Prediction) adoptSteadyState(steady moments.Steady) {
 
 // adoptExactMean replaces a rough bias by the mean that comes with exact second moments.
 func (p *Prediction) adoptExactMean(estimates []float64) {
-	if p.Notes != nil || !p.rough() {
+	if p.Notes != nil || !p.BiasIsRough() {
 		return
 	}
 	p.end.sharp = true

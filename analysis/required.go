@@ -63,7 +63,7 @@ func (e *Experiment) inLastRound(steady require.Figure, ofPath float64) require.
 func (e *Experiment) steadyFigures() require.Figures {
 	p := e.Prediction
 	f := require.Figures{Stable: e.predictedStability(), Exact: e.predictedExactness(), Rounds: e.predictedRounds()}
-	f.Bias = p.predictedLevel(p.countedLevel(p.Bias.Values), p.rough() || p.end.doubt != "" && p.end.conserving)
+	f.Bias = p.predictedLevel(p.countedLevel(p.Bias.Values), p.BiasIsRough() || p.end.doubt != "" && p.end.conserving)
 	if math.IsInf(float64(p.BiasDB), -1) && f.Bias.Known() {
 		f.Bias = require.Sharp(math.Inf(-1))
 	} else if f.Bias.Low == f.Bias.High && f.Bias.Known() { // the same but for its last bits
@@ -141,11 +141,11 @@ func (e *Experiment) predictedExactness() require.Fact {
 	switch p := e.Prediction; {
 	case p.diverges():
 		return require.Fact{Holds: new(false)}
-	case p.Exact != nil && !*p.Exact && !p.rough():
+	case p.Exact != nil && !*p.Exact && !p.BiasIsRough():
 		return require.Fact{Holds: new(false)}
 	case p.Exact == nil || math.IsNaN(p.countedLevel(p.Bias.Values)):
 		return require.Fact{Why: p.whyNoFigure()}
-	case p.rough():
+	case p.BiasIsRough():
 		return require.Fact{Why: "the prediction is approximate"}
 	case p.end.scatters || e.wanders():
 		return require.Fact{Why: "the mean does, but each trial may end somewhere else"}

@@ -21,11 +21,8 @@ type withheldBias struct {
 	derivedFrom   string
 }
 
-// rough reports whether the bias comes from a mean round that is not the mean of the rounds.
-func (p *Prediction) rough() bool { return p.Approximate != "" && p.Exact != nil && !p.end.sharp }
-
-// BiasIsRough reports whether BiasDB is only approximate. It is for diffnet's own packages.
-func (p *Prediction) BiasIsRough() bool { return p.rough() }
+// BiasIsRough reports whether the bias comes from a mean round that is not the mean of the rounds. It is for diffnet's own packages.
+func (p *Prediction) BiasIsRough() bool { return p.Approximate != "" && p.Exact != nil && !p.end.sharp }
 
 // biasHolds checks a rough bias, for estimates that scatter about it by so much.
 func (e question) biasHolds(p *Prediction, s scatter) bool {
@@ -41,7 +38,7 @@ func (e question) biasHolds(p *Prediction, s scatter) bool {
 // checkBias goes by a crude scatter, and if that fails, by the steady state of the round without its quantization.
 // known is that of the round itself, if it has been found.
 func (e question) checkBias(p *Prediction, known *outlook) {
-	if !p.rough() || e.biasHolds(p, e.crudeScatter(p)) {
+	if !p.BiasIsRough() || e.biasHolds(p, e.crudeScatter(p)) {
 		return
 	}
 	p.end.failedCheck = true

@@ -97,10 +97,11 @@ func listed(words []string, last string) string {
 
 func (w *words) describeNetwork(e *analysis.Experiment) statement {
 	g, setting := e.Plan.Graph, e.Plan.Setup
-	text := fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Edges()), "link"))
+	link := "link"
 	if g.Directed() {
-		text = fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Links()), "directed link"))
+		link = "directed link"
 	}
+	text := fmt.Sprintf("The network has %s and %s", input.Count(g.Len(), "node"), input.Count(len(g.Links()), link))
 	if file := givenText(e, "topology.file"); file != "" {
 		text += ", read from " + baseName(file)
 	} else if kind := strings.ToLower(givenText(e, "topology.kind")); kind != "" && kind != "edges" {
